@@ -1,0 +1,66 @@
+"""How an input table is declared. Each app lists its tables in its `tables` module."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import models
+from django_stubs_ext import StrOrPromise
+
+from settlement.rules.messages import Message
+
+# A table's own rules, over unsaved or saved records: each yields a record and what is wrong with it.
+# The message's `place` names the column. It serves the loader and the admin alike, so it queries in bulk.
+Check = Callable[[Sequence[Any]], Iterable[tuple[Any, Message]]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A field of the table's model, which gives the type, the limits, and whether a value is required."""
+
+    name: str
+    russian: str
+    aliases: tuple[str, ...] = ()  # other headers that people use
+    spellings: Mapping[str, str] = field(default_factory=dict)  # other words for a choice: {"газ": "gas"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of a model that derives from `Loaded`. A row replaces the stored one with the same `key`."""
+
+    name: str
+    title: StrOrPromise
+    model: type[models.Model]
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    check: Check | None = None  # runs once every file of the load is stored, before the commit
+    after_store: Callable[[Sequence[Any]], None] | None = None  # gets the added and changed records
+
+
+@dataclass(frozen=True)
+class HourlyColumn:
+    name: str
+    russian: str
+    places: int
+    signed: bool = False
+    required: bool = True  # whether a file must have the column; an hour may always be blank
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class HourlyTable:
+    """Values by owner, `date` and `hour`, kept as one `HourlyMonth` for each owner and month."""
+
+    name: str
+    title: StrOrPromise
+    owner: Column
+    known_owners: Callable[[], Iterable[str]] | None  # None: any region code
+    columns: tuple[HourlyColumn, ...]
+    stepped_by: str = ""  # an hour has several rows, ordered by this column and replaced together
+
+
+TABLES: dict[str, Table | HourlyTable] = {}
+
+
+def register(*tables: Table | HourlyTable) -> None:
+    TABLES.update({table.name: table for table in tables})

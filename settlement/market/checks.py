@@ -1,0 +1,52 @@
+"""What the register and the reference series must satisfy, whether loaded or typed in."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from settlement.market.identifiers import account_fits_bik
+from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Station
+from settlement.rules.messages import Message, say
+from settlement.rules.parameters import PARAMETERS
+
+# An index is a percentage of the earlier level. Below this it was surely typed as a fraction or as the rise alone.
+LOWEST_CREDIBLE_INDEX = Decimal(50)
+
+
+def check_participants(participants: Sequence[Participant]) -> Iterator[tuple[Participant, Message]]:
+    for participant in participants:
+        for column in ("account", "correspondent_account"):
+            account = getattr(participant, column)
+            if account and participant.bik and not account_fits_bik(account, participant.bik):
+                problem = say("The account's check digit does not agree with БИК %(bik)s.", bik=participant.bik)
+                yield participant, problem.at(column)
+
+
+def check_gtps(gtps: Sequence[Gtp]) -> Iterator[tuple[Gtp, Message]]:
+    station_owners = dict(Station.objects.values_list("code", "participant"))
+    for gtp in gtps:
+        if gtp.kind == Gtp.Kind.GENERATION and gtp.installed_mw is None:
+            yield gtp, say("A generation ГТП needs its installed capacity.").at("installed_mw")
+        if gtp.station_id and (owner := station_owners[gtp.station_id]) != gtp.participant_id:
+            yield gtp, say("Station %(code)s belongs to %(owner)s.", code=gtp.station_id, owner=owner).at("station")
+        if gtp.trades_from and gtp.trades_until and gtp.trades_until < gtp.trades_from:
+            yield gtp, say("The end is before the start.").at("trades_until")
+
+
+def check_cpi(indices: Sequence[Cpi]) -> Iterator[tuple[Cpi, Message]]:
+    for index in indices:
+        for column in ("to_previous_month", "to_previous_december"):
+            value = getattr(index, column)
+            if value is not None and value < LOWEST_CREDIBLE_INDEX:
+                yield index, say("An index is a percentage such as 100.86, not %(value)s.", value=value).at(column)
+
+
+def check_parameter_values(changes: Sequence[ParameterValue]) -> Iterator[tuple[ParameterValue, Message]]:
+    for change in changes:
+        parameter = PARAMETERS.get(change.key)
+        if parameter is None:
+            yield change, say("There is no parameter %(key)s.", key=change.key).at("key")
+        elif not parameter.lowest <= change.value <= parameter.highest:
+            problem = say("Enter a value from %(low)s to %(high)s.", low=parameter.lowest, high=parameter.highest)
+            yield change, problem.at("value")
+        elif parameter.whole and change.value % 1:
+            yield change, say("Enter a whole number.").at("value")

@@ -1,0 +1,177 @@
+from collections.abc import Iterable
+
+from django.utils.translation import gettext_lazy as _
+
+from settlement.intake.schema import Column, HourlyColumn, HourlyTable, Table, register
+from settlement.market import checks
+from settlement.market.models import CalendarDay, Cpi, Gtp, KeyRate, Listing, ParameterValue, Participant, Station
+
+PERIOD = Column("period", "Расчетный период", aliases=("Период", "Месяц"))
+DATE = Column("date", "Дата")
+GTP = Column("gtp", "Код ГТП", aliases=("ГТП",))
+STATION = Column("station", "Код станции", aliases=("Станция",))
+PARTICIPANT = Column("participant", "Код участника", aliases=("Участник",))
+ZONE = Column("zone", "Зона", aliases=("Ценовая зона",))
+REGION = Column("region", "Код региона", aliases=("Регион", "Субъект РФ"))
+HOURLY_PRICE = HourlyColumn("price", "Цена, руб./МВт·ч", places=11, aliases=("Цена",))
+
+
+def gtp_codes() -> Iterable[str]:
+    return Gtp.objects.values_list("code", flat=True)
+
+
+def station_codes() -> Iterable[str]:
+    return Station.objects.values_list("code", flat=True)
+
+
+register(
+    Table(
+        "participants",
+        _("Participants"),
+        Participant,
+        key=("code",),
+        columns=(
+            Column("code", "Код участника"),
+            Column("name", "Наименование участника", aliases=("Наименование",)),
+            Column("grid_company", "ФСК"),
+            Column("inn", "ИНН"),
+            Column("kpp", "КПП"),
+            Column("ogrn", "ОГРН"),
+            Column("okpo", "ОКПО"),
+            Column("address", "Юридический адрес"),
+            Column("phone", "Телефон"),
+            Column("email", "Электронная почта"),
+            Column("bank", "Банк"),
+            Column("bik", "БИК"),
+            Column("account", "Расчетный счет"),
+            Column("correspondent_account", "Корреспондентский счет"),
+        ),
+        check=checks.check_participants,
+    ),
+    Table(
+        "stations",
+        _("Stations"),
+        Station,
+        key=("code",),
+        columns=(
+            Column("code", "Код станции"),
+            PARTICIPANT,
+            Column("name", "Наименование станции", aliases=("Наименование",)),
+            Column(
+                "type",
+                "Тип станции",
+                spellings={"ТЭС": "thermal", "ТЭЦ": "thermal", "ГЭС": "hydro", "АЭС": "nuclear", "ВИЭ": "renewable"},
+            ),
+            ZONE,
+        ),
+    ),
+    Table(
+        "gtps",
+        _("ГТП"),
+        Gtp,
+        key=("code",),
+        columns=(
+            Column("code", "Код ГТП"),
+            PARTICIPANT,
+            Column(
+                "kind",
+                "Вид ГТП",
+                spellings={
+                    "генерация": "generation",
+                    "потребление": "consumption",
+                    "экспорт": "export",
+                    "импорт": "import",
+                },
+            ),
+            ZONE,
+            REGION,
+            STATION,
+            Column("installed_mw", "Установленная мощность, МВт"),
+            Column("free_flow_zone", "Зона свободного перетока", aliases=("ЗСП",)),
+            Column("guaranteeing_supplier", "Гарантирующий поставщик"),
+            Column("trades_from", "Начало торговли"),
+            Column("trades_until", "Окончание торговли"),
+        ),
+        check=checks.check_gtps,
+    ),
+    Table(
+        "cpi",
+        _("Consumer price indices"),
+        Cpi,
+        key=("period",),
+        columns=(
+            PERIOD,
+            Column("to_previous_month", "К предыдущему месяцу, %"),
+            Column("to_previous_december", "К декабрю предыдущего года, %"),
+        ),
+        check=checks.check_cpi,
+    ),
+    Table(
+        "key_rate",
+        _("Key rate"),
+        KeyRate,
+        key=("date",),
+        columns=(DATE, Column("percent", "Ключевая ставка, %", aliases=("rate", "key_rate", "Ставка"))),
+    ),
+    Table(
+        "calendar",
+        _("Production calendar"),
+        CalendarDay,
+        key=("date",),
+        columns=(DATE, Column("working", "Рабочий день")),
+    ),
+    Table(
+        "listings",
+        _("Lists 45, 46, 46а and 113г"),
+        Listing,
+        key=("list", "period", "participant"),
+        columns=(
+            Column(
+                "list",
+                "Перечень",
+                spellings={"46а": "no_advances", "113г": "bankrupt", "46": "debtor", "45": "consumption_only"},
+            ),
+            PERIOD,
+            PARTICIPANT,
+        ),
+    ),
+    Table(
+        "parameters",
+        _("Parameter values"),
+        ParameterValue,
+        key=("key", "valid_from"),
+        columns=(
+            Column("key", "Параметр"),
+            Column("valid_from", "Действует с"),
+            Column("value", "Значение"),
+            Column("reason", "Основание"),
+        ),
+        check=checks.check_parameter_values,
+    ),
+    HourlyTable("day_ahead_prices", _("Day-ahead prices"), GTP, gtp_codes, (HOURLY_PRICE,)),
+    HourlyTable("regional_prices", _("Regional loss-purchase prices"), REGION, None, (HOURLY_PRICE,)),
+    HourlyTable(
+        "generation_hours",
+        _("Hourly generation"),
+        GTP,
+        gtp_codes,
+        (
+            HourlyColumn("regulated_mwh", "Объем по регулируемым договорам, МВт·ч", places=3, required=False),
+            HourlyColumn("planned_mwh", "Плановое почасовое производство, МВт·ч", places=3, required=False),
+            HourlyColumn("own_down_mwh", "Снижение по собственной инициативе, МВт·ч", places=3, required=False),
+            HourlyColumn("own_up_mwh", "Увеличение по собственной инициативе, МВт·ч", places=3, required=False),
+            HourlyColumn(
+                "own_down_cost_rub", "Стоимость снижения по собственной инициативе, руб.", places=2, required=False
+            ),
+            HourlyColumn("metered_mwh", "Фактическая выработка, МВт·ч", places=3, required=False),
+        ),
+    ),
+    HourlyTable(
+        "bids",
+        _("Day-ahead bids"),
+        GTP,
+        gtp_codes,
+        (HOURLY_PRICE, HourlyColumn("up_to_mwh", "Объем ступени нарастающим итогом, МВт·ч", places=3)),
+        stepped_by="up_to_mwh",
+    ),
+)
