@@ -48,7 +48,7 @@ def always(value: str) -> tuple[DatedValue, ...]:
 
 @dataclass(frozen=True)
 class Parameters:
-    """The values in force on one day. One that a run did not freeze is newer than the run, and has its shipped value."""
+    """The values in force on one day. A parameter newer than the run that froze them has its shipped value."""
 
     day: date
     values: Mapping[str, Decimal]

@@ -2,11 +2,12 @@
 
 import django.core.validators
 import django.db.models.deletion
-import settlement.market.identifiers
-import settlement.storage.fields
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
+
+import settlement.market.identifiers
+import settlement.storage.fields
 
 
 class Migration(migrations.Migration):
