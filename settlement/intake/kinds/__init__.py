@@ -1,0 +1,21 @@
+"""What a column can hold, and every way people spell it."""
+
+from settlement.intake.kinds.base import Habits, Kind
+from settlement.intake.kinds.calendar import Day, Hour, Month
+from settlement.intake.kinds.numbers import Number, NumberText, Whole
+from settlement.intake.kinds.text import YES_OR_NO, Choice, Code, Text
+
+__all__ = [
+    "YES_OR_NO",
+    "Choice",
+    "Code",
+    "Day",
+    "Habits",
+    "Hour",
+    "Kind",
+    "Month",
+    "Number",
+    "NumberText",
+    "Text",
+    "Whole",
+]

@@ -1,0 +1,62 @@
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from settlement.intake.problems import BadValue
+from settlement.intake.spelling import DASHES, tidy
+from settlement.rules.messages import Message
+
+# A sheet reader puts this before the text of a formula that has no stored result.
+UNCALCULATED = "\x00"
+SPREADSHEET_ERRORS = frozenset(
+    "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #Н/Д #ССЫЛКА! #ЗНАЧ! #ДЕЛ/0! #ИМЯ? #ЧИСЛО! #ПУСТО!".split()  # noqa: SIM905
+)
+MOST_REMEMBERED = 20_000
+
+
+@dataclass
+class Habits:
+    """What one sheet's cells tell about how to read its other cells."""
+
+    epoch_1904: bool = False
+    first_hour: int | None = None  # whether a day's first hour is numbered 0 or 1
+    decimal_marks: set[str] = field(default_factory=set)  # those seen where they cannot part thousands
+    grouping_marks: set[str] = field(default_factory=set)  # those seen parting thousands
+    doubtful: dict[str, str] = field(default_factory=dict)  # by mark, a number such as 1,234
+
+
+class Kind:
+    """Reads a cell's text into a value; a blank cell is None. Raises `BadValue`."""
+
+    def read(self, text: str, habits: Habits) -> Any:
+        """`text` is tidy and not blank."""
+        raise NotImplementedError
+
+    def expected(self) -> Message:
+        """What to put in such a column, for templates and the list of tables."""
+        raise NotImplementedError
+
+    def read_cell(self, cell: str, habits: Habits) -> Any:
+        if cell.startswith(UNCALCULATED):
+            raise BadValue("This formula has no stored value. Open the file in a spreadsheet and save it again.")
+        text = tidy(cell)
+        if text.startswith('="') and text.endswith('"'):  # how exports keep a spreadsheet from reformatting a cell
+            text = text[2:-1]
+        if text in SPREADSHEET_ERRORS:
+            raise BadValue("The cell holds a spreadsheet error. Mend its formula.")
+        return None if text.translate(DASHES) in ("", "-") else self.read(text, habits)
+
+    def reader(self, habits: Habits) -> Callable[[str], Any]:
+        """A quick `read_cell` for one column: codes, dates and hours repeat, so each is read once."""
+        return _Memory(lambda cell: self.read_cell(cell, habits)).__getitem__
+
+
+class _Memory(dict[str, Any]):
+    def __init__(self, read: Callable[[str], Any]) -> None:
+        self.read = read
+
+    def __missing__(self, cell: str) -> Any:
+        if len(self) > MOST_REMEMBERED:
+            self.clear()
+        value = self[cell] = self.read(cell)
+        return value

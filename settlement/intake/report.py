@@ -1,0 +1,66 @@
+"""What a load added and changed, or would."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from settlement.rules.period import Period
+
+MOST_EXAMPLES = 50
+
+
+@dataclass
+class Example:
+    """One added or changed row. An added row has nothing `before`."""
+
+    key: str
+    source: str
+    after: dict[str, str]
+    before: dict[str, str] | None = None
+
+
+@dataclass
+class TableReport:
+    """Counts of rows; in an hourly table, of hours."""
+
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    sources: list[str] = field(default_factory=list)
+    unread_columns: list[str] = field(default_factory=list)
+    added_examples: list[Example] = field(default_factory=list)
+    changed_examples: list[Example] = field(default_factory=list)
+
+    def wants_example(self, *, added: bool) -> bool:
+        return len(self.added_examples if added else self.changed_examples) < MOST_EXAMPLES
+
+    def show(self, example: Example) -> None:
+        (self.added_examples if example.before is None else self.changed_examples).append(example)
+
+
+@dataclass
+class Report:
+    tables: dict[str, TableReport] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)  # sheets that hold no table, beside ones that do
+    load_id: int | None = None  # None after a dry run
+    earliest: Period | None = None
+    undated_change: bool = False
+
+    @property
+    def changes_anything(self) -> bool:
+        return any(table.added or table.changed for table in self.tables.values())
+
+    @property
+    def since(self) -> Period | None:
+        return None if self.undated_change else self.earliest
+
+    def touch(self, period: Period | None) -> None:
+        if period is None:
+            self.undated_change = True
+        elif self.earliest is None or period < self.earliest:
+            self.earliest = period
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "tables": [{"table": name, **asdict(table)} for name, table in self.tables.items()],
+            "skipped": self.skipped,
+        }

@@ -1,0 +1,1 @@
+"""Putting typed rows into the database, inside the load's transaction."""

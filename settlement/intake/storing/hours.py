@@ -1,0 +1,175 @@
+"""Storing an hourly table: hours gather into owners' months, which are written out as memory fills."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from settlement.intake.blocks import Block, read_block
+from settlement.intake.fields import fields_of
+from settlement.intake.models import HourlyMonth
+from settlement.intake.report import Example
+from settlement.intake.schema import HourlyTable
+from settlement.intake.storing.loading import Loading, source_of
+from settlement.rules.messages import Message, say
+from settlement.rules.period import HOURS_A_DAY, Period
+from settlement.storage.bulk import batched
+
+MOST_HELD_ROWS = 100_000
+MONTHS_A_QUERY = 100
+
+
+@dataclass(slots=True)
+class _Month:
+    """The rows held for one owner's month, by the hour's place in it. A row ends with its number in the file."""
+
+    hours: dict[int, Any]
+    first_row: int
+
+
+class HourStore:
+    def __init__(self, table: HourlyTable, loading: Loading) -> None:
+        self.table, self.loading = table, loading
+        self.report = loading.report.tables[table.name]
+        self.fields = fields_of(table)
+        self.owners = None if table.known_owners is None else set(table.known_owners())
+        # A bit for each hour that this load has written, so that a repeat is caught without keeping the rows.
+        self.written: defaultdict[tuple[str, Period, str], int] = defaultdict(int)
+
+    def store(self, blocks: Sequence[Block]) -> None:
+        for block in blocks:
+            self._read(block)
+
+    def _read(self, block: Block) -> None:
+        names = [field.name for field in block.given(self.fields)]
+        owner_at, day_at, hour_at = (names.index(field.name) for field in self.fields[:3])
+        columns = {column.name: names.index(column.name) for column in self.table.columns if column.name in names}
+        held: dict[tuple[str, Period], _Month] = {}
+        days: dict[date, tuple[Period, int]] = {}
+        owner = day = None
+        hours: dict[int, Any] = {}
+        count = start = 0
+        stepped = bool(self.table.stepped_by)
+        for number, row in read_block(block, self.fields, self.loading.problems):
+            if row[day_at] != day or row[owner_at] != owner:
+                if count >= MOST_HELD_ROWS and not stepped:  # an hour's steps may lie anywhere in the file
+                    self._write(block, columns, held, count)
+                    held, count = {}, 0
+                owner, day = row[owner_at], row[day_at]
+                if day not in days:
+                    days[day] = Period.of(day), (day.day - 1) * HOURS_A_DAY
+                period, start = days[day]
+                month = held.get((owner, period))
+                if month is None:
+                    month = held[owner, period] = _Month({}, number)
+                hours = month.hours
+            row.append(number)
+            count += 1
+            if stepped:
+                hours.setdefault(start + row[hour_at], []).append(row)
+            elif (earlier := hours.setdefault(start + row[hour_at], row)) is not row:
+                self._compare_repeat(block, columns, earlier, row)
+        self._write(block, columns, held, count)
+
+    def _compare_repeat(self, block: Block, columns: dict[str, int], earlier: list[Any], row: list[Any]) -> None:
+        for name, index in columns.items():
+            if earlier[index] != row[index]:
+                problem = say(
+                    "Row %(row)s gives another value for the same hour. Keep one of the two.", row=earlier[-1]
+                )
+                self._blame(block, row[-1], problem, name, row[index])
+
+    def _blame(self, block: Block, number: int, problem: Message, column: str, value: object) -> None:
+        self.loading.problems.add(block.at(number).problem(problem, block.header(column), _shown(value)))
+
+    def _steps(self, block: Block, columns: dict[str, int], rows: list[list[Any]]) -> list[Any]:
+        """An hour's steps as one row whose values are lists. A lone blank row clears the hour."""
+        order = columns[self.table.stepped_by]
+        steps: dict[Decimal, list[Any]] = {}
+        for row in rows:
+            blank = [name for name, index in columns.items() if row[index] is None]
+            if blank and len(blank) < len(columns):
+                self._blame(block, row[-1], say("A value is required."), blank[0], None)
+            elif not blank and (earlier := steps.setdefault(Decimal(row[order]), row)) is not row:
+                self._compare_repeat(block, columns, earlier, row)
+        merged = list(rows[0])
+        for index in columns.values():
+            merged[index] = [steps[step][index] for step in sorted(steps)] or None
+        return merged
+
+    def _known(self, block: Block, owner: str, month: _Month) -> bool:
+        if self.owners is None or owner in self.owners:
+            return True
+        if owner not in self.loading.unstored["code"]:
+            self._blame(block, month.first_row, self.loading.unknown(owner, self.owners), self.table.owner.name, owner)
+            self.loading.unstored["code"].add(owner)
+        return False
+
+    def _write(self, block: Block, columns: dict[str, int], held: dict[tuple[str, Period], _Month], count: int) -> None:
+        by_period: defaultdict[Period, list[str]] = defaultdict(list)
+        for (owner, period), month in held.items():
+            if self._known(block, owner, month):
+                by_period[period].append(owner)
+        for period, all_owners in by_period.items():
+            for owners in batched(all_owners, MONTHS_A_QUERY):
+                found = HourlyMonth.objects.filter(table=self.table.name, period=period, owner__in=owners)
+                stored = dict(found.values_list("owner", "values"))
+                records = []
+                for owner in owners:
+                    month, values = held[owner, period], stored.get(owner, {})
+                    if self._merge(block, columns, owner, period, month, values):
+                        record = HourlyMonth(table=self.table.name, owner=owner, period=period, values=values)
+                        record.load, record.source = self.loading.load, source_of(block.at(month.first_row))
+                        records.append(record)
+                        self.loading.report.touch(period)
+                HourlyMonth.objects.bulk_create(
+                    records,
+                    update_conflicts=True,
+                    update_fields=["values", "load", "source"],
+                    unique_fields=["table", "period", "owner"],
+                )
+        self.loading.on_rows(count)
+
+    def _merge(
+        self, block: Block, columns: dict[str, int], owner: str, period: Period, month: _Month, values: dict[str, Any]
+    ) -> bool:
+        """Put a month's held hours into its stored `values`, and say whether that changed them."""
+        hours = month.hours
+        if self.table.stepped_by:
+            hours = {hour: self._steps(block, columns, rows) for hour, rows in hours.items()}
+        before = {name: list(series) for name, series in values.items()}
+        given = sum(1 << hour for hour in hours)
+        differing: set[int] = set()
+        counted = 0
+        for name, index in columns.items():
+            series = values.get(name) or [None] * period.hours
+            written = self.written[owner, period, name]
+            self.written[owner, period, name] = written | given
+            counted |= written
+            for hour in [hour for hour, row in hours.items() if series[hour] != row[index]]:
+                if written and written >> hour & 1:
+                    problem = say("This load already gives %(value)s for the same hour.", value=_shown(series[hour]))
+                    self._blame(block, hours[hour][-1], problem, name, hours[hour][index])
+                series[hour] = hours[hour][index]
+                differing.add(hour)
+                values[name] = series
+        changed = {hour for series in before.values() for hour in differing if series[hour] is not None}
+        self.report.changed += len(changed)
+        self.report.added += len(differing) - len(changed)
+        self.report.unchanged += sum(not counted >> hour & 1 for hour in hours.keys() - differing)
+        for added, shown in ((True, differing - changed), (False, changed)):
+            for hour in sorted(shown):
+                if not self.report.wants_example(added=added):
+                    break
+                day, hour_of_day = divmod(hour, HOURS_A_DAY)
+                after = {name: _shown(hours[hour][index]) for name, index in columns.items()}
+                earlier = {name: _shown(before[name][hour]) if name in before else "" for name in columns}
+                key = f"{owner} {period.day(day + 1)} {hour_of_day:02}:00"
+                self.report.show(Example(key, str(block.at(hours[hour][-1])), after, None if added else earlier))
+        return bool(differing)
+
+
+def _shown(value: object) -> str:
+    return "; ".join(value) if isinstance(value, list) else "" if value is None else str(value)

@@ -1,0 +1,231 @@
+"""Storing a table whose rows are model records."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, models, transaction
+from django.utils import translation
+
+from settlement.intake.blocks import Block, read_block
+from settlement.intake.fields import fields_of, model_field
+from settlement.intake.problems import Place
+from settlement.intake.report import Example
+from settlement.intake.schema import Table
+from settlement.intake.storing import history
+from settlement.intake.storing.loading import Loading, source_of
+from settlement.rules.messages import Message, say
+from settlement.rules.numbers import plain
+from settlement.rules.period import Period
+from settlement.storage.bulk import batched
+from settlement.storage.records import AppendOnly
+
+LOOKUP_BATCH = 900
+MOST_VIOLATIONS = 50
+
+
+class _Row(NamedTuple):
+    values: dict[str, Any]  # by attribute name
+    block: Block
+    number: int
+
+    @property
+    def place(self) -> Place:
+        return self.block.at(self.number)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else plain(value) if isinstance(value, Decimal) else str(value)
+
+
+class RecordStore:
+    def __init__(self, table: Table, loading: Loading) -> None:
+        self.table, self.loading = table, loading
+        self.columns = {column.name: model_field(table, column.name) for column in table.columns}
+        self.key = [self.columns[name].attname for name in table.key]
+        self.blanks = {field.attname: field.get_default() for field in self.columns.values()}
+        self.rows: dict[tuple[Any, ...], _Row] = {}
+        self.added: list[Any] = []
+        self.changed: list[Any] = []
+
+    def store(self, blocks: Sequence[Block]) -> None:
+        faulty: list[dict[str, Any]] = []
+        for block in blocks:
+            self._read(block, faulty)
+        self._check_references()
+        if not self.loading.problems:
+            self._compare()
+        if not self.loading.problems:
+            self._write()
+        if self.loading.problems:
+            for name, field in self.columns.items():
+                if field.unique:
+                    values = {row.values.get(field.attname) for row in self.rows.values()}
+                    self.loading.unstored[name] |= values | {readable.get(name) for readable in faulty}
+
+    def check(self) -> None:
+        self.loading.problems.add(*(placed for _, placed in self._checked()))
+
+    def finish(self) -> None:
+        if self.table.after_store and (self.added or self.changed):
+            self.table.after_store(self.added + self.changed)
+
+    def _read(self, block: Block, faulty: list[dict[str, Any]]) -> None:
+        fields = fields_of(self.table)
+        names = [self.columns[field.name].attname for field in block.given(fields)]
+        blanks, count = self.blanks, 0
+        for number, cells in read_block(block, fields, self.loading.problems, faulty):
+            values = {name: blanks[name] if cell is None else cell for name, cell in zip(names, cells, strict=True)}
+            row = _Row(values, block, number)
+            earlier = self.rows.setdefault(tuple([values.get(name, blanks[name]) for name in self.key]), row)
+            if earlier is not row:
+                self._merge(earlier, row)
+            count += 1
+        self.loading.on_rows(count)
+
+    def _merge(self, earlier: _Row, row: _Row) -> None:
+        for name, field in self.columns.items():
+            if field.attname in row.values:
+                value = row.values[field.attname]
+                if earlier.values.setdefault(field.attname, value) != value:
+                    problem = say(
+                        "The row at %(place)s has the same key (%(key)s) and another value. Keep one of the two.",
+                        place=earlier.place,
+                        key=", ".join(self.table.key),
+                    )
+                    self.loading.problems.add(row.place.problem(problem, row.block.header(name), _shown(value)))
+
+    def _check_references(self) -> None:
+        for name, field in self.columns.items():
+            if not isinstance(field, models.ForeignKey):
+                continue
+            target = field.target_field
+            known = set(target.model._base_manager.values_list(target.attname, flat=True))
+            known |= self.loading.unstored[target.name] - {None}
+            if target.model is self.table.model:
+                known |= {row.values.get(target.attname) for row in self.rows.values()} - {None}
+            for row in self.rows.values():
+                value = row.values.get(field.attname)
+                if value is not None and value not in known:
+                    problem = self.loading.unknown(value, known)
+                    self.loading.problems.add(row.place.problem(problem, row.block.header(name), str(value)))
+
+    def _key_of(self, record: models.Model) -> tuple[Any, ...]:
+        return tuple([getattr(record, name) for name in self.key])
+
+    def _stored(self) -> dict[tuple[Any, ...], Any]:
+        """The stored records that may share a key with a row, found by the first key column that is never null."""
+        records = self.table.model._base_manager.order_by()
+        index = next((i for i, name in enumerate(self.table.key) if not self.columns[name].null), None)
+        if index is None:
+            return {self._key_of(record): record for record in records}
+        return {
+            self._key_of(record): record
+            for values in batched({key[index] for key in self.rows}, LOOKUP_BATCH)
+            for record in records.filter(**{f"{self.key[index]}__in": values})
+        }
+
+    def _compare(self) -> None:
+        stored, report = self._stored(), self.loading.report.tables[self.table.name]
+        for key, row in self.rows.items():
+            record, before = stored.get(key), None
+            if record is None:
+                record = self.table.model(**row.values)
+                self.added.append(record)
+            elif before := {name: old for name, new in row.values.items() if (old := getattr(record, name)) != new}:
+                if isinstance(record, AppendOnly):
+                    self.loading.problems.add(row.place.problem(say("This record is stored and cannot be changed.")))
+                for name in before:
+                    setattr(record, name, row.values[name])
+                self.changed.append(record)
+            else:
+                report.unchanged += 1
+                continue
+            record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
+            self.loading.report.touch(_earliest(key))
+            if report.wants_example(added=before is None):
+                report.show(self._example(key, row, before))
+        report.added, report.changed = len(self.added), len(self.changed)
+
+    def _example(self, key: tuple[Any, ...], row: _Row, before: dict[str, Any] | None) -> Example:
+        names = {field.attname: name for name, field in self.columns.items()}
+        after = {names[name]: _shown(row.values[name]) for name in before or row.values if name not in self.key}
+        earlier = before and {names[name]: _shown(value) for name, value in before.items()}
+        return Example(" ".join(map(_shown, key)), str(row.place), after, earlier)
+
+    def _save(self, records: Sequence[Any]) -> None:
+        """Changes go first: one may free a unique value that a new record takes."""
+        manager, meta = self.table.model._base_manager, self.table.model._meta
+        updated = [name for name, field in self.columns.items() if not field.primary_key] + ["load", "source"]
+        changed = [record for record in records if not record._state.adding]
+        added = [record for record in records if record._state.adding]
+        try:
+            with transaction.atomic():
+                manager.bulk_create(changed, 2000, update_conflicts=True, update_fields=updated, unique_fields=["pk"])
+                manager.bulk_create(added, 2000)
+        except IntegrityError:
+            for record in added:  # the batches before the failing one were rolled back too
+                record._state.adding = True
+                if meta.auto_field:
+                    record.pk = None
+            raise
+
+    def _write(self) -> None:
+        records = self.changed + self.added
+        try:
+            self._save(records)
+        except IntegrityError:
+            self._explain_violations(records)
+        else:
+            history.record(self.table.model, self.loading.load, added=bool(self.added), changed=self.changed)
+
+    def _violators(self, records: Sequence[Any]) -> Iterator[Any]:
+        """Store what the database accepts, halving the rest down to the records that it does not."""
+        try:
+            self._save(records)
+        except IntegrityError:
+            if len(records) == 1:
+                yield records[0]
+            else:
+                yield from self._violators(records[: len(records) // 2])
+                yield from self._violators(records[len(records) // 2 :])
+
+    def _explain_violations(self, records: Sequence[Any]) -> None:
+        violators = [record for record, _ in zip(self._violators(records), range(MOST_VIOLATIONS), strict=False)]
+        checked = list(self._checked())
+        explained = {id(record) for record, _ in checked}
+        self.loading.problems.add(*(placed for _, placed in checked))
+        for record in violators:
+            if id(record) not in explained:
+                self.loading.problems.add(self.rows[self._key_of(record)].place.problem(_violation(record)))
+
+    def _checked(self) -> Iterator[tuple[Any, Message]]:
+        if not self.table.check or not (self.added or self.changed):
+            return
+        for record, problem in self.table.check(self.added + self.changed):
+            row = self.rows.get(self._key_of(record)) if isinstance(record, self.table.model) else None
+            if row is None:  # the check blames a record that this load did not bring
+                yield record, Place(str(record)).problem(problem.at(""), problem.place)
+                continue
+            field = self.columns.get(problem.place)
+            value = _shown(getattr(record, field.attname)) if field else ""
+            yield record, row.place.problem(problem.at(""), row.block.header(problem.place), value)
+
+
+def _earliest(key: tuple[Any, ...]) -> Period | None:
+    periods = [Period.of(part) if isinstance(part, date) else part for part in key if isinstance(part, date | Period)]
+    return min(periods, default=None)
+
+
+def _violation(record: models.Model) -> Message:
+    with translation.override(None):
+        try:
+            record.validate_unique()
+            record.validate_constraints()
+        except ValidationError as error:
+            return say("The row breaks a rule of its table. %(rule)s", rule=Message(error.messages[0]))
+    return say("The row conflicts with another one.")
