@@ -8,4 +8,4 @@ class IntakeConfig(AppConfig):
     verbose_name = _("Loads")
 
     def ready(self) -> None:
-        autodiscover_modules("tables")
+        autodiscover_modules("tables", "layouts")

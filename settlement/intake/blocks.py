@@ -13,6 +13,7 @@ from settlement.rules.messages import say
 from settlement.rules.period import HOURS_A_DAY
 
 NumberedRow = tuple[int, list[str]]
+SHIFTED = "<shifted>"  # ends a row of delimited text whose cells do not line up with the header
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Block:
     constants: Mapping[str, str] = field(default_factory=dict)
     habits: Habits = field(default_factory=Habits)
     unread_headers: Sequence[str] = ()
+    titles: Sequence[str] = ()  # the lines above the header
 
     @classmethod
     def of(cls, place: Place, names: Sequence[str], rows: Sequence[NumberedRow]) -> "Block":
@@ -85,6 +87,12 @@ def read_block(
     told: set[str] = set()
     for number, cells in block.rows():
         try:
+            if cells[-1] is SHIFTED:
+                problem = say(
+                    "The row has more cells than the header. Put quotes around a value with a delimiter in it."
+                )
+                problems.add(block.at(number).problem(problem))
+                continue
             values = [read(cells[position]) for position, read in plan]
             for index in needed:
                 if values[index] is None:
@@ -96,12 +104,20 @@ def read_block(
         else:
             yield number, values + constants if constants else values
     if doubtful := doubtful_number(habits):
-        problem = say(
-            "The mark in %(number)s may part thousands or decimals, because other numbers are written another way. "
-            "Write all the numbers alike, with no mark between thousands.",
-            number=doubtful,
-        )
-        problems.add(block.place.problem(problem))
+        _report_doubtful(block, doubtful, problems)
+
+
+def _report_doubtful(block: Block, doubtful: str, problems: Problems) -> None:
+    problem = say(
+        "The mark here may part thousands or decimals, because other numbers are written another way. "
+        "Write all the numbers alike, with no mark between thousands."
+    )
+    for number, cells in block.rows():
+        for position, header in block.slots.values():
+            if doubtful in tidy(cells[position]):
+                problems.add(block.at(number).problem(problem, header or cells[-1], cells[position]))
+                return
+    problems.add(block.place.problem(problem, value=doubtful))
 
 
 def _read_constant(block: Block, column: Field, problems: Problems) -> Any:

@@ -15,7 +15,12 @@ from settlement.intake.schema import Column, HourlyTable, Table
 from settlement.rules.messages import Message
 from settlement.storage.fields import PeriodField, ScaledField, validate_code
 
-DATE = Field("date", "Дата", kinds.Day(), aliases=("Сутки", "Операционные сутки", "Дата поставки"))
+DATE = Field(
+    "date",
+    "Дата",
+    kinds.Day(),
+    aliases=("Сутки", "Операционные сутки", "Дата поставки", "Дата и время", "datetime", "timestamp"),
+)
 HOUR = Field("hour", "Час", kinds.Hour(), aliases=("Часы", "Время", "Интервал", "Номер часа", "time"))
 REGION = kinds.Text(
     validators=(RegexValidator(r"\A[0-9]{2,3}\Z", _("A region code has two or three digits, such as 01.")),)
@@ -67,7 +72,9 @@ def _kind(field: models.Field, column: Column, identifier: bool) -> kinds.Kind:
         case models.IntegerField():
             kind = kinds.Whole(0 if "Positive" in field.get_internal_type() else -(2**31))
         case ScaledField():
-            kind = kinds.Number(field.places, field.signed, percent="%" in column.russian or "percent" in column.name)
+            percent = "%" in column.russian or "percent" in column.name
+            share = column.russian.casefold().startswith(("доля", "коэффициент", "киум"))
+            kind = kinds.Number(field.places, field.signed, percent, share)
         case PeriodField():
             kind = kinds.Month()
         case models.DateField() if not isinstance(field, models.DateTimeField):

@@ -1,5 +1,6 @@
 """Where in a file something is wrong, and the list that gathers every such place."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from settlement.rules.messages import Message, Refusal, say
@@ -49,8 +50,8 @@ class Place(NamedTuple):
         return Refusal(self.problem(problem))
 
 
-class TooManyProblems(Refusal):
-    pass
+class Stop(Refusal):
+    """A refusal after which there is no use in looking for more problems."""
 
 
 class Problems:
@@ -66,8 +67,16 @@ class Problems:
         self.found.extend(problems)
         if len(self.found) > MOST_PROBLEMS:
             stopped = say("Only the first %(count)s errors are listed.", count=MOST_PROBLEMS)
-            raise TooManyProblems(*self.found[:MOST_PROBLEMS], stopped)
+            raise Stop(*self.found[:MOST_PROBLEMS], stopped)
 
     def refuse_if_any(self) -> None:
         if self.found:
             raise Refusal(*self.found)
+
+
+def repeated_key(earlier: Place, key: Sequence[str]) -> Message:
+    return say(
+        "The row at %(place)s has the same key (%(key)s) and another value. Keep one of the two.",
+        place=earlier,
+        key=", ".join(key),
+    )

@@ -1,6 +1,5 @@
 """Loading tables: all or nothing, from files or from rows made in code."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from graphlib import TopologicalSorter
@@ -9,19 +8,26 @@ from typing import Any
 
 from django.db import models, transaction
 
+from settlement.intake import limits
 from settlement.intake.blocks import Block, NumberedRow
 from settlement.intake.fields import fields_of, model_field
+from settlement.intake.files import InputFile, files_at
+from settlement.intake.finding.header import Hints
+from settlement.intake.finding.headings import Vocabulary
+from settlement.intake.finding.tables import Found
+from settlement.intake.formats.opener import Opener
 from settlement.intake.models import Load
 from settlement.intake.problems import Place, Problems
+from settlement.intake.recognising import Recogniser, table_named
 from settlement.intake.report import Report, TableReport
 from settlement.intake.schema import TABLES, HourlyTable, Table
 from settlement.intake.signals import data_changed
 from settlement.intake.storing.hours import HourStore
 from settlement.intake.storing.loading import Loading
 from settlement.intake.storing.records import RecordStore
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import say
 
-Found = tuple[str, Block]  # a table's name, and rows for it
+Progress = Callable[[int, int], None]  # rows done, and about how many there are
 
 
 def load_paths(
@@ -29,18 +35,50 @@ def load_paths(
     *,
     table: str | None = None,
     constants: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
     dry_run: bool = False,
     user: Any = None,
+    progress: Progress | None = None,
 ) -> Report:
-    """Load files and folders. `constants` gives the value of a column that the files lack."""
-    found = []
-    for path in paths:
-        for file in sorted(path.glob("*.csv")) if path.is_dir() else [path]:
-            header, *rows = csv.reader(file.read_text("utf-8").splitlines())
-            block = Block.of(Place(file.name), header, list(enumerate(rows, 2)))
-            block.constants = constants or {}
-            found.append((table_named(table or file.stem).name, block))
-    return _load(found, Problems(), user=user, dry_run=dry_run)
+    """Load files and folders.
+
+    `constants` gives the value of a column that the files lack, and `columns` says which of theirs holds a field.
+    """
+    hints = Hints(constants or {}, columns or {})
+    files = list(files_at(paths))
+    return load_files(files, table, hints, limits.COMMAND, dry_run=dry_run, user=user, progress=progress)
+
+
+def load_files(
+    files: list[InputFile],
+    table: str | None,
+    hints: Hints,
+    within: limits.Limits,
+    *,
+    dry_run: bool = False,
+    user: Any = None,
+    progress: Progress | None = None,
+) -> Report:
+    recogniser, problems = Recogniser(table, hints), Problems()
+    with Opener(within, problems, Vocabulary(recogniser.shapes)) as opener:
+        found = recogniser.find(opener, files)
+        report = Report(skipped=opener.skipped + recogniser.finder.skipped)
+        done = 0
+
+        def on_rows(count: int) -> None:
+            nonlocal done
+            done += count
+            if progress:
+                progress(done, max(done, opener.budget.rows))
+
+        with transaction.atomic():
+            loading = Loading(Load.objects.create(user=user), on_rows, problems, report)
+            _store(found, loading)
+            if dry_run:
+                transaction.set_rollback(True)
+            else:
+                _record(loading, files)
+    return report
 
 
 def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any = None) -> Report:
@@ -59,13 +97,11 @@ def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any
                 problems.add(place.problem(say("A value is required."), column))
             found.append((name, Block.of(Place(name), columns, alike)))
     problems.refuse_if_any()
-    return _load(found, problems, user=user)
-
-
-def table_named(name: str) -> Table | HourlyTable:
-    if name not in TABLES:
-        raise Refusal(say("There is no table %(name)s. The tables are: %(all)s.", name=name, all=", ".join(TABLES)))
-    return TABLES[name]
+    with transaction.atomic():
+        loading = Loading(Load.objects.create(user=user), lambda count: None)
+        _store(found, loading)
+        _record(loading, [])
+    return loading.report
 
 
 def _load_order() -> list[Table | HourlyTable]:
@@ -80,38 +116,29 @@ def _load_order() -> list[Table | HourlyTable]:
     return ordered + [table for table in TABLES.values() if isinstance(table, HourlyTable)]
 
 
-def _load(
-    found: Sequence[Found],
-    problems: Problems,
-    *,
-    user: Any,
-    dry_run: bool = False,
-    on_rows: Callable[[int], None] = lambda count: None,
-) -> Report:
-    with transaction.atomic():
-        loading = Loading(Load.objects.create(user=user), on_rows, problems)
-        report, record_stores = loading.report, []
-        for table in _load_order():
-            if blocks := [block for name, block in found if name == table.name]:
-                report.tables[table.name] = TableReport(
-                    sources=list(dict.fromkeys(str(block.place) for block in blocks)),
-                    unread_columns=list(dict.fromkeys(header for block in blocks for header in block.unread_headers)),
-                )
-                if isinstance(table, HourlyTable):
-                    HourStore(table, loading).store(blocks)
-                else:
-                    record_stores.append(RecordStore(table, loading))
-                    record_stores[-1].store(blocks)
-        problems.refuse_if_any()
-        for store in record_stores:
-            store.check()
-        problems.refuse_if_any()
-        for store in record_stores:
-            store.finish()
-        if dry_run:
-            transaction.set_rollback(True)
-            return report
-        report.load_id = loading.load.pk
-        if report.changes_anything:
-            data_changed.send(Load, load=loading.load, since=report.since)
-    return report
+def _store(found: Sequence[Found], loading: Loading) -> None:
+    record_stores = []
+    for table in _load_order():
+        if blocks := [block for name, block in found if name == table.name]:
+            loading.report.tables[table.name] = TableReport(
+                sources=list(dict.fromkeys(str(block.place) for block in blocks)),
+                unread_columns=list(dict.fromkeys(header for block in blocks for header in block.unread_headers)),
+            )
+            if isinstance(table, HourlyTable):
+                HourStore(table, loading).store(blocks)
+            else:
+                record_stores.append(RecordStore(table, loading))
+                record_stores[-1].store(blocks)
+    loading.problems.refuse_if_any()
+    for store in record_stores:
+        store.check()
+    loading.problems.refuse_if_any()
+    for store in record_stores:
+        store.finish()
+
+
+def _record(loading: Loading, files: Sequence[InputFile]) -> None:
+    load, report = loading.load, loading.report
+    report.load_id = load.pk
+    if report.changes_anything:
+        data_changed.send(Load, load=load, since=report.since)

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from settlement.intake.limits import LONGEST_CELL
 from settlement.intake.problems import BadValue
 from settlement.intake.spelling import DASHES, tidy
 from settlement.rules.messages import Message
@@ -19,6 +20,7 @@ class Habits:
     """What one sheet's cells tell about how to read its other cells."""
 
     epoch_1904: bool = False
+    typed_cells: bool = False  # a workbook, whose numeric cells are spelled with a dot whatever their author saw
     first_hour: int | None = None  # whether a day's first hour is numbered 0 or 1
     decimal_marks: set[str] = field(default_factory=set)  # those seen where they cannot part thousands
     grouping_marks: set[str] = field(default_factory=set)  # those seen parting thousands
@@ -39,6 +41,8 @@ class Kind:
     def read_cell(self, cell: str, habits: Habits) -> Any:
         if cell.startswith(UNCALCULATED):
             raise BadValue("This formula has no stored value. Open the file in a spreadsheet and save it again.")
+        if len(cell) > LONGEST_CELL:
+            raise BadValue("The limit is %(limit)s characters in a cell.", limit=LONGEST_CELL)
         text = tidy(cell)
         if text.startswith('="') and text.endswith('"'):  # how exports keep a spreadsheet from reformatting a cell
             text = text[2:-1]

@@ -47,6 +47,7 @@ class Number(Kind):
     places: int
     signed: bool = False
     percent: bool = False  # the column is in per cent, so a % sign changes nothing
+    share: bool = False  # the column is a fraction of one, so 58% is 0.58
 
     def expected(self) -> Message:
         return say("a number, up to %(places)s decimal places", places=self.places)
@@ -56,12 +57,13 @@ class Number(Kind):
         if text.startswith("(") and text.endswith(")"):  # an accountant's minus
             text = f"-{text[1:-1]}"
         text = _ROUBLES.sub("", _FOOTNOTE.sub("", text))
-        if text.endswith("%"):
-            if not self.percent:
-                raise BadValue("This column is not in per cent. Enter a plain number, such as 0.58 for 58 per cent.")
-            text = text[:-1]
+        in_percent, text = text.endswith("%"), text.removesuffix("%")
+        if in_percent and not (self.percent or self.share):
+            raise BadValue("This column is not in per cent. Enter a plain number.")
         negative = text.startswith("-")
         value = self._unsigned(text[text.startswith(("-", "+")) :].strip(), habits)
+        if in_percent and not self.percent:
+            value = value.scaleb(-2, CONTEXT)
         if value and value.adjusted() >= INT64_DIGITS - self.places:
             raise BadValue("This number is too large.")
         value = _without_float_noise(value, self.places)
@@ -132,7 +134,9 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
 def doubtful_number(habits: Habits) -> str | None:
     """A number such as 1,234 in a sheet whose other numbers show that its mark may part thousands."""
     for mark, number in habits.doubtful.items():
-        dots_are_decimal = "." in habits.decimal_marks or "." in habits.doubtful
+        dots_are_decimal = not habits.typed_cells and ("." in habits.decimal_marks or "." in habits.doubtful)
+        if mark == "." and habits.typed_cells:
+            continue
         if mark in habits.grouping_marks or (mark == "," and dots_are_decimal and "," not in habits.decimal_marks):
             return number
     return None

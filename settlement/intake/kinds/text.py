@@ -1,5 +1,6 @@
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,6 +32,15 @@ def validate(value: Any, validators: tuple[Callable[[Any], None], ...]) -> None:
                     raise BadValue(error.messages[0]) from None
 
 
+def _is_garbled(text: str) -> bool:
+    """Russian that was saved in a code page without it, or that was opened as the wrong one and saved again."""
+    for code_page in () if text.isascii() else ("cp1251", "cp1252"):
+        with suppress(UnicodeError):
+            if re.search("[а-яА-Я]{2}", text.encode(code_page).decode("utf-8", "ignore")):
+                return True
+    return "???" in text
+
+
 @dataclass(frozen=True)
 class Text(Kind):
     longest: int | None = None
@@ -41,7 +51,7 @@ class Text(Kind):
         return say("text")
 
     def read(self, text: str, habits: Habits) -> str:
-        if _CONTROL.search(text):
+        if _CONTROL.search(text) or _is_garbled(text):
             raise BadValue("The text has damaged characters. Type it again, and save the file as UTF-8 or xlsx.")
         if _SHORTENED.fullmatch(text):
             raise BadValue("A spreadsheet has turned this into a number and lost digits. Format the column as text.")

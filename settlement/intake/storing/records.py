@@ -11,7 +11,8 @@ from django.utils import translation
 
 from settlement.intake.blocks import Block, read_block
 from settlement.intake.fields import fields_of, model_field
-from settlement.intake.problems import Place
+from settlement.intake.limits import MOST_RECORDS
+from settlement.intake.problems import Place, Stop, repeated_key
 from settlement.intake.report import Example
 from settlement.intake.schema import Table
 from settlement.intake.storing import history
@@ -85,6 +86,9 @@ class RecordStore:
             if earlier is not row:
                 self._merge(earlier, row)
             count += 1
+            if len(self.rows) > MOST_RECORDS:
+                problem = say("The limit is %(limit)s rows at a time. Split the data.", limit=MOST_RECORDS)
+                raise Stop(block.place.problem(problem))
         self.loading.on_rows(count)
 
     def _merge(self, earlier: _Row, row: _Row) -> None:
@@ -92,11 +96,7 @@ class RecordStore:
             if field.attname in row.values:
                 value = row.values[field.attname]
                 if earlier.values.setdefault(field.attname, value) != value:
-                    problem = say(
-                        "The row at %(place)s has the same key (%(key)s) and another value. Keep one of the two.",
-                        place=earlier.place,
-                        key=", ".join(self.table.key),
-                    )
+                    problem = repeated_key(earlier.place, self.table.key)
                     self.loading.problems.add(row.place.problem(problem, row.block.header(name), _shown(value)))
 
     def _check_references(self) -> None:

@@ -1,0 +1,206 @@
+"""Finding the rows that are a table's header, and which field each column holds."""
+
+import dataclasses
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from openpyxl.utils import get_column_letter
+
+from settlement.intake.blocks import Field, NumberedRow
+from settlement.intake.finding.headings import Shape, Vocabulary, keys
+from settlement.intake.kinds import Code, Day, Hour, Month, Number
+from settlement.intake.kinds.calendar import hour_number, interval_start, time_of
+from settlement.intake.spelling import fold, tidy
+
+TALLEST_HEADER = 4
+FEWEST_HOURS_ACROSS = 3
+_LABEL_PREFIX = re.compile(r"\A(?:для|за|по) ", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the person who loads a file says about it."""
+
+    constants: Mapping[str, str] = dataclasses.field(
+        default_factory=dict
+    )  # a field's value, where the file has no column
+    columns: Mapping[str, str] = dataclasses.field(
+        default_factory=dict
+    )  # a field's column: its letter, or part of its heading
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The texts over one column, from the top down."""
+
+    texts: tuple[str, ...]
+    grouped: tuple[str, ...]  # the same, with the headings of merged groups that start further left
+
+    def __str__(self) -> str:
+        return " ".join(self.texts)
+
+    def readings(self) -> Iterator[str]:
+        for texts in dict.fromkeys((self.texts, self.grouped)):
+            for start in range(len(texts)):
+                yield " ".join(texts[start:])
+
+
+def headings_of(band: Sequence[NumberedRow]) -> dict[int, Heading]:
+    rows = [[tidy(cell) for cell in cells] for _, cells in band]
+    groups, headings = [""] * len(rows), {}
+    for column in range(max(map(len, rows))):
+        cells = [row[column] if column < len(row) else "" for row in rows]
+        if any(cells):
+            top = next(index for index, cell in enumerate(cells) if cell)
+            groups = groups[:top] + cells[top:]
+            headings[column] = Heading(*(tuple(dict.fromkeys(filter(None, texts))) for texts in (cells, groups)))
+    return headings
+
+
+@dataclass
+class Header:
+    """One way to read some rows as the header of one shape."""
+
+    shape: Shape
+    first: int  # the band's first and last rows, as indices into the sheet's head
+    last: int
+    headings: dict[int, Heading]
+    columns: dict[str, list[int]] = dataclasses.field(default_factory=dict)  # several for a field are a fault
+    across: list[int] = dataclasses.field(default_factory=list)  # the columns of hours that run across the page
+    across_field: str = ""
+    constants: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    @property
+    def merit(self) -> int:
+        return len(self.columns) + 2 * bool(self.across)
+
+    @property
+    def hour_field(self) -> Field | None:
+        return next((field for field in self.shape.fields if isinstance(field.kind, Hour)), None)
+
+    @property
+    def missing(self) -> list[Field]:
+        present = {*self.columns, *self.constants}
+        if self.across and self.hour_field:
+            present |= {self.hour_field.name, self.across_field}
+        wanted = () if present.intersection(self.shape.any_of) else self.shape.any_of
+        required = [field for field in self.shape.fields if field.required and field.name not in present]
+        return required or [field for field in self.shape.fields if field.name in wanted]
+
+    @property
+    def unread(self) -> dict[int, Heading]:
+        read = {column for columns in self.columns.values() for column in columns}.union(self.across)
+        return {column: heading for column, heading in self.headings.items() if column not in read}
+
+
+def _chosen(headings: Mapping[int, Heading], choice: str) -> list[int]:
+    wanted = fold(choice)
+    return (
+        [column for column, heading in headings.items() if wanted and fold(str(heading)) == wanted]
+        or [column for column in headings if get_column_letter(column + 1) == choice.strip().upper()]
+        or [column for column, heading in headings.items() if len(wanted) > 2 and wanted in fold(str(heading))]
+    )
+
+
+def _hour_columns(headings: Mapping[int, Heading]) -> list[int]:
+    """The columns headed by hours, if there are several and they run in order."""
+    hours = {}
+    for column, heading in headings.items():
+        start = interval_start(heading.texts[-1])
+        if (hour := hour_number(heading.texts[-1]) if start is None else start) is not None and hour <= 24:
+            hours[column] = hour
+    in_order = sum(abs(later - earlier) == 1 for earlier, later in pairwise(hours.values()))
+    return list(hours) if in_order >= FEWEST_HOURS_ACROSS - 1 or len(hours) >= 24 else []
+
+
+def _find_hours(header: Header, next_cells: Sequence[str]) -> None:
+    """With no column of hours, they may run across the page or stand in the column of dates."""
+    hour, fields = header.hour_field, header.shape.fields
+    if hour is None or hour.name in header.columns or hour.name in header.constants:
+        return
+    named = {column: name for name, columns in header.columns.items() for column in columns}
+    across = _hour_columns(header.headings)
+    values = [named[column] for column in across if column in named] or [
+        field.name
+        for field in fields
+        if isinstance(field.kind, Number) and field.required and field.name not in {*header.columns, *header.constants}
+    ]
+    if across and len(values) == 1:
+        header.across, header.across_field = across, values[0]
+        header.columns.pop(values[0], None)
+        return
+    for day in (field.name for field in fields if isinstance(field.kind, Day) and field.name in header.columns):
+        column = header.columns[day][0]
+        if column < len(next_cells) and time_of(tidy(next_cells[column])):
+            header.columns[hour.name] = [column]
+            return
+
+
+def _find_labelled(header: Header, titles: Sequence[NumberedRow]) -> None:
+    """A code or a period that the table lacks may stand above it, after its label: `для ГТП | PYARENER`."""
+    missing = [field for field in header.missing if isinstance(field.kind, Code | Month)]
+    found: dict[str, set[str]] = {}
+    for _, cells in titles if missing else ():
+        texts = [text for text in map(tidy, cells) if text]
+        parts = texts[0].split(":") if len(texts) == 1 else texts
+        if len(parts) == 2 and (field := header.shape.field_headed(_LABEL_PREFIX.sub("", parts[0]))) in missing:
+            assert field is not None
+            found.setdefault(field.name, set()).add(parts[1].strip())
+    header.constants |= {name: values.pop() for name, values in found.items() if len(values) == 1}
+
+
+def _read_as(
+    shape: Shape, head: Sequence[NumberedRow], first: int, last: int, headings: dict[int, Heading], hints: Hints
+) -> Header:
+    names = {field.name for field in shape.fields}
+    header = Header(shape, first, last, headings)
+    header.constants = {name: value for name, value in hints.constants.items() if name in names}
+    chosen = {name: _chosen(headings, choice) for name, choice in hints.columns.items() if name in names}
+    for column, heading in headings.items():
+        field = next(filter(None, map(shape.field_headed, heading.readings())), None)
+        if field and field.name not in chosen and not any(column in columns for columns in chosen.values()):
+            header.columns.setdefault(field.name, []).append(column)
+    for field in shape.fields:  # "Объем, кВт·ч" beside "Объем, МВт·ч": the heading with the right units wins
+        if len(columns := header.columns.get(field.name, [])) > 1:
+            exact = {keys(field.name)[0], keys(field.russian)[0]}
+            header.columns[field.name] = [c for c in columns if keys(str(headings[c]))[0] in exact] or columns
+    header.columns |= {name: columns for name, columns in chosen.items() if columns}
+    if header.columns:
+        _find_hours(header, head[last + 1][1] if last + 1 < len(head) else [])
+        if header.merit > 1:
+            _find_labelled(header, head[:first])
+    return header
+
+
+def _bands(head: Sequence[NumberedRow], last: int) -> Iterator[int]:
+    """The first rows of the bands that end at `last`, shortest first. An empty row ends a band."""
+    for first in range(last, max(last - TALLEST_HEADER, -1), -1):
+        if head[last][0] - head[first][0] == last - first:
+            yield first
+
+
+def find_headers(head: Sequence[NumberedRow], shapes: Sequence[Shape], hints: Hints) -> list[Header]:
+    """For each shape its best header, complete or not, with the best of them first."""
+    best: dict[Shape, Header] = {}
+    vocabulary, complete_at = Vocabulary(shapes), None
+    for last in range(len(head)):
+        if complete_at is not None and last >= complete_at + TALLEST_HEADER:
+            break
+        for first in _bands(head, last):
+            if complete_at is not None and first > complete_at:
+                continue
+            headings = headings_of(head[first : last + 1])
+            known = any(vocabulary(reading) for heading in headings.values() for reading in heading.readings())
+            for shape in shapes if known or hints.columns else ():
+                header = _read_as(shape, head, first, last, headings, hints)
+                if header.merit and (shape not in best or _rank(header) > _rank(best[shape])):
+                    best[shape] = header
+        if complete_at is None and any(not header.missing for header in best.values()):
+            complete_at = last
+    return sorted(best.values(), key=lambda header: (header.merit, not header.missing), reverse=True)
+
+
+def _rank(header: Header) -> tuple[bool, int]:
+    return not header.missing, header.merit

@@ -1,0 +1,87 @@
+"""Telling a text file's encoding from its bytes."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+
+from settlement.intake.files import InputFile
+from settlement.intake.limits import MEGABYTE
+from settlement.intake.problems import Place
+from settlement.rules.messages import say
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The last two are rare, but would otherwise be misread as one of the first two.
+_CODE_PAGES = ("cp1251", "cp866", "koi8-r", "mac-cyrillic")
+_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
+_LIKELIHOOD = {letter: 4 - math.log(rank) for rank, letter in enumerate(_BY_FREQUENCY, 2)}
+_LIKELIHOOD |= {letter.upper(): weight - 0.3 for letter, weight in _LIKELIHOOD.items()}
+_LIKELIHOOD |= dict.fromkeys("«»№—–·\u00a0“”„’", 2.0)
+_UNLIKELY = re.compile("[а-я][А-Я]|[А-Я]{2}[а-я]|[0-9][а-яА-Я][0-9]|[A-Z0-9][а-я][A-Z0-9]")
+_WESTERN = re.compile("[a-z][а-я][a-z]")
+_UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
+_SAMPLE = 2**16
+
+
+def chunks(file: InputFile) -> Iterator[bytes]:
+    with file.open() as stream:
+        while chunk := stream.read(MEGABYTE):
+            yield chunk
+
+
+def marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the high bytes of Latin and Cyrillic letters.
+    for high_bytes, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if len(head) > 3 and high_bytes.count(0) + high_bytes.count(4) > 0.8 * len(high_bytes):
+            return encoding
+    return None
+
+
+def _first_bad_line(file: InputFile, encoding: str) -> int | None:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for chunk in chunks(file):
+            line += decoder.decode(chunk).count("\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return line + error.object[: error.start].count(b"\n")
+    return None
+
+
+def _likelihood(text: str) -> float:
+    letters = sum(_LIKELIHOOD.get(letter, -6) for letter in text if letter > "\x7f")
+    return letters - 6 * len(_UNLIKELY.findall(text))
+
+
+def _non_ascii_sample(file: InputFile) -> bytes:
+    sample = b""
+    for chunk in chunks(file):
+        if not chunk.isascii():
+            sample += b"\n".join(line for line in chunk.splitlines() if not line.isascii())
+            if len(sample) > _SAMPLE:
+                break
+    return sample[:_SAMPLE]
+
+
+def detect_encoding(file: InputFile) -> str:
+    marked = marked_encoding(file.head(4096))
+    bad_line = _first_bad_line(file, marked or "utf-8")
+    if bad_line is None:
+        return marked or "utf-8"
+    if not marked and not _UTF8_WORD.search(sample := _non_ascii_sample(file)):
+        best = max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
+        text = sample.decode(best, "replace")
+        western = _WESTERN.search(text) and not re.search("[а-яА-Я]{3}", text)
+        if not western and _first_bad_line(file, best) is None:
+            return best
+    problem = say("The text is damaged, or its encoding is mixed or unknown. Save the file as UTF-8 or xlsx.")
+    raise Place(file.name, row=bad_line).refusal(problem)

@@ -1,0 +1,89 @@
+"""An "xls" that is really a web page with tables."""
+
+import re
+from dataclasses import dataclass
+from html.parser import HTMLParser
+
+from settlement.intake import limits
+from settlement.intake.files import InputFile
+from settlement.intake.formats.archive import damaged
+from settlement.intake.formats.grid import Grid, count
+from settlement.intake.formats.markup import too_deep
+from settlement.intake.formats.sheet import SUPERSCRIPT, Sheet
+from settlement.intake.problems import Place
+from settlement.rules.messages import say
+
+_SHOWN_NUMBER = re.compile(r"-?[0-9\s]+(?:[.,][0-9]+)?")
+
+
+@dataclass
+class _Table:
+    grid: Grid
+    cell: dict[str, str | None] | None = None  # the open cell's attributes
+    text: str = ""
+
+    def close_cell(self) -> None:
+        if self.cell is not None:
+            # Excel and LibreOffice show a number rounded, and keep all its digits in an attribute.
+            exact = self.cell.get("x:num") or self.cell.get("sdval")
+            text = exact if exact and _SHOWN_NUMBER.fullmatch(self.text.strip()) else self.text.strip()
+            across, down = (max(count(self.cell.get(span)), 1) for span in ("colspan", "rowspan"))
+            self.grid.add_cell(text, across=across, down=down)
+        self.cell, self.text = None, ""
+
+
+class _Page(HTMLParser):
+    def __init__(self, place: Place, budget: limits.Budget) -> None:
+        super().__init__()
+        self.place, self.budget = place, budget
+        self.grids: list[Grid] = []
+        self.open: list[_Table] = []
+        self.raised = self.silent = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "table":
+            if len(self.open) >= limits.DEEPEST_MARKUP:
+                raise too_deep(self.place)
+            limits.check_sheets(self.place, len(self.grids) + 1)
+            self.grids.append(Grid(Place(self.place.file, str(len(self.grids) + 1)), self.budget))
+            self.open.append(_Table(self.grids[-1]))
+        elif tag in ("tr", "td", "th") and self.open:
+            self.open[-1].close_cell()
+            if tag == "tr":
+                self.open[-1].grid.start_row()
+            else:
+                self.open[-1].cell = dict(attrs)
+        elif tag in ("br", "p", "div"):
+            self.handle_data(" ")
+        self.raised = tag == "sup" or (self.raised and tag not in ("td", "th"))
+        self.silent = tag in ("script", "style")
+
+    def handle_endtag(self, tag: str) -> None:
+        self.raised, self.silent = self.raised and tag != "sup", False
+        if tag in ("table", "tr", "td", "th") and self.open:
+            self.open[-1].close_cell()
+            if tag == "table":
+                self.open.pop()
+
+    def handle_data(self, data: str) -> None:
+        if self.open and self.open[-1].cell is not None and not self.silent:
+            table = self.open[-1]
+            table.text += data.translate(SUPERSCRIPT) if self.raised else data
+            limits.check_cell(table.grid.place._replace(row=table.grid.number), len(table.text))
+
+
+def read_html(file: InputFile, encoding: str, budget: limits.Budget) -> list[Sheet]:
+    limits.check_unstreamed(file.place, size=file.size)
+    text, page = file.head(file.size).decode(encoding), _Page(file.place, budget)
+    try:
+        for start in range(0, len(text), limits.MEGABYTE):
+            page.feed(text[start : start + limits.MEGABYTE])
+            if len(page.rawdata) > 2 * limits.MEGABYTE:  # one tag has run on for this long
+                raise damaged(file.place)
+    except (AssertionError, ValueError):  # how HTMLParser meets a malformed declaration or character number
+        raise damaged(file.place) from None
+    if page.open:
+        raise damaged(file.place)
+    if not page.grids:
+        raise file.place.refusal(say("This web page has no table. Save the data as xlsx or CSV."))
+    return [grid.sheet() for grid in page.grids]

@@ -1,0 +1,102 @@
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache, cached_property
+from itertools import islice
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from openpyxl.styles.numbers import STRIP_RE, is_date_format
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+from settlement.intake.blocks import NumberedRow
+from settlement.intake.problems import Place
+from settlement.rules.numbers import CONTEXT, plain
+
+HEAD_ROWS = 200  # a header is looked for in this many rows that are not empty
+SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass
+class Sheet:
+    place: Place
+    rows: Callable[[], Iterable[NumberedRow]]  # from the start at each call; empty rows may be left out
+    delimited: bool = False  # text, where a stray delimiter shifts the cells after it
+    epoch_1904: bool = False
+    hidden: bool = False
+
+    @cached_property
+    def head(self) -> list[NumberedRow]:
+        return list(islice((row for row in self.rows() if "".join(row[1]).strip()), HEAD_ROWS))
+
+
+@dataclass
+class Book:
+    """One file: its sheets, or its root element if it is XML and not a workbook."""
+
+    place: Place
+    sheets: Sequence[Sheet] = field(default_factory=list)
+    xml: Element | None = None
+
+
+class Merge(NamedTuple):
+    """A cell merged down its column. Rows count from 1, and columns from 0."""
+
+    first_row: int
+    last_row: int
+    column: int
+
+
+def fill_merged(rows: Iterable[NumberedRow], merges: Sequence[Merge]) -> Iterator[NumberedRow]:
+    """Repeat a merged cell's text in each row that it covers and that has cells of its own."""
+    starting = defaultdict(list)
+    for merge in merges:
+        starting[merge.first_row].append(merge)
+    running: dict[int, tuple[int, str]] = {}
+    for number, cells in rows:
+        if running and any(cells):
+            running = {column: run for column, run in running.items() if run[0] >= number}
+            cells = cells + [""] * (max(running, default=0) + 1 - len(cells))
+            for column, (_, text) in running.items():
+                cells[column] = text
+        for merge in starting.get(number, ()):
+            if merge.column < len(cells):
+                running[merge.column] = merge.last_row, cells[merge.column]
+        yield number, cells
+
+
+@cache
+def _format_kind(number_format: str) -> str:
+    bare = STRIP_RE.sub("", number_format.split(";")[0]).lower()
+    if is_date_format(number_format):
+        has_day = "d" in bare or "y" in bare or "mmm" in bare
+        return "date" if "h" not in bare else "moment" if has_day else "time"
+    if "%" in bare.replace("\\%", ""):
+        return "percent"
+    return "padded" if len(number_format) > 1 and not number_format.strip("0") else "number"
+
+
+def spell_number(stored: str, number_format: str, epoch_1904: bool) -> str:
+    """A numeric cell as text with all its digits: a date as ISO, and a percentage with its sign."""
+    kind = _format_kind(number_format)
+    if kind == "number" and "e" not in stored and "E" not in stored:
+        return stored.removesuffix(".0")
+    try:
+        value = Decimal(stored)
+        if not value.is_finite() or not -30 < value.adjusted() < 15:  # beyond 15 digits, a spreadsheet lost some
+            return f"{value:E}"
+        if kind == "percent":
+            return f"{plain(value.scaleb(2, CONTEXT))}%"
+        if kind == "padded":
+            return plain(value).zfill(len(number_format))
+        if kind == "number":
+            return plain(value)
+        if 0 <= value <= 1:
+            hours, minutes = divmod(round(value * 24 * 60), 60)
+            return f"{hours:02}:{minutes:02}"
+        seconds = round(value * 86400)
+        moment = from_excel(seconds / 86400, MAC_EPOCH if epoch_1904 else WINDOWS_EPOCH)
+        return f"{moment:%Y-%m-%d}" if kind == "date" and not seconds % 86400 else f"{moment:%Y-%m-%d %H:%M:%S}"
+    except (ArithmeticError, ValueError):
+        return stored

@@ -1,0 +1,220 @@
+"""Excel workbooks, streamed.
+
+The sheets are parsed here because no library's streaming mode tells all that decides a value: a formula with no
+stored result, a merged cell, a percentage format, and a footnote mark in superscript.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import IO
+from zipfile import ZipFile
+
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils import column_index_from_string
+from openpyxl.utils.escape import unescape
+
+from settlement.intake import limits
+from settlement.intake.blocks import NumberedRow
+from settlement.intake.files import InputFile
+from settlement.intake.formats import markup
+from settlement.intake.formats.archive import damaged, opened, unpacking
+from settlement.intake.formats.sheet import SUPERSCRIPT, Merge, Sheet, fill_merged, spell_number
+from settlement.intake.kinds.base import UNCALCULATED
+from settlement.intake.problems import Place
+from settlement.rules.messages import say
+
+WORKBOOK = "xl/workbook.xml"
+_MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})")
+_ROW = re.compile(rb"<(?:\w{1,9}:)?row[ >]")
+
+
+class _Elements(markup.Handler):
+    """The attributes of the named elements, each with the name of the last list that opened before it."""
+
+    def __init__(self, *names: str) -> None:
+        self.names, self.section = names, ""
+        self.found: list[tuple[str, str, dict[str, str]]] = []
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name in self.names:
+            self.found.append((self.section, name, {markup.local(key): value for key, value in attributes.items()}))
+        elif name in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+            self.section = name
+
+
+class _Texts(markup.Handler):
+    """Gathers the text of a shared string or of a cell."""
+
+    def __init__(self, place: Place) -> None:
+        self.place = place
+        self.text = ""
+        self.listening = self.raised = self.phonetic = False
+        self.shared: list[str] = []
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "t":
+            self.listening = not self.phonetic
+        elif name == "vertAlign":
+            self.raised = attributes.get("val") == "superscript"
+        elif name == "rPh":
+            self.phonetic = True
+
+    def data(self, text: str) -> None:
+        if self.listening:
+            self.text += text.translate(SUPERSCRIPT) if self.raised else text
+            if len(self.text) > limits.LONGEST_CELL:
+                limits.check_cell(self.place, len(self.text))
+
+    def end(self, name: str) -> None:
+        self.listening = False
+        if name == "r":
+            self.raised = False
+        elif name == "rPh":
+            self.phonetic = False
+        elif name == "si":
+            self.shared.append(unescape(self.text))
+            self.text = ""
+
+
+class _Cells(_Texts):
+    def __init__(self, place: Place, book: "_Workbook") -> None:
+        super().__init__(place)
+        self.book = book
+        self.rows: list[NumberedRow] = []
+        self.cells: list[str] = []
+        self.cell: dict[str, str] = {}
+        self.number = self.column = 0
+        self.formula = self.has_value = False
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "c":
+            self.cell, self.text, self.formula, self.has_value = attributes, "", False, False
+            letters = attributes.get("r", "").rstrip("0123456789")
+            self.column = column_index_from_string(letters) if letters else self.column + 1
+        elif name == "v":
+            self.listening = self.has_value = True
+        elif name == "row":
+            self.number, self.column, self.cells = int(attributes.get("r", self.number + 1)), 0, []
+        elif name == "f":
+            self.formula = True
+        else:
+            super().start(name, attributes)
+
+    def end(self, name: str) -> None:
+        if name == "v":
+            self.listening = False
+        elif name == "c":
+            if text := self._value():
+                if self.column > limits.MOST_COLUMNS:
+                    limits.check_columns(self.place._replace(row=self.number), self.column)
+                self.cells += [""] * (self.column - len(self.cells))
+                self.cells[self.column - 1] = text
+        elif name == "row":
+            if self.cells:
+                self.rows.append((self.number, self.cells))
+        else:
+            super().end(name)
+
+    def _value(self) -> str:
+        kind, text = self.cell.get("t", "n"), self.text
+        if not text:
+            return UNCALCULATED + "=" if self.formula and not (kind == "str" and self.has_value) else ""
+        if kind == "n":
+            return spell_number(text, self.book.formats.get(self.cell.get("s", "0"), ""), self.book.epoch_1904)
+        if kind == "s":
+            return self.book.shared[int(text)]
+        if kind == "b":
+            return "true" if text == "1" else "false"
+        return unescape(text)
+
+
+class _Workbook:
+    def __init__(self, file: InputFile, archive: ZipFile) -> None:
+        self.file, self.place = file, file.place
+        # 1С writes SharedStrings.xml where the relationships say sharedStrings.xml.
+        self.parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
+        listed = self._elements(WORKBOOK, "sheet", "workbookPr")
+        self.epoch_1904 = any(attributes.get("date1904") in ("1", "true") for _, _, attributes in listed)
+        self.listed = [attributes for _, name, attributes in listed if name == "sheet"]
+        self.targets = {}
+        for _, _, link in self._elements("xl/_rels/workbook.xml.rels", "Relationship"):
+            target = posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:].lower()
+            self.targets[link.get("Id", "")] = self.targets[link.get("Type", "").rpartition("/")[2]] = target
+        self.formats = self._formats()
+        texts = _Texts(self.place)
+        self._parse_whole(self.targets.get("sharedStrings", "xl/sharedstrings.xml"), texts)
+        self.shared = texts.shared
+
+    @contextmanager
+    def _open(self, name: str) -> Iterator[IO[bytes]]:
+        # Opened anew each time: a load may hold thousands of workbooks, and cannot keep them all open.
+        with opened(self.file) as archive, unpacking(self.place), archive.open(self.parts[name].filename) as stream:
+            yield stream
+
+    def _parse_whole(self, name: str, handler: markup.Handler) -> None:
+        if name in self.parts:
+            # A list of attributes costs several times the memory of a list of texts.
+            limits.check_unstreamed(
+                self.place, size=self.parts[name].file_size * (4 if isinstance(handler, _Elements) else 1)
+            )
+            with self._open(name) as stream:
+                markup.parse(stream, handler, self.place)
+
+    def _elements(self, part: str, *names: str) -> list[tuple[str, str, dict[str, str]]]:
+        self._parse_whole(part, elements := _Elements(*names))
+        return elements.found
+
+    def _formats(self) -> dict[str, str]:
+        """Each cell style's number format, by the style's number."""
+        found = self._elements(self.targets.get("styles", "xl/styles.xml"), "numFmt", "xf")
+        codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+        codes |= {
+            item.get("numFmtId", ""): item.get("formatCode", "")[:255]
+            for within, _, item in found
+            if within == "numFmts"
+        }
+        styles = [item for within, _, item in found if within == "cellXfs"]
+        return {str(number): codes.get(style.get("numFmtId", "0"), "") for number, style in enumerate(styles)}
+
+    def _survey(self, part: str, place: Place, budget: limits.Budget) -> list[Merge]:
+        """Count the rows, and find the merged cells, which a sheet lists after all its rows."""
+        merges, carried = [], b""
+        with self._open(part) as stream:
+            while piece := stream.read(limits.MEGABYTE):
+                text = carried + piece
+                cut = text.rfind(b">") + 1
+                text, carried = text[:cut], text[cut:][-200:]
+                budget.spend(place, rows=len(_ROW.findall(text)))
+                for letters, first, last in _MERGE.findall(text):
+                    if int(last) > int(first):
+                        merges.append(Merge(int(first), int(last), column_index_from_string(letters.decode()) - 1))
+                if len(merges) > limits.MOST_MERGES:
+                    raise place.refusal(say("The limit is %(limit)s merged cells.", limit=limits.MOST_MERGES))
+        return merges
+
+    def _rows(self, part: str, place: Place) -> Iterator[NumberedRow]:
+        cells = _Cells(place, self)
+        with self._open(part) as stream:
+            for _ in markup.feed(stream, cells, place):
+                yield from cells.rows
+                cells.rows = []
+
+    def _filled_rows(self, part: str, place: Place, merges: list[Merge]) -> Iterator[NumberedRow]:
+        return fill_merged(self._rows(part, place), merges)
+
+    def sheets(self, budget: limits.Budget) -> Iterator[Sheet]:
+        limits.check_sheets(self.place, len(self.listed))
+        parts = [self.targets.get(listed.get("id", ""), "") for listed in self.listed]
+        if len(set(parts)) < len(parts) or not self.parts.keys() >= set(parts):
+            raise damaged(self.place)
+        for listed, part in zip(self.listed, parts, strict=True):
+            place = Place(self.place.file, listed.get("name", "")[:100])
+            rows = partial(self._filled_rows, part, place, self._survey(part, place, budget))
+            yield Sheet(place, rows, epoch_1904=self.epoch_1904, hidden=listed.get("state", "visible") != "visible")
+
+
+def read_xlsx(file: InputFile, archive: ZipFile, budget: limits.Budget) -> list[Sheet]:
+    return list(_Workbook(file, archive).sheets(budget))

@@ -1,0 +1,102 @@
+"""XML: an Excel 2003 workbook, or a small document for a known layout to recognise."""
+
+from xml.etree.ElementTree import TreeBuilder
+
+from settlement.intake import limits
+from settlement.intake.files import InputFile
+from settlement.intake.formats import markup
+from settlement.intake.formats.grid import Grid, count
+from settlement.intake.formats.sheet import SUPERSCRIPT, Book, Sheet, spell_number
+from settlement.intake.kinds.base import UNCALCULATED
+from settlement.intake.problems import Place
+
+SPREADSHEET_NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
+_LARGEST_DOCUMENT = limits.MEGABYTE
+_TIME_ONLY = "1899-12-31T"
+
+
+class _Spreadsheet(markup.Handler):
+    def __init__(self, place: Place, budget: limits.Budget) -> None:
+        self.place, self.budget = place, budget
+        self.sheets: list[Sheet] = []
+        self.grid = Grid(place, budget)
+        self.percent_styles: set[str] = set()
+        self.cell: dict[str, str] = {}
+        self.style = self.text = self.kind = ""
+        self.listening = self.raised = self.in_comment = self.hidden = False
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        attributes = {markup.local(key): value for key, value in attributes.items()}
+        match name:
+            case "Style":
+                self.style = attributes.get("ID", "")
+            case "NumberFormat" if "%" in attributes.get("Format", "") or attributes.get("Format") == "Percent":
+                self.percent_styles.add(self.style)
+            case "Worksheet":
+                limits.check_sheets(self.place, len(self.sheets) + 1)
+                self.grid = Grid(Place(self.place.file, attributes.get("Name", "")[:100]), self.budget)
+                self.hidden = False
+            case "Visible":
+                self.listening, self.text = True, ""
+            case "Row":
+                self.grid.start_row(count(attributes.get("Index"), 0))
+            case "Cell":
+                self.cell, self.text, self.kind = attributes, "", ""
+            case "Comment":
+                self.in_comment = True
+            case "Data" if not self.in_comment:
+                self.listening, self.kind = True, attributes.get("Type", "String")
+            case "Sup":
+                self.raised = True
+
+    def data(self, text: str) -> None:
+        if self.listening:
+            self.text += text.translate(SUPERSCRIPT) if self.raised else text
+            limits.check_cell(self.grid.place._replace(row=self.grid.number), len(self.text))
+
+    def end(self, name: str) -> None:
+        match name:
+            case "Data":
+                self.listening = False
+            case "Visible":
+                self.listening, self.hidden = False, "Hidden" in self.text
+            case "Comment":
+                self.in_comment = False
+            case "Sup":
+                self.raised = False
+            case "Cell":
+                index = count(self.cell.get("Index"), 0)
+                across, down = (count(self.cell.get(span), 0) + 1 for span in ("MergeAcross", "MergeDown"))
+                self.grid.add_cell(self._value(), column=index - 1 if index else None, across=across, down=down)
+            case "Worksheet":
+                self.sheets.append(self.grid.sheet(hidden=self.hidden))
+
+    def _value(self) -> str:
+        if not self.kind and "Formula" in self.cell:
+            return UNCALCULATED + "="
+        if self.kind == "Number":
+            return spell_number(self.text, "0%" if self.cell.get("StyleID") in self.percent_styles else "", False)
+        return self.text.removeprefix(_TIME_ONLY) if self.kind == "DateTime" else self.text
+
+
+class _Tree(markup.Handler):
+    def __init__(self) -> None:
+        self.builder = TreeBuilder()
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        self.builder.start(name, attributes)
+
+    def end(self, name: str) -> None:
+        self.builder.end(name)
+
+
+def read_xml(file: InputFile, head: str, budget: limits.Budget) -> Book:
+    with file.open() as stream:
+        if SPREADSHEET_NAMESPACE in head:
+            limits.check_unstreamed(file.place, size=file.size)
+            markup.parse(stream, spreadsheet := _Spreadsheet(file.place, budget), file.place)
+            return Book(file.place, spreadsheet.sheets)
+        if file.size > _LARGEST_DOCUMENT:
+            return Book(file.place)
+        markup.parse(stream, tree := _Tree(), file.place)
+        return Book(file.place, xml=tree.builder.close())

@@ -1,0 +1,89 @@
+"""How much the reader takes on. Each limit is checked before the work that it guards."""
+
+from dataclasses import dataclass
+
+from settlement.intake.problems import Place, Stop
+from settlement.rules.messages import say
+
+MEGABYTE = 2**20
+MOST_COLUMNS = 1000
+LONGEST_CELL = 10_000
+DEEPEST_ARCHIVE = 2  # a zip of zips
+DEEPEST_MARKUP = 64
+MOST_SHEETS = 400
+MOST_MERGES = 200_000
+# What is held in memory whole: an xls, HTML or XML file, a workbook's shared texts, or a table that is not hourly.
+LARGEST_UNSTREAMED_MB = 64
+MOST_UNSTREAMED_CELLS = 20_000_000
+MOST_RECORDS = 500_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """For one load, all its files together."""
+
+    size_mb: int
+    unpacked_mb: int
+    rows: int
+    files: int
+
+
+COMMAND = Limits(size_mb=2048, unpacked_mb=4096, rows=30_000_000, files=20_000)
+UPLOAD = Limits(size_mb=100, unpacked_mb=500, rows=3_000_000, files=5000)
+FORM = Limits(size_mb=20, unpacked_mb=100, rows=200_000, files=100)
+
+
+class Budget:
+    """What a load has used of its limits."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.size = self.unpacked = self.rows = self.files = self.held_cells = 0
+
+    def spend(self, place: Place, *, size: int = 0, unpacked: int = 0, rows: int = 0, files: int = 0) -> None:
+        self.size += size
+        self.unpacked += unpacked
+        self.rows += rows
+        self.files += files
+        limits = self.limits
+        if self.size > limits.size_mb * MEGABYTE:
+            problem = say("The limit is %(limit)s MB at a time. Split the data.", limit=limits.size_mb)
+        elif self.unpacked > limits.unpacked_mb * MEGABYTE:
+            problem = say("The limit is %(limit)s MB unpacked. Split the data.", limit=limits.unpacked_mb)
+        elif self.rows > limits.rows:
+            problem = say("The limit is %(limit)s rows at a time. Split the data.", limit=limits.rows)
+        elif self.files > limits.files:
+            problem = say("The limit is %(limit)s files at a time. Split the data.", limit=limits.files)
+        else:
+            return
+        raise Stop(place.problem(problem))
+
+    def hold(self, place: Place, cells: int) -> None:
+        """Count cells that stay in memory until the load ends."""
+        self.held_cells += cells
+        check_unstreamed(place, cells=self.held_cells)
+
+
+def check_columns(place: Place, count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise place.refusal(say("The limit is %(limit)s columns.", limit=MOST_COLUMNS))
+
+
+def check_sheets(place: Place, count: int) -> None:
+    if count > MOST_SHEETS:
+        raise place.refusal(say("The limit is %(limit)s sheets.", limit=MOST_SHEETS))
+
+
+def check_cell(place: Place, length: int) -> None:
+    if length > LONGEST_CELL:
+        raise place.refusal(say("The limit is %(limit)s characters in a cell.", limit=LONGEST_CELL))
+
+
+def check_unstreamed(place: Place, *, size: int = 0, cells: int = 0) -> None:
+    if size > LARGEST_UNSTREAMED_MB * MEGABYTE or cells > MOST_UNSTREAMED_CELLS:
+        problem = say(
+            "The limit for this format is %(size)s MB and %(cells)s cells. Save the data as CSV.",
+            size=LARGEST_UNSTREAMED_MB,
+            cells=MOST_UNSTREAMED_CELLS,
+        )
+        raise Stop(place.problem(problem))

@@ -1,0 +1,76 @@
+"""Reading one table from a file or from pasted cells, without storing anything."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from settlement.intake import limits
+from settlement.intake.blocks import Block, Field, read_block
+from settlement.intake.files import InputFile
+from settlement.intake.finding.header import Hints
+from settlement.intake.finding.headings import Shape, Vocabulary
+from settlement.intake.finding.tables import Finder
+from settlement.intake.formats.opener import Opener
+from settlement.intake.problems import Place, Problems, repeated_key
+from settlement.rules.messages import Message, say, spell
+
+__all__ = ["Field", "InputFile", "Row", "read_table"]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`values` has every field: None where a cell is blank or the file lacks the column."""
+
+    values: dict[str, Any]
+    number: int
+    block: Block
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    @property
+    def place(self) -> Place:
+        return self.block.at(self.number)
+
+    @property
+    def titles(self) -> Sequence[str]:
+        """The lines above the header of the row's sheet."""
+        return self.block.titles
+
+    def problem(self, problem: Message, name: str = "") -> Message:
+        """The caller's own objection to the row or to one of its fields, with the place in front."""
+        value = self.values.get(name)
+        return self.place.problem(problem, self.block.header(name), "" if value is None else spell(value))
+
+
+def read_table(
+    file: InputFile,
+    fields: Sequence[Field],
+    *,
+    key: Sequence[str] = (),
+    constants: Mapping[str, str] | None = None,
+    within: limits.Limits = limits.FORM,
+) -> list[Row]:
+    """The typed rows of every sheet that has these fields, or a `Refusal` with every fault.
+
+    Rows with one `key` must agree, and count once. `constants` gives the value of a column that the file lacks.
+    """
+    shape, problems = Shape("", fields), Problems()
+    finder = Finder([shape], Hints(constants or {}), {})
+    blank = dict.fromkeys(field.name for field in fields)
+    rows: dict[object, Row] = {}
+    with Opener(within, problems, Vocabulary([shape])) as opener:
+        for book in opener.books([file]):
+            for _, block in finder.find(book):
+                names = [field.name for field in block.given(fields)]
+                for number, values in read_block(block, fields, problems):
+                    row = Row(blank | dict(zip(names, values, strict=True)), number, block)
+                    earlier = rows.setdefault(tuple(row[name] for name in key) or len(rows), row)
+                    for name in [name for name in names if earlier[name] != row[name]]:
+                        problems.add(row.problem(repeated_key(earlier.place, key), name))
+                    if len(rows) > within.rows:  # hours across the page make many rows of one
+                        opener.budget.spend(block.place, rows=len(rows))
+    problems.refuse_if_any()
+    if not rows:
+        raise file.place.refusal(say("The table has no rows."))
+    return list(rows.values())

@@ -1,0 +1,78 @@
+"""Finding the declared tables in a load's files."""
+
+from collections.abc import Iterator, Sequence
+
+from django.utils import translation
+
+from settlement.intake.fields import fields_of
+from settlement.intake.files import InputFile
+from settlement.intake.finding.header import Hints
+from settlement.intake.finding.headings import Shape
+from settlement.intake.finding.tables import Finder, Found
+from settlement.intake.formats.opener import Opener
+from settlement.intake.formats.sheet import Book
+from settlement.intake.layouts import LAYOUTS
+from settlement.intake.problems import Stop, quote
+from settlement.intake.schema import TABLES, HourlyTable, Table
+from settlement.intake.spelling import fold
+from settlement.rules.messages import Refusal, refuse_if, say
+
+
+def table_named(name: str) -> Table | HourlyTable:
+    if name not in TABLES:
+        known = ", ".join(sorted(TABLES))
+        raise Refusal(say("There is no table %(name)s. The tables are: %(tables)s.", name=quote(name), tables=known))
+    return TABLES[name]
+
+
+def _shape(table: Table | HourlyTable) -> Shape:
+    values = [column.name for column in table.columns] if isinstance(table, HourlyTable) else []
+    return Shape(table.name, fields_of(table), any_of=values)
+
+
+class Recogniser:
+    def __init__(self, table: str | None, hints: Hints) -> None:
+        self.table, self.hints = table, hints
+        self.shapes = [_shape(declared) for declared in ([table_named(table)] if table else TABLES.values())]
+        with translation.override("ru"):
+            names = {fold(str(TABLES[shape.name].title)): shape for shape in self.shapes}
+        self.finder = Finder(self.shapes, hints, names | {fold(shape.name): shape for shape in self.shapes})
+        self._check_hints(self.shapes)
+
+    def _check_hints(self, shapes: Sequence[Shape]) -> None:
+        known = {field.name for shape in shapes for field in shape.fields}
+        refuse_if(
+            say("No table of this load has a column %(name)s.", name=quote(name))
+            for name in (*self.hints.constants, *self.hints.columns)
+            if name not in known
+        )
+
+    def find(self, opener: Opener, files: list[InputFile]) -> list[Found]:
+        found = list(self._find(opener, files))
+        if not opener.problems:
+            if not found:
+                raise Refusal(say("There are no tables to load."))
+            self._check_hints([shape for shape in self.shapes if any(name == shape.name for name, _ in found)])
+        return found
+
+    def _find(self, opener: Opener, files: list[InputFile]) -> Iterator[Found]:
+        for book in opener.books(files):
+            try:
+                yield from self._in_known_layout(book) or self.finder.find(book)
+            except Stop:
+                raise
+            except Refusal as refusal:
+                opener.problems.add(*refusal.problems)
+
+    def _in_known_layout(self, book: Book) -> list[Found]:
+        found = next(filter(None, (read(book) for read in LAYOUTS)), [])
+        wanted = [(name, block) for name, block in found if self.table in (None, name)]
+        if found and not wanted:
+            tables = ", ".join(dict.fromkeys(name for name, _ in found))
+            raise book.place.refusal(say("The file holds %(tables)s, not %(table)s.", tables=tables, table=self.table))
+        for _, block in wanted:
+            for column in (*self.hints.constants, *self.hints.columns):
+                if column in block.slots:
+                    problem = say("The file has its own column %(name)s, so no value can be set for it.", name=column)
+                    raise book.place.refusal(problem)
+        return wanted
