@@ -30,3 +30,9 @@ class AppendOnly(models.Model):
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise ImmutableError(f"{type(self).__name__} records cannot be deleted")
+
+
+def stored_values(record: models.Model) -> dict[str, Any]:
+    """A record's figures, for comparing a replayed result with the stored one. Traces may be reworded, so stay out."""
+    fields = (field for field in record._meta.concrete_fields if not field.primary_key)
+    return {field.name: field.value_from_object(record) for field in fields if not isinstance(field, models.JSONField)}

@@ -1,0 +1,133 @@
+"""One supply's results, from frozen inputs to rows as the database holds them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from settlement.capacity import models
+from settlement.capacity.frozen import FrozenCapacity
+from settlement.market.freezing import frozen_due_dates
+from settlement.rules.capacity import engine
+from settlement.rules.capacity.supply import Kind
+from settlement.rules.capacity.volumes import advance_price_period
+from settlement.rules.numbers import ZERO, from_units
+from settlement.rules.parameters import VAT
+from settlement.market.freezing import frozen_parameters
+from settlement.runs.models import Run, Stage
+from settlement.storage.bulk import raw_rows
+
+LINE_COLUMNS = ("contract", "signed_on", "buyer", "buyer_gtp", "volume_mw", "contract_mw", "attested_mw", "net_rub", "vat_rub")
+OWN_COLUMNS = ("buyer_gtp", "volume_mw", "net_rub")
+TRUE_UP_COLUMNS = ("contract", "signed_on", "buyer", "final_gross_rub", "final_vat_rub", "advance_gross_rub", "advance_vat_rub", "gross_rub", "vat_rub")
+
+Row = tuple[Any, ...]
+Contracts = Mapping[str, tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class ChargeRows:
+    charge: models.Charge
+    lines: list[Row]
+    own: list[Row]
+    true_ups: list[Row]
+
+
+@dataclass(frozen=True)
+class SupplyRows:
+    price: models.SupplyPrice | None
+    charges: list[ChargeRows]
+
+
+def _kopecks(rub: Decimal | None) -> int | None:
+    return None if rub is None else int(rub.scaleb(2))
+
+
+def _mw_units(mw: Decimal | None) -> int | None:
+    return None if mw is None else int(mw.scaleb(11))
+
+
+class SupplyCalculation:
+    def __init__(self, run: Run, frozen: FrozenCapacity, key: str) -> None:
+        self.run, self.frozen, self.key = run, frozen, key
+        gtp, mechanism = key.split()
+        self.identity = {"gtp": gtp, "mechanism": mechanism}
+        self.due_dates = frozen_due_dates(frozen.snapshot)
+
+    def rows(self) -> SupplyRows:
+        advances, contracts = self._published_advances()
+        if self.key not in self.frozen.snapshot.rows("supplies"):
+            return self._refund(advances, contracts)
+        supply, period, final = self.frozen.supply(self.key), self.run.period, self.run.stage == Stage.FINAL
+        used = self.frozen.price(supply, period if final else advance_price_period(supply, period))
+        month = self.frozen.month(supply, used.price)
+        if final:
+            charges = [engine.final_charge(month, advances), *engine.fine_charges(month), *engine.exit_charges(month)]
+        else:
+            charges = engine.advance_charges(month)
+        contracts |= self.frozen.contracts(supply)
+        price = models.SupplyPrice(
+            run=self.run,
+            **self.identity,
+            seller=supply.seller,
+            period=used.period,
+            price=used.price,
+            calculated_price=used.calculated_price,
+            stored_steps=[step.as_json() for step in used.steps],
+        )
+        terms = {"seller": supply.seller, "price": used.price, "pool": month.pool.key}
+        return SupplyRows(price, [self._charge_rows(charge, terms, contracts, advances) for charge in charges])
+
+    def _published_advances(self) -> tuple[list[engine.Line], dict[str, tuple[str, str]]]:
+        published = self.frozen.snapshot.rows("published_advances").get(self.key)
+        if published is None:
+            return [], {}
+        charges = models.Charge.objects.filter(
+            run__period=self.run.period,
+            run__stage=Stage.ADVANCE,
+            run__version=published.values["version"],
+            run__state__in=Run.EVER_PUBLISHED,
+            **self.identity,
+        )
+        stored = models.Line.objects.filter(charge__in=list(charges.values_list("id", flat=True)))
+        lines, contracts = [], {}
+        columns = "buyer", "buyer_gtp", "net_rub", "vat_rub", "contract", "signed_on"
+        for buyer, gtp, net, vat, contract, signed_on in raw_rows(stored.values_list(*columns)):
+            lines.append(engine.Line(buyer, gtp, None, from_units(net, 2), from_units(vat, 2)))
+            contracts[buyer] = contract, str(signed_on)
+        return lines, contracts
+
+    def _refund(self, advances: list[engine.Line], contracts: Contracts) -> SupplyRows:
+        """A supply that was paid in advance and has since been taken out of the month returns all of it."""
+        rate = frozen_parameters(self.frozen.snapshot, self.run.period)[VAT]
+        lines = engine.refund_lines({(line.buyer, line.buyer_gtp) for line in advances}, rate)
+        final = engine.Charge(Kind.FINAL, ZERO, rate, (), tuple(lines), ())
+        seller = self.frozen.snapshot.rows("published_advances")[self.key].values["participant"]
+        terms = {"seller": seller, "price": ZERO, "pool": ""}
+        return SupplyRows(None, [self._charge_rows(final, terms, contracts, advances)])
+
+    def _charge_rows(
+        self, charge: engine.Charge, terms: dict[str, Any], contracts: Contracts, advances: Iterable[engine.Line]
+    ) -> ChargeRows:
+        record = models.Charge(
+            run=self.run,
+            **self.identity,
+            **terms,
+            kind=charge.kind,
+            due=self.due_dates.get(charge.kind) or self.due_dates[Kind.FINAL],
+            mw=charge.mw,
+            vat_rate=charge.vat_rate,
+            net_rub=sum((line.net_rub for line in charge.lines), ZERO),
+            vat_rub=None if charge.vat_rate is None else sum((line.vat_rub or ZERO for line in charge.lines), ZERO),
+            stored_steps=[step.as_json() for step in charge.steps],
+        )
+        lines = [
+            (*contracts[buyer], buyer, gtp, _mw_units(mw), _mw_units(owed), _mw_units(attested), _kopecks(net), _kopecks(vat))
+            for buyer, gtp, mw, net, vat, owed, attested in charge.lines
+        ]
+        own = [(line.buyer_gtp, _mw_units(line.volume_mw), _kopecks(line.net_rub)) for line in charge.own]
+        true_ups = [
+            (*contracts[each.buyer], each.buyer, *map(_kopecks, (*each[1:], each.gross_rub, each.vat_rub)))
+            for each in (engine.true_ups(charge, advances) if charge.kind == Kind.FINAL else ())
+        ]
+        return ChargeRows(record, lines, own, true_ups)

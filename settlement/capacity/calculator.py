@@ -1,0 +1,107 @@
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.db import models as orm
+from django.db.models import Sum
+
+from settlement.capacity import models
+from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
+from settlement.capacity.freezing import CapacityFreezer
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.rules.capacity.supply import PAID_BY_SELLER, Kind
+from settlement.rules.messages import Message, say
+from settlement.rules.period import Period
+from settlement.runs.calculators import Calculator, Claim, register
+from settlement.runs.models import Run, Stage
+from settlement.runs.snapshot import Snapshot
+from settlement.storage.bulk import batched, insert_rows, raw_rows
+from settlement.storage.records import stored_values
+
+BUYER_GTPS_A_PART = 8000  # about a quarter of a second's work, and a few megabytes
+
+
+class CapacityCalculator(Calculator):
+    key = CALCULATOR
+    stages = (Stage.ADVANCE, Stage.FINAL)
+
+    def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
+        return CapacityFreezer(period, stage).freeze()
+
+    def parts(self, inputs: Snapshot) -> Sequence[list[str]]:
+        keys = sorted(inputs.rows("supplies").keys() | inputs.rows("published_advances").keys())
+        return list(batched(keys, max(1, BUYER_GTPS_A_PART // max(1, len(inputs.rows("peaks"))))))
+
+    def calculate(self, run: Run, inputs: Snapshot, part: list[str]) -> list[SupplyRows]:
+        frozen = FrozenCapacity(inputs, run.period)
+        return [SupplyCalculation(run, frozen, key).rows() for key in part]
+
+    def store(self, run: Run, results: list[SupplyRows]) -> None:
+        charges = [rows for supply in results for rows in supply.charges]
+        models.SupplyPrice.objects.bulk_create(supply.price for supply in results if supply.price)
+        models.Charge.objects.bulk_create(rows.charge for rows in charges)
+        keys = ("run_id", "charge_id")
+        lines = ((run.pk, rows.charge.pk, *row) for rows in charges for row in rows.lines)
+        insert_rows(models.Line, keys + LINE_COLUMNS, lines)
+        true_ups = ((run.pk, rows.charge.pk, *row) for rows in charges for row in rows.true_ups)
+        insert_rows(models.TrueUp, keys + TRUE_UP_COLUMNS, true_ups)
+        own = ((rows.charge.pk, *row) for rows in charges for row in rows.own)
+        insert_rows(models.OwnSupply, ("charge_id", *OWN_COLUMNS), own)
+
+    def claims(self, run: Run) -> Iterator[Claim]:
+        """A final is owed only as its true-up: the advances are claims of their own."""
+        for charge in models.Charge.objects.filter(run=run).defer("stored_steps").order_by("gtp", "mechanism", "kind"):
+            market, kind, seller, due = charge.mechanism, charge.kind, charge.seller, charge.due
+            if kind == Kind.FINAL:
+                true_ups = charge.true_ups.order_by("id").values_list("contract", "buyer", "gross_rub", "vat_rub")
+                for contract, buyer, gross, vat in list(raw_rows(true_ups)):
+                    yield Claim(market, "true_up", contract, buyer, seller, due, gross, vat)
+                continue
+            sums = charge.lines.values_list("contract", "buyer").annotate(Sum("net_rub"), Sum("vat_rub"))
+            for contract, buyer, net, vat in list(raw_rows(sums.order_by("contract"))):
+                if kind in PAID_BY_SELLER:
+                    yield Claim(market, kind, contract, seller, buyer, due, int(net), None)
+                else:
+                    yield Claim(market, kind, contract, buyer, seller, due, int(net + vat), int(vat))
+
+    def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
+        counts = dict.fromkeys((models.Charge, models.Line, models.TrueUp), 0)
+        for part in self.parts(inputs):
+            for key, replayed in zip(part, self.calculate(run, inputs, part), strict=True):
+                counts[models.Charge] += len(replayed.charges)
+                counts[models.Line] += sum(len(rows.lines) for rows in replayed.charges)
+                counts[models.TrueUp] += sum(len(rows.true_ups) for rows in replayed.charges)
+                for what in _differences(run, key, replayed):
+                    yield say("%(supply)s: the stored %(what)s differs from the replay.", supply=key, what=what)
+        for model, count in counts.items():
+            if (stored := model._default_manager.filter(run=run).count()) != count:
+                facts = {"table": model._meta.db_table, "stored": stored, "count": count}
+                yield say("%(table)s holds %(stored)s rows where the replay gives %(count)s.", **facts)
+
+
+def _stored_rows(rows: orm.Manager[Any], columns: Sequence[str]) -> list[tuple[Any, ...]]:
+    return [tuple(map(str, row)) for row in raw_rows(rows.order_by("id").values_list(*columns))]
+
+
+def _differences(run: Run, key: str, replayed: SupplyRows) -> Iterator[str]:
+    gtp, mechanism = key.split()
+    identity = {"run": run, "gtp": gtp, "mechanism": mechanism}
+    price = models.SupplyPrice.objects.filter(**identity).first()
+    if (price and stored_values(price)) != (replayed.price and stored_values(replayed.price)):
+        yield "price"
+    charges = {charge.kind: charge for charge in models.Charge.objects.filter(**identity)}
+    for rows in replayed.charges:
+        kind = rows.charge.kind
+        charge = charges.get(kind)
+        if charge is None or stored_values(charge) != stored_values(rows.charge):
+            yield f"{kind} total"
+            continue
+        for name, stored, columns, expected in (
+            ("line", charge.lines, LINE_COLUMNS, rows.lines),
+            ("own supply", charge.own_supplies, OWN_COLUMNS, rows.own),
+            ("true-up", charge.true_ups, TRUE_UP_COLUMNS, rows.true_ups),
+        ):
+            if _stored_rows(stored, columns) != [tuple(map(str, row)) for row in expected]:
+                yield f"{kind} {name}"
+
+
+register(CapacityCalculator())

@@ -1,0 +1,83 @@
+"""What capacity contracts and their figures must satisfy, whether loaded or typed in."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from settlement.capacity.models import CapacityVolume, Contract, ExitSum, KommodMeasure, Supply
+from settlement.market.models import PRICE_ZONES, Gtp
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.price.inputs import LAST_MONTH_NUMBER
+from settlement.rules.messages import Message, say
+
+Findings = Iterator[tuple[Any, Message]]
+
+
+def _not_of_kind(records: Sequence[Any], kinds: Iterable[str]) -> Iterator[Any]:
+    fitting = set(Gtp.objects.filter(kind__in=kinds, zone__in=PRICE_ZONES).values_list("code", flat=True))
+    return (record for record in records if record.gtp_id not in fitting)
+
+
+def check_generation_gtp(records: Sequence[Any]) -> Findings:
+    for record in _not_of_kind(records, [Gtp.Kind.GENERATION]):
+        yield record, say("%(gtp)s is not a generation ГТП in a price zone.", gtp=record.gtp_id).at("gtp")
+
+
+def check_buyer_gtp(records: Sequence[Any]) -> Findings:
+    for record in _not_of_kind(records, Gtp.BUYING_KINDS):
+        yield record, say("%(gtp)s is not a consumption or export ГТП in a price zone.", gtp=record.gtp_id).at("gtp")
+
+
+def check_supplies(supplies: Sequence[Supply]) -> Findings:
+    yield from check_generation_gtp(supplies)
+    for supply in supplies:
+        mechanism = MECHANISMS[supply.mechanism]
+        if supply.ends < supply.starts:
+            yield supply, say("The end is before the start.").at("ends")
+        elif mechanism.calculated_price and supply.ends.months_since(supply.starts) >= LAST_MONTH_NUMBER:
+            yield supply, say("A modernisation supply lasts 192 months at the most.").at("ends")
+        if not supply.installed_mw:
+            yield supply, say("Enter a value above zero.").at("installed_mw")
+        territories = [name for name in ("charged_region", "charged_free_flow_zone") if getattr(supply, name)]
+        if len(territories) > mechanism.may_be_regional:
+            problem = say("Only forced generation is charged to a region or a free-flow zone, and to just one of them.")
+            yield supply, problem.at(territories[-1])
+
+
+def check_has_supply(records: Sequence[Any]) -> Findings:
+    supplies = set(Supply.objects.values_list("gtp", "mechanism"))
+    for record in records:
+        if (record.gtp_id, record.mechanism) not in supplies:
+            problem = say("%(gtp)s has no supply under %(mechanism)s.", gtp=record.gtp_id, mechanism=record.mechanism)
+            yield record, problem.at("mechanism")
+
+
+def check_contracts(contracts: Sequence[Contract]) -> Findings:
+    yield from check_has_supply(contracts)
+    owners = dict(Gtp.objects.filter(kind=Gtp.Kind.GENERATION).values_list("code", "participant"))
+    for contract in contracts:
+        if owners.get(contract.gtp_id) == contract.buyer_id:
+            yield contract, say("A seller has no contract with itself.").at("buyer")
+
+
+def check_volumes(volumes: Sequence[CapacityVolume]) -> Findings:
+    yield from check_has_supply(volumes)
+    for volume in volumes:
+        if (volume.corrected_limit_mw is None) != (volume.corrected_on is None):
+            yield volume, say("A corrected limit and its date go together.").at("corrected_on")
+
+
+def check_measures(measures: Sequence[KommodMeasure]) -> Findings:
+    yield from check_generation_gtp(measures)
+    for measure in measures:
+        if not measure.typical_cost_rub:
+            yield measure, say("Enter a value above zero.").at("typical_cost_rub")
+
+
+def check_exit_sums(sums: Sequence[ExitSum]) -> Findings:
+    yield from check_has_supply(sums)
+    supplies = {supply.supply_key: supply for supply in Supply.objects.all()}
+    for each in sums:
+        supply = supplies.get(each.supply_key)
+        if supply and not supply.starts <= each.period <= supply.ends:
+            problem = say("The supply runs from %(starts)s to %(ends)s.", starts=supply.starts, ends=supply.ends)
+            yield each, problem.at("period")

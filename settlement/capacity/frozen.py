@@ -1,0 +1,187 @@
+"""Turning a run's frozen rows into what the rules take."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from settlement.market.freezing import frozen_parameters
+from settlement.rules.capacity.engine import SupplyMonth
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.price import formulas
+from settlement.rules.capacity.price.inputs import Economy, EnergyPrices, Measure, PriceMonth, Project
+from settlement.rules.capacity.price.monthly import monthly_price
+from settlement.rules.capacity.supply import EXIT_SUMS, BuyerGtp, Commitment, Pool, Supply, Volumes
+from settlement.rules.period import Period
+from settlement.rules.trace import Step, Trace
+from settlement.runs.snapshot import InputRow, Snapshot
+
+CALCULATOR = "capacity"
+
+
+@dataclass(frozen=True)
+class PriceUsed:
+    period: Period
+    price: Decimal
+    calculated_price: Decimal | None
+    steps: tuple[Step, ...]
+
+
+def pool_key(supply: InputRow, mechanism: str) -> str:
+    """Names the buyers of a supply: `zone 1`, `zone 1 region 76`, `zone 2 with grid` …"""
+    values = supply.values
+    words = [f"zone {values['zone']}"]
+    if values["charged_region"]:
+        words.append(f"region {values['charged_region']}")
+    if values["charged_free_flow_zone"]:
+        words.append(f"free-flow {values['charged_free_flow_zone']}")
+    if MECHANISMS[mechanism].counts_grid_company:
+        words.append("with grid")
+    return " ".join(words)
+
+
+class FrozenCapacity:
+    def __init__(self, snapshot: Snapshot, period: Period) -> None:
+        self.snapshot = snapshot
+        self.period = period
+        self._pools: dict[str, Pool] = {}
+
+    def supply(self, key: str) -> Supply:
+        row, (gtp, mechanism) = self.snapshot.rows("supplies")[key], key.split()
+        return Supply(
+            gtp,
+            MECHANISMS[mechanism],
+            row.values["participant"],
+            Period.parse(row.values["starts"]),
+            row.number("installed_mw"),
+            row.maybe_period("attested_from"),
+            row.maybe_period("trading_from"),
+            row.values["modernised"],
+        )
+
+    def pool(self, supply: Supply) -> Pool:
+        key = pool_key(self.snapshot.rows("supplies")[supply.key], supply.mechanism.key)
+        if key not in self._pools:
+            peaks, members = self.snapshot.rows("peaks"), self.snapshot.rows("pool_members")[key].values
+            buyers = sorted((buyer, gtp) for gtp, buyer in members.items())
+            self._pools[key] = Pool(
+                key,
+                tuple(BuyerGtp(gtp, buyer, peaks[gtp].number("peak_mw")) for buyer, gtp in buyers),
+                self.snapshot.rows("pools")[key].number("total_peak_mw"),
+            )
+        return self._pools[key]
+
+    def contracts(self, supply: Supply) -> dict[str, tuple[str, str]]:
+        """Each buyer's contract: its number and its date."""
+        frozen = self.snapshot.rows("contracts")[supply.key].values
+        return {buyer: (text[11:], text[:10]) for buyer, text in frozen.items()}
+
+    def month(self, supply: Supply, price: Decimal) -> SupplyMonth:
+        rows = self.snapshot.rows
+        row = rows("capacity_volumes")[supply.key]
+        volumes = Volumes(
+            row.number("obligation_mw"),
+            row.number("limit_mw"),
+            row.maybe_number("delivered_mw"),
+            row.maybe_number("unreadiness_mw"),
+            row.maybe_number("corrected_limit_mw"),
+            row.maybe_date("corrected_on"),
+        )
+        commitments = tuple(
+            Commitment(contract, each.values["buyer"], each.values["kind"] == "regulated", each.number("mw"))
+            for contract, each in self._by_gtp("capacity_commitments")[supply.gtp]
+            if supply.mechanism.covers_commitments
+        )
+        exit_rows = ((kind, rows("exit_sums").get(f"{supply.key} {kind}")) for kind in EXIT_SUMS)
+        return SupplyMonth(
+            supply,
+            self.period,
+            volumes,
+            price,
+            self.pool(supply),
+            frozen_parameters(self.snapshot, self.period),
+            bankrupt=f"bankrupt {supply.seller}" in rows("listings"),
+            commitments=commitments,
+            exit_sums_rub={kind: each.number("total_rub") for kind, each in exit_rows if each},
+        )
+
+    def _by_gtp(self, table: str) -> dict[str, list[tuple[str, InputRow]]]:
+        grouped = defaultdict(list)
+        for key, row in sorted(self.snapshot.rows(table).items()):
+            gtp, _, name = key.partition(" ")
+            grouped[gtp].append((name, row))
+        return grouped
+
+    def project(self, supply: Supply) -> Project:
+        row = self.snapshot.rows("kommod_projects")[supply.gtp]
+        measures = tuple(
+            Measure(
+                code,
+                each.values["main"],
+                each.values["category"],
+                each.number("typical_cost_rub"),
+                each.maybe_date("confirmed_on"),
+            )
+            for code, each in self._by_gtp("kommod_measures")[supply.gtp]
+        )
+        return Project(
+            supply,
+            row.values["selection_year"],
+            row.values["fuel"],
+            row.values["long_build"],
+            row.number("capex_rub"),
+            row.maybe_number("opex_rub_per_mw"),
+            row.number("day_ahead_factor"),
+            row.number("utilisation"),
+            measures,
+        )
+
+    @cached_property
+    def economy(self) -> Economy:
+        cpi = self.snapshot.rows("cpi").items()
+        return Economy(
+            {int(key): row.number("to_previous_december") for key, row in cpi if key.isdigit()},
+            {Period.parse(key): row.number("to_previous_month") for key, row in cpi if not key.isdigit()},
+            {int(year): row.number("percent") for year, row in self.snapshot.rows("bond_yields").items()},
+        )
+
+    def _energy_prices(self, supply: Supply, period: Period) -> EnergyPrices:
+        entered = "mean_prices", f"{supply.gtp} {period - 1}"
+        if row := self.snapshot.rows(entered[0]).get(entered[1]):
+            return EnergyPrices(entered, entered_mean=row.number("price"))
+        table, owner = hourly_source(supply, self.snapshot.rows("supplies")[supply.key], period)
+        key = f"{owner} {period - 1}"
+        return EnergyPrices((table, key), self.snapshot.rows(table)[key].series("price"))
+
+    def price_month(self, supply: Supply, period: Period) -> PriceMonth:
+        zone = self.snapshot.rows("supplies")[supply.key].values["zone"]
+        return PriceMonth(
+            self.project(supply),
+            period,
+            zone,
+            self.economy,
+            self.snapshot.rows("seasonal_factors")[f"{zone} {period}"].number("factor"),
+            self._energy_prices(supply, period),
+            frozen_parameters(self.snapshot, period),
+        )
+
+    def price(self, supply: Supply, period: Period) -> PriceUsed:
+        """Ours where we can calculate it; a loaded one wins over it, and one already published over both."""
+        rows, trace, calculated = self.snapshot.rows, Trace(), None
+        if supply.key in rows("calculated_prices"):
+            ours = monthly_price(self.price_month(supply, period))
+            trace.steps += ours.steps
+            calculated = ours.price
+        if loaded := rows("capacity_prices").get(supply.key):
+            trace.record(formulas.LOADED_PRICE, loaded.number("price"), inputs=[("capacity_prices", supply.key)])
+        if not trace.steps:
+            published = rows("advance_prices")[supply.key].number("price")
+            trace.record(formulas.PUBLISHED_PRICE, published, inputs=[("advance_prices", supply.key)])
+        return PriceUsed(period, trace.steps[-1].value, calculated, tuple(trace.steps))
+
+
+def hourly_source(supply: Supply, frozen_supply: InputRow, period: Period) -> tuple[str, str]:
+    """The table and owner of the energy prices behind a month's price (appendix 28.13, clauses 8 and 13)."""
+    if supply.has_begun(period):
+        return "day_ahead_prices", supply.gtp
+    return "regional_prices", frozen_supply.values["region"]

@@ -1,0 +1,140 @@
+"""Freezing what the supplies' prices for one month depend on."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from settlement.capacity import models
+from settlement.capacity.frozen import FrozenCapacity, hourly_source
+from settlement.market.freezing import freeze_hours, freeze_parameters, lacking
+from settlement.market.models import Cpi
+from settlement.market.selectors import hourly_months
+from settlement.rules.capacity.price.formulas import PRICE_PARAMETERS
+from settlement.rules.capacity.price.monthly import Needs, needs_of
+from settlement.rules.capacity.supply import Supply
+from settlement.rules.messages import say
+from settlement.rules.period import Period
+from settlement.runs.snapshot import EVERYONE, Snapshot
+
+PROJECT_COLUMNS = (
+    "selection_year",
+    "fuel",
+    "long_build",
+    "capex_rub",
+    "opex_rub_per_mw",
+    "day_ahead_factor",
+    "utilisation",
+)
+
+
+class PriceFreezer:
+    """`snapshot` already holds the supplies."""
+
+    def __init__(self, snapshot: Snapshot, period: Period) -> None:
+        self.snapshot, self.period = snapshot, period
+
+    def freeze(self, supplies: Sequence[Supply]) -> None:
+        loaded = {price.supply_key: price for price in models.CapacityPrice.objects.filter(period=self.period)}
+        calculated = [supply for supply in supplies if supply.mechanism.calculated_price]
+        if calculated:
+            self._read(calculated)
+        for supply in supplies:
+            official = loaded.get(supply.key)
+            if official:
+                self.snapshot.add_record("capacity_prices", supply.key, official, "price", audience=supply.seller)
+            if supply.mechanism.calculated_price:
+                self._freeze_calculation(supply, needed=official is None)
+            elif not official:
+                self.snapshot.missing.append(lacking("capacity_prices", f"{supply.key}, {self.period}"))
+
+    def _read(self, supplies: Sequence[Supply]) -> None:
+        last_month, rows = self.period - 1, self.snapshot.rows("supplies")
+        self.projects = {project.gtp_id: project for project in models.KommodProject.objects.all()}
+        self.measures = defaultdict(list)
+        for measure in models.KommodMeasure.objects.all():
+            self.measures[measure.gtp_id].append(measure)
+        self.factors = {factor.zone: factor for factor in models.SeasonalFactor.objects.filter(period=self.period)}
+        self.means = {mean.gtp_id: mean for mean in models.MeanPrice.objects.filter(period=last_month)}
+        self.cpi = {index.period: index for index in Cpi.objects.all()}
+        self.yields = {bond.year: bond for bond in models.BondYield.objects.all()}
+        sources = [hourly_source(supply, rows[supply.key], self.period) for supply in supplies]
+        self.hours = {
+            table: hourly_months(table, last_month, {owner for source, owner in sources if source == table})
+            for table in {table for table, _ in sources}
+        }
+        self.parameters = Snapshot()
+        freeze_parameters(self.parameters, self.period, PRICE_PARAMETERS)
+
+    def _freeze_calculation(self, supply: Supply, *, needed: bool) -> None:
+        """With an official price loaded, ours is only a comparison: what it lacks is a warning, not a stop."""
+        own = Snapshot({"supplies": {supply.key: self.snapshot.rows("supplies")[supply.key]}})
+        self._freeze_project(own, supply)
+        self._freeze_season(own, supply)
+        self._freeze_energy_prices(own, supply)
+        if own.missing:
+            (self.snapshot.missing if needed else self.snapshot.warnings).extend(own.missing)
+            return
+        own.add("calculated_prices", supply.key, {"period": self.period}, audience=supply.seller)
+        for table, rows in (own.tables | self.parameters.tables).items():
+            self.snapshot.tables.setdefault(table, {}).update(rows)
+        self.snapshot.warnings += own.warnings
+
+    def _freeze_project(self, own: Snapshot, supply: Supply) -> None:
+        measures = self.measures[supply.gtp]
+        if supply.has_begun(self.period):
+            if not any(measure.main for measure in measures):
+                own.missing.append(say("kommod_measures: %(gtp)s has no main measure.", gtp=supply.gtp))
+            for measure in measures:
+                # A confirmation in a later month is not this month's input.
+                in_time = measure.confirmed_on and measure.confirmed_on <= self.period.last_day
+                values = {name: getattr(measure, name) for name in ("main", "category", "typical_cost_rub")}
+                values["confirmed_on"] = measure.confirmed_on if in_time else None
+                key = f"{supply.gtp} {measure.code}"
+                own.add("kommod_measures", key, values, audience=supply.seller, source=measure.source)
+        if project := self.projects.get(supply.gtp):
+            own.add_record("kommod_projects", supply.gtp, project, *PROJECT_COLUMNS, audience=supply.seller)
+            self._freeze_economy(own, needs_of(FrozenCapacity(own, self.period).project(supply), self.period))
+        else:
+            own.missing.append(lacking("kommod_projects", supply.gtp))
+
+    def _freeze_economy(self, own: Snapshot, needs: Needs) -> None:
+        indices: list[tuple[object, Period, str]] = [
+            *((year, Period(year, 12), "to_previous_december") for year in sorted(needs.cpi_years)),
+            *((month, month, "to_previous_month") for month in sorted(needs.cpi_months)),
+        ]
+        for key, month, column in indices:
+            if getattr(self.cpi.get(month), column, None) is None:
+                own.missing.append(lacking("cpi", f"{month}, {column}"))
+            else:
+                own.add_record("cpi", key, self.cpi[month], column, audience=EVERYONE)
+        for year in sorted(needs.bond_yield_years):
+            if year in self.yields:
+                own.add_record("bond_yields", year, self.yields[year], "percent", audience=EVERYONE)
+            else:
+                own.missing.append(lacking("bond_yields", year))
+
+    def _freeze_season(self, own: Snapshot, supply: Supply) -> None:
+        zone = own.rows("supplies")[supply.key].values["zone"]
+        if factor := self.factors.get(zone):
+            own.add_record("seasonal_factors", f"{zone} {self.period}", factor, "factor", audience=EVERYONE)
+        else:
+            own.missing.append(lacking("seasonal_factors", f"zone {zone}, {self.period}"))
+
+    def _freeze_energy_prices(self, own: Snapshot, supply: Supply) -> None:
+        last_month = self.period - 1
+        table, owner = hourly_source(supply, own.rows("supplies")[supply.key], self.period)
+        month = self.hours[table].get(owner)
+        blank_hours = month.values["price"].count(None) if month else last_month.hours
+        facts = {"table": table, "owner": owner, "period": last_month}
+        if month and blank_hours < last_month.hours:
+            freeze_hours(own, month, "price", audience=supply.seller if owner == supply.gtp else EVERYONE)
+            if blank_hours:
+                own.warnings.append(say("%(table)s: %(owner)s has no price for %(hours)s hours of %(period)s.", hours=blank_hours, **facts))
+        elif mean := self.means.get(supply.gtp):
+            own.add_record("mean_prices", f"{supply.gtp} {last_month}", mean, "price", "basis", audience=supply.seller)
+        else:
+            own.missing.append(
+                say(
+                    "%(table)s: %(owner)s has no price in %(period)s. Load them, or their mean in mean_prices.",
+                    **facts,
+                )
+            )

@@ -1,0 +1,45 @@
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from simple_history.utils import bulk_create_with_history
+
+from settlement.capacity import selectors
+from settlement.capacity.models import Contract, KommodMeasure, Supply
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.period import Period
+from settlement.runs.services import review_runs
+
+
+@transaction.atomic
+def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = None) -> int:
+    """Give the supply a contract with every buyer that lacks one. Returns how many were made."""
+    buyers = set(selectors.buyer_gtps(supply).values_list("participant", flat=True)) - {supply.gtp.participant_id}
+    buyers -= set(selectors.contracts_of(supply).values_list("buyer", flat=True))
+    prefix = f"{MECHANISMS[supply.mechanism].form_prefix}-{supply.gtp_id}"
+    contracts = [
+        Contract(
+            number=f"{prefix}-{buyer}", signed_on=signed_on, mechanism=supply.mechanism, gtp=supply.gtp, buyer_id=buyer
+        )
+        for buyer in sorted(buyers)
+    ]
+    taken = Contract.objects.filter(number__in=[contract.number for contract in contracts])
+    refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
+    bulk_create_with_history(contracts, Contract, default_user=user)
+    if contracts:
+        review_runs(supply.starts)
+    return len(contracts)
+
+
+@transaction.atomic
+def confirm_measure(measure: KommodMeasure, decided_on: date, *, today: date) -> None:
+    """Record the Council's decision (form 5). The measure counts from the month of the decision."""
+    measure = KommodMeasure.objects.select_for_update().get(pk=measure.pk)
+    if measure.confirmed_on:
+        raise Refusal(say("This measure was already confirmed on %(day)s.", day=measure.confirmed_on))
+    if decided_on > today:
+        raise Refusal(say("The date cannot be in the future.").at("decided_on"))
+    measure.confirmed_on, measure.load, measure.source = decided_on, None, ""
+    measure.save()
+    review_runs(Period.of(decided_on))

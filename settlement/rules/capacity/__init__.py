@@ -1,0 +1,1 @@
+"""Capacity contracts: the modernisation price, and the volumes and money of every mechanism."""

@@ -1,0 +1,167 @@
+"""A supply's month: its charges, each spread over the buyer ГТП, and the true-ups."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from settlement.rules.capacity import amounts, volumes
+from settlement.rules.capacity.supply import ADVANCES, Commitment, Kind, Pool, Supply, Volumes
+from settlement.rules.numbers import ZERO, exact
+from settlement.rules.parameters import VAT, Parameters
+from settlement.rules.period import Period
+from settlement.rules.trace import Step, Trace
+
+
+@dataclass(frozen=True)
+class SupplyMonth:
+    supply: Supply
+    period: Period
+    volumes: Volumes
+    price: Decimal
+    pool: Pool
+    parameters: Parameters
+    bankrupt: bool = False
+    commitments: tuple[Commitment, ...] = ()
+    exit_sums_rub: Mapping[Kind, Decimal] = field(default_factory=dict)
+
+
+class Line(NamedTuple):
+    buyer: str
+    buyer_gtp: str
+    volume_mw: Decimal | None
+    net_rub: Decimal
+    vat_rub: Decimal | None
+    contract_mw: Decimal | None = None
+    attested_mw: Decimal | None = None
+
+
+@dataclass(frozen=True)
+class Charge:
+    """One kind of amount of one supply. `own` is the seller's own consumption: valued, but never billed."""
+
+    kind: Kind
+    mw: Decimal | None
+    vat_rate: Decimal | None
+    steps: tuple[Step, ...]
+    lines: tuple[Line, ...]
+    own: tuple[Line, ...]
+
+
+class TrueUp(NamedTuple):
+    buyer: str
+    final_gross_rub: Decimal
+    final_vat_rub: Decimal | None
+    advance_gross_rub: Decimal
+    advance_vat_rub: Decimal
+
+    @property
+    def gross_rub(self) -> Decimal:
+        return self.final_gross_rub - self.advance_gross_rub
+
+    @property
+    def vat_rub(self) -> Decimal:
+        return (self.final_vat_rub or ZERO) - self.advance_vat_rub
+
+
+def _charge(
+    month: SupplyMonth,
+    kind: Kind,
+    mw: Decimal | None,
+    vat_rate: Decimal | None,
+    trace: Trace,
+    lines: Iterable[Line],
+    keep_if_zero: frozenset[tuple[str, str]] = frozenset(),
+) -> Charge:
+    kept = [line for line in lines if line.net_rub or (line.buyer, line.buyer_gtp) in keep_if_zero]
+    billed = tuple(line for line in kept if line.buyer != month.supply.seller)
+    own = tuple(line._replace(vat_rub=None) for line in kept if line.buyer == month.supply.seller)
+    return Charge(kind, mw, vat_rate, tuple(trace.steps), billed, own)
+
+
+@exact
+def advance_charges(month: SupplyMonth) -> list[Charge]:
+    trace, rate, pool = Trace(), month.parameters[VAT], month.pool
+    mw = volumes.advance_mw(month.supply, month.period, month.volumes, trace)
+    halves: tuple[list[Line], list[Line]] = [], []
+    for each in pool.buyers:
+        volume = amounts.line_volume_mw(mw, each.peak_mw, pool.total_peak_mw)
+        for lines, net in zip(halves, amounts.split_advance(amounts.cost_rub(volume, month.price)), strict=True):
+            lines.append(Line(each.buyer, each.gtp, volume, net, amounts.vat_rub(net, rate)))
+    return [_charge(month, kind, mw, rate, trace, lines) for kind, lines in zip(ADVANCES, halves, strict=True)]
+
+
+@exact
+def cover_of(month: SupplyMonth, trace: Trace) -> volumes.Cover:
+    supplied = volumes.supplied_mw(month.supply, month.period, month.volumes, trace)
+    return volumes.cover_commitments(month.supply, supplied, month.commitments, trace)
+
+
+def refund_lines(advanced: Iterable[tuple[str, str]], vat_rate: Decimal | None) -> list[Line]:
+    """Zero finals for buyer ГТП that paid an advance and have since dropped out (28.1.5)."""
+    return [Line(buyer, gtp, ZERO, ZERO, amounts.vat_rub(ZERO, vat_rate), ZERO, ZERO) for buyer, gtp in sorted(advanced)]
+
+
+@exact
+def final_charge(month: SupplyMonth, advances: Iterable[Line] = ()) -> Charge:
+    trace, pool = Trace(), month.pool
+    mw = cover_of(month, trace).sold_mw
+    limit_mw = volumes.limit_mw(month.supply, month.period, month.volumes, Trace())
+    rate = None if month.bankrupt else month.parameters[VAT]
+    lines = []
+    for each in pool.buyers:
+        volume = amounts.line_volume_mw(mw, each.peak_mw, pool.total_peak_mw)
+        net = amounts.cost_rub(volume, month.price)
+        contract_mw = amounts.line_volume_mw(month.volumes.obligation_mw, each.peak_mw, pool.total_peak_mw)
+        attested_mw = amounts.line_volume_mw(limit_mw, each.peak_mw, pool.total_peak_mw)
+        lines.append(Line(each.buyer, each.gtp, volume, net, amounts.vat_rub(net, rate), contract_mw, attested_mw))
+    advanced = frozenset((line.buyer, line.buyer_gtp) for line in advances)
+    lines += refund_lines(advanced - {(each.buyer, each.gtp) for each in pool.buyers}, rate)
+    return _charge(month, Kind.FINAL, mw, rate, trace, lines, keep_if_zero=advanced)
+
+
+@exact
+def fine_charges(month: SupplyMonth) -> list[Charge]:
+    charges, pool = [], month.pool
+    for kind, fined_mw in ((Kind.SHORTFALL_FINE, volumes.shortfall_mw), (Kind.UNREADINESS_FINE, volumes.unready_mw)):
+        trace, rate = Trace(), month.parameters[amounts.FINE_RATES[kind]]
+        if mw := fined_mw(month.supply, month.period, month.volumes, trace):
+            shares = ((each, amounts.line_volume_mw(mw, each.peak_mw, pool.total_peak_mw)) for each in pool.buyers)
+            lines = (
+                Line(each.buyer, each.gtp, volume, amounts.fine_rub(rate, volume, month.price), None)
+                for each, volume in shares
+            )
+            charges.append(_charge(month, kind, mw, None, trace, lines))
+    return charges
+
+
+@exact
+def exit_charges(month: SupplyMonth) -> list[Charge]:
+    charges, pool = [], month.pool
+    for kind, total_rub in month.exit_sums_rub.items():
+        lines = (
+            Line(each.buyer, each.gtp, None, amounts.exit_sum_rub(total_rub, each.peak_mw, pool.total_peak_mw), None)
+            for each in pool.buyers
+        )
+        charges.append(_charge(month, kind, None, None, Trace(), lines))
+    return charges
+
+
+def _sums_by_buyer(lines: Iterable[Line]) -> dict[str, list[Decimal]]:
+    sums: dict[str, list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
+    for line in lines:
+        gross_and_vat, vat = sums[line.buyer], line.vat_rub or ZERO
+        gross_and_vat[0] += line.net_rub + vat
+        gross_and_vat[1] += vat
+    return sums
+
+
+@exact
+def true_ups(final: Charge, advances: Iterable[Line]) -> list[TrueUp]:
+    """By contract, against the advances as they were published (28.1.4)."""
+    paid = _sums_by_buyer(advances)
+    return [
+        TrueUp(buyer, gross, None if final.vat_rate is None else vat, paid[buyer][0], paid[buyer][1])
+        for buyer, (gross, vat) in sorted(_sums_by_buyer(final.lines).items())
+    ]

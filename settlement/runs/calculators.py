@@ -1,0 +1,84 @@
+"""What a kind of contract supplies in order to take part in runs. An app declares it in its `calculator` module."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.dispatch import Signal
+
+from settlement.rules.messages import Message, phrase
+from settlement.rules.period import Period
+from settlement.runs.models import Run, Stage
+from settlement.runs.snapshot import Snapshot
+
+# Sent with `run` inside the transaction that publishes it.
+run_published = Signal()
+
+# Titles, as phrases, of the values of `Claim.market` and `Claim.kind`.
+MARKET_TITLES: dict[str, str] = {}
+CLAIM_TITLES: dict[str, str] = {
+    "advance_1": phrase("First advance"),
+    "advance_2": phrase("Second advance"),
+    "final": phrase("Final amount"),
+    "true_up": phrase("True-up"),
+}
+
+
+class Claim(NamedTuple):
+    """What a run says is owed under one contract, VAT included. Below zero, the creditor returns it.
+
+    Within a period and stage, `(market, kind, contract, debtor, creditor)` names the same debt in every version.
+    """
+
+    market: str
+    kind: str
+    contract: str
+    debtor: str
+    creditor: str
+    due: date
+    gross_kop: int
+    vat_kop: int | None
+
+
+class Calculator(ABC):
+    key: str
+    stages: tuple[Stage, ...]
+    order = 0  # a later calculator may read an earlier one's stored results in `conclude`
+
+    @abstractmethod
+    def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
+        """Everything the result depends on and nothing else, with all that is `missing`. None: nothing to settle."""
+
+    def parts(self, inputs: Snapshot) -> Sequence[Any]:
+        """Pieces of the work, as JSON values, that different workers may take."""
+        return []
+
+    def calculate(self, run: Run, inputs: Snapshot, part: Any) -> Any:
+        """A part's results, computed outside any transaction."""
+        raise NotImplementedError
+
+    def store(self, run: Run, results: Any) -> None:
+        raise NotImplementedError
+
+    def conclude(self, run: Run, inputs: Snapshot) -> None:
+        """Compute and store what needs all the parts, in the transaction that completes the run."""
+        return None
+
+    def claims(self, run: Run) -> Iterable[Claim]:
+        return ()
+
+    @abstractmethod
+    def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
+        """Calculate again from the frozen inputs, and name each stored result that differs."""
+
+
+CALCULATORS: dict[str, Calculator] = {}
+
+
+def register(calculator: Calculator) -> None:
+    CALCULATORS[calculator.key] = calculator
+
+
+def calculators_of(stage: str) -> list[Calculator]:
+    return sorted((each for each in CALCULATORS.values() if stage in each.stages), key=lambda c: (c.order, c.key))

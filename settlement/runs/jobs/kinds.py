@@ -1,0 +1,30 @@
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from settlement.runs.models import Job
+
+if TYPE_CHECKING:
+    from settlement.runs.jobs.runner import Work
+
+KINDS: dict[str, "JobKind"] = {}
+PERIODIC: list[Callable[[], None]] = []
+
+
+@dataclass(frozen=True)
+class JobKind:
+    """A kind of job, declared in an app's `work` module. A step starts once the previous one's parts are done."""
+
+    name: str
+    steps: tuple[Callable[["Work"], None], ...]
+    on_failure: Callable[[Job], None] | None = None  # runs in the transaction that records the failure
+    max_attempts: int = 3
+
+    def __post_init__(self) -> None:
+        KINDS[self.name] = self
+
+
+def periodic(chore: Callable[[], None]) -> Callable[[], None]:
+    """Run a chore about once a minute. It may be run twice at once, so it must be safe to repeat."""
+    PERIODIC.append(chore)
+    return chore

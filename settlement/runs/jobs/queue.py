@@ -1,0 +1,160 @@
+"""Every change of a job's state. Each is a conditional update, so two workers cannot both make it."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import Any
+from uuid import uuid4
+
+from celery import current_app
+from django.conf import settings
+from django.db import IntegrityError, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from settlement.rules.messages import Message, Refusal, say
+from settlement.runs.jobs import context
+from settlement.runs.jobs.kinds import KINDS, JobKind
+from settlement.runs.models import Job
+from settlement.storage.text import stored_messages
+
+logger = logging.getLogger(__name__)
+
+RUN_JOB_TASK = "orem.run_job"
+
+
+class ClaimLost(Exception):
+    """The job went quiet and was given to another worker, so this one must store nothing."""
+
+
+def enqueue(kind: JobKind, arguments: Mapping[str, Any], *, key: str = "", user: Any = None) -> Job:
+    """Queue a job. While one with the same `key` is unfinished, that one is returned instead."""
+    try:
+        with transaction.atomic():
+            job = Job.objects.create(
+                kind=kind.name, arguments=arguments, key=key, requested_by=user, request_id=context.request_id.get()
+            )
+    except IntegrityError:
+        if not key:
+            raise
+        return Job.objects.filter(key=key).latest("id")
+    _announce([job.pk])
+    return job
+
+
+def _announce(job_ids: Sequence[int], delay_s: int = 0) -> None:
+    def send() -> None:
+        try:
+            for job_id in job_ids:
+                current_app.send_task(RUN_JOB_TASK, [job_id], countdown=delay_s or None, retry=False)
+        except Exception:
+            logger.warning("The broker took no message; the sweeper will send it again", exc_info=True)
+
+    if settings.CELERY_BROKER_URL:
+        transaction.on_commit(send)
+
+
+def claimable() -> QuerySet[Job]:
+    return Job.objects.filter(state=Job.State.QUEUED, due_at__lte=timezone.now()).order_by("id")
+
+
+def claim(job_id: int) -> Job | None:
+    token = uuid4()
+    taken = (
+        claimable()
+        .filter(pk=job_id)
+        .update(state=Job.State.RUNNING, claim=token, attempts=F("attempts") + 1, heartbeat_at=timezone.now())
+    )
+    return Job.objects.filter(pk=job_id, claim=token).first() if taken else None
+
+
+def held(job: Job) -> QuerySet[Job]:
+    return Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, claim=job.claim)
+
+
+def hold(job: Job) -> None:
+    """Lock the job's row until the transaction ends, if it is still this worker's."""
+    if not held(job).update(heartbeat_at=timezone.now()):
+        raise ClaimLost(job.pk)
+
+
+def finish_step(job: Job, parts: Sequence[tuple[JobKind, Mapping[str, Any]]]) -> None:
+    row = Job.objects.filter(pk=job.pk)
+    row.update(step=job.step + 1, attempts=0, claim=None, result=job.result)
+    job.step += 1
+    if parts:
+        row.update(state=Job.State.WAITING, done=0, total=len(parts) + 1)
+        spawned = Job.objects.bulk_create(
+            Job(kind=kind.name, arguments=arguments, parent=job, request_id=job.request_id) for kind, arguments in parts
+        )
+        _announce([part.pk for part in spawned])
+    else:
+        _go_on(job)
+
+
+def _go_on(job: Job) -> None:
+    if job.step < len(KINDS[job.kind].steps):
+        _requeue(job)
+    else:
+        _end(job, Job.State.DONE)
+
+
+def _requeue(job: Job, delay_s: int = 0) -> None:
+    due_at = timezone.now() + timedelta(seconds=delay_s)
+    Job.objects.filter(pk=job.pk).update(state=Job.State.QUEUED, claim=None, due_at=due_at, heartbeat_at=due_at)
+    _announce([job.pk], delay_s)
+
+
+def _end(job: Job, state: Job.State, problems: Iterable[Message] = ()) -> None:
+    job.stored_problems = stored_messages(problems)
+    Job.objects.filter(pk=job.pk).update(
+        state=state, claim=None, finished_at=timezone.now(), stored_problems=job.stored_problems
+    )
+    if state == Job.State.FAILED and (on_failure := KINDS[job.kind].on_failure):
+        on_failure(job)
+    if job.parent_id:
+        _wake(job.parent_id)
+
+
+def _wake(parent_id: int) -> None:
+    # The update locks the parent first, so of two parts that end at once the later sees the earlier.
+    Job.objects.filter(pk=parent_id).update(done=F("done") + 1)
+    parts = Job.objects.filter(parent_id=parent_id)
+    if parts.filter(state__in=Job.UNFINISHED).exists():
+        return
+    parent = Job.objects.get(pk=parent_id)
+    if failed := list(parts.filter(state=Job.State.FAILED).order_by("id")):
+        _end(parent, Job.State.FAILED, Refusal(*(problem for part in failed for problem in part.problems)).problems)
+    else:
+        _go_on(parent)
+
+
+def fail(job: Job, problems: Sequence[Message]) -> None:
+    with transaction.atomic():
+        hold(job)
+        _end(job, Job.State.FAILED, problems)
+
+
+def retry_or_fail(job: Job, cause: Message) -> None:
+    with transaction.atomic():
+        hold(job)
+        if job.attempts < KINDS[job.kind].max_attempts:
+            _requeue(job, settings.OREM_JOB_RETRY_S * 3 ** (job.attempts - 1))
+        else:
+            problem = say("The work failed %(attempts)s times: %(cause)s", attempts=job.attempts, cause=cause)
+            _end(job, Job.State.FAILED, [problem])
+
+
+def sweep() -> None:
+    """Take back jobs whose worker went quiet, and announce again those whose message may be lost."""
+    quiet_since = timezone.now() - timedelta(seconds=settings.OREM_JOB_LEASE_S)
+    for job in Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=quiet_since):
+        with transaction.atomic():
+            # A locked row belongs to a live worker that is storing its result.
+            if held(job).filter(heartbeat_at__lt=quiet_since).select_for_update(skip_locked=True).first():
+                logger.warning("Job %s went quiet on attempt %s", job.pk, job.attempts)
+                retry_or_fail(job, say("its worker stopped answering."))
+    if settings.CELERY_BROKER_URL:
+        unclaimed = list(claimable().filter(heartbeat_at__lt=quiet_since).values_list("id", flat=True))
+        claimable().filter(pk__in=unclaimed).update(heartbeat_at=timezone.now())
+        _announce(unclaimed)

@@ -1,0 +1,104 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from settlement.rules.messages import Message
+from settlement.storage.fields import PeriodField, money_field
+from settlement.storage.text import read_messages
+
+
+class Stage(models.TextChoices):
+    ADVANCE = "advance", _("Advances")
+    FINAL = "final", _("Final settlement")
+    MATRIX_ADVANCE_1 = "matrix_advance_1", _("Matrices: first advance")
+    MATRIX_ADVANCE_2 = "matrix_advance_2", _("Matrices: second advance")
+    MATRIX_FINAL = "matrix_final", _("Matrices: the month")
+
+
+class Run(models.Model):
+    """One calculation of a period's stage. Its inputs and results never change; only its standing does."""
+
+    class State(models.TextChoices):
+        CALCULATING = "calculating", _("calculating")
+        DRAFT = "draft", _("draft")
+        APPROVED = "approved", _("approved")
+        PUBLISHED = "published", _("published")
+        SUPERSEDED = "superseded", _("replaced by a later version")
+        DISCARDED = "discarded", _("discarded")
+
+    UNPUBLISHED = (State.DRAFT, State.APPROVED)
+    EVER_PUBLISHED = (State.PUBLISHED, State.SUPERSEDED)
+
+    period = PeriodField(_("period"))
+    stage = models.CharField(_("stage"), max_length=20, choices=Stage)
+    version = models.PositiveIntegerField(_("version"))
+    state = models.CharField(_("state"), max_length=12, choices=State, default=State.CALCULATING)
+    reason = models.CharField(_("reason"), max_length=1000, blank=True)
+    inputs_sha256 = models.CharField(max_length=64)
+    stored_warnings = models.JSONField(default=list)
+    outdated = models.BooleanField(_("outdated"), default=False)
+    # An empty user is the shell, or the scheduler.
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(_("calculated at"), auto_now_add=True)
+    approved_at = models.DateTimeField(_("approved at"), null=True)
+    published_at = models.DateTimeField(_("published at"), null=True)
+
+    class Meta:
+        ordering = ["-period", "stage", "-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["period", "stage", "version"],
+                condition=Q(state__in=["published", "superseded"]),
+                name="a_version_is_published_once",
+            ),
+            models.UniqueConstraint(
+                fields=["period", "stage"], condition=Q(state="published"), name="one_current_version"
+            ),
+            models.CheckConstraint(
+                condition=Q(approved_by=None) | Q(started_by=None) | ~Q(approved_by=F("started_by")),
+                name="approved_by_a_second_operator",
+            ),
+            models.CheckConstraint(condition=Q(version=1) | ~Q(reason=""), name="a_correction_has_a_reason"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.stage} v{self.version}"
+
+    @property
+    def warnings(self) -> list[Message]:
+        return read_messages(self.stored_warnings)
+
+
+class RunInputs(models.Model):
+    """What one calculator froze for a run: a packed `Snapshot`."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="inputs")
+    calculator = models.CharField(max_length=30)
+    sha256 = models.CharField(max_length=64)
+    packed = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "calculator"], name="inputs_frozen_once")]
+
+    def __str__(self) -> str:
+        return f"{self.run_id} {self.calculator}"
+
+
+class RunTotal(models.Model):
+    """What a participant pays and receives on one date under a run, VAT included."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="totals")
+    participant = models.CharField(_("participant"), max_length=8)
+    market = models.CharField(_("kind of contract"), max_length=30)
+    kind = models.CharField(_("payment"), max_length=20)
+    due = models.DateField(_("due"))
+    pays_rub = money_field(_("to pay"))
+    receives_rub = money_field(_("to receive"))
+
+    class Meta:
+        indexes = [models.Index(fields=["participant", "due"])]
+
+    def __str__(self) -> str:
+        return f"{self.participant} {self.kind} {self.due}"

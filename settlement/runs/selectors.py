@@ -1,0 +1,82 @@
+import hashlib
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+from django.db.models import QuerySet
+
+from settlement.rules.period import Period
+from settlement.runs.calculators import Calculator, Claim, calculators_of
+from settlement.runs.models import Job, Run, RunInputs, RunTotal, Stage
+from settlement.runs.snapshot import InputChange, Snapshot
+from settlement.storage.transactions import one_moment
+
+
+def published_run(period: Period, stage: str) -> Run | None:
+    return Run.objects.filter(period=period, stage=stage, state=Run.State.PUBLISHED).first()
+
+
+def unpublished_run(period: Period, stage: str) -> Run | None:
+    return Run.objects.filter(period=period, stage=stage, state__in=Run.UNPUBLISHED).first()
+
+
+def previous_version(run: Run) -> Run | None:
+    versions = Run.objects.filter(period=run.period, stage=run.stage, state__in=Run.EVER_PUBLISHED)
+    return versions.filter(version=run.version - 1).first()
+
+
+def job_key(action: str, period: Period, stage: str) -> str:
+    return f"{action} {period} {stage}"
+
+
+def latest_job(period: Period, stage: str) -> Job | None:
+    keys = [job_key(action, period, stage) for action in ("calculate", "publish")]
+    return Job.objects.filter(key__in=keys).order_by("id").last()
+
+
+def current_inputs(period: Period, stage: str) -> dict[str, Snapshot]:
+    """What a run started now would freeze, by calculator."""
+    with one_moment():
+        frozen = {calculator.key: calculator.freeze(period, Stage(stage)) for calculator in calculators_of(stage)}
+    return {key: snapshot for key, snapshot in frozen.items() if snapshot is not None}
+
+
+def fingerprint(inputs: Mapping[str, Snapshot]) -> str:
+    return hashlib.sha256(" ".join(f"{key}:{inputs[key].sha256}" for key in sorted(inputs)).encode()).hexdigest()
+
+
+def has_current_inputs(run: Run) -> bool:
+    inputs = current_inputs(run.period, run.stage)
+    return not any(snapshot.missing for snapshot in inputs.values()) and fingerprint(inputs) == run.inputs_sha256
+
+
+@lru_cache(maxsize=4)
+def _unpacked(packed: bytes) -> Snapshot:
+    return Snapshot.unpack(packed)
+
+
+def frozen_inputs(run: Run, calculator: str) -> Snapshot:
+    """Shared between callers: read it, never change it. Empty if the calculator had no part in the run."""
+    packed = RunInputs.objects.filter(run=run, calculator=calculator).values_list("packed", flat=True).first()
+    return Snapshot() if packed is None else _unpacked(bytes(packed))
+
+
+def calculators_in(run: Run) -> list[Calculator]:
+    frozen = set(run.inputs.values_list("calculator", flat=True))
+    return [calculator for calculator in calculators_of(run.stage) if calculator.key in frozen]
+
+
+def claims_of(run: Run) -> Iterator[Claim]:
+    for calculator in calculators_in(run):
+        yield from calculator.claims(run)
+
+
+def input_changes(earlier: Run, later: Run, participant: str | None = None) -> list[InputChange]:
+    changes: list[InputChange] = []
+    for calculator in calculators_of(later.stage):
+        before, after = frozen_inputs(earlier, calculator.key), frozen_inputs(later, calculator.key)
+        changes.extend(after.changes_since(before, participant))
+    return changes
+
+
+def published_totals(participant: str) -> QuerySet[RunTotal]:
+    return RunTotal.objects.filter(participant=participant, run__state=Run.State.PUBLISHED)

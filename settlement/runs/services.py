@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from settlement.rules.messages import Refusal, say
+from settlement.rules.period import Period
+from settlement.runs import selectors
+from settlement.runs.calculators import run_published
+from settlement.runs.jobs.queue import enqueue
+from settlement.runs.models import Job, Run
+from settlement.runs.work import CALCULATE, REVIEW, lock_stage
+
+
+def start_run(period: Period, stage: str, *, user: Any = None, reason: str = "") -> Job:
+    """Queue a calculation. Its job's result names the `run`, which is an existing one if nothing has changed."""
+    if user and not reason and selectors.published_run(period, stage):
+        raise Refusal(say("This stage is already published, so a new version needs a reason.").at("reason"))
+    arguments = {"period": str(period), "stage": stage, "reason": reason}
+    return enqueue(CALCULATE, arguments, key=selectors.job_key("calculate", period, stage), user=user)
+
+
+@transaction.atomic
+def approve(run: Run, *, user: Any) -> None:
+    """`user=None` is the shell's own approval."""
+    lock_stage(run.period, run.stage)
+    run.refresh_from_db()
+    if run.state != Run.State.DRAFT:
+        raise Refusal(say("Only a draft can be approved."))
+    if user and user.pk == run.started_by_id:
+        raise Refusal(say("A run is approved by a second operator, not by the one who started it."))
+    run.state, run.approved_by, run.approved_at = Run.State.APPROVED, user, timezone.now()
+    run.save(update_fields=["state", "approved_by", "approved_at"])
+
+
+def check_publishable(run: Run) -> None:
+    if run.state != Run.State.APPROVED:
+        raise Refusal(say("Only an approved run can be published."))
+
+
+def mark_published(run: Run) -> None:
+    """Make the run the current version. The caller's transaction also stores the documents."""
+    lock_stage(run.period, run.stage)
+    run.refresh_from_db()
+    check_publishable(run)
+    current = Run.objects.filter(period=run.period, stage=run.stage, state=Run.State.PUBLISHED)
+    current.update(state=Run.State.SUPERSEDED, outdated=False)
+    run.state, run.published_at = Run.State.PUBLISHED, timezone.now()
+    run.save(update_fields=["state", "published_at"])
+    run_published.send(Run, run=run)
+    # Later runs read this one: a final its advances, next month's advances its prices.
+    if Run.objects.filter(period__gte=run.period).exclude(period=run.period, stage=run.stage).exists():
+        review_runs(run.period)
+
+
+def review_runs(since: Period | None) -> None:
+    """Have the runs from `since` on checked against today's data, and marked outdated where it differs."""
+    if Run.objects.exists():
+        arguments = {"since": str(since) if since else None}
+        if not Job.objects.filter(kind=REVIEW.name, state=Job.State.QUEUED, arguments=arguments).exists():
+            enqueue(REVIEW, arguments)

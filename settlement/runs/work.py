@@ -1,0 +1,121 @@
+"""The jobs that calculate a run, and that notice when its inputs have changed since."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
+
+from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.period import Period
+from settlement.runs import selectors
+from settlement.runs.calculators import CALCULATORS
+from settlement.runs.jobs.kinds import JobKind
+from settlement.runs.jobs.runner import Work
+from settlement.runs.models import Job, Run, RunInputs, RunTotal
+from settlement.runs.snapshot import Snapshot
+from settlement.storage.bulk import insert_rows
+from settlement.storage.text import stored_messages
+from settlement.storage.transactions import lock
+
+
+def lock_stage(period: Period, stage: str) -> None:
+    lock(f"run {period} {stage}")
+
+
+def _freeze(work: Work) -> None:
+    period, stage = Period.parse(work.arguments["period"]), work.arguments["stage"]
+    inputs = selectors.current_inputs(period, stage)
+    refuse_if(problem for snapshot in inputs.values() for problem in snapshot.missing)
+    fingerprint = selectors.fingerprint(inputs)
+    with work.committing():
+        lock_stage(period, stage)
+        published = selectors.published_run(period, stage)
+        if not inputs and not published:
+            return
+        for existing in (published, selectors.unpublished_run(period, stage)):
+            if existing and existing.inputs_sha256 == fingerprint:
+                _discard_drafts_but(existing)
+                work.result.update(run=existing.pk, unchanged=True)
+                return
+        run = Run.objects.create(
+            period=period,
+            stage=stage,
+            version=published.version + 1 if published else 1,
+            reason=work.arguments["reason"] or (_changed_tables(published, inputs) if published else ""),
+            inputs_sha256=fingerprint,
+            stored_warnings=stored_messages(warning for snapshot in inputs.values() for warning in snapshot.warnings),
+            started_by=work.job.requested_by,
+        )
+        work.result.update(run=run.pk, unchanged=False)
+        for key, snapshot in inputs.items():
+            RunInputs.objects.create(run=run, calculator=key, sha256=snapshot.sha256, packed=snapshot.pack())
+            for part in CALCULATORS[key].parts(snapshot):
+                work.spawn(CALCULATE_PART, {"run": run.pk, "calculator": key, "part": part})
+
+
+def _changed_tables(published: Run, inputs: Mapping[str, Snapshot]) -> str:
+    """The reason of a correction that came with none. Like the documents, it is in Russian."""
+    tables = {
+        change.table
+        for key in CALCULATORS
+        for change in inputs.get(key, Snapshot()).changes_since(selectors.frozen_inputs(published, key))
+    }
+    return f"Изменились исходные данные: {', '.join(sorted(tables))}"
+
+
+def _calculate_part(work: Work) -> None:
+    run = Run.objects.get(pk=work.arguments["run"])
+    calculator = CALCULATORS[work.arguments["calculator"]]
+    results = calculator.calculate(run, selectors.frozen_inputs(run, calculator.key), work.arguments["part"])
+    with work.committing():
+        calculator.store(run, results)
+
+
+def _complete(work: Work) -> None:
+    if work.result.get("unchanged", True):
+        return
+    run = Run.objects.get(pk=work.result["run"])
+    with work.committing():
+        for calculator in selectors.calculators_in(run):
+            calculator.conclude(run, selectors.frozen_inputs(run, calculator.key))
+        columns = ("run_id", "participant", "market", "kind", "due", "pays_rub", "receives_rub")
+        insert_rows(RunTotal, columns, [(run.pk, *key, *sums) for key, sums in totals_of(run).items()])
+        lock_stage(run.period, run.stage)
+        published = selectors.published_run(run.period, run.stage)
+        if published and published.version >= run.version:
+            raise Refusal(say("Version %(version)s was published meanwhile. Calculate again.", version=run.version))
+        _discard_drafts_but(run)
+        Run.objects.filter(pk=run.pk).update(state=Run.State.DRAFT)
+
+
+def totals_of(run: Run) -> dict[tuple[str, str, str, str], list[int]]:
+    """Kopecks paid and received, by participant, market, kind and date."""
+    totals: dict[tuple[str, str, str, date], list[int]] = defaultdict(lambda: [0, 0])
+    for market, kind, _, debtor, creditor, due, gross_kop, _ in selectors.claims_of(run):
+        payer, payee = (debtor, creditor) if gross_kop >= 0 else (creditor, debtor)
+        totals[payer, market, kind, due][0] += abs(gross_kop)
+        totals[payee, market, kind, due][1] += abs(gross_kop)
+    return {(code, market, kind, str(due)): sums for (code, market, kind, due), sums in totals.items() if any(sums)}
+
+
+def _discard_drafts_but(run: Run) -> None:
+    drafts = Run.objects.filter(period=run.period, stage=run.stage, state__in=Run.UNPUBLISHED)
+    drafts.exclude(pk=run.pk).update(state=Run.State.DISCARDED)
+
+
+def _remove_partial_results(job: Job) -> None:
+    Run.objects.filter(pk=job.result.get("run"), state=Run.State.CALCULATING).delete()
+
+
+def _review(work: Work) -> None:
+    runs = Run.objects.filter(state__in=[Run.State.PUBLISHED, *Run.UNPUBLISHED])
+    if since := work.arguments["since"]:
+        runs = runs.filter(period__gte=since)
+    to_review = list(runs)
+    for done, run in enumerate(to_review):
+        work.report(done, len(to_review))
+        Run.objects.filter(pk=run.pk).update(outdated=not selectors.has_current_inputs(run))
+
+
+CALCULATE = JobKind("runs.calculate", (_freeze, _complete), on_failure=_remove_partial_results)
+CALCULATE_PART = JobKind("runs.calculate_part", (_calculate_part,))
+REVIEW = JobKind("runs.review", (_review,))
