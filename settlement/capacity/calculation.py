@@ -7,19 +7,39 @@ from typing import Any
 
 from settlement.capacity import models
 from settlement.capacity.frozen import FrozenCapacity
-from settlement.market.freezing import frozen_due_dates
+from settlement.capacity.selectors import advance_charges
+from settlement.market.freezing import frozen_due_dates, frozen_parameters
 from settlement.rules.capacity import engine
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.capacity.volumes import advance_price_period
 from settlement.rules.numbers import ZERO, from_units
 from settlement.rules.parameters import VAT
-from settlement.market.freezing import frozen_parameters
 from settlement.runs.models import Run, Stage
 from settlement.storage.bulk import raw_rows
 
-LINE_COLUMNS = ("contract", "signed_on", "buyer", "buyer_gtp", "volume_mw", "contract_mw", "attested_mw", "net_rub", "vat_rub")
+LINE_COLUMNS = (
+    "contract",
+    "signed_on",
+    "buyer",
+    "buyer_gtp",
+    "volume_mw",
+    "contract_mw",
+    "attested_mw",
+    "net_rub",
+    "vat_rub",
+)
 OWN_COLUMNS = ("buyer_gtp", "volume_mw", "net_rub")
-TRUE_UP_COLUMNS = ("contract", "signed_on", "buyer", "final_gross_rub", "final_vat_rub", "advance_gross_rub", "advance_vat_rub", "gross_rub", "vat_rub")
+TRUE_UP_COLUMNS = (
+    "contract",
+    "signed_on",
+    "buyer",
+    "final_gross_rub",
+    "final_vat_rub",
+    "advance_gross_rub",
+    "advance_vat_rub",
+    "gross_rub",
+    "vat_rub",
+)
 
 Row = tuple[Any, ...]
 Contracts = Mapping[str, tuple[str, str]]
@@ -82,14 +102,8 @@ class SupplyCalculation:
         published = self.frozen.snapshot.rows("published_advances").get(self.key)
         if published is None:
             return [], {}
-        charges = models.Charge.objects.filter(
-            run__period=self.run.period,
-            run__stage=Stage.ADVANCE,
-            run__version=published.values["version"],
-            run__state__in=Run.EVER_PUBLISHED,
-            **self.identity,
-        )
-        stored = models.Line.objects.filter(charge__in=list(charges.values_list("id", flat=True)))
+        charges = advance_charges(self.run.period, published.values["version"], **self.identity)
+        stored = models.Line.objects.filter(charge__in=charges)
         lines, contracts = [], {}
         columns = "buyer", "buyer_gtp", "net_rub", "vat_rub", "contract", "signed_on"
         for buyer, gtp, net, vat, contract, signed_on in raw_rows(stored.values_list(*columns)):
@@ -122,7 +136,16 @@ class SupplyCalculation:
             stored_steps=[step.as_json() for step in charge.steps],
         )
         lines = [
-            (*contracts[buyer], buyer, gtp, _mw_units(mw), _mw_units(owed), _mw_units(attested), _kopecks(net), _kopecks(vat))
+            (
+                *contracts[buyer],
+                buyer,
+                gtp,
+                _mw_units(mw),
+                _mw_units(owed),
+                _mw_units(attested),
+                _kopecks(net),
+                _kopecks(vat),
+            )
             for buyer, gtp, mw, net, vat, owed, attested in charge.lines
         ]
         own = [(line.buyer_gtp, _mw_units(line.volume_mw), _kopecks(line.net_rub)) for line in charge.own]

@@ -8,10 +8,11 @@ from settlement.capacity import models
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
 from settlement.capacity.freezing import CapacityFreezer
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.capacity.selectors import lines_of
 from settlement.rules.capacity.supply import PAID_BY_SELLER, Kind
 from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
-from settlement.runs.calculators import Calculator, Claim, register
+from settlement.runs.calculators import Amount, Calculator, Claim, register
 from settlement.runs.models import Run, Stage
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.bulk import batched, insert_rows, raw_rows
@@ -62,6 +63,14 @@ class CapacityCalculator(Calculator):
                     yield Claim(market, kind, contract, seller, buyer, due, int(net), None)
                 else:
                     yield Claim(market, kind, contract, buyer, seller, due, int(net + vat), int(vat))
+
+    def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
+        charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()
+        columns = "charge", "contract", "buyer_gtp", "volume_mw", "net_rub", "vat_rub"
+        for charge_id, contract, gtp, volume, net, vat in lines_of([run], participant).values_list(*columns).iterator():
+            charge = charges[charge_id]
+            price = None if volume is None else charge.price
+            yield Amount(charge.mechanism, charge.kind, contract, gtp, volume, price, net + (vat or 0))
 
     def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
         counts = dict.fromkeys((models.Charge, models.Line, models.TrueUp), 0)

@@ -188,7 +188,9 @@ class CapacityFreezer:
                 key = f"{each.supply_key} {each.kind}"
                 snapshot.add_record("exit_sums", key, each, "total_rub", "basis", audience=seller)
             else:
-                problem = say("exit_sums: %(supply)s is not supplied in %(period)s.", supply=each.supply_key, period=self.period)
+                problem = say(
+                    "exit_sums: %(supply)s is not supplied in %(period)s.", supply=each.supply_key, period=self.period
+                )
                 snapshot.missing.append(problem)
         covering = {supply.gtp: supply.seller for supply in supplies if supply.mechanism.covers_commitments}
         for owed in models.CapacityCommitment.objects.filter(period=self.period, gtp__in=covering):

@@ -128,7 +128,13 @@ class PriceFreezer:
         if month and blank_hours < last_month.hours:
             freeze_hours(own, month, "price", audience=supply.seller if owner == supply.gtp else EVERYONE)
             if blank_hours:
-                own.warnings.append(say("%(table)s: %(owner)s has no price for %(hours)s hours of %(period)s.", hours=blank_hours, **facts))
+                own.warnings.append(
+                    say(
+                        "%(table)s: %(owner)s has no price for %(hours)s hours of %(period)s.",
+                        hours=blank_hours,
+                        **facts,
+                    )
+                )
         elif mean := self.means.get(supply.gtp):
             own.add_record("mean_prices", f"{supply.gtp} {last_month}", mean, "price", "basis", audience=supply.seller)
         else:

@@ -1,13 +1,19 @@
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum, Value
+from django.db.models.functions import Coalesce
 
+from settlement.capacity.frozen import CALCULATOR
 from settlement.capacity.models import Charge, Contract, Line, Supply, SupplyPrice, TrueUp
 from settlement.market.models import Gtp
 from settlement.market.selectors import gtps_trading_in
 from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.supply import Kind
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
+from settlement.runs.selectors import frozen_inputs
+from settlement.storage.fields import money_field
 
 
 def supplies_in(period: Period) -> QuerySet[Supply]:
@@ -50,3 +56,41 @@ def lines_of(runs: list[Run], participant: str | None) -> QuerySet[Line]:
 
 def true_ups_of(runs: list[Run], participant: str | None) -> QuerySet[TrueUp]:
     return TrueUp.objects.filter(_party_to(runs, participant))
+
+
+def sums_by_kind(runs: list[Run], participant: str | None) -> list[dict[str, Any]]:
+    """Amounts with VAT by kind of line: where the participant sells, and where it buys."""
+    charges = Charge.objects.filter(run__in=runs)
+    sold = (charges if participant is None else charges.filter(seller=participant)).values_list("kind")
+    bought = Line.objects.filter(run__in=runs, buyer=participant or "").values_list("charge__kind")
+    as_seller, as_buyer = (
+        {kind: net + (vat or 0) for kind, net, vat in rows.annotate(Sum("net_rub"), Sum("vat_rub"))}
+        for rows in (sold, bought)
+    )
+    return [
+        {"kind": kind.value, "as_seller_rub": as_seller.get(kind), "as_buyer_rub": as_buyer.get(kind)}
+        for kind in Kind
+        if kind in as_seller or kind in as_buyer
+    ]
+
+
+def with_vat(lines: QuerySet[Line]) -> QuerySet[Line]:
+    """Lines ready to list: with their charges, and with `with_vat_rub` for the database to sort and sum by."""
+    vat = Coalesce("vat_rub", Value(0), output_field=money_field())
+    lines = lines.annotate(with_vat_rub=ExpressionWrapper(F("net_rub") + vat, money_field()))
+    return lines.select_related("charge").defer("charge__stored_steps").order_by("id")
+
+
+def lines_behind(true_up: TrueUp) -> QuerySet[Line]:
+    """A contract's final lines, and the advance lines that they were set against."""
+    final = true_up.charge
+    charges = Q(charge=final)
+    if advance := frozen_inputs(true_up.run, CALCULATOR).rows("published_advances").get(final.supply_key):
+        advances = advance_charges(true_up.run.period, advance.values["version"], final.gtp, final.mechanism)
+        charges |= Q(charge__in=advances)
+    return with_vat(Line.objects.filter(charges, buyer=true_up.buyer))
+
+
+def advance_charges(period: Period, version: int, gtp: str, mechanism: str) -> list[int]:
+    published = Run.objects.filter(period=period, stage=Stage.ADVANCE, version=version, state__in=Run.EVER_PUBLISHED)
+    return list(Charge.objects.filter(run__in=published, gtp=gtp, mechanism=mechanism).values_list("id", flat=True))

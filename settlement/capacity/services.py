@@ -5,10 +5,14 @@ from django.db import transaction
 from simple_history.utils import bulk_create_with_history
 
 from settlement.capacity import selectors
-from settlement.capacity.models import Contract, KommodMeasure, Supply
+from settlement.capacity.models import Contract, KommodMeasure, MeasureConfirmation, Supply
+from settlement.market.selectors import working_calendar
+from settlement.rules.capacity.deadlines import confirmation_due
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.rules.period import Period
+from settlement.runs.models import OPERATOR
+from settlement.runs.notices import notify
 from settlement.runs.services import review_runs
 
 
@@ -33,13 +37,19 @@ def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = N
 
 
 @transaction.atomic
-def confirm_measure(measure: KommodMeasure, decided_on: date, *, today: date) -> None:
+def confirm_measure(measure: KommodMeasure, decided_on: date, decision: str, *, today: date) -> MeasureConfirmation:
     """Record the Council's decision (form 5). The measure counts from the month of the decision."""
     measure = KommodMeasure.objects.select_for_update().get(pk=measure.pk)
-    if measure.confirmed_on:
-        raise Refusal(say("This measure was already confirmed on %(day)s.", day=measure.confirmed_on))
+    if measure.confirmed_on or hasattr(measure, "confirmation"):
+        raise Refusal(say("This measure is already confirmed."))
     if decided_on > today:
         raise Refusal(say("The date cannot be in the future.").at("decided_on"))
     measure.confirmed_on, measure.load, measure.source = decided_on, None, ""
     measure.save()
     review_runs(Period.of(decided_on))
+    notice = say("The Council confirmed measure %(code)s of %(gtp)s.", code=measure.code, gtp=measure.gtp_id)
+    notify([OPERATOR, measure.gtp.participant_id], notice)
+    due = confirmation_due(decided_on, working_calendar())
+    return MeasureConfirmation.objects.create(
+        measure=measure, decided_on=decided_on, decision=decision, reported_on=today, due=due
+    )

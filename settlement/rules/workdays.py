@@ -18,7 +18,7 @@ def _public_holidays(year: int) -> holidays.HolidayBase:
 
 def library_knows(year: int) -> bool:
     """Whether the library has the year's decree on moved days off, and not just the fixed holidays."""
-    return year <= max(_public_holidays(year).special_public_holidays)  # type: ignore[attr-defined]
+    return year <= max(_public_holidays(year).special_public_holidays)
 
 
 @dataclass(frozen=True)

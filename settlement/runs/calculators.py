@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.dispatch import Signal
@@ -41,6 +42,18 @@ class Claim(NamedTuple):
     vat_kop: int | None
 
 
+class Amount(NamedTuple):
+    """A line of a run, for comparing versions. The first four fields say which line it is."""
+
+    market: str
+    kind: str
+    contract: str
+    place: str  # the ГТП or the station
+    volume: Decimal | None
+    price: Decimal | None
+    gross_rub: Decimal
+
+
 class Calculator(ABC):
     key: str
     stages: tuple[Stage, ...]
@@ -66,6 +79,10 @@ class Calculator(ABC):
         return None
 
     def claims(self, run: Run) -> Iterable[Claim]:
+        return ()
+
+    def amounts(self, run: Run, participant: str | None) -> Iterable[Amount]:
+        """The lines to which the participant is a party; all of them for `None`."""
         return ()
 
     @abstractmethod

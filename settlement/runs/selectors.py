@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from settlement.rules.period import Period
 from settlement.runs.calculators import Calculator, Claim, calculators_of
 from settlement.runs.models import Job, Run, RunInputs, RunTotal, Stage
-from settlement.runs.snapshot import InputChange, Snapshot
+from settlement.runs.snapshot import Snapshot
 from settlement.storage.transactions import one_moment
 
 
@@ -70,13 +70,11 @@ def claims_of(run: Run) -> Iterator[Claim]:
         yield from calculator.claims(run)
 
 
-def input_changes(earlier: Run, later: Run, participant: str | None = None) -> list[InputChange]:
-    changes: list[InputChange] = []
-    for calculator in calculators_of(later.stage):
-        before, after = frozen_inputs(earlier, calculator.key), frozen_inputs(later, calculator.key)
-        changes.extend(after.changes_since(before, participant))
-    return changes
-
-
 def published_totals(participant: str) -> QuerySet[RunTotal]:
     return RunTotal.objects.filter(participant=participant, run__state=Run.State.PUBLISHED)
+
+
+def latest_published_period() -> Period | None:
+    """The month that people most likely want: the last with a final, or else the last with anything."""
+    published = Run.objects.filter(state=Run.State.PUBLISHED).order_by("-period").values_list("period", flat=True)
+    return published.filter(stage=Stage.FINAL).first() or published.first()

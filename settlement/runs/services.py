@@ -8,7 +8,7 @@ from settlement.rules.period import Period
 from settlement.runs import selectors
 from settlement.runs.calculators import run_published
 from settlement.runs.jobs.queue import enqueue
-from settlement.runs.models import Job, Run
+from settlement.runs.models import DataChange, Job, Run
 from settlement.runs.work import CALCULATE, REVIEW, lock_stage
 
 
@@ -49,12 +49,12 @@ def mark_published(run: Run) -> None:
     run.save(update_fields=["state", "published_at"])
     run_published.send(Run, run=run)
     # Later runs read this one: a final its advances, next month's advances its prices.
-    if Run.objects.filter(period__gte=run.period).exclude(period=run.period, stage=run.stage).exists():
-        review_runs(run.period)
+    review_runs(run.period)
 
 
 def review_runs(since: Period | None) -> None:
-    """Have the runs from `since` on checked against today's data, and marked outdated where it differs."""
+    """Call it in every transaction that changes what runs read: those from `since` on may now be outdated."""
+    DataChange.objects.create(since=since)
     if Run.objects.exists():
         arguments = {"since": str(since) if since else None}
         if not Job.objects.filter(kind=REVIEW.name, state=Job.State.QUEUED, arguments=arguments).exists():

@@ -121,7 +121,9 @@ class Snapshot:
         stored = json.loads(zlib.decompress(packed))
         if stored["format"] != FORMAT:
             raise ValueError(f"frozen inputs of format {stored['format']} need a later release")
-        return cls({name: {key: InputRow(*row) for key, row in rows.items()} for name, rows in stored["tables"].items()})
+        return cls(
+            {name: {key: InputRow(*row) for key, row in rows.items()} for name, rows in stored["tables"].items()}
+        )
 
     def changes_since(self, earlier: "Snapshot", participant: str | None = None) -> Iterator[InputChange]:
         """The values that differ, among the rows that the participant may see. An hour is a column of its own."""

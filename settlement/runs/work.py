@@ -11,6 +11,7 @@ from settlement.runs.calculators import CALCULATORS
 from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.jobs.runner import Work
 from settlement.runs.models import Job, Run, RunInputs, RunTotal
+from settlement.runs.readiness import readiness_of
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.bulk import insert_rows
 from settlement.storage.text import stored_messages
@@ -113,7 +114,8 @@ def _review(work: Work) -> None:
     to_review = list(runs)
     for done, run in enumerate(to_review):
         work.report(done, len(to_review))
-        Run.objects.filter(pk=run.pk).update(outdated=not selectors.has_current_inputs(run))
+        now = readiness_of(run.period, run.stage)
+        runs.filter(pk=run.pk).update(outdated=bool(now.missing) or now.inputs_sha256 != run.inputs_sha256)
 
 
 CALCULATE = JobKind("runs.calculate", (_freeze, _complete), on_failure=_remove_partial_results)

@@ -1,4 +1,11 @@
-from settlement.capacity.models.contracts import Contract, ExitSum, KommodMeasure, KommodProject, Supply
+from settlement.capacity.models.contracts import (
+    Contract,
+    ExitSum,
+    KommodMeasure,
+    KommodProject,
+    MeasureConfirmation,
+    Supply,
+)
 from settlement.capacity.models.results import Charge, Line, OwnSupply, SupplyPrice, TrueUp
 from settlement.capacity.models.series import (
     BondYield,
@@ -22,6 +29,7 @@ __all__ = [
     "KommodProject",
     "Line",
     "MeanPrice",
+    "MeasureConfirmation",
     "OwnSupply",
     "Peak",
     "SeasonalFactor",

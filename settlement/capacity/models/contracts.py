@@ -11,6 +11,7 @@ from settlement.intake.models import Loaded
 from settlement.market.models import Gtp, Participant
 from settlement.rules.capacity.supply import supply_key
 from settlement.storage.fields import PeriodField, ScaledField, money_field
+from settlement.storage.records import AppendOnly
 
 A_SHARE = [MaxValueValidator(Decimal(1))]
 
@@ -120,6 +121,19 @@ class KommodMeasure(Loaded):
 
     def __str__(self) -> str:
         return f"{self.gtp_id} {self.code}"
+
+
+class MeasureConfirmation(AppendOnly):
+    """The Council's form 5 (Regulation 19.3.1, appendix 10.2)."""
+
+    measure = models.OneToOneField(KommodMeasure, models.PROTECT, related_name="confirmation")
+    decided_on = models.DateField()
+    decision = models.CharField(max_length=300)
+    reported_on = models.DateField()
+    due = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.measure} {self.decided_on}"
 
 
 class ExitSum(OfSupply):

@@ -40,7 +40,12 @@ SHARE = Rule(
     note=phrase("Planned peaks for advances, actual ones for the rest. The share is used unrounded."),
 )
 VOLUME = Rule(
-    "capacity.volume", phrase("The line's volume"), "r11(MW × share)", phrase("Regulation 13.2"), Mark.ASSUMED, phrase("MW")
+    "capacity.volume",
+    phrase("The line's volume"),
+    "r11(MW × share)",
+    phrase("Regulation 13.2"),
+    Mark.ASSUMED,
+    phrase("MW"),
 )
 ADVANCE = Rule(
     "capacity.advance",
@@ -57,7 +62,12 @@ SECOND_HALF = Rule(
     "capacity.second_half", phrase("Second advance"), "r2(S / 2)", phrase("Regulation 16, 28.1.3"), Mark.IMPLIED, RUB
 )
 COST = Rule(
-    "capacity.cost", phrase("Cost of capacity"), "r2(volume × price)", phrase("Regulation 16, 28.1.4"), Mark.IMPLIED, RUB
+    "capacity.cost",
+    phrase("Cost of capacity"),
+    "r2(volume × price)",
+    phrase("Regulation 16, 28.1.4"),
+    Mark.IMPLIED,
+    RUB,
 )
 FINE = Rule(
     "capacity.fine", phrase("Fine"), "r2(rate × volume × price)", phrase("Regulation 16, 28.2.3"), Mark.ASSUMED, RUB
@@ -72,13 +82,23 @@ EXIT_SUM = Rule(
     phrase("The formula of the whole sum is lost, so the operator enters it with its basis."),
 )
 VAT_AMOUNT = Rule("capacity.vat", phrase("VAT"), "r2(net × rate)", phrase("Regulation 16, 28.1.4"), Mark.ASSUMED, RUB)
-GROSS = Rule("capacity.gross", phrase("Amount with VAT"), "net + VAT", phrase("Regulation 16, 28.1.4"), Mark.STATED, RUB)
+GROSS = Rule(
+    "capacity.gross", phrase("Amount with VAT"), "net + VAT", phrase("Regulation 16, 28.1.4"), Mark.STATED, RUB
+)
 GROSS_OF_BANKRUPT = Rule(
     "capacity.gross_of_bankrupt",
     phrase("Amount due to a seller in liquidation, with no VAT"),
     "gross = net",
     phrase("Regulation 16, 28.1.5"),
     Mark.IMPLIED,
+    RUB,
+)
+DROPPED_OUT = Rule(
+    "capacity.dropped_out",
+    phrase("Paid in advance, but not supplied in this month"),
+    "0",
+    phrase("Regulation 16, 28.1.5"),
+    Mark.STATED,
     RUB,
 )
 TRUE_UP = Rule(

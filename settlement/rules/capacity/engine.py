@@ -100,7 +100,9 @@ def cover_of(month: SupplyMonth, trace: Trace) -> volumes.Cover:
 
 def refund_lines(advanced: Iterable[tuple[str, str]], vat_rate: Decimal | None) -> list[Line]:
     """Zero finals for buyer ГТП that paid an advance and have since dropped out (28.1.5)."""
-    return [Line(buyer, gtp, ZERO, ZERO, amounts.vat_rub(ZERO, vat_rate), ZERO, ZERO) for buyer, gtp in sorted(advanced)]
+    return [
+        Line(buyer, gtp, ZERO, ZERO, amounts.vat_rub(ZERO, vat_rate), ZERO, ZERO) for buyer, gtp in sorted(advanced)
+    ]
 
 
 @exact

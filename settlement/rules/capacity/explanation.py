@@ -33,7 +33,9 @@ def line_steps(basis: LineBasis) -> list[Step]:
     """Only the share's own step names the peaks, so that it alone need be veiled from the seller."""
     trace, kind, peaks = Trace(), basis.kind, (basis.peak_mw, basis.total_peak_mw)
     share = round_to(basis.peak_mw / basis.total_peak_mw, SHOWN_SHARE_PLACES)
-    trace.record(amounts.SHARE, share, "{} / {}", *peaks, inputs=[("peaks", basis.buyer_gtp), ("pools", basis.pool_key)])
+    trace.record(
+        amounts.SHARE, share, "{} / {}", *peaks, inputs=[("peaks", basis.buyer_gtp), ("pools", basis.pool_key)]
+    )
     if kind not in (*ADVANCES, Kind.FINAL, *FINES):
         inputs = [("exit_sums", f"{basis.supply_key} {kind}")]
         part = amounts.exit_sum_rub(basis.base, *peaks)

@@ -33,7 +33,12 @@ LIMIT_AS_FIRST_GIVEN = Rule(
     MW,
 )
 ADVANCE_MW = Rule(
-    "capacity.advance_mw", phrase("Capacity paid in advance"), "min(obligation, limit)", VOLUME_REGULATION, Mark.ASSUMED, MW
+    "capacity.advance_mw",
+    phrase("Capacity paid in advance"),
+    "min(obligation, limit)",
+    VOLUME_REGULATION,
+    Mark.ASSUMED,
+    MW,
 )
 FINAL_MW = Rule(
     "capacity.final_mw",

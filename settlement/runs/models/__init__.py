@@ -1,4 +1,19 @@
+from settlement.runs.models.dispute import Dispute
 from settlement.runs.models.job import Job
-from settlement.runs.models.run import Run, RunInputs, RunTotal, Stage
+from settlement.runs.models.notice import CFR, COUNCIL, OPERATOR, Notice
+from settlement.runs.models.run import DataChange, Run, RunInputs, RunTotal, Stage, StageReadiness
 
-__all__ = ["Job", "Run", "RunInputs", "RunTotal", "Stage"]
+__all__ = [
+    "CFR",
+    "COUNCIL",
+    "OPERATOR",
+    "DataChange",
+    "Dispute",
+    "Job",
+    "Notice",
+    "Run",
+    "RunInputs",
+    "RunTotal",
+    "Stage",
+    "StageReadiness",
+]

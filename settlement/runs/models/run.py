@@ -3,17 +3,25 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from settlement.rules.messages import Message
+from settlement.rules.messages import Message, phrase, say
 from settlement.storage.fields import PeriodField, money_field
 from settlement.storage.text import read_messages
 
+STAGE_TITLES = {
+    "advance": phrase("Advances"),
+    "final": phrase("Final settlement"),
+    "matrix_advance_1": phrase("Matrices: first advance"),
+    "matrix_advance_2": phrase("Matrices: second advance"),
+    "matrix_final": phrase("Matrices: the month"),
+}
+
 
 class Stage(models.TextChoices):
-    ADVANCE = "advance", _("Advances")
-    FINAL = "final", _("Final settlement")
-    MATRIX_ADVANCE_1 = "matrix_advance_1", _("Matrices: first advance")
-    MATRIX_ADVANCE_2 = "matrix_advance_2", _("Matrices: second advance")
-    MATRIX_FINAL = "matrix_final", _("Matrices: the month")
+    ADVANCE = "advance", _(STAGE_TITLES["advance"])
+    FINAL = "final", _(STAGE_TITLES["final"])
+    MATRIX_ADVANCE_1 = "matrix_advance_1", _(STAGE_TITLES["matrix_advance_1"])
+    MATRIX_ADVANCE_2 = "matrix_advance_2", _(STAGE_TITLES["matrix_advance_2"])
+    MATRIX_FINAL = "matrix_final", _(STAGE_TITLES["matrix_final"])
 
 
 class Run(models.Model):
@@ -67,6 +75,10 @@ class Run(models.Model):
         return f"{self.period} {self.stage} v{self.version}"
 
     @property
+    def stage_title(self) -> Message:
+        return say(STAGE_TITLES[self.stage])
+
+    @property
     def warnings(self) -> list[Message]:
         return read_messages(self.stored_warnings)
 
@@ -102,3 +114,28 @@ class RunTotal(models.Model):
 
     def __str__(self) -> str:
         return f"{self.participant} {self.kind} {self.due}"
+
+
+class DataChange(models.Model):
+    """Something that runs read has changed, in the periods from `since` on, or in any if it is empty."""
+
+    since = PeriodField(null=True)
+    at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.at} {self.since or ''}"
+
+
+class StageReadiness(models.Model):
+    """A cache of `readiness.Readiness`, good while there are still `data_changes` changes."""
+
+    period = PeriodField()
+    stage = models.CharField(max_length=20)
+    data_changes = models.PositiveBigIntegerField()
+    found = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["period", "stage"], name="one_readiness_of_a_stage")]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.stage}"

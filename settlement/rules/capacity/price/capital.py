@@ -107,7 +107,9 @@ def repayment_schedule(initial: Decimal, starts: Period, economy: Economy, last_
 
 def _record_instalment(month: PriceMonth, initial: Decimal, trace: Trace) -> Instalment:
     project, last_year = month.project, month.period.year - 1
-    *earlier, now = repayment_schedule(initial, project.supply.starts, month.economy, project.month_number(month.period))
+    *earlier, now = repayment_schedule(
+        initial, project.supply.starts, month.economy, project.month_number(month.period)
+    )
     if earlier:
         before = earlier[-1]
         workings = "r11({} × (1 + {} / 12) − {})"
@@ -137,7 +139,10 @@ def capital_terms(month: PriceMonth, completion: Decimal, trace: Trace) -> Capit
     annuity = _record_instalment(month, initial, trace).annuity
     own_needs = trace.record(formulas.OWN_NEEDS, OWN_NEEDS[project.fuel], inputs=project.refs)
     factor, base = own_needs * completion, initial / carry
-    profit_rate, property_rate = month.parameters[formulas.PROFIT_TAX_RATE], month.parameters[formulas.PROPERTY_TAX_RATE]
+    profit_rate, property_rate = (
+        month.parameters[formulas.PROFIT_TAX_RATE],
+        month.parameters[formulas.PROPERTY_TAX_RATE],
+    )
     capital = round_to(annuity * factor, 11)
     trace.record(formulas.CAPITAL, capital, "r11({} × {} × {})", annuity, own_needs, completion)
     profit_tax = trace.record(

@@ -1,0 +1,67 @@
+"""The steps behind a stored line or true-up, rebuilt from its run's frozen inputs."""
+
+from dataclasses import replace
+
+from django.db.models import QuerySet
+
+from settlement.capacity.frozen import CALCULATOR
+from settlement.capacity.models import Line, SupplyPrice, TrueUp
+from settlement.market.freezing import frozen_parameters
+from settlement.rules.capacity import amounts
+from settlement.rules.capacity.explanation import LineBasis, line_steps
+from settlement.rules.capacity.supply import EXIT_SUMS, Kind
+from settlement.rules.numbers import ZERO
+from settlement.rules.trace import Step, Trace
+from settlement.runs.models import Run, Stage
+from settlement.runs.selectors import frozen_inputs
+
+
+def steps_of_line(line: Line) -> list[Step]:
+    charge, snapshot = line.charge, frozen_inputs(line.run, CALCULATOR)
+    members = snapshot.rows("pool_members").get(charge.pool)
+    if members is None or members.values.get(line.buyer_gtp) != line.buyer:
+        return [Step(amounts.DROPPED_OUT.key, ZERO)]
+    exit_sum = snapshot.rows("exit_sums").get(f"{charge.supply_key} {charge.kind}")
+    basis = LineBasis(
+        Kind(charge.kind),
+        line.run.period,
+        charge.supply_key,
+        line.buyer_gtp,
+        charge.pool,
+        snapshot.rows("peaks")[line.buyer_gtp].number("peak_mw"),
+        snapshot.rows("pools")[charge.pool].number("total_peak_mw"),
+        exit_sum.number("total_rub") if exit_sum else charge.mw,
+        charge.price,
+        charge.vat_rate,
+        frozen_parameters(snapshot, line.run.period),
+    )
+    price = [] if charge.kind in EXIT_SUMS else [_price_step(line)]
+    return [*charge.steps, *price, *line_steps(basis)]
+
+
+def _prices_behind(line: Line) -> QuerySet[SupplyPrice]:
+    return SupplyPrice.objects.filter(run=line.run_id, gtp=line.charge.gtp, mechanism=line.charge.mechanism)
+
+
+def price_behind(line: Line) -> SupplyPrice | None:
+    return _prices_behind(line).first()
+
+
+def _price_step(line: Line) -> Step:
+    """The price's last step, without the seller's figures that went into it."""
+    return replace(_prices_behind(line).get().steps[-1], workings="", inputs=())
+
+
+def steps_of_true_up(true_up: TrueUp) -> list[Step]:
+    trace, workings = Trace(), "{} − {}"
+    trace.record(amounts.TRUE_UP, true_up.gross_rub, workings, true_up.final_gross_rub, true_up.advance_gross_rub)
+    trace.record(amounts.TRUE_UP_VAT, true_up.vat_rub, workings, true_up.final_vat_rub or 0, true_up.advance_vat_rub)
+    return trace.steps
+
+
+def published_source_of(price: SupplyPrice) -> SupplyPrice | None:
+    """For an advance's price: last month's published price, which has the workings."""
+    if price.period == price.run.period:
+        return None
+    same = SupplyPrice.objects.filter(gtp=price.gtp, mechanism=price.mechanism, seller=price.seller, price=price.price)
+    return same.filter(run__period=price.period, run__stage=Stage.FINAL, run__state__in=Run.EVER_PUBLISHED).last()

@@ -1,0 +1,71 @@
+"""What changed between two versions of a run, and how a run's totals stand against last month's."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from settlement.rules.numbers import ZERO
+from settlement.runs.calculators import Amount, calculators_of
+from settlement.runs.models import Run
+from settlement.runs.selectors import frozen_inputs, published_run
+from settlement.runs.snapshot import InputChange
+
+
+@dataclass(frozen=True)
+class AmountChange:
+    market: str
+    kind: str
+    contract: str
+    place: str
+    before: Amount | None
+    after: Amount | None
+
+    @property
+    def difference_rub(self) -> Decimal:
+        return (self.after.gross_rub if self.after else ZERO) - (self.before.gross_rub if self.before else ZERO)
+
+
+def amount_changes(earlier: Run, later: Run, participant: str | None) -> list[AmountChange]:
+    changes = []
+    for calculator in calculators_of(later.stage):
+        unmatched = {amount[:4]: amount for amount in calculator.amounts(earlier, participant)}
+        for after in calculator.amounts(later, participant):
+            if (before := unmatched.pop(after[:4], None)) != after:
+                changes.append(AmountChange(*after[:4], before, after))
+        changes += [AmountChange(*before[:4], before, None) for before in unmatched.values()]
+    return sorted(changes, key=lambda change: (change.market, change.kind, change.contract, change.place))
+
+
+def input_changes(earlier: Run, later: Run, participant: str | None) -> list[InputChange]:
+    changes: list[InputChange] = []
+    for calculator in calculators_of(later.stage):
+        before, after = frozen_inputs(earlier, calculator.key), frozen_inputs(later, calculator.key)
+        changes += after.changes_since(before, participant)
+    return list({change[:3]: change for change in changes}.values())
+
+
+@dataclass(frozen=True)
+class MonthOnMonth:
+    market: str
+    kind: str
+    total_rub: Decimal | None
+    last_month_rub: Decimal | None
+
+    @property
+    def change_percent(self) -> Decimal | None:
+        if self.total_rub is None or not self.last_month_rub:
+            return None
+        return round((self.total_rub / self.last_month_rub - 1) * 100, 1)
+
+
+def _turnover(run: Run | None) -> dict[tuple[str, str], Decimal]:
+    if run is None:
+        return {}
+    sums = run.totals.values_list("market", "kind").annotate(Sum("pays_rub"))
+    return {(market, kind): total for market, kind, total in sums}
+
+
+def against_last_month(run: Run) -> list[MonthOnMonth]:
+    now, before = _turnover(run), _turnover(published_run(run.period - 1, run.stage))
+    return [MonthOnMonth(*key, now.get(key), before.get(key)) for key in sorted(now.keys() | before.keys())]

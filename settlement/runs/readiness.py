@@ -1,0 +1,44 @@
+"""Whether a stage has its inputs. Freezing a large month takes a second, so the answer is kept until data changes."""
+
+from dataclasses import dataclass
+
+from settlement.rules.messages import Message, Refusal
+from settlement.rules.period import Period
+from settlement.runs.models import DataChange, StageReadiness
+from settlement.runs.selectors import current_inputs, fingerprint
+from settlement.storage.text import read_messages, stored_messages
+
+
+@dataclass(frozen=True)
+class Readiness:
+    applies: bool  # whether the period has anything to settle at this stage
+    missing: list[Message]
+    rows: dict[str, int]  # how many rows of each table a run would read
+    inputs_sha256: str
+
+    @property
+    def complete(self) -> bool:
+        return self.applies and not self.missing
+
+    @property
+    def lacking_tables(self) -> set[str]:
+        """A message about missing data starts with its table's name."""
+        return {str(problem).partition(":")[0] for problem in self.missing}
+
+
+def readiness_of(period: Period, stage: str) -> Readiness:
+    changes = DataChange.objects.count()  # a count, not the last id, which can commit out of order
+    kept = StageReadiness.objects.filter(period=period, stage=stage, data_changes=changes).first()
+    if kept is None:
+        inputs = current_inputs(period, stage)
+        found = {
+            "applies": bool(inputs),
+            "missing": stored_messages(
+                Refusal(*(problem for each in inputs.values() for problem in each.missing)).problems
+            ),
+            "rows": {table: len(rows) for each in inputs.values() for table, rows in each.tables.items()},
+            "inputs_sha256": fingerprint(inputs),
+        }
+        defaults = {"data_changes": changes, "found": found}
+        kept, _ = StageReadiness.objects.update_or_create(period=period, stage=stage, defaults=defaults)
+    return Readiness(**{**kept.found, "missing": read_messages(kept.found["missing"])})
