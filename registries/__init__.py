@@ -1,0 +1,1 @@
+"""What is sent: forms, their writers, signing, publication and delivery."""

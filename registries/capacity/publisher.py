@@ -1,0 +1,109 @@
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain, groupby
+from typing import Any
+
+from registries.capacity import deadlines, forms, packages, rows  # noqa: F401 (deadlines registers itself)
+from registries.capacity.forms import Registry, Side
+from registries.capacity.price_report import price_sheet
+from registries.capacity.workbooks import registry_sheet
+from registries.forms import Draft
+from registries.publishers import Publisher, register
+from registries.writers.pdf import write_pdf
+from registries.writers.xlsx import write_xlsx
+from settlement.capacity.frozen import CALCULATOR
+from settlement.capacity.models import Charge, SupplyPrice
+from settlement.market.freezing import frozen_names
+from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
+from settlement.rules.capacity.supply import ADVANCES
+from settlement.runs.models import CFR, Run, Stage
+from settlement.runs.selectors import frozen_inputs
+from settlement.storage.bulk import batched
+
+BUYERS_A_PART = 12
+
+Reader = Callable[[Registry, Sequence[Charge]], Iterator[rows.ChargeRows]]
+# A registry of one mechanism, its payment if it is an advance, and its charges.
+Issue = tuple[Registry, Mechanism, int | None, list[Charge]]
+
+
+def _issues(charges: Sequence[Charge]) -> Iterator[Issue]:
+    for key, grouped in groupby(charges, lambda charge: charge.mechanism):
+        of_mechanism = list(grouped)
+        for registry in forms.REGISTRIES.values():
+            payments = enumerate(zip(ADVANCES), 1) if registry is forms.ADVANCE else [(None, registry.kinds)]
+            for payment, kinds in payments:
+                if chosen := [charge for charge in of_mechanism if charge.kind in kinds]:
+                    yield registry, MECHANISMS[key], payment, chosen
+
+
+def _unless_empty(found: Iterator[rows.ChargeRows]) -> Iterator[rows.ChargeRows] | None:
+    first = next(found, None)
+    return chain([first], found) if first else None
+
+
+class CapacityPublisher(Publisher):
+    calculator = CALCULATOR
+
+    def parts(self, run: Run) -> Sequence[Any]:
+        charges, names = rows.charges_of(run), frozen_names(frozen_inputs(run, CALCULATOR))
+        sellers = sorted({charge.seller for charge in charges})
+        return [
+            *(["cfr", number] for number, _ in enumerate(_issues(charges))),
+            *(["prices", seller] for seller in sellers if run.stage == Stage.FINAL),
+            *(["seller", seller] for seller in sellers),
+            *(["buyers", buyers] for buyers in batched(sorted(names), BUYERS_A_PART)),
+        ]
+
+    def drafts(self, run: Run, part: Any) -> Iterator[Draft]:
+        (what, whose), charges = part, rows.charges_of(run)
+        names = frozen_names(frozen_inputs(run, CALCULATOR))
+        if what == "cfr":
+            yield from _package(run, list(_issues(charges))[whose])
+        elif what == "prices":
+            yield from _price_reports(run, whose, names)
+        elif what == "seller":
+            issues = list(_issues([charge for charge in charges if charge.seller == whose]))
+            yield from _workbooks(run, Side.SELLER, whose, names, issues, rows.whole_charges)
+        else:
+            issues = list(_issues(charges))
+            for buyer in whose:
+                yield from _workbooks(run, Side.BUYER, buyer, names, issues, rows.BuyerRows(run, buyer).of)
+
+
+def _package(run: Run, issue: Issue) -> Iterator[Draft]:
+    registry, mechanism, payment, charges = issue
+    if found := _unless_empty(rows.whole_charges(registry, charges)):
+        write = partial(
+            packages.write_registry, run=run, registry=registry, mechanism=mechanism, payment=payment, charges=found
+        )
+        yield Draft(registry.form(mechanism, Side.CFR), CFR, run.period, run.version, "xml", write, payment)
+
+
+def _workbooks(
+    run: Run, side: Side, recipient: str, names: dict[str, str], issues: Sequence[Issue], read: Reader
+) -> Iterator[Draft]:
+    for registry, mechanism, payment, charges in issues:
+        if found := _unless_empty(read(registry, charges)):
+            sheet = registry_sheet(run, registry, mechanism, side, recipient, names, found)
+            write = _writing(write_xlsx, sheet)
+            yield Draft(registry.form(mechanism, side), recipient, run.period, run.version, "xlsx", write, payment)
+
+
+def _price_reports(run: Run, seller: str, names: dict[str, str]) -> Iterator[Draft]:
+    calculated = [key for key, mechanism in MECHANISMS.items() if mechanism.calculated_price]
+    prices = SupplyPrice.objects.filter(run=run, seller=seller, mechanism__in=calculated).order_by("mechanism", "gtp")
+    for key, grouped in groupby(prices, lambda price: price.mechanism):
+        mechanism, own = MECHANISMS[key], list(grouped)
+        for extension, writer in (("xlsx", write_xlsx), ("pdf", write_pdf)):
+            sheet = price_sheet(run, mechanism, names[seller], own, with_workings=writer is write_xlsx)
+            yield Draft(
+                forms.price_form(mechanism), seller, run.period, run.version, extension, _writing(writer, sheet)
+            )
+
+
+def _writing(writer: Callable[..., None], sheet: object) -> Callable[[Any], None]:
+    return lambda file: writer(file, sheet)
+
+
+register(CapacityPublisher())

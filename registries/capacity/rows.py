@@ -1,0 +1,61 @@
+"""The stored lines behind a registry, read as whole units: the one source of its workbooks and its XML."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+
+from registries.capacity.forms import TRUE_UP, Registry
+from settlement.capacity.models import Charge, Line, TrueUp
+from settlement.runs.models import Run
+from settlement.storage.bulk import raw_rows
+
+CHARGE, CONTRACT, SIGNED_ON, BUYER = range(4)
+LINE_COLUMNS = ("buyer_gtp", "volume_mw", "contract_mw", "attested_mw", "net_rub", "vat_rub")
+BUYER_GTP, VOLUME, CONTRACT_VOLUME, ATTESTED_VOLUME, NET, VAT = range(4, 10)
+TRUE_UP_COLUMNS = ("final_gross_rub", "advance_gross_rub", "gross_rub", "vat_rub")
+FINAL_GROSS, ADVANCE_GROSS, TRUE_UP_GROSS, TRUE_UP_VAT = range(4, 8)
+
+Row = tuple[Any, ...]
+ChargeRows = tuple[Charge, Sequence[Row]]
+
+
+def charges_of(run: Run) -> list[Charge]:
+    return list(Charge.objects.filter(run=run).defer("stored_steps").order_by("mechanism", "gtp", "kind"))
+
+
+def _stored(true_ups: bool) -> QuerySet[Any, Any]:
+    keys = F("charge_id"), "contract", "signed_on", "buyer"
+    if true_ups:
+        return (
+            TrueUp.objects.filter(~Q(gross_rub=0) | ~Q(vat_rub=0)).order_by("id").values_list(*keys, *TRUE_UP_COLUMNS)
+        )
+    return Line.objects.order_by("id").values_list(*keys, *LINE_COLUMNS)
+
+
+def whole_charges(registry: Registry, charges: Sequence[Charge]) -> Iterator[ChargeRows]:
+    """Every row of each charge that has any, one charge in memory at a time."""
+    for charge in charges:
+        if rows := list(raw_rows(_stored(registry is TRUE_UP).filter(charge=charge))):
+            yield charge, rows
+
+
+class BuyerRows:
+    """One buyer's rows in a run, read once for all of its registries."""
+
+    def __init__(self, run: Run, buyer: str) -> None:
+        self.by_charge = {
+            true_ups: {
+                charge_id: list(rows)
+                for charge_id, rows in groupby(
+                    raw_rows(_stored(true_ups).filter(run=run, buyer=buyer)), itemgetter(CHARGE)
+                )
+            }
+            for true_ups in (False, True)
+        }
+
+    def of(self, registry: Registry, charges: Sequence[Charge]) -> Iterator[ChargeRows]:
+        by_charge = self.by_charge[registry is TRUE_UP]
+        return ((charge, by_charge[charge.pk]) for charge in charges if charge.pk in by_charge)

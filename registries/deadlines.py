@@ -1,0 +1,54 @@
+"""When each period's documents are due, and whether they were in time. Each area adds its own."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import StrEnum
+
+from django.utils import timezone
+
+from settlement.rules.messages import Message
+from settlement.rules.period import Period
+from settlement.rules.workdays import WorkingCalendar
+from settlement.runs.models import Run
+
+
+class Standing(StrEnum):
+    KEPT = "kept"
+    LATE = "late"  # done, after the date
+    OPEN = "open"
+    MISSED = "missed"
+
+
+@dataclass(frozen=True)
+class Deadline:
+    title: Message
+    period: Period
+    due: date
+    clause: str  # a phrase
+    done_at: datetime | None
+    for_participants: bool = True  # whether it belongs in a participant's calendar
+
+    def standing(self, today: date) -> Standing:
+        if self.done_at:
+            return Standing.KEPT if timezone.localdate(self.done_at) <= self.due else Standing.LATE
+        return Standing.OPEN if today <= self.due else Standing.MISSED
+
+
+Source = Callable[[Period, WorkingCalendar], Iterable[Deadline]]
+_SOURCES: list[Source] = []
+
+
+def deadline_source(source: Source) -> Source:
+    """A source gives nothing for a period in which its kind of contract has no part."""
+    _SOURCES.append(source)
+    return source
+
+
+def deadlines_of(period: Period, calendar: WorkingCalendar) -> list[Deadline]:
+    return sorted((each for source in _SOURCES for each in source(period, calendar)), key=lambda each: each.due)
+
+
+def first_published_at(period: Period, stage: str) -> datetime | None:
+    runs = Run.objects.filter(period=period, stage=stage, version=1, state__in=Run.EVER_PUBLISHED)
+    return runs.values_list("published_at", flat=True).first()

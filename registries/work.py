@@ -1,0 +1,54 @@
+"""The job that publishes a run: all of its documents and obligations, or none."""
+
+from registries import issuing
+from registries.publishers import PUBLISHERS
+from settlement.rules.messages import Message, Refusal, say
+from settlement.runs import selectors, services
+from settlement.runs.jobs.kinds import JobKind
+from settlement.runs.jobs.runner import Work
+from settlement.runs.models import OPERATOR, Run
+from settlement.runs.notices import notify
+
+
+def _plan(work: Work) -> None:
+    run = Run.objects.get(pk=work.arguments["run"])
+    services.check_publishable(run)
+    if not selectors.has_current_inputs(run):
+        Run.objects.filter(pk=run.pk).update(outdated=True)
+        raise Refusal(say("The inputs have changed since this run was calculated. Calculate it again."))
+    for calculator in selectors.calculators_in(run):
+        if publisher := PUBLISHERS.get(calculator.key):
+            for part in publisher.parts(run):
+                work.spawn(RENDER, {"run": run.pk, "calculator": calculator.key, "part": part})
+
+
+def _render(work: Work) -> None:
+    run = Run.objects.get(pk=work.arguments["run"])
+    drafts = PUBLISHERS[work.arguments["calculator"]].drafts(run, work.arguments["part"])
+    work.result["documents"] = [issuing.prepare(draft) for draft in drafts]
+
+
+def _publish(work: Work) -> None:
+    run = Run.objects.get(pk=work.arguments["run"])
+    prepared = [each for result in work.job.parts.values_list("result", flat=True) for each in result["documents"]]
+    with work.committing():
+        services.mark_published(run)
+        issuing.issue(f"run {run.period} {run.stage}", run.version, prepared, run=run)
+        recipients = {each["recipient"] for each in prepared}
+        if earlier := selectors.previous_version(run):
+            # Someone whom the correction leaves with no document must still hear of it.
+            recipients |= set(earlier.publication.documents.values_list("recipient", flat=True))
+        notify(recipients | {OPERATOR}, _announcement(run), "documents:period", run.period)
+        work.job.parts.update(result={})
+        work.result.update(run=run.pk, documents=len(prepared))
+
+
+def _announcement(run: Run) -> Message:
+    facts = {"stage": run.stage_title, "period": run.period, "version": run.version}
+    if run.version == 1:
+        return say("%(stage)s, %(period)s: the documents are published.", **facts)
+    return say("%(stage)s, %(period)s: corrected version %(version)s is published.", **facts)
+
+
+PUBLISH = JobKind("registries.publish", (_plan, _publish))
+RENDER = JobKind("registries.render", (_render,))

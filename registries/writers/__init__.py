@@ -1,0 +1,1 @@
+"""Files from a `Sheet` or from XML rows."""
