@@ -1,0 +1,1 @@
+"""Who sees it: settings, accounts and roles, pages, the API, the admin, commands and the demo."""

@@ -1,0 +1,15 @@
+from typing import Any
+
+from django.contrib.auth.backends import ModelBackend
+
+from portal.accounts.models import Role
+
+
+class RoleBackend(ModelBackend):
+    """Permissions come from the role alone: an operator may do whatever the admin offers."""
+
+    def has_perm(self, user_obj: Any, perm: str, obj: Any = None) -> bool:
+        return self.has_module_perms(user_obj, perm)
+
+    def has_module_perms(self, user_obj: Any, app_label: str) -> bool:
+        return bool(user_obj.is_active and getattr(user_obj, "role", None) == Role.OPERATOR)

@@ -1,0 +1,21 @@
+from django.apps import AppConfig
+from django.contrib.admin.apps import SimpleAdminConfig
+
+from settlement.storage.discovery import modules_named
+from settlement.storage.search import fold_cyrillic_in_searches
+
+
+class PortalConfig(AppConfig):
+    name = "portal"
+    default = True
+
+    def ready(self) -> None:
+        import portal.celery  # noqa: F401 (makes it the current Celery application)
+
+        fold_cyrillic_in_searches()
+        modules_named("work", under=self.name)
+
+
+class OperatorAdminConfig(SimpleAdminConfig):
+    default = False
+    default_site = "portal.kit.admin_site.OperatorSite"

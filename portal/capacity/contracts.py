@@ -1,0 +1,83 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.kit.access import OPERATOR, PARTICIPANT
+from portal.kit.columns import Column
+from portal.kit.endpoints import Action
+from portal.kit.forms import DateField
+from portal.kit.listing import Listing
+from settlement.capacity.models import Contract, Supply
+from settlement.capacity.models.choices import mechanism_choices
+from settlement.capacity.services import conclude_missing_contracts
+from settlement.market.models import Gtp
+from settlement.rules.messages import Refusal, say
+from settlement.runs.calculators import MARKET_TITLES
+
+
+class CapacityContractFilters(FilterSet):
+    mechanism = ChoiceFilter(label=_("Mechanism"), choices=mechanism_choices, empty_label=_("All"))
+
+
+class Contracts(Listing):
+    roles = PARTICIPANT + OPERATOR
+    title = _("Capacity contracts")
+    empty = _("There are no capacity contracts yet. The operator concludes them.")
+    filters = CapacityContractFilters
+    search = ("number",)
+    columns = (
+        Column("number", _("Contract")),
+        Column("signed_on", _("Signed on"), "date"),
+        Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
+        Column("seller", _("Seller"), read="gtp__participant_id"),
+        Column("gtp", _("Generation ГТП"), read="gtp_id"),
+        Column("buyer", _("Buyer"), read="buyer_id"),
+    )
+
+    def rows(self) -> QuerySet[Contract]:
+        contracts, party = Contract.objects.select_related("gtp").order_by("number"), self.viewer.party
+        if party is None:
+            return contracts
+        own_gtps = list(Gtp.objects.filter(participant=party).values_list("code", flat=True))
+        return contracts.filter(Q(buyer=party) | Q(gtp__in=own_gtps))
+
+    def context(self) -> dict[str, Any]:
+        links = [(_("Conclude missing contracts"), reverse("capacity:conclude"))]
+        return {"links": links if self.viewer.is_operator else []}
+
+
+class ConclusionForm(forms.Form):
+    gtp = forms.CharField(label=_("Generation ГТП"), max_length=8)
+    mechanism = forms.ChoiceField(label=_("Mechanism"), choices=mechanism_choices)
+    signed_on = DateField(label=_("Signed on"))
+
+
+class ConcludedSerializer(serializers.Serializer[Any]):
+    concluded = serializers.IntegerField()
+
+
+class ConcludeContracts(Action):
+    roles = OPERATOR
+    title = _("Conclude a supply's missing contracts")
+    explanation = _("Every buyer of the supply's zone that has no contract with it gets one.")
+    submit = _("Conclude")
+    done = _("The missing contracts are concluded.")
+    form_class = ConclusionForm
+    serializer = ConcludedSerializer
+
+    def perform(self, data: dict[str, Any]) -> dict[str, int]:
+        self.object = Supply.objects.filter(gtp=data["gtp"], mechanism=data["mechanism"]).first()
+        if self.object is None:
+            raise Refusal(say("%(gtp)s has no supply under %(mechanism)s.", **data).at("gtp"))
+        return {"concluded": conclude_missing_contracts(self.object, data["signed_on"], user=self.viewer.user)}
+
+    def api_outcome(self, outcome: Any) -> Any:
+        return outcome
+
+    def next_url(self, outcome: Any) -> str:
+        return reverse("admin:capacity_contract_changelist", query={"q": self.object.gtp_id})

@@ -1,0 +1,154 @@
+"""Capacity registries in the browser."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponseRedirect
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_filters import CharFilter, ChoiceFilter, FilterSet
+
+from portal.documents.views import visible_documents
+from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.columns import MONEY, Column
+from portal.kit.listing import Listing
+from portal.runs.scope import RunsOfPeriod
+from registries.capacity import forms
+from settlement.capacity import selectors
+from settlement.capacity.models import Charge, Line, SupplyPrice, TrueUp
+from settlement.capacity.models.choices import kind_choices, mechanism_choices
+from settlement.rules.capacity.supply import ADVANCES
+from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
+from settlement.runs.models import Stage
+
+NOT_PUBLISHED = _("Nothing is published for this period yet. Choose another period above.")
+MECHANISM = Column("mechanism", _("Mechanism"), read="charge__mechanism", labels=MARKET_TITLES)
+
+
+class ContractFilters(FilterSet):
+    mechanism = ChoiceFilter("charge__mechanism", label=_("Mechanism"), choices=mechanism_choices, empty_label=_("All"))
+    seller = CharFilter("charge__seller", label=_("Seller"))
+    buyer = CharFilter(label=_("Buyer"))
+
+
+class LineFilters(ContractFilters):
+    kind = ChoiceFilter("charge__kind", label=_("Kind"), choices=kind_choices, empty_label=_("All"))
+
+
+def _line_url(line: Line) -> str:
+    return reverse("capacity:line", args=[line.pk])
+
+
+class Lines(RunsOfPeriod, Listing):
+    """Capacity lines of the period's current versions, or of the `run` named."""
+
+    roles = PARTICIPANT + OPERATOR
+    title = _("Capacity registries")
+    template = "capacity/lines.html"
+    empty = NOT_PUBLISHED
+    filters = LineFilters
+    search = ("contract", "buyer_gtp")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("kind", _("Kind"), read="charge__kind", labels=CLAIM_TITLES),
+        Column("contract", _("Contract")),
+        Column("mechanism", _("Mechanism"), read="charge__mechanism", shown=False),
+        Column("seller", _("Seller"), read="charge__seller"),
+        Column("gtp", _("Generation ГТП"), read="charge__gtp", shown=False),
+        Column("buyer", _("Buyer"), shown=False),
+        Column("buyer_gtp", _("Buyer ГТП")),
+        Column("due", _("Due"), "date", "charge__due"),
+        Column("volume_mw", _("Volume, MW"), 11),
+        Column("price", _("Price, RUB/MW"), 7, "charge__price", shown=False),
+        Column("net_rub", _("Without VAT"), MONEY, total=True),
+        Column("vat_rub", _("VAT"), MONEY, total=True),
+        Column("gross_rub", _("Amount"), MONEY, "with_vat_rub", link=_line_url, total=True),
+    )
+
+    def rows(self) -> QuerySet[Line]:
+        return selectors.with_vat(selectors.lines_of(self.runs, self.viewer.party))
+
+    def totals(self, rows: Any) -> dict[str, Any]:
+        """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""
+        return super().totals(rows) if self.request.GET.get("kind") else {}
+
+    def context(self) -> dict[str, Any]:
+        summary = selectors.sums_by_kind(self.runs, self.viewer.party)
+        for row in summary:
+            row["title"] = _(CLAIM_TITLES[row["kind"]])
+        return {**super().context(), "summary": summary}
+
+
+class TrueUps(RunsOfPeriod, Listing):
+    """Each contract's final amount against its advances. Above zero the buyer pays; below, the seller returns."""
+
+    roles = PARTICIPANT + OPERATOR
+    title = _("True-ups")
+    template = "runs/listing.html"
+    empty = NOT_PUBLISHED
+    filters = ContractFilters
+    search = ("contract",)
+    stages = (Stage.FINAL,)
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("contract", _("Contract")),
+        MECHANISM,
+        Column("seller", _("Seller"), read="charge__seller"),
+        Column("buyer", _("Buyer")),
+        Column("due", _("Due"), "date", "charge__due"),
+        Column("final_gross_rub", _("Final amount"), MONEY, total=True),
+        Column("advance_gross_rub", _("Advances"), MONEY, total=True),
+        Column(
+            "gross_rub", _("True-up"), MONEY, link=lambda row: reverse("capacity:true_up", args=[row.pk]), total=True
+        ),
+        Column("vat_rub", _("VAT"), MONEY, total=True),
+    )
+
+    def rows(self) -> QuerySet[TrueUp]:
+        true_ups = selectors.true_ups_of(self.runs, self.viewer.party)
+        return true_ups.select_related("charge").defer("charge__stored_steps").order_by("id")
+
+
+class Prices(RunsOfPeriod, Listing):
+    """The prices of the seller's supplies in the period's final run."""
+
+    roles = PARTICIPANT + OPERATOR
+    title = _("Capacity prices")
+    template = "runs/listing.html"
+    empty = _("No price of yours is published for this period. A buyer finds its prices in the registries.")
+    search = ("gtp", "seller")
+    stages = (Stage.FINAL,)
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("gtp", _("Generation ГТП")),
+        Column("seller", _("Seller")),
+        Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
+        Column("price", _("Price, RUB/MW"), 7, link=lambda row: reverse("capacity:price", args=[row.pk])),
+        Column("calculated_price", _("Calculated here, RUB/MW"), 7),
+    )
+
+    def rows(self) -> QuerySet[SupplyPrice]:
+        prices = SupplyPrice.objects.filter(run__in=self.runs).defer("stored_steps").order_by("gtp", "mechanism")
+        return prices if self.viewer.party is None else prices.filter(seller=self.viewer.party)
+
+
+def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:
+    """From a registry's file to the list that shows the same rows."""
+    viewer = Viewer.of(request)
+    document = get_object_or_404(visible_documents(viewer), pk=pk)
+    query: dict[str, Any] = {"run": document.publication.run_id}
+    if viewer.is_participant:
+        query["company"] = document.recipient
+    if document.form.startswith("FRSCPCOM_"):
+        return redirect(reverse("capacity:prices", args=[document.period], query={**query, "q": document.recipient}))
+    if document.form not in forms.REGISTRY_OF_FORM:
+        raise Http404
+    registry, mechanism, side = forms.REGISTRY_OF_FORM[document.form]
+    query |= {"mechanism": mechanism.key, "seller" if side == forms.Side.SELLER else "buyer": document.recipient}
+    if registry is forms.TRUE_UP:
+        return redirect(reverse("capacity:true_ups", args=[document.period], query=query))
+    kinds = [ADVANCES[document.payment - 1]] if document.payment else registry.kinds
+    present = Charge.objects.filter(run=document.publication.run_id, mechanism=mechanism.key, kind__in=kinds)
+    query["kind"] = present.order_by("-kind").values_list("kind", flat=True).first()
+    return redirect(reverse("capacity:lines", args=[document.period], query=query))

@@ -1,0 +1,12 @@
+"""The Celery application: `celery -A portal.celery worker`, and `beat`."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+app = Celery("orem")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks(["settlement.runs"])
+app.set_default()

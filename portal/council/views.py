@@ -1,0 +1,116 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Max, Min, QuerySet, Sum
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import BooleanFilter, FilterSet
+
+from portal.kit.access import COUNCIL, OPERATOR
+from portal.kit.columns import MONEY, Column
+from portal.kit.endpoints import Action
+from portal.kit.filters import PeriodFilter
+from portal.kit.forms import DateField
+from portal.kit.listing import Listing
+from settlement.capacity.models import Charge, KommodMeasure, MeasureConfirmation
+from settlement.capacity.services import confirm_measure
+from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
+from settlement.runs.models import Run, Stage
+
+
+class MeasureFilters(FilterSet):
+    unconfirmed = BooleanFilter("confirmed_on", "isnull", label=_("Awaiting confirmation"))
+
+
+def _confirmation_url(measure: KommodMeasure) -> str | None:
+    return None if measure.confirmed_on else reverse("council:confirm", args=[measure.pk])
+
+
+def _reported_in_time(measure: KommodMeasure) -> bool | None:
+    confirmation: MeasureConfirmation | None = getattr(measure, "confirmation", None)
+    return confirmation.reported_on <= confirmation.due if confirmation else None
+
+
+class Measures(Listing):
+    roles = COUNCIL
+    title = _("Modernisation measures")
+    empty = _("The operator has loaded no measures yet.")
+    filters = MeasureFilters
+    search = ("gtp__code", "gtp__participant__name", "code")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("seller", _("Seller"), read="gtp__participant__name", wraps=True),
+        Column("gtp", _("Generation ГТП"), read="gtp_id"),
+        Column("code", _("Measure")),
+        Column("main", _("Main"), "flag"),
+        Column("confirmed_on", _("Confirmed on"), "date"),
+        Column("in_time", _("Reported in time"), "flag", _reported_in_time),
+        Column(
+            "action", _("Action"), read=lambda m: None if m.confirmed_on else gettext("Confirm"), link=_confirmation_url
+        ),
+    )
+
+    def rows(self) -> QuerySet[KommodMeasure]:
+        return KommodMeasure.objects.select_related("gtp__participant", "confirmation").order_by("gtp_id", "code")
+
+
+class ConfirmationForm(forms.Form):
+    decided_on = DateField(label=_("Date of the decision"))
+    decision = forms.CharField(label=_("Body and number of the decision"), max_length=300)
+
+
+class ConfirmMeasure(Action):
+    """Form 5. It is due within 2 working days of the decision, and by the 5th of the next month."""
+
+    roles = COUNCIL
+    title = _("Confirm a measure (form 5)")
+    explanation = _(
+        "The measure counts in the price from the month of the decision. The seller and the operator are told."
+    )
+    submit = _("Confirm")
+    done = _("The measure is confirmed.")
+    form_class = ConfirmationForm
+
+    def load(self) -> KommodMeasure:
+        return get_object_or_404(KommodMeasure, pk=self.kwargs["pk"])
+
+    def perform(self, data: dict[str, Any]) -> MeasureConfirmation:
+        return confirm_measure(self.object, **data, today=timezone.localdate())
+
+    def next_url(self, outcome: Any) -> str:
+        return reverse("council:measures")
+
+
+class MarketFilters(FilterSet):
+    period = PeriodFilter("run__period", label=_("Period"))
+
+
+class MarketTotals(Listing):
+    """Capacity sold and fined in each period, by mechanism, with the range of its prices."""
+
+    roles = COUNCIL + OPERATOR
+    title = _("Prices and fines in total")
+    empty = _("Totals appear here once a final settlement is published.")
+    filters = MarketFilters
+    columns = (
+        Column("period", _("Period"), read="run__period"),
+        Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
+        Column("kind", _("Kind"), labels=CLAIM_TITLES),
+        Column("volume_mw", _("Volume, MW"), 3),
+        Column("lowest_price", _("Lowest price"), 7),
+        Column("highest_price", _("Highest price"), 7),
+        Column("total_rub", _("Without VAT"), MONEY),
+    )
+
+    def rows(self) -> QuerySet[Any, Any]:
+        charges = Charge.objects.filter(run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED)
+        return (
+            charges.values("run__period", "mechanism", "kind")
+            .annotate(
+                volume_mw=Sum("mw"), lowest_price=Min("price"), highest_price=Max("price"), total_rub=Sum("net_rub")
+            )
+            .order_by("-run__period", "mechanism", "kind")
+        )

@@ -1,0 +1,28 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from portal.disputes import views
+from portal.kit.access import Viewer
+from portal.kit.navigation import SETTLEMENT
+from portal.kit.routes import MenuEntry, Route, Tile
+from settlement.runs.models import Dispute
+
+ROUTES = [
+    Route("disputes/", views.Disputes, "list"),
+    Route("disputes/<id:pk>/", views.DisputeDetail, "detail"),
+    Route("disputes/<id:pk>/answer/", views.AnswerDispute, "answer"),
+]
+MENU = [MenuEntry(SETTLEMENT, _("Disputes"), "disputes:list", 180)]
+
+
+def dispute_tiles(viewer: Viewer) -> Iterator[Tile]:
+    if viewer.role in views.Disputes.roles and (
+        count := views.disputes_of(viewer).filter(state=Dispute.State.OPEN).count()
+    ):
+        url = reverse("disputes:list", query={"state": "open"})
+        yield Tile(_("Disputes awaiting an answer"), str(count), url, urgent=viewer.is_operator)
+
+
+TILES = [dispute_tiles]

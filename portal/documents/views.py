@@ -1,0 +1,189 @@
+from collections.abc import Iterator
+from io import BytesIO
+from itertools import groupby
+from typing import IO, Any
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_filters import BooleanFilter, CharFilter, FilterSet
+from rest_framework import serializers
+
+from portal.accounts.audit import audit
+from portal.kit.access import EVERY_ROLE, Viewer
+from portal.kit.columns import Column
+from portal.kit.downloads import send_file, send_zip
+from portal.kit.endpoints import Detail, Download
+from portal.kit.filters import PeriodFilter
+from portal.kit.listing import Listing
+from registries import files, keys
+from registries.forms import FORMS
+from registries.models import Document
+from registries.selectors import documents_for
+
+
+def visible_documents(viewer: Viewer) -> QuerySet[Document]:
+    return documents_for(None if viewer.is_operator else viewer.recipients)
+
+
+def _url(route: str) -> Any:
+    return lambda document: reverse(route, args=[document.pk])
+
+
+def content_url(document: Document) -> str | None:
+    """The page that shows what the file holds."""
+    route = FORMS[document.form].route
+    return reverse(route, args=[document.pk]) if route else None
+
+
+class DocumentFilters(FilterSet):
+    period = PeriodFilter(label=_("Period"))
+    form = CharFilter(label=_("Form code"))
+    recipient = CharFilter(label=_("Recipient"))
+    current = BooleanFilter("publication__current", label=_("Current version"))
+
+
+class Documents(Listing):
+    """Published documents of every company that the user acts for, oldest first. Poll it with the last `cursor`."""
+
+    roles = EVERY_ROLE
+    title = _("All documents")
+    empty = _("No document has been published for you yet. You will get a notice when one is.")
+    filters = DocumentFilters
+    search = ("file_name",)
+    is_feed = True
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("period", _("Period"), link=lambda document: reverse("documents:period", args=[document.period])),
+        Column("title", _("Document"), link=_url("documents:detail"), wraps=True),
+        Column("recipient", _("Recipient")),
+        Column("form", _("Form code"), shown=False),
+        Column("payment", _("Payment"), 0, shown=False),
+        Column("version", _("Version"), 0, "publication__version"),
+        Column("current", _("Current"), "flag", "publication__current"),
+        Column("published_at", _("Published"), "moment", "publication__published_at"),
+        Column("file_name", _("File"), link=_url("documents:download")),
+        Column("size_bytes", _("Size, bytes"), 0, shown=False),
+        Column("sha256", "SHA-256", shown=False),
+        Column("download_url", _("File"), read=_url("api:documents:download"), shown=False),
+        Column("signature_url", _("Signature"), read=_url("api:documents:signature"), shown=False),
+    )
+
+    def rows(self) -> QuerySet[Document]:
+        documents = visible_documents(self.viewer).order_by("-id")
+        chosen = self.viewer.is_participant and self.request.GET.get("company")
+        return documents.filter(recipient=chosen) if chosen else documents
+
+
+class DocumentSerializer(serializers.ModelSerializer[Document]):
+    title = serializers.CharField()
+    period = serializers.CharField()
+    version = serializers.IntegerField(source="publication.version")
+    current = serializers.BooleanField(source="publication.current")
+    published_at = serializers.DateTimeField(source="publication.published_at")
+    download_url = serializers.HyperlinkedIdentityField("api:documents:download")
+    signature_url = serializers.HyperlinkedIdentityField("api:documents:signature")
+
+    class Meta:
+        model = Document
+        exclude = ("publication", "signature")
+
+
+class DocumentDetail(Detail):
+    roles = EVERY_ROLE
+    title = _("Document")
+    template = "documents/detail.html"
+    serializer = DocumentSerializer
+
+    def load(self) -> Document:
+        return get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
+
+    def context(self) -> dict[str, Any]:
+        document = self.object
+        return {
+            "title": document.title,
+            "form": FORMS[document.form],
+            "content_url": content_url(document),
+            "self_made_key": keys.is_self_made(),
+            "back": reverse("documents:period", args=[document.period]),
+        }
+
+
+def _of_period(endpoint: Detail | Download) -> tuple[str, QuerySet[Document]]:
+    """The operator looks at one recipient's documents at a time, or at everybody's."""
+    viewer = endpoint.viewer
+    recipient = endpoint.request.GET.get("recipient", "") if viewer.is_operator else viewer.recipient
+    documents = visible_documents(viewer).filter(period=endpoint.period, publication__current=True)
+    return recipient, documents.filter(recipient=recipient) if recipient else documents
+
+
+class PeriodDocumentsSerializer(serializers.Serializer[Any]):
+    documents = DocumentSerializer(many=True)
+
+
+class PeriodDocuments(Detail):
+    """The current documents of one period. The operator names a `recipient`."""
+
+    roles = EVERY_ROLE
+    title = _("Documents")
+    template = "documents/period.html"
+    serializer = PeriodDocumentsSerializer
+
+    def load(self) -> dict[str, Any]:
+        recipient, documents = _of_period(self)
+        if not recipient:
+            return {
+                "documents": [],
+                "recipients": documents.values_list("recipient", flat=True).distinct().order_by("recipient"),
+            }
+        return {"documents": list(documents.select_related("publication__run").order_by("publication", "file_name"))}
+
+    def context(self) -> dict[str, Any]:
+        publications = [
+            (publication, [(document, content_url(document)) for document in documents])
+            for publication, documents in groupby(self.object["documents"], lambda document: document.publication)
+        ]
+        return {"publications": publications, "period": self.period, "self_made_key": keys.is_self_made()}
+
+
+class DocumentFile(Download):
+    roles = EVERY_ROLE
+    title = _("Download a document")
+
+    def file(self) -> HttpResponseBase:
+        document = get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
+        return send_file(files.open_kept(document.sha256), document.file_name)
+
+
+class DocumentSignature(Download):
+    """The detached CMS signature, in DER."""
+
+    roles = EVERY_ROLE
+    title = _("Download a signature")
+
+    def file(self) -> HttpResponseBase:
+        document = get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
+        return send_file(BytesIO(document.signature), f"{document.file_name}.p7s")
+
+
+class PeriodArchive(Download):
+    """The current documents of one period with their signatures, as a zip."""
+
+    roles = EVERY_ROLE
+    title = _("Download a period's documents")
+
+    def file(self) -> HttpResponseBase:
+        recipient, documents = _of_period(self)
+        chosen = list(documents.defer(None).order_by("file_name"))
+        if not chosen:
+            raise Http404
+        audit(self.request, "download", *(document.file_name for document in chosen))
+
+        def members() -> Iterator[tuple[str, IO[bytes]]]:
+            for document in chosen:
+                yield document.file_name, files.open_kept(document.sha256)
+                yield f"{document.file_name}.p7s", BytesIO(document.signature)
+
+        return send_zip(members(), f"{chosen[0].recipient if recipient else 'ALL'}_{self.period.compact}.zip")

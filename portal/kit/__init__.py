@@ -1,0 +1,1 @@
+"""What every area builds its pages and its API from."""

@@ -1,0 +1,94 @@
+"""A list's column: how one value is read, shown, exported and sent."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Literal
+
+from django.utils import timezone
+from django.utils.functional import Promise
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django_stubs_ext import StrOrPromise
+from rest_framework import serializers
+
+from portal.kit import formats
+from portal.kit.api import Number
+from registries import sheets
+from settlement.rules.messages import Message
+from settlement.rules.period import Period
+from settlement.storage.text import translated
+
+MONEY = 2
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # its key in the API
+    title: StrOrPromise
+    holds: Literal["text", "date", "moment", "flag"] | int = "text"  # a number is its count of decimal places
+    read: str | Callable[[Any], Any] = ""  # a path such as `charge__gtp`, or a function; by default `name`
+    labels: Mapping[Any, Any] | None = None  # words for stored codes, lazy or phrases; the API sends the code
+    badge: bool = False  # shown as a coloured label: see `.badge-*` in the style sheet
+    link: Callable[[Any], str | None] | None = None
+    total: bool = False
+    shown: bool = True  # otherwise only the API has it
+    wraps: bool = False
+
+    @property
+    def path(self) -> str | None:
+        """What a query may sort or sum by, if anything."""
+        return None if callable(self.read) else self.read or self.name
+
+    @property
+    def numeric(self) -> bool:
+        return isinstance(self.holds, int)
+
+    def value(self, row: Any) -> Any:
+        if callable(self.read):
+            return self.read(row)
+        path = self.read or self.name
+        for step in [path] if isinstance(row, Mapping) and path in row else path.split("__"):
+            row = row[step] if isinstance(row, Mapping) else getattr(row, step)
+            if row is None:
+                break
+        return row
+
+    def for_api(self, value: Any) -> Any:
+        if isinstance(value, datetime):
+            return timezone.localtime(value)
+        if self.holds == 0 and value is not None:
+            return int(value)
+        if value is None or self.holds in ("date", "flag") or isinstance(value, Decimal):
+            return value
+        return translated(value) if isinstance(value, Message) else str(value)
+
+    def for_export(self, value: Any) -> Any:
+        if self.labels and value in self.labels:
+            label = self.labels[value]
+            return str(label) if isinstance(label, Promise) else gettext(label)
+        if isinstance(value, bool):
+            return gettext("yes") if value else gettext("no")
+        if isinstance(value, datetime):
+            return formats.moment(value)
+        if isinstance(value, Message):
+            return translated(value)
+        return str(value) if isinstance(value, Period | Promise) else value
+
+    def for_page(self, value: Any) -> str:
+        return formats.anything(self.for_export(value), self.holds if isinstance(self.holds, int) else None)
+
+    def as_sheet_column(self) -> sheets.Column:
+        holds = self.holds if isinstance(self.holds, int) or self.holds == "date" else "text"
+        return sheets.Column(capfirst(str(self.title)), holds=holds)
+
+    def as_serializer_field(self) -> serializers.Field[Any, Any, Any, Any]:
+        kinds: dict[Any, Any] = {
+            "text": serializers.CharField,
+            "date": serializers.DateField,
+            "moment": serializers.DateTimeField,
+            "flag": serializers.BooleanField,
+            0: serializers.IntegerField,
+        }
+        return kinds.get(self.holds, Number)(allow_null=True, help_text=self.title)

@@ -1,0 +1,82 @@
+"""What the management commands share: a ready database, refusals without tracebacks, and progress."""
+
+import os
+import sys
+from argparse import ArgumentTypeError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import translation
+from tqdm import tqdm
+
+from settlement.rules.messages import Refusal, say
+from settlement.rules.period import Period
+from settlement.runs.jobs.embedded import see_through
+from settlement.runs.models import Job
+from settlement.storage.text import translated
+
+
+def period_argument(text: str) -> Period:
+    try:
+        return Period.parse(text)
+    except ValueError as error:
+        raise ArgumentTypeError(error) from None
+
+
+def date_argument(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date such as 2024-03-21") from None
+
+
+def ensure_database() -> None:
+    """Migrate SQLite or an empty database. A shared one is upgraded on purpose, after a backup."""
+    executor = MigrationExecutor(connection)
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        return
+    if connection.vendor != "sqlite" and executor.loader.applied_migrations:
+        raise Refusal(say("The database is from an earlier release. Make a backup, then run: orem migrate"))
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+class Command(BaseCommand):
+    """Speaks Russian where the terminal's locale does, and English elsewhere."""
+
+    requires_system_checks: Any = []
+    needs_database = True
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        locale = os.environ.get("LC_ALL") or os.environ.get("LC_MESSAGES") or os.environ.get("LANG", "")
+        with translation.override("ru" if locale.startswith("ru") else "en"):
+            try:
+                if self.needs_database:
+                    ensure_database()
+                return super().execute(*args, **options)
+            except Refusal as refusal:
+                raise CommandError("\n".join(map(translated, refusal.problems))) from None
+            except OperationalError as error:
+                raise CommandError(f"The database cannot be used: {error}") from None
+            except BrokenPipeError:
+                return None
+            except OSError as error:
+                raise CommandError(str(error)) from None
+
+    @contextmanager
+    def progress(self, label: str) -> Iterator["tqdm[Any]"]:
+        with tqdm(desc=label, disable=not sys.stderr.isatty(), leave=False, unit="") as bar:
+            yield bar
+
+    def wait_for(self, job: Job, label: str) -> Job:
+        with self.progress(label) as bar:
+
+            def show(current: Job) -> None:
+                bar.total = current.total
+                bar.update(current.done - bar.n)
+
+            return see_through(job, show)

@@ -1,0 +1,86 @@
+"""Responses that send a file, streamed."""
+
+import io
+import mimetypes
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
+
+from django.http import FileResponse, StreamingHttpResponse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+
+from registries.sheets import Sheet
+from registries.writers.csv import csv_chunks
+from registries.writers.xlsx import xlsx_steps
+
+mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx")
+mimetypes.add_type("application/pkcs7-signature", ".p7s")
+
+BLOCK_BYTES = 1 << 18
+
+
+class _Pipe(io.RawIOBase):
+    """Collects what a zip writer writes until the response takes it."""
+
+    def __init__(self) -> None:
+        self.chunks: list[bytes] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self.chunks.append(bytes(data))
+        return len(data)
+
+
+def _piped(write: Callable[[Any], Iterator[None]]) -> Iterator[bytes]:
+    pipe = _Pipe()
+    for _ in write(pipe):
+        yield b"".join(pipe.chunks)
+        pipe.chunks.clear()
+    yield b"".join(pipe.chunks)
+
+
+def send_chunks(chunks: Iterable[bytes], name: str) -> StreamingHttpResponse:
+    response = StreamingHttpResponse(
+        chunks,
+        content_type=mimetypes.guess_type(name)[0] or "application/octet-stream",
+        headers={"Content-Disposition": content_disposition_header(True, name) or ""},
+    )
+    response.filename = name  # type: ignore[attr-defined]
+    return response
+
+
+def send_file(file: IO[bytes], name: str) -> FileResponse:
+    return FileResponse(file, as_attachment=True, filename=name)
+
+
+def send_written(write: Callable[[IO[bytes]], None], name: str) -> FileResponse:
+    """For a small file, such as a PDF."""
+    file = io.BytesIO()
+    write(file)
+    file.seek(0)
+    return send_file(file, name)
+
+
+def send_sheets(name: str, *sheets: Sheet) -> StreamingHttpResponse:
+    """A workbook, or the first sheet as CSV, by the name's ending."""
+    chunks = csv_chunks(sheets[0]) if name.endswith(".csv") else _piped(lambda pipe: xlsx_steps(pipe, sheets))
+    return send_chunks(chunks, name)
+
+
+def send_zip(members: Iterable[tuple[str, IO[bytes]]], name: str) -> StreamingHttpResponse:
+    """Each member is opened only when its turn comes, so pass a generator."""
+
+    def write(pipe: Any) -> Iterator[None]:
+        with ZipFile(pipe, "w") as archive:
+            for member_name, file in members:
+                entry = ZipInfo(member_name, timezone.localtime().timetuple()[:6])
+                entry.compress_type = ZIP_STORED if member_name.endswith((".xlsx", ".pdf")) else ZIP_DEFLATED
+                with file, archive.open(entry, "w") as packed:
+                    while block := file.read(BLOCK_BYTES):
+                        packed.write(block)
+                        yield
+
+    return send_chunks(_piped(write), name)

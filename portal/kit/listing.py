@@ -1,0 +1,225 @@
+"""Lists: every one filters, sorts, pages, totals and exports alike, on its page and in the API."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django import forms
+from django.core.exceptions import FieldError
+from django.core.paginator import Page, Paginator
+from django.db.models import Q, QuerySet, Sum
+from django.http import HttpResponseBase
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import FilterSet
+from django_stubs_ext import StrOrPromise
+from drf_spectacular.utils import OpenApiParameter, inline_serializer
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+from portal.accounts.audit import audit
+from portal.kit.api import Number
+from portal.kit.columns import Column
+from portal.kit.downloads import send_sheets
+from portal.kit.endpoints import Endpoint
+from portal.kit.forms import refusal_of
+from registries.sheets import Sheet, Total
+
+PAGE_ROWS = 50
+API_ROWS, MOST_API_ROWS = 100, 1000
+EXPORTS = ("xlsx", "csv")
+
+Rows = QuerySet[Any, Any] | Sequence[Any]
+
+
+class PagingForm(forms.Form):
+    page = forms.IntegerField(required=False, min_value=1, max_value=10**9)
+    page_size = forms.IntegerField(required=False, min_value=1, max_value=MOST_API_ROWS)
+    cursor = forms.IntegerField(required=False, min_value=0, max_value=2**62)
+
+
+class Listing(Endpoint):
+    template = "kit/listing.html"
+    columns: ClassVar[Sequence[Column]]
+    filters: ClassVar[type[FilterSet] | None] = None  # for rows that are a queryset
+    search: ClassVar[Sequence[str]] = ()  # the fields that `?q=` looks in; any text column for a plain list
+    is_feed: ClassVar[bool] = False  # the API pages by `?cursor=`, oldest first, so a robot misses nothing
+    empty: StrOrPromise = _("There is nothing here yet.")
+
+    def rows(self) -> Rows:
+        """Only what the viewer may see, in a stable order."""
+        raise NotImplementedError
+
+    def page_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.shown]
+
+    @cached_property
+    def _all_rows(self) -> Rows:
+        return self.rows()
+
+    @cached_property
+    def filterset(self) -> FilterSet | None:
+        return self.filters(self.request.GET, self._all_rows, request=self.request) if self.filters else None
+
+    def _found(self) -> Rows:
+        rows, query = (
+            self.filterset.qs if self.filterset else self._all_rows,
+            self.request.GET.get("q", "").strip()[:100],
+        )
+        if not query:
+            return rows
+        if isinstance(rows, QuerySet):
+            matches = [Q(**{f"{field}__icontains": query}) for field in self.search]
+            return rows.filter(Q(*matches, _connector=Q.OR))
+        texts = [column for column in self.columns if column.holds == "text"]
+        return [row for row in rows if any(query.casefold() in c.for_page(c.value(row)).casefold() for c in texts)]
+
+    def _sorted(self, rows: Rows) -> Rows:
+        wanted = self.request.GET.get("sort", "")
+        column = next((each for each in self.columns if each.name == wanted.removeprefix("-")), None)
+        if column is None or not self._sortable(column):
+            return rows
+        if isinstance(rows, QuerySet):
+            return rows.order_by("-" * wanted.startswith("-") + str(column.path), *rows.query.order_by or ["pk"])
+        known = [(column.for_api(column.value(row)), row) for row in rows]
+        known.sort(key=lambda each: (each[0] is not None, each[0]), reverse=wanted.startswith("-"))
+        return [row for _, row in known]
+
+    def _sortable(self, column: Column) -> bool:
+        if not isinstance(self._all_rows, QuerySet):
+            return True
+        try:
+            self._all_rows.order_by(column.path or "")
+        except FieldError:  # a property or a function, which the database cannot sort by
+            return False
+        return True
+
+    def totals(self, rows: Rows) -> dict[str, Any]:
+        summed = [column for column in self.columns if column.total]
+        if isinstance(rows, QuerySet):
+            sums = rows.order_by().aggregate(**{f"sum_{column.name}": Sum(str(column.path)) for column in summed})
+            return {column.name: sums[f"sum_{column.name}"] for column in summed}
+        known = {column.name: [v for row in rows if (v := column.value(row)) is not None] for column in summed}
+        return {name: sum(values) if values else None for name, values in known.items()}
+
+    def page(self) -> HttpResponseBase:
+        rows = self._sorted(self._found())
+        if (extension := self.request.GET.get("export")) in EXPORTS:
+            return self._export(rows, str(extension))
+        page = Paginator(rows, PAGE_ROWS).get_page(self.request.GET.get("page"))
+        columns = self.page_columns()
+        filter_names = ("q", *(self.filters.base_filters if self.filters else ()))
+        return self.render(
+            page=page,
+            table=table_of(columns, page, self.totals(rows) if page.paginator.count > 1 else {}),
+            sortable={column.name for column in columns if self._sortable(column)},
+            filter_form=self.filterset.form if self.filterset else None,
+            searchable=bool(self.search) or not isinstance(rows, QuerySet),
+            narrowed=any(self.request.GET.get(name) for name in filter_names),
+            kept_parameters=[each for each in self.request.GET.items() if each[0] not in (*filter_names, "page")],
+            empty=self.empty,
+        )
+
+    def _export(self, rows: Rows, extension: str) -> HttpResponseBase:
+        columns, totals, total_label = self.page_columns(), self.totals(rows), gettext("Total")
+
+        def cells() -> Iterator[Sequence[Any]]:
+            for row in rows.iterator(2000) if isinstance(rows, QuerySet) else rows:
+                yield [column.for_export(column.value(row)) for column in columns]
+            if totals and extension == "xlsx":
+                yield Total((total_label, *(totals.get(column.name) for column in columns[1:])))
+
+        name = f"{self.request.path.removeprefix('/api/v1').strip('/').replace('/', '_')}.{extension}"
+        audit(self.request, "download", name)
+        captions = [str(self.period)] if "period" in self.kwargs else []
+        sheet = Sheet(
+            str(self.title), [column.as_sheet_column() for column in columns], cells(), captions, name=str(self.title)
+        )
+        return send_sheets(name, sheet)
+
+    def api_row(self, row: Any) -> dict[str, Any]:
+        """A column whose name ends in `_url` holds a path, and is sent as a whole address."""
+        values = {column.name: column.for_api(column.value(row)) for column in self.columns}
+        return {
+            name: self.request.build_absolute_uri(value) if value and name.endswith("_url") else value
+            for name, value in values.items()
+        }
+
+    def api(self, request: Request) -> HttpResponseBase:
+        paging = PagingForm(self.request.GET)
+        for form in (paging, self.filterset.form if self.filterset else paging):
+            if not form.is_valid():
+                raise refusal_of(form)
+        size, rows = paging.cleaned_data["page_size"] or API_ROWS, self._found()
+        if (extension := self.request.GET.get("export")) in EXPORTS:
+            return self._export(self._sorted(rows), str(extension))
+        if self.is_feed and isinstance(rows, QuerySet):
+            return Response(self._feed(rows, paging.cleaned_data["cursor"] or 0, size))
+        number, rows = paging.cleaned_data["page"] or 1, self._sorted(rows)
+        count = rows.count() if isinstance(rows, QuerySet) else len(rows)
+        return Response(
+            {
+                "count": count,
+                "next": self._url_with("page", number + 1) if number * size < count else None,
+                "totals": self.totals(rows),
+                "results": [self.api_row(row) for row in rows[(number - 1) * size : number * size]],
+            }
+        )
+
+    def _feed(self, rows: QuerySet[Any, Any], cursor: int, size: int) -> dict[str, Any]:
+        found = list(rows.filter(pk__gt=cursor).order_by("pk")[: size + 1])
+        cursor = found[:size][-1].pk if found else cursor
+        return {
+            "next": self._url_with("cursor", cursor) if len(found) > size else None,
+            "cursor": cursor,
+            "results": [self.api_row(row) for row in found[:size]],
+        }
+
+    def _url_with(self, name: str, value: int) -> str:
+        return replace_query_param(self.request.build_absolute_uri(), name, value)
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        fields = {column.name: column.as_serializer_field() for column in cls.columns}
+        envelope: dict[str, Any] = {
+            "next": serializers.CharField(allow_null=True),
+            "results": inline_serializer(f"{cls.__name__}Row", fields, many=True),
+        }
+        if cls.is_feed:
+            envelope["cursor"] = serializers.IntegerField(help_text="Keep it, and pass it to get only what is newer")
+        else:
+            envelope |= {
+                "count": serializers.IntegerField(),
+                "totals": serializers.DictField(child=Number(allow_null=True)),
+            }
+        parameters = [
+            *(OpenApiParameter(name, str) for name in (*(cls.filters.base_filters if cls.filters else ()), "q")),
+            *([] if cls.is_feed else [OpenApiParameter("sort", str, description="A field, with `-` to descend")]),
+            OpenApiParameter("cursor" if cls.is_feed else "page", int),
+            OpenApiParameter("page_size", int),
+            OpenApiParameter("export", str, enum=EXPORTS, description="Send every row as a file instead"),
+        ]
+        return {"parameters": parameters, "responses": {200: inline_serializer(f"{cls.__name__}Page", envelope)}}
+
+
+def table_of(
+    columns: Sequence[Column], rows: Page[Any] | Iterable[Any], totals: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """The `table` of `kit/table.html`, which any page may include."""
+
+    def cell(column: Column, row: Any) -> dict[str, Any]:
+        value = column.value(row)
+        return {
+            "column": column,
+            "text": column.for_page(value),
+            "code": value,
+            "url": column.link and column.link(row),
+        }
+
+    return {
+        "columns": columns,
+        "rows": [[cell(column, row) for column in columns] for row in rows],
+        "totals": [column.for_page(totals.get(column.name)) for column in columns] if totals else None,
+    }

@@ -1,0 +1,48 @@
+from collections.abc import Callable
+from typing import Any
+from uuid import uuid4
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import BadRequest, PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
+from rest_framework.views import APIView
+
+from portal.kit.access import OPERATOR, may_open
+from settlement.runs.jobs import context
+
+
+class RequestId:
+    """Gives each request an id, for its log lines, its jobs and its `X-Request-ID` header."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        request_id = uuid4().hex[:16]
+        token = context.request_id.set(request_id)
+        try:
+            response = self.get_response(request)
+        finally:
+            context.request_id.reset(token)
+        response["X-Request-ID"] = request_id
+        return response
+
+
+class DenyByDefault(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            raise BadRequest("PostgreSQL cannot hold a NUL")
+        if issubclass(getattr(view, "cls", object), APIView):
+            return None  # a token is read later, so `HasRole` decides
+        in_admin = request.resolver_match is not None and request.resolver_match.app_name == "admin"
+        if may_open(request.user, OPERATOR if in_admin else getattr(view, "roles", ())):
+            return None
+        if request.user.is_authenticated:
+            raise PermissionDenied
+        return redirect_to_login(request.get_full_path())
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        add_never_cache_headers(response)
+        return response

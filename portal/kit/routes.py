@@ -1,0 +1,125 @@
+"""An area's `urls` module may hold `ROUTES`, plain Django `PAGES`, `MENU` entries and home `TILES`."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase, HttpResponseNotAllowed
+from django.shortcuts import render
+from django.urls import URLPattern, path, register_converter
+from django_stubs_ext import StrOrPromise
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from portal.accounts.models import Role
+from portal.kit.access import Viewer, allow
+from portal.kit.api import ErrorsSerializer
+from portal.kit.endpoints import Endpoint
+from settlement.rules.messages import Refusal
+from settlement.rules.period import PERIOD_PATTERN, Period
+
+
+class PeriodConverter:
+    regex = PERIOD_PATTERN
+
+    def to_python(self, text: str) -> Period:
+        return Period.parse(text)
+
+    def to_url(self, period: Period | str) -> str:
+        return str(period)
+
+
+class IdConverter:
+    regex = "[0-9]{1,18}"  # fits the database's integers
+
+    def to_python(self, text: str) -> int:
+        return int(text)
+
+    def to_url(self, number: int) -> str:
+        return str(number)
+
+
+register_converter(PeriodConverter, "period")
+register_converter(IdConverter, "id")
+
+
+@dataclass(frozen=True)
+class Route:
+    """An endpoint at `/<path>` and at `/api/v1/<path>`, named `<area>:<name>` and `api:<area>:<name>`."""
+
+    path: str
+    endpoint: type[Endpoint]
+    name: str
+    api_path: str = ""  # where the API's path must differ
+
+    def page(self) -> URLPattern:
+        endpoint = self.endpoint
+
+        def view(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+            if request.method not in endpoint.page_methods:
+                return HttpResponseNotAllowed(endpoint.page_methods)
+            try:
+                return endpoint(request, **kwargs).page()
+            except Refusal as refusal:
+                return render(request, "kit/refusal.html", {"problems": refusal.problems}, status=400)
+
+        view.endpoint = endpoint  # type: ignore[attr-defined]
+        return path(self.path, allow(endpoint.roles)(view), name=self.name)
+
+    def api(self, area: str) -> URLPattern:
+        endpoint, described = self.endpoint, self.endpoint.schema()
+        described["responses"] |= dict.fromkeys((400, 401, 403, 404), ErrorsSerializer)
+        parameters = [*described.pop("parameters", ()), *_path_parameters(self.path)]
+        if Role.PARTICIPANT in endpoint.roles:
+            parameters.append(OpenApiParameter("company", str, description="Which of the user's companies to act for"))
+
+        @extend_schema(
+            operation_id=f"{area}_{self.name}",
+            tags=[area],
+            summary=endpoint.title or None,
+            description=f"{endpoint.__doc__ or ''}\n\nRoles: {', '.join(endpoint.roles)}.".strip(),
+            parameters=parameters,
+            **described,
+        )
+        def handle(view: APIView, request: Request, **kwargs: Any) -> HttpResponseBase:
+            return endpoint(request._request, **kwargs).api(request)
+
+        view: Any = type(f"{endpoint.__name__}Api", (APIView,), {"roles": endpoint.roles, endpoint.api_method: handle})
+        return path(self.api_path or self.path, view.as_view(), name=self.name)
+
+
+def _path_parameters(route: str) -> list[OpenApiParameter]:
+    kinds: dict[str, Any] = {
+        "period": {"type": "string", "pattern": f"^{PERIOD_PATTERN}$"},
+        "id": {"type": "integer", "minimum": 1},
+    }
+    found = re.findall(r"<(\w+):(\w+)>", route)
+    return [OpenApiParameter(name, kinds[kind], OpenApiParameter.PATH) for kind, name in found if kind in kinds]
+
+
+@dataclass(frozen=True)
+class MenuEntry:
+    """Shown to the roles that may open `route`, whose path takes nothing or a period. Entries sort by `order`."""
+
+    section: StrOrPromise
+    title: StrOrPromise
+    route: str
+    order: int
+    roles: tuple[str, ...] = ()  # fewer roles than may open it
+    results_of: str = ""  # the calculator whose results this `RunsOfPeriod` page shows; a run's review links to it
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A figure on a home page that leads somewhere."""
+
+    title: StrOrPromise
+    value: str
+    url: str
+    hint: StrOrPromise = ""
+    urgent: bool = False
+
+
+TileSource = Callable[[Viewer], Iterable[Tile]]

@@ -1,0 +1,99 @@
+"""What a correction changed."""
+
+from functools import cached_property
+from typing import Any
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from portal.kit.access import OPERATOR, PARTICIPANT
+from portal.kit.columns import MONEY, Column
+from portal.kit.explaining import column_title, table_title
+from portal.kit.listing import Listing, table_of
+from settlement.runs import comparing
+from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
+from settlement.runs.models import Run
+from settlement.runs.snapshot import InputChange
+
+INPUTS_SHOWN_BESIDE_AMOUNTS = 10
+
+
+class Comparison(Listing):
+    roles = PARTICIPANT + OPERATOR
+
+    @cached_property
+    def versions(self) -> tuple[Run, Run]:
+        """The run, and before it the version that `?since=` names, or else the previous one."""
+        later = get_object_or_404(self.viewer.runs(), pk=self.kwargs["pk"])
+        published = Run.objects.filter(period=later.period, stage=later.stage, state__in=Run.EVER_PUBLISHED)
+        earlier = {str(run.version): run for run in published.filter(version__lt=later.version)}
+        since = self.request.GET.get("since") or str(later.version - 1)
+        if since not in earlier:
+            raise Http404
+        return earlier[since], later
+
+    def context(self) -> dict[str, Any]:
+        earlier, later = self.versions
+        return {"earlier": earlier, "later": later, "earlier_versions": range(1, later.version)}
+
+
+class InputChanges(Comparison):
+    """The inputs that differ between two versions, among those that the viewer may see."""
+
+    title = _("Inputs that changed")
+    template = "runs/input_changes.html"
+    empty = _("None of your own inputs changed.")
+    columns = (
+        Column("table", _("Table"), shown=False),
+        Column("column", _("Value"), shown=False),
+        Column("table_title", _("Table"), read=lambda change: table_title(change.table), wraps=True),
+        Column("key", _("Row")),
+        Column("column_title", _("Value"), read=lambda change: column_title(change.table, change.column), wraps=True),
+        Column("before", _("Before"), read=lambda change: _brief(change.before)),
+        Column("after", _("After"), read=lambda change: _brief(change.after)),
+    )
+
+    def rows(self) -> list[InputChange]:
+        return comparing.input_changes(*self.versions, self.viewer.party)
+
+    def context(self) -> dict[str, Any]:
+        return {**super().context(), "back": reverse("runs:changes", args=[self.kwargs["pk"]])}
+
+
+def _brief(value: Any) -> str | None:
+    return "…" if isinstance(value, list) and len(value) > 8 else None if value is None else str(value)
+
+
+class AmountChanges(Comparison):
+    """The lines that differ between two versions."""
+
+    title = _("What changed")
+    template = "runs/changes.html"
+    empty = _("None of your amounts changed in this version.")
+    columns = (
+        Column("market", _("Kind of contract"), labels=MARKET_TITLES, shown=False),
+        Column("kind", _("Kind"), labels=CLAIM_TITLES),
+        Column("contract", _("Contract")),
+        Column("place", _("ГТП or station")),
+        Column("volume_before", _("Volume before"), 3, "before__volume"),
+        Column("volume_after", _("Volume after"), 3, "after__volume"),
+        Column("price_before", _("Price before"), 2, "before__price"),
+        Column("price_after", _("Price after"), 2, "after__price"),
+        Column("gross_before_rub", _("Amount before"), MONEY, "before__gross_rub"),
+        Column("gross_after_rub", _("Amount after"), MONEY, "after__gross_rub"),
+        Column("difference_rub", _("Difference"), MONEY),
+    )
+
+    def rows(self) -> list[comparing.AmountChange]:
+        return comparing.amount_changes(*self.versions, self.viewer.party)
+
+    def context(self) -> dict[str, Any]:
+        inputs = comparing.input_changes(*self.versions, self.viewer.party)
+        columns = [column for column in InputChanges.columns if column.shown]
+        return {
+            **super().context(),
+            "inputs": table_of(columns, inputs[:INPUTS_SHOWN_BESIDE_AMOUNTS]),
+            "input_count": len(inputs),
+        }

@@ -1,0 +1,68 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+
+from portal.kit.access import EVERY_ROLE, OPERATOR
+from portal.kit.columns import Column
+from portal.kit.endpoints import Detail
+from portal.kit.listing import Listing
+from portal.runs.serializers import JobSerializer
+from settlement.runs.models import Job
+
+
+class JobProgress(Detail):
+    """Background work: the operator sees any, and others what they started."""
+
+    roles = EVERY_ROLE
+    title = _("Work in progress")
+    template = "runs/job.html"
+    serializer = JobSerializer
+
+    def load(self) -> Job:
+        jobs = Job.objects.all() if self.viewer.is_operator else Job.objects.filter(requested_by=self.viewer.user)
+        return get_object_or_404(jobs, pk=self.kwargs["pk"])
+
+    def _next_url(self) -> str | None:
+        url = self.request.GET.get("next")
+        return url if url and url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else None
+
+    def page(self) -> HttpResponseBase:
+        if self.load().state == Job.State.DONE and (url := self._next_url()):
+            return redirect(url)
+        return super().page()
+
+    def context(self) -> dict[str, Any]:
+        titles = {Job.State.FAILED: _("The work could not be done"), Job.State.DONE: _("The work is done")}
+        return {"title": titles.get(self.object.state, self.title), "back": self._next_url()}
+
+
+class JobFilters(FilterSet):
+    state = ChoiceFilter(label=_("State"), choices=Job.State.choices, empty_label=_("All"))
+
+
+class Jobs(Listing):
+    roles = OPERATOR
+    title = _("Background work")
+    filters = JobFilters
+    search = ("kind", "key")
+    columns = (
+        Column("id", _("Number"), 0, link=lambda job: reverse("runs:job", args=[job.pk])),
+        Column("kind", _("Kind")),
+        Column("key", _("Subject")),
+        Column("state", _("State"), labels=dict(Job.State.choices), badge=True),
+        Column("percent", _("Done, per cent"), 0),
+        Column("requested_by", _("Started by"), read="requested_by__username"),
+        Column("created_at", _("Started"), "moment"),
+        Column("finished_at", _("Finished"), "moment"),
+    )
+
+    def rows(self) -> QuerySet[Job]:
+        return (
+            Job.objects.filter(parent=None).select_related("requested_by").defer("arguments", "result").order_by("-id")
+        )

@@ -1,0 +1,78 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from portal.kit.api import Number, Words
+from settlement.runs.models import Job, Run
+
+
+class RunSerializer(serializers.ModelSerializer[Run]):
+    period = serializers.CharField()
+    warnings = serializers.ListField(child=Words())
+
+    class Meta:
+        model = Run
+        fields = (
+            "id",
+            "period",
+            "stage",
+            "version",
+            "state",
+            "reason",
+            "outdated",
+            "warnings",
+            "created_at",
+            "approved_at",
+            "published_at",
+        )
+
+
+class JobSerializer(serializers.ModelSerializer[Job]):
+    percent = serializers.IntegerField()
+    finished = serializers.BooleanField()
+    problems = serializers.ListField(child=Words())
+
+    class Meta:
+        model = Job
+        fields = ("id", "kind", "state", "percent", "finished", "problems", "result", "created_at", "finished_at")
+
+
+class DeadlineSerializer(serializers.Serializer[Any]):
+    title = Words(source="deadline.title")
+    period = serializers.CharField(source="deadline.period")
+    due = serializers.DateField(source="deadline.due")
+    done_at = serializers.DateTimeField(source="deadline.done_at", allow_null=True)
+    standing = serializers.CharField()
+
+
+class StageSerializer(serializers.Serializer[Any]):
+    stage = serializers.CharField()
+    missing = serializers.ListField(child=Words())
+    published = RunSerializer(allow_null=True)
+    unpublished = RunSerializer(allow_null=True)
+    job = JobSerializer(allow_null=True)
+
+
+class InputCountSerializer(serializers.Serializer[Any]):
+    table = serializers.CharField()
+    rows = serializers.IntegerField()
+    lacking = serializers.BooleanField()
+
+
+class BoardSerializer(serializers.Serializer[Any]):
+    stages = StageSerializer(many=True)
+    inputs = InputCountSerializer(many=True)
+    deadlines = DeadlineSerializer(many=True)
+
+
+class MonthOnMonthSerializer(serializers.Serializer[Any]):
+    market = serializers.CharField()
+    kind = serializers.CharField()
+    total_rub = Number(allow_null=True)
+    last_month_rub = Number(allow_null=True)
+    change_percent = Number(allow_null=True)
+
+
+class ReviewSerializer(serializers.Serializer[Any]):
+    run = RunSerializer()
+    totals = MonthOnMonthSerializer(many=True)

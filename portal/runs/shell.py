@@ -1,0 +1,27 @@
+"""What commands do in the shell's own name."""
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q
+
+from portal.accounts.audit import audit
+from registries.services import start_publication
+from settlement.runs.jobs.embedded import drain
+from settlement.runs.models import Job, Run
+from settlement.runs.services import approve
+from settlement.runs.work import REVIEW
+
+
+@transaction.atomic
+def approve_and_publish(run: Run) -> Job:
+    if run.state == Run.State.DRAFT:
+        approve(run, user=None)
+        audit(None, "runs:approve_from_shell", run)
+    audit(None, "runs:publish", run)
+    return start_publication(run)
+
+
+def finish_reviews() -> None:
+    """With no worker about, mark the outdated runs before the command returns."""
+    if not settings.CELERY_BROKER_URL:
+        drain(Q(kind=REVIEW.name))

@@ -1,0 +1,55 @@
+"""The database, the broker, storage, signing, mail and logs."""
+
+import os
+
+from portal.settings.environment import OREM_HOME, env
+
+DATABASES = {"default": env.db_url_config(env.str("DATABASE_URL", default="") or f"sqlite:///{OREM_HOME}/orem.sqlite3")}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 120,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
+    }
+DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+MEDIA_ROOT = OREM_HOME / "files"
+STORAGES = {
+    "default": {
+        "BACKEND": env.str("OREM_STORAGE", default="django.core.files.storage.FileSystemStorage"),
+        "OPTIONS": env.json("OREM_STORAGE_OPTIONS", default={}),
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+
+OREM_WORKERS = env.int("OREM_WORKERS", default=min(4, os.cpu_count() or 1))
+OREM_JOB_LEASE_S = env.int("OREM_JOB_LEASE_S", default=60)
+OREM_JOB_RETRY_S = env.int("OREM_JOB_RETRY_S", default=5)
+
+CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BEAT_SCHEDULE_FILENAME = str(OREM_HOME / "beat-schedule")
+CELERY_BEAT_SCHEDULE = {
+    name: {"task": f"orem.{name}", "schedule": every_s, "options": {"expires": every_s}}
+    for name, every_s in (("sweep", OREM_JOB_LEASE_S / 2), ("chores", 60))
+}
+
+OREM_SIGNING_KEY = env.str("OREM_SIGNING_KEY", default="")
+OREM_SIGNING_CERTIFICATE = env.str("OREM_SIGNING_CERTIFICATE", default="")
+OREM_SIGNING_COMMAND = env.str("OREM_SIGNING_COMMAND", default="")
+OREM_VERIFYING_COMMAND = env.str("OREM_VERIFYING_COMMAND", default="")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "filters": {"ids": {"()": "settlement.runs.jobs.context.AddIds"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s request=%(request_id)s job=%(job_id)s %(name)s: %(message)s"}
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "filters": ["ids"], "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": env.str("OREM_LOG_LEVEL", default="WARNING")},
+    "loggers": {"django": {"handlers": []}, "fontTools": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}
