@@ -1,0 +1,42 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import EXAMPLES, make_user, orem
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_itemcollected(item):
+    """Each of these folders builds the demo once, so its tests stay together on one worker."""
+    for folder in ("demo", "browser"):
+        if item.nodeid.startswith(f"tests/{folder}/"):
+            item.add_marker(pytest.mark.xdist_group(folder))
+
+
+@pytest.fixture(autouse=True)
+def english(settings, monkeypatch):
+    """Messages are checked in English. A test of Russian pages sends `Accept-Language`."""
+    from django.utils import translation
+
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    settings.LANGUAGE_CODE = "en"
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture
+def capacity_example(db):
+    orem("load", EXAMPLES / "capacity/input")
+
+
+@pytest.fixture
+def operator(db):
+    return make_user("operator", "operator")
+
+
+@pytest.fixture
+def second_operator(db):
+    return make_user("operator2", "operator")

@@ -1,0 +1,21 @@
+import re
+
+from django.utils import translation
+
+from tests.portal.catalogue import russian, source_files, texts_in
+
+
+def test_every_text_has_its_russian():
+    texts = {text for path in source_files() for text in texts_in(path)}
+    assert len(texts) > 400
+    assert sorted(texts - russian().keys()) == []
+
+
+def test_a_translation_keeps_the_blanks_of_its_text():
+    blanks = re.compile(r"%\(\w+\)[sd]")
+    assert [text for text, words in russian().items() if set(blanks.findall(text)) != set(blanks.findall(words))] == []
+
+
+def test_the_compiled_catalogue_is_the_written_one():
+    with translation.override("ru"):
+        assert [text for text, words in russian().items() if translation.gettext(text) != words] == []

@@ -1,0 +1,75 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from hypothesis import given, strategies
+
+from settlement.rules.capacity.deadlines import advances_due, confirmation_due, price_due
+from settlement.rules.numbers import apportion, round_rub, to_units
+from settlement.rules.parameters import VAT
+from settlement.rules.period import Period
+from settlement.rules.workdays import WorkingCalendar
+
+CALENDAR = WorkingCalendar()
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"), [("0.005", "0.01"), ("-0.005", "-0.01"), ("2.675", "2.68"), ("-0.004", "0.00")]
+)
+def test_rounding_is_half_away_from_zero(value, expected):
+    assert str(round_rub(Decimal(value))) == expected
+
+
+def test_storing_never_drops_a_digit():
+    with pytest.raises(ValueError, match="more than 2 decimal places"):
+        to_units(Decimal("1.001"), 2)
+
+
+@given(strategies.integers(0, 10**15), strategies.lists(strategies.integers(0, 10**12), min_size=1).filter(any))
+def test_apportioned_shares_sum_to_the_total_and_stay_within_a_unit_of_their_quota(total, weights):
+    shares = apportion(total, weights)
+    assert sum(shares) == total
+    assert all(
+        abs(share * sum(weights) - total * weight) < sum(weights) for share, weight in zip(shares, weights, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("day", "rate"), [("2018-12-31", "0.18"), ("2019-01-01", "0.2"), ("2025-12-31", "0.2"), ("2026-01-01", "0.22")]
+)
+def test_vat_on_both_sides_of_each_change(day, rate):
+    assert VAT.on(date.fromisoformat(day)) == Decimal(rate)
+
+
+@pytest.mark.parametrize(
+    ("day", "moved"),
+    [
+        ("2024-01-21", "2024-01-22"),
+        ("2024-04-27", "2024-04-27"),
+        ("2024-04-28", "2024-05-02"),
+        ("2014-03-10", "2014-03-11"),
+    ],
+)
+def test_a_day_off_moves_to_the_next_working_day(day, moved):
+    assert str(CALENDAR.on_or_after(date.fromisoformat(day))) == moved
+
+
+def test_a_year_that_the_library_does_not_know_is_known_once_loaded():
+    assert CALENDAR.knows(2024)
+    assert not CALENDAR.knows(2090)
+    assert WorkingCalendar({date(2090, 1, 9): False}).knows(2090)
+
+
+def test_januarys_documents_are_due_four_working_days_before_its_first_payment():
+    assert advances_due(Period(2024, 1), CALENDAR) == price_due(Period(2023, 12), CALENDAR) == date(2024, 1, 16)
+    assert (advances_due(Period(2024, 2), CALENDAR), price_due(Period(2024, 1), CALENDAR)) == (
+        date(2024, 2, 10),
+        date(2024, 2, 7),
+    )
+
+
+@pytest.mark.parametrize(
+    ("decided", "due"), [("2022-07-25", "2022-07-29"), ("2022-08-01", "2022-08-03"), ("2023-12-29", "2024-01-05")]
+)
+def test_the_councils_term_for_form_5(decided, due):
+    assert str(confirmation_due(date.fromisoformat(decided), CALENDAR)) == due

@@ -1,0 +1,76 @@
+"""What tests of several areas do alike."""
+
+import csv
+import io
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+from django.core.management import call_command
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "tests/examples"
+
+
+def orem(*arguments):
+    """Run a command in this process, and return what it printed."""
+    out = io.StringIO()
+    call_command(*map(str, arguments), stdout=out, stderr=io.StringIO())
+    return out.getvalue()
+
+
+def command_line(*arguments):
+    return [sys.executable, str(ROOT / "manage.py"), *map(str, arguments)]
+
+
+def own_environment(home, **settings):
+    """For a real process with an installation of its own."""
+    inherited = {k: v for k, v in os.environ.items() if k not in ("DJANGO_SETTINGS_MODULE", "DATABASE_URL")}
+    return inherited | {"OREM_HOME": str(home), "LC_ALL": "C.UTF-8"} | {k: str(v) for k, v in settings.items()}
+
+
+def run_orem(environment, *arguments, check=True):
+    done = subprocess.run(
+        command_line(*arguments), env=environment, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=600
+    )
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def make_user(name, role="participant", companies=(), administrator=False):
+    from portal.accounts.models import Membership, User
+
+    user = User.objects.create_user(name, f"{name}@demo.example", "a long password", role=role)
+    for code in companies:
+        Membership.objects.create(user=user, company_id=code, is_administrator=administrator)
+    return user
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def document_bytes(file_name):
+    from registries.files import open_kept
+    from registries.models import Document
+
+    with open_kept(Document.objects.get(file_name=file_name).sha256) as file:
+        return file.read()
+
+
+def body_of(response):
+    return b"".join(response.streaming_content) if response.streaming else response.content
+
+
+def sheet_rows(workbook_bytes):
+    return list(openpyxl.load_workbook(io.BytesIO(workbook_bytes)).worksheets[0].iter_rows(values_only=True))
