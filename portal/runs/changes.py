@@ -77,13 +77,13 @@ class AmountChanges(Comparison):
         Column("kind", _("Kind"), labels=CLAIM_TITLES),
         Column("contract", _("Contract")),
         Column("place", _("ГТП or station")),
+        Column("gross_before_rub", _("Amount before"), MONEY, "before__gross_rub"),
+        Column("gross_after_rub", _("Amount after"), MONEY, "after__gross_rub"),
+        Column("difference_rub", _("Difference"), MONEY),
         Column("volume_before", _("Volume before"), 3, "before__volume"),
         Column("volume_after", _("Volume after"), 3, "after__volume"),
         Column("price_before", _("Price before"), 2, "before__price"),
         Column("price_after", _("Price after"), 2, "after__price"),
-        Column("gross_before_rub", _("Amount before"), MONEY, "before__gross_rub"),
-        Column("gross_after_rub", _("Amount after"), MONEY, "after__gross_rub"),
-        Column("difference_rub", _("Difference"), MONEY),
     )
 
     def rows(self) -> list[comparing.AmountChange]:

@@ -25,6 +25,7 @@ STORAGES = {
 OREM_WORKERS = env.int("OREM_WORKERS", default=min(4, os.cpu_count() or 1))
 OREM_JOB_LEASE_S = env.int("OREM_JOB_LEASE_S", default=60)
 OREM_JOB_RETRY_S = env.int("OREM_JOB_RETRY_S", default=5)
+OREM_SCHEDULE = env.bool("OREM_SCHEDULE", default=True)
 
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
 CELERY_TASK_IGNORE_RESULT = True

@@ -1,7 +1,7 @@
 """Workbooks, with row XML streamed straight into the zip: the libraries are ten times too slow for a month's rows."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain, groupby, islice
@@ -19,6 +19,7 @@ LONGEST_SHEET_NAME = 31
 EXCEL_EPOCH = date(1899, 12, 30)
 ROWS_TO_FIT_BY = 60
 WIDEST_COLUMN = 60
+NARROWEST_FRACTIONAL_COLUMN = 15
 ROWS_A_CHUNK = 2000
 REMEMBERED_CELLS = 20_000
 LINE_HEIGHT_PT = 12.5
@@ -54,23 +55,35 @@ class _Cells(dict[Any, str]):
         return cell
 
 
+def _width(column: Column, sample: Iterable[Any]) -> int:
+    needs = [5, *(len(word) + 1 for word in (*column.title.split(), column.unit))]
+    numbers = []
+    for value in set(sample):
+        if isinstance(value, Decimal | int):
+            numbers.append(abs(value))
+        else:
+            text = spell_cell(value, column)
+            needs.append(ceil(len(text) * (1.25 if text.isupper() else 1.1)))
+    if isinstance(column.holds, int):
+        # Later rows and the totals may be longer than the sample, and a number that does not fit shows as ###.
+        needs.append(len(spell_cell(max(numbers, default=0), column)) + 3)
+        needs.append(NARROWEST_FRACTIONAL_COLUMN if column.holds else 0)
+    return min(WIDEST_COLUMN, max(needs) + 2)
+
+
 def _widths(columns: Sequence[Column], sample: Sequence[Sequence[Any]]) -> list[int]:
     rows = [row for row in sample if not isinstance(row, Total)]
-    widths = []
-    for index, column in enumerate(columns):
-        values = [row[index] for row in rows]
-        numbers = [abs(Decimal(value)) for value in values if isinstance(value, Decimal | int)]
-        # Later rows and the totals are longer than the sample, and a number that does not fit shows as ###.
-        longest = len(spell_cell(max(numbers), column)) + 4 if numbers else 0
-        texts = (spell_cell(value, column) for value in set(values) if not isinstance(value, Decimal | int))
-        longest = max(longest, *(ceil(len(text) * (1.25 if text.isupper() else 1.1)) for text in texts), 0)
-        title_words = [*column.title.split(), column.unit]
-        widths.append(min(WIDEST_COLUMN, max(longest, *(len(word) + 1 for word in title_words), 5) + 2))
-    return widths
+    return [_width(column, (row[index] for row in rows)) for index, column in enumerate(columns)]
 
 
 def _letters(index: int) -> str:
     return ("" if index < 26 else _letters(index // 26 - 1)) + chr(ord("A") + index % 26)
+
+
+def _height(row: Sequence[Any], wrapped: Sequence[int]) -> str:
+    """Not every program fits a row to its wrapped text by itself."""
+    lines = max(ceil(len(str(row[index] or "")) * 1.1 / WIDEST_COLUMN) for index in wrapped)
+    return f' ht="{min(409, lines * LINE_HEIGHT_PT)}" customHeight="1"' if lines > 1 and type(row) is not Total else ""
 
 
 class _Worksheet:
@@ -145,10 +158,11 @@ class _Worksheet:
 
     def body(self, rows: Iterator[Sequence[Any]]) -> Iterator[str]:
         plain, bold = ([_Cells(column, total=total) for column in self.sheet.columns] for total in (False, True))
+        wrapped = [index for index, width in enumerate(self.widths) if width == WIDEST_COLUMN]
         for batch in batched(rows, ROWS_A_CHUNK):
             chunk = []
             for number, row in enumerate(batch, self.row_number + 1):
-                chunk.append(f'<row r="{number}">')
+                chunk.append(f'<row r="{number}"{_height(row, wrapped)}>' if wrapped else f'<row r="{number}">')
                 chunk += [
                     f"{cells.number_start}{value!s}</v></c>" if type(value) in _NUMBERS else cells[value]
                     for value, cells in zip(row, bold if type(row) is Total else plain, strict=True)

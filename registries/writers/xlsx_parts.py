@@ -36,6 +36,7 @@ def styles() -> str:
         )
 
     wrapped = 'vertical="top" wrapText="1"'
+    centred = 'vertical="top" horizontal="center"'
     cells = [
         '<xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>',
         xf(0, 2, 0, 0, wrapped),
@@ -45,7 +46,10 @@ def styles() -> str:
     formats = []
     for number_format, holds in enumerate(_CELL_FORMATS, _FIRST_CUSTOM_FORMAT):
         formats.append(f'<numFmt numFmtId="{number_format}" formatCode="{_format_code(holds)}"/>')
-        cells.append(xf(number_format, 0, 0, 1, wrapped if holds == "text" else 'vertical="top"'))
+        aligned = {"text": wrapped, "date": centred, 0: 'vertical="top" horizontal="right" indent="1"'}.get(
+            holds, 'vertical="top"'
+        )
+        cells.append(xf(number_format, 0, 0, 1, aligned))
         cells.append(xf(number_format, 1, 3, 2, 'vertical="top"'))
     fonts = "".join(
         f'<font>{bold}<sz val="{size}"/><name val="Arial"/></font>'

@@ -52,10 +52,13 @@ def mark_published(run: Run) -> None:
     review_runs(run.period)
 
 
+@transaction.atomic
 def review_runs(since: Period | None) -> None:
     """Call it in every transaction that changes what runs read: those from `since` on may now be outdated."""
     DataChange.objects.create(since=since)
     if Run.objects.exists():
         arguments = {"since": str(since) if since else None}
-        if not Job.objects.filter(kind=REVIEW.name, state=Job.State.QUEUED, arguments=arguments).exists():
+        # A queued review will do, if locking it keeps it from starting before this change commits.
+        queued = Job.objects.filter(kind=REVIEW.name, state=Job.State.QUEUED, arguments=arguments)
+        if not queued.select_for_update(skip_locked=True).first():
             enqueue(REVIEW, arguments)

@@ -12,7 +12,7 @@ def run_job(job_id: int) -> None:
 
 @shared_task(name="orem.sweep")
 def sweep() -> None:
-    queue.sweep()
+    queue.sweep_as_worker()
 
 
 @shared_task(name="orem.chores")

@@ -41,7 +41,7 @@ def poll(should_stop: Callable[[], bool], *, with_chores: bool = True) -> None:
         try:
             if time.monotonic() >= sweep_due:
                 sweep_due = time.monotonic() + settings.OREM_JOB_LEASE_S / 2
-                queue.sweep()
+                queue.sweep_as_worker()
             if with_chores and time.monotonic() >= chores_due:
                 chores_due = time.monotonic() + CHORES_EVERY_S
                 run_chores()

@@ -15,7 +15,7 @@ from django.utils import timezone
 from settlement.rules.messages import Message, Refusal, say
 from settlement.runs.jobs import context
 from settlement.runs.jobs.kinds import KINDS, JobKind
-from settlement.runs.models import Job
+from settlement.runs.models import Job, Pulse
 from settlement.storage.text import stored_messages
 
 logger = logging.getLogger(__name__)
@@ -158,3 +158,15 @@ def sweep() -> None:
         unclaimed = list(claimable().filter(heartbeat_at__lt=quiet_since).values_list("id", flat=True))
         claimable().filter(pk__in=unclaimed).update(heartbeat_at=timezone.now())
         _announce(unclaimed)
+
+
+def sweep_as_worker() -> None:
+    sweep()
+    Pulse.objects.update_or_create(pk=1, defaults={"at": timezone.now()})
+
+
+def workers_are_alive() -> bool:
+    """Busy workers may be late to sweep, but their jobs' hearts beat."""
+    lately = timezone.now() - timedelta(seconds=2 * settings.OREM_JOB_LEASE_S)
+    running = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__gte=lately)
+    return Pulse.objects.filter(at__gte=lately).exists() or running.exists()

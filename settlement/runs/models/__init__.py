@@ -1,5 +1,5 @@
 from settlement.runs.models.dispute import Dispute
-from settlement.runs.models.job import Job
+from settlement.runs.models.job import Job, Pulse
 from settlement.runs.models.notice import CFR, COUNCIL, OPERATOR, Notice
 from settlement.runs.models.run import DataChange, Run, RunInputs, RunTotal, Stage, StageReadiness
 
@@ -11,6 +11,7 @@ __all__ = [
     "Dispute",
     "Job",
     "Notice",
+    "Pulse",
     "Run",
     "RunInputs",
     "RunTotal",

@@ -67,3 +67,12 @@ class Job(models.Model):
     @property
     def problems(self) -> list[Message]:
         return read_messages(self.stored_problems)
+
+
+class Pulse(models.Model):
+    """When a worker last swept the queue. Under Celery that takes beat, the broker and a worker all alive."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.at)

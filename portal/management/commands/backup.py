@@ -1,0 +1,19 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandParser
+
+from portal.kit import commands
+from portal.operations.backups import back_up
+
+
+class Command(commands.Command):
+    help = "Write the database, the documents and the keys into one file. The portal may keep serving."
+    needs_database = False  # a backup comes before an upgrade's migrations
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        manifest = back_up(file)
+        self.stdout.write(f"{file}: {sum(manifest['rows'].values())} rows and {manifest['files']} files")
