@@ -1,16 +1,22 @@
 """The seller's price report (appendix 28.13, clause 15): the price, and every parameter behind it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
+from itertools import groupby
+from typing import IO, Any
 
 from django.utils import translation
 from django.utils.translation import gettext
 
+from registries.capacity.forms import price_form
 from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE, run_captions
+from registries.forms import Draft
 from registries.sheets import Column, Sheet, Total, spell_number
+from registries.writers.pdf import write_pdf
+from registries.writers.xlsx import write_xlsx
 from settlement.capacity.models import SupplyPrice
-from settlement.rules.capacity.mechanisms import Mechanism
-from settlement.runs.models import Run
+from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
+from settlement.runs.models import Run, Stage
 
 COLUMNS = (
     Column("Код ГТП генерации"),
@@ -60,3 +66,25 @@ def price_sheet(
         [MARKS_NOTE],
         name="Цена",
     )
+
+
+def _reported(run: Run) -> list[SupplyPrice]:
+    prices = SupplyPrice.objects.filter(run=run).order_by("mechanism", "gtp") if run.stage == Stage.FINAL else []
+    return [price for price in prices if MECHANISMS[price.mechanism].calculated_price]
+
+
+def recipients(run: Run) -> list[str]:
+    return sorted({price.seller for price in _reported(run)})
+
+
+def _write(file: IO[bytes], extension: str, sheet: Sheet) -> None:
+    (write_xlsx if extension == "xlsx" else write_pdf)(file, sheet)
+
+
+def drafts(run: Run, seller: str, name: str) -> Iterator[Draft]:
+    for key, grouped in groupby((each for each in _reported(run) if each.seller == seller), lambda p: p.mechanism):
+        mechanism, prices = MECHANISMS[key], list(grouped)
+        for extension in ("xlsx", "pdf"):
+            sheet = price_sheet(run, mechanism, name, prices, with_workings=extension == "xlsx")
+            write = partial(_write, extension=extension, sheet=sheet)
+            yield Draft(price_form(mechanism), seller, run.period, run.version, extension, write)

@@ -3,20 +3,18 @@ from functools import partial
 from itertools import chain, groupby
 from typing import Any
 
-from registries.capacity import deadlines, forms, packages, rows  # noqa: F401 (deadlines registers itself)
+from registries.capacity import deadlines, forms, packages, price_report, rows  # noqa: F401 (deadlines registers itself)
 from registries.capacity.forms import Registry, Side
-from registries.capacity.price_report import price_sheet
 from registries.capacity.workbooks import registry_sheet
 from registries.forms import Draft
 from registries.publishers import Publisher, register
-from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import write_xlsx
 from settlement.capacity.frozen import CALCULATOR
-from settlement.capacity.models import Charge, SupplyPrice
+from settlement.capacity.models import Charge
 from settlement.market.freezing import frozen_names
 from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
 from settlement.rules.capacity.supply import ADVANCES
-from settlement.runs.models import CFR, Run, Stage
+from settlement.runs.models import CFR, Run
 from settlement.runs.selectors import frozen_inputs
 from settlement.storage.bulk import batched
 
@@ -50,7 +48,7 @@ class CapacityPublisher(Publisher):
         sellers = sorted({charge.seller for charge in charges})
         return [
             *(["cfr", number] for number, _ in enumerate(_issues(charges))),
-            *(["prices", seller] for seller in sellers if run.stage == Stage.FINAL),
+            *(["prices", seller] for seller in price_report.recipients(run)),
             *(["seller", seller] for seller in sellers),
             *(["buyers", buyers] for buyers in batched(sorted(names), BUYERS_A_PART)),
         ]
@@ -61,7 +59,7 @@ class CapacityPublisher(Publisher):
         if what == "cfr":
             yield from _package(run, list(_issues(charges))[whose])
         elif what == "prices":
-            yield from _price_reports(run, whose, names)
+            yield from price_report.drafts(run, whose, names[whose])
         elif what == "seller":
             issues = list(_issues([charge for charge in charges if charge.seller == whose]))
             yield from _workbooks(run, Side.SELLER, whose, names, issues, rows.whole_charges)
@@ -88,18 +86,6 @@ def _workbooks(
             sheet = registry_sheet(run, registry, mechanism, side, recipient, names, found)
             write = _writing(write_xlsx, sheet)
             yield Draft(registry.form(mechanism, side), recipient, run.period, run.version, "xlsx", write, payment)
-
-
-def _price_reports(run: Run, seller: str, names: dict[str, str]) -> Iterator[Draft]:
-    calculated = [key for key, mechanism in MECHANISMS.items() if mechanism.calculated_price]
-    prices = SupplyPrice.objects.filter(run=run, seller=seller, mechanism__in=calculated).order_by("mechanism", "gtp")
-    for key, grouped in groupby(prices, lambda price: price.mechanism):
-        mechanism, own = MECHANISMS[key], list(grouped)
-        for extension, writer in (("xlsx", write_xlsx), ("pdf", write_pdf)):
-            sheet = price_sheet(run, mechanism, names[seller], own, with_workings=writer is write_xlsx)
-            yield Draft(
-                forms.price_form(mechanism), seller, run.period, run.version, extension, _writing(writer, sheet)
-            )
 
 
 def _writing(writer: Callable[..., None], sheet: object) -> Callable[[Any], None]:

@@ -26,7 +26,7 @@ FINAL_XML = "CFR_KOMMOD_CFR_REESTR_FACT_LIAB_XML_202402_v{}.xml"
 @pytest.fixture(autouse=True)
 def without_pdfs(monkeypatch):
     """They take most of a small month's time, and the example's tests cover them."""
-    monkeypatch.setattr("registries.capacity.publisher._price_reports", lambda *arguments: ())
+    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
 
 
 def restate_peak(**values):
