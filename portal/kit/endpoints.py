@@ -180,7 +180,8 @@ class Action(Endpoint):
         form = self.form(_as_posted(request.data), request.FILES)
         if not form.is_valid():
             raise refusal_of(form)
-        return Response(self.serializer(self.api_outcome(self._perform(form))).data)
+        outcome = self.api_outcome(self._perform(form))
+        return Response(self.serializer(outcome, context={"request": request, "viewer": self.viewer}).data)
 
     @classmethod
     def schema(cls) -> dict[str, Any]:
