@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from settlement.intake.kinds import Habits, Hour, Kind
+from settlement.intake.kinds import Habits, Hour, Kind, Number
 from settlement.intake.kinds.calendar import UnsettledHours, hour_number
 from settlement.intake.kinds.numbers import doubtful_number
 from settlement.intake.problems import BadValue, Place, Problems
@@ -96,14 +96,15 @@ def read_block(
             values = [read(cells[position]) for position, read in plan]
             for index in needed:
                 if values[index] is None:
-                    raise BadValue("A value is required.")
+                    raise BadValue(say("A value is required."))
         except BadValue:
             readable = _explain(block, in_cells, number, cells, problems, told)
             if faulty is not None:
                 faulty.append(readable)
         else:
             yield number, values + constants if constants else values
-    if doubtful := doubtful_number(habits):
+    numeric = [block.slots[column.name].position for column in in_cells if isinstance(column.kind, Number)]
+    if doubtful := doubtful_number(habits, lambda: ([cells[at] for at in numeric] for _, cells in block.rows())):
         _report_doubtful(block, doubtful, problems)
 
 
@@ -131,7 +132,7 @@ def _read_constant(block: Block, column: Field, problems: Problems) -> Any:
 def _read_cell(column: Field, text: str, read: Callable[[str], Any]) -> Any:
     value = read(text)
     if value is None and column.required and not column.blank:
-        raise BadValue("A value is required.")
+        raise BadValue(say("A value is required."))
     return value
 
 

@@ -48,8 +48,8 @@ def model_field(table: Table, name: str) -> models.Field:
 
 
 def _choice(field: models.Field, column: Column) -> kinds.Choice:
-    spellings = {str(value): value for value, _label in field.flatchoices}
-    spellings |= {word: field.to_python(value) for word, value in column.spellings.items()}
+    spellings = {word: field.to_python(value) for word, value in column.spellings.items()}
+    spellings |= {str(value): value for value, _label in field.flatchoices}
     for language in ("ru", None):
         with translation.override(language):
             spellings |= {str(label): value for value, label in field.flatchoices if str(label) not in spellings}

@@ -11,10 +11,10 @@ LONGEST_CELL = 10_000
 DEEPEST_ARCHIVE = 2  # a zip of zips
 DEEPEST_MARKUP = 64
 MOST_SHEETS = 400
-MOST_MERGES = 200_000
+MOST_MERGES = 500_000
 # What is held in memory whole: an xls, HTML or XML file, a workbook's shared texts, or a table that is not hourly.
 LARGEST_UNSTREAMED_MB = 64
-MOST_UNSTREAMED_CELLS = 20_000_000
+MOST_UNSTREAMED_CELLS = 10_000_000
 MOST_RECORDS = 500_000
 
 
@@ -72,6 +72,11 @@ def check_columns(place: Place, count: int) -> None:
 def check_sheets(place: Place, count: int) -> None:
     if count > MOST_SHEETS:
         raise place.refusal(say("The limit is %(limit)s sheets.", limit=MOST_SHEETS))
+
+
+def check_merges(place: Place, count: int) -> None:
+    if count > MOST_MERGES:
+        raise place.refusal(say("The limit is %(limit)s merged cells.", limit=MOST_MERGES))
 
 
 def check_cell(place: Place, length: int) -> None:

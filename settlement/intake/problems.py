@@ -12,9 +12,9 @@ LONGEST_QUOTE = 80
 class BadValue(Exception):
     """A cell cannot be read. The reader adds the place."""
 
-    def __init__(self, template: str, /, **values: object) -> None:
-        self.problem = say(template, **values)
-        super().__init__(self.problem)
+    def __init__(self, problem: Message) -> None:
+        self.problem = problem
+        super().__init__(problem)
 
 
 def quote(text: str) -> str:

@@ -7,10 +7,10 @@ from typing import Any
 from settlement.intake import limits
 from settlement.intake.blocks import Block, Field, read_block
 from settlement.intake.files import InputFile
-from settlement.intake.finding.header import Hints
 from settlement.intake.finding.headings import Shape, Vocabulary
 from settlement.intake.finding.tables import Finder
 from settlement.intake.formats.opener import Opener
+from settlement.intake.hints import Hints
 from settlement.intake.problems import Place, Problems, repeated_key
 from settlement.rules.messages import Message, say, spell
 

@@ -6,11 +6,11 @@ from django.utils import translation
 
 from settlement.intake.fields import fields_of
 from settlement.intake.files import InputFile
-from settlement.intake.finding.header import Hints
 from settlement.intake.finding.headings import Shape
 from settlement.intake.finding.tables import Finder, Found
 from settlement.intake.formats.opener import Opener
 from settlement.intake.formats.sheet import Book
+from settlement.intake.hints import Hints
 from settlement.intake.layouts import LAYOUTS
 from settlement.intake.problems import Stop, quote
 from settlement.intake.schema import TABLES, HourlyTable, Table

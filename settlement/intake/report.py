@@ -1,7 +1,8 @@
 """What a load added and changed, or would."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from settlement.rules.period import Period
 
@@ -47,11 +48,19 @@ class Report:
 
     @property
     def changes_anything(self) -> bool:
-        return any(table.added or table.changed for table in self.tables.values())
+        return bool(self.added or self.changed)
 
     @property
     def since(self) -> Period | None:
         return None if self.undated_change else self.earliest
+
+    @property
+    def added(self) -> int:
+        return sum(table.added for table in self.tables.values())
+
+    @property
+    def changed(self) -> int:
+        return sum(table.changed for table in self.tables.values())
 
     def touch(self, period: Period | None) -> None:
         if period is None:
@@ -60,7 +69,12 @@ class Report:
             self.earliest = period
 
     def as_json(self) -> dict[str, Any]:
-        return {
-            "tables": [{"table": name, **asdict(table)} for name, table in self.tables.items()],
-            "skipped": self.skipped,
-        }
+        return {"tables": {name: asdict(table) for name, table in self.tables.items()}, "skipped": self.skipped}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        report = cls(skipped=stored.get("skipped", []))
+        for name, table in sorted(stored.get("tables", {}).items()):
+            examples = {key: [Example(**each) for each in table[key]] for key in ("added_examples", "changed_examples")}
+            report.tables[name] = TableReport(**table | examples)
+        return report

@@ -6,17 +6,18 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from django.core.files import File
 from django.db import models, transaction
 
 from settlement.intake import limits
 from settlement.intake.blocks import Block, NumberedRow
 from settlement.intake.fields import fields_of, model_field
 from settlement.intake.files import InputFile, files_at
-from settlement.intake.finding.header import Hints
 from settlement.intake.finding.headings import Vocabulary
 from settlement.intake.finding.tables import Found
 from settlement.intake.formats.opener import Opener
-from settlement.intake.models import Load
+from settlement.intake.hints import Hints
+from settlement.intake.models import KeptFile, Load
 from settlement.intake.problems import Place, Problems
 from settlement.intake.recognising import Recogniser, table_named
 from settlement.intake.report import Report, TableReport
@@ -26,6 +27,7 @@ from settlement.intake.storing.hours import HourStore
 from settlement.intake.storing.loading import Loading
 from settlement.intake.storing.records import RecordStore
 from settlement.rules.messages import say
+from settlement.storage.transactions import lock
 
 Progress = Callable[[int, int], None]  # rows done, and about how many there are
 
@@ -46,7 +48,25 @@ def load_paths(
     """
     hints = Hints(constants or {}, columns or {})
     files = list(files_at(paths))
-    return load_files(files, table, hints, limits.COMMAND, dry_run=dry_run, user=user, progress=progress)
+    with transaction.atomic():
+        report = load_files(files, table, hints, limits.COMMAND, dry_run=dry_run, user=user, progress=progress)
+        for file in [] if dry_run else files:
+            kept = keep(file)
+            kept.load_id = report.load_id
+            kept.save()
+    return report
+
+
+def keep(file: InputFile) -> KeptFile:
+    """Copy a file into the storage. The record is not saved yet."""
+    kept = KeptFile(name=file.name, size=file.size, sha256=file.sha256())
+    with file.open() as stream:
+        kept.content.save("content", File(stream), save=False)
+    return kept
+
+
+def reopen(kept: KeptFile) -> InputFile:
+    return InputFile(kept.name, kept.size, lambda: kept.content.storage.open(kept.content.name))
 
 
 def load_files(
@@ -59,6 +79,7 @@ def load_files(
     user: Any = None,
     progress: Progress | None = None,
 ) -> Report:
+    """Load files without keeping them: that is the caller's part."""
     recogniser, problems = Recogniser(table, hints), Problems()
     with Opener(within, problems, Vocabulary(recogniser.shapes)) as opener:
         found = recogniser.find(opener, files)
@@ -72,12 +93,14 @@ def load_files(
                 progress(done, max(done, opener.budget.rows))
 
         with transaction.atomic():
-            loading = Loading(Load.objects.create(user=user), on_rows, problems, report)
+            options = {"table": table, "set": hints.constants, "column": hints.columns}
+            load = _begin(user, {name: value for name, value in options.items() if value})
+            loading = Loading(load, on_rows, problems, report)
             _store(found, loading)
             if dry_run:
                 transaction.set_rollback(True)
             else:
-                _record(loading, files)
+                _record(loading)
     return report
 
 
@@ -98,9 +121,9 @@ def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any
             found.append((name, Block.of(Place(name), columns, alike)))
     problems.refuse_if_any()
     with transaction.atomic():
-        loading = Loading(Load.objects.create(user=user), lambda count: None)
+        loading = Loading(_begin(user, {}), lambda count: None)
         _store(found, loading)
-        _record(loading, [])
+        _record(loading)
     return loading.report
 
 
@@ -114,6 +137,11 @@ def _load_order() -> list[Table | HourlyTable]:
         needs[table.name] = [other.name for other in tables if other.model in targets]
     ordered = [TABLES[name] for name in TopologicalSorter(needs).static_order()]
     return ordered + [table for table in TABLES.values() if isinstance(table, HourlyTable)]
+
+
+def _begin(user: Any, options: dict[str, Any]) -> Load:
+    lock("load")  # one at a time: each compares its rows with what the last one left
+    return Load.objects.create(user=user, options=options)
 
 
 def _store(found: Sequence[Found], loading: Loading) -> None:
@@ -137,8 +165,9 @@ def _store(found: Sequence[Found], loading: Loading) -> None:
         store.finish()
 
 
-def _record(loading: Loading, files: Sequence[InputFile]) -> None:
+def _record(loading: Loading) -> None:
     load, report = loading.load, loading.report
-    report.load_id = load.pk
+    report.load_id, load.stored_report = load.pk, report.as_json()
+    load.save(update_fields=["stored_report"])
     if report.changes_anything:
         data_changed.send(Load, load=load, since=report.since)

@@ -174,11 +174,14 @@ FAULTS = {
     "neither 0 nor 24": lambda: as_csv([HEADER, DATA[1]]),
     "both 0 and 24": lambda: as_csv(with_row(24, 1)),
     "formula has no stored value": lambda: as_xlsx(with_row(2, "=1+1")),
+    "row 4, column “Дата”, value “=”: This formula": lambda: as_xlsx([*CLEAN, ["=A3", "=B3", "=C3+1", "=D3"]]),
     "spreadsheet error": lambda: as_xlsx(with_row(2, "#REF!")),
     "plan.xls:3 has the same key": lambda: as_csv(with_row(1, 8)),
     "row 4, column “Плановый объем, МВт·ч”, value “1,234”: The mark here may part": lambda: as_csv(
         with_row(2, "1,234")
     ),
+    "“1.650”: The mark here may part": lambda: as_csv([HEADER, [*DATA[0][:3], "1.650"], DATA[1]], ";"),
+    "“1,234”: The mark here may part thousands": lambda: as_csv([HEADER, [*DATA[0][:3], "1,234"], DATA[1]]),
     "row 4: The row has more cells": lambda: as_csv(with_row(2, 1, 5)),
     "row 4: A quotation mark is not closed": lambda: as_csv(CLEAN) + b'GSEVER01,"2024-03-01,2,1\n',
     "row 4, column “Код ГТП”, value “GSEVER01;": lambda: as_csv(CLEAN) + b"GSEVER01;2024-03-01;2;1\n",

@@ -8,6 +8,7 @@ from settlement.intake.finding.header import Header
 from settlement.intake.finding.headings import keys
 from settlement.intake.formats.sheet import Sheet
 from settlement.intake.kinds import Day, Hour, Text
+from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.spelling import fold, tidy, words
 
 _TOTALS = {fold(word) for word in ("итого", "итог", "всего", "total", "totals", "subtotal")}
@@ -57,7 +58,7 @@ class Body:
     def _is_heading(self, position: int, cell: str) -> bool:
         field = self.fields.get(position)
         return (
-            not keys(cell)[1]
+            not (keys(cell)[1] or cell.startswith(UNCALCULATED))
             or tidy(cell) in self.header.headings[position].texts
             or (field is not None and self.header.shape.field_headed(cell) is field)
         )
@@ -74,10 +75,8 @@ class Body:
         position, text = next(iter(texts.items()))
         if position > self.positions[0] and position in self.fields:
             return False
-        if position in self.names or position not in self.fields:
-            if all(needed in texts for needed in self.required):
-                return False
-            return bool(_NOTE.match(text))
+        if (position in self.names or position not in self.fields) and all(at in texts for at in self.required):
+            return False
         alone = len(set(texts.values())) == 1
         return bool(_NOTE.match(text) or (alone and _PROSE.search(text[:200]) and not _LIKE_A_ROW.search(text[:200])))
 
@@ -88,7 +87,7 @@ class Body:
         return not (self._is_total(texts) or self._is_note(texts) or self._continues_header(cells))
 
     def rows(self) -> Iterator[NumberedRow]:
-        width, after, delimited = self.width, self.after, self.sheet.delimited
+        width, after, delimited = self.width, self.after, bool(self.sheet.delimiter)
         # An hourly table is long, and a row with digits where its date and hour belong is surely data.
         dated = [position for position, field in self.fields.items() if isinstance(field.kind, Day | Hour)]
         quick = self.header.hour_field is not None and len(dated) == 2

@@ -10,25 +10,15 @@ from openpyxl.utils import get_column_letter
 
 from settlement.intake.blocks import Field, NumberedRow
 from settlement.intake.finding.headings import Shape, Vocabulary, keys
+from settlement.intake.hints import Hints
 from settlement.intake.kinds import Code, Day, Hour, Month, Number
 from settlement.intake.kinds.calendar import hour_number, interval_start, time_of
 from settlement.intake.spelling import fold, tidy
 
 TALLEST_HEADER = 4
+MOST_SEARCHED_CHARACTERS = 60_000  # many times the longest official form's titles and header
 FEWEST_HOURS_ACROSS = 3
 _LABEL_PREFIX = re.compile(r"\A(?:для|за|по) ", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the person who loads a file says about it."""
-
-    constants: Mapping[str, str] = dataclasses.field(
-        default_factory=dict
-    )  # a field's value, where the file has no column
-    columns: Mapping[str, str] = dataclasses.field(
-        default_factory=dict
-    )  # a field's column: its letter, or part of its heading
 
 
 @dataclass(frozen=True)
@@ -185,7 +175,11 @@ def find_headers(head: Sequence[NumberedRow], shapes: Sequence[Shape], hints: Hi
     """For each shape its best header, complete or not, with the best of them first."""
     best: dict[Shape, Header] = {}
     vocabulary, complete_at = Vocabulary(shapes), None
-    for last in range(len(head)):
+    characters = 0
+    for last, (_, cells) in enumerate(head):
+        characters += sum(len(cell) + 5 for cell in cells if cell)
+        if characters > MOST_SEARCHED_CHARACTERS:
+            break
         if complete_at is not None and last >= complete_at + TALLEST_HEADER:
             break
         for first in _bands(head, last):

@@ -7,9 +7,10 @@ from openpyxl.utils import get_column_letter
 
 from settlement.intake.blocks import Block, Slot
 from settlement.intake.finding.body import Body
-from settlement.intake.finding.header import Header, Hints, find_headers
+from settlement.intake.finding.header import Header, find_headers
 from settlement.intake.finding.headings import Shape, units_differ
 from settlement.intake.formats.sheet import Book, Sheet
+from settlement.intake.hints import Hints
 from settlement.intake.kinds import Habits, Number, Whole
 from settlement.intake.problems import Place, quote
 from settlement.intake.spelling import fold, tidy
@@ -88,7 +89,7 @@ def _block(sheet: Sheet, header: Header, hints: Hints) -> Block:
         slots,
         body.rows_by_hour if header.across else body.rows,
         header.constants,
-        Habits(epoch_1904=sheet.epoch_1904, typed_cells=not sheet.delimited),
+        Habits(epoch_1904=sheet.epoch_1904, delimiter=sheet.delimiter),
         [quote(str(heading)) for heading in header.unread.values()],
         [tidy(" ".join(cells)) for _, cells in sheet.head[: header.first]],
     )

@@ -86,4 +86,4 @@ def read_delimited(file: InputFile, encoding: str, budget: Budget, is_heading: C
                 )
                 raise place.refusal(problem) from None
 
-    return Sheet(file.place, rows, delimited=True)
+    return Sheet(file.place, rows, delimiter)

@@ -26,6 +26,7 @@ _LIKELIHOOD |= dict.fromkeys("«»№—–·\u00a0“”„’", 2.0)
 _UNLIKELY = re.compile("[а-я][А-Я]|[А-Я]{2}[а-я]|[0-9][а-яА-Я][0-9]|[A-Z0-9][а-я][A-Z0-9]")
 _WESTERN = re.compile("[a-z][а-я][a-z]")
 _UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3\xd0\xd1][\x80-\xbf]")
 _SAMPLE = 2**16
 
 
@@ -72,12 +73,17 @@ def _non_ascii_sample(file: InputFile) -> bytes:
     return sample[:_SAMPLE]
 
 
+def _is_partly_utf8(sample: bytes) -> bool:
+    stray_bytes = sample.decode("utf-8", "replace").count("\ufffd")
+    return bool(_UTF8_WORD.search(sample)) or len(_UTF8_LETTER.findall(sample)) > stray_bytes
+
+
 def detect_encoding(file: InputFile) -> str:
     marked = marked_encoding(file.head(4096))
     bad_line = _first_bad_line(file, marked or "utf-8")
     if bad_line is None:
         return marked or "utf-8"
-    if not marked and not _UTF8_WORD.search(sample := _non_ascii_sample(file)):
+    if not marked and not _is_partly_utf8(sample := _non_ascii_sample(file)):
         best = max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
         text = sample.decode(best, "replace")
         western = _WESTERN.search(text) and not re.search("[а-яА-Я]{3}", text)

@@ -10,7 +10,7 @@ class Grid:
     def __init__(self, place: Place, budget: limits.Budget) -> None:
         self.place, self.budget = place, budget
         self.rows: list[NumberedRow] = []
-        self.number = self.column = 0
+        self.number = self.column = self.covered = 0
         self.spans: dict[int, tuple[int, int, str]] = {}  # by first column: the last row, the width and the text
 
     def start_row(self, number: int = 0) -> None:
@@ -18,6 +18,8 @@ class Grid:
         self.number, self.column = number or self.number + 1, 0
         self.spans = {column: span for column, span in self.spans.items() if span[0] >= self.number}
         self.rows.append((self.number, []))
+        self.covered += len(self.spans)
+        limits.check_merges(self.place, self.covered)
         for column, (_, _, text) in self.spans.items():
             self._put(column, text)
 

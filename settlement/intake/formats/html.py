@@ -13,6 +13,7 @@ from settlement.intake.formats.sheet import SUPERSCRIPT, Sheet
 from settlement.intake.problems import Place
 from settlement.rules.messages import say
 
+_LONGEST_TAG = 2**18
 _SHOWN_NUMBER = re.compile(r"-?[0-9\s]+(?:[.,][0-9]+)?")
 
 
@@ -76,9 +77,9 @@ def read_html(file: InputFile, encoding: str, budget: limits.Budget) -> list[She
     limits.check_unstreamed(file.place, size=file.size)
     text, page = file.head(file.size).decode(encoding), _Page(file.place, budget)
     try:
-        for start in range(0, len(text), limits.MEGABYTE):
-            page.feed(text[start : start + limits.MEGABYTE])
-            if len(page.rawdata) > 2 * limits.MEGABYTE:  # one tag has run on for this long
+        for start in range(0, len(text), _LONGEST_TAG):
+            page.feed(text[start : start + _LONGEST_TAG])
+            if len(page.rawdata) > _LONGEST_TAG:
                 raise damaged(file.place)
     except (AssertionError, ValueError):  # how HTMLParser meets a malformed declaration or character number
         raise damaged(file.place) from None

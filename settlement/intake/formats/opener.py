@@ -56,7 +56,7 @@ class Opener(ExitStack):
         head = file.head(2**14)
         if file.is_document:
             self.skipped.append(file.name)
-        elif not head.strip():
+        elif file.size == len(head) and not head.strip():
             raise file.place.refusal(say("The file is empty."))
         elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._packed(file, depth)

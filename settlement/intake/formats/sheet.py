@@ -22,7 +22,7 @@ SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 class Sheet:
     place: Place
     rows: Callable[[], Iterable[NumberedRow]]  # from the start at each call; empty rows may be left out
-    delimited: bool = False  # text, where a stray delimiter shifts the cells after it
+    delimiter: str = ""  # of a text file
     epoch_1904: bool = False
     hidden: bool = False
 

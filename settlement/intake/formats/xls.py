@@ -7,7 +7,7 @@ import xlrd
 
 from settlement.intake import limits
 from settlement.intake.blocks import NumberedRow
-from settlement.intake.files import InputFile
+from settlement.intake.files import InputFile, printable
 from settlement.intake.formats.archive import damaged, password_protected
 from settlement.intake.formats.sheet import SUPERSCRIPT, Merge, Sheet, fill_merged, spell_number
 from settlement.intake.problems import Place
@@ -60,7 +60,7 @@ def _sheets(book: xlrd.Book, file: InputFile, budget: limits.Budget) -> Iterator
     limits.check_sheets(file.place, book.nsheets)
     for index in range(book.nsheets):
         sheet = book.sheet_by_index(index)
-        place = Place(file.name, sheet.name)
+        place = Place(file.name, printable(sheet.name))
         budget.spend(place, rows=sheet.nrows)
         budget.hold(place, sum(map(sheet.row_len, range(sheet.nrows))))
         merges = [Merge(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells if bottom > top + 1]

@@ -15,6 +15,7 @@ from zipfile import ZipFile
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import MAX_COLUMN
 
 from settlement.intake import limits
 from settlement.intake.blocks import NumberedRow
@@ -24,7 +25,6 @@ from settlement.intake.formats.archive import damaged, opened, unpacking
 from settlement.intake.formats.sheet import SUPERSCRIPT, Merge, Sheet, fill_merged, spell_number
 from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.problems import Place
-from settlement.rules.messages import say
 
 WORKBOOK = "xl/workbook.xml"
 _MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})")
@@ -107,9 +107,10 @@ class _Cells(_Texts):
         if name == "v":
             self.listening = False
         elif name == "c":
-            if text := self._value():
-                if self.column > limits.MOST_COLUMNS:
-                    limits.check_columns(self.place._replace(row=self.number), self.column)
+            text = self._value()
+            if self.column > (limits.MOST_COLUMNS if text else MAX_COLUMN):  # a style may run to the sheet's edge
+                limits.check_columns(self.place._replace(row=self.number), self.column)
+            if text:
                 self.cells += [""] * (self.column - len(self.cells))
                 self.cells[self.column - 1] = text
         elif name == "row":
@@ -191,8 +192,7 @@ class _Workbook:
                 for letters, first, last in _MERGE.findall(text):
                     if int(last) > int(first):
                         merges.append(Merge(int(first), int(last), column_index_from_string(letters.decode()) - 1))
-                if len(merges) > limits.MOST_MERGES:
-                    raise place.refusal(say("The limit is %(limit)s merged cells.", limit=limits.MOST_MERGES))
+                limits.check_merges(place, len(merges))
         return merges
 
     def _rows(self, part: str, place: Place) -> Iterator[NumberedRow]:

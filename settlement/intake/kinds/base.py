@@ -5,7 +5,7 @@ from typing import Any
 from settlement.intake.limits import LONGEST_CELL
 from settlement.intake.problems import BadValue
 from settlement.intake.spelling import DASHES, tidy
-from settlement.rules.messages import Message
+from settlement.rules.messages import Message, say
 
 # A sheet reader puts this before the text of a formula that has no stored result.
 UNCALCULATED = "\x00"
@@ -20,7 +20,7 @@ class Habits:
     """What one sheet's cells tell about how to read its other cells."""
 
     epoch_1904: bool = False
-    typed_cells: bool = False  # a workbook, whose numeric cells are spelled with a dot whatever their author saw
+    delimiter: str = ""  # none in a workbook, whose numeric cells are spelled with a dot whatever their author saw
     first_hour: int | None = None  # whether a day's first hour is numbered 0 or 1
     decimal_marks: set[str] = field(default_factory=set)  # those seen where they cannot part thousands
     grouping_marks: set[str] = field(default_factory=set)  # those seen parting thousands
@@ -40,14 +40,14 @@ class Kind:
 
     def read_cell(self, cell: str, habits: Habits) -> Any:
         if cell.startswith(UNCALCULATED):
-            raise BadValue("This formula has no stored value. Open the file in a spreadsheet and save it again.")
+            raise BadValue(say("This formula has no stored value. Open the file in a spreadsheet and save it again."))
         if len(cell) > LONGEST_CELL:
-            raise BadValue("The limit is %(limit)s characters in a cell.", limit=LONGEST_CELL)
+            raise BadValue(say("The limit is %(limit)s characters in a cell.", limit=LONGEST_CELL))
         text = tidy(cell)
         if text.startswith('="') and text.endswith('"'):  # how exports keep a spreadsheet from reformatting a cell
             text = text[2:-1]
         if text in SPREADSHEET_ERRORS:
-            raise BadValue("The cell holds a spreadsheet error. Mend its formula.")
+            raise BadValue(say("The cell holds a spreadsheet error. Mend its formula."))
         return None if text.translate(DASHES) in ("", "-") else self.read(text, habits)
 
     def reader(self, habits: Habits) -> Callable[[str], Any]:

@@ -78,7 +78,7 @@ def _without_time(text: str) -> str:
     text = text.translate(DASHES).removeprefix("'")
     if time := _TIME.search(text):
         if time["zone"] not in (None, "+03", "+0300", "+03:00"):
-            raise BadValue("Market time is Moscow time. Remove the time zone, or convert the time.")
+            raise BadValue(say("Market time is Moscow time. Remove the time zone, or convert the time."))
         text = text[: time.start()]
     return _YEAR_WORD.sub("", text)
 
@@ -99,7 +99,7 @@ class Day(Kind):
         try:
             return _date(_without_time(text), habits)
         except ValueError:
-            raise BadValue("Expected a date such as 2024-03-01 or 01.03.2024, day first.") from None
+            raise BadValue(say("Expected a date such as 2024-03-01 or 01.03.2024, day first.")) from None
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Month(Kind):
                 return Period(_year(first), _month(second))
             if len(second) == 4 or not _is_digits(first):  # 03.24 could as well be a day and a month
                 return Period(_year(second), _month(first))
-        raise BadValue("Expected a period such as 2024-03, 03.2024 or март 2024.")
+        raise BadValue(say("Expected a period such as 2024-03, 03.2024 or март 2024."))
 
 
 def _clock_hour(text: str) -> int | None:
@@ -149,8 +149,10 @@ def interval_start(text: str) -> int | None:
 class UnsettledHours(BadValue):
     def __init__(self) -> None:
         super().__init__(
-            "The hours include neither 0 nor 24, so they may be counted from 0 or from 1. "
-            "Write them as intervals, such as 15-16."
+            say(
+                "The hours include neither 0 nor 24, so they may be counted from 0 or from 1. "
+                "Write them as intervals, such as 15-16."
+            )
         )
 
 
@@ -166,10 +168,12 @@ class Hour(Kind):
             return start
         number = hour_number(text)
         if number is None or number > HOURS_A_DAY:
-            raise BadValue("Expected an hour: 0 to 23, 1 to 24, an interval such as 15-16, or a time such as 15:00.")
+            raise BadValue(
+                say("Expected an hour: 0 to 23, 1 to 24, an interval such as 15-16, or a time such as 15:00.")
+            )
         if habits.first_hour is None and _clock_hour(text) is None:
             raise UnsettledHours
         hour = number - (habits.first_hour or 0)
         if not 0 <= hour < HOURS_A_DAY:
-            raise BadValue("The hours include both 0 and 24. Count them from 0 to 23, or from 1 to 24.")
+            raise BadValue(say("The hours include both 0 and 24. Count them from 0 to 23, or from 1 to 24."))
         return hour

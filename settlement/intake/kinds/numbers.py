@@ -1,5 +1,5 @@
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -59,20 +59,20 @@ class Number(Kind):
         text = _ROUBLES.sub("", _FOOTNOTE.sub("", text))
         in_percent, text = text.endswith("%"), text.removesuffix("%")
         if in_percent and not (self.percent or self.share):
-            raise BadValue("This column is not in per cent. Enter a plain number.")
+            raise BadValue(say("This column is not in per cent. Enter a plain number."))
         negative = text.startswith("-")
         value = self._unsigned(text[text.startswith(("-", "+")) :].strip(), habits)
         if in_percent and not self.percent:
             value = value.scaleb(-2, CONTEXT)
         if value and value.adjusted() >= INT64_DIGITS - self.places:
-            raise BadValue("This number is too large.")
+            raise BadValue(say("This number is too large."))
         value = _without_float_noise(value, self.places)
         if value != round_to(value, self.places):
             if not self.places:
-                raise BadValue("Enter a whole number.")
-            raise BadValue("At most %(places)s decimal places are allowed.", places=self.places)
+                raise BadValue(say("Enter a whole number."))
+            raise BadValue(say("At most %(places)s decimal places are allowed.", places=self.places))
         if negative and value and not self.signed:
-            raise BadValue("This number cannot be negative.")
+            raise BadValue(say("This number cannot be negative."))
         return Decimal(plain(value.copy_negate() if negative else value))
 
     def _unsigned(self, text: str, habits: Habits) -> Decimal:
@@ -80,11 +80,13 @@ class Number(Kind):
         if (match := _UNGROUPED.fullmatch(text)) and (match["whole"] or match["part"]):
             power = match["power"] or ""
             if power[1:2] == "+" and len(match["part"] or "") < int(power[1:]) and int(power[1:]) > 10:
-                raise BadValue("A spreadsheet has shortened this number. Widen its column and save the file again.")
+                raise BadValue(
+                    say("A spreadsheet has shortened this number. Widen its column and save the file again.")
+                )
         elif match := _GROUPED.fullmatch(text):
             habits.grouping_marks.add(match["gap"])
         else:
-            raise BadValue("Expected a number such as 1234.56 or 1 234,56.")
+            raise BadValue(say("Expected a number such as 1234.56 or 1 234,56."))
         whole, mark, part = match["whole"] or "0", match["mark"], match["part"] or ""
         if len(part) == 3 and len(whole) <= 3 and whole[0] != "0" and not power:
             habits.doubtful.setdefault(mark, text)
@@ -131,15 +133,39 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
     return spell
 
 
-def doubtful_number(habits: Habits) -> str | None:
-    """A number such as 1,234 in a sheet whose other numbers show that its mark may part thousands."""
+def doubtful_number(habits: Habits, columns: Callable[[], Iterable[Sequence[str]]]) -> str | None:
+    """A number such as 1,234 in a sheet whose other numbers show that its mark may part thousands.
+
+    `columns` gives the rows of numeric cells again. It is called only when the marks alone do not decide.
+    """
     for mark, number in habits.doubtful.items():
-        dots_are_decimal = not habits.typed_cells and ("." in habits.decimal_marks or "." in habits.doubtful)
-        if mark == "." and habits.typed_cells:
+        if mark == "." and not habits.delimiter:
             continue
-        if mark in habits.grouping_marks or (mark == "," and dots_are_decimal and "," not in habits.decimal_marks):
+        if mark in habits.grouping_marks:
             return number
+        if mark in habits.decimal_marks or (mark, habits.delimiter) == (".", ","):
+            continue
+        if mark == "," and habits.delimiter and ("." in habits.decimal_marks or "." in habits.doubtful):
+            return number
+        if beside_whole := _beside_whole_numbers(mark, habits, columns()):
+            return beside_whole
     return None
+
+
+def _beside_whole_numbers(mark: str, habits: Habits, rows: Iterable[Sequence[str]]) -> str | None:
+    """No number format writes both 80 and 1,650 unless the mark parts thousands."""
+    # Between commas, as English spreadsheets write, even 1,234 beside 80 is more likely a thousand and more.
+    last_digit = "[0-9]" if mark == habits.delimiter else "0"
+    grouped = re.compile(f"-?[1-9][0-9]{{0,2}}[{mark}][0-9]{{2}}{last_digit}")
+    with_whole: set[int] = set()
+    with_grouped: dict[int, str] = {}
+    for cells in rows:
+        for column, cell in enumerate(cells):
+            if len(cell) < 4 and cell.isdigit():
+                with_whole.add(column)
+            elif column not in with_grouped and grouped.fullmatch(cell):
+                with_grouped[column] = cell
+    return next((cell for column, cell in with_grouped.items() if column in with_whole), None)
 
 
 @dataclass(frozen=True)
@@ -153,5 +179,5 @@ class Whole(Kind):
     def read(self, text: str, habits: Habits) -> int:
         value = int(Number(0, signed=True).read(text, habits))
         if not self.lowest <= value <= self.highest:
-            raise BadValue("Enter a value from %(low)s to %(high)s.", low=self.lowest, high=self.highest)
+            raise BadValue(say("Enter a value from %(low)s to %(high)s.", low=self.lowest, high=self.highest))
         return value

@@ -29,7 +29,7 @@ def validate(value: Any, validators: tuple[Callable[[Any], None], ...]) -> None:
                 try:
                     validator(value)
                 except ValidationError as error:
-                    raise BadValue(error.messages[0]) from None
+                    raise BadValue(Message(error.messages[0])) from None
 
 
 def _is_garbled(text: str) -> bool:
@@ -52,9 +52,11 @@ class Text(Kind):
 
     def read(self, text: str, habits: Habits) -> str:
         if _CONTROL.search(text) or _is_garbled(text):
-            raise BadValue("The text has damaged characters. Type it again, and save the file as UTF-8 or xlsx.")
+            raise BadValue(say("The text has damaged characters. Type it again, and save the file as UTF-8 or xlsx."))
         if _SHORTENED.fullmatch(text):
-            raise BadValue("A spreadsheet has turned this into a number and lost digits. Format the column as text.")
+            raise BadValue(
+                say("A spreadsheet has turned this into a number and lost digits. Format the column as text.")
+            )
         if self.identifier:
             text = mend_latin_words(text)
         try:
@@ -73,7 +75,7 @@ class Text(Kind):
     def _valid(self, text: str) -> str:
         validate(text, self.validators)
         if self.longest and len(text) > self.longest:
-            raise BadValue("At most %(count)s characters are allowed.", count=self.longest)
+            raise BadValue(say("At most %(count)s characters are allowed.", count=self.longest))
         return text
 
 
@@ -98,19 +100,26 @@ class Choice(Kind):
         return {fold(word): value for word, value in reversed(list(self.spellings.items()))}
 
     @property
-    def shown(self) -> list[str]:
-        first_words: dict[Any, str] = {}
+    def first_words(self) -> dict[Any, str]:
+        words: dict[Any, str] = {}
         for word, value in self.spellings.items():
-            first_words.setdefault(value, word)
-        return list(first_words.values())
+            words.setdefault(value, word)
+        return words
+
+    def _listed(self) -> str:
+        """Each value's first word, with the value itself where that is another accepted word."""
+        return ", ".join(
+            f"{word} ({value})" if value != word and value in self.spellings else word
+            for value, word in self.first_words.items()
+        )
 
     def expected(self) -> Message:
-        return say("one of: %(choices)s", choices=", ".join(self.shown))
+        return say("one of: %(choices)s", choices=self._listed())
 
     def read(self, text: str, habits: Habits) -> Any:
         word = fold(_WHOLE_WITH_FRACTION.sub(r"\1", text))
         if word not in self._by_word or text.startswith("-"):
-            raise BadValue("Expected one of: %(choices)s.", choices=", ".join(self.shown))
+            raise BadValue(say("Expected one of: %(choices)s.", choices=self._listed()))
         return self._by_word[word]
 
 

@@ -5,7 +5,6 @@ import re
 from settlement.intake.blocks import Block, NumberedRow, Slot
 from settlement.intake.finding.tables import Found
 from settlement.intake.formats.sheet import Book, Sheet
-from settlement.intake.kinds import Habits
 from settlement.intake.kinds.calendar import MONTHS
 from settlement.intake.layouts import layout
 from settlement.intake.spelling import fold
@@ -57,6 +56,6 @@ def read_price_indices(book: Book) -> list[Found]:
             # Under an unfinished year, the row "декабрь" holds the year so far.
             rows = [row for period, row in by_period.items() if period in monthly]
             slots = {"period": Slot(0, None), column: Slot(1, None)}
-            found.append(("cpi", Block(sheet.place, slots, rows.copy, habits=Habits(typed_cells=True))))
+            found.append(("cpi", Block(sheet.place, slots, rows.copy)))
         return found
     return []

@@ -48,13 +48,14 @@ class _Report:
 
     def _delivery_date(self) -> date:
         """The title gives the session's date, and then the date of delivery."""
-        dates, habits = [], Habits(self.sheet.epoch_1904)
-        for cell in self.titles[0][1]:
-            with suppress(BadValue):
-                dates.append(Day().read_cell(re.sub(r"\A(?:на|за|от)\s", "", cell.strip()), habits))
-        if len(dates := [day for day in dates if day]) != 2 or dates[0] > dates[1]:
-            raise self.sheet.place.refusal(say("The dates of the session and of delivery were not found in the title."))
-        return dates[1]
+        for _, cells in self.titles:
+            dates = []
+            for cell in filter(str.strip, cells):
+                with suppress(BadValue):
+                    dates.append(Day().read(re.sub(r"\A(?:на|за|от) ", "", tidy(cell)), Habits(self.sheet.epoch_1904)))
+            if len(dates) == 2 and dates[0] <= dates[1]:
+                return dates[1]
+        raise self.sheet.place.refusal(say("The dates of the session and of delivery were not found in the title."))
 
     def hours(self) -> Iterator[tuple[NumberedRow, list[NumberedRow]]]:
         """Each hour's row, with the rows of its steps."""
@@ -88,7 +89,7 @@ class _Report:
         return [(hour[0], [hour[1][self.hour], "", ""])]
 
     def block(self, rows: list[NumberedRow], **slots: Slot) -> Block:
-        return Block(self.sheet.place, slots, rows.copy, self.constants, Habits(typed_cells=not self.sheet.delimited))
+        return Block(self.sheet.place, slots, rows.copy, self.constants, Habits(delimiter=self.sheet.delimiter))
 
     def tables(self) -> list[Found]:
         hours = list(self.hours())
@@ -110,7 +111,7 @@ class _Report:
 def read_sale_report(book: Book) -> list[Found]:
     found = []
     for sheet in book.sheets:
-        for index, (_, cells) in enumerate(sheet.head[:12]):
+        for index, (_, cells) in enumerate(sheet.head[:20]):
             if index and {fold(HOUR), fold(SUBMITTED_BID)} <= {fold(cell[:100]) for cell in cells}:
                 found += _Report(sheet, index).tables()
                 break
