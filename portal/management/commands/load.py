@@ -2,24 +2,79 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandParser
+from django.utils.translation import gettext as _
 
+from portal.accounts.audit import audit
 from portal.kit import commands
 from portal.runs.shell import finish_reviews
+from settlement.intake.fields import fields_of
+from settlement.intake.hints import named_values
+from settlement.intake.report import Report
+from settlement.intake.schema import TABLES
 from settlement.intake.services import load_paths
+from settlement.rules.messages import Refusal, say
 
 
 class Command(commands.Command):
-    help = "Load files or folders, all or nothing."
+    help = "Load files, zip archives or folders, all or nothing."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
-        parser.add_argument("--table")
-        parser.add_argument("--set", action="append", default=[], metavar="COLUMN=VALUE")
-        parser.add_argument("--dry-run", action="store_true")
+        parser.add_argument("paths", nargs="*", type=Path, metavar="PATH")
+        parser.add_argument("--table", help="the table that the files hold; by default their names or headers say")
+        parser.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="COLUMN=VALUE",
+            help="a value for a column that the files lack",
+        )
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="COLUMN=HEADING",
+            help="where a column is in the files: its letter, or words from its heading",
+        )
+        parser.add_argument("--dry-run", action="store_true", help="show what would change, and store nothing")
+        parser.add_argument("--list", action="store_true", help="list the tables, with optional columns in brackets")
 
     def handle(self, *args: Any, paths: list[Path], table: str | None, dry_run: bool, **options: Any) -> None:
-        constants = dict(pair.split("=", 1) for pair in options["set"])
-        report = load_paths(paths, table=table, constants=constants, dry_run=dry_run)
-        for name, counts in report.tables.items():
-            self.stdout.write(f"{name}: {counts.added} added, {counts.changed} changed, {counts.unchanged} unchanged")
-        finish_reviews()
+        if options["list"]:
+            self._list_tables()
+            return
+        if not paths:
+            raise Refusal(say("Name a file or a folder to load."))
+        constants, columns = named_values(options["set"]), named_values(options["column"])
+        with self.progress(_("Loading")) as bar:
+
+            def show(done: int, total: int) -> None:
+                bar.total = total
+                bar.update(done - bar.n)
+
+            report = load_paths(
+                paths, table=table, constants=constants, columns=columns, dry_run=dry_run, progress=show
+            )
+        if not dry_run:
+            audit(None, "intake:load", f"#{report.load_id}")
+            finish_reviews()
+        self._print(report, dry_run)
+
+    def _list_tables(self) -> None:
+        for name in sorted(TABLES):
+            columns = (field.name if field.required else f"[{field.name}]" for field in fields_of(TABLES[name]))
+            self.stdout.write(f"{name}: {', '.join(columns)}")
+
+    def _print(self, report: Report, dry_run: bool) -> None:
+        for name, table in report.tables.items():
+            counts = _("%(added)s added, %(changed)s changed, %(unchanged)s unchanged") % vars(table)
+            self.stdout.write(f"{name}: {counts}")
+            for example in table.changed_examples if dry_run else ():
+                before = example.before or {}
+                changes = (f"{column} {before[column] or '—'} → {new or '—'}" for column, new in example.after.items())
+                self.stdout.write(f"  {example.key}: {', '.join(changes)}")
+            if table.unread_columns:
+                self.stdout.write("  " + _("Columns that were not read") + ": " + "; ".join(table.unread_columns))
+        if report.skipped:
+            self.stdout.write(_("Sheets and files that were not read") + ": " + "; ".join(report.skipped))
+        if dry_run:
+            self.stdout.write(_("This was a dry run: nothing was stored."))

@@ -1,0 +1,46 @@
+"""Three uploads: one loaded, one awaiting confirmation, and one with errors."""
+
+from collections.abc import Iterator, Sequence
+
+from django.core.files.base import ContentFile
+
+from portal.demo.stage import Demo, Event
+from settlement.capacity.models import Peak, SeasonalFactor
+from settlement.intake import uploads
+from settlement.intake.hints import Hints
+from settlement.rules.numbers import plain
+from settlement.runs.jobs.embedded import see_through
+
+
+def _send(demo: Demo, name: str, rows: Sequence[Sequence[object]], *, confirmed: bool = False) -> None:
+    """As Russian Excel saves CSV."""
+    text = "".join(";".join(map(str, row)) + "\r\n" for row in rows)
+    file = ContentFile(text.encode("cp1251"), name)
+    upload = uploads.upload_files([file], "", Hints(), user=demo.user("operator"), confirmed=confirmed)
+    if confirmed and upload.job:
+        see_through(upload.job)
+
+
+def _load_next_years_factors(demo: Demo) -> None:
+    factors = SeasonalFactor.objects.filter(period__in=demo.periods).order_by("zone", "period")
+    rows = [(factor.zone, factor.period + 12, plain(factor.factor).replace(".", ",")) for factor in factors]
+    _send(demo, "Сезонные коэффициенты.csv", [("Зона", "Месяц", "Сезонный коэффициент"), *rows], confirmed=True)
+
+
+def _send_peaks(demo: Demo) -> None:
+    period = demo.open_period
+    peaks = list(Peak.objects.filter(period=period).exclude(planned_mw=None).order_by("gtp")[:6])
+    header = [("Уточнение плановых пиков",), (), ("Расчетный период", "Код ГТП", "Плановый пик, МВт", "Примечание")]
+    rows = [
+        (month, peak.gtp_id, str(peak.planned_mw + index % 3).replace(".", ","), "по письму")
+        for month in (period, period + 1)
+        for index, peak in enumerate(peaks)
+    ]
+    _send(demo, "Плановые пики.csv", [*header, *rows])
+    mistyped = [(period, f"{peaks[0].gtp_id[:-1]}X", 120), (f"13.{period.year}", peaks[1].gtp_id, "около 90")]
+    _send(demo, "Пики с ошибками.csv", [*header, *mistyped])
+
+
+def events(demo: Demo) -> Iterator[Event]:
+    yield Event(demo.today, lambda: _load_next_years_factors(demo))
+    yield Event(demo.today, lambda: _send_peaks(demo))

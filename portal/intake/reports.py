@@ -1,0 +1,64 @@
+"""A load's report as a page shows it, before the load or after."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from portal.kit.columns import Column
+from portal.kit.listing import table_of
+from settlement.intake.fields import fields_of
+from settlement.intake.models import KeptFile
+from settlement.intake.report import Example, Report
+from settlement.intake.schema import TABLES
+
+MOST_NAMED = 3
+COUNTS = (
+    Column("title", _("Table"), wraps=True),
+    Column("added", _("Added"), 0, read="counts__added"),
+    Column("changed", _("Changed"), 0, read="counts__changed"),
+    Column("unchanged", _("Unchanged"), 0, read="counts__unchanged"),
+    Column("sources", _("Read from"), read=lambda section: first_few(section["counts"].sources), wraps=True),
+)
+
+
+def first_few(names: Sequence[object]) -> str:
+    rest = len(names) - MOST_NAMED
+    return ", ".join(map(str, names[:MOST_NAMED])) + (f" (+{rest})" if rest > 0 else "")
+
+
+def file_names(record: Any) -> str:
+    files: list[KeptFile] = list(record.files.all())
+    return first_few(files)
+
+
+def title_of(name: str) -> StrOrPromise:
+    return TABLES[name].title if name in TABLES else name
+
+
+def _examples(name: str, examples: Sequence[Example]) -> dict[str, Any]:
+    fields = fields_of(TABLES[name]) if name in TABLES else []
+    shown = [field for field in fields if any(field.name in example.after for example in examples)]
+    return {
+        "headings": [field.russian if get_language() == "ru" else field.name for field in shown],
+        "rows": [
+            (example, [((example.before or {}).get(field.name), example.after.get(field.name)) for field in shown])
+            for example in examples
+        ],
+    }
+
+
+def shown_report(report: Report) -> dict[str, Any]:
+    """The context of `intake/report.html`."""
+    sections = [
+        {
+            "title": title_of(name),
+            "counts": counts,
+            "added": _examples(name, counts.added_examples),
+            "changed": _examples(name, counts.changed_examples),
+        }
+        for name, counts in report.tables.items()
+    ]
+    return {"report": report, "sections": sections, "table": table_of(COUNTS, sections)}

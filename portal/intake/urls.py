@@ -1,0 +1,37 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from portal.intake import catalogue, history, uploading
+from portal.kit.access import Viewer
+from portal.kit.navigation import DATA
+from portal.kit.routes import MenuEntry, Route, Tile
+from settlement.intake import selectors
+
+ROUTES = [
+    Route("uploads/", uploading.SendFiles, "send"),
+    Route("uploads/<id:pk>/", uploading.UploadDetail, "upload"),
+    Route("uploads/<id:pk>/errors/", uploading.UploadErrors, "errors"),
+    Route("uploads/<id:pk>/check/", uploading.CheckUploadAgain, "check"),
+    Route("uploads/<id:pk>/confirm/", uploading.ConfirmUpload, "confirm"),
+    Route("loads/", history.Loads, "loads"),
+    Route("loads/<id:pk>/", history.LoadDetail, "load"),
+    Route("loads/<id:pk>/files/<id:file>/", history.LoadedFile, "file"),
+    Route("tables/", catalogue.InputTables, "tables"),
+    Route("tables/<slug:name>/", catalogue.InputColumns, "table"),
+    Route("tables/<slug:name>/template/", catalogue.InputTemplate, "template"),
+]
+MENU = [
+    MenuEntry(DATA, _("Load data"), "intake:send", 400),
+    MenuEntry(DATA, _("History of loads"), "intake:loads", 402),
+    MenuEntry(DATA, _("Tables and templates"), "intake:tables", 404),
+]
+
+
+def upload_tiles(viewer: Viewer) -> Iterator[Tile]:
+    if viewer.is_operator and (count := selectors.awaiting_confirmation().count()):
+        yield Tile(_("Uploads awaiting confirmation"), str(count), reverse("intake:send"))
+
+
+TILES = [upload_tiles]
