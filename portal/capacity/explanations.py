@@ -123,10 +123,10 @@ class PriceExplanation(Detail):
 
     def context(self) -> dict[str, Any]:
         price = self.object["row"]
-        form = price_form(MECHANISMS[price.mechanism])
+        reports = Document.objects.filter(recipient=price.seller, form=price_form(MECHANISMS[price.mechanism]).code)
         differs = price.calculated_price not in (None, price.price)
         return {
-            "files": Document.objects.filter(publication__run=price.run, recipient=price.seller, form=form.code),
+            "files": reports.filter(publication__run=explaining.reporting_run_of(price)),
             "difference": price.price - price.calculated_price if differs else None,
             "source": explaining.published_source_of(price),
             "back": reverse("capacity:prices", args=[price.run.period]),

@@ -111,14 +111,13 @@ class TrueUps(RunsOfPeriod, Listing):
 
 
 class Prices(RunsOfPeriod, Listing):
-    """The prices of the seller's supplies in the period's final run."""
+    """The prices of the seller's supplies in the period's final run; until there is one, those of its advances."""
 
     roles = PARTICIPANT + OPERATOR
     title = _("Capacity prices")
     template = "runs/listing.html"
     empty = _("No price of yours is published for this period. A buyer finds its prices in the registries.")
     search = ("gtp", "seller")
-    stages = (Stage.FINAL,)
     columns = (
         Column("id", _("Number"), 0, shown=False),
         Column("gtp", _("Generation ГТП")),
@@ -129,7 +128,9 @@ class Prices(RunsOfPeriod, Listing):
     )
 
     def rows(self) -> QuerySet[SupplyPrice]:
-        prices = SupplyPrice.objects.filter(run__in=self.runs).defer("stored_steps").order_by("gtp", "mechanism")
+        runs = [run for run in self.runs if run.stage == Stage.FINAL] or self.runs
+        prices = SupplyPrice.objects.filter(run__in=runs, period=self.period)
+        prices = prices.defer("stored_steps").order_by("gtp", "mechanism")
         return prices if self.viewer.party is None else prices.filter(seller=self.viewer.party)
 
 

@@ -1,4 +1,4 @@
-"""The seller's price report (appendix 28.13, clause 15): the price, and every parameter behind it."""
+"""The seller's price report (appendix 28.13, clause 15; Regulation 19.6, clause 7): a price and its parameters."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -14,12 +14,15 @@ from registries.forms import Draft
 from registries.sheets import Column, Sheet, Total, spell_number
 from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import write_xlsx
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.models import SupplyPrice
+from settlement.capacity.selectors import prices_to_report
 from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
+from settlement.rules.trace import Step
 from settlement.runs.models import Run, Stage
+from settlement.runs.selectors import frozen_inputs
 
 COLUMNS = (
-    Column("Код ГТП генерации"),
     Column("Параметр"),
     Column("Единица измерения"),
     Column("Значение", holds=11),
@@ -28,53 +31,58 @@ COLUMNS = (
 )
 # Excel keeps 15 digits of a number, and a parameter may have 18.
 WORKINGS_COLUMNS = (Column("Значение со всеми знаками"), Column("Расчет"))
+WORKBOOK_COLUMNS = (Column("Код ГТП генерации"), *COLUMNS, *WORKINGS_COLUMNS)
+PER_MW = "руб./МВт"
 
 
-def _rows(prices: Sequence[SupplyPrice], *, with_workings: bool) -> Iterator[Sequence[Any]]:
-    for price in prices:
-        blanks = (None,) * (2 + 2 * with_workings)
-        yield Total((price.gtp, "Цена на мощность", "руб./МВт", price.price, *blanks))
-        if price.calculated_price is not None and price.calculated_price != price.price:
-            yield Total((price.gtp, "Расчетная цена", "руб./МВт", price.calculated_price, *blanks))
-            yield Total(
-                (
-                    price.gtp,
-                    "Официальная цена за вычетом расчетной",
-                    "руб./МВт",
-                    price.price - price.calculated_price,
-                    *blanks,
-                )
-            )
-        for step in price.steps:
-            rule = step.rule
-            unit = gettext(rule.unit) if rule.unit else None
-            row = price.gtp, gettext(rule.title), unit, step.value, gettext(rule.clause), MARKS_IN_RUSSIAN[rule.mark]
-            yield (*row, spell_number(step.value), step.workings) if with_workings else row
+def step_cells(step: Step) -> tuple[Any, ...]:
+    """A step under `COLUMNS` and `WORKINGS_COLUMNS`. Call it with Russian active."""
+    rule = step.rule
+    described = gettext(rule.title), gettext(rule.unit) if rule.unit else None, step.value, gettext(rule.clause)
+    return *described, MARKS_IN_RUSSIAN[rule.mark], spell_number(step.value), step.workings
+
+
+def _rows_of(price: SupplyPrice, frozen: FrozenCapacity) -> Iterator[Sequence[Any]]:
+    blanks = (None,) * 4
+    yield Total((price.gtp, "Цена на мощность", PER_MW, price.price, *blanks))
+    if price.calculated_price is not None and price.calculated_price != price.price:
+        difference = price.price - price.calculated_price
+        yield Total((price.gtp, "Расчетная цена", PER_MW, price.calculated_price, *blanks))
+        yield Total((price.gtp, "Официальная цена за вычетом расчетной", PER_MW, difference, *blanks))
+    for step in price.steps:
+        yield price.gtp, *step_cells(step)
+    for name, row in frozen.named_parameters(price.supply_key).items():
+        value = row.number("value")
+        yield price.gtp, name, row.values["unit"], value, "Загружено с ценой", None, spell_number(value), None
 
 
 def price_sheet(
     run: Run, mechanism: Mechanism, name: str, prices: Sequence[SupplyPrice], *, with_workings: bool
 ) -> Sheet:
+    frozen = FrozenCapacity(frozen_inputs(run, CALCULATOR), run.period)
+    width = len(WORKBOOK_COLUMNS) - (0 if with_workings else len(WORKINGS_COLUMNS))
     with translation.override("ru"):
-        rows = list(_rows(prices, with_workings=with_workings))
+        rows = [row for price in prices for row in _rows_of(price, frozen)]
     return Sheet(
         f"Отчет о цене на мощность по {mechanism.contracts_in_russian} и значениях ценовых параметров, "
         "исходя из которых была рассчитана публикуемая цена",
-        COLUMNS + WORKINGS_COLUMNS if with_workings else COLUMNS,
-        rows,
+        WORKBOOK_COLUMNS[:width],
+        [Total(row[:width]) if isinstance(row, Total) else row[:width] for row in rows],
         run_captions(run, prices[0].seller, name),
-        [MARKS_NOTE],
+        [MARKS_NOTE] if mechanism.calculated_price else [],
         name="Цена",
     )
 
 
-def _reported(run: Run) -> list[SupplyPrice]:
-    prices = SupplyPrice.objects.filter(run=run).order_by("mechanism", "gtp") if run.stage == Stage.FINAL else []
-    return [price for price in prices if MECHANISMS[price.mechanism].calculated_price]
-
-
 def recipients(run: Run) -> list[str]:
-    return sorted({price.seller for price in _reported(run)})
+    return sorted({price.seller for price in prices_to_report(run)})
+
+
+def _reference(run: Run, mechanism: Mechanism) -> str:
+    """Where both stages may report, the final's file needs a name of its own."""
+    only_with_final = (*mechanism.periods_without_advances, *mechanism.periods_at_last_months_price)
+    shared = not mechanism.advances_at_last_months_price and run.period not in only_with_final
+    return Stage.FINAL.value if shared and run.stage == Stage.FINAL else ""
 
 
 def _write(file: IO[bytes], extension: str, sheet: Sheet) -> None:
@@ -82,9 +90,10 @@ def _write(file: IO[bytes], extension: str, sheet: Sheet) -> None:
 
 
 def drafts(run: Run, seller: str, name: str) -> Iterator[Draft]:
-    for key, grouped in groupby((each for each in _reported(run) if each.seller == seller), lambda p: p.mechanism):
+    for key, grouped in groupby(prices_to_report(run, seller), lambda price: price.mechanism):
         mechanism, prices = MECHANISMS[key], list(grouped)
+        identity = price_form(mechanism), seller, run.period, run.version
         for extension in ("xlsx", "pdf"):
             sheet = price_sheet(run, mechanism, name, prices, with_workings=extension == "xlsx")
             write = partial(_write, extension=extension, sheet=sheet)
-            yield Draft(price_form(mechanism), seller, run.period, run.version, extension, write)
+            yield Draft(*identity, extension, write, reference=_reference(run, mechanism))

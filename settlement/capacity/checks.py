@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from settlement.capacity.models import CapacityVolume, Contract, ExitSum, KommodMeasure, Supply
+from settlement.capacity.models import CapacityVolume, Contract, ExitSum, KommodCostParts, KommodMeasure, Supply
 from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.price.inputs import LAST_MONTH_NUMBER
+from settlement.rules.capacity.price.typical_costs import DEARER_TRANSPORT, USUAL_TRANSPORT
 from settlement.rules.messages import Message, say
 
 Findings = Iterator[tuple[Any, Message]]
@@ -64,13 +65,31 @@ def check_volumes(volumes: Sequence[CapacityVolume]) -> Findings:
     for volume in volumes:
         if (volume.corrected_limit_mw is None) != (volume.corrected_on is None):
             yield volume, say("A corrected limit and its date go together.").at("corrected_on")
+        if volume.installed_mw == 0:
+            yield volume, say("Enter a value above zero.").at("installed_mw")
 
 
 def check_measures(measures: Sequence[KommodMeasure]) -> Findings:
     yield from check_generation_gtp(measures)
     for measure in measures:
-        if not measure.typical_cost_rub:
+        if measure.typical_cost_rub == 0:
             yield measure, say("Enter a value above zero.").at("typical_cost_rub")
+
+
+def check_cost_parts(all_parts: Sequence[KommodCostParts]) -> Findings:
+    measures = set(KommodMeasure.objects.values_list("gtp", "code"))
+    for parts in all_parts:
+        if (parts.gtp_id, parts.code) not in measures:
+            yield parts, say("%(gtp)s has no measure %(code)s.", gtp=parts.gtp_id, code=parts.code).at("code")
+        if parts.equipment_share + parts.works_share + parts.other_share != 1:
+            yield parts, say("The three shares must add up to 1.").at("other_share")
+        if parts.rub_per_unit * parts.size + parts.fixed_rub < 1:
+            yield parts, say("These parts give no cost.").at("size")
+        if parts.transport not in (None, USUAL_TRANSPORT, DEARER_TRANSPORT):
+            yield parts, say("The transport factor is 1.03 or 1.06.").at("transport")
+        for name in ("temperature", "seismic", "equipment_index", "works_index", "other_index"):
+            if getattr(parts, name) == 0:
+                yield parts, say("Enter a value above zero.").at(name)
 
 
 def check_exit_sums(sums: Sequence[ExitSum]) -> Findings:

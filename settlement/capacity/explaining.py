@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from settlement.capacity.frozen import CALCULATOR
 from settlement.capacity.models import Line, SupplyPrice, TrueUp
+from settlement.capacity.selectors import advance_behind, prices_to_report
 from settlement.market.freezing import frozen_parameters
 from settlement.rules.capacity import amounts
 from settlement.rules.capacity.explanation import LineBasis, line_steps
@@ -65,3 +66,9 @@ def published_source_of(price: SupplyPrice) -> SupplyPrice | None:
         return None
     same = SupplyPrice.objects.filter(gtp=price.gtp, mechanism=price.mechanism, seller=price.seller, price=price.price)
     return same.filter(run__period=price.period, run__stage=Stage.FINAL, run__state__in=Run.EVER_PUBLISHED).last()
+
+
+def reporting_run_of(price: SupplyPrice) -> Run:
+    """The run whose price report holds this price: its own, unless the advances had already reported it."""
+    advance = advance_behind(price.run)
+    return price.run if advance is None or price in prices_to_report(price.run, price.seller) else advance

@@ -1,7 +1,7 @@
 """Turning a run's frozen rows into what the rules take."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -9,8 +9,9 @@ from settlement.market.freezing import frozen_parameters
 from settlement.rules.capacity.engine import SupplyMonth
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.price import formulas
-from settlement.rules.capacity.price.inputs import Economy, EnergyPrices, Measure, PriceMonth, Project
+from settlement.rules.capacity.price.inputs import Economy, EnergyPrices, Measure, Output, PriceMonth, Project
 from settlement.rules.capacity.price.monthly import monthly_price
+from settlement.rules.capacity.price.typical_costs import CostParts
 from settlement.rules.capacity.supply import EXIT_SUMS, BuyerGtp, Commitment, Pool, Supply, Volumes
 from settlement.rules.period import Period
 from settlement.rules.trace import Step, Trace
@@ -112,18 +113,10 @@ class FrozenCapacity:
             grouped[gtp].append((name, row))
         return grouped
 
-    def project(self, supply: Supply) -> Project:
+    def project_terms(self, supply: Supply) -> Project:
+        """The project without its measures."""
         row = self.snapshot.rows("kommod_projects")[supply.gtp]
-        measures = tuple(
-            Measure(
-                code,
-                each.values["main"],
-                each.values["category"],
-                each.number("typical_cost_rub"),
-                each.maybe_date("confirmed_on"),
-            )
-            for code, each in self._by_gtp("kommod_measures")[supply.gtp]
-        )
+        cap = self.snapshot.rows("kommod_cost_caps").get(supply.gtp)
         return Project(
             supply,
             row.values["selection_year"],
@@ -133,8 +126,43 @@ class FrozenCapacity:
             row.maybe_number("opex_rub_per_mw"),
             row.number("day_ahead_factor"),
             row.number("utilisation"),
-            measures,
+            (),
+            row.values["innovative"],
+            row.maybe_period("listed_start"),
+            cap.number("cap_rub_per_mw") if cap else None,
         )
+
+    def project(self, supply: Supply) -> Project:
+        measures = tuple(
+            Measure(
+                code,
+                each.values["main"],
+                each.values["category"],
+                each.maybe_number("typical_cost_rub") or self._cost_parts(f"{supply.gtp} {code}"),
+                each.maybe_date("confirmed_on"),
+            )
+            for code, each in self._by_gtp("kommod_measures")[supply.gtp]
+        )
+        return replace(self.project_terms(supply), measures=measures)
+
+    def _cost_parts(self, key: str) -> CostParts:
+        row = self.snapshot.rows("kommod_cost_parts")[key]
+        numbers = {name: row.number(name) for name, value in row.values.items() if name != "item" and value is not None}
+        return CostParts(row.values["item"], **numbers)
+
+    def _output(self, supply: Supply, period: Period) -> Output | None:
+        installed = self.snapshot.rows("installed_capacity").get(supply.gtp)
+        if installed is None:
+            return None
+        key = f"{supply.gtp} {period - 1}"
+        hours = self.snapshot.rows("generation_hours").get(key)
+        refs = [("generation_hours", key), ("installed_capacity", supply.gtp)]
+        return Output(hours.series("metered_mwh") if hours else (), installed.number("installed_mw"), refs)
+
+    def named_parameters(self, supply_key: str) -> dict[str, InputRow]:
+        """The figures that were loaded with a supply's price, by name."""
+        prefix, rows = f"{supply_key} ", self.snapshot.rows("price_parameters")
+        return {key.removeprefix(prefix): rows[key] for key in sorted(rows) if key.startswith(prefix)}
 
     @cached_property
     def economy(self) -> Economy:
@@ -163,6 +191,7 @@ class FrozenCapacity:
             self.snapshot.rows("seasonal_factors")[f"{zone} {period}"].number("factor"),
             self._energy_prices(supply, period),
             frozen_parameters(self.snapshot, period),
+            self._output(supply, period),
         )
 
     def price(self, supply: Supply, period: Period) -> PriceUsed:
@@ -173,7 +202,10 @@ class FrozenCapacity:
             trace.steps += ours.steps
             calculated = ours.price
         if loaded := rows("capacity_prices").get(supply.key):
-            trace.record(formulas.LOADED_PRICE, loaded.number("price"), inputs=[("capacity_prices", supply.key)])
+            named = (("price_parameters", f"{supply.key} {name}") for name in self.named_parameters(supply.key))
+            trace.record(
+                formulas.LOADED_PRICE, loaded.number("price"), inputs=[("capacity_prices", supply.key), *named]
+            )
         if not trace.steps:
             published = rows("advance_prices")[supply.key].number("price")
             trace.record(formulas.PUBLISHED_PRICE, published, inputs=[("advance_prices", supply.key)])

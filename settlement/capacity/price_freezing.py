@@ -1,29 +1,21 @@
 """Freezing what the supplies' prices for one month depend on."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from settlement.capacity import models
 from settlement.capacity.frozen import FrozenCapacity, hourly_source
-from settlement.market.freezing import freeze_hours, freeze_parameters, lacking
-from settlement.market.models import Cpi
+from settlement.capacity.project_freezing import ProjectFreezer
+from settlement.market.freezing import freeze_hours, freeze_parameters, frozen_parameters, lacking
+from settlement.market.models import Cpi, Gtp
 from settlement.market.selectors import hourly_months
-from settlement.rules.capacity.price.formulas import PRICE_PARAMETERS
-from settlement.rules.capacity.price.monthly import Needs, needs_of
+from settlement.rules.capacity.price.formulas import METERED_UTILISATION_FROM, PRICE_PARAMETERS
+from settlement.rules.capacity.price.monthly import Needs, is_utilisation_metered, needs_of
 from settlement.rules.capacity.supply import Supply
-from settlement.rules.messages import say
+from settlement.rules.messages import phrase, say
 from settlement.rules.period import Period
-from settlement.runs.snapshot import EVERYONE, Snapshot
+from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
 
-PROJECT_COLUMNS = (
-    "selection_year",
-    "fuel",
-    "long_build",
-    "capex_rub",
-    "opex_rub_per_mw",
-    "day_ahead_factor",
-    "utilisation",
-)
+LABELS.update(installed_capacity=phrase("Installed capacity last month"), installed_mw=phrase("installed capacity, MW"))
 
 
 class PriceFreezer:
@@ -45,13 +37,17 @@ class PriceFreezer:
                 self._freeze_calculation(supply, needed=official is None)
             elif not official:
                 self.snapshot.missing.append(lacking("capacity_prices", f"{supply.key}, {self.period}"))
+        self._freeze_named_parameters({supply.key: supply.seller for supply in supplies if supply.key in loaded})
+
+    def _freeze_named_parameters(self, sellers: dict[str, str]) -> None:
+        for each in models.PriceParameter.objects.filter(period=self.period):
+            if seller := sellers.get(each.supply_key):
+                key = f"{each.supply_key} {each.name}"
+                self.snapshot.add_record("price_parameters", key, each, "value", "unit", audience=seller)
 
     def _read(self, supplies: Sequence[Supply]) -> None:
         last_month, rows = self.period - 1, self.snapshot.rows("supplies")
-        self.projects = {project.gtp_id: project for project in models.KommodProject.objects.all()}
-        self.measures = defaultdict(list)
-        for measure in models.KommodMeasure.objects.all():
-            self.measures[measure.gtp_id].append(measure)
+        self.projects = ProjectFreezer()
         self.factors = {factor.zone: factor for factor in models.SeasonalFactor.objects.filter(period=self.period)}
         self.means = {mean.gtp_id: mean for mean in models.MeanPrice.objects.filter(period=last_month)}
         self.cpi = {index.period: index for index in Cpi.objects.all()}
@@ -74,27 +70,44 @@ class PriceFreezer:
             (self.snapshot.missing if needed else self.snapshot.warnings).extend(own.missing)
             return
         own.add("calculated_prices", supply.key, {"period": self.period}, audience=supply.seller)
-        for table, rows in (own.tables | self.parameters.tables).items():
+        for table, rows in (*own.tables.items(), *self.parameters.tables.items()):
             self.snapshot.tables.setdefault(table, {}).update(rows)
         self.snapshot.warnings += own.warnings
 
     def _freeze_project(self, own: Snapshot, supply: Supply) -> None:
-        measures = self.measures[supply.gtp]
+        self.projects.freeze_project(own, supply)
         if supply.has_begun(self.period):
-            if not any(measure.main for measure in measures):
-                own.missing.append(say("kommod_measures: %(gtp)s has no main measure.", gtp=supply.gtp))
-            for measure in measures:
-                # A confirmation in a later month is not this month's input.
-                in_time = measure.confirmed_on and measure.confirmed_on <= self.period.last_day
-                values = {name: getattr(measure, name) for name in ("main", "category", "typical_cost_rub")}
-                values["confirmed_on"] = measure.confirmed_on if in_time else None
-                key = f"{supply.gtp} {measure.code}"
-                own.add("kommod_measures", key, values, audience=supply.seller, source=measure.source)
-        if project := self.projects.get(supply.gtp):
-            own.add_record("kommod_projects", supply.gtp, project, *PROJECT_COLUMNS, audience=supply.seller)
-            self._freeze_economy(own, needs_of(FrozenCapacity(own, self.period).project(supply), self.period))
-        else:
-            own.missing.append(lacking("kommod_projects", supply.gtp))
+            self.projects.freeze_measures(own, supply, self.period.last_day)
+        if own.rows("kommod_projects"):
+            project = FrozenCapacity(own, self.period).project_terms(supply)
+            self._freeze_economy(own, needs_of(project, self.period))
+            if project.innovative:
+                freeze_parameters(own, self.period, [METERED_UTILISATION_FROM])
+            if is_utilisation_metered(project, self.period, frozen_parameters(own, self.period)):
+                self._freeze_output(own, supply)
+
+    def _freeze_output(self, own: Snapshot, supply: Supply) -> None:
+        """The system operator's installed capacity of last month, or else the register's (clause 11)."""
+        last_month = self.period - 1
+        volumes = models.CapacityVolume.objects.filter(
+            period=last_month, gtp=supply.gtp, mechanism=supply.mechanism.key
+        )
+        record = volumes.exclude(installed_mw=None).first() or Gtp.objects.get(code=supply.gtp)
+        own.add_record("installed_capacity", supply.gtp, record, "installed_mw", audience=supply.seller)
+        if not record.installed_mw:
+            own.missing.append(lacking("gtps", f"{supply.gtp}, installed_mw"))
+        month = hourly_months("generation_hours", last_month, [supply.gtp]).get(supply.gtp)
+        readings = (month and month.values.get("metered_mwh")) or [None] * last_month.hours
+        if month:
+            freeze_hours(own, month, "metered_mwh", audience=supply.seller)
+        if blank_hours := readings.count(None):
+            facts = {"gtp": supply.gtp, "hours": blank_hours, "period": last_month}
+            own.warnings.append(
+                say(
+                    "generation_hours: %(gtp)s has no reading for %(hours)s hours of %(period)s, so they count as 0.",
+                    **facts,
+                )
+            )
 
     def _freeze_economy(self, own: Snapshot, needs: Needs) -> None:
         indices: list[tuple[object, Period, str]] = [

@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum, Value
 from django.db.models.functions import Coalesce
 
-from settlement.capacity.frozen import CALCULATOR
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.models import Charge, Contract, Line, Supply, SupplyPrice, TrueUp
 from settlement.market.models import Gtp
 from settlement.market.selectors import gtps_trading_in
@@ -39,6 +39,35 @@ def contracts_of(supply: Supply) -> QuerySet[Contract]:
 def published_prices(period: Period) -> dict[str, Decimal]:
     prices = SupplyPrice.objects.filter(run__period=period, run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED)
     return {price.supply_key: price.price for price in prices.defer("stored_steps")}
+
+
+def advance_behind(run: Run) -> Run | None:
+    """The published advances that a final was set against."""
+    advanced = next(iter(frozen_inputs(run, CALCULATOR).rows("published_advances").values()), None)
+    return _advance_runs(run.period, advanced.values["version"]).get() if advanced else None
+
+
+def prices_to_report(run: Run, seller: str | None = None) -> list[SupplyPrice]:
+    """The month's own prices: with the advances where they use them, and with the final if it is their first report.
+
+    So a final also reports a price that was corrected, or whose parameters were, after the advances.
+    """
+    prices = SupplyPrice.objects.filter(run=run, period=run.period).order_by("mechanism", "gtp")
+    found = list(prices.filter(seller=seller) if seller else prices.defer("stored_steps"))
+    advance = advance_behind(run)
+    if advance is None:
+        return found
+    reported = set(SupplyPrice.objects.filter(run=advance, period=run.period).values_list("gtp", "mechanism", "price"))
+    now, then = (FrozenCapacity(frozen_inputs(each, CALCULATOR), run.period) for each in (run, advance))
+    return [
+        each
+        for each in found
+        if (each.gtp, each.mechanism, each.price) not in reported or _named(now, each) != _named(then, each)
+    ]
+
+
+def _named(frozen: FrozenCapacity, price: SupplyPrice) -> dict[str, dict[str, Any]]:
+    return {name: row.values for name, row in frozen.named_parameters(price.supply_key).items()}
 
 
 def _party_to(runs: list[Run], participant: str | None) -> Q:
@@ -91,6 +120,10 @@ def lines_behind(true_up: TrueUp) -> QuerySet[Line]:
     return with_vat(Line.objects.filter(charges, buyer=true_up.buyer))
 
 
+def _advance_runs(period: Period, version: int) -> QuerySet[Run]:
+    return Run.objects.filter(period=period, stage=Stage.ADVANCE, version=version, state__in=Run.EVER_PUBLISHED)
+
+
 def advance_charges(period: Period, version: int, gtp: str, mechanism: str) -> list[int]:
-    published = Run.objects.filter(period=period, stage=Stage.ADVANCE, version=version, state__in=Run.EVER_PUBLISHED)
+    published = _advance_runs(period, version)
     return list(Charge.objects.filter(run__in=published, gtp=gtp, mechanism=mechanism).values_list("id", flat=True))

@@ -14,10 +14,15 @@ MECHANISM = Column(
         "КОМ": "kom",
         "вынужденный режим": "forced",
         "АЭС/ГЭС": "nuclear_hydro",
+        "ДПМ ВИЭ": "dpm_renewable",
+        "ДПМ ТБО": "dpm_waste",
     },
 )
 BUYER = Column("buyer", "Код покупателя", aliases=("Покупатель",))
 BASIS = Column("basis", "Основание")
+FUEL = Column("fuel", "Вид топлива", aliases=("Топливо",), spellings={"газ": "gas", "уголь": "coal"})
+INNOVATIVE = Column("innovative", "Инновационная турбина")
+MEASURE = Column("code", "Код мероприятия")
 SUPPLY_MONTH = ("period", "gtp", "mechanism")
 
 register(
@@ -56,12 +61,14 @@ register(
         columns=(
             GTP,
             Column("selection_year", "Год отбора"),
-            Column("fuel", "Вид топлива", aliases=("Топливо",), spellings={"газ": "gas", "уголь": "coal"}),
+            FUEL,
             Column("long_build", "Длительная реализация"),
             Column("capex_rub", "Капитальные затраты, руб."),
             Column("opex_rub_per_mw", "Удельные затраты на эксплуатацию, руб./МВт"),
             Column("day_ahead_factor", "Коэффициент прибыли РСВ"),
             Column("utilisation", "КИУМ"),
+            INNOVATIVE,
+            Column("listed_start", "Начало поставки по перечню"),
         ),
         check=checks.check_generation_gtp,
     ),
@@ -72,13 +79,50 @@ register(
         key=("gtp", "code"),
         columns=(
             GTP,
-            Column("code", "Код мероприятия"),
+            MEASURE,
             Column("main", "Основное"),
             Column("category", "Категория"),
             Column("typical_cost_rub", "Типовые капитальные затраты, руб."),
             Column("confirmed_on", "Дата подтверждения"),
         ),
         check=checks.check_measures,
+    ),
+    Table(
+        "kommod_cost_parts",
+        _("Parts of typical costs"),
+        models.KommodCostParts,
+        key=("gtp", "code"),
+        columns=(
+            GTP,
+            MEASURE,
+            Column("item", "Подпункт приложения 4"),
+            Column("rub_per_unit", "Затраты на единицу характеристики, руб."),
+            Column("size", "Техническая характеристика"),
+            Column("fixed_rub", "Постоянная часть затрат, руб."),
+            Column("equipment_share", "Доля затрат на оборудование"),
+            Column("works_share", "Доля затрат на строительно-монтажные работы"),
+            Column("other_share", "Доля прочих затрат"),
+            Column("temperature", "Температурный коэффициент"),
+            Column("seismic", "Коэффициент сейсмического влияния"),
+            Column("transport", "Коэффициент транспортировки"),
+            Column("equipment_index", "Индекс затрат на оборудование"),
+            Column("works_index", "Индекс затрат на строительно-монтажные работы"),
+            Column("other_index", "Индекс прочих затрат"),
+        ),
+        check=checks.check_cost_parts,
+    ),
+    Table(
+        "kommod_cost_caps",
+        _("Caps on modernisation costs"),
+        models.KommodCostCap,
+        key=("year", "fuel", "innovative", "above_mw"),
+        columns=(
+            Column("year", "Год начала поставки"),
+            FUEL,
+            INNOVATIVE,
+            Column("above_mw", "Мощность свыше, МВт"),
+            Column("cap_rub_per_mw", "Предельные удельные затраты, руб./МВт"),
+        ),
     ),
     Table(
         "peaks",
@@ -103,6 +147,7 @@ register(
             Column("unreadiness_mw", "Показатель неготовности, МВт"),
             Column("corrected_limit_mw", "Скорректированный предельный объем, МВт"),
             Column("corrected_on", "Дата корректировки"),
+            Column("installed_mw", "Установленная мощность, МВт"),
         ),
         check=checks.check_volumes,
     ),
@@ -112,6 +157,21 @@ register(
         models.CapacityPrice,
         key=SUPPLY_MONTH,
         columns=(PERIOD, GTP, MECHANISM, Column("price", "Цена мощности, руб./МВт", aliases=("Цена",))),
+        check=checks.check_has_supply,
+    ),
+    Table(
+        "price_parameters",
+        _("Parameters of loaded prices"),
+        models.PriceParameter,
+        key=(*SUPPLY_MONTH, "name"),
+        columns=(
+            PERIOD,
+            GTP,
+            MECHANISM,
+            Column("name", "Ценовой параметр"),
+            Column("value", "Значение"),
+            Column("unit", "Единица измерения"),
+        ),
         check=checks.check_has_supply,
     ),
     Table(

@@ -6,6 +6,7 @@ from settlement.capacity.models.contracts import (
     MeasureConfirmation,
     Supply,
 )
+from settlement.capacity.models.costs import KommodCostCap, KommodCostParts
 from settlement.capacity.models.results import Charge, Line, OwnSupply, SupplyPrice, TrueUp
 from settlement.capacity.models.series import (
     BondYield,
@@ -14,6 +15,7 @@ from settlement.capacity.models.series import (
     CapacityVolume,
     MeanPrice,
     Peak,
+    PriceParameter,
     SeasonalFactor,
 )
 
@@ -25,6 +27,8 @@ __all__ = [
     "Charge",
     "Contract",
     "ExitSum",
+    "KommodCostCap",
+    "KommodCostParts",
     "KommodMeasure",
     "KommodProject",
     "Line",
@@ -32,6 +36,7 @@ __all__ = [
     "MeasureConfirmation",
     "OwnSupply",
     "Peak",
+    "PriceParameter",
     "SeasonalFactor",
     "Supply",
     "SupplyPrice",

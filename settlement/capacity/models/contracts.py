@@ -9,6 +9,8 @@ from simple_history.models import HistoricalRecords
 from settlement.capacity.models.choices import mechanism_choices
 from settlement.intake.models import Loaded
 from settlement.market.models import Gtp, Participant
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.supply import Supply as SupplyTerms
 from settlement.rules.capacity.supply import supply_key
 from settlement.storage.fields import PeriodField, ScaledField, money_field
 from settlement.storage.records import AppendOnly
@@ -54,6 +56,12 @@ class Supply(OfSupply):
     def __str__(self) -> str:
         return self.supply_key
 
+    @property
+    def terms(self) -> SupplyTerms:
+        """Today's record as the rules take it. A run reads its frozen copy instead."""
+        dates = self.starts, self.installed_mw, self.attested_from, self.trading_from
+        return SupplyTerms(self.gtp_id, MECHANISMS[self.mechanism], self.gtp.participant_id, *dates, self.modernised)
+
 
 class Contract(OfSupply):
     number = models.CharField(_("number"), max_length=100, unique=True)
@@ -86,6 +94,8 @@ class KommodProject(Loaded):
     opex_rub_per_mw = ScaledField(_("operating costs, RUB/MW"), places=7, null=True, blank=True)
     day_ahead_factor = ScaledField(_("day-ahead profit factor"), places=11, validators=A_SHARE)
     utilisation = ScaledField(_("utilisation (КИУМ)"), places=11, validators=A_SHARE)
+    innovative = models.BooleanField(_("innovative turbine"), default=False)
+    listed_start = PeriodField(_("start in the government's list, if since moved"), null=True, blank=True)
     history = HistoricalRecords()
 
     class Meta:
@@ -106,7 +116,7 @@ class KommodMeasure(Loaded):
     code = models.CharField(_("measure"), max_length=30)
     main = models.BooleanField(_("main"))
     category = models.PositiveSmallIntegerField(_("category"), validators=[MinValueValidator(1), MaxValueValidator(3)])
-    typical_cost_rub = money_field(_("typical cost, RUB"))
+    typical_cost_rub = money_field(_("typical cost, RUB"), null=True, blank=True)  # if empty, from its parts
     confirmed_on = models.DateField(_("confirmed on"), null=True, blank=True)
     history = HistoricalRecords()
 

@@ -42,6 +42,7 @@ class CapacityVolume(OfSupply):
     unreadiness_mw = ScaledField(_("unreadiness, MW"), places=6, null=True, blank=True)
     corrected_limit_mw = ScaledField(_("corrected limit, MW"), places=6, null=True, blank=True)
     corrected_on = models.DateField(_("limit corrected on"), null=True, blank=True)
+    installed_mw = ScaledField(_("installed capacity, MW"), places=6, null=True, blank=True)
     history = HistoricalRecords()
 
     class Meta:
@@ -73,6 +74,27 @@ class CapacityPrice(OfSupply):
 
     def __str__(self) -> str:
         return f"{self.period} {self.supply_key}"
+
+
+class PriceParameter(OfSupply):
+    """A named figure behind a loaded price. It is printed in the price report, and enters no calculation."""
+
+    period = PeriodField(_("period"))
+    name = models.CharField(_("parameter"), max_length=200)
+    value = ScaledField(_("value"), places=9, signed=True)
+    unit = models.CharField(_("unit"), max_length=40, blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-period", "gtp_id", "name"]
+        verbose_name = _("parameter of a loaded price")
+        verbose_name_plural = _("parameters of loaded prices")
+        constraints = [
+            models.UniqueConstraint(fields=["period", "gtp", "mechanism", "name"], name="price_parameter_named_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.supply_key} {self.name}"
 
 
 class CapacityCommitment(Loaded):

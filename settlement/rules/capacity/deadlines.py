@@ -3,7 +3,8 @@
 from datetime import date
 
 from settlement.rules.capacity.amounts import nominal_advance_dates
-from settlement.rules.capacity.supply import Kind
+from settlement.rules.capacity.supply import Kind, Supply
+from settlement.rules.capacity.volumes import advance_price_period, is_newly_modernised
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 
@@ -22,6 +23,18 @@ def advances_due(period: Period, calendar: WorkingCalendar) -> date:
 
 def price_due(period: Period, calendar: WorkingCalendar) -> date:
     return advances_due(period + 1, calendar) if period.month == 12 else (period + 1).day(PRICE_DAY)
+
+
+def dpm_price_waits_for_months_end(supply: Supply, period: Period) -> bool:
+    """A modernised object's first two months, and July 2016 (Regulation 19.6, clause 7)."""
+    return is_newly_modernised(supply, period) or advance_price_period(supply, period) != period
+
+
+def dpm_price_due(supply: Supply, period: Period) -> date | None:
+    """None before the first month of real supply (Regulation 19.6, clause 7)."""
+    if not supply.has_begun(period):
+        return None
+    return (period + 1 if dpm_price_waits_for_months_end(supply, period) else period).day(PRICE_DAY)
 
 
 def confirmation_due(decided_on: date, calendar: WorkingCalendar) -> date:

@@ -18,7 +18,6 @@ class Mechanism:
     counts_grid_company: bool = False  # assumed
     may_be_regional: bool = False
     covers_commitments: bool = False
-    months_without_advances: tuple[int, ...] = ()  # in every year
     periods_without_advances: tuple[Period, ...] = ()
     periods_at_last_months_price: tuple[Period, ...] = ()
     ignores_late_limit_correction: bool = False
@@ -66,5 +65,44 @@ NUCLEAR_HYDRO = Mechanism(
     "договорам купли-продажи мощности новых АЭС и ГЭС",
     honours_no_advances_list=False,
 )
+DPM_RENEWABLE = Mechanism("dpm_renewable", phrase("Renewables (ДПМ ВИЭ)"), "DPM_RENEWABLE", "ДПМ ВИЭ")
+DPM_WASTE = Mechanism("dpm_waste", phrase("Waste (ДПМ ТБО)"), "DPM_WASTE", "ДПМ ТБО")
 
-MECHANISMS = {mechanism.key: mechanism for mechanism in (KOMMOD, DPM, KOM, FORCED, NUCLEAR_HYDRO)}
+# Their first months have no advances (Regulation 13.2, 9.4 to 9.6).
+REGULATED_PRICE = Mechanism(
+    "regulated_price",
+    phrase("Capacity at regulated prices"),
+    "REGULATED_PRICE",
+    "договорам купли-продажи мощности по регулируемым ценам",
+    periods_without_advances=(Period(2025, 1), Period(2025, 2), Period(2025, 3)),
+)
+TERRITORY_KOMMOD = Mechanism(
+    "territory_kommod",
+    phrase("Modernisation in separate territories"),
+    "TERRITORY_KOMMOD",
+    "договорам на модернизацию генерирующих объектов, расположенных на отдельных территориях",
+    periods_without_advances=(Period(2025, 1), Period(2025, 2)),
+)
+UNREGULATED_PRICE = Mechanism(
+    "unregulated_price",
+    phrase("Capacity at unregulated prices"),
+    "UNREGULATED_PRICE",
+    "договорам купли-продажи мощности по нерегулируемым ценам",
+    periods_without_advances=(Period(2025, 1),),
+)
+
+MECHANISMS = {
+    mechanism.key: mechanism
+    for mechanism in (
+        KOMMOD,
+        DPM,
+        KOM,
+        FORCED,
+        NUCLEAR_HYDRO,
+        DPM_RENEWABLE,
+        DPM_WASTE,
+        REGULATED_PRICE,
+        TERRITORY_KOMMOD,
+        UNREGULATED_PRICE,
+    )
+}

@@ -78,18 +78,18 @@ def has_advances(supply: Supply, period: Period, *, on_no_advances_list: bool) -
     mechanism, first_month = supply.mechanism, supply.first_month
     if first_month is None or period < first_month:
         return False
-    months_supplied = period.months_since(first_month)
     return not (
         (on_no_advances_list and mechanism.honours_no_advances_list)
-        or period.month in mechanism.months_without_advances
         or period in mechanism.periods_without_advances
-        or (months_supplied == 0 and advance_price_period(supply, period) != period)
-        or (
-            supply.modernised
-            and mechanism.delays_advances_of_modernised
-            and months_supplied < MONTHS_A_MODERNISED_OBJECT_WAITS
-        )
+        or (period == first_month and advance_price_period(supply, period) != period)
+        or is_newly_modernised(supply, period)
     )
+
+
+def is_newly_modernised(supply: Supply, period: Period) -> bool:
+    """A ДПМ object marked "modernised", in its first or second month of real supply (20.4)."""
+    marked = supply.modernised and supply.mechanism.delays_advances_of_modernised
+    return marked and supply.has_begun(period) and not supply.has_begun(period - MONTHS_A_MODERNISED_OBJECT_WAITS)
 
 
 def advance_price_period(supply: Supply, period: Period) -> Period:

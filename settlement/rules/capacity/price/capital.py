@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from math import prod
 from typing import NamedTuple
 
@@ -54,7 +55,11 @@ def chained(percents: Iterable[Decimal]) -> Decimal:
 
 def indexation_span(project: Project) -> tuple[list[int], list[Period]]:
     """The whole years, and then the months, by which capital is indexed up to the start of building."""
-    until = project.supply.starts - build_months(project)
+    starts = project.supply.starts
+    if project.innovative:
+        earliest = min(starts, project.listed_start or starts)
+        return [], Period(project.selection_year, 1).through(earliest - build_months(project))
+    until = starts - build_months(project)
     if until.year < project.selection_year:
         return [], []
     if until.month == 12:
@@ -68,7 +73,7 @@ def capital_index(project: Project, economy: Economy, trace: Trace) -> Decimal:
     if months:
         percents.append(round_to(100 * chained(economy.monthly_cpi[month] for month in months), 2))
     return trace.record(
-        formulas.CAPITAL_INDEX,
+        formulas.INNOVATIVE_CAPITAL_INDEX if project.innovative else formulas.CAPITAL_INDEX,
         round_to(chained(percents), 11),
         " × ".join(["{}"] * len(percents)),
         *(percent / 100 for percent in percents),
@@ -89,18 +94,24 @@ def carry_factor(project: Project, economy: Economy, trace: Trace) -> Decimal:
     return trace.record(formulas.CARRY, carry, workings, at_start, mean, months, inputs=[bond_yield_ref(starts.year)])
 
 
+# Each month's price walks the schedule from its start, so a forecast meets every instalment many times.
+@lru_cache(maxsize=1024)
+def _instalment(number: int, norm: Decimal, opening: Decimal) -> Instalment:
+    with_interest = round_to(opening * (12 + norm) / 12, 11)
+    months_left, rate = LAST_MONTH_NUMBER + 1 - number, norm / 12
+    # With one month left the formula is R × (1 + j), which dividing by a rounded j could miss by a digit.
+    annuity = with_interest if months_left == 1 else round_to(opening * rate / (1 - (1 + rate) ** -months_left), 11)
+    return Instalment(number, norm, opening, annuity, with_interest - annuity)
+
+
 @exact
 def repayment_schedule(initial: Decimal, starts: Period, economy: Economy, last_number: int) -> list[Instalment]:
     """Each month's annuity is set anew, at the norm of the year before, to clear what is left by month 192."""
     schedule, opening = [], initial
-    for number in range(FIRST_CAPITAL_MONTH_NUMBER, last_number + 1):
-        norm = norm_of_return(economy, (starts + (number - 1)).year - 1)
-        with_interest = round_to(opening * (12 + norm) / 12, 11)
-        months_left = LAST_MONTH_NUMBER + 1 - number
-        rate = norm / 12
-        # With one month left the formula is R × (1 + j), which dividing by a rounded j could miss by a digit.
-        annuity = with_interest if months_left == 1 else round_to(opening * rate / (1 - (1 + rate) ** -months_left), 11)
-        schedule.append(Instalment(number, norm, opening, annuity, with_interest - annuity))
+    years = {number: (starts + (number - 1)).year - 1 for number in range(FIRST_CAPITAL_MONTH_NUMBER, last_number + 1)}
+    norms = {year: norm_of_return(economy, year) for year in set(years.values())}
+    for number, year in years.items():
+        schedule.append(_instalment(number, norms[year], opening))
         opening = schedule[-1].closing
     return schedule
 

@@ -49,6 +49,16 @@ ALL_MAIN_MEASURES_NEEDED = Parameter(
     always("0"),
     whole=True,
 )
+METERED_UTILISATION_FROM = Parameter(
+    "metered_utilisation_from_month",
+    phrase("The month of supply from which an innovative turbine's utilisation is metered"),
+    CLAUSE_11,
+    Mark.ASSUMED,
+    always("13"),
+    lowest=Decimal(1),
+    highest=Decimal(193),
+    whole=True,
+)
 PRICE_PARAMETERS = (PROFIT_TAX_RATE, PROPERTY_TAX_RATE, ALL_MAIN_MEASURES_NEEDED)
 
 MONTH_NUMBER = Rule("kommod.month_number", phrase("Number of the month of supply"), "n", CLAUSE_1, Mark.STATED)
@@ -67,6 +77,23 @@ COMPLETION = Rule(
     CLAUSE_7,
     Mark.ASSUMED,
     note=phrase("It is 0 while the main measures do not count. A measure counts from the month of its confirmation."),
+)
+TYPICAL_COST = Rule(
+    "kommod.typical_cost",
+    phrase("A measure's typical cost"),
+    "r2((a × size + b) × (equipment × transport × index + works × seismic × temperature × index + other × index))",
+    CLAUSE_7,
+    Mark.ASSUMED,
+    phrase("RUB"),
+    phrase("The text's condition for the transport factor of 1.06 is lost; we take it to be the second price zone."),
+)
+COST_CAP = Rule(
+    "kommod.cost_cap",
+    phrase("Cap on the cost of the measures"),
+    "W ≤ r2(N × unit cap)",
+    CLAUSE_7,
+    Mark.ASSUMED,
+    phrase("RUB"),
 )
 BEFORE_ATTESTATION = Rule(
     "kommod.before_attestation", phrase("Both factors before attestation"), "Kmain = Kdone = 1", CLAUSE_13, Mark.IMPLIED
@@ -102,6 +129,14 @@ ENTERED_MEAN_PRICE = Rule(
     PER_MWH,
     note=phrase("Last month has no price at all, and the text's formula for that case is lost."),
 )
+METERED_UTILISATION = Rule(
+    "kommod.metered_utilisation",
+    phrase("An innovative turbine's utilisation last month"),
+    "r11(Σ output / (installed × hours of m−1))",
+    CLAUSE_11,
+    Mark.ASSUMED,
+    note=phrase("An hour with no reading counts as 0, as the text says."),
+)
 DAY_AHEAD_PROFIT = Rule(
     "kommod.day_ahead_profit",
     phrase("Expected day-ahead profit"),
@@ -118,6 +153,14 @@ CAPITAL_INDEX = Rule(
     CLAUSE_5,
     Mark.ASSUMED,
     note=phrase("u is Np months before the start; the index is 1 if that is before the selection year."),
+)
+INNOVATIVE_CAPITAL_INDEX = Rule(
+    "kommod.innovative_capital_index",
+    phrase("Index of an innovative turbine's capital costs"),
+    "Kidx = r2(100 × CPI(January of Y) × … × CPI(u)) / 100",
+    CLAUSE_5,
+    Mark.ASSUMED,
+    note=phrase("u is Np months before the earlier of the listed start and the moved one. The indices are monthly."),
 )
 NORM = Rule(
     "kommod.norm",

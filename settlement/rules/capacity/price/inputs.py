@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from settlement.rules.capacity.price.typical_costs import CostParts
 from settlement.rules.capacity.supply import Supply
 from settlement.rules.parameters import Parameter, Parameters
 from settlement.rules.period import Period
@@ -17,7 +18,7 @@ class Measure:
     code: str
     main: bool
     category: int
-    typical_cost_rub: Decimal
+    typical_cost: Decimal | CostParts  # in roubles, or by its parts
     confirmed_on: date | None
 
 
@@ -32,6 +33,14 @@ class Project:
     day_ahead_factor: Decimal
     utilisation: Decimal
     measures: tuple[Measure, ...]
+    innovative: bool = False
+    listed_start: Period | None = None  # in the government's list, where the seller has since moved the start
+    cap_rub_per_mw: Decimal | None = None
+
+    @property
+    def start_year(self) -> int:
+        """The year in which the selection has supply start."""
+        return (self.listed_start or self.supply.starts).year
 
     def month_number(self, period: Period) -> int:
         return period.months_since(self.supply.starts) + 1
@@ -60,6 +69,15 @@ class EnergyPrices:
 
 
 @dataclass(frozen=True)
+class Output:
+    """Last month's metered hours of an innovative turbine, and its installed capacity then."""
+
+    hourly_mwh: Sequence[Decimal | None]
+    installed_mw: Decimal
+    refs: Sequence[InputRef] = ()
+
+
+@dataclass(frozen=True)
 class PriceMonth:
     project: Project
     period: Period
@@ -68,6 +86,7 @@ class PriceMonth:
     seasonal_factor: Decimal
     energy_prices: EnergyPrices
     parameters: Parameters
+    output: Output | None = None  # given exactly when `monthly.is_utilisation_metered`, except in a forecast
 
     def ref(self, parameter: Parameter) -> InputRef:
         return "parameters", f"{self.period} {parameter.key}"

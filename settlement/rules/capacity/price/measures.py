@@ -1,11 +1,11 @@
 """How far the modernisation measures are confirmed (clauses 2, 7 and 13)."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 
 from settlement.rules.capacity.price import formulas
 from settlement.rules.capacity.price.inputs import Measure, PriceMonth
-from settlement.rules.numbers import ONE, ZERO, round_to
+from settlement.rules.capacity.price.typical_costs import CostParts, typical_cost_rub
+from settlement.rules.numbers import ONE, ZERO, round_rub, round_to
 from settlement.rules.period import Period
 from settlement.rules.trace import Trace
 
@@ -17,8 +17,26 @@ def counts_in(measure: Measure, period: Period) -> bool:
     return measure.confirmed_on is not None and measure.confirmed_on <= period.last_day
 
 
-def weight_rub(measures: Iterable[Measure]) -> Decimal:
-    return sum((measure.typical_cost_rub * CATEGORY_WEIGHTS[measure.category] for measure in measures), ZERO)
+def _weight_rub(measure: Measure, month: PriceMonth, trace: Trace) -> Decimal:
+    cost, project = measure.typical_cost, month.project
+    if isinstance(cost, CostParts):
+        ref = "kommod_cost_parts", f"{project.supply.gtp} {measure.code}"
+        cost = typical_cost_rub(cost, project.start_year, month.zone, ref, trace)
+    return cost * CATEGORY_WEIGHTS[measure.category]
+
+
+def _open_and_whole_rub(month: PriceMonth, trace: Trace) -> tuple[Decimal, Decimal]:
+    """`W(not counted)` and `W(all)`, each within the cap."""
+    project = month.project
+    weights = [(counts_in(each, month.period), _weight_rub(each, month, trace)) for each in project.measures]
+    open_rub = sum((weight for counted, weight in weights if not counted), ZERO)
+    all_rub = sum((weight for _, weight in weights), ZERO)
+    if project.cap_rub_per_mw is None:
+        return open_rub, all_rub
+    numbers = project.supply.installed_mw, project.cap_rub_per_mw
+    inputs = [("kommod_cost_caps", project.supply.gtp)]
+    cap = trace.record(formulas.COST_CAP, round_rub(numbers[0] * numbers[1]), "r2({} × {})", *numbers, inputs=inputs)
+    return min(open_rub, cap), min(all_rub, cap)
 
 
 def measure_factors(month: PriceMonth, trace: Trace) -> tuple[Decimal, Decimal]:
@@ -40,8 +58,7 @@ def measure_factors(month: PriceMonth, trace: Trace) -> tuple[Decimal, Decimal]:
     )
     if not main_done:
         return main_factor, trace.record(formulas.COMPLETION, ZERO, inputs=refs)
-    open_rub = weight_rub(measure for measure in measures if not counts_in(measure, month.period))
-    all_rub = weight_rub(measures)
+    open_rub, all_rub = _open_and_whole_rub(month, trace)
     completion = round_to(max(ZERO, 1 - open_rub / all_rub), 11)
     trace.record(formulas.COMPLETION, completion, "r11(max(0, 1 − {} / {}))", open_rub, all_rub, inputs=refs)
     return main_factor, completion

@@ -7,6 +7,7 @@ from settlement.rules.capacity.price import capital, formulas
 from settlement.rules.capacity.price.inputs import FIRST_CAPITAL_MONTH_NUMBER, PriceMonth, Project, yearly_cpi_ref
 from settlement.rules.capacity.price.measures import measure_factors
 from settlement.rules.numbers import ZERO, exact, round_to
+from settlement.rules.parameters import Parameters
 from settlement.rules.period import Period
 from settlement.rules.trace import Step, Trace
 
@@ -80,6 +81,24 @@ def mean_energy_price(month: PriceMonth, trace: Trace) -> Decimal:
     return trace.record(rule, round_to(total / hours, 11), "r11({} / {})", total, hours, inputs=[prices.ref])
 
 
+def is_utilisation_metered(project: Project, period: Period, parameters: Parameters) -> bool:
+    return project.innovative and project.month_number(period) >= parameters[formulas.METERED_UTILISATION_FROM]
+
+
+def utilisation_of(month: PriceMonth, trace: Trace) -> Decimal:
+    output = month.output
+    if output is None:
+        return month.project.utilisation
+    output_mwh, hours = sum(filter(None, output.hourly_mwh), ZERO), (month.period - 1).hours
+    return trace.record(
+        formulas.METERED_UTILISATION,
+        round_to(output_mwh / (output.installed_mw * hours), 11),
+        "r11({} / ({} × {}))",
+        *(output_mwh, output.installed_mw, hours),
+        inputs=[*output.refs, month.ref(formulas.METERED_UTILISATION_FROM)],
+    )
+
+
 @exact
 def monthly_price(month: PriceMonth) -> Price:
     trace, project = Trace(), month.project
@@ -87,12 +106,12 @@ def monthly_price(month: PriceMonth) -> Price:
     trace.record(formulas.MONTH_NUMBER, Decimal(number), inputs=[("supplies", project.supply.key)])
     main_factor, completion = measure_factors(month, trace)
     operating = operating_costs(month, main_factor, trace)
-    mean = mean_energy_price(month, trace)
+    mean, utilisation = mean_energy_price(month, trace), utilisation_of(month, trace)
     profit = trace.record(
         formulas.DAY_AHEAD_PROFIT,
-        round_to(project.day_ahead_factor * mean * project.utilisation * month.period.hours, 11),
+        round_to(project.day_ahead_factor * mean * utilisation * month.period.hours, 11),
         "r11({} × {} × {} × {})",
-        *(project.day_ahead_factor, mean, project.utilisation, month.period.hours),
+        *(project.day_ahead_factor, mean, utilisation, month.period.hours),
         inputs=project.refs,
     )
     terms = capital.capital_terms(month, completion, trace)

@@ -1,0 +1,53 @@
+"""The exceptions that `volumes.has_advances` applies, as rules. The dated ones are read from the mechanisms."""
+
+from collections.abc import Iterator
+
+from settlement.rules.capacity.mechanisms import DPM, MECHANISMS
+from settlement.rules.messages import phrase
+from settlement.rules.trace import Mark, Rule
+
+DPM_ADVANCES = phrase("Regulation 16, 20.4")
+ADVANCE_VOLUMES = phrase("Regulation 13.2, 9.1 to 9.6")
+
+LISTED_SELLER = Rule(
+    "capacity.no_advances_if_listed",
+    phrase("No advances for a seller on list 46а"),
+    "advance = 0",
+    ADVANCE_VOLUMES,
+    Mark.STATED,
+    note=phrase("The text does not name ДПМ or new nuclear and hydro, so they keep their advances."),
+)
+FIRST_MONTH = Rule(
+    "kommod.no_advances_in_first_month",
+    phrase("No modernisation advances in the first month of supply"),
+    "advance = 0",
+    phrase("Regulation 13.2, 8.7"),
+    Mark.STATED,
+)
+NEWLY_MODERNISED = Rule(
+    "dpm.no_advances_if_newly_modernised",
+    phrase("No ДПМ advances in a modernised object's first two months"),
+    "advance = 0",
+    DPM_ADVANCES,
+    Mark.STATED,
+)
+
+
+def _dated_rules() -> Iterator[Rule]:
+    for mechanism in MECHANISMS.values():
+        clause = DPM_ADVANCES if mechanism is DPM else ADVANCE_VOLUMES
+        for name, title, formula, periods in (
+            ("no_advances", phrase("A month with no advances"), "advance = 0", mechanism.periods_without_advances),
+            (
+                "last_months_price",
+                phrase("Advances at last month's price, and none for an object that starts now"),
+                "r2(volume × price(m−1))",
+                mechanism.periods_at_last_months_price,
+            ),
+        ):
+            for period in periods:
+                key, days = f"{mechanism.key}.{name}_{period.compact}", (period.first_day, period.last_day)
+                yield Rule(key, title, formula, clause, Mark.STATED, "", mechanism.title, *days)
+
+
+DATED_EXCEPTIONS = tuple(_dated_rules())
