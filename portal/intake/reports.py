@@ -1,15 +1,20 @@
 """A load's report as a page shows it, before the load or after."""
 
 from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import get_language
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from portal.kit import formats
 from portal.kit.columns import Column
 from portal.kit.listing import table_of
+from settlement.intake.blocks import Field
 from settlement.intake.fields import fields_of
+from settlement.intake.kinds import YES_OR_NO, Day, Number
 from settlement.intake.models import KeptFile
 from settlement.intake.report import Example, Report
 from settlement.intake.schema import TABLES
@@ -38,15 +43,27 @@ def title_of(name: str) -> StrOrPromise:
     return TABLES[name].title if name in TABLES else name
 
 
+def _spelled(field: Field, text: str | None) -> str | None:
+    if text and isinstance(field.kind, Number):
+        return "; ".join(formats.number(Decimal(step)) for step in text.split("; "))
+    if text and isinstance(field.kind, Day):
+        return formats.anything(date.fromisoformat(text))
+    return gettext(text) if text and field.kind is YES_OR_NO else text
+
+
+def _cell(field: Field, example: Example) -> dict[str, Any]:
+    before, after = (_spelled(field, values.get(field.name)) for values in (example.before or {}, example.after))
+    return {"before": before, "after": after, "numeric": isinstance(field.kind, Number)}
+
+
 def _examples(name: str, examples: Sequence[Example]) -> dict[str, Any]:
     fields = fields_of(TABLES[name]) if name in TABLES else []
     shown = [field for field in fields if any(field.name in example.after for example in examples)]
     return {
-        "headings": [field.russian if get_language() == "ru" else field.name for field in shown],
-        "rows": [
-            (example, [((example.before or {}).get(field.name), example.after.get(field.name)) for field in shown])
-            for example in examples
+        "headings": [
+            (field.russian if get_language() == "ru" else field.name, isinstance(field.kind, Number)) for field in shown
         ],
+        "rows": [(example, [_cell(field, example) for field in shown]) for example in examples],
     }
 
 

@@ -71,7 +71,18 @@ class Problems:
 
     def refuse_if_any(self) -> None:
         if self.found:
-            raise Refusal(*self.found)
+            raise Refusal(*_by_row(self.found))
+
+
+def _by_row(problems: Sequence[Message]) -> list[Message]:
+    """Each sheet's problems together and from the top down, whichever stage found them."""
+    sheets: dict[tuple[object, ...], int] = {}
+
+    def position(problem: Message) -> tuple[int, int]:
+        file, sheet, row = (str(problem.values.get(part, "")) for part in Place._fields)
+        return sheets.setdefault((file, sheet), len(sheets)), int(row or 0)
+
+    return sorted(problems, key=position)
 
 
 def repeated_key(earlier: Place, key: Sequence[str]) -> Message:

@@ -26,7 +26,9 @@ def table_named(name: str) -> Table | HourlyTable:
 
 
 def _shape(table: Table | HourlyTable) -> Shape:
-    values = [column.name for column in table.columns] if isinstance(table, HourlyTable) else []
+    """Keys alone do not make a table: any file with a column of periods would pass for price indices."""
+    key = table.key if isinstance(table, Table) else ()
+    values = [column.name for column in table.columns if column.name not in key]
     return Shape(table.name, fields_of(table), any_of=values)
 
 

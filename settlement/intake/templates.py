@@ -42,7 +42,10 @@ def template_of(table: Table | HourlyTable) -> bytes:
     for number, field in enumerate(fields_of(table), 1):
         letter = get_column_letter(number)
         cell = sheet.cell(1, number, field.russian)
-        cell.font, cell.fill = Font(bold=field.required), REQUIRED_FILL if field.required else OPTIONAL_FILL
+        cell.font, cell.fill = (
+            Font("Calibri", 11, bold=field.required),
+            REQUIRED_FILL if field.required else OPTIONAL_FILL,
+        )
         cell.alignment = Alignment("center", "center", wrap_text=True)
         column = sheet.column_dimensions[letter]
         column.width = min(max(len(field.russian) // 2 + 8, 16), 30)

@@ -87,6 +87,13 @@ def test_a_code_page_is_told_from_a_space_or_a_look_alike_alone(encoding):
         assert read(as_csv(rows, ";", encoding)) == EXPECTED[:1]
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "cp866"])
+@pytest.mark.parametrize("name", ["Сибирь", "Заря Севера", "ООО ЮГ", "ТЭЦ-2", "газ", "уголь", "да", "нет", "Якутия"])
+def test_a_code_page_is_told_from_one_short_name(encoding, name):
+    fields = [Field("code", "Код", kinds.Code()), Field("name", "Наименование", kinds.Text())]
+    assert read(as_csv([["code", "name"], ["SEVERGEN", name]], ";", encoding), fields) == [("SEVERGEN", name)]
+
+
 def test_dates_in_the_1904_epoch():
     assert read(as_xlsx(CLEAN, epoch_1904=True)) == read(as_xls(CLEAN, epoch_1904=True)) == EXPECTED
 

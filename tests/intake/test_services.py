@@ -79,7 +79,7 @@ def test_nothing_is_stored_unless_everything_is_valid(folder):
         "scan.csv": b"%PDF",
     }
     assert folder.refusal(files).splitlines() == [
-        "scan.csv: This is not a table. Use CSV, xlsx, xls, or a zip of such files.",
+        "scan.csv: This is not a table in a known format. Use CSV, xlsx, xls, or a zip of such files.",
         "participants.csv, row 2, column “name”: A value is required.",
         "gtps.csv, row 3, column “participant”, value “OUTAGEGM”: This is not in the register. Did you mean OUTAGEGN?",
     ]
@@ -150,6 +150,11 @@ def test_tables_are_recognised_by_their_headers_inside_a_zip(folder):
 def test_a_table_that_lacks_a_column_is_not_taken_for_a_smaller_one(folder):
     refusal = folder.refusal({"new.csv": "code,participant,name,zone\nSNEWSTN1,OUTAGEGN,ТЭЦ,2\n"})
     assert "Read as the table stations. The header lacks these columns: type" in refusal
+
+
+def test_keys_alone_are_not_taken_for_a_table(folder):
+    assert "needs one of these columns" in folder.refusal({"peaks.csv": "period,gtp,peak\n2024-01,GOUTAGE1,1\n"})
+    assert "No table's header was found" in folder.refusal({"new.csv": "period,sales\n2024-01,1\n"})
 
 
 def test_a_header_that_fits_two_tables_needs_a_name(folder, monkeypatch):

@@ -15,11 +15,15 @@ from settlement.intake.formats.encoding import chunks
 from settlement.intake.formats.sheet import HEAD_ROWS, Sheet
 from settlement.intake.limits import LONGEST_CELL, MOST_COLUMNS, Budget, check_cell, check_columns
 from settlement.intake.problems import Place
-from settlement.rules.messages import say
+from settlement.rules.messages import Refusal, say
 
 DELIMITERS = "\t;,|"  # a tie goes to the earlier
 _DECLARED = re.compile(r'"?sep=(.)"?\r?\n?', re.IGNORECASE)
 _LONGEST_LINE = 2**20
+
+
+def not_a_table(file: InputFile) -> Refusal:
+    return file.place.refusal(say("This is not a table in a known format. Use CSV, xlsx, xls, or a zip of such files."))
 
 
 def _survey(file: InputFile, encoding: str, budget: Budget) -> None:
@@ -28,7 +32,7 @@ def _survey(file: InputFile, encoding: str, budget: Budget) -> None:
     for chunk in chunks(file):
         text = decoder.decode(chunk)
         if "\x00" in text:
-            raise file.place.refusal(say("This is not a table. Use CSV, xlsx, xls, or a zip of such files."))
+            raise not_a_table(file)
         budget.spend(
             file.place, rows=max(text.count("\n"), text.count("\r") // 2 if "\n" in text else text.count("\r"))
         )

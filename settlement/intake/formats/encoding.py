@@ -17,13 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# The last two are rare, but would otherwise be misread as one of the first two.
-_CODE_PAGES = ("cp1251", "cp866", "koi8-r", "mac-cyrillic")
+_USUAL_PAGES = ("cp1251", "cp866")
+_CODE_PAGES = (*_USUAL_PAGES, "koi8-r", "mac-cyrillic")
 _BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
 _LIKELIHOOD = {letter: 4 - math.log(rank) for rank, letter in enumerate(_BY_FREQUENCY, 2)}
 _LIKELIHOOD |= {letter.upper(): weight - 0.3 for letter, weight in _LIKELIHOOD.items()}
-_LIKELIHOOD |= dict.fromkeys("«»№—–·\u00a0“”„’", 2.0)
-_UNLIKELY = re.compile("[а-я][А-Я]|[А-Я]{2}[а-я]|[0-9][а-яА-Я][0-9]|[A-Z0-9][а-я][A-Z0-9]")
+_LIKELIHOOD |= dict.fromkeys("«»№—–·°\u00a0“”„’", 2.0)
+_UNLIKELY = re.compile("[а-я][А-Я]|[А-Я]{2}[а-я]|[0-9][а-яА-Я][0-9]|[A-Z0-9][а-я][A-Z0-9]|[а-яА-Я«„][«„]")
 _WESTERN = re.compile("[a-z][а-я][a-z]")
 _UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3\xd0\xd1][\x80-\xbf]")
@@ -78,16 +78,31 @@ def _is_partly_utf8(sample: bytes) -> bool:
     return bool(_UTF8_WORD.search(sample)) or len(_UTF8_LETTER.findall(sample)) > stray_bytes
 
 
+def _strange_share(text: str) -> float:
+    letters = [letter for letter in text if letter > "\x7f"]
+    return sum(letter not in _LIKELIHOOD for letter in letters) / max(len(letters), 1)
+
+
+def _code_page(sample: bytes) -> str | None:
+    """The Russian code page that reads best, if any reads as Russian."""
+    texts = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
+    scores = {page: _likelihood(text) for page, text in texts.items()}
+    best = max(_USUAL_PAGES, key=scores.__getitem__)
+    # A rare page can win by chance: KOI8-R shows capitals as small letters, and the Mac's as punctuation.
+    if _strange_share(texts[best]) or _UNLIKELY.search(texts[best]):
+        best = max(scores, key=scores.__getitem__)
+    western = _WESTERN.search(texts[best]) and not re.search("[а-яА-Я]{3}", texts[best])
+    return None if western or _strange_share(texts[best]) > 0.2 else best
+
+
 def detect_encoding(file: InputFile) -> str:
     marked = marked_encoding(file.head(4096))
     bad_line = _first_bad_line(file, marked or "utf-8")
     if bad_line is None:
         return marked or "utf-8"
     if not marked and not _is_partly_utf8(sample := _non_ascii_sample(file)):
-        best = max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
-        text = sample.decode(best, "replace")
-        western = _WESTERN.search(text) and not re.search("[а-яА-Я]{3}", text)
-        if not western and _first_bad_line(file, best) is None:
-            return best
+        code_page = _code_page(sample)
+        if code_page and _first_bad_line(file, code_page) is None:
+            return code_page
     problem = say("The text is damaged, or its encoding is mixed or unknown. Save the file as UTF-8 or xlsx.")
     raise Place(file.name, row=bad_line).refusal(problem)

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from settlement.intake.files import InputFile
 from settlement.intake.formats import archive
-from settlement.intake.formats.delimited import read_delimited
+from settlement.intake.formats.delimited import not_a_table, read_delimited
 from settlement.intake.formats.encoding import detect_encoding, marked_encoding
 from settlement.intake.formats.html import read_html
 from settlement.intake.formats.sheet import Book
@@ -73,7 +73,7 @@ class Opener(ExitStack):
             if WORKBOOK in names:
                 yield Book(file.place, read_xlsx(file, packed, self.budget))
             elif names & _OTHER_PACKAGES:
-                raise _not_a_table(file)
+                raise not_a_table(file)
             elif depth >= DEEPEST_ARCHIVE:
                 raise file.place.refusal(say("The limit is %(limit)s levels of nesting.", limit=DEEPEST_ARCHIVE))
             else:
@@ -83,13 +83,9 @@ class Opener(ExitStack):
     def _text(self, file: InputFile, head: bytes) -> Book:
         start = head.decode(marked_encoding(head) or "latin-1", "replace")
         if head.startswith(_OTHER_FORMATS) or "\x00" in start:
-            raise _not_a_table(file)
+            raise not_a_table(file)
         if not _MARKUP.match(start):
             return Book(file.place, [read_delimited(file, detect_encoding(file), self.budget, self.is_heading)])
         if _HTML.search(start) and not _WORKBOOK.search(start):
             return Book(file.place, read_html(file, detect_encoding(file), self.budget))
         return read_xml(file, start, self.budget)
-
-
-def _not_a_table(file: InputFile) -> Refusal:
-    return file.place.refusal(say("This is not a table. Use CSV, xlsx, xls, or a zip of such files."))

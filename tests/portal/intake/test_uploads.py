@@ -7,12 +7,12 @@ from django.utils import timezone
 
 from settlement.intake import limits, progress
 from settlement.intake.models import KeptFile, Load, Upload
-from settlement.intake.services import load_rows
+from settlement.intake.services import load_paths, load_rows
 from settlement.intake.work import check_kept_files, remove_unconfirmed
 from settlement.market.models import Cpi, Participant
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.jobs.runner import Work
-from tests.support import body_of, sheet_rows
+from tests.support import EXAMPLES, body_of, sheet_rows
 
 CPI = "period,to_previous_month\n2024-01,100.86\n"
 
@@ -85,6 +85,13 @@ def test_the_preview_shows_users_text_as_text(client):
     assert "<del>Старое</del> → <ins>&lt;script&gt;</ins>" in page
     assert "<i>" not in page and "<img>" not in page
     assert Participant.objects.get().name == "Старое"
+
+
+def test_the_preview_spells_numbers_as_the_other_pages_do(client):
+    text = "gtp,date,hour,price,up_to_mwh\nGOUTAGE1,2024-03-01,0,0,80\nGOUTAGE1,2024-03-01,0,1650.5,120\n"
+    load_paths([EXAMPLES / f"lost_revenue/input/{name}.csv" for name in ("participants", "stations", "gtps")])
+    upload = settled(client, send(client, text, "bids.csv"))
+    assert "0; 1\xa0650,5" in client.get(f"/uploads/{upload['id']}/", headers={"Accept-Language": "ru"}).text
 
 
 def test_what_is_refused_at_once_is_not_kept(client, monkeypatch):
