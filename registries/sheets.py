@@ -34,11 +34,27 @@ class Total(tuple[Any, ...]):
     __slots__ = ()
 
 
+class Units(list[int | None]):
+    """A column's numbers as whole units of its last decimal place."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Many rows at once, by column, for a workbook too long to write cell by cell. A total follows each group.
+
+    A column is `Units`, a list of other values, or one value for every row. `ends` says where each group stops.
+    """
+
+    lines: Sequence[Any]
+    ends: Sequence[int]
+    totals: Sequence[Any]
+
+
 @dataclass(frozen=True)
 class Sheet:
     title: str
     columns: Sequence[Column]
-    rows: Iterable[Sequence[Any]]  # read once
+    rows: Iterable[Any]  # each a sequence of cells, or in a workbook `Groups`; read once
     captions: Sequence[str] = ()  # under the title: the recipient, the period
     notes: Sequence[str] = ()  # under the table
     name: str = "Реестр"

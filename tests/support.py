@@ -2,16 +2,14 @@
 
 import csv
 import io
-import os
-import socket
 import subprocess
 import sys
-from pathlib import Path
 
 import openpyxl
 from django.core.management import call_command
 
-ROOT = Path(__file__).parent.parent
+from benchmarks.installation import ROOT, free_port, own_environment  # noqa: F401
+
 EXAMPLES = ROOT / "tests/examples"
 
 
@@ -26,24 +24,12 @@ def command_line(*arguments):
     return [sys.executable, str(ROOT / "manage.py"), *map(str, arguments)]
 
 
-def own_environment(home, **settings):
-    """For a real process with an installation of its own."""
-    inherited = {k: v for k, v in os.environ.items() if k not in ("DJANGO_SETTINGS_MODULE", "DATABASE_URL")}
-    return inherited | {"OREM_HOME": str(home), "LC_ALL": "C.UTF-8"} | {k: str(v) for k, v in settings.items()}
-
-
 def run_orem(environment, *arguments, check=True):
     done = subprocess.run(
         command_line(*arguments), env=environment, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=600
     )
     assert not check or done.returncode == 0, done.stderr
     return done
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def make_user(name, role="participant", companies=(), administrator=False):

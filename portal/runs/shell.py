@@ -9,11 +9,16 @@ from registries.services import start_publication
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.models import Job, Run
 from settlement.runs.services import approve
-from settlement.runs.work import REVIEW
+from settlement.runs.work import REVIEW, lock_stage
 
 
 @transaction.atomic
-def approve_and_publish(run: Run) -> Job:
+def approve_and_publish(run: Run) -> Job | None:
+    """Returns nothing if somebody else has published the run meanwhile."""
+    lock_stage(run.period, run.stage)
+    run.refresh_from_db()
+    if run.state == Run.State.PUBLISHED:
+        return None
     if run.state == Run.State.DRAFT:
         approve(run, user=None)
         audit(None, "runs:approve_from_shell", run)

@@ -21,19 +21,29 @@ Fields = Iterator[tuple[Row, Sequence[object]]]
 
 
 def _advances(charge: Charge, rows: Sequence[Row]) -> Fields:
+    seller, gtp, due = charge.seller, charge.gtp, str(charge.due)
     for row in rows:
         net, vat = row[stored.NET], row[stored.VAT]
-        parties = charge.seller, charge.gtp, row[stored.BUYER], row[stored.BUYER_GTP]
-        yield row, (*parties, charge.due, spell_units(net + vat, 2), spell_units(vat, 2))
+        yield (
+            row,
+            (
+                seller,
+                gtp,
+                row[stored.BUYER],
+                row[stored.BUYER_GTP],
+                due,
+                spell_units(net + vat, 2),
+                spell_units(vat, 2),
+            ),
+        )
 
 
 def _finals(charge: Charge, rows: Sequence[Row]) -> Fields:
-    price = f"{charge.price:f}"
+    seller, gtp, price = charge.seller, charge.gtp, f"{charge.price:f}"
     for row in rows:
-        net, vat = row[stored.NET], row[stored.VAT]
-        parties = charge.seller, charge.gtp, row[stored.BUYER], row[stored.BUYER_GTP]
+        volume, net, vat = spell_units(row[stored.VOLUME], 11), row[stored.NET], row[stored.VAT]
         amounts = spell_units(net, 2), spell_units(vat, 2), spell_units(net + (vat or 0), 2)
-        yield row, (*parties, spell_units(row[stored.VOLUME], 11), price, *amounts)
+        yield row, (seller, gtp, row[stored.BUYER], row[stored.BUYER_GTP], volume, price, *amounts)
 
 
 def _paid_by_seller(charge: Charge, rows: Sequence[Row]) -> Fields:

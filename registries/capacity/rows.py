@@ -1,11 +1,13 @@
 """The stored lines behind a registry, read as whole units: the one source of its workbooks and its XML."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from registries.capacity.forms import TRUE_UP, Registry
 from settlement.capacity.models import Charge, Line, TrueUp
@@ -26,8 +28,9 @@ def charges_of(run: Run) -> list[Charge]:
     return list(Charge.objects.filter(run=run).defer("stored_steps").order_by("mechanism", "gtp", "kind"))
 
 
+@cache
 def _stored(true_ups: bool) -> QuerySet[Any, Any]:
-    keys = F("charge_id"), "contract", "signed_on", "buyer"
+    keys = F("charge_id"), "contract", Cast("signed_on", TextField()), "buyer"
     if true_ups:
         return (
             TrueUp.objects.filter(~Q(gross_rub=0) | ~Q(vat_rub=0)).order_by("id").values_list(*keys, *TRUE_UP_COLUMNS)

@@ -1,52 +1,60 @@
 """A participant's registry as a sheet."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from functools import lru_cache
-from itertools import count, groupby, repeat
-from operator import itemgetter
+from itertools import accumulate, groupby, pairwise
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from registries.capacity import rows as stored
 from registries.capacity.forms import TRUE_UP, Registry, Side
 from registries.capacity.rows import ChargeRows, Row
 from registries.captions import run_captions
-from registries.sheets import Column, Sheet, Total
+from registries.sheets import Column, Groups, Sheet, Total, Units
 from settlement.capacity.models import Charge
 from settlement.rules.capacity.mechanisms import Mechanism
+from settlement.rules.numbers import from_units
 from settlement.runs.models import Run
 
 EXIT_KINDS = {"withdrawal": "Отказ от исполнения обязательств", "shortening": "Уменьшение периода поставки"}
 
 
-@dataclass(frozen=True)
-class Value:
-    """A column of a charge's rows. Those with `places` come as whole units, and are summed."""
+LINES_A_BLOCK = 2000
 
-    read: Callable[[Charge, Sequence[Row]], Iterable[Any]]
-    places: int | None = None
+Columns = Sequence[Sequence[Any]]  # a block of stored rows, by column
 
 
-def _summed(index: int, places: int) -> Value:
-    return Value(lambda charge, rows: map(itemgetter(index), rows), places)
+def _of_charge(read: Callable[[Charge], Any]) -> Callable[[Columns, Sequence[Charge]], list[Any]]:
+    def column(columns: Columns, charges: Sequence[Charge]) -> list[Any]:
+        return list(map({charge.pk: read(charge) for charge in charges}.__getitem__, columns[stored.CHARGE]))
+
+    return column
 
 
-VALUES = {
-    "due": Value(lambda charge, rows: repeat(charge.due, len(rows))),
-    "price": Value(lambda charge, rows: repeat(charge.price, len(rows))),
-    "exit_kind": Value(lambda charge, rows: repeat(EXIT_KINDS[charge.kind], len(rows))),
-    "volume": _summed(stored.VOLUME, 11),
-    "contract_volume": _summed(stored.CONTRACT_VOLUME, 11),
-    "attested_volume": _summed(stored.ATTESTED_VOLUME, 11),
-    "net": _summed(stored.NET, 2),
-    "vat": _summed(stored.VAT, 2),
-    "gross": Value(lambda charge, rows: (row[stored.NET] + (row[stored.VAT] or 0) for row in rows), 2),
-    "final_gross": _summed(stored.FINAL_GROSS, 2),
-    "advance_gross": _summed(stored.ADVANCE_GROSS, 2),
-    "true_up": _summed(stored.TRUE_UP_GROSS, 2),
-    "true_up_vat": _summed(stored.TRUE_UP_VAT, 2),
+def _stored(index: int) -> Callable[[Columns, Sequence[Charge]], Units]:
+    return lambda columns, charges: Units(columns[index])
+
+
+def _gross(columns: Columns, charges: Sequence[Charge]) -> Units:
+    return Units([net + (vat or 0) for net, vat in zip(columns[stored.NET], columns[stored.VAT], strict=True)])
+
+
+# What each of `Registry.values` holds. Those that come as `Units` are summed.
+VALUES: dict[str, Callable[[Columns, Sequence[Charge]], list[Any]]] = {
+    "due": _of_charge(attrgetter("due")),
+    "price": _of_charge(attrgetter("price")),
+    "exit_kind": _of_charge(lambda charge: EXIT_KINDS[charge.kind]),
+    "volume": _stored(stored.VOLUME),
+    "contract_volume": _stored(stored.CONTRACT_VOLUME),
+    "attested_volume": _stored(stored.ATTESTED_VOLUME),
+    "net": _stored(stored.NET),
+    "vat": _stored(stored.VAT),
+    "gross": _gross,
+    "final_gross": _stored(stored.FINAL_GROSS),
+    "advance_gross": _stored(stored.ADVANCE_GROSS),
+    "true_up": _stored(stored.TRUE_UP_GROSS),
+    "true_up_vat": _stored(stored.TRUE_UP_VAT),
 }
 
 
@@ -58,20 +66,31 @@ def _party_columns(role: str, gtp: str | None) -> list[Column]:
     return [*columns, Column(f"Код ГТП {gtp}")] if gtp else columns
 
 
-@lru_cache(maxsize=1024)
-def _as_date(value: date | str) -> date:
-    return value if isinstance(value, date) else date.fromisoformat(value)
+_as_date = lru_cache(maxsize=1024)(date.fromisoformat)
 
 
-def _decimals(units: Iterable[int | None], places: int) -> list[Decimal | None]:
-    unit = Decimal(1).scaleb(-places)
-    return [None if each is None else unit * each for each in units]
+def _group_sums(column: Sequence[int | None], ends: Sequence[int]) -> Units:
+    """Empty, not zero, where a group's cells are empty."""
+    if None in column:
+        groups = ([units for units in column[start:end] if units is not None] for start, end in pairwise([0, *ends]))
+        return Units(sum(known) if known else None for known in groups)
+    running = [0, *accumulate(column)]
+    return Units([running[end] - running[start] for start, end in pairwise([0, *ends])])  # type: ignore[operator]
 
 
-def _sum(cells: Iterable[Any]) -> Any:
-    """Empty, not zero, where every cell is empty."""
-    known = [each for each in cells if each is not None]
-    return sum(known) if known else None
+def _blocks(found: Iterable[ChargeRows]) -> Iterator[tuple[list[Charge], list[Row]]]:
+    """Whole supplies, with each contract's rows together: its withdrawal and shortening sums are two charges."""
+    charges: list[Charge] = []
+    rows: list[Row] = []
+    for _, grouped in groupby(found, lambda each: each[0].gtp):
+        of_supply = list(grouped)
+        charges += (charge for charge, _ in of_supply)
+        rows += sorted((row for _, charged in of_supply for row in charged), key=itemgetter(stored.CONTRACT))
+        if len(rows) >= LINES_A_BLOCK:
+            yield charges, rows
+            charges, rows = [], []
+    if rows:
+        yield charges, rows
 
 
 class RegistrySheet:
@@ -93,42 +112,35 @@ class RegistrySheet:
         columns = [*self.leading, *self.registry.columns]
         return Sheet(title, columns, self._rows(charges), captions, numbered_columns=self.registry.numbered_columns)
 
-    def _total(self, label: str, sums: Iterable[Decimal | None]) -> Total:
-        return Total((label, *repeat(None, len(self.leading) - 1), *sums))
+    def _rows(self, found: Iterable[ChargeRows]) -> Iterator[Groups | Total]:
+        blanks, numbered = [None] * (len(self.leading) - 1), 0
+        contract_totals: list[list[int]] = [[] for _ in self.values]
+        for charges, rows in _blocks(found):
+            columns = list(zip(*rows, strict=True))
+            ends = list(accumulate(len(list(lines)) for _, lines in groupby(columns[stored.CONTRACT])))
+            figures = [read(columns, charges) for read in self.values]
+            totals = [_group_sums(column, ends) if isinstance(column, Units) else None for column in figures]
+            numbers = Units(range(numbered + 1, numbered + len(rows) + 1))
+            yield Groups(
+                [numbers, *self._identity(columns, charges), *figures], ends, ["Итого по договору:", *blanks, *totals]
+            )
+            numbered += len(rows)
+            for so_far, sums in zip(contract_totals, totals, strict=True):
+                so_far += (units for units in sums or () if units is not None)
+        grand_totals = (
+            from_units(sum(sums), int(column.holds)) if sums else None
+            for sums, column in zip(contract_totals, self.registry.columns, strict=True)
+        )
+        yield Total(("Итого:", *blanks, *grand_totals))
 
-    def _rows(self, charges: Iterable[ChargeRows]) -> Iterator[Sequence[Any]]:
-        numbers, summed = count(1), [value.places is not None for value in self.values]
-        grand_total: list[Any] = [None] * len(self.values)
-        # A contract's withdrawal and shortening sums are two charges under one total.
-        for _, of_supply in groupby(charges, lambda each: each[0].gtp):
-            lines = [line for charge, rows in of_supply for line in self._lines(charge, rows)]
-            lines.sort(key=itemgetter(0))
-            for _, of_contract in groupby(lines, itemgetter(0)):
-                figures = []
-                for _, identity, cells in of_contract:
-                    yield next(numbers), *identity, *cells
-                    figures.append(cells)
-                total = [
-                    _sum(column) if add else None
-                    for column, add in zip(zip(*figures, strict=True), summed, strict=True)
-                ]
-                yield self._total("Итого по договору:", total)
-                grand_total = [
-                    a if b is None else b if a is None else a + b for a, b in zip(grand_total, total, strict=True)
-                ]
-        yield self._total("Итого:", grand_total)
-
-    def _lines(self, charge: Charge, rows: Sequence[Row]) -> Iterator[tuple[str, Row, Row]]:
-        names, seller = self.names, (self.names[charge.seller], charge.seller, charge.gtp)
-        columns = [
-            value.read(charge, rows) if value.places is None else _decimals(value.read(charge, rows), value.places)
-            for value in self.values
-        ]
-        last = stored.BUYER_GTP + self.by_gtp
-        for row, cells in zip(rows, zip(*columns, strict=True), strict=True):
-            buyer = names[row[stored.BUYER]], *row[stored.BUYER : last]
-            parties = seller + buyer if self.seller_first else buyer + seller
-            yield row[stored.CONTRACT], (row[stored.CONTRACT], _as_date(row[stored.SIGNED_ON]), *parties), cells
+    def _identity(self, columns: Columns, charges: Sequence[Charge]) -> list[list[Any]]:
+        sellers, buyers = _of_charge(attrgetter("seller"))(columns, charges), list(columns[stored.BUYER])
+        seller = [list(map(self.names.__getitem__, sellers)), sellers, _of_charge(attrgetter("gtp"))(columns, charges)]
+        buyer = [list(map(self.names.__getitem__, buyers)), buyers]
+        if self.by_gtp:
+            buyer.append(list(columns[stored.BUYER_GTP]))
+        contract = [list(columns[stored.CONTRACT]), list(map(_as_date, columns[stored.SIGNED_ON]))]
+        return contract + (seller + buyer if self.seller_first else buyer + seller)
 
 
 def registry_sheet(

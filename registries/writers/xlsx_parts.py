@@ -1,6 +1,7 @@
 """The fixed parts of a workbook's package (ECMA-376, SpreadsheetML)."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from registries.sheets import xml_text
 
@@ -27,6 +28,7 @@ def _format_code(holds: object) -> str:
     return "@" if holds == "text" else r"dd\.mm\.yyyy"
 
 
+@cache
 def styles() -> str:
     def xf(number_format: int, font: int, fill: int, border: int, alignment: str) -> str:
         return (

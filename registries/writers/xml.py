@@ -15,8 +15,10 @@ def spell_units(units: int | None, places: int) -> str:
     """Minor units as a number with a point; nothing for `None`."""
     if units is None:
         return ""
-    digits = str(abs(units)).zfill(places + 1)
-    return f"{'-' if units < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+    if units < 0:
+        return f"-{spell_units(-units, places)}"
+    digits = str(units).zfill(places + 1)
+    return f"{digits[:-places]}.{digits[-places:]}"
 
 
 def write_package(

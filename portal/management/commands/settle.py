@@ -1,11 +1,13 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management import CommandParser
 
 from portal.kit import commands
 from portal.runs.shell import approve_and_publish, finish_reviews
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
+from settlement.runs.jobs.queue import workers_are_alive
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import current_inputs
 from settlement.runs.services import start_run
@@ -31,6 +33,8 @@ class Command(commands.Command):
         if len(reason) > 1000:
             raise Refusal(say("The reason is longer than 1000 characters."))
         refuse_if(_all_that_is_missing(period, stages))
+        if settings.CELERY_BROKER_URL and not workers_are_alive():
+            self.stderr.write("No worker has reported lately. This waits until one takes the work.", self.style.WARNING)
         jobs = (self.wait_for(start_run(period, each, reason=reason), f"Calculating {each}") for each in stages)
         settled = [self._finish(job.result, publish=publish) for job in jobs if job.result]
         if not settled and stage != "advance":
@@ -44,8 +48,8 @@ class Command(commands.Command):
         outcome = f"{run.state}, unchanged" if result["unchanged"] else "calculated"
         for warning in run.warnings:
             self.stderr.write(f"Warning: {translated(warning)}", self.style.WARNING)
-        if publish and run.state != Run.State.PUBLISHED:
-            job = self.wait_for(approve_and_publish(run), f"Publishing {run.stage}")
+        if publish and (job := approve_and_publish(run)):
+            job = self.wait_for(job, f"Publishing {run.stage}")
             outcome = f"published, {job.result['documents']} documents"
         self.stdout.write(f"{run}: {outcome}")
         return run

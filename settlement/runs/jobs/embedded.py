@@ -7,7 +7,7 @@ from collections.abc import Callable
 from multiprocessing.process import BaseProcess
 
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError, connection, connections
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, connections
 from django.db.models import Q, QuerySet
 
 from settlement.rules.messages import Refusal
@@ -18,7 +18,7 @@ from settlement.runs.models import Job
 logger = logging.getLogger(__name__)
 
 POLL_S = 0.3
-WAIT_POLL_S = 0.05
+WAIT_POLL_S = 0.1
 CHORES_EVERY_S = 60
 CANDIDATES = 8
 PARTS_WORTH_A_PROCESS = 4
@@ -83,23 +83,26 @@ def _start_helpers(job: Job) -> list[BaseProcess]:
 
 def see_through(job: Job, on_progress: Callable[[Job], None] = lambda job: None) -> Job:
     """Return once the job is done, or raise its problems. With no broker, this process does the work itself."""
-    family = Q(pk=job.pk) | Q(parent=job)
+    family, embedded = Q(pk=job.pk) | Q(parent=job), not settings.CELERY_BROKER_URL
     helpers: list[BaseProcess] = []
-    sweep_due = time.monotonic()
-    while True:
-        job.refresh_from_db()
-        on_progress(job)
-        if job.finished:
-            break
-        if not settings.CELERY_BROKER_URL:
-            if job.state == Job.State.WAITING and not any(helper.is_alive() for helper in helpers):
+    sweep_due = answered_at = time.monotonic()
+    while not job.finished:
+        try:
+            if time.monotonic() >= sweep_due:
+                sweep_due = time.monotonic() + settings.OREM_JOB_LEASE_S / 2
+                queue.sweep()
+            if embedded and job.state == Job.State.WAITING and not any(helper.is_alive() for helper in helpers):
                 helpers = _start_helpers(job)
-            if _run_one(queue.claimable().filter(family)):
-                continue
-        if time.monotonic() >= sweep_due:
-            sweep_due = time.monotonic() + settings.OREM_JOB_LEASE_S / 2
-            queue.sweep()
-        time.sleep(WAIT_POLL_S)
+            if not (embedded and _run_one(queue.claimable().filter(family))):
+                time.sleep(WAIT_POLL_S)
+            job.refresh_from_db()
+            answered_at = time.monotonic()
+        except (OperationalError, InterfaceError):
+            if time.monotonic() - answered_at > settings.OREM_JOB_LEASE_S:
+                raise
+            drop_broken_connection()
+            time.sleep(POLL_S)
+        on_progress(job)
     for helper in helpers:
         helper.join()
     if job.state == Job.State.FAILED:

@@ -1,0 +1,137 @@
+"""A worksheet's cells and rows as XML, and how wide and high they must be."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from functools import lru_cache
+from itertools import repeat
+from math import ceil
+from typing import Any
+
+from registries.sheets import Column, Groups, Total, Units, spell_cell, xml_text
+from registries.writers import xlsx_parts as parts
+
+LONGEST_CELL = 32_767
+EXCEL_EPOCH = date(1899, 12, 30)
+ROWS_TO_FIT_BY = 60
+WIDEST_COLUMN = 60
+NARROWEST_FRACTIONAL_COLUMN = 15
+REMEMBERED_CELLS = 20_000
+LINE_HEIGHT_PT = 12.5
+HIGHEST_ROW_PT = 409
+
+
+def text_cell(text: str, style: int) -> str:
+    # An inline string is never a formula. `_x0041_` is Excel's own escape, so a literal one is escaped in turn.
+    escaped = xml_text(text[:LONGEST_CELL])
+    if "_x" in escaped:
+        escaped = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", escaped)
+    space = ' xml:space="preserve"' if text != text.strip() else ""
+    return f'<c s="{style}" t="inlineStr"><is><t{space}>{escaped}</t></is></c>'
+
+
+class _Cells(dict[Any, str]):
+    """Cells of one format by their values, remembered because names, codes and dates repeat."""
+
+    def __init__(self, holds: str | int, total: bool) -> None:
+        self.places = holds if isinstance(holds, int) else 2
+        self.text_style, self.date_style, self.number_style = (
+            parts.cell_style(each, total=total) for each in ("text", "date", min(self.places, parts.MOST_PLACES))
+        )
+        # The exponent lets whole units be written as they are.
+        self.units = f'<c s="{self.number_style}"><v>%d{f"E-{self.places}" if self.places else ""}</v></c>'
+
+    def __missing__(self, value: Any) -> str:
+        if type(value) in (Decimal, int):
+            return f'<c s="{self.number_style}"><v>{value!s}</v></c>'
+        if isinstance(value, float):
+            raise TypeError(f"the float {value} cannot go into a document")
+        if value is None or value == "":
+            cell = f'<c s="{self.text_style}"/>'
+        elif isinstance(value, date) and not isinstance(value, datetime):
+            cell = f'<c s="{self.date_style}"><v>{(value - EXCEL_EPOCH).days}</v></c>'
+        else:
+            cell = text_cell(str(value), self.text_style)
+        if len(self) >= REMEMBERED_CELLS:
+            self.clear()
+        if not isinstance(value, bool):  # True would answer for 1
+            self[value] = cell
+        return cell
+
+
+_cells = lru_cache(maxsize=None)(_Cells)
+
+
+class RowWriter:
+    def __init__(self, columns: Sequence[Column], widths: Sequence[int]) -> None:
+        self.plain, self.bold = ([_cells(column.holds, total) for column in columns] for total in (False, True))
+        self.wrapped = [index for index, width in enumerate(widths) if width == WIDEST_COLUMN]
+
+    def row(self, row: Sequence[Any]) -> str:
+        is_total = type(row) is Total
+        cells = [cells[value] for value, cells in zip(row, self.bold if is_total else self.plain, strict=True)]
+        return f"<row{self._height(row) if self.wrapped and not is_total else ''}>{''.join(cells)}</row>"
+
+    def _height(self, row: Sequence[Any]) -> str:
+        """Not every program fits a row to its wrapped text by itself."""
+        lines = max(ceil(len(str(row[index] or "")) * 1.1 / WIDEST_COLUMN) for index in self.wrapped)
+        return f' ht="{min(HIGHEST_ROW_PT, lines * LINE_HEIGHT_PT)}" customHeight="1"' if lines > 1 else ""
+
+    def groups(self, groups: Groups) -> list[str]:
+        lines = list(_by_column(groups.lines, self.plain, groups.ends[-1]))
+        rows, start = [], 0
+        for end, total in zip(groups.ends, _by_column(groups.totals, self.bold, len(groups.ends)), strict=True):
+            rows += lines[start:end]
+            rows.append(total)
+            start = end
+        return rows
+
+
+def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) -> Iterator[str]:
+    """One template for all the rows, so that no Python runs for a cell."""
+    template: list[str] = []
+    slots: list[Iterable[Any]] = []
+    for column, cells in zip(columns, formats, strict=True):
+        if not isinstance(column, list):
+            template.append(cells[column].replace("%", "%%"))
+        elif not isinstance(column, Units):
+            template.append("%s")
+            slots.append(map(cells.__getitem__, column))
+        elif None in column:
+            template.append("%s")
+            slots.append([cells[None] if units is None else cells.units % units for units in column])
+        else:
+            template.append(cells.units)
+            slots.append(column)
+    values = zip(*slots, strict=True) if slots else repeat((), count)
+    return map(f"<row>{''.join(template)}</row>".__mod__, values)
+
+
+def _width(column: Column, sample: Iterable[Any]) -> int:
+    needs = [5, *(len(word) + 1 for word in (*column.title.split(), column.unit))]
+    values = set(sample)
+    numbers = {value for value in values if isinstance(value, Decimal | int)}
+    for text in (spell_cell(value, column) for value in values - numbers):
+        needs.append(ceil(len(text) * (1.25 if text.isupper() else 1.1)))
+    if isinstance(column.holds, int):
+        # Later rows and the totals may be longer than the sample, and a number that does not fit shows as ###.
+        needs.append(len(spell_cell(max(map(abs, numbers), default=0), column)) + 3)
+        needs.append(NARROWEST_FRACTIONAL_COLUMN if column.holds else 0)
+    return min(WIDEST_COLUMN, max(needs) + 2)
+
+
+def _sample(rows: Sequence[Any], index: int, column: Column) -> Iterator[Any]:
+    for row in rows:
+        if not isinstance(row, Groups):
+            yield None if isinstance(row, Total) and isinstance(row[index], str) else row[index]
+        elif isinstance(cells := row.lines[index], Units):
+            places = column.holds if isinstance(column.holds, int) else 0
+            known = [abs(units) for units in cells if units]
+            yield Decimal(sum(known) if places else max(known, default=0)).scaleb(-places)
+        else:
+            yield from cells[:ROWS_TO_FIT_BY] if isinstance(cells, list) else [cells]
+
+
+def fitted_widths(columns: Sequence[Column], first_rows: Sequence[Any]) -> list[int]:
+    return [_width(column, _sample(first_rows, index, column)) for index, column in enumerate(columns)]
