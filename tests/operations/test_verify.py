@@ -7,12 +7,13 @@ from registries.files import storage_name
 from registries.models import Document
 from settlement.runs.models import RunInputs
 from settlement.runs.snapshot import Snapshot
-from tests.support import orem
+from tests.support import EXAMPLES, orem
 
 
 @pytest.fixture(autouse=True)
-def published(capacity_example, settings, tmp_path):
+def published(db, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path
+    orem("load", EXAMPLES / "capacity/input")
     orem("settle", "2024-01", "--stage", "advance", "--publish")
 
 
@@ -31,7 +32,7 @@ def test_an_untouched_installation_passes():
         ("UPDATE capacity_supplyprice SET price = 1", "stored price differs"),
         ("UPDATE runs_runtotal SET pays_rub = 1", "totals differ"),
         (
-            "UPDATE registries_document SET signature = (SELECT signature FROM registries_document ORDER BY id LIMIT 1)",
+            "UPDATE registries_document SET signature = (SELECT signature FROM registries_document LIMIT 1)",
             "signature does not",
         ),
     ],

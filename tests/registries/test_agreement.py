@@ -27,12 +27,21 @@ BUYERS = strategies.lists(strategies.tuples(strategies.sampled_from(COMPANIES[1:
 def load_market(supplies, buyers):
     rows = defaultdict(list, participants=[{"code": code, "name": code} for code in COMPANIES])
     for number, (buyer, planned, actual) in enumerate([*buyers, (COMPANIES[3], 1, 1)]):
-        rows["gtps"].append(dict(code=f"P{number:07}", participant=buyer, kind="consumption", zone=1, region="76"))
-        rows["peaks"].append(dict(period="2024-03", gtp=f"P{number:07}", planned_mw=planned, actual_mw=actual))
+        rows["gtps"].append(
+            {"code": f"P{number:07}", "participant": buyer, "kind": "consumption", "zone": 1, "region": "76"}
+        )
+        rows["peaks"].append({"period": "2024-03", "gtp": f"P{number:07}", "planned_mw": planned, "actual_mw": actual})
     for number, (seller, price, *volumes) in enumerate(supplies):
         supply = {"gtp": f"G{number:07}", "mechanism": "dpm"}
         rows["gtps"].append(
-            dict(code=supply["gtp"], participant=seller, kind="generation", zone=1, region="76", installed_mw=500)
+            {
+                "code": supply["gtp"],
+                "participant": seller,
+                "kind": "generation",
+                "zone": 1,
+                "region": "76",
+                "installed_mw": 500,
+            }
         )
         rows["supplies"].append(dict(supply, starts="2020-01", ends="2030-01", installed_mw=500))
         rows["capacity_prices"].append(dict(supply, period="2024-03", price=price))
