@@ -1,0 +1,124 @@
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from django.db.models import Model, Q, QuerySet
+
+from settlement.bilateral import models
+from settlement.bilateral.models.contracts import codes_in
+from settlement.market.models import Gtp, Station
+from settlement.market.selectors import working_calendar
+from settlement.rules.bilateral import formulas
+from settlement.rules.bilateral.conditions import Conditions, Shares, Term
+from settlement.rules.bilateral.registration import IMPORT, Point, Register, Source
+from settlement.rules.period import Period
+from settlement.rules.trace import Step
+from settlement.runs.models import Run
+
+_Record = TypeVar("_Record", bound=Model)
+
+
+def contracts_in(period: Period) -> QuerySet[models.Contract]:
+    return models.Contract.objects.filter(starts__lte=period, ends__gte=period)
+
+
+def contracts_of(party: str | None) -> QuerySet[models.Contract]:
+    contracts = models.Contract.objects.select_related("buyer_gtp")
+    return contracts if party is None else contracts.filter(Q(seller=party) | Q(buyer_gtp__participant=party))
+
+
+def with_party(records: QuerySet[_Record], party: str | None) -> QuerySet[_Record]:
+    """The legs, acts or applications in which the party sells or buys; all of them for `None`, the operator."""
+    return records if party is None else records.filter(Q(seller=party) | Q(buyer=party))
+
+
+def legs_of(runs: Iterable[Run], party: str | None = None) -> QuerySet[models.Leg]:
+    return with_party(models.Leg.objects.filter(run__in=list(runs)), party).defer("hours_kwh", "stored_steps")
+
+
+def steps_for(leg: models.Leg, party: str | None) -> list[Step]:
+    """A seller is not told its buyer's need, nor a buyer the station's surplus."""
+    hidden = {None: frozenset(), leg.seller: formulas.BUYERS_ALONE, leg.buyer: formulas.SELLERS_ALONE}[party]
+    return [step for step in leg.steps if step.rule_key not in hidden]
+
+
+def sources() -> dict[str, Source]:
+    generation: dict[str, dict[str, str]] = defaultdict(dict)
+    for station, gtp, zone in Gtp.objects.filter(kind=Gtp.Kind.GENERATION).values_list("station", "code", "zone"):
+        generation[station][gtp] = zone
+    imports = Gtp.objects.filter(kind=Gtp.Kind.IMPORT).values_list("code", "participant", "zone")
+    stations = Station.objects.values_list("code", "participant", "zone", "type")
+    return {code: Source(owner, zone, IMPORT, {}) for code, owner, zone in imports} | {
+        code: Source(owner, zone, kind, generation[code]) for code, owner, zone, kind in stations
+    }
+
+
+def register_for(first: Period, last: Period) -> Register:
+    months = {"period__gte": first, "period__lte": last}
+    return Register(
+        sources(),
+        {code: Point(*facts) for code, *facts in Gtp.objects.values_list("code", "participant", "zone", "kind")},
+        {(tariff.station, tariff.period): tariff.price for tariff in models.Tariff.objects.filter(**months)},
+        {(each.zone, each.period): each.price for each in models.PriceCeiling.objects.filter(**months)},
+        working_calendar(),
+    )
+
+
+def with_generation_gtps(contracts: Collection[Conditions]) -> list[Conditions]:
+    """A contract covers all its stations' generation ГТП that trade to the end of its term (6.2.3.1, 6.2.4.1)."""
+    stations = {station for contract in contracts for station in contract.stations}
+    of_station = defaultdict(list)
+    for gtp in Gtp.objects.filter(kind=Gtp.Kind.GENERATION, station__in=stations):
+        of_station[gtp.station_id].append(gtp)
+
+    def covered(contract: Conditions) -> Iterable[str]:
+        last_day = contract.ends.last_day
+        for gtp in (gtp for station in contract.stations for gtp in of_station[station]):
+            if (gtp.trades_from or last_day) <= last_day <= (gtp.trades_until or last_day):
+                yield gtp.code
+
+    return [replace(contract, generation_gtps=tuple(sorted(covered(contract)))) for contract in contracts]
+
+
+def shares_by_package(packages: Iterable[str]) -> dict[str, dict[Period, Shares]]:
+    shares: dict[str, dict[Period, Shares]] = defaultdict(dict)
+    for row in models.PackageShare.objects.filter(package__in=set(packages)):
+        shares[row.package][row.period] = Shares.of(row.hydro_percent, row.thermal_percent)
+    return shares
+
+
+def as_conditions(
+    contract: models.Contract, terms: Mapping[tuple[str, Period], Term], shares: Mapping[Period, Shares]
+) -> Conditions:
+    return Conditions(
+        contract.number,
+        contract.signed_on,
+        contract.seller_id,
+        contract.buyer_gtp_id,
+        contract.starts,
+        contract.ends,
+        contract.priority,
+        contract.price_variant,
+        terms,
+        tuple(code for code in codes_in(contract.other_export_gtps) if code != contract.buyer_gtp_id),
+        contract.package,
+        shares,
+    )
+
+
+def stored_conditions(contracts: QuerySet[models.Contract]) -> list[Conditions]:
+    terms: dict[str, dict[tuple[str, Period], Term]] = defaultdict(dict)
+    rows = models.Term.objects.filter(contract__in=contracts.values("number")).order_by()
+    for number, station, period, limit, price in rows.values_list(
+        "contract", "station", "period", "limit_mwh", "price"
+    ):
+        terms[number][station, period] = Term(limit, price)
+    records = list(contracts)
+    shares = shares_by_package(contract.package for contract in records)
+    return with_generation_gtps([as_conditions(each, terms[each.number], shares[each.package]) for each in records])
+
+
+def latest_versions(numbers: Iterable[str]) -> dict[str, models.ContractVersion]:
+    versions = models.ContractVersion.objects.filter(contract__number__in=list(numbers)).order_by("version")
+    return {version.stored_conditions["number"]: version for version in versions}
