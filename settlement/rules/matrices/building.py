@@ -1,0 +1,187 @@
+"""Building a matrix: volumes by a proportional fit, then costs on the cells that got a volume."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+
+from settlement.rules.matrices.fitting import Real, around, proportional_fit, rounded
+from settlement.rules.matrices.flow import Blockage, Bounds, Margins, Mask, Whole, balance, usable_cells
+from settlement.rules.matrices.positions import Market, Position, faults_of, named
+from settlement.rules.matrices.requirements import (
+    Matrix,
+    allowed_cells,
+    broken_requirements,
+    cost_margins,
+    volume_margins,
+)
+from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
+from settlement.rules.numbers import from_units
+
+# How far a cell may stray from the fit: to the next whole number, then to the one after it, then as far as it must.
+NEXT, NEAR, ANYWHERE = 0.999999, 1.99, 1e17
+FEWEST_TRIALS, MOST_TRIALS, TRIAL_CELLS = 100, 1500, 10**7
+
+
+def build_matrix(market: Market) -> Matrix:
+    """A matrix that meets the requirements, or a `Refusal` that names who cannot be placed."""
+    refuse_if(faults_of(market))
+    if not market.sellers:
+        return Matrix(market, *np.zeros((2, 0, 0), np.int64))
+    allowed, volumes, costs = allowed_cells(market), volume_margins(market), cost_margins(market)
+    allowed, fit = _volume_fit(market, allowed, volumes)
+    search = _Search(fit, allowed, volumes, costs)
+    found = search.first()
+    if found is None:
+        _feasible(market, allowed, costs, phrase("%(amount)s RUB"), places=2)
+        found = search.near_the_fit() or _with_fewer_cells(search).anywhere()
+    if found is None:
+        raise Refusal(_no_costs(market, search.first_blockage))
+    matrix = Matrix(market, *found)
+    refuse_if(broken_requirements(matrix))
+    return matrix
+
+
+def strays(matrix: Matrix) -> tuple[int, int]:
+    """How far the worst cell is from the proportional fit, in kWh and in kopecks, rounded up (requirement 9)."""
+    market = matrix.market
+    _, volume_fit = _volume_fit(market, allowed_cells(market), volume_margins(market))
+    cost_fit = proportional_fit(matrix.volumes_kwh, cost_margins(market)).cells
+    by_volume, by_cost = np.abs(matrix.volumes_kwh - volume_fit).max(), np.abs(matrix.costs_kop - cost_fit).max()
+    return int(np.ceil(by_volume)), int(np.ceil(by_cost))
+
+
+def _open_bounds(cells: Mask, margins: Margins, lowest: int = 0) -> Bounds:
+    return Bounds(cells * np.int64(lowest), cells * margins.columns.sum())
+
+
+def _volume_fit(market: Market, allowed: Mask, margins: Margins) -> tuple[Mask, Real]:
+    """The cells that can hold a volume, and the fit on them. A fit that is slow to settle is near a dead end."""
+    if allowed.any(0).all() and allowed.any(1).all() and (fit := proportional_fit(allowed, margins)).converged:
+        return allowed, fit.cells
+    allowed = usable_cells(_feasible(market, allowed, margins, phrase("%(amount)s kWh"), places=0), allowed)
+    return allowed, proportional_fit(allowed, margins, patient=True).cells
+
+
+def _feasible(market: Market, allowed: Mask, margins: Margins, unit: str, places: int) -> Whole:
+    """Any matrix on the allowed cells that adds up."""
+    cells = np.zeros(allowed.shape, np.int64)
+    if blockage := balance(cells, margins, _open_bounds(allowed, margins)):
+        raise Refusal(
+            say(
+                "No matrix exists: %(amount)s cannot be placed. The sellers %(sellers)s have more than their permitted "
+                "buyers take, and the buyers %(buyers)s need more than their permitted sellers have.",
+                amount=say(unit, amount=from_units(blockage.units, places)),
+                sellers=_named(market.sellers, blockage.surplus.rows),
+                buyers=_named(market.buyers, blockage.wanting.columns),
+            )
+        )
+    return cells
+
+
+def _named(positions: Sequence[Position], chosen: Mask) -> Message | str:
+    return named(list(compress(positions, chosen)))
+
+
+def _no_costs(market: Market, blockage: Blockage) -> Message:
+    rows, columns = min(blockage.surplus, blockage.wanting, key=lambda group: group.rows.sum() + group.columns.sum())
+    return say(
+        "No matrix was found in which every volume has a cost: %(amount)s RUB cannot be placed among %(who)s. "
+        "Their positions are too small to be split as their prices require.",
+        amount=from_units(blockage.units, 2),
+        who=named([*compress(market.sellers, rows), *compress(market.buyers, columns)]),
+    )
+
+
+def _balance_near(cells: Whole, fit: Real, margins: Margins, limits: Bounds, furthest: float) -> Blockage | None:
+    blockage = None
+    for reach in (NEXT, NEAR, ANYWHERE):
+        if reach > furthest or not (blockage := balance(cells, margins, around(fit, reach, limits))):
+            break
+    return blockage
+
+
+class _Search:
+    """Looks for volumes whose cells can also carry the costs, each at least a kopeck.
+
+    The first rounding nearly always can. If it cannot, the blockage shows the only remedies: open a cell that leads
+    out of the group with too much money, or close one that brings it more. Tiny positions make this a subset-sum
+    problem, so the trials are counted.
+    """
+
+    first_blockage: Blockage
+
+    def __init__(self, fit: Real, allowed: Mask, volumes: Margins, costs: Margins) -> None:
+        self.fit, self.allowed, self.volume_margins, self.cost_margins = fit, allowed, volumes, costs
+
+    def first(self) -> tuple[Whole, Whole] | None:
+        volumes = self._rounded_volumes()
+        costs = self._costs_on(volumes)
+        if isinstance(costs, Blockage):
+            self.first_blockage = costs
+            return None
+        return volumes, costs
+
+    def near_the_fit(self) -> tuple[Whole, Whole] | None:
+        return self._search(NEAR)
+
+    def anywhere(self) -> tuple[Whole, Whole] | None:
+        return self._search(ANYWHERE)
+
+    def _rounded_volumes(self) -> Whole:
+        volumes, margins = rounded(self.fit, self.volume_margins.rows), self.volume_margins
+        _balance_near(volumes, self.fit, margins, _open_bounds(self.allowed, margins), ANYWHERE)
+        return volumes
+
+    def _costs_on(self, volumes: Whole) -> Whole | Blockage:
+        margins = self.cost_margins
+        fit = proportional_fit(volumes, margins).cells
+        costs = rounded(fit, margins.rows)
+        return _balance_near(costs, fit, margins, _open_bounds(volumes > 0, margins, 1), ANYWHERE) or costs
+
+    def _search(self, furthest: float) -> tuple[Whole, Whole] | None:
+        """Depth first. A trial is the cells that it opens (True) or closes (False)."""
+        start, remedies = self._rounded_volumes(), [iter([dict[tuple[int, int], bool]()])]
+        for _ in range(max(FEWEST_TRIALS, min(MOST_TRIALS, TRIAL_CELLS // start.size))):
+            while remedies and (trial := next(remedies[-1], None)) is None:
+                remedies.pop()
+            if trial is None:
+                break
+            volumes, limits = start.copy(), _open_bounds(self.allowed, self.volume_margins)
+            for cell, opened in trial.items():
+                (limits.lowest if opened else limits.highest)[cell] = opened
+            if _balance_near(volumes, self.fit, self.volume_margins, limits, furthest):
+                continue
+            costs, margins = np.zeros_like(volumes), self.cost_margins
+            blockage = balance(costs, margins, _open_bounds(volumes > 0, margins, 1))
+            if blockage is None:
+                fitted = self._costs_on(volumes)
+                return volumes, costs if isinstance(fitted, Blockage) else fitted
+            remedies.append(self._remedies(trial, volumes > 0, blockage, furthest))
+        return None
+
+    def _remedies(
+        self, trial: dict[tuple[int, int], bool], used: Mask, blockage: Blockage, furthest: float
+    ) -> Iterator[dict[tuple[int, int], bool]]:
+        """Each also rules out those before it, which have failed, so no trial is made twice."""
+        rows, columns = blockage.surplus.rows[:, None], blockage.surplus.columns
+        openings = np.argwhere(self.allowed & ~used & rows & ~columns)
+        closings = np.argwhere(used & ~rows & columns & (self.fit <= furthest))
+        for cells, opened in ((openings, True), (closings, False)):
+            shares = self.fit[tuple(cells.T)]
+            for row, column in cells[np.argsort(-shares if opened else shares, kind="stable")]:
+                if (row, column) not in trial:
+                    yield trial | {(row, column): opened}
+                    trial = trial | {(row, column): not opened}
+
+
+def _with_fewer_cells(search: _Search) -> _Search:
+    """A position has no more cells than kopecks: keep its largest, if a matrix is left, and fit again."""
+    fit, allowed, costs = search.fit, search.allowed.copy(), search.cost_margins
+    for shares, kept, kopecks in ((fit, allowed, costs.rows), (fit.T, allowed.T, costs.columns)):
+        for line in np.flatnonzero(kept.sum(1) > kopecks):
+            kept[line, np.argsort(-shares[line] * kept[line], kind="stable")[kopecks[line] :]] = False
+    for margins in (search.volume_margins, costs):
+        if balance(np.zeros(fit.shape, np.int64), margins, _open_bounds(allowed, margins)):
+            return search
+    return _Search(proportional_fit(allowed, search.volume_margins).cells, allowed, search.volume_margins, costs)

@@ -1,0 +1,98 @@
+"""Moving whole units between a matrix's cells until its rows and columns add up.
+
+This is Dinic's maximum flow on a dense graph. SciPy's holds 32 bits, and a month's kopecks need 64.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Whole = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+UNREACHED = -1
+
+
+class Margins(NamedTuple):
+    rows: Whole
+    columns: Whole
+
+
+class Bounds(NamedTuple):
+    lowest: Whole
+    highest: Whole
+
+
+class Group(NamedTuple):
+    rows: Mask
+    columns: Mask
+
+
+class Blockage(NamedTuple):
+    """Why no matrix within the bounds adds up: `units` cannot leave the `surplus` group, nor reach the `wanting` one."""
+
+    units: int
+    surplus: Group
+    wanting: Group
+
+
+def balance(cells: Whole, margins: Margins, bounds: Bounds) -> Blockage | None:
+    """Change `cells` in place, within the bounds, along the shortest chains of cells that there are."""
+    np.clip(cells, *bounds, out=cells)
+    count = len(margins.rows)
+    # Rows and columns are nodes. A unit sent from a row to a column raises their cell; one sent back lowers it.
+    excess = np.concatenate([margins.rows - cells.sum(1), cells.sum(0) - margins.columns])
+    if not excess.any():
+        return None
+    room = np.zeros((len(excess), len(excess)), np.int64)  # [to, from]
+    room[count:, :count], room[:count, count:] = (bounds.highest - cells).T, cells - bounds.lowest
+    while True:
+        levels = _levels(room > 0, excess > 0)
+        sinks = np.flatnonzero((excess < 0) & (levels != UNREACHED))
+        if not len(sinks):
+            break
+        for sink in sinks.tolist():
+            _fill(sink, room, excess, levels)
+    cells[:] = bounds.lowest + room[:count, count:]
+    if not excess.any():
+        return None
+    surplus, wanting = levels != UNREACHED, _levels(room.T > 0, excess < 0) != UNREACHED
+    return Blockage(int(excess[excess > 0].sum()), *(Group(each[:count], each[count:]) for each in (surplus, wanting)))
+
+
+def _levels(edges: Mask, start: Mask) -> Whole:
+    levels, frontier, level = np.full(len(start), UNREACHED, np.int64), start, 0
+    while frontier.any():
+        levels[frontier] = level
+        frontier, level = (edges & frontier).any(1) & (levels == UNREACHED), level + 1
+    return levels
+
+
+def _fill(sink: int, room: Whole, excess: Whole, levels: Whole) -> None:
+    """Walk back from the sink by the widest edges. A node that leads nowhere, or is spent, loses its level."""
+    path = [sink]
+    while path and excess[sink] < 0:
+        node = path[-1]
+        if levels[node] > 0 and (widths := room[node] * (levels == levels[node] - 1)).any():
+            path.append(int(widths.argmax()))
+        elif levels[node] == 0 and excess[node] > 0:
+            heads, tails = path[:-1], path[1:]
+            units = min(excess[node], -excess[sink], room[heads, tails].min())
+            room[heads, tails] -= units
+            room[tails, heads] += units
+            excess[node] -= units
+            excess[sink] += units
+            path = [sink]
+        else:
+            levels[path.pop()] = UNREACHED
+
+
+def usable_cells(cells: Whole, allowed: Mask) -> Mask:
+    """The allowed cells inside the strongly connected blocks of a balanced matrix. Any other is zero in all of them."""
+    from scipy.sparse import bmat, csr_array  # few markets get here, and SciPy takes longer to load than most to build
+    from scipy.sparse.csgraph import connected_components
+
+    graph = bmat([[None, csr_array(allowed)], [csr_array(cells.T > 0), None]])
+    blocks = connected_components(graph, connection="strong")[1]
+    return allowed & (blocks[: len(cells), None] == blocks[None, len(cells) :])
