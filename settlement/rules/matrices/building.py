@@ -45,10 +45,12 @@ def build_matrix(market: Market) -> Matrix:
 def strays(matrix: Matrix) -> tuple[int, int]:
     """How far the worst cell is from the proportional fit, in kWh and in kopecks, rounded up (requirement 9)."""
     market = matrix.market
+    if not market.sellers:
+        return 0, 0
     _, volume_fit = _volume_fit(market, allowed_cells(market), volume_margins(market))
     cost_fit = proportional_fit(matrix.volumes_kwh, cost_margins(market)).cells
     by_volume, by_cost = np.abs(matrix.volumes_kwh - volume_fit).max(), np.abs(matrix.costs_kop - cost_fit).max()
-    return int(np.ceil(by_volume)), int(np.ceil(by_cost))
+    return int(by_volume + 0.99), int(by_cost + 0.99)
 
 
 def _open_bounds(cells: Mask, margins: Margins, lowest: int = 0) -> Bounds:

@@ -30,7 +30,7 @@ class Group(NamedTuple):
 
 
 class Blockage(NamedTuple):
-    """Why no matrix within the bounds adds up: `units` cannot leave the `surplus` group, nor reach the `wanting` one."""
+    """Why nothing within the bounds adds up: `units` cannot leave the `surplus` group, nor reach the `wanting` one."""
 
     units: int
     surplus: Group

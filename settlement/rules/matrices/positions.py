@@ -1,6 +1,6 @@
 """What a matrix is built from: who sells and who buys, and who may be attached to whom."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -62,6 +62,15 @@ def matrix_of(sector: str) -> str:
 def territory_in(period: Period, territory: str) -> str:
     """The Far East joins the price zones' matrix in 2029 (4.4.2)."""
     return PRICE_ZONES if territory == FAR_EAST and period.first_day > FAR_EAST_APART_UNTIL else territory
+
+
+def successor_of(participant: str, successors: Mapping[str, str]) -> str:
+    """Who stands in after every reorganisation (4.4.2). A circle of them ends on one of its own members."""
+    for _ in successors:
+        if participant not in successors:
+            break
+        participant = successors[participant]
+    return participant
 
 
 def volumes_of(positions: Iterable[Position]) -> list[int]:

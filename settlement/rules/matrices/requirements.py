@@ -36,6 +36,9 @@ def cost_margins(market: Market) -> Margins:
 
 
 def allowed_cells(market: Market) -> Mask:
+    if not market.sellers:
+        return np.zeros((0, len(market.buyers)), bool)
+
     def sellers(fact: str) -> np.ndarray:
         return np.array([getattr(each, fact) for each in market.sellers])[:, None]
 

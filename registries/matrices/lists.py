@@ -1,0 +1,98 @@
+"""A list's signed documents: to its reader when it is handed over, and list 46 to every participant."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from registries import issuing
+from registries.forms import Draft, Form
+from registries.matrices import forms
+from registries.models import Document
+from registries.sheets import Column, Sheet, in_russian
+from registries.writers.xlsx import write_xlsx
+from registries.writers.xml import attribute, write_package
+from settlement.market.selectors import participant_names
+from settlement.matrices import lists
+from settlement.matrices.models import HandOver
+from settlement.rules.messages import say
+from settlement.rules.period import Period
+from settlement.runs.jobs.kinds import JobKind
+from settlement.runs.jobs.queue import enqueue
+from settlement.runs.jobs.runner import Work
+from settlement.runs.models import CFR, COUNCIL, OPERATOR, Job
+from settlement.runs.notices import notify
+
+PARTIES_IN_RUSSIAN = {CFR: "ЦФР", OPERATOR: "КО", COUNCIL: "Совет рынка"}
+COLUMNS = (Column("№ п/п", holds=0), Column("Код участника ОРЭМ"), Column("Наименование участника ОРЭМ"))
+
+
+@transaction.atomic
+def hand_over(
+    which: str, period: Period, participants: Iterable[str], *, reason: str = "", user: Any, today: date
+) -> HandOver:
+    """Record a version of the list, put it in its reader's feed, signed, and tell the reader."""
+    handed = lists.record_hand_over(which, period, participants, reason=reason, user=user, today=today)
+    prepared = [issuing.prepare(draft) for draft in _for_reader(handed)]
+    issuing.issue(f"list {period} {which}", handed.version, prepared)
+    facts = {"list": forms.LISTS[which].workbook.title, "period": period, "version": handed.version}
+    notice = say("%(list)s, %(period)s: version %(version)s is handed over.", **facts)
+    notify(lists.PASSAGES[which].reader, notice, "matrices:list", period, which)
+    return handed
+
+
+def start_publication(period: Period, *, user: Any) -> Job:
+    """Queue the Council's publication of list 46: a signed copy for every participant (4.4.3)."""
+    handed = lists.unpublished_debtors(period)
+    return enqueue(PUBLISH, {"hand_over": handed.pk}, key=f"publish list {handed.pk}", user=user)
+
+
+def published_copies(period: Period, participant: str) -> QuerySet[Document]:
+    copies = Document.objects.filter(form=forms.PUBLISHED_DEBTORS.code, period=period, recipient=participant)
+    return copies.select_related("publication").defer("signature").order_by("id")
+
+
+def _publish(work: Work) -> None:
+    handed, names, prepared = HandOver.objects.get(pk=work.arguments["hand_over"]), participant_names(), []
+    for done, (code, name) in enumerate(names.items()):
+        work.report(done, len(names))
+        prepared.append(issuing.prepare(_workbook(handed, forms.PUBLISHED_DEBTORS, code, f"{name} ({code})")))
+    with work.committing():
+        lists.record_publication(handed, user=work.job.requested_by)
+        issuing.issue(f"list {handed.period} {handed.list} published", handed.version, prepared)
+        notice = say("The Council has published list 46 of %(period)s.", period=handed.period)
+        notify([*names, CFR], notice, "matrices:list", handed.period, handed.list)
+
+
+def _workbook(handed: HandOver, form: Form, recipient: str, name: str) -> Draft:
+    captions = [f"Получатель: {name}", f"за расчетный период {in_russian(handed.period)}"]
+    if handed.version > 1:
+        captions.append(f"Версия {handed.version}. Причина: {handed.reason}")
+    rows = [(number, *entry) for number, entry in enumerate(sorted(handed.names.items()), 1)]
+    notes = [] if rows else ["В реестр не включен ни один участник."]
+    sheet = Sheet(forms.LISTS[handed.list].title, COLUMNS, rows, captions, notes)
+    return Draft(form, recipient, handed.period, handed.version, "xlsx", lambda file: write_xlsx(file, sheet))
+
+
+def _for_reader(handed: HandOver) -> Iterator[Draft]:
+    of_list, reader, period = forms.LISTS[handed.list], lists.PASSAGES[handed.list].reader, handed.period
+    yield _workbook(handed, of_list.workbook, reader, PARTIES_IN_RUSSIAN[reader])
+    write = partial(
+        write_package,
+        form=of_list.package.code,
+        version=handed.version,
+        comment=f"{of_list.title} за расчетный период {period.month:02} {period.year}",
+        id_prefix=f"{of_list.workbook.code}-{period.compact}-v{handed.version}",
+        fields=("start-date", "finish-date", "trader-code", "trader-name"),
+        rows=[
+            ((period.first_day, period.last_day, code, attribute(name)), "")
+            for code, name in sorted(handed.names.items())
+        ],
+    )
+    yield Draft(of_list.package, reader, period, handed.version, "xml", write)
+
+
+PUBLISH = JobKind("matrices.publish_list", (_publish,))

@@ -1,0 +1,70 @@
+"""Positions and matrices as ЦФР's XML, a file for each territory (4.4.2)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+
+from registries.forms import Draft
+from registries.matrices import forms
+from registries.writers.xml import spell_units, write_package
+from settlement.market.models import Listing
+from settlement.matrices import selectors
+from settlement.matrices.billing import frozen_of
+from settlement.matrices.frozen import PAYMENT_OF_STAGE
+from settlement.matrices.models import Margin, Matrix
+from settlement.rules.matrices.positions import Sector
+from settlement.runs.models import CFR
+
+PLACE_FIELDS = ("start-date", "finish-date", "territory", "payment-date")
+POSITION_FIELDS = ("trader-code", "sector", "side", "qnt", "payment-amount", "difference")
+CELL_FIELDS = (
+    *("trader-supplier-code", "supplier-sector", "trader-consumer-code", "consumer-sector"),
+    *("qnt", "cost", "advance-amount"),
+)
+
+
+def packages_of(matrix: Matrix) -> Iterator[Draft]:
+    frozen = frozen_of(matrix.run)
+    advance, margins = frozen.is_advance, list(matrix.margins.order_by("id"))
+    rows: dict[forms.Registry, list[Sequence[object]]] = {}
+    for margin in margins:
+        for registry, row in _position_rows(
+            margin, advance, frozen.is_listed(Listing.List.BANKRUPT, margin.participant)
+        ):
+            rows.setdefault(registry, []).append(row)
+    for registry, of_registry in rows.items():
+        yield _package(matrix, registry, matrix.territory, POSITION_FIELDS, of_registry)
+    if matrix.cells.exists():
+        cells = (
+            (*pair, volume_kwh, spell_units(cost_kop, 2), spell_units(advances_kop, 2))
+            for *pair, volume_kwh, cost_kop, advances_kop in selectors.cell_rows(matrix.cells.all())
+        )
+        yield _package(matrix, forms.ALL_CELLS[advance], f"{matrix.territory}-{matrix.sector}", CELL_FIELDS, cells)
+
+
+def _position_rows(margin: Margin, advance: bool, bankrupt: bool) -> Iterator[tuple[forms.Registry, Sequence[object]]]:
+    who = margin.participant, margin.sector, margin.side
+    if margin.volume_kwh:
+        row = *who, margin.volume_kwh, margin.cost_rub, margin.difference_rub
+        yield forms.POSITIONS[margin.sector, advance].by_side[margin.side], row
+        if bankrupt and margin.sector == Sector.DAY_AHEAD:
+            yield forms.BANKRUPTS, row
+    if advance and margin.capacity_cost_rub:
+        yield forms.CAPACITY_ADVANCES, (*who, "", margin.capacity_cost_rub, "")
+
+
+def _package(
+    matrix: Matrix, registry: forms.Registry, reference: str, fields: Sequence[str], rows: Iterable[Sequence[object]]
+) -> Draft:
+    run, period, payment = matrix.run, matrix.run.period, PAYMENT_OF_STAGE.get(matrix.run.stage)
+    place, reference = (period.first_day, period.last_day, matrix.territory, matrix.due), reference.replace("_", "-")
+    territory = forms.TERRITORIES_IN_RUSSIAN[matrix.territory]
+    write = partial(
+        write_package,
+        form=registry.form.code,
+        version=run.version,
+        comment=f"{registry.title} ({territory}) за расчетный период {period.month:02} {period.year}",
+        id_prefix=f"{registry.form.code}{payment or ''}-{period.compact}-{reference}-v{run.version}",
+        fields=(*PLACE_FIELDS, *fields),
+        rows=(((*place, *row), "") for row in rows),
+    )
+    return Draft(registry.form, CFR, period, run.version, "xml", write, payment, reference)

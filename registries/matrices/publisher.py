@@ -1,0 +1,61 @@
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from registries.captions import run_captions
+from registries.forms import Draft, Form
+from registries.matrices import deadlines, forms, lists, workbooks  # noqa: F401 (deadlines and lists register themselves)
+from registries.matrices.packages import packages_of
+from registries.publishers import Publisher, register
+from registries.sheets import Sheet
+from registries.writers.xlsx import write_xlsx
+from settlement.market.freezing import frozen_names
+from settlement.matrices import selectors
+from settlement.matrices.billing import billed_run
+from settlement.matrices.frozen import CALCULATOR, PAYMENT_OF_STAGE
+from settlement.matrices.models import Matrix
+from settlement.rules.matrices.positions import Sector
+from settlement.runs.models import Run
+from settlement.runs.selectors import frozen_inputs
+from settlement.storage.bulk import batched
+
+PARTICIPANTS_A_PART = 20
+NOT_BILLED = "Реестр сформирован после платежа: обязательства не меняются, он учитывается в фактических расчетах."
+
+
+class MatrixPublisher(Publisher):
+    calculator = CALCULATOR
+
+    def parts(self, run: Run) -> Sequence[Any]:
+        everyone = sorted(frozen_names(frozen_inputs(run, CALCULATOR)))
+        return [["cfr", None], *(["participants", codes] for codes in batched(everyone, PARTICIPANTS_A_PART))]
+
+    def drafts(self, run: Run, part: Any) -> Iterator[Draft]:
+        (whose, codes), matrices = part, list(Matrix.objects.filter(run=run).order_by("territory", "sector"))
+        if whose == "cfr":
+            for matrix in matrices:
+                yield from packages_of(matrix)
+            return
+        names, remarks = frozen_names(frozen_inputs(run, CALCULATOR)), [] if billed_run(run) == run else [NOT_BILLED]
+        for code in codes:
+            yield from _workbooks(run, matrices, code, names, run_captions(run, code, names[code]) + remarks)
+
+
+def _workbooks(
+    run: Run, matrices: Sequence[Matrix], code: str, names: dict[str, str], captions: Sequence[str]
+) -> Iterator[Draft]:
+    payment, advance = PAYMENT_OF_STAGE.get(run.stage), run.stage in PAYMENT_OF_STAGE
+
+    def workbook(form: Form, *sheets: Sheet) -> Draft:
+        return Draft(form, code, run.period, run.version, "xlsx", lambda file: write_xlsx(file, *sheets), payment)
+
+    owed = [margin for margin in selectors.margins_of([run], code) if margin.volume_kwh or margin.capacity_cost_rub]
+    for sector in Sector:
+        if margins := [margin for margin in owed if margin.sector == sector]:
+            registry = forms.POSITIONS[sector, advance].own
+            yield workbook(registry.form, workbooks.positions_sheet(registry.title, captions, margins, advance=advance))
+    registry = forms.OWN_CELLS[advance]
+    if sheets := list(workbooks.cells_sheets(registry.title, captions, matrices, code, names, advance=advance)):
+        yield workbook(registry.form, *sheets)
+
+
+register(MatrixPublisher())

@@ -1,0 +1,70 @@
+"""A participant's positions and cells as sheets."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from registries.matrices.forms import SECTORS_IN_RUSSIAN, SIDES_IN_RUSSIAN, TERRITORIES_IN_RUSSIAN
+from registries.sheets import Column, Sheet, Total, money
+from settlement.matrices import selectors
+from settlement.matrices.models import Margin, Matrix
+from settlement.rules.matrices.positions import Sector, Side
+from settlement.rules.numbers import from_units
+
+TERRITORY, VOLUME, COST = Column("Территория"), Column("Объем", "кВт·ч", 0), money("Стоимость с НДС")
+DUE = Column("Дата платежа", holds="date")
+METHOD_NOTE = (
+    "Требования к матрице — по приложению 53 к Регламенту финансовых расчетов. Способ пропорционального "
+    "распределения и округления — допущение: он может отличаться от регламента."
+)
+DIFFERENCE_NOTE = "Величина D больше нуля остается у ЦФР, меньше нуля — возмещается комитенту за счет ЦФР."
+TOP_UP_NOTE = "Доплату вносит покупатель; сумму меньше нуля возвращает продавец."
+
+
+def positions_sheet(title: str, captions: Sequence[str], margins: Sequence[Margin], *, advance: bool) -> Sheet:
+    columns = [(VOLUME, "volume_kwh"), (COST, "cost_rub")]
+    if not advance:
+        columns.append((money("Величина D"), "difference_rub"))
+    if margins[0].sector == Sector.NON_PRICE:
+        columns.append((money("Стоимость мощности"), "capacity_cost_rub"))
+    rows = [
+        (
+            TERRITORIES_IN_RUSSIAN[margin.matrix.territory],
+            SIDES_IN_RUSSIAN[margin.side],
+            margin.matrix.due,
+            *(getattr(margin, name) for _, name in columns),
+        )
+        for margin in margins
+    ]
+    headings = [TERRITORY, Column("Договор"), DUE, *(column for column, _ in columns)]
+    return Sheet(title, headings, rows, captions, [] if advance else [DIFFERENCE_NOTE])
+
+
+def cells_sheets(
+    title: str,
+    captions: Sequence[str],
+    matrices: Sequence[Matrix],
+    participant: str,
+    names: Mapping[str, str],
+    *,
+    advance: bool,
+) -> Iterator[Sheet]:
+    """Its rows on one sheet and its columns on another: sales and purchases cannot share a total."""
+    figures = [VOLUME, COST] if advance else [VOLUME, COST, money("Авансы"), money("Доплата (возврат)")]
+    notes = [METHOD_NOTE] if advance else [TOP_UP_NOTE, METHOD_NOTE]
+    for side, name, other in ((Side.SELL, "Продажа", "покупателя"), (Side.BUY, "Покупка", "продавца")):
+        rows = [row for matrix in matrices for row in _cell_lines(matrix, participant, side, names)]
+        if rows:
+            parties = [Column(f"Код {other}"), Column(f"Наименование {other}")]
+            leading = [TERRITORY, Column("Продано"), Column("Куплено"), *parties, DUE]
+            sums = [sum(column) for column in list(zip(*rows, strict=True))[len(leading) :]]
+            total = Total(("Итого:", *[None] * (len(leading) - 1), *sums))
+            yield Sheet(f"{title}: {name.lower()}", leading + figures, [*rows, total], captions, notes, name)
+
+
+def _cell_lines(matrix: Matrix, participant: str, side: Side, names: Mapping[str, str]) -> Iterator[Sequence[Any]]:
+    cells = matrix.cells.filter(**{"seller" if side == Side.SELL else "buyer": participant})
+    for seller, sold, buyer, bought, volume_kwh, cost_kop, advances_kop in selectors.cell_rows(cells):
+        other = buyer if side == Side.SELL else seller
+        kopecks = [cost_kop] if advances_kop is None else [cost_kop, advances_kop, cost_kop - advances_kop]
+        where = TERRITORIES_IN_RUSSIAN[matrix.territory], SECTORS_IN_RUSSIAN[sold], SECTORS_IN_RUSSIAN[bought]
+        yield *where, other, names[other], matrix.due, volume_kwh, *(from_units(kop, 2) for kop in kopecks)

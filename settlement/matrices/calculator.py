@@ -1,0 +1,115 @@
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+from django.utils import timezone
+
+from settlement.matrices import billing, lists, markets, selectors
+from settlement.matrices.freezing import MatrixFreezer, in_matrix
+from settlement.matrices.frozen import CALCULATOR, KIND_OF_STAGE, STAGES, FrozenMatrices, MatrixKey
+from settlement.matrices.models import Matrix
+from settlement.rules.matrices.amounts import vat_included
+from settlement.rules.matrices.positions import matrix_of
+from settlement.rules.messages import Message, Refusal, say
+from settlement.rules.numbers import from_units, to_units
+from settlement.rules.period import Period
+from settlement.runs.calculators import Amount, Calculator, Claim, register
+from settlement.runs.models import CFR, Run, Stage
+from settlement.runs.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from settlement.matrices.calculation import MatrixCalculation, MatrixRows
+
+
+def _calculation(run: Run, frozen: FrozenMatrices, key: MatrixKey) -> "MatrixCalculation":
+    from settlement.matrices.calculation import MatrixCalculation  # every command would otherwise wait for NumPy
+
+    return MatrixCalculation(run, frozen, key)
+
+
+class MatrixCalculator(Calculator):
+    key = CALCULATOR
+    stages = STAGES
+
+    def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
+        return MatrixFreezer(period, stage, timezone.localdate()).freeze()
+
+    def parts(self, inputs: Snapshot) -> Sequence[str]:
+        """By sector: which territories make a matrix depends on the period."""
+        return sorted({matrix_of(key.split()[1]) for key in inputs.rows("positions")})
+
+    def calculate(self, run: Run, inputs: Snapshot, part: str) -> list["MatrixRows"]:
+        frozen, built, problems = FrozenMatrices(inputs, run.period, run.stage), [], []
+        for key in (key for key in frozen.loaded if key[1] == part):
+            try:
+                built.append(_calculation(run, frozen, key).rows())
+            except Refusal as refusal:
+                problems += [in_matrix(key, problem) for problem in refusal.problems]
+        if problems:
+            raise Refusal(*problems)
+        return built
+
+    def store(self, run: Run, results: list["MatrixRows"]) -> None:
+        for rows in results:
+            rows.store()
+
+    def claims(self, run: Run) -> Iterator[Claim]:
+        """The month is owed only as its difference from the advances, which are claims of their own."""
+        if billed := billing.billed_run(run):
+            for matrix in Matrix.objects.filter(run=billed).order_by("territory", "sector"):
+                yield from _claims_of(matrix, billing.frozen_of(billed))
+
+    def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
+        kind = KIND_OF_STAGE[run.stage]
+        for matrix in Matrix.objects.filter(run=run):
+            rows = selectors.cell_rows(selectors.cells_of([matrix], participant))
+            for seller, sector, buyer, market, volume_kwh, cost_kop, _ in rows:
+                line = market, kind, f"{matrix.territory}/{sector}", f"{seller} → {buyer}"
+                yield Amount(*line, from_units(volume_kwh, 0), None, from_units(cost_kop, 2))
+
+    def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
+        frozen = FrozenMatrices(inputs, run.period, run.stage)
+        stored = {(matrix.territory, matrix.sector): matrix for matrix in Matrix.objects.filter(run=run)}
+        for key in sorted(stored.keys() | frozen.loaded.keys()):
+            if key in stored and key in frozen.loaded:
+                yield from (in_matrix(key, fault) for fault in _calculation(run, frozen, key).faults_of(stored[key]))
+            else:
+                yield in_matrix(key, say("The matrix and its positions are not both stored."))
+
+
+def _claims_of(matrix: Matrix, frozen: FrozenMatrices) -> Iterator[Claim]:
+    kind, due, vat_rate = KIND_OF_STAGE[frozen.stage], matrix.due, cache(frozen.vat_rate)
+
+    def vat(seller: str, gross_kop: int) -> int | None:
+        rate = vat_rate(seller)
+        return None if rate is None else vat_included(gross_kop, rate)
+
+    for seller, sector, buyer, market, _, cost_kop, advances_kop in list(selectors.cell_rows(matrix.cells.all())):
+        contract, kop = f"{matrix.territory}/{sector}", cost_kop - (advances_kop or 0)
+        if kop > 0:
+            yield Claim(market, kind, contract, buyer, seller, due, kop, vat(seller, kop))
+        elif kop < 0:
+            yield Claim(market, markets.REFUND, contract, seller, buyer, due, -kop, vat(seller, -kop))
+    for margin in matrix.margins.exclude(difference_rub=0).order_by("id"):
+        seller, kop = margin.participant, to_units(margin.difference_rub, 2)
+        result, debtor, creditor = (markets.CFR_GAIN, seller, CFR) if kop > 0 else (markets.CFR_LOSS, CFR, seller)
+        contract = f"{matrix.territory}/{margin.sector}"
+        yield Claim(margin.sector, result, contract, debtor, creditor, due, abs(kop), vat(seller, abs(kop)))
+
+
+class AwaitedLists(Calculator):
+    """Calculates nothing: it holds the final settlement back while list 113г is awaited."""
+
+    key = "lists"
+    stages = (Stage.FINAL,)
+
+    def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
+        awaited = lists.awaited_by_finals(period)
+        return Snapshot(missing=awaited) if awaited else None
+
+    def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
+        return iter(())
+
+
+register(MatrixCalculator())
+register(AwaitedLists())

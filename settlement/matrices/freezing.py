@@ -1,0 +1,115 @@
+"""Freezing what a stage's matrices are built from."""
+
+from datetime import date
+
+from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_parameters, frozen_names
+from settlement.market.models import Listing
+from settlement.market.selectors import listed
+from settlement.matrices import billing, lists
+from settlement.matrices.frozen import BILLED, CALCULATOR, KIND_OF_STAGE, PAYMENT_OF_STAGE, FrozenMatrices, MatrixKey
+from settlement.matrices.models import Matrix, Position, Reorganisation
+from settlement.rules.matrices.deadlines import nominal_payment_date
+from settlement.rules.matrices.positions import Sector, Side, faults_of, successor_of
+from settlement.rules.messages import Message, say
+from settlement.rules.parameters import VAT
+from settlement.rules.period import Period
+from settlement.runs.selectors import frozen_inputs, published_run
+from settlement.runs.snapshot import EVERYONE, Snapshot
+
+
+def in_matrix(key: MatrixKey, problem: Message) -> Message:
+    return say("positions: %(matrix)s: %(problem)s", matrix=" ".join(key), problem=problem)
+
+
+class MatrixFreezer:
+    def __init__(self, period: Period, stage: str, today: date) -> None:
+        self.period, self.stage, self.today = period, stage, today
+        self.snapshot = Snapshot()
+        self.frozen = FrozenMatrices(self.snapshot, period, stage)
+
+    def freeze(self) -> Snapshot | None:
+        kind, published = KIND_OF_STAGE[self.stage], published_run(self.period, self.stage)
+        positions = list(Position.objects.filter(period=self.period, stage=kind))
+        if not positions and not published:
+            return None
+        self._freeze_positions(positions)
+        self._freeze_lists()
+        freeze_parameters(self.snapshot, self.period, [VAT])
+        freeze_due_dates(self.snapshot, {kind: nominal_payment_date(self.period, PAYMENT_OF_STAGE.get(self.stage))})
+        freeze_names(self.snapshot, (who[0] for of_matrix in self.frozen.loaded.values() for who in of_matrix))
+        self._check_markets()
+        if not self.frozen.is_advance:
+            self._freeze_billed_advances()
+        elif not (published and self._repeats(frozen_inputs(published, CALCULATOR))):
+            self._freeze_own_billing()
+        return self.snapshot
+
+    def _freeze_positions(self, positions: list[Position]) -> None:
+        completed = Reorganisation.objects.filter(completed_on__lte=self.period.first_day)
+        changes = {change.participant_id: change for change in completed}
+        successors = {code: change.successor_id for code, change in changes.items()}
+        for position in positions:
+            code, owner = position.participant_id, successor_of(position.participant_id, successors)
+            figures = "volume_kwh", "cost_rub", "capacity_cost_rub"
+            self.snapshot.add_record("positions", position.key, position, *figures, audience=owner)
+            if code != owner:
+                values = {"successor": owner}
+                self.snapshot.add("reorganisations", code, values, audience=owner, source=changes[code].source)
+
+    def _freeze_lists(self) -> None:
+        """Only the entries that bear on these positions, so that no other entry outdates the run."""
+        everyone = [(key[1], *who) for key, of_matrix in self.frozen.loaded.items() for who in of_matrix]
+        sellers = {code for _, code, _, side in everyone if side == Side.SELL}
+        concerned = {
+            Listing.List.CONSUMPTION_ONLY: {
+                code for _, code, sector, side in everyone if (sector, side) == (Sector.DAY_AHEAD, Side.SELL)
+            },
+            Listing.List.DEBTOR: {
+                code for matrix, code, _, side in everyone if (matrix, side) == (Sector.DAY_AHEAD, Side.BUY)
+            },
+        }
+        if self.frozen.is_advance:
+            concerned[Listing.List.NO_ADVANCES] = sellers
+        else:
+            concerned[Listing.List.BANKRUPT] = {code for _, code, _, _ in everyone}
+            self.snapshot.missing += lists.awaited_by_finals(self.period)
+        for which, codes in concerned.items():
+            for code in codes & listed(which, self.period):
+                self.snapshot.add("listings", f"{which.value} {code}", {"list": which.value}, audience=code)
+            if codes:
+                self.snapshot.warnings += lists.doubts_about(which, self.period)
+
+    def _check_markets(self) -> None:
+        for key, of_matrix in self.frozen.loaded.items():
+            sides = {side for (_, _, side), loaded in of_matrix.items() if loaded.volume_kwh}
+            lopsided = say("Only one side is loaded: a matrix needs both sellers and buyers.")
+            faults = [lopsided] if len(sides) == 1 else faults_of(self.frozen.market(key))
+            self.snapshot.missing += [in_matrix(key, fault) for fault in faults]
+
+    def _freeze_billed_advances(self) -> None:
+        for stage, run in billing.billed_advances(self.period).items():
+            self.snapshot.add(BILLED, stage, {"version": run.version}, audience=EVERYONE)
+            freeze_names(self.snapshot, frozen_names(frozen_inputs(run, CALCULATOR)))
+            for key in Matrix.objects.filter(run=run).values_list("territory", "sector"):
+                if key not in self.frozen.loaded:
+                    waiting = say("The month is not loaded, so its advances stand as they were billed.")
+                    if (warning := in_matrix(key, waiting)) not in self.snapshot.warnings:
+                        self.snapshot.warnings.append(warning)
+
+    def _repeats(self, published: Snapshot) -> bool:
+        """Unchanged inputs keep the published version's billing: time alone outdates no published run."""
+        billed = {BILLED: dict(published.rows(BILLED))}
+        if Snapshot(self.snapshot.tables | billed).sha256 != published.sha256:
+            return False
+        self.snapshot.tables |= billed
+        return True
+
+    def _freeze_own_billing(self) -> None:
+        if billing.is_closed(self.period, self.stage, self.today):
+            billed = billing.billed_advances(self.period).get(self.stage)
+            self.snapshot.add(BILLED, self.stage, {"version": billed.version if billed else 0}, audience=EVERYONE)
+            self.snapshot.warnings.append(too_late_to_bill())
+
+
+def too_late_to_bill() -> Message:
+    return say("This advance came after its payment, so it changes no obligation. The month's matrix settles it.")

@@ -1,0 +1,161 @@
+"""Lists 45, 46, 46а and 113г: who draws each up, from what, and handing it over (Regulation 16, 2.8 and 21.1)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from simple_history.utils import bulk_create_with_history
+
+from settlement.market.models import Gtp, Listing
+from settlement.market.selectors import gtps_trading_in, listed, participant_names
+from settlement.matrices.markets import DEBTOR_SOURCES
+from settlement.matrices.models import HandOver, ListPublication, Position
+from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.period import Period
+from settlement.runs.models import CFR, COUNCIL, OPERATOR
+from settlement.runs.services import review_runs
+from settlement.storage.transactions import lock
+
+List = Listing.List
+
+
+@dataclass(frozen=True)
+class Passage:
+    number: str
+    author: str
+    reader: str
+
+
+PASSAGES: dict[str, Passage] = {
+    List.NO_ADVANCES: Passage("46а", CFR, OPERATOR),
+    List.DEBTOR: Passage("46", CFR, COUNCIL),
+    List.CONSUMPTION_ONLY: Passage("45", OPERATOR, CFR),
+    List.BANKRUPT: Passage("113г", CFR, OPERATOR),
+}
+
+
+def versions(which: str, period: Period) -> QuerySet[HandOver]:
+    return HandOver.objects.filter(list=which, period=period).select_related("publication").order_by("version")
+
+
+def consumers_only(period: Period) -> set[str]:
+    """List 45: those who on the 1st may trade in consumption ГТП, and in no generation, export or import one."""
+    kinds = defaultdict(set)
+    trading = gtps_trading_in(period).exclude(trades_from__gt=period.first_day)
+    for participant, kind in trading.values_list("participant", "kind"):
+        kinds[participant].add(kind)
+    return {participant for participant, own in kinds.items() if own == {Gtp.Kind.CONSUMPTION}}
+
+
+def proposal(which: str, period: Period, today: date) -> set[str]:
+    """What the list's author starts from. Entries that were loaded, or handed over already, are kept."""
+    if which == List.CONSUMPTION_ONLY:
+        return consumers_only(period)
+    entries = listed(List(which), period)
+    if versions(which, period).exists():
+        return entries
+    if which == List.DEBTOR:
+        overdue = {code for source in DEBTOR_SOURCES for code in source(today)}
+        return entries | overdue | listed(List.BANKRUPT, period - 1) | listed(List.BANKRUPT, period)
+    last_month = listed(List(which), period - 1)
+    return entries or (last_month & listed(List.NO_ADVANCES, period) if which == List.BANKRUPT else last_month)
+
+
+def doubts_about(which: str, period: Period) -> list[Message]:
+    """Warnings for a run that reads the list."""
+    latest, entries = versions(which, period).last(), listed(List(which), period)
+    facts = {"number": PASSAGES[which].number, "period": period}
+    if latest and latest.names.keys() != entries:
+        return [say("List %(number)s of %(period)s was edited after it was handed over.", **facts)]
+    if latest or entries or (which == List.BANKRUPT and not listed(List.NO_ADVANCES, period)):
+        return []
+    return [say("List %(number)s of %(period)s is neither handed over nor loaded, so it counts as empty.", **facts)]
+
+
+def awaited_by_finals(period: Period) -> list[Message]:
+    """List 113г is drawn from list 46а. Where ЦФР handed over one with names on it, finals wait for the other."""
+    no_advances = versions(List.NO_ADVANCES, period).last()
+    if not (no_advances and no_advances.names) or versions(List.BANKRUPT, period).exists():
+        return []
+    return [say("listings: ЦФР has not yet handed over list 113г of %(period)s.", period=period)]
+
+
+def awaited_from(author: str, this_month: Period) -> list[Period]:
+    """The period of each list that is the author's to hand over now. List 113г looks back on last month."""
+    if not HandOver.objects.exists() and not Position.objects.exists():
+        return []
+    own = [which for which, passage in PASSAGES.items() if passage.author == author and which != List.BANKRUPT]
+    awaited = [this_month for which in own if not versions(which, this_month).exists()]
+    return [*awaited, this_month - 1] if author == CFR and awaited_by_finals(this_month - 1) else awaited
+
+
+def awaiting_publication() -> list[Period]:
+    handed = HandOver.objects.filter(list=List.DEBTOR).order_by("version").values_list("period", "publication")
+    return [period for period, publication in dict(handed).items() if publication is None]
+
+
+def _objections(which: str, period: Period, codes: set[str], today: date) -> Iterator[Message]:
+    if which == List.CONSUMPTION_ONLY and today < period.first_day:
+        yield say("List 45 shows the register on the 1st, so it cannot be handed over before the month begins.")
+    if which == List.CONSUMPTION_ONLY and codes != consumers_only(period):
+        yield say("List 45 is derived from the register. Correct the ГТП instead.")
+    if which == List.BANKRUPT and today < period.last_day:
+        yield say("List 113г names those in liquidation all month, so it cannot be handed over before the month ends.")
+    if which == List.BANKRUPT:
+        for code in sorted(codes - listed(List.NO_ADVANCES, period)):
+            yield say("%(code)s is not on list 46а, so it cannot be on list 113г.", code=code).at("participants")
+    if which == List.NO_ADVANCES:
+        for code in sorted(listed(List.BANKRUPT, period) - codes):
+            yield say("%(code)s is on list 113г. Take it off that list first.", code=code).at("participants")
+
+
+@transaction.atomic
+def record_hand_over(
+    which: str, period: Period, participants: Iterable[str], *, reason: str, user: Any, today: date
+) -> HandOver:
+    """Make these the list's entries. `registries.matrices.lists.hand_over` also issues the signed document."""
+    lock(f"lists {period}")
+    codes, names, latest = set(participants), participant_names(), versions(which, period).last()
+    unknown = sorted(codes - names.keys())
+    refuse_if(say("There is no participant %(code)s.", code=code).at("participants") for code in unknown)
+    refuse_if(_objections(which, period, codes, today))
+    entries = listed(List(which), period)
+    if latest and latest.names.keys() == codes == entries:
+        raise Refusal(say("This list is already handed over, and nothing has changed."))
+    if latest and not reason:
+        raise Refusal(say("This list is already handed over, so a new version needs a reason.").at("reason"))
+    for entry in Listing.objects.filter(list=which, period=period, participant__in=entries - codes):
+        entry._history_user = user  # type: ignore[attr-defined]
+        entry.delete()
+    added = [Listing(list=which, period=period, participant_id=code) for code in sorted(codes - entries)]
+    bulk_create_with_history(added, Listing, default_user=user)
+    review_runs(period)
+    return HandOver.objects.create(
+        list=which,
+        period=period,
+        version=latest.version + 1 if latest else 1,
+        names={code: names[code] for code in sorted(codes)},
+        reason=reason,
+        handed_by=user,
+    )
+
+
+def unpublished_debtors(period: Period) -> HandOver:
+    latest = versions(List.DEBTOR, period).last()
+    if latest is None:
+        raise Refusal(say("ЦФР has not yet handed over list 46 of %(period)s.", period=period))
+    if hasattr(latest, "publication"):
+        raise Refusal(say("This version of the list is already published."))
+    return latest
+
+
+@transaction.atomic
+def record_publication(hand_over: HandOver, *, user: Any) -> ListPublication:
+    lock(f"lists {hand_over.period}")
+    if unpublished_debtors(hand_over.period) != hand_over:
+        raise Refusal(say("ЦФР has corrected the list meanwhile. Publish the new version."))
+    return ListPublication.objects.create(hand_over=hand_over, published_by=user)
