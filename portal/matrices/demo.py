@@ -31,6 +31,8 @@ MARKETS = {
     ("far_east", "day_ahead"): (5000, "2.40", {"TAIGAGEN": 1}, {"KEDRSBYT": 1}),
     ("ncz-1", "non_price"): (3000, "3.10", {"VOLNAGEN": 1}, {"MAYAKSBT": 1}),
 }
+# Some of what is sold day-ahead is bought on the balancing market.
+CROSSING_KWH = {("main", "day_ahead"): 1_500_000, ("main", "balancing"): -1_500_000}
 REFUNDER = "ZARYAGEN"  # its advances run ahead of its month
 PUNCTUAL = "MAYAKSBT"  # never on list 46, so the sellers on list 45 always have a buyer
 
@@ -50,11 +52,12 @@ def _positions(period: Period, stage: str, random: Random) -> Iterator[dict[str,
             continue
         total_kwh = int(mwh * 1000 * between(random, "0.97", "1.03", 4) * (1 if is_month else Decimal("0.4")))
         for side, shares in (("sell", sellers), ("buy", buyers)):
+            crossing = CROSSING_KWH.get((territory, sector), 0) if is_month and side == "sell" else 0
             weights = [
                 share * random.randint(980, 1020) * (1 if is_month or code != REFUNDER else 2)
                 for code, share in shares.items()
             ]
-            for code, volume_kwh in zip(shares, apportion(total_kwh, weights), strict=True):
+            for code, volume_kwh in zip(shares, apportion(total_kwh + crossing, weights), strict=True):
                 cost_rub = round_rub(volume_kwh * Decimal(price) * between(random, "0.99", "1.01", 4))
                 capacity_rub = round_rub(total_kwh * Decimal("0.9")) if sector == "non_price" else None
                 place = {"period": period, "stage": kind, "territory": territory, "sector": sector, "side": side}
