@@ -38,7 +38,7 @@ ROWS = [
     Row("home:api_docs", ANYONE),
     Row("documents:list", SIGNED_IN),
     Row("documents:period", SIGNED_IN, last_period),
-    Row("documents:archive", "seller buyer operator cfr", lambda demo: [demo.open_period], hidden_from="council"),
+    Row("documents:archive", "seller buyer operator cfr council", lambda demo: [demo.open_period]),
     Row("documents:schema", ANYONE, lambda demo: ["KOMMOD_CFR_REESTR_FACT_LIAB_XML"]),
     Row("documents:certificate", ANYONE),
     *(
