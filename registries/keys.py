@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
@@ -24,6 +25,12 @@ OWN_KEY_LIFETIME = timedelta(days=3653)
 class SigningKey:
     key: rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
     certificate: x509.Certificate
+    issuers: tuple[x509.Certificate, ...]  # the rest of the certificate's file, which a reader needs to reach its root
+
+    @property
+    def has_registry_usage(self) -> bool:
+        usages = (each.value for each in self.certificate.extensions if isinstance(each.value, x509.ExtendedKeyUsage))
+        return any(REGISTRY_USAGE in usage for usage in usages)
 
 
 def is_self_made() -> bool:
@@ -31,9 +38,9 @@ def is_self_made() -> bool:
     return not (settings.OREM_SIGNING_KEY or settings.OREM_SIGNING_COMMAND)
 
 
-def _new_key_and_certificate() -> bytes:
+def self_signed(common_name: str, lifetime: timedelta) -> SigningKey:
     key = rsa.generate_private_key(65537, 2048)
-    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "orem-portal (not a qualified signature)")])
+    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, common_name)])
     certificate = (
         x509.CertificateBuilder()
         .subject_name(name)
@@ -41,14 +48,17 @@ def _new_key_and_certificate() -> bytes:
         .public_key(key.public_key())
         .serial_number(x509.random_serial_number())
         .not_valid_before(timezone.now() - timedelta(days=1))
-        .not_valid_after(timezone.now() + OWN_KEY_LIFETIME)
+        .not_valid_after(timezone.now() + lifetime)
         .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.EMAIL_PROTECTION, REGISTRY_USAGE]), critical=False)
         .sign(key, hashes.SHA256())
     )
-    pem = serialization.Encoding.PEM
-    return key.private_bytes(
-        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    ) + certificate.public_bytes(pem)
+    return SigningKey(key, certificate, ())
+
+
+def _new_key_and_certificate() -> bytes:
+    made, pem = self_signed("orem-portal (not a qualified signature)", OWN_KEY_LIFETIME), serialization.Encoding.PEM
+    key = made.key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    return key + made.certificate.public_bytes(pem)
 
 
 def _own_key_file() -> Path:
@@ -58,6 +68,7 @@ def _own_key_file() -> Path:
         with tempfile.NamedTemporaryFile(dir=path.parent) as draft:
             draft.write(_new_key_and_certificate())
             draft.flush()
+            os.fsync(draft.fileno())
             try:
                 os.link(draft.name, path)
             except FileExistsError:
@@ -69,15 +80,17 @@ def _own_key_file() -> Path:
 def _read(key_file: Path, certificate_file: Path) -> SigningKey:
     try:
         key = serialization.load_pem_private_key(key_file.read_bytes(), password=None)
-        certificate = x509.load_pem_x509_certificate(certificate_file.read_bytes())
+        chain = x509.load_pem_x509_certificates(certificate_file.read_bytes())
+        own = [certificate for certificate in chain if certificate.public_key() == key.public_key()]
+    except UnsupportedAlgorithm as error:
+        raise Refusal(
+            say("The portal cannot use this kind of key itself. For GOST, set OREM_SIGNING_COMMAND.")
+        ) from error
     except (OSError, ValueError, TypeError) as error:
         raise Refusal(say("The signing key or its certificate cannot be read: %(error)s", error=error)) from error
-    if (
-        not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey)
-        or key.public_key() != certificate.public_key()
-    ):
+    if not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey) or not own:
         raise Refusal(say("The signing key must be an RSA or elliptic-curve key that matches its certificate."))
-    return SigningKey(key, certificate)
+    return SigningKey(key, own[0], tuple(certificate for certificate in chain if certificate not in own))
 
 
 def signing_key() -> SigningKey:

@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from settlement.market.models import Participant
 from settlement.storage.records import AppendOnly
 
+LANGUAGES = [("ru", "Русский"), ("en", "English")]
+
 
 class Role(models.TextChoices):
     PARTICIPANT = "participant", _("Participant")
@@ -18,6 +20,10 @@ class Role(models.TextChoices):
 class User(AbstractUser):
     role = models.CharField(_("role"), max_length=12, choices=Role)
     is_demo = models.BooleanField(default=False, editable=False)
+    language = models.CharField(_("language of e-mail"), max_length=2, choices=LANGUAGES, default="ru")
+    second_factor_since = models.DateTimeField(null=True, editable=False)
+    # A company's administrator chose this user's address or saw its password link, so may be able to sign in as it.
+    set_up_by_company = models.BooleanField(default=False, editable=False)
     companies: "models.ManyToManyField[Participant, Membership]" = models.ManyToManyField(
         Participant, through="Membership", related_name="users"
     )
@@ -29,6 +35,12 @@ class User(AbstractUser):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.is_staff = self.role == Role.OPERATOR
         super().save(*args, **kwargs)
+
+    @property
+    def state(self) -> str:
+        if not self.is_active:
+            return "blocked"
+        return "active" if self.has_usable_password() else "invited"
 
 
 class Membership(models.Model):
@@ -45,6 +57,20 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} {self.company_id}"
+
+
+class ApiToken(models.Model):
+    """A token's name and reach; knox keeps its hash. A participant's token never gains a company."""
+
+    hashed = models.OneToOneField("knox.AuthToken", models.CASCADE, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(_("name"), max_length=100)
+    companies = models.ManyToManyField(Participant, related_name="tokens")
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.user} №{self.pk} {self.name}"
 
 
 class AuditEvent(AppendOnly):

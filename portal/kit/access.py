@@ -10,6 +10,7 @@ from django.http import Http404, HttpRequest
 from rest_framework.permissions import BasePermission
 
 from portal.accounts.models import Role, User
+from portal.accounts.tokens import companies_open_to
 from settlement.runs import models as runs
 
 PUBLIC = ("anyone",)
@@ -64,7 +65,7 @@ class Viewer:
             raise Http404
         if user.role != Role.PARTICIPANT:
             return cls(user, {}, "")
-        companies = dict(user.companies.values_list("code", "name"))
+        companies = dict(companies_open_to(user, getattr(request, "auth", None)).values_list("code", "name"))
         company = request.GET.get("company") or request.session.get("company", "")
         if company not in companies:
             company = next(iter(companies), "")

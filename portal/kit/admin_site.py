@@ -15,4 +15,4 @@ class OperatorSite(admin.AdminSite):
         return redirect("admin:index")
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return redirect("home:home")
+        return redirect("accounts:change_password")

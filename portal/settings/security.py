@@ -1,4 +1,7 @@
+from datetime import timedelta
 from urllib.parse import urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
 
 from portal.settings.environment import env, kept_secret
 
@@ -28,7 +31,34 @@ CONTENT_SECURITY_POLICY = {
 }
 
 AUTH_USER_MODEL = "accounts.User"
-AUTHENTICATION_BACKENDS = ["portal.accounts.backends.RoleBackend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "portal.accounts.backends.RoleBackend"]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "home:home"
 REST_KNOX = {"TOKEN_TTL": None}
+KNOX_TOKEN_MODEL = "knox.AuthToken"
+SESSION_COOKIE_AGE = 12 * 3600
+
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+
+# A lock holds one name at one address, so nobody can shut out a user elsewhere, or a whole office.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "portal.accounts.throttling.client_network"
+AXES_LOCKOUT_CALLABLE = "portal.accounts.throttling.locked_out"
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "new_password", "new_password_again"]
+AXES_DISABLE_ACCESS_LOG = True  # the audit log has it
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+
+OTP_TOTP_ISSUER = f"OREM {_address.hostname}"
+OREM_TOTP_ROLES = [role.strip() for role in env.list("OREM_TOTP_ROLES", default=[])]
+if not set(OREM_TOTP_ROLES) <= {"operator", "cfr", "council", "participant"}:
+    raise ImproperlyConfigured("OREM_TOTP_ROLES is a list of roles, such as operator,cfr,council")

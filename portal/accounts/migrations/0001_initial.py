@@ -90,6 +90,17 @@ class Migration(migrations.Migration):
                 ),
                 ("is_demo", models.BooleanField(default=False, editable=False)),
                 (
+                    "language",
+                    models.CharField(
+                        choices=[("ru", "Русский"), ("en", "English")],
+                        default="ru",
+                        max_length=2,
+                        verbose_name="language of e-mail",
+                    ),
+                ),
+                ("second_factor_since", models.DateTimeField(editable=False, null=True)),
+                ("set_up_by_company", models.BooleanField(default=False, editable=False)),
+                (
                     "groups",
                     models.ManyToManyField(
                         blank=True,

@@ -1,0 +1,19 @@
+"""The seller's administrator invites a colleague and makes a token, whose secret nobody keeps."""
+
+from collections.abc import Iterator
+
+from portal.accounts import services, tokens
+from portal.accounts.audit import audit
+from portal.accounts.models import Role
+from portal.demo.stage import Demo, Event
+
+
+def events(demo: Demo) -> Iterator[Event]:
+    def set_up_the_company() -> None:
+        seller, name = demo.user("seller"), "zarya-accounts"
+        services.add_user(name, Role.PARTICIPANT, ["ZARYAGEN"], by=seller, email=f"{name}@demo.example")
+        audit(None, "accounts:invite", f"{name} ZARYAGEN", actor=seller.username)
+        token = tokens.make_token(seller, "Выгрузка реестров в бухгалтерию", ["ZARYAGEN"])
+        audit(None, "accounts:new_token", token.record, actor=seller.username)
+
+    yield Event(demo.periods[0].first_day, set_up_the_company)

@@ -1,0 +1,144 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.db.models import Q, QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from portal.accounts import services, tokens
+from portal.accounts.models import ApiToken
+from portal.kit.access import EVERY_ROLE, Viewer
+from portal.kit.columns import Column
+from portal.kit.endpoints import Action
+from portal.kit.listing import Listing
+from settlement.rules.messages import Refusal, say
+
+LONGEST_DAYS = 3650
+
+
+def tokens_of(viewer: Viewer) -> QuerySet[ApiToken]:
+    """One's own; for an administrator, all that reach the company; for the operator, all."""
+    every = ApiToken.objects.select_related("user", "hashed").order_by("-id")
+    if viewer.is_operator:
+        return every
+    if not viewer.is_participant:
+        return every.filter(user=viewer.user)
+    whose = Q() if services.administers(viewer.user, viewer.company) else Q(user=viewer.user)
+    return every.filter(whose, companies=viewer.company)
+
+
+class ApiTokens(Listing):
+    roles = EVERY_ROLE
+    title = _("API tokens")
+    empty = _("There are no tokens. A script needs one to use the API.")
+    search = ("name", "user__username")
+    columns = (
+        Column("id", _("Number"), 0),
+        Column("name", _("Purpose"), wraps=True),
+        Column("user", _("User"), read="user__username"),
+        Column("begins_with", _("Begins with"), read=lambda token: token.hashed.token_key[:6]),
+        Column("created_at", _("Made"), "moment"),
+        Column("last_used_at", _("Last used"), "moment"),
+        Column("expires_at", _("Expires"), "moment", "hashed__expiry"),
+    )
+
+    def rows(self) -> QuerySet[ApiToken]:
+        return tokens_of(self.viewer)
+
+    def page_columns(self) -> list[Column]:
+        if "export" in self.request.GET:
+            return super().page_columns()
+        revoke = Column(
+            "revoke",
+            _("Action"),
+            read=lambda token: gettext("Revoke"),
+            link=lambda token: reverse("accounts:revoke_token", args=[token.pk]),
+        )
+        return [*super().page_columns(), revoke]
+
+    def context(self) -> dict[str, Any]:
+        return {"links": [(_("New token"), reverse("accounts:new_token"))], "back": reverse("accounts:profile")}
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label=_("Purpose"), max_length=100, help_text=_("Such as the name of the script."))
+    days = forms.IntegerField(
+        label=_("Lifetime in days"),
+        min_value=1,
+        max_value=LONGEST_DAYS,
+        required=False,
+        help_text=_("Leave it empty for a token that works until it is revoked."),
+    )
+    every_company = forms.BooleanField(label=_("For every company that I act for"), required=False)
+
+
+class NewTokenSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="record.pk")
+    token = serializers.CharField(source="secret", help_text="Shown this once")
+
+
+class MakeToken(Action):
+    roles = EVERY_ROLE
+    title = _("New token")
+    explanation = _("A token can do whatever you can, with no password or code.")
+    submit = _("Make a token")
+    form_class = TokenForm
+    serializer = NewTokenSerializer
+
+    def form(self, data: Any, files: Any) -> TokenForm:
+        form = TokenForm(data)
+        if len(self.viewer.companies) < 2:
+            del form.fields["every_company"]
+        return form
+
+    def perform(self, data: dict[str, Any]) -> tokens.NewToken:
+        parent = getattr(self.request, "auth", None)
+        if isinstance(parent, ApiToken) and parent.hashed.expiry:
+            raise Refusal(say("A token that expires cannot make other tokens."))
+        companies = [code for code in self.viewer.companies if data.get("every_company") or code == self.viewer.company]
+        made = tokens.make_token(self.viewer.user, data["name"], companies, days=data["days"])
+        self.object = made.record
+        return made
+
+    def api_outcome(self, outcome: tokens.NewToken) -> tokens.NewToken:
+        return outcome
+
+    def respond(self, outcome: tokens.NewToken) -> HttpResponseBase:
+        example_url = settings.OREM_URL + reverse("api:documents:list")
+        return render(self.request, "accounts/new_token.html", {"token": outcome, "example_url": example_url})
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("accounts:tokens")}
+
+
+class RevokeToken(Action):
+    """A company's administrator who revokes a colleague's token takes only that company from it."""
+
+    roles = EVERY_ROLE
+    title = _("Revoke a token")
+    explanation = _("Scripts that use it are refused from this moment.")
+    submit = _("Revoke")
+    done = _("The token is revoked.")
+
+    def load(self) -> ApiToken:
+        return get_object_or_404(tokens_of(self.viewer), pk=self.kwargs["pk"])
+
+    def perform(self, data: dict[str, Any]) -> ApiToken:
+        if not self.viewer.is_participant:
+            tokens.revoke_token(self.object)
+            return self.object
+        own = self.object.user == self.viewer.user
+        for company in self.object.companies.filter(pk__in=self.viewer.companies if own else [self.viewer.company]):
+            tokens.withdraw_company(self.object, company.pk)
+        return self.object
+
+    def next_url(self, outcome: ApiToken) -> str:
+        return reverse("accounts:tokens")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("accounts:tokens")}

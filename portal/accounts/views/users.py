@@ -1,0 +1,328 @@
+"""Users, as the operator and a company's own people see them. A company never learns of a user's other companies."""
+
+from collections.abc import Collection
+from typing import Any, ClassVar
+
+from django import forms
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.accounts import services
+from portal.accounts.forms import email_field, language_field
+from portal.accounts.links import LINK_DAYS
+from portal.accounts.models import Membership, Role, User
+from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.columns import Column
+from portal.kit.endpoints import Action, Detail
+from portal.kit.listing import Listing
+from settlement.market.models import Participant
+
+STATES = {"active": _("has a password"), "invited": _("awaits a password"), "blocked": _("access blocked")}
+
+
+def user_url(user: User) -> str:
+    return reverse("accounts:user", args=[user.pk])
+
+
+def memberships_of(viewer: Viewer) -> QuerySet[Membership]:
+    every = Membership.objects.select_related("company").order_by("company_id")
+    return every if viewer.is_operator else every.filter(company=viewer.company)
+
+
+def users_of(viewer: Viewer) -> QuerySet[User]:
+    every = User.objects.prefetch_related(Prefetch("memberships", memberships_of(viewer))).order_by("username")
+    return every if viewer.is_operator else every.filter(companies=viewer.company)
+
+
+class UserFilters(FilterSet):
+    role = ChoiceFilter(label=_("Role"), choices=Role.choices, empty_label=_("All"))
+
+
+class Users(Listing):
+    roles = PARTICIPANT + OPERATOR
+    title = _("Users")
+    filters = UserFilters
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("username", _("User"), link=user_url),
+        Column("email", _("E-mail address")),
+        Column("role", _("Role"), labels=dict(Role.choices)),
+        Column("companies", _("Companies"), read=lambda u: " ".join(m.company_id for m in u.memberships.all())),
+        Column(
+            "administrator", _("Administrator"), "flag", lambda u: any(m.is_administrator for m in u.memberships.all())
+        ),
+        Column("second_factor", _("Two-step sign-in"), "flag", lambda user: user.second_factor_since is not None),
+        Column("state", _("State"), labels=STATES, badge=True),
+        Column("last_login", _("Last sign-in"), "moment"),
+    )
+    search = ("username", "email")
+
+    def rows(self) -> QuerySet[User]:
+        users, company = users_of(self.viewer), self.request.GET.get("company")
+        return users.filter(companies=company) if company and self.viewer.is_operator else users
+
+    def page_columns(self) -> list[Column]:
+        hidden = () if self.viewer.is_operator else ("role", "companies")
+        return [column for column in super().page_columns() if column.name not in hidden]
+
+    def context(self) -> dict[str, Any]:
+        links = [(_("API tokens"), reverse("accounts:tokens"))]
+        if services.administers(self.viewer.user, self.viewer.company):
+            links.append((_("Invite a user"), reverse("accounts:invite")))
+        return {"links": links} | ({} if self.viewer.is_operator else {"filter_form": None})
+
+
+class MembershipSerializer(serializers.ModelSerializer[Membership]):
+    administrator = serializers.BooleanField(source="is_administrator")
+
+    class Meta:
+        model = Membership
+        fields = ("id", "company", "administrator")
+
+
+class UserSerializer(serializers.ModelSerializer[User]):
+    state = serializers.CharField()
+    memberships = MembershipSerializer(many=True)
+
+    class Meta:
+        model = User
+        fields = ("id", "username", "role", "email", "state", "last_login", "second_factor_since", "memberships")
+
+
+class UserDetail(Detail):
+    roles = PARTICIPANT + OPERATOR
+    title = _("User")
+    template = "accounts/user.html"
+    serializer = UserSerializer
+
+    def load(self) -> User:
+        return get_object_or_404(users_of(self.viewer), pk=self.kwargs["pk"])
+
+    def context(self) -> dict[str, Any]:
+        viewer, pk = self.viewer, self.object.pk
+        manages, links = services.administers(viewer.user, viewer.company), []
+        if viewer.is_operator:
+            links.append((_("Audit log"), reverse("accounts:audit", query={"actor": self.object.username})))
+            links.append((_("Change or block"), reverse("accounts:change_user", args=[pk])))
+            if self.object.role == Role.PARTICIPANT:
+                links.append((_("Add to a company"), reverse("accounts:join", args=[pk])))
+        why_no_link = services.why_no_link(self.object, viewer.user, viewer.company) if manages else None
+        if manages and not why_no_link:
+            links.append((_("Restore access"), reverse("accounts:restore_access", args=[pk])))
+        return {
+            "title": self.object.username,
+            "state": STATES[self.object.state],
+            "manages": manages,
+            "why_no_link": why_no_link,
+            "links": links,
+            "back": reverse("accounts:users"),
+        }
+
+
+class InvitationSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="user.pk")
+    mailed = serializers.BooleanField(help_text="The password link is queued for the user's address")
+    link = serializers.CharField(allow_null=True, help_text="The password link, where mail cannot carry it")
+
+
+class UserAction(Action):
+    roles: ClassVar[Collection[str]] = PARTICIPANT + OPERATOR
+
+    def load(self) -> Any:
+        user = get_object_or_404(users_of(self.viewer), pk=self.kwargs["pk"]) if self.kwargs else None
+        services.check_administers(self.viewer.user, self.viewer.company)
+        return user
+
+    def context(self) -> dict[str, Any]:
+        return {"back": user_url(self.object) if self.object else reverse("accounts:users")}
+
+
+class InvitingAction(UserAction):
+    serializer = InvitationSerializer
+
+    def api_outcome(self, outcome: services.Invitation) -> services.Invitation:
+        return outcome
+
+    def respond(self, outcome: services.Invitation) -> HttpResponseBase:
+        context = {"title": outcome.user.username, "invitation": outcome, "days": LINK_DAYS}
+        return render(self.request, "accounts/invitation.html", context)
+
+
+def company_field(**kwargs: Any) -> forms.Field:
+    return forms.ModelChoiceField(Participant.objects.all(), label=_("Company"), **kwargs)
+
+
+def administrator_field() -> forms.BooleanField:
+    return forms.BooleanField(
+        label=_("Administrator"),
+        required=False,
+        help_text=_("Manages the company's users, tokens and certificate. A company's first user always does."),
+    )
+
+
+def _terms(*parts: object, administrator: bool = False) -> str:
+    """An audit event's subject."""
+    return " ".join(str(part) for part in (*parts, "administrator" * administrator) if part)
+
+
+class InviteForm(forms.Form):
+    username = forms.CharField(label=_("User name"), max_length=150, help_text=_("Letters, digits and @ . + - _"))
+    email = email_field()
+    language = language_field()
+    role = forms.ChoiceField(label=_("Role"), choices=Role.choices, required=False)
+    company = company_field(required=False)
+    administrator = administrator_field()
+
+
+class InviteUser(InvitingAction):
+    """`role` and `company` are the operator's to give. An administrator invites to the company that it acts for."""
+
+    title = _("Invite a user")
+    explanation = _("The user gets a link and chooses a password.")
+    submit = _("Invite")
+    form_class = InviteForm
+
+    def form(self, data: Any, files: Any) -> InviteForm:
+        form = InviteForm(data)
+        if not self.viewer.is_operator:
+            del form.fields["role"], form.fields["company"]
+        return form
+
+    def perform(self, data: dict[str, Any]) -> services.Invitation:
+        company = data["company"].pk if data.get("company") else self.viewer.company
+        invitation = services.add_user(
+            data["username"],
+            data.get("role") or Role.PARTICIPANT,
+            [company] if company else [],
+            by=self.viewer.user,
+            email=data["email"],
+            language=data["language"] or "ru",
+            administrator=data["administrator"],
+        )
+        user = invitation.user
+        administrator = user.memberships.filter(is_administrator=True).exists()
+        self.object = _terms(user, user.email, user.role, company, administrator=administrator)
+        return invitation
+
+
+class RestoreAccessForm(forms.Form):
+    drop_second_factor = forms.BooleanField(
+        label=_("Also turn off two-step sign-in: the phone is lost"), required=False
+    )
+
+
+class RestoreAccess(InvitingAction):
+    title = _("Restore access")
+    explanation = _("The old password and open sessions stop working, and the user gets a link to choose a new one.")
+    submit = _("Issue a link")
+    form_class = RestoreAccessForm
+
+    def perform(self, data: dict[str, Any]) -> services.Invitation:
+        invitation = services.restore_access(self.object, by=self.viewer.user, company=self.viewer.company, **data)
+        self.object = _terms(self.object, "second factor removed" * data["drop_second_factor"])
+        return invitation
+
+
+class JoinForm(forms.Form):
+    company = company_field()
+    email = email_field(help_text=_("As the new company gives it. It replaces the stored address."))
+    administrator = administrator_field()
+
+
+class JoinCompany(InvitingAction):
+    roles = OPERATOR
+    title = _("Add to a company")
+    explanation = _("If a company's administrator set this user up, the user must choose a new password.")
+    form_class = JoinForm
+
+    def form(self, data: Any, files: Any) -> JoinForm:
+        form = JoinForm(data)
+        form.fields["email"].required = bool(self.object.email)
+        return form
+
+    def perform(self, data: dict[str, Any]) -> services.Invitation:
+        company = data.pop("company").pk
+        invitation = services.join_company(self.object, company, **data)
+        self.object = _terms(
+            self.object, data["email"], company, administrator=services.administers(self.object, company)
+        )
+        return invitation
+
+
+class ChangeUserForm(forms.Form):
+    email = email_field()
+    active = forms.BooleanField(
+        label=_("May sign in"), required=False, help_text=_("Blocking ends the password, sessions and tokens.")
+    )
+
+
+class ChangeUser(UserAction):
+    roles = OPERATOR
+    title = _("Change or block")
+    done = _("The change is saved.")
+    form_class = ChangeUserForm
+
+    def form(self, data: Any, files: Any) -> ChangeUserForm:
+        """What an API call leaves out stays as it is; a browser leaves out a cleared box."""
+        stored = {"email": self.object.email, "active": self.object.is_active}
+        if data is not None and self.request.path.startswith("/api/"):
+            data = stored | data.dict()
+        return ChangeUserForm(data, initial=stored)
+
+    def perform(self, data: dict[str, Any]) -> User:
+        user = self.object
+        services.change_user(user, **data, by=self.viewer.user)
+        self.object = _terms(user, user.email, user.state)
+        return user
+
+    def next_url(self, outcome: User) -> str:
+        return user_url(outcome)
+
+
+class MembershipAction(Action):
+    roles = PARTICIPANT + OPERATOR
+    done = _("The change is saved.")
+
+    def load(self) -> Membership:
+        membership = get_object_or_404(memberships_of(self.viewer), pk=self.kwargs["pk"])
+        services.check_administers(self.viewer.user, membership.company_id)
+        return membership
+
+    def next_url(self, outcome: Membership) -> str:
+        return reverse("accounts:users")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": user_url(self.object.user)}
+
+
+class RightsForm(forms.Form):
+    administrator = administrator_field()
+
+
+class ChangeRights(MembershipAction):
+    title = _("Change rights")
+    form_class = RightsForm
+
+    def form(self, data: Any, files: Any) -> RightsForm:
+        return RightsForm(data, initial={"administrator": self.object.is_administrator})
+
+    def perform(self, data: dict[str, Any]) -> Membership:
+        membership = self.object
+        services.set_administrator(membership, data["administrator"], by=self.viewer.user)
+        self.object = _terms(membership, administrator=data["administrator"])
+        return membership
+
+
+class LeaveCompany(MembershipAction):
+    title = _("Remove from the company")
+    explanation = _("The user and its tokens lose this company at once. A user left with no company is blocked.")
+    submit = _("Remove from the company")
+
+    def perform(self, data: dict[str, Any]) -> Membership:
+        services.leave_company(self.object, by=self.viewer.user)
+        return self.object

@@ -1,0 +1,58 @@
+from typing import Any, get_args
+
+from django import forms
+from django.http import HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from portal.kit.access import EVERY_ROLE
+from portal.kit.endpoints import Action
+from registries import checking, files, keys
+
+LARGEST_SIGNATURE_BYTES = 1 << 20
+
+
+class CheckFileForm(forms.Form):
+    file = forms.FileField(label=_("File"), allow_empty_file=True, help_text=_("Drop it here, or choose it."))
+    signature = forms.FileField(label=_("Its signature (.p7s), if you have it"), required=False, allow_empty_file=True)
+
+    def clean(self) -> dict[str, Any]:
+        if "file" in self.cleaned_data:  # here, so that a large file is hashed before a transaction begins
+            self.cleaned_data["sha256"] = files.sha256_of(self.cleaned_data["file"])
+        return self.cleaned_data
+
+
+class FindingSerializer(serializers.Serializer[Any]):
+    sha256 = serializers.CharField()
+    verdict = serializers.ChoiceField(get_args(checking.Verdict))
+    signature = serializers.ChoiceField(get_args(checking.SignatureState), allow_null=True)
+    document = serializers.IntegerField(source="document.pk", allow_null=True, help_text="Its id, if you may see it")
+    file_name = serializers.CharField(source="document.file_name", allow_null=True)
+
+
+class CheckFile(Action):
+    """`changed` means that one of your documents has this name and other content. The file is not kept."""
+
+    roles = EVERY_ROLE
+    title = _("Check a file")
+    template = "checking/check.html"
+    explanation = _("Learn whether a file was issued here, is unchanged, and is still current. The file is not kept.")
+    submit = _("Check the file")
+    form_class = CheckFileForm
+    serializer = FindingSerializer
+
+    def perform(self, data: dict[str, Any]) -> checking.Finding:
+        self.object, file = data["sha256"], data["file"]
+        signature = data["signature"].read(LARGEST_SIGNATURE_BYTES) if data["signature"] else None
+        recipients = None if self.viewer.is_operator else self.viewer.recipients
+        return checking.check_file(file, data["sha256"], file.name, recipients, signature)
+
+    def api_outcome(self, outcome: checking.Finding) -> checking.Finding:
+        return outcome
+
+    def respond(self, outcome: checking.Finding) -> HttpResponseBase:
+        name = self.request.FILES["file"].name  # type: ignore[union-attr]
+        return self.render(finding=outcome, name=name, form=CheckFileForm(), submit=self.submit)
+
+    def context(self) -> dict[str, Any]:
+        return {"self_made_key": keys.is_self_made()}

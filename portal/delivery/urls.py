@@ -1,0 +1,42 @@
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from portal.delivery import views
+from portal.kit import formats
+from portal.kit.access import Viewer
+from portal.kit.navigation import SERVICE
+from portal.kit.routes import MenuEntry, Route, Tile
+from registries.delivery.models import Delivery, EncryptionCertificate
+
+WARNING_TIME = timedelta(days=30)
+
+ROUTES = [
+    Route("mail/", views.MailLog, "log"),
+    Route("mail/retry/", views.RetryAllMail, "retry_all"),
+    Route("mail/<id:pk>/retry/", views.RetryMail, "retry"),
+    Route("mail/certificate/", views.CompanyCertificate, "certificate"),
+    Route("mail/certificate/upload/", views.UploadCertificate, "upload_certificate"),
+    Route("mail/certificate/remove/", views.RemoveCertificate, "remove_certificate"),
+]
+MENU = [MenuEntry(SERVICE, _("Mail log"), "delivery:log", 540)]
+
+
+def mail_tiles(viewer: Viewer) -> Iterator[Tile]:
+    if viewer.is_operator:
+        failed = Delivery.objects.filter(state=Delivery.State.FAILED, created_at__gt=timezone.now() - WARNING_TIME)
+        if count := failed.count():
+            yield Tile(
+                _("E-mail not sent"), str(count), reverse("delivery:log", query={"state": "failed"}), urgent=True
+            )
+    elif viewer.is_participant:
+        ending = EncryptionCertificate.objects.filter(valid_until__lt=timezone.now() + WARNING_TIME)
+        if certificate := ending.filter(company=viewer.company).first():
+            last_day = formats.anything(timezone.localdate(certificate.valid_until))
+            yield Tile(_("The encryption certificate ends"), last_day, reverse("delivery:certificate"), urgent=True)
+
+
+TILES = [mail_tiles]

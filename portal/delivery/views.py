@@ -1,0 +1,192 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import CharFilter, ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.accounts.services import administers, check_administers
+from portal.delivery import queueing
+from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
+from portal.kit.columns import Column
+from portal.kit.endpoints import Action, Detail
+from portal.kit.listing import Listing
+from registries.delivery import certificates
+from registries.delivery.models import Delivery, EncryptionCertificate
+from settlement.rules.messages import Refusal
+
+UNSENT = (Delivery.State.FAILED, Delivery.State.QUEUED)
+
+
+def _content(delivery: Delivery) -> str:
+    if delivery.notice:
+        return str(delivery.notice)
+    if delivery.kind == Delivery.Kind.PASSWORD:
+        return delivery.user.username
+    counts = {"attached": len(delivery.attached), "linked": len(delivery.linked)}
+    return gettext("Files attached: %(attached)s; as links: %(linked)s") % counts
+
+
+class DeliveryFilters(FilterSet):
+    state = ChoiceFilter(label=_("State"), choices=Delivery.State.choices, empty_label=_("All"))
+    kind = ChoiceFilter(label=_("Kind"), choices=Delivery.Kind.choices, empty_label=_("All"))
+    recipient = CharFilter(label=_("Recipient"))
+
+
+class MailLog(Listing):
+    """`sent` means that the mail server took the message."""
+
+    roles = PARTICIPANT + OPERATOR + CFR + COUNCIL
+    title = _("Mail log")
+    template = "delivery/log.html"
+    empty = _("No e-mail has been sent yet.")
+    filters = DeliveryFilters
+    search = ("address", "recipient")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("created_at", _("Date"), "moment"),
+        Column("recipient", _("Recipient")),
+        Column("address", _("E-mail address")),
+        Column("kind", _("Kind"), labels=dict(Delivery.Kind.choices), wraps=True),
+        Column("content", _("Details"), read=_content, wraps=True),
+        Column("state", _("State"), labels=dict(Delivery.State.choices), badge=True),
+        Column("attempts", _("Attempts"), 0),
+        Column("problem", _("Cause"), wraps=True),
+        Column("sent_at", _("Sent"), "moment", shown=False),
+        Column(
+            "next_attempt_at",
+            _("Next attempt"),
+            "moment",
+            lambda d: d.due_at if d.state == "queued" else None,
+            shown=False,
+        ),
+    )
+
+    def rows(self) -> QuerySet[Delivery]:
+        every = Delivery.objects.select_related("notice", "user").order_by("-id")
+        return every if self.viewer.is_operator else every.filter(recipient=self.viewer.recipient).exclude(recipient="")
+
+    def page_columns(self) -> list[Column]:
+        if not self.viewer.is_operator or "export" in self.request.GET:
+            return super().page_columns()
+        retry = Column(
+            "retry",
+            _("Action"),
+            read=lambda delivery: gettext("Send again") if delivery.state in UNSENT else None,
+            link=lambda delivery: reverse("delivery:retry", args=[delivery.pk]),
+        )
+        return [*super().page_columns(), retry]
+
+    def context(self) -> dict[str, Any]:
+        links = []
+        if self.viewer.is_participant:
+            links.append((_("Encryption certificate"), reverse("delivery:certificate")))
+        if self.viewer.is_operator and Delivery.objects.filter(state__in=UNSENT).exists():
+            links.append((_("Send all unsent mail"), reverse("delivery:retry_all")))
+        return {"links": links, "mail_is_off": queueing.why_mail_is_off()}
+
+
+class RetryAllMail(Action):
+    roles = OPERATOR
+    title = _("Send all unsent mail")
+    explanation = _("Mend the cause that the log shows first. Mail goes to each user's present address.")
+    submit = _("Send")
+    done = _("The mail is queued.")
+
+    def perform(self, data: dict[str, Any]) -> int:
+        return queueing.retry([self.object.pk] if self.object else None)
+
+    def next_url(self, outcome: int) -> str:
+        return reverse("delivery:log")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("delivery:log")}
+
+
+class RetryMail(RetryAllMail):
+    title = _("Send again")
+
+    def load(self) -> Delivery:
+        return get_object_or_404(Delivery, pk=self.kwargs["pk"])
+
+
+class EncryptionCertificateSerializer(serializers.ModelSerializer[EncryptionCertificate]):
+    class Meta:
+        model = EncryptionCertificate
+        fields = ("subject", "sha256", "valid_until", "uploaded_at")
+
+
+class EncryptionSerializer(serializers.Serializer[Any]):
+    company = serializers.CharField()
+    certificate = EncryptionCertificateSerializer(allow_null=True)
+
+
+class CompanyCertificate(Detail):
+    roles = PARTICIPANT
+    title = _("Encryption certificate")
+    template = "delivery/certificate.html"
+    serializer = EncryptionSerializer
+
+    def load(self) -> dict[str, Any]:
+        company = self.viewer.company
+        return {"company": company, "certificate": EncryptionCertificate.objects.filter(company=company).first()}
+
+    def context(self) -> dict[str, Any]:
+        links = []
+        if administers(self.viewer.user, self.viewer.company):
+            links.append((_("Upload a certificate"), reverse("delivery:upload_certificate")))
+            if self.object["certificate"]:
+                links.append((_("Remove the certificate"), reverse("delivery:remove_certificate")))
+        return {
+            "links": links,
+            "back": reverse("delivery:log"),
+            "mail_is_off": queueing.why_mail_is_off(),
+            "limit_mb": f"{settings.OREM_ATTACHMENT_BYTES / 10**6:g}",
+        }
+
+
+class CertificateAction(Action):
+    roles = PARTICIPANT
+    done = _("The change is saved.")
+
+    def load(self) -> str:
+        check_administers(self.viewer.user, self.viewer.company)
+        return f"{self.viewer.company} {self.viewer.company_name}"
+
+    def next_url(self, outcome: Any) -> str:
+        return reverse("delivery:certificate")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("delivery:certificate")}
+
+
+class CertificateForm(forms.Form):
+    certificate = forms.FileField(label=_("Certificate"), help_text=_("X.509 in PEM or DER, without the private key."))
+
+
+class UploadCertificate(CertificateAction):
+    title = _("Upload a certificate")
+    explanation = _("Documents published from now on also come by e-mail, encrypted to it. It replaces the old one.")
+    form_class = CertificateForm
+
+    def perform(self, data: dict[str, Any]) -> EncryptionCertificate:
+        try:
+            certificate = certificates.read_certificate(data["certificate"].read(certificates.LARGEST_BYTES + 1))
+        except Refusal as refusal:
+            raise Refusal(*(problem.at("certificate") for problem in refusal.problems)) from None
+        self.object = certificates.set_certificate(self.viewer.company, certificate)
+        return self.object
+
+
+class RemoveCertificate(CertificateAction):
+    title = _("Remove the certificate")
+    explanation = _("Notices will still come by e-mail, but the documents themselves will not.")
+    submit = _("Remove the certificate")
+
+    def perform(self, data: dict[str, Any]) -> None:
+        certificates.remove_certificate(self.viewer.company)

@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.core.management import CommandParser
+from django.db import transaction
+
+from portal.accounts import services
+from portal.accounts.audit import audit
+from portal.accounts.links import LINK_DAYS, password_link
+from portal.accounts.models import LANGUAGES, Role
+from portal.kit import commands
+from settlement.rules.messages import say
+from settlement.storage.text import translated
+
+
+class Command(commands.Command):
+    help = "Add a user, and print the link by which the user chooses a password. It never prompts."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name")
+        parser.add_argument("--role", required=True, choices=Role.values)
+        parser.add_argument("--company", action="append", metavar="CODE", help="a participant's company; may repeat")
+        parser.add_argument("--administrator", action="store_true", help="of the company; its first user always is")
+        parser.add_argument("--email", default="")
+        parser.add_argument("--language", choices=dict(LANGUAGES), default="ru", help="of the user's e-mail")
+
+    def handle(self, *args: Any, name: str, role: str, company: list[str] | None, **options: Any) -> None:
+        details = {key: options[key] for key in ("email", "language", "administrator")}
+        with transaction.atomic():
+            invitation = services.add_user(name, role, company or [], by=None, **details)
+            user = invitation.user
+            companies = [
+                each.company_id + " (administrator)" * each.is_administrator for each in user.memberships.all()
+            ]
+            terms = ", ".join([role, *companies])
+            audit(None, "accounts:invite", f"{user} {terms}")
+        self.stdout.write(translated(say("Added %(name)s: %(terms)s.", name=user, terms=terms)))
+        if invitation.mailed:
+            self.stdout.write(translated(say("An invitation to %(email)s is queued.", email=user.email)))
+        how = say(
+            "Set a password with `orem changepassword %(name)s`, or hand over this link, good for %(days)s days:",
+            name=user,
+            days=LINK_DAYS,
+        )
+        self.stdout.write(translated(how))
+        self.stdout.write(password_link(user))

@@ -1,0 +1,64 @@
+"""openssl as the other party: it makes keys, verifies our signatures and opens our envelopes."""
+
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+USAGE = "1.3.6.1.4.1.18545.1.2.1.7"
+KINDS = {
+    "rsa": ["-newkey", "rsa:2048"],
+    "short rsa": ["-newkey", "rsa:1024"],
+    "ec": ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"],
+    "gost": ["-engine", "gost", "-newkey", "gost2012_256", "-pkeyopt", "paramset:A"],
+}
+GOST_VERIFYING = (
+    "openssl cms -engine gost -verify -binary -noverify -inform DER -in {signature} -content {file} -out /dev/null"
+)
+GOST_ENCRYPTING = (
+    "openssl cms -engine gost -encrypt -binary -gost89 -in {file} -outform DER -out {envelope} {certificate}"
+)
+
+
+def openssl(*arguments, data=b"", check=True):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is not installed")
+    done = subprocess.run(["openssl", *map(str, arguments)], input=data, capture_output=True, timeout=60)
+    assert not check or done.returncode == 0, done.stderr.decode()
+    return done
+
+
+@dataclass
+class Identity:
+    key: Path
+    certificate: Path
+    engine: list
+
+    def signing_command(self, options="-outform DER"):
+        files = f"-signer {self.certificate} -inkey {self.key} -in {{file}} -out {{signature}}"
+        return f"openssl cms {' '.join(self.engine)} -sign -binary {files} {options}"
+
+    def decrypt(self, message, check=True):
+        keys = "-recip", self.certificate, "-inkey", self.key
+        return openssl("cms", *self.engine, "-decrypt", *keys, data=message, check=check).stdout
+
+
+def identity(folder, kind, name="Test", *, extensions=(f"extendedKeyUsage=emailProtection,{USAGE}",), issuer=None):
+    if kind == "gost" and openssl("engine", "gost", check=False).returncode:
+        pytest.skip("The GOST engine is not installed: apt-get install libengine-gost-openssl")
+    key, certificate = folder / f"{name}.key", folder / f"{name}.crt"
+    options = [word for extension in extensions for word in ("-addext", extension)]
+    if issuer:
+        options += ["-CA", issuer.certificate, "-CAkey", issuer.key]
+    files = "-keyout", key, "-out", certificate
+    openssl("req", "-x509", *KINDS[kind], "-nodes", "-days", 30, "-utf8", "-subj", f"/CN={name}", *files, *options)
+    return Identity(key, certificate, ["-engine", "gost"] if kind == "gost" else [])
+
+
+def verifies(folder, content, signature, trusted, engine=()):
+    (folder / "content").write_bytes(content)
+    options = "-binary", "-inform", "DER", "-content", folder / "content", "-CAfile", trusted
+    options += "-signer", folder / "signer.pem"  # where openssl writes the certificate that it verified with
+    return openssl("cms", *engine, "-verify", *options, data=signature, check=False).returncode == 0
