@@ -1,0 +1,183 @@
+"""Transfer acts: the buyer accepts or refuses one, and the seller answers a refusal."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponseRedirect
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.bilateral.forms import ReasonForm
+from portal.bilateral.legs import BilateralLegs
+from portal.documents.views import visible_documents
+from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.api import Number
+from portal.kit.columns import MONEY, Column
+from portal.kit.endpoints import Action, Detail
+from portal.kit.filters import PeriodFilter
+from portal.kit.forms import long_text
+from portal.kit.listing import Listing, table_of
+from registries.bilateral.forms import ACT, PARTY_REGISTRY, reference_of
+from registries.models import Document
+from settlement.bilateral import acts, selectors
+from settlement.bilateral.models import Act
+from settlement.bilateral.totals import LegTotals
+
+State = Act.State
+
+
+def act_url(act: Act) -> str:
+    return reverse("bilateral:act", args=[act.pk])
+
+
+def awaiting(company: str) -> QuerySet[Act]:
+    turn = Q(buyer=company, state__in=Act.WITH_THE_BUYER) | Q(seller=company, state=State.REFUSED)
+    return Act.objects.filter(turn, current=True)
+
+
+class BilateralActFilters(FilterSet):
+    period = PeriodFilter(label=_("Period"))
+    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+
+
+class BilateralActs(Listing):
+    """The current act of each contract and month in which anything was delivered."""
+
+    roles = PARTICIPANT + OPERATOR
+    title = _("Transfer acts")
+    empty = _("There are no acts yet. They come with a month's final documents.")
+    filters = BilateralActFilters
+    search = ("contract", "seller", "buyer")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("period", _("Period")),
+        Column("contract", _("Contract"), link=act_url),
+        Column("seller", _("Seller")),
+        Column("buyer", _("Buyer")),
+        Column("kwh", _("Volume, kWh"), 0),
+        Column("gross_rub", _("Amount"), MONEY),
+        Column("state", _("State"), labels=dict(State.choices), badge=True),
+    )
+
+    def rows(self) -> QuerySet[Act]:
+        return selectors.with_party(Act.objects.filter(current=True), self.viewer.party)
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("bilateral:contracts")}
+
+
+class BilateralActReplySerializer(serializers.Serializer[Any]):
+    state = serializers.CharField()
+    text = serializers.CharField(allow_blank=True)
+    at = serializers.DateTimeField()
+
+
+class BilateralActSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="act.pk")
+    run = serializers.IntegerField(source="act.run_id")
+    period = serializers.CharField(source="act.period")
+    contract = serializers.CharField(source="act.contract")
+    seller = serializers.CharField(source="act.seller")
+    buyer = serializers.CharField(source="act.buyer")
+    kwh = serializers.IntegerField(source="act.kwh")
+    gross_rub = Number(source="act.gross_rub")
+    state = serializers.CharField(source="act.state")
+    current = serializers.BooleanField(source="act.current")
+    dispute = serializers.IntegerField(source="act.dispute_id", allow_null=True)
+    document = serializers.IntegerField(source="document.pk", help_text="The PDF, among the documents")
+    replies = BilateralActReplySerializer(source="act.replies", many=True)
+
+
+class BilateralAct(Detail):
+    roles = PARTICIPANT + OPERATOR
+    title = _("Transfer act")
+    template = "bilateral/act.html"
+    serializer = BilateralActSerializer
+
+    def load(self) -> dict[str, Any]:
+        act = get_object_or_404(Act.objects.select_related("run"), pk=self.kwargs["pk"])
+        recipient = self.viewer.party_among(act.seller, act.buyer) or act.seller
+        copies = Document.objects.filter(publication__run=act.run, form=ACT.code, reference=reference_of(act.contract))
+        return {"act": act, "document": copies.get(recipient=recipient)}
+
+    def context(self) -> dict[str, Any]:
+        act: Act = self.object["act"]
+        legs = LegTotals(list(selectors.legs_of([act.run]).filter(contract=act.contract)))
+        columns = [c for c in BilateralLegs.columns if c.shown and c.name not in ("contract", "seller", "buyer")]
+        buying, selling = (party in self.viewer.companies and act.current for party in (act.buyer, act.seller))
+        return {
+            "act": act,
+            "table": table_of(columns, legs.legs, {c.name: getattr(legs, c.name) for c in columns if c.total}),
+            "may_accept": buying and act.state != State.ACCEPTED,
+            "may_refuse": buying and act.state in Act.WITH_THE_BUYER,
+            "may_answer": selling and act.state == State.REFUSED,
+            "sees_dispute": act.dispute_id and (self.viewer.is_operator or act.buyer in self.viewer.companies),
+            "back": reverse("bilateral:acts"),
+        }
+
+
+class ActStep(Action):
+    roles = PARTICIPANT
+    side = "buyer"  # whose step it is
+
+    def load(self) -> Act:
+        act = get_object_or_404(Act, pk=self.kwargs["pk"])
+        self.viewer.party_among(getattr(act, self.side))
+        return act
+
+    def next_url(self, outcome: Any) -> str:
+        return act_url(self.object)
+
+    def api_outcome(self, outcome: Any) -> Any:
+        return super().api_outcome(self.object)
+
+
+class AcceptBilateralAct(ActStep):
+    title = submit = _("Accept the act")
+    explanation = _("You agree with the act's volumes, prices and amounts. This cannot be taken back.")
+    done = _("The act is accepted.")
+
+    def perform(self, data: dict[str, Any]) -> None:
+        acts.accept(self.object, user=self.viewer.user)
+
+
+class RefuseBilateralAct(ActStep):
+    title = submit = _("Refuse the act")
+    explanation = _("The seller answers a first refusal; a second one becomes a dispute. The amount stays due.")
+    done = _("The seller has been told.")
+    form_class = ReasonForm
+
+    def perform(self, data: dict[str, Any]) -> None:
+        acts.refuse(self.object, **data, user=self.viewer.user)
+
+
+class RefusalAnswerForm(forms.Form):
+    answer = long_text(_("Answer"))
+
+
+class AnswerBilateralActRefusal(ActStep):
+    side = "seller"
+    title = submit = _("Answer the refusal")
+    explanation = _("The act goes back to the buyer with your answer. To have a figure corrected, dispute its leg.")
+    done = _("The buyer has been told.")
+    form_class = RefusalAnswerForm
+
+    def perform(self, data: dict[str, Any]) -> None:
+        acts.answer_refusal(self.object, **data, user=self.viewer.user)
+
+
+def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:
+    """From a file to the page that shows what it holds."""
+    viewer = Viewer.of(request)
+    document = get_object_or_404(visible_documents(viewer), pk=pk)
+    if document.form not in (ACT.code, PARTY_REGISTRY.code):
+        raise Http404
+    run_id, company = document.publication.run_id, {"company": document.recipient} if viewer.is_participant else {}
+    for act in Act.objects.filter(run=run_id) if document.reference else ():
+        if reference_of(act.contract) == document.reference:
+            return redirect(reverse("bilateral:act", args=[act.pk], query=company))
+    return redirect(reverse("bilateral:legs", args=[document.period], query={"run": run_id, **company}))

@@ -1,0 +1,111 @@
+"""The admin enters contracts that were filed on paper. A contract and its terms are checked as one."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from portal.accounts.audit import audit
+from portal.kit.admin import TableAdmin
+from portal.kit.forms import DateField
+from settlement.bilateral import registering, selectors
+from settlement.bilateral.models import Contract, PackageShare, Term
+from settlement.rules.bilateral import conditions
+from settlement.runs.services import review_runs
+from settlement.storage.text import translated
+
+
+class FiledContractForm(forms.ModelForm[Contract]):
+    filed_on = DateField(
+        label=_("Application filed on"),
+        initial=timezone.localdate,
+        help_text=_("The day on which both parties filed this contract, or this change. Its deadline is checked."),
+    )
+
+    def clean(self) -> Any:
+        self.instance.filed_on = self.cleaned_data.get("filed_on")  # type: ignore[attr-defined]
+        return super().clean()
+
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if self.errors:
+            self.instance.filed_on = None  # type: ignore[attr-defined]
+
+
+class TermsFormSet(forms.BaseInlineFormSet[Term, Contract, Any]):
+    def clean(self) -> None:
+        super().clean()
+        contract, filed_on = self.instance, getattr(self.instance, "filed_on", None)
+        if filed_on is None or any(self.errors):
+            return
+        rows = [form.cleaned_data for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"]]
+        terms = {(row["station"], row["period"]): conditions.Term(row["limit_mwh"], row["price"]) for row in rows}
+        shares = selectors.shares_by_package([contract.package])[contract.package]
+        registering.lock_register()
+        breaches = registering.breaches_of(
+            [selectors.as_conditions(contract, terms, shares)], filed_on={contract.number: filed_on}
+        )
+        if problems := [translated(breach.problem) for _, breach in breaches]:
+            raise forms.ValidationError(problems)
+
+
+class TermsInline(admin.TabularInline[Term, Contract]):
+    model = Term
+    formset = TermsFormSet
+    fields = ("station", "period", "limit_mwh", "price")
+    extra = 1
+
+
+@admin.register(Contract)
+class ContractAdmin(TableAdmin):
+    form = FiledContractForm  # type: ignore[assignment]
+    inlines = [TermsInline]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return [*super().get_fields(request, obj), "filed_on"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["source", "number"] if obj else ["source"]
+
+    def revert_disabled(self, request: HttpRequest, obj: Any = None) -> bool:
+        """Going back is a change like any other, and must pass the rules."""
+        return True
+
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if request.method == "POST":
+            raise PermissionDenied
+        return super().history_form_view(request, *args, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
+        obj.save()
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        for row in (row for row in formset.forms if row.has_changed()):
+            row.instance.load, row.instance.source = None, ""
+        formset.save()
+        registering.keep_versions(Contract.objects.filter(pk=form.instance.pk))
+        audit(request, f"{self.table.name}:{'changed' if change else 'added'}", form.instance)
+        review_runs(form.instance.starts)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """A contract's terms go with it, though they cannot be deleted alone."""
+        deleted, counts, _permissions_needed, protected = super().get_deleted_objects(objs, request)
+        return deleted, counts, set(), [*protected, *map(translated, registering.obstacles_to_deleting(objs))]
+
+
+@admin.register(Term, PackageShare)
+class ConditionsAdmin(TableAdmin):
+    """Read only: a row alone cannot be held to the rules."""
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

@@ -1,0 +1,194 @@
+"""An application on its way from one party to the other, and on to the operator."""
+
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.bilateral import conditions
+from portal.bilateral.conditions import BilateralConditionsSerializer, shown_conditions
+from portal.bilateral.forms import ReasonForm
+from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.api import Number
+from portal.kit.columns import Column
+from portal.kit.endpoints import Action, Detail, Endpoint
+from portal.kit.listing import Listing, table_of
+from settlement.bilateral import applications, selectors
+from settlement.bilateral.models import Application, Contract
+
+Kind, State = Application.Kind, Application.State
+
+
+def application_url(application: Application) -> str:
+    return reverse("bilateral:application", args=[application.pk])
+
+
+def awaiting(viewer: Viewer) -> QuerySet[Application]:
+    if viewer.is_operator:
+        return Application.objects.filter(state=State.CONFIRMED)
+    submitted = Application.objects.filter(~Q(applicant=viewer.company), state=State.SUBMITTED)
+    return selectors.with_party(submitted, viewer.company)
+
+
+def _own_application(endpoint: Endpoint) -> Application:
+    application = get_object_or_404(Application, pk=endpoint.kwargs["pk"])
+    endpoint.viewer.party_among(application.seller, application.buyer)
+    return application
+
+
+class BilateralApplicationFilters(FilterSet):
+    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+    kind = ChoiceFilter(label=_("Kind"), choices=Kind.choices, empty_label=_("All"))
+
+
+class BilateralApplications(Listing):
+    """Applications for new contracts and for changes, and price notices."""
+
+    roles = PARTICIPANT + OPERATOR
+    title = _("Applications on bilateral contracts")
+    empty = _("There are no applications. A party starts one from the list of bilateral contracts.")
+    filters = BilateralApplicationFilters
+    search = ("number", "package", "seller", "buyer")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("submitted_at", _("Submitted at"), "moment"),
+        Column("number", _("Contract")),
+        Column("kind", _("Kind"), labels=dict(Kind.choices), link=application_url),
+        Column("seller", _("Seller")),
+        Column("buyer", _("Buyer")),
+        Column("applicant", _("Applicant"), shown=False),
+        Column("package", _("Package")),
+        Column("since", _("Takes effect from")),
+        Column("due", _("Confirm by"), "date"),
+        Column("state", _("State"), labels=dict(State.choices), badge=True),
+    )
+
+    def rows(self) -> QuerySet[Application]:
+        return selectors.with_party(Application.objects.all(), self.viewer.party)
+
+    def context(self) -> dict[str, Any]:
+        links = [(_("Apply for a contract"), reverse("bilateral:apply"))] if self.viewer.is_participant else []
+        return {"links": links, "back": reverse("bilateral:contracts")}
+
+
+class BilateralApplicationSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    kind = serializers.CharField()
+    state = serializers.CharField()
+    number = serializers.CharField()
+    seller = serializers.CharField()
+    buyer = serializers.CharField()
+    applicant = serializers.CharField()
+    since = serializers.CharField()
+    due = serializers.DateField()
+    reason = serializers.CharField(allow_blank=True)
+    submitted_at = serializers.DateTimeField()
+    confirmed_at = serializers.DateTimeField(allow_null=True)
+    closed_at = serializers.DateTimeField(allow_null=True)
+    conditions = BilateralConditionsSerializer(required=False, help_text="Not in a price notice")
+    notified_prices = serializers.DictField(child=Number(), required=False, help_text="In a price notice, by station")
+
+    def to_representation(self, instance: Application) -> dict[str, Any]:
+        del self.fields["conditions" if instance.kind == Kind.PRICE_NOTICE else "notified_prices"]
+        return super().to_representation(instance)
+
+
+class BilateralApplication(Detail):
+    roles = PARTICIPANT + OPERATOR
+    title = _("Application on a bilateral contract")
+    template = "bilateral/application.html"
+    serializer = BilateralApplicationSerializer
+
+    def load(self) -> Application:
+        return _own_application(self)
+
+    def context(self) -> dict[str, Any]:
+        application: Application = self.object
+        parties = {"seller": application.seller, "buyer_gtp__participant": application.buyer}
+        context = {
+            "contract": Contract.objects.filter(number=application.number, **parties).first(),
+            "may_confirm": application.state == State.SUBMITTED and application.other_party in self.viewer.companies,
+            "may_withdraw": application.state in Application.OPEN and application.applicant in self.viewer.companies,
+            "may_register": application.state == State.CONFIRMED and self.viewer.is_operator,
+            "back": reverse("bilateral:applications"),
+        }
+        if context["may_register"]:
+            batch = applications.registered_together(application)
+            context |= {"together_with": batch[1:], "problems": applications.obstacles_to_registration(batch)}
+        if application.kind == Kind.PRICE_NOTICE:
+            rows = [{"station": station, "price": price} for station, price in application.notified_prices.items()]
+            return context | {"prices": table_of([conditions.STATION, conditions.PRICE], rows)}
+        earlier = application.based_on.conditions if application.based_on else None
+        return context | shown_conditions(application.conditions, application.buyer, earlier)
+
+
+class ApplicationStep(Action):
+    def load(self) -> Application:
+        return _own_application(self)
+
+    def acting_as(self, party: str) -> str:
+        """A user who acts for both parties is taken to act for the one whose step this is."""
+        if party not in self.viewer.companies:
+            return self.viewer.party_among(self.object.seller, self.object.buyer) or ""
+        return party
+
+    def next_url(self, outcome: Any) -> str:
+        return application_url(self.object)
+
+    def api_outcome(self, outcome: Any) -> Any:
+        return super().api_outcome(self.object)
+
+
+class ConfirmBilateralApplication(ApplicationStep):
+    roles = PARTICIPANT
+    title = submit = _("Confirm the application")
+    explanation = _("You confirm that the application matches what your company has signed.")
+    done = _("The application is confirmed.")
+
+    def perform(self, data: dict[str, Any]) -> None:
+        party = self.acting_as(self.object.other_party)
+        applications.confirm(self.object, party=party, user=self.viewer.user, today=timezone.localdate())
+
+
+class DeclineBilateralApplication(ApplicationStep):
+    roles = PARTICIPANT
+    title = submit = _("Decline the application")
+    done = _("The applicant has been told.")
+    form_class = ReasonForm
+
+    def perform(self, data: dict[str, Any]) -> None:
+        applications.decline(self.object, party=self.acting_as(self.object.other_party), **data, user=self.viewer.user)
+
+
+class WithdrawBilateralApplication(ApplicationStep):
+    roles = PARTICIPANT
+    title = submit = _("Withdraw the application")
+    done = _("The application is withdrawn.")
+
+    def perform(self, data: dict[str, Any]) -> None:
+        applications.withdraw(self.object, party=self.acting_as(self.object.applicant), user=self.viewer.user)
+
+
+class RegisterBilateralApplication(ApplicationStep):
+    roles = OPERATOR
+    title = submit = _("Register the application")
+    explanation = _("The rules are checked once more. The confirmed applications of a package are registered together.")
+    done = _("The application is registered, and the parties have been told.")
+
+    def perform(self, data: dict[str, Any]) -> None:
+        applications.register(self.object, user=self.viewer.user)
+
+
+class RefuseBilateralApplication(ApplicationStep):
+    roles = OPERATOR
+    title = submit = _("Refuse the application")
+    done = _("The parties have been told.")
+    form_class = ReasonForm
+
+    def perform(self, data: dict[str, Any]) -> None:
+        applications.refuse(self.object, **data, user=self.viewer.user)

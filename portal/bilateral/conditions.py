@@ -1,0 +1,91 @@
+"""A contract's conditions, as pages show them and as the API sends them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from portal.bilateral.forms import rows_of
+from portal.kit.api import Number
+from portal.kit.columns import MONEY, Column
+from portal.kit.listing import table_of
+from settlement.bilateral.models.contracts import PRICE_VARIANTS
+from settlement.market.models import Participant
+from settlement.rules.bilateral.conditions import Conditions
+from settlement.rules.bilateral.prices import KWH_PLACES
+
+STATION, PERIOD = Column("station", _("Station")), Column("period", _("Month"))
+PRICE = Column("price", _("Price, RUB/MWh"), MONEY)
+LIMIT = Column("limit_mwh", _("Limit, MWh"), KWH_PLACES)
+SHARES = (
+    Column("hydro_percent", _("Hydro share, per cent"), 1),
+    Column("thermal_percent", _("Thermal share, per cent"), 1),
+)
+CHANGES = {"good": _("row added"), "warning": _("row changed"), "bad": _("row removed")}  # by the badge's colour
+
+
+def _table(keys: list[Column], values: list[Column], now: Mapping[Any, Any], before: Mapping[Any, Any] | None) -> Any:
+    """Beside an earlier version, each row that differs says so and shows what it was."""
+    rows = []
+    for key in sorted(now.keys() | (before or {}).keys()):
+        new, old = now.get(key), (now if before is None else before).get(key)
+        row = dict(zip((column.name for column in keys), key if isinstance(key, tuple) else [key], strict=True))
+        row |= {column.name: new and getattr(new, column.name) for column in values}
+        row["change"] = None if new == old else "good" if old is None else "bad" if new is None else "warning"
+        was = (column.for_page(getattr(old, column.name)) for column in values) if old and old != new else ()
+        rows.append(row | {"was": " · ".join(was)})
+    changes = [Column("change", _("Difference"), labels=CHANGES, badge=True), Column("was", _("Earlier figures"))]
+    return table_of([*keys, *values, *(changes if any(row["change"] for row in rows) else [])], rows)
+
+
+def shown_conditions(conditions: Conditions, buyer: str, earlier: Conditions | None = None) -> dict[str, Any]:
+    """The context of `bilateral/conditions.html`."""
+    names = dict(Participant.objects.filter(code__in=[conditions.seller, buyer]).values_list("code", "name"))
+    return {
+        "conditions": conditions,
+        "seller": f"{names[conditions.seller]} ({conditions.seller})",
+        "buyer": f"{names[buyer]} ({buyer})",
+        "price_variant": PRICE_VARIANTS[conditions.price_variant],
+        "earlier_gtps": earlier.generation_gtps
+        if earlier and earlier.generation_gtps != conditions.generation_gtps
+        else (),
+        "terms": _table([STATION, PERIOD], [LIMIT, PRICE], conditions.terms, earlier.terms if earlier else None),
+        "shares": _table([PERIOD], list(SHARES), conditions.shares, earlier.shares if earlier else None),
+    }
+
+
+class BilateralTermSerializer(serializers.Serializer[Any]):
+    station = serializers.CharField()
+    starts = serializers.CharField()
+    ends = serializers.CharField()
+    limit_mwh = Number()
+    price = Number()
+
+
+class BilateralSharesSerializer(serializers.Serializer[Any]):
+    starts = serializers.CharField()
+    ends = serializers.CharField()
+    hydro_percent = Number()
+    thermal_percent = Number()
+
+
+class BilateralConditionsSerializer(serializers.Serializer[Any]):
+    """`terms` and `shares` have the shape in which a change sends them back."""
+
+    number = serializers.CharField()
+    signed_on = serializers.DateField()
+    seller = serializers.CharField()
+    buyer_gtp = serializers.CharField()
+    other_export_gtps = serializers.ListField(child=serializers.CharField())
+    generation_gtps = serializers.ListField(child=serializers.CharField())
+    starts = serializers.CharField()
+    ends = serializers.CharField()
+    priority = serializers.IntegerField()
+    price_variant = serializers.IntegerField()
+    package = serializers.CharField(allow_blank=True)
+    terms = BilateralTermSerializer(many=True)
+    shares = BilateralSharesSerializer(many=True)
+
+    def to_representation(self, instance: Conditions) -> dict[str, Any]:
+        return super().to_representation(instance.as_json() | rows_of(instance))
