@@ -1,6 +1,7 @@
 """A throwaway installation run as real processes, for the benchmarks and the fault tests."""
 
 import os
+import re
 import shutil
 import socket
 import sqlite3
@@ -60,7 +61,7 @@ class Installation:
         home.mkdir(exist_ok=True)
         if postgres_url:
             self.on_server(f"CREATE DATABASE {self.database}" + (f" TEMPLATE {copy_of.database}" if copy_of else ""))
-            self.environment["DATABASE_URL"] = urlsplit(postgres_url)._replace(path=self.database).geturl()
+            self.environment["DATABASE_URL"] = re.sub(r"/[^/?]*(?=\?|$)", f"/{self.database}", postgres_url, count=1)
 
     def __enter__(self) -> "Installation":
         return self

@@ -63,7 +63,7 @@ def embedded(folder: Path) -> Iterator[str]:
         real = settle(installation)
         yield f"settle --publish: {real}"
         seconds, rows = openpyxl_alone(installation)
-        yield f"openpyxl alone: {rows:,} rows in {seconds:.1f} s; the month takes 1/{seconds / real.seconds:.1f} of that"
+        yield f"openpyxl alone: {rows:,} rows in {seconds:.1f} s, {seconds / real.seconds:.1f} times as long"
     with Installation(folder / "tenfold") as installation:
         load_market(installation, "tenfold")
         tenfold = settle(installation)
@@ -81,4 +81,5 @@ def on_celery(folder: Path, postgres_url: str) -> Iterator[str]:
                     installation.start_celery_worker(processes=1)
                 time.sleep(8)  # workers in use are already up
                 seconds[workers] = settle(installation).seconds
-    yield f"PostgreSQL and Celery: one worker {seconds[1]:.1f} s, two {seconds[2]:.1f} s; {seconds[1] / seconds[2]:.2f} times as fast"
+    one, two = seconds[1], seconds[2]
+    yield f"PostgreSQL and Celery: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times as fast"

@@ -80,7 +80,8 @@ def measure(installation: Installation) -> Iterator[str]:
                     f"{name} /{each}": slow_end_ms(f"{address}/{each}", sessions[name]) for each in (path, *twin)
                 }
         slowest = sorted(timings, key=timings.__getitem__, reverse=True)
-        yield f"{len(timings)} pages and API lists, {sum(ms >= 200 for ms in timings.values())} of them at 200 ms or more. The slowest:"
+        slow = sum(ms >= 200 for ms in timings.values())
+        yield f"{len(timings)} pages and API lists, {slow} of them at 200 ms or more. The slowest:"
         yield from (f"  {timings[name]:5.0f} ms  {name}" for name in slowest[:12])
 
         seller = sessions["seller"]
@@ -92,7 +93,8 @@ def measure(installation: Installation) -> Iterator[str]:
                 clients.map(lambda each: hashlib.sha256(fetch(each["download_url"], seller)).hexdigest(), wanted)
             )
         wrong = sum(found != each["sha256"] for found, each in zip(hashes, wanted, strict=True))
-        yield f"{CLIENTS} clients at once: {len(wanted)} downloads in {time.perf_counter() - started:.1f} s, {wrong} wrong"
+        seconds = time.perf_counter() - started
+        yield f"{CLIENTS} clients at once: {len(wanted)} downloads in {seconds:.1f} s, {wrong} wrong"
 
 
 def with_a_year_stored(folder: Path) -> Iterator[str]:

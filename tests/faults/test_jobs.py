@@ -78,12 +78,13 @@ def test_every_database_connection_dropped(installation, undisturbed, point):
 
 
 @needs_postgres
-def test_every_job_delivered_again_and_again(installation, undisturbed):
-    command = installation.start_orem(*SETTLE)
+def test_every_job_delivered_again_in_each_of_its_states(installation, undisturbed):
+    command, sent = installation.start_orem(*SETTLE), set()
     with Celery(broker=installation.environment["CELERY_BROKER_URL"], set_as_current=False, fixups=[]) as broker:
 
         def redeliver():
-            for (job_id,) in installation.sql("SELECT id FROM runs_job ORDER BY id DESC LIMIT 3"):
+            for job_id, state in set(installation.sql("SELECT id, state FROM runs_job")) - sent:
+                sent.add((job_id, state))
                 broker.send_task("orem.run_job", [job_id], ignore_result=True)
             return command.poll() is not None
 
