@@ -1,0 +1,42 @@
+"""Scans that go with a request: of a known type, judged by their first bytes, and of a limited size."""
+
+import hashlib
+from pathlib import PurePosixPath
+
+from settlement.intake.limits import MEGABYTE
+from settlement.intake.reading import InputFile
+from settlement.lost_revenue.models import Attachment, Request
+from settlement.rules.messages import Message, Refusal, say
+
+LARGEST_MB = 10
+MOST_A_REQUEST = 10
+_JPEG, _TIFF = (b"\xff\xd8\xff",), (b"II*\x00", b"MM\x00*")
+FIRST_BYTES = {
+    ".pdf": (b"%PDF-",),
+    ".jpg": _JPEG,
+    ".jpeg": _JPEG,
+    ".png": (b"\x89PNG\r\n\x1a\n",),
+    ".tif": _TIFF,
+    ".tiff": _TIFF,
+}
+
+
+def _fault(request: Request, file: InputFile) -> Message | None:
+    if file.size > LARGEST_MB * MEGABYTE:
+        return say("The limit is %(limit)s MB for a file. Scan it at a lower resolution.", limit=LARGEST_MB)
+    expected = FIRST_BYTES.get(PurePosixPath(file.name).suffix.lower())
+    if expected is None:
+        return say("Attach a PDF, JPEG, PNG or TIFF file.")
+    if not file.head(8).startswith(expected):
+        return say("The file is not what its name says. Save it again as PDF, JPEG, PNG or TIFF.")
+    if request.attachments.count() >= MOST_A_REQUEST:
+        return say("A request has %(limit)s attachments at the most. Remove one.", limit=MOST_A_REQUEST)
+    return None
+
+
+def attach(request: Request, kind: str, file: InputFile) -> None:
+    if fault := _fault(request, file):
+        raise Refusal(file.place.problem(fault).at(kind))
+    content = file.head(file.size)
+    facts = {"file_name": file.name, "size_bytes": file.size, "content": content}
+    Attachment.objects.get_or_create(request=request, kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts)

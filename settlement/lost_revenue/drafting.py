@@ -1,0 +1,101 @@
+"""Starting a request, and saving it while it is the participant's to change."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+
+from settlement.intake.reading import InputFile
+from settlement.lost_revenue import items, plans
+from settlement.lost_revenue.answers import Answers, at_field
+from settlement.lost_revenue.attachments import attach
+from settlement.lost_revenue.models import Attachment, Request, Transition
+from settlement.lost_revenue.workflow import locked
+from settlement.market.models import Participant
+from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.period import Period
+
+PLAN_FILE = "plan_file"
+SUBJECT_FIELDS = ("gtp", "period")
+
+
+def prefilled(participant: Participant) -> dict[str, Any]:
+    """From the company's profile, and where that is silent, from the last request that it submitted."""
+    sent = Request.objects.filter(participant=participant).exclude(submitted_at=None).order_by("submitted_at")
+    earlier = sent.values_list("answers", flat=True).last() or {}
+    known = {item.name: earlier.get(item.name, "") for item in items.DETAILS}
+    profile = {item.name: getattr(participant, item.profile) for item in items.APPENDIX_1 if item.profile}
+    return (
+        {name: False if item.holds == "flag" else "" for name, item in items.TYPED.items()}
+        | known
+        | {name: value for name, value in profile.items() if value}
+        | ({"postal_address": known["postal_address"]} if known["postal_address"] else {})
+    )
+
+
+def _tidy(name: str, value: Any) -> Any:
+    """Identifiers are often pasted in groups of digits."""
+    if items.TYPED[name].holds == "flag":
+        return bool(value)
+    return "".join(value.split()) if items.TYPED[name].validate else value.replace("\r\n", "\n")
+
+
+def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
+    request.answers |= {name: _tidy(name, value) for name, value in changes.items()}
+    subject = {name: request.answers[name] for name in SUBJECT_FIELDS}
+    answers = Answers(subject, request.participant_id, Period.of(today), ())
+    if gtp := answers.gtp:
+        request.gtp, request.station, request.zone = gtp.code, gtp.station_id or "", gtp.zone
+        request.answers["gtp"] = gtp.code
+    if answers.period:
+        request.period, request.answers["period"] = answers.period, str(answers.period)
+    return answers
+
+
+def _take_files(request: Request, answers: Answers, files: Mapping[str, InputFile]) -> None:
+    problems = []
+    for name, file in files.items():
+        try:
+            if name != PLAN_FILE:
+                attach(request, name, file)
+            elif answers.gtp and answers.period:
+                plan = plans.plan_of(plans.rows_of_file(file), answers.gtp, answers.period)
+                request.answers[items.PLAN] = plans.spell_plan(answers.period, plan)
+            else:
+                raise Refusal(say("Mend the ГТП and the month first: the plan is checked against them."))
+        except Refusal as refusal:
+            problems += at_field(name, refusal.problems)
+    refuse_if(problems)
+
+
+@transaction.atomic
+def start_request(
+    participant: str, typed: Mapping[str, Any], files: Mapping[str, InputFile], *, user: Any, today: date
+) -> Request:
+    """Only the ГТП and the month must be right from the start."""
+    company = Participant.objects.filter(code=participant).first()
+    if company is None:
+        raise Refusal(say("Your login acts for no company yet. Ask the operator to add it to one."))
+    request = Request(participant=company, answers=prefilled(company))
+    answers = _take(request, typed, today)
+    refuse_if(problem for problem in answers.problems if problem.place in SUBJECT_FIELDS)
+    request.save()
+    Transition.objects.create(request=request, state=request.state, user=user)
+    return save_draft(request, {}, files, today=today) if files else request
+
+
+@transaction.atomic
+def save_draft(request: Request, changes: Mapping[str, Any], files: Mapping[str, InputFile], *, today: date) -> Request:
+    """What is typed is kept, right or wrong. A file is taken only if it is sound."""
+    request = locked(request, *Request.EDITABLE)
+    _take_files(request, _take(request, changes, today), files)
+    request.save()
+    return request
+
+
+@transaction.atomic
+def remove_attachment(attachment: Attachment) -> Request:
+    request = locked(attachment.request, *Request.EDITABLE)
+    request.attachments.filter(pk=attachment.pk).delete()
+    return request

@@ -1,0 +1,136 @@
+"""From a claim to its figures, with what the participant should know about them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from settlement.intake.reading import InputFile
+from settlement.lost_revenue import plans
+from settlement.lost_revenue.answers import Answers, eligible_gtp, eligible_period
+from settlement.lost_revenue.freezing import freeze
+from settlement.lost_revenue.frozen import FrozenClaim
+from settlement.lost_revenue.items import PLAN
+from settlement.lost_revenue.models import Request
+from settlement.rules.lost_revenue.claim import ENERGY_PARTS, Claim, Part
+from settlement.rules.lost_revenue.figures import Figures
+from settlement.rules.lost_revenue.hours import name_hours
+from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.period import Period
+from settlement.runs.snapshot import Snapshot
+from settlement.storage.transactions import one_moment
+
+# A plan whose every number is within this many times the installed MW is a five-hundredth of the unit's output.
+LOOKS_LIKE_MWH = 2
+
+
+def _warnings_of_plan(frozen: FrozenClaim) -> Iterator[Message]:
+    period, installed_mw = frozen.period, frozen.installed_mw
+    requested = {hour: frozen.requested_kwh(hour) for hour in frozen.claim.planned_hours}
+    if 0 < max(requested.values()) <= installed_mw * LOOKS_LIKE_MWH:
+        yield say(
+            "The plan looks like MWh: its largest hour is %(kwh)s, for a ГТП of %(mw)s MW. The column is in kWh.",
+            kwh=max(requested.values()),
+            mw=installed_mw,
+        )
+    if capped := [hour for hour, kwh in requested.items() if kwh.scaleb(-3) > installed_mw]:
+        yield say(
+            "Output above the installed %(mw)s MW is capped at it. Such hours: %(count)s (%(hours)s).",
+            mw=installed_mw,
+            count=len(capped),
+            hours=name_hours(period, capped),
+        )
+    if lower := [hour for hour, (planned, assumed) in frozen.figures.outputs_mwh.items() if assumed < planned]:
+        yield say(
+            "Where the assumed output is below the actual plan, the hour counts against the claim. "
+            "Such hours: %(count)s (%(hours)s).",
+            count=len(lower),
+            hours=name_hours(period, lower),
+        )
+
+
+def warnings_of(frozen: FrozenClaim) -> Iterator[Message]:
+    for part, hours in frozen.left_out.items():
+        if hours:
+            yield say(
+                "Hours under second-stage state regulation are left out. Such hours: %(count)s (%(hours)s).",
+                count=len(hours),
+                hours=name_hours(frozen.period, hours),
+            ).at(part)
+    if frozen.claim.planned_hours:
+        yield from (warning.at(PLAN) for warning in _warnings_of_plan(frozen))
+    if no_bid := [hour for hour in frozen.claim.hours.get(Part.SALE, ()) if not frozen.bid(hour)]:
+        yield say(
+            "An hour with no bid loaded has one step, at price 0. Such hours: %(count)s (%(hours)s).",
+            count=len(no_bid),
+            hours=name_hours(frozen.period, no_bid),
+        ).at(Part.SALE)
+    if any(min(each.lost_revenue_rub, each.extra_obligations_rub) < 0 for each in frozen.figures.supplies):
+        yield say("Appendix 2 is below what really happened, so it counts against the claim.").at("delivered_mw")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    period: Period
+    figures: Figures
+    warnings: list[Message]
+
+
+def complete_inputs(claim: Claim) -> Snapshot:
+    """Or a `Refusal` that lists everything missing."""
+    with one_moment():
+        snapshot = freeze(claim)
+    refuse_if(problem.at("") for problem in snapshot.missing)
+    return snapshot
+
+
+def estimate_of(snapshot: Snapshot) -> Estimate:
+    frozen = FrozenClaim(snapshot)
+    return Estimate(frozen.period, frozen.figures, list(warnings_of(frozen)))
+
+
+def answers_of(request: Request, today: date) -> Answers:
+    attached = set(request.attachments.values_list("kind", flat=True))
+    return Answers(request.answers, request.participant_id, Period.of(today), attached)
+
+
+@dataclass(frozen=True)
+class Review:
+    """Problems stop a submission. Missing market data does not: the operator can load it afterwards."""
+
+    answers: Answers
+    missing: list[Message]
+    estimate: Estimate | None  # of the parts that are sound and have their data
+
+    @property
+    def problems(self) -> list[Message]:
+        return self.answers.problems
+
+    @property
+    def warnings(self) -> list[Message]:
+        return [*(self.estimate.warnings if self.estimate else ()), *self.answers.warnings]
+
+
+def review(request: Request, today: date) -> Review:
+    answers = answers_of(request, today)
+    if answers.claim is None:
+        return Review(answers, [], None)
+    snapshot = freeze(answers.claim)
+    missing = snapshot.missing
+    if missing:
+        snapshot = freeze(answers.claim.without({problem.place for problem in missing}))
+    estimate = None if snapshot.missing else estimate_of(snapshot)
+    return Review(answers, missing, estimate if estimate and estimate.figures.parts else None)
+
+
+def estimate_plan(file: InputFile, today: date, gtp_code: str = "") -> tuple[str, Estimate]:
+    """The energy part for every hour of an appendix 3, whose first row names the ГТП and the month."""
+    rows = plans.rows_of_file(file)
+    first = rows[0]
+    if not (code := gtp_code.upper() or first["gtp"]):
+        raise file.place.refusal(say("The file names no ГТП. Add the column «Код ГТП», or pass --gtp."))
+    try:
+        gtp, period = eligible_gtp(code, None), eligible_period(Period.of(first["date"]), Period.of(today))
+    except Refusal as refusal:
+        raise Refusal(*map(first.problem, refusal.problems)) from None
+    plan = plans.plan_of(rows, gtp, period)
+    return code, estimate_of(complete_inputs(Claim(code, period, dict.fromkeys(ENERGY_PARTS, tuple(plan)), plan)))

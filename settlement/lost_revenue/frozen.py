@@ -1,0 +1,142 @@
+"""An estimate, and the steps behind it, from frozen inputs alone."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from itertools import count, takewhile
+
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.rules.lost_revenue import energy
+from settlement.rules.lost_revenue.capacity import Comparison, compare_supplies
+from settlement.rules.lost_revenue.claim import CAPACITY_PARTS, ENERGY_PARTS, AssumedCapacity, Claim, Part
+from settlement.rules.lost_revenue.figures import Figures
+from settlement.rules.lost_revenue.hours import day_of, read_hours, spell_hour
+from settlement.rules.numbers import ZERO
+from settlement.rules.period import HOURS_A_DAY, Period
+from settlement.rules.trace import Step, Trace
+from settlement.runs.models import Run
+from settlement.runs.selectors import frozen_inputs
+from settlement.runs.snapshot import Snapshot
+
+
+def hour_key(gtp: str, period: Period, hour: int) -> str:
+    return f"{gtp} {spell_hour(period, hour)}"
+
+
+def month_key(gtp: str, period: Period) -> str:
+    return f"{gtp} {period}"
+
+
+def keys_of_gtp(snapshot: Snapshot, table: str, gtp: str) -> list[str]:
+    return sorted(key for key in snapshot.rows(table) if key.startswith(f"{gtp} "))
+
+
+def regulated_hours(snapshot: Snapshot, period: Period) -> set[int]:
+    """The month's hours under second-stage state regulation, which the energy part leaves out."""
+    hours = set()
+    for row in snapshot.rows("state_regulation").values():
+        first = date.fromisoformat(row.values["starts_on"]), row.values["first_hour"]
+        last = row.maybe_date("ends_on") or date.max, row.values["last_hour"]
+        hours |= {hour for hour in range(period.hours) if first <= (day_of(period, hour), hour % HOURS_A_DAY) <= last}
+    return hours
+
+
+class FrozenClaim:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        ((self.gtp, row),) = snapshot.rows("claim").items()
+        self.period = Period.parse(row.values["period"])
+        parts = [Part(part) for part in row.values["parts"].split()]
+        hours = {part: read_hours(row.values[part], self.period) for part in parts if part in ENERGY_PARTS}
+        asked = Claim(self.gtp, self.period, hours, capacity_parts=tuple(p for p in parts if p in CAPACITY_PARTS))
+        regulated = regulated_hours(snapshot, self.period)
+        self.claim = asked.without_hours(regulated)
+        self.left_out = {part: sorted(regulated.intersection(hours[part])) for part in hours}
+
+    def _key(self, hour: int) -> str:
+        return hour_key(self.gtp, self.period, hour)
+
+    @property
+    def installed_mw(self) -> Decimal:
+        return self.snapshot.rows("gtps")[self.gtp].number("installed_mw")
+
+    def requested_kwh(self, hour: int) -> Decimal:
+        return self.snapshot.rows("assumed_output")[self._key(hour)].number("kwh")
+
+    def bid(self, hour: int) -> list[energy.BidStep]:
+        key = self._key(hour)
+        rows = (self.snapshot.rows("bids").get(energy.bid_step_key(key, number)) for number in count(1))
+        return [energy.BidStep(row.number("up_to_mwh"), row.number("price")) for row in takewhile(bool, rows) if row]
+
+    def _assumed_mwh(self, hour: int, trace: Trace) -> Decimal:
+        inputs = [("assumed_output", self._key(hour)), ("gtps", self.gtp)]
+        return energy.assumed_output_mwh(self.requested_kwh(hour), self.installed_mw, trace, inputs)
+
+    def _day_ahead(self, hour: int) -> energy.DayAheadHour:
+        key = self._key(hour)
+        row, price = self.snapshot.rows("generation_hours")[key], self.snapshot.rows("day_ahead_prices")[key]
+        volumes = row.number("regulated_mwh"), row.number("planned_mwh")
+        return energy.DayAheadHour(hour, key, price.number("price"), *volumes, self.bid(hour))
+
+    def _imbalance(self, column: str, base_table: str) -> energy.Imbalance:
+        key = month_key(self.gtp, self.period)
+        base = self.snapshot.rows(base_table)[key].values.values()
+        base_mwh = sum((Decimal(mwh) for series in base for mwh in series), ZERO)
+        return energy.Imbalance(key, self.snapshot.rows("imbalances")[key].number(column), base_mwh)
+
+    @cached_property
+    def _day_ahead_imbalance(self) -> energy.Imbalance:
+        return self._imbalance("day_ahead_rub", "monthly_output")
+
+    @cached_property
+    def _balancing_imbalance(self) -> energy.Imbalance:
+        return self._imbalance("balancing_rub", "monthly_deviations")
+
+    def _purchase(self, hour: int, trace: Trace) -> energy.Purchase:
+        return energy.day_ahead_purchase(self._day_ahead(hour), self._assumed_mwh(hour, trace), trace)
+
+    def _balancing(self, hour: int, trace: Trace) -> energy.Balancing:
+        key = self._key(hour)
+        row = self.snapshot.rows("generation_hours")[key]
+        deviation = energy.BalancingHour(hour, key, row.number("own_down_mwh"), row.number("own_down_cost_rub"))
+        return energy.balancing_purchase(deviation, self._balancing_imbalance, trace)
+
+    def _sale(self, hour: int, trace: Trace) -> energy.Sale:
+        return energy.lost_sale(self._day_ahead(hour), self._assumed_mwh(hour, trace), self._day_ahead_imbalance, trace)
+
+    def steps_of_hour(self, hour: int) -> Iterator[tuple[Part, list[Step]]]:
+        rules = {Part.PURCHASE: self._purchase, Part.BALANCING: self._balancing, Part.SALE: self._sale}
+        for part, hours in self.claim.hours.items():
+            if hour in hours:
+                rules[part](hour, trace := Trace())
+                yield part, trace.steps
+
+    @cached_property
+    def capacity_run(self) -> Run | None:
+        named = self.snapshot.rows("capacity_run").get(str(self.period))
+        return Run.objects.get(pk=named.values["run"]) if named else None
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        if self.capacity_run is None:
+            return []
+        settled = FrozenCapacity(frozen_inputs(self.capacity_run, CALCULATOR), self.period)
+        supplies = [settled.supply(key) for key in keys_of_gtp(settled.snapshot, "supplies", self.gtp)]
+        months = [settled.month(supply, settled.price(supply, self.period).price) for supply in supplies]
+        row = self.snapshot.rows("assumed_capacity")[self.gtp]
+        return compare_supplies(
+            months, AssumedCapacity(row.number("assumed_delivered_mw"), row.number("assumed_limit_mw"))
+        )
+
+    @cached_property
+    def figures(self) -> Figures:
+        hours, wants_revenue = self.claim.hours, Part.CAPACITY_REVENUE in self.claim.parts
+        return Figures(
+            list(self.claim.parts),
+            [self._purchase(hour, Trace()) for hour in hours.get(Part.PURCHASE, ())],
+            [self._balancing(hour, Trace()) for hour in hours.get(Part.BALANCING, ())],
+            [self._sale(hour, Trace()) for hour in hours.get(Part.SALE, ())],
+            [each.loss for each in self.comparisons],
+            [loss for each in self.comparisons for loss in each.free_contracts if wants_revenue],
+        )

@@ -1,0 +1,47 @@
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext_lazy as _
+
+from settlement.capacity.checks import check_generation_gtp
+from settlement.intake.schema import Column, Table, register
+from settlement.lost_revenue.models import Imbalance, StateRegulation
+from settlement.market.tables import GTP, PERIOD, ZONE
+from settlement.rules.messages import Message, say
+
+
+def check_state_regulation(records: Sequence[StateRegulation]) -> Iterator[tuple[StateRegulation, Message]]:
+    for each in records:
+        if each.ends_on and (each.ends_on, each.last_hour) < (each.starts_on, each.first_hour):
+            yield each, say("The end is before the start.").at("ends_on")
+
+
+register(
+    Table(
+        "imbalances",
+        _("Day-ahead and balancing imbalances"),
+        Imbalance,
+        key=("period", "gtp"),
+        columns=(
+            PERIOD,
+            GTP,
+            Column("day_ahead_rub", "Небаланс РСВ, руб.", aliases=("Стоимостной небаланс РСВ",)),
+            Column("balancing_rub", "Небаланс БР, руб.", aliases=("Стоимостной небаланс БР",)),
+        ),
+        check=check_generation_gtp,
+    ),
+    Table(
+        "state_regulation",
+        _("Second-stage state regulation"),
+        StateRegulation,
+        key=("zone", "starts_on", "first_hour"),
+        columns=(
+            ZONE,
+            Column("starts_on", "Первый день"),
+            Column("first_hour", "Первый час"),
+            Column("ends_on", "Последний день"),
+            Column("last_hour", "Последний час"),
+            Column("basis", "Основание"),
+        ),
+        check=check_state_regulation,
+    ),
+)

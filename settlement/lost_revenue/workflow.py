@@ -1,0 +1,128 @@
+"""A request's way from draft to delivery. Each step records who and when, and tells the other side."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from settlement.lost_revenue.estimating import answers_of, complete_inputs, estimate_of
+from settlement.lost_revenue.models import Calculation, Request, Transition
+from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
+from settlement.runs.models import OPERATOR
+from settlement.runs.notices import notify
+from settlement.runs.snapshot import Snapshot
+from settlement.storage.text import stored_messages
+
+State = Request.State
+
+# For each state: those that it may follow, and what the other side is told.
+STEPS: dict[str, tuple[tuple[State, ...], str]] = {
+    State.SUBMITTED: (Request.EDITABLE, phrase("%(participant)s submitted lost-revenue request № %(number)s.")),
+    State.WITHDRAWN: (
+        (*Request.EDITABLE, State.SUBMITTED),
+        phrase("%(participant)s withdrew lost-revenue request № %(number)s."),
+    ),
+    State.RETURNED: ((State.SUBMITTED,), phrase("Lost-revenue request № %(number)s is returned for correction.")),
+    State.REFUSED: ((State.SUBMITTED,), phrase("The operator refused lost-revenue request № %(number)s.")),
+    State.CONTRACTED: (
+        (State.SUBMITTED,),
+        phrase("The service contract for lost-revenue request № %(number)s is signed."),
+    ),
+    State.CALCULATED: (
+        (State.CONTRACTED, State.CALCULATED),
+        phrase("Lost-revenue request № %(number)s is calculated, and the operator is checking the reports."),
+    ),
+    State.DELIVERED: ((State.CALCULATED,), phrase("The reports of lost-revenue request № %(number)s are ready.")),
+}
+PARTICIPANTS_STEPS = (State.SUBMITTED, State.WITHDRAWN)
+
+
+def may_become(request: Request, state: str) -> bool:
+    return request.state in STEPS[state][0]
+
+
+def locked(request: Request, *states: str) -> Request:
+    """The request as it now stands, held until the transaction ends, if it is in one of these states."""
+    request = Request.objects.select_for_update().get(pk=request.pk)
+    if request.state not in states:
+        raise Refusal(say("This cannot be done in the request's state: %(state)s.", state=_title(request.state)))
+    return request
+
+
+def locked_for(request: Request, state: str) -> Request:
+    return locked(request, *STEPS[state][0])
+
+
+def _title(state: str) -> Message:
+    return Message(str(State(state).label))
+
+
+def move(request: Request, state: State, *, user: Any, comment: str = "") -> Request:
+    """For a request that `locked_for` gave."""
+    request.state = state
+    request.save()
+    Transition.objects.create(request=request, state=state, user=user, comment=comment)
+    if request.submitted_at:  # the operator never hears of a draft
+        notice = say(STEPS[state][1], participant=request.participant_id, number=request.pk)
+        other_side = OPERATOR if state in PARTICIPANTS_STEPS else request.participant_id
+        notify(other_side, notice, "lost_revenue:detail", request.pk)
+    return request
+
+
+@transaction.atomic
+def submit(request: Request, *, user: Any, today: date) -> Request:
+    request = locked_for(request, State.SUBMITTED)
+    refuse_if(answers_of(request, today).problems)
+    request.submitted_at = timezone.now()
+    return move(request, State.SUBMITTED, user=user)
+
+
+@transaction.atomic
+def withdraw(request: Request, *, user: Any, reason: str = "") -> Request:
+    return move(locked_for(request, State.WITHDRAWN), State.WITHDRAWN, user=user, comment=reason)
+
+
+@transaction.atomic
+def turn_down(request: Request, reason: str, *, for_correction: bool, user: Any) -> Request:
+    state = State.RETURNED if for_correction else State.REFUSED
+    request = locked_for(request, state)
+    if not reason.strip():
+        raise Refusal(say("A value is required.").at("reason"))
+    return move(request, state, user=user, comment=reason)
+
+
+@transaction.atomic
+def record_contract(
+    request: Request, *, number: str, signed_on: date, reports_due: date, user: Any, today: date
+) -> Request:
+    """The contract follows the request (1.1), and sets the date of the reports (6)."""
+    request, problems = locked_for(request, State.CONTRACTED), []
+    if signed_on > today:
+        problems.append(say("The date cannot be in the future.").at("signed_on"))
+    if reports_due < signed_on:
+        problems.append(say("The reports cannot be due before the contract is signed.").at("reports_due"))
+    refuse_if(problems)
+    request.contract_number, request.contract_signed_on, request.reports_due = number, signed_on, reports_due
+    return move(request, State.CONTRACTED, user=user)
+
+
+def current_inputs(request: Request, today: date) -> Snapshot:
+    """What a calculation started now would freeze, or a `Refusal` with all that stands in its way."""
+    answers = answers_of(request, today)
+    if answers.problems or answers.claim is None:
+        raise Refusal(*(problem.at("") for problem in answers.problems))
+    return complete_inputs(answers.claim)
+
+
+def calculation_of(request: Request, today: date) -> Calculation:
+    """Not yet saved."""
+    inputs = current_inputs(request, today)
+    estimate = estimate_of(inputs)
+    return Calculation(
+        request=request,
+        packed_inputs=inputs.pack(),
+        inputs_sha256=inputs.sha256,
+        stored_figures=estimate.figures.as_json(),
+        stored_warnings=stored_messages(estimate.warnings),
+    )

@@ -1,0 +1,231 @@
+"""The capacity part (clauses 1.2, 2 and 3): the monthly run's own rules, run again with the figures of appendix 2."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from settlement.rules.capacity import amounts, engine, volumes
+from settlement.rules.capacity.engine import Charge, SupplyMonth
+from settlement.rules.lost_revenue.claim import AssumedCapacity
+from settlement.rules.messages import phrase
+from settlement.rules.numbers import ZERO, apportion, exact, from_units, round_rub, to_units
+from settlement.rules.trace import Mark, Rule, Trace
+
+RUB, MW = phrase("RUB"), phrase("MW")
+VOLUMES_CLAUSE = phrase("Lost-revenue method, 1.2")
+SHARED_NOTE = phrase(
+    "Appendix 2 has one figure for the ГТП. Among several supplies, a rise is shared by what each lacks of its "
+    "obligation, and a fall by what each has."
+)
+
+ASSUMED_DELIVERY = Rule(
+    "lost_revenue.assumed_delivery", phrase("Capacity that would have been delivered"), "delivered", VOLUMES_CLAUSE, Mark.STATED, MW
+)
+ASSUMED_LIMIT = Rule(
+    "lost_revenue.assumed_limit",
+    phrase("Limit that would have been set"),
+    "limit",
+    VOLUMES_CLAUSE,
+    Mark.STATED,
+    MW,
+    phrase("Appendix 2 has no unreadiness, so that stays as it was."),
+)
+SHARED_DELIVERY = Rule(
+    "lost_revenue.shared_delivery", ASSUMED_DELIVERY.title, "delivered + Δ × share", VOLUMES_CLAUSE, Mark.ASSUMED, MW, SHARED_NOTE
+)
+SHARED_LIMIT = Rule(
+    "lost_revenue.shared_limit", ASSUMED_LIMIT.title, "limit + Δ × share", VOLUMES_CLAUSE, Mark.ASSUMED, MW, SHARED_NOTE
+)
+WOULD_HAVE_BEGUN = Rule(
+    "lost_revenue.would_have_begun",
+    phrase("Supply had not begun; with a limit it would have, at the same price"),
+    "limit > 0",
+    phrase("Lost-revenue method, 1.1.6"),
+    Mark.IMPLIED,
+    MW,
+)
+REVENUE = Rule(
+    "lost_revenue.capacity_revenue",
+    phrase("Revenue from capacity, own consumption included"),
+    "Σ buyers + Σ own;  r2(r11(MW × share) × price)",
+    phrase("Lost-revenue method, 2.1"),
+    Mark.STATED,
+    RUB,
+    phrase("Each line is valued as in the monthly run, without VAT."),
+)
+FINE = Rule(
+    "lost_revenue.capacity_fine",
+    phrase("Fine, own consumption included"),
+    "Σ buyers + Σ own;  r2(rate × r11(MW × share) × price)",
+    phrase("Lost-revenue method, 3.3"),
+    Mark.ASSUMED,
+    RUB,
+)
+COVER = Rule(
+    "lost_revenue.capacity_purchase",
+    phrase("Capacity bought to cover regulated contracts"),
+    "r2(max(0, regulated − supplied) × price)",
+    phrase("Lost-revenue method, 3.2"),
+    Mark.ASSUMED,
+    RUB,
+)
+LOST_REVENUE = Rule(
+    "lost_revenue.lost_capacity_revenue",
+    phrase("Lost capacity revenue"),
+    "revenue* − revenue",
+    phrase("Lost-revenue method, 2.1"),
+    Mark.STATED,
+    RUB,
+)
+EXTRA_OBLIGATIONS = Rule(
+    "lost_revenue.capacity_obligations",
+    phrase("Extra capacity obligations"),
+    "(purchase + fines) − (purchase* + fines*)",
+    phrase("Lost-revenue method, 3.1 and 3.4"),
+    Mark.STATED,
+    RUB,
+)
+FREE_CONTRACTS = Rule(
+    "lost_revenue.free_contracts",
+    phrase("Fall in supply under free contracts"),
+    "max(0, Σ free* − Σ free)",
+    phrase("Lost-revenue method, 2.3"),
+    Mark.STATED,
+    MW,
+)
+
+
+class Position(NamedTuple):
+    """What one supply earns and owes in a month."""
+
+    sold_mw: Decimal
+    revenue_rub: Decimal
+    bought_mw: Decimal
+    purchase_rub: Decimal
+    fines_rub: Decimal
+    free_mw: dict[str, Decimal]  # by buyer
+
+
+class SupplyLoss(NamedTuple):
+    """A row of appendices 7 and 8."""
+
+    mechanism: str
+    sold_mw: Decimal
+    assumed_sold_mw: Decimal
+    revenue_rub: Decimal
+    assumed_revenue_rub: Decimal
+    lost_revenue_rub: Decimal
+    bought_mw: Decimal
+    assumed_bought_mw: Decimal
+    purchase_rub: Decimal
+    assumed_purchase_rub: Decimal
+    fines_rub: Decimal
+    assumed_fines_rub: Decimal
+    extra_obligations_rub: Decimal
+
+
+class FreeContractLoss(NamedTuple):
+    """A row of appendix 9."""
+
+    buyer: str
+    lost_mw: Decimal
+
+
+@dataclass(frozen=True)
+class Comparison:
+    loss: SupplyLoss
+    free_contracts: list[FreeContractLoss]
+    actual: Trace = field(repr=False)
+    assumed: Trace = field(repr=False)
+    difference: Trace = field(repr=False)
+
+
+def _value_rub(rule: Rule, charge: Charge, month: SupplyMonth, trace: Trace) -> Decimal:
+    billed, own = (round_rub(sum((line.net_rub for line in lines), ZERO)) for lines in (charge.lines, charge.own))
+    trace.steps += [step for step in charge.steps if step not in trace.steps]
+    return trace.record(rule, billed + own, "{} + {};  MW = {}, price = {}", billed, own, charge.mw, month.price)
+
+
+@exact
+def position_of(month: SupplyMonth, trace: Trace) -> Position:
+    cover = engine.cover_of(month, Trace())
+    revenue = _value_rub(REVENUE, engine.final_charge(month), month, trace)
+    fines = sum((_value_rub(FINE, charge, month, trace) for charge in engine.fine_charges(month)), round_rub(ZERO))
+    purchase = amounts.cost_rub(cover.regulated_lack_mw, month.price)
+    if cover.regulated_lack_mw:
+        trace.record(COVER, purchase, "r2({} × {})", cover.regulated_lack_mw, month.price)
+    free_mw: dict[str, Decimal] = defaultdict(Decimal)
+    for contract, mw in cover.free_mw:
+        free_mw[contract.buyer] += mw
+    return Position(cover.sold_mw, revenue, cover.regulated_lack_mw, purchase, fines, free_mw)
+
+
+def _share_out(total_mw: Decimal, actual_mw: Sequence[Decimal], months: Sequence[SupplyMonth]) -> list[Decimal]:
+    """Only the change is shared, so the ГТП's actual figure gives every supply its own actual one."""
+    places = amounts.VOLUME_PLACES
+    actual = [to_units(mw, places) for mw in actual_mw]
+    change = to_units(total_mw, places) - sum(actual)
+    lacking = [
+        max(0, to_units(month.volumes.obligation_mw, places) - had) for month, had in zip(months, actual, strict=True)
+    ]
+    weights = actual if change < 0 else lacking if any(lacking) else [1] * len(months)
+    shares = apportion(change, weights)
+    return [from_units(had + share, places).normalize() for had, share in zip(actual, shares, strict=True)]
+
+
+def _as_assumed(month: SupplyMonth, delivered_mw: Decimal, limit_mw: Decimal, trace: Trace) -> SupplyMonth:
+    supply = month.supply
+    if limit_mw and not supply.has_begun(month.period):
+        trace.record(WOULD_HAVE_BEGUN, limit_mw, inputs=[("supplies", supply.key)])
+        supply = replace(supply, attested_from=month.period, trading_from=month.period)
+    figures = replace(
+        month.volumes, delivered_mw=delivered_mw, limit_mw=limit_mw, corrected_limit_mw=None, corrected_on=None
+    )
+    return replace(month, supply=supply, volumes=figures)
+
+
+def _compare(month: SupplyMonth, as_assumed: SupplyMonth, assumed_trace: Trace) -> Comparison:
+    actual_trace, trace = Trace(), Trace()
+    actual, assumed = position_of(month, actual_trace), position_of(as_assumed, assumed_trace)
+    revenues = assumed.revenue_rub, actual.revenue_rub
+    lost = trace.record(LOST_REVENUE, revenues[0] - revenues[1], "{} − {}", *revenues)
+    owed = actual.purchase_rub, actual.fines_rub, assumed.purchase_rub, assumed.fines_rub
+    extra = trace.record(EXTRA_OBLIGATIONS, owed[0] + owed[1] - owed[2] - owed[3], "({} + {}) − ({} + {})", *owed)
+    # Free contracts are covered pro rata, so they all move one way and the buyers' falls add up to the whole.
+    free = [
+        FreeContractLoss(buyer, max(ZERO, assumed.free_mw[buyer] - mw)) for buyer, mw in sorted(actual.free_mw.items())
+    ]
+    if free:
+        totals = [sum(position.free_mw.values(), ZERO).normalize() for position in (assumed, actual)]
+        trace.record(FREE_CONTRACTS, max(ZERO, totals[0] - totals[1]), "max(0, {} − {})", *totals)
+    loss = SupplyLoss(
+        month.supply.mechanism.key,
+        *(actual.sold_mw, assumed.sold_mw, actual.revenue_rub, assumed.revenue_rub, lost),
+        *(actual.bought_mw, assumed.bought_mw, actual.purchase_rub, assumed.purchase_rub),
+        *(actual.fines_rub, assumed.fines_rub, extra),
+    )
+    return Comparison(loss, free, actual_trace, assumed_trace, trace)
+
+
+def _actual_delivery_mw(month: SupplyMonth) -> Decimal:
+    if month.volumes.delivered_mw is None:
+        raise ValueError("the capacity part needs a final run")
+    return month.volumes.delivered_mw
+
+
+@exact
+def compare_supplies(months: Sequence[SupplyMonth], assumed: AssumedCapacity) -> list[Comparison]:
+    """One ГТП's supplies as they were and as they would have been. Prices and buyers' shares stay the run's."""
+    actual_limits = [volumes.limit_mw(month.supply, month.period, month.volumes, Trace()) for month in months]
+    deliveries = _share_out(assumed.delivered_mw, list(map(_actual_delivery_mw, months)), months)
+    limits = _share_out(assumed.limit_mw, actual_limits, months)
+    rules = (ASSUMED_DELIVERY, ASSUMED_LIMIT) if len(months) == 1 else (SHARED_DELIVERY, SHARED_LIMIT)
+    comparisons = []
+    for month, delivered_mw, limit_mw in zip(months, deliveries, limits, strict=True):
+        trace = Trace()
+        for rule, mw in zip(rules, (delivered_mw, limit_mw), strict=True):
+            trace.record(rule, mw, inputs=[("assumed_capacity", month.supply.gtp)])
+        comparisons.append(_compare(month, _as_assumed(month, delivered_mw, limit_mw, trace), trace))
+    return comparisons

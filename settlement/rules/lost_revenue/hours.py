@@ -1,0 +1,157 @@
+"""Hours as items 10 to 12 of appendix 1 spell them. An hour is its place in the month, from 0."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import groupby
+
+from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.period import HOURS_A_DAY, Period
+
+Hours = tuple[int, ...]
+
+MOST_NAMED_SPANS = 4
+_DAY = r"[0-9]{1,2}[./][0-9]{1,2}[./](?:[0-9]{4}|[0-9]{2})(?![0-9])"
+_HOUR = r"[0-9]{1,2} ?- ?[0-9]{1,2}(?![0-9./])"
+_FROM, _TO = r"(?:с|c|from)\s*", r"\s*(?:по|to)\s*"
+_TOKEN = re.compile(
+    rf"(?P<stretch>{_FROM}{_DAY}\s+{_HOUR}{_TO}{_DAY}\s+{_HOUR})"
+    rf"|(?P<days>{_FROM}{_DAY}{_TO}{_DAY}|{_DAY})"
+    rf"|(?P<hours>{_FROM}{_HOUR}{_TO}{_HOUR}|{_HOUR})"
+    r"|(?P<end>[;\n])|(?P<gap>[\s,:«»]|\.(?![0-9]))|(?P<unknown>[^\s,;]+)"
+)
+_NOT_WANTED = re.compile(r"\s*не\s+произ?водить\.?\s*")  # the appendix itself drops the з
+_DASHES = str.maketrans("‐‑‒–—−", "------")
+
+
+def day_of(period: Period, hour: int) -> date:
+    return period.day(hour // HOURS_A_DAY + 1)
+
+
+def interval(hour: int) -> str:
+    """`15-16`, or `23-00` for a day's last hour."""
+    return f"{hour % HOURS_A_DAY:02}-{(hour + 1) % HOURS_A_DAY:02}"
+
+
+def spell_day(period: Period, hour: int) -> str:
+    return f"{day_of(period, hour):%d/%m/%y}"
+
+
+def spell_hour(period: Period, hour: int) -> str:
+    return f"{spell_day(period, hour)} {interval(hour)}"
+
+
+def _spans(hours: Iterable[int]) -> Iterator[tuple[int, int]]:
+    for _, numbered in groupby(enumerate(sorted(hours)), lambda each: each[1] - each[0]):
+        span = [hour for _, hour in numbered]
+        yield span[0], span[-1]
+
+
+def _from_to(first: str, last: str) -> str:
+    return first if first == last else f"с {first} по {last}"
+
+
+def spell_hours(period: Period, hours: Iterable[int]) -> str:
+    """Neighbouring days with the same hours are named once. `read_hours` reads it back."""
+    chosen, groups = set(hours), []
+
+    def hours_of_day(start: int) -> str:
+        spans = _spans(chosen.intersection(range(start, start + HOURS_A_DAY)))
+        return ", ".join(_from_to(interval(first), interval(last)) for first, last in spans)
+
+    for spelled, alike in groupby(range(0, period.hours, HOURS_A_DAY), hours_of_day):
+        if spelled:
+            days = [spell_day(period, start) for start in alike]
+            groups.append(f"{_from_to(days[0], days[-1])} {spelled}")
+    return "; ".join(groups)
+
+
+def name_hours(period: Period, hours: Iterable[int]) -> str:
+    """Short enough for a message: the first few stretches."""
+    named = [
+        spell_hour(period, first) + ("" if first == last else f" – {spell_hour(period, last)}")
+        for first, last in _spans(hours)
+    ]
+    return ", ".join(named[:MOST_NAMED_SPANS]) + (", …" if len(named) > MOST_NAMED_SPANS else "")
+
+
+def _day_start(text: str, period: Period) -> int:
+    day, month, year = map(int, re.split("[./]", text))
+    try:
+        named = date(year if year > 99 else 2000 + year, month, day)
+    except ValueError:
+        raise Refusal(say("There is no such date: %(date)s.", date=text)) from None
+    if Period.of(named) != period:
+        raise Refusal(say("%(date)s is outside the month %(period)s.", date=text, period=period))
+    return (day - 1) * HOURS_A_DAY
+
+
+def _hour_of_day(text: str) -> int:
+    start, end = map(int, text.split("-"))
+    if start >= HOURS_A_DAY or end not in (start + 1, (start + 1) % HOURS_A_DAY):
+        raise Refusal(say("%(text)s is not one hour. Write 15-16, or с 15-16 по 18-19 for several.", text=text))
+    return start
+
+
+def _read_token(token: str, period: Period) -> range:
+    days = [_day_start(text, period) for text in re.findall(_DAY, token)]
+    hours = [_hour_of_day(text) for text in re.findall(_HOUR, re.sub(_DAY, "|", token))]
+    first, last = (sum(part[end] for part in (days, hours) if part) for end in (0, -1))
+    if last < first:
+        raise Refusal(say("“%(text)s” ends before it starts.", text=token))
+    return range(first, last + 1, 1 if hours else HOURS_A_DAY)
+
+
+def _groups(text: str) -> Iterator[list[tuple[str, str]]]:
+    """Dates with the hours that follow them. Hours may stand on a line of their own."""
+    group: list[tuple[str, str]] = []
+    previous = ""
+    for token in _TOKEN.finditer(text):
+        kind = str(token.lastgroup)
+        if kind == "gap":
+            continue
+        if kind == "unknown":
+            example = "с 12/03/24 по 14/03/24 с 00-01 по 23-00"
+            raise Refusal(say("“%(text)s” is not a date or an hour. Write: %(like)s.", text=token[0][:40], like=example))
+        if group and (kind == "stretch" or previous == "stretch" or (kind == "days" and previous != "days")):
+            yield group
+            group = []
+        if kind != "end":
+            group.append((kind, token[0]))
+        previous = kind
+    if group:
+        yield group
+
+
+def _read_group(group: list[tuple[str, str]], period: Period) -> list[int]:
+    read: dict[str, list[int]] = {"stretch": [], "days": [], "hours": []}
+    for kind, token in group:
+        read[kind] += _read_token(token, period)
+    if read["hours"] and not read["days"]:
+        raise Refusal(say("Put a date before “%(text)s”.", text=group[0][1]))
+    hours = Counter(read["hours"] or range(HOURS_A_DAY))
+    # Twice is enough to be reported, and keeps a long list of repeats from multiplying.
+    times = {day + hour: min(2, m * n) for day, m in Counter(read["days"]).items() for hour, n in hours.items()}
+    return [*read["stretch"], *Counter(times).elements()]
+
+
+def read_hours(text: str, period: Period) -> Hours:
+    """Dates or ranges of dates, each followed by its hours or ranges of hours; dates alone mean whole days.
+
+    `с 12/03/24 15-16 по 14/03/24 09-10` is an unbroken stretch.
+    """
+    text = text.lower().translate(_DASHES)
+    if _NOT_WANTED.fullmatch(text):
+        return ()
+    counted: Counter[int] = Counter()
+    problems: list[Message] = []
+    for group in _groups(text):
+        try:
+            counted.update(_read_group(group, period))
+        except Refusal as refusal:
+            problems += refusal.problems
+    if repeated := [hour for hour, times in counted.items() if times > 1]:
+        problems.append(say("These hours are given twice: %(hours)s.", hours=name_hours(period, repeated)))
+    refuse_if(problems)
+    return tuple(sorted(counted))
