@@ -39,4 +39,6 @@ def attach(request: Request, kind: str, file: InputFile) -> None:
         raise Refusal(file.place.problem(fault).at(kind))
     content = file.head(file.size)
     facts = {"file_name": file.name, "size_bytes": file.size, "content": content}
-    Attachment.objects.get_or_create(request=request, kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts)
+    Attachment.objects.get_or_create(
+        request=request, kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts
+    )

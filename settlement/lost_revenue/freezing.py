@@ -9,7 +9,7 @@ from settlement.capacity.frozen import CALCULATOR
 from settlement.intake.models import HourlyMonth
 from settlement.lost_revenue import frozen
 from settlement.lost_revenue.models import Imbalance, StateRegulation
-from settlement.market.freezing import lacking
+from settlement.market.freezing import freeze_names, lacking
 from settlement.market.models import Gtp
 from settlement.market.selectors import hourly_months
 from settlement.rules.lost_revenue.claim import Claim, Part
@@ -132,7 +132,9 @@ class _Freezer:
     def _freeze_bid(self, hour: int) -> None:
         stored = self.months["bids"].values
         if stored.get("price") and stored["price"][hour]:
-            for number, (price, mwh) in enumerate(zip(stored["price"][hour], stored["up_to_mwh"][hour], strict=True), 1):
+            for number, (price, mwh) in enumerate(
+                zip(stored["price"][hour], stored["up_to_mwh"][hour], strict=True), 1
+            ):
                 key = bid_step_key(self._key(hour), number)
                 self._add_to_row("bids", key, {"price": price, "up_to_mwh": mwh}, self._file_of("bids"))
 
@@ -159,6 +161,7 @@ class _Freezer:
             for table in EXPLAINING_TABLES
         }
         self.snapshot.support_with(Snapshot(own_rows))
+        freeze_names(self.snapshot, (row.values["buyer"] for row in own_rows["capacity_commitments"].values()))
 
 
 def freeze(claim: Claim) -> Snapshot:

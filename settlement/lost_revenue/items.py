@@ -36,7 +36,9 @@ SUBJECT = (
     Item(4, "gtp", phrase("ГТП"), "Код ГТП"),
     Item(5, "zone", phrase("Price zone"), "Ценовая зона", "register"),
     Item(6, "grounds", phrase("Grounds for the request"), "Обоснование обращения", "text", longest=4000),
-    Item(7, "period", phrase("Month of the estimate"), "Период (год и месяц), за который должен быть произведен расчет"),
+    Item(
+        7, "period", phrase("Month of the estimate"), "Период (год и месяц), за который должен быть произведен расчет"
+    ),
 )
 CAPACITY = (
     Item(
@@ -90,7 +92,14 @@ DETAILS = (
     Item(16, "inn", phrase("ИНН"), "ИНН", validate=identifiers.validate_inn, profile="inn"),
     Item(17, "kpp", phrase("КПП"), "Код КПП", validate=identifiers.validate_kpp, profile="kpp"),
     Item(18, "bank", phrase("Bank's name"), "Наименование банка", profile="bank"),
-    Item(19, "account", phrase("Settlement account"), "Расчетный счет", validate=identifiers.validate_account, profile="account"),
+    Item(
+        19,
+        "account",
+        phrase("Settlement account"),
+        "Расчетный счет",
+        validate=identifiers.validate_account,
+        profile="account",
+    ),
     Item(
         20,
         "correspondent_account",

@@ -50,7 +50,9 @@ def rows_of_text(text: str) -> list[Row]:
     place, problems = Place(PASTED), Problems()
     for number, cells in lines:
         if any(cell.strip() for cell in cells[len(fields) :]):
-            problems.add(place._replace(row=number).problem(say("A line has a date, an hour and the kWh, and no more.")))
+            problems.add(
+                place._replace(row=number).problem(say("A line has a date, an hour and the kWh, and no more."))
+            )
     padded = [(number, cells + [""] * len(fields)) for number, cells in lines]
     block = Block.of(place, [field.name for field in fields], padded)
     block.habits.first_hour = None

@@ -2,180 +2,445 @@
 
 import django.core.validators
 import django.db.models.deletion
-import settlement.storage.fields
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
+import settlement.storage.fields
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('intake', '0001_initial'),
-        ('market', '0001_initial'),
+        ("intake", "0001_initial"),
+        ("market", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Calculation',
+            name="Calculation",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('packed_inputs', models.BinaryField()),
-                ('inputs_sha256', models.CharField(max_length=64)),
-                ('stored_figures', models.JSONField()),
-                ('stored_warnings', models.JSONField()),
-                ('made_at', models.DateTimeField(auto_now_add=True)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("packed_inputs", models.BinaryField()),
+                ("inputs_sha256", models.CharField(max_length=64)),
+                ("stored_figures", models.JSONField()),
+                ("stored_warnings", models.JSONField()),
+                ("made_at", models.DateTimeField(auto_now_add=True)),
             ],
             options={
-                'abstract': False,
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
-            name='HistoricalImbalance',
+            name="HistoricalImbalance",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('source', models.CharField(blank=True, editable=False, max_length=300, verbose_name='source')),
-                ('period', settlement.storage.fields.PeriodField(verbose_name='period')),
-                ('day_ahead_rub', settlement.storage.fields.ScaledField(blank=True, null=True, places=2, signed=True, verbose_name='day-ahead imbalance, paid to the participant')),
-                ('balancing_rub', settlement.storage.fields.ScaledField(blank=True, null=True, places=2, signed=True, verbose_name='balancing imbalance, charged to the participant')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.CharField(max_length=100, null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('gtp', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='market.gtp', verbose_name='ГТП')),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('load', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='intake.load')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("source", models.CharField(blank=True, editable=False, max_length=300, verbose_name="source")),
+                ("period", settlement.storage.fields.PeriodField(verbose_name="period")),
+                (
+                    "day_ahead_rub",
+                    settlement.storage.fields.ScaledField(
+                        blank=True,
+                        null=True,
+                        places=2,
+                        signed=True,
+                        verbose_name="day-ahead imbalance, paid to the participant",
+                    ),
+                ),
+                (
+                    "balancing_rub",
+                    settlement.storage.fields.ScaledField(
+                        blank=True,
+                        null=True,
+                        places=2,
+                        signed=True,
+                        verbose_name="balancing imbalance, charged to the participant",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "gtp",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.gtp",
+                        verbose_name="ГТП",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "load",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="intake.load",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical imbalance',
-                'verbose_name_plural': 'historical imbalances',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical imbalance",
+                "verbose_name_plural": "historical imbalances",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='HistoricalStateRegulation',
+            name="HistoricalStateRegulation",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('source', models.CharField(blank=True, editable=False, max_length=300, verbose_name='source')),
-                ('zone', models.CharField(choices=[('1', 'First price zone'), ('2', 'Second price zone')], max_length=6, verbose_name='zone')),
-                ('starts_on', models.DateField(verbose_name='first day')),
-                ('first_hour', models.PositiveSmallIntegerField(default=0, validators=[django.core.validators.MaxValueValidator(23)], verbose_name='first hour, 0 to 23')),
-                ('ends_on', models.DateField(blank=True, null=True, verbose_name='last day')),
-                ('last_hour', models.PositiveSmallIntegerField(default=23, validators=[django.core.validators.MaxValueValidator(23)], verbose_name='last hour, 0 to 23')),
-                ('basis', models.CharField(blank=True, max_length=300, verbose_name='basis')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.CharField(max_length=100, null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('load', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='intake.load')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("source", models.CharField(blank=True, editable=False, max_length=300, verbose_name="source")),
+                (
+                    "zone",
+                    models.CharField(
+                        choices=[("1", "First price zone"), ("2", "Second price zone")],
+                        max_length=6,
+                        verbose_name="zone",
+                    ),
+                ),
+                ("starts_on", models.DateField(verbose_name="first day")),
+                (
+                    "first_hour",
+                    models.PositiveSmallIntegerField(
+                        default=0,
+                        validators=[django.core.validators.MaxValueValidator(23)],
+                        verbose_name="first hour, 0 to 23",
+                    ),
+                ),
+                ("ends_on", models.DateField(blank=True, null=True, verbose_name="last day")),
+                (
+                    "last_hour",
+                    models.PositiveSmallIntegerField(
+                        default=23,
+                        validators=[django.core.validators.MaxValueValidator(23)],
+                        verbose_name="last hour, 0 to 23",
+                    ),
+                ),
+                ("basis", models.CharField(blank=True, max_length=300, verbose_name="basis")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "load",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="intake.load",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical second-stage state regulation',
-                'verbose_name_plural': 'historical second-stage state regulation',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical second-stage state regulation",
+                "verbose_name_plural": "historical second-stage state regulation",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='Request',
+            name="Request",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('state', models.CharField(choices=[('draft', 'draft'), ('submitted', 'submitted for review'), ('returned', 'returned for correction'), ('refused', 'refused by the operator'), ('withdrawn', 'withdrawn by the participant'), ('contracted', 'service contract signed'), ('calculated', 'estimate calculated'), ('delivered', 'reports delivered')], default='draft', max_length=10, verbose_name='state')),
-                ('answers', models.JSONField(default=dict)),
-                ('gtp', models.CharField(max_length=8, verbose_name='ГТП')),
-                ('station', models.CharField(blank=True, max_length=8, verbose_name='station')),
-                ('zone', models.CharField(choices=[('1', 'First price zone'), ('2', 'Second price zone'), ('ncz-1', 'Non-price zone 1'), ('ncz-2', 'Non-price zone 2'), ('ncz-3', 'Non-price zone 3'), ('ncz-4', 'Non-price zone 4'), ('ncz-5', 'Non-price zone 5')], max_length=6, verbose_name='zone')),
-                ('period', settlement.storage.fields.PeriodField(verbose_name='period')),
-                ('contract_number', models.CharField(blank=True, max_length=100, verbose_name='contract')),
-                ('contract_signed_on', models.DateField(null=True, verbose_name='signed on')),
-                ('reports_due', models.DateField(null=True, verbose_name='reports due')),
-                ('reports', models.JSONField(default=list)),
-                ('submitted_at', models.DateTimeField(null=True, verbose_name='submitted at')),
-                ('delivered_at', models.DateTimeField(null=True)),
-                ('changed_at', models.DateTimeField(auto_now=True, verbose_name='changed at')),
-                ('calculation', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='lost_revenue.calculation')),
-                ('participant', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='market.participant', verbose_name='participant')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "draft"),
+                            ("submitted", "submitted for review"),
+                            ("returned", "returned for correction"),
+                            ("refused", "refused by the operator"),
+                            ("withdrawn", "withdrawn by the participant"),
+                            ("contracted", "service contract signed"),
+                            ("calculated", "estimate calculated"),
+                            ("delivered", "reports delivered"),
+                        ],
+                        default="draft",
+                        max_length=10,
+                        verbose_name="state",
+                    ),
+                ),
+                ("answers", models.JSONField(default=dict)),
+                ("gtp", models.CharField(max_length=8, verbose_name="ГТП")),
+                ("station", models.CharField(blank=True, max_length=8, verbose_name="station")),
+                (
+                    "zone",
+                    models.CharField(
+                        choices=[
+                            ("1", "First price zone"),
+                            ("2", "Second price zone"),
+                            ("ncz-1", "Non-price zone 1"),
+                            ("ncz-2", "Non-price zone 2"),
+                            ("ncz-3", "Non-price zone 3"),
+                            ("ncz-4", "Non-price zone 4"),
+                            ("ncz-5", "Non-price zone 5"),
+                        ],
+                        max_length=6,
+                        verbose_name="zone",
+                    ),
+                ),
+                ("period", settlement.storage.fields.PeriodField(verbose_name="period")),
+                ("contract_number", models.CharField(blank=True, max_length=100, verbose_name="contract")),
+                ("contract_signed_on", models.DateField(null=True, verbose_name="signed on")),
+                ("reports_due", models.DateField(null=True, verbose_name="reports due")),
+                ("reports", models.JSONField(default=list)),
+                ("submitted_at", models.DateTimeField(null=True, verbose_name="submitted at")),
+                ("delivered_at", models.DateTimeField(null=True)),
+                ("changed_at", models.DateTimeField(auto_now=True, verbose_name="changed at")),
+                (
+                    "calculation",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="lost_revenue.calculation",
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="market.participant",
+                        verbose_name="participant",
+                    ),
+                ),
             ],
         ),
         migrations.AddField(
-            model_name='calculation',
-            name='request',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='calculations', to='lost_revenue.request'),
+            model_name="calculation",
+            name="request",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="calculations", to="lost_revenue.request"
+            ),
         ),
         migrations.CreateModel(
-            name='Transition',
+            name="Transition",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('state', models.CharField(choices=[('draft', 'draft'), ('submitted', 'submitted for review'), ('returned', 'returned for correction'), ('refused', 'refused by the operator'), ('withdrawn', 'withdrawn by the participant'), ('contracted', 'service contract signed'), ('calculated', 'estimate calculated'), ('delivered', 'reports delivered')], max_length=10, verbose_name='state')),
-                ('comment', models.TextField(blank=True)),
-                ('made_at', models.DateTimeField(auto_now_add=True)),
-                ('request', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='transitions', to='lost_revenue.request')),
-                ('user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "draft"),
+                            ("submitted", "submitted for review"),
+                            ("returned", "returned for correction"),
+                            ("refused", "refused by the operator"),
+                            ("withdrawn", "withdrawn by the participant"),
+                            ("contracted", "service contract signed"),
+                            ("calculated", "estimate calculated"),
+                            ("delivered", "reports delivered"),
+                        ],
+                        max_length=10,
+                        verbose_name="state",
+                    ),
+                ),
+                ("comment", models.TextField(blank=True)),
+                ("made_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "request",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="transitions",
+                        to="lost_revenue.request",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Imbalance',
+            name="Imbalance",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('source', models.CharField(blank=True, editable=False, max_length=300, verbose_name='source')),
-                ('period', settlement.storage.fields.PeriodField(verbose_name='period')),
-                ('day_ahead_rub', settlement.storage.fields.ScaledField(blank=True, null=True, places=2, signed=True, verbose_name='day-ahead imbalance, paid to the participant')),
-                ('balancing_rub', settlement.storage.fields.ScaledField(blank=True, null=True, places=2, signed=True, verbose_name='balancing imbalance, charged to the participant')),
-                ('gtp', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='market.gtp', verbose_name='ГТП')),
-                ('load', models.ForeignKey(db_index=False, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='intake.load')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("source", models.CharField(blank=True, editable=False, max_length=300, verbose_name="source")),
+                ("period", settlement.storage.fields.PeriodField(verbose_name="period")),
+                (
+                    "day_ahead_rub",
+                    settlement.storage.fields.ScaledField(
+                        blank=True,
+                        null=True,
+                        places=2,
+                        signed=True,
+                        verbose_name="day-ahead imbalance, paid to the participant",
+                    ),
+                ),
+                (
+                    "balancing_rub",
+                    settlement.storage.fields.ScaledField(
+                        blank=True,
+                        null=True,
+                        places=2,
+                        signed=True,
+                        verbose_name="balancing imbalance, charged to the participant",
+                    ),
+                ),
+                (
+                    "gtp",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="market.gtp",
+                        verbose_name="ГТП",
+                    ),
+                ),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="intake.load",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'imbalance',
-                'verbose_name_plural': 'imbalances',
-                'ordering': ['-period', 'gtp_id'],
-                'constraints': [models.UniqueConstraint(fields=('period', 'gtp'), name='one_imbalance_a_month')],
+                "verbose_name": "imbalance",
+                "verbose_name_plural": "imbalances",
+                "ordering": ["-period", "gtp_id"],
+                "constraints": [models.UniqueConstraint(fields=("period", "gtp"), name="one_imbalance_a_month")],
             },
         ),
         migrations.CreateModel(
-            name='Attachment',
+            name="Attachment",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('certified_copy', 'Appendix 2, certified by the system operator'), ('signed_letter', 'The signed letter'), ('other_document', 'Another document')], max_length=20)),
-                ('file_name', models.CharField(max_length=255)),
-                ('size_bytes', models.PositiveIntegerField()),
-                ('sha256', models.CharField(max_length=64)),
-                ('content', models.BinaryField()),
-                ('attached_at', models.DateTimeField(auto_now_add=True)),
-                ('request', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='attachments', to='lost_revenue.request')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("certified_copy", "Appendix 2, certified by the system operator"),
+                            ("signed_letter", "The signed letter"),
+                            ("other_document", "Another document"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("file_name", models.CharField(max_length=255)),
+                ("size_bytes", models.PositiveIntegerField()),
+                ("sha256", models.CharField(max_length=64)),
+                ("content", models.BinaryField()),
+                ("attached_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "request",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="attachments",
+                        to="lost_revenue.request",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
-                'constraints': [models.UniqueConstraint(fields=('request', 'kind', 'sha256'), name='a_scan_is_attached_once')],
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("request", "kind", "sha256"), name="a_scan_is_attached_once")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='StateRegulation',
+            name="StateRegulation",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('source', models.CharField(blank=True, editable=False, max_length=300, verbose_name='source')),
-                ('zone', models.CharField(choices=[('1', 'First price zone'), ('2', 'Second price zone')], max_length=6, verbose_name='zone')),
-                ('starts_on', models.DateField(verbose_name='first day')),
-                ('first_hour', models.PositiveSmallIntegerField(default=0, validators=[django.core.validators.MaxValueValidator(23)], verbose_name='first hour, 0 to 23')),
-                ('ends_on', models.DateField(blank=True, null=True, verbose_name='last day')),
-                ('last_hour', models.PositiveSmallIntegerField(default=23, validators=[django.core.validators.MaxValueValidator(23)], verbose_name='last hour, 0 to 23')),
-                ('basis', models.CharField(blank=True, max_length=300, verbose_name='basis')),
-                ('load', models.ForeignKey(db_index=False, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='intake.load')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("source", models.CharField(blank=True, editable=False, max_length=300, verbose_name="source")),
+                (
+                    "zone",
+                    models.CharField(
+                        choices=[("1", "First price zone"), ("2", "Second price zone")],
+                        max_length=6,
+                        verbose_name="zone",
+                    ),
+                ),
+                ("starts_on", models.DateField(verbose_name="first day")),
+                (
+                    "first_hour",
+                    models.PositiveSmallIntegerField(
+                        default=0,
+                        validators=[django.core.validators.MaxValueValidator(23)],
+                        verbose_name="first hour, 0 to 23",
+                    ),
+                ),
+                ("ends_on", models.DateField(blank=True, null=True, verbose_name="last day")),
+                (
+                    "last_hour",
+                    models.PositiveSmallIntegerField(
+                        default=23,
+                        validators=[django.core.validators.MaxValueValidator(23)],
+                        verbose_name="last hour, 0 to 23",
+                    ),
+                ),
+                ("basis", models.CharField(blank=True, max_length=300, verbose_name="basis")),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="intake.load",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'second-stage state regulation',
-                'verbose_name_plural': 'second-stage state regulation',
-                'ordering': ['-starts_on', 'zone'],
-                'constraints': [models.UniqueConstraint(fields=('zone', 'starts_on', 'first_hour'), name='state_regulation_starts_once')],
+                "verbose_name": "second-stage state regulation",
+                "verbose_name_plural": "second-stage state regulation",
+                "ordering": ["-starts_on", "zone"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("zone", "starts_on", "first_hour"), name="state_regulation_starts_once"
+                    )
+                ],
             },
         ),
     ]

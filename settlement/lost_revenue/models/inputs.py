@@ -17,7 +17,9 @@ class Imbalance(Loaded):
     period = PeriodField(_("period"))
     gtp = models.ForeignKey(Gtp, models.PROTECT, related_name="+", verbose_name=_("ГТП"))
     day_ahead_rub = money_field(_("day-ahead imbalance, paid to the participant"), signed=True, null=True, blank=True)
-    balancing_rub = money_field(_("balancing imbalance, charged to the participant"), signed=True, null=True, blank=True)
+    balancing_rub = money_field(
+        _("balancing imbalance, charged to the participant"), signed=True, null=True, blank=True
+    )
     history = HistoricalRecords()
 
     class Meta:

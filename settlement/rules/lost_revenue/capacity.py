@@ -21,7 +21,12 @@ SHARED_NOTE = phrase(
 )
 
 ASSUMED_DELIVERY = Rule(
-    "lost_revenue.assumed_delivery", phrase("Capacity that would have been delivered"), "delivered", VOLUMES_CLAUSE, Mark.STATED, MW
+    "lost_revenue.assumed_delivery",
+    phrase("Capacity that would have been delivered"),
+    "delivered",
+    VOLUMES_CLAUSE,
+    Mark.STATED,
+    MW,
 )
 ASSUMED_LIMIT = Rule(
     "lost_revenue.assumed_limit",
@@ -33,7 +38,13 @@ ASSUMED_LIMIT = Rule(
     phrase("Appendix 2 has no unreadiness, so that stays as it was."),
 )
 SHARED_DELIVERY = Rule(
-    "lost_revenue.shared_delivery", ASSUMED_DELIVERY.title, "delivered + Δ × share", VOLUMES_CLAUSE, Mark.ASSUMED, MW, SHARED_NOTE
+    "lost_revenue.shared_delivery",
+    ASSUMED_DELIVERY.title,
+    "delivered + Δ × share",
+    VOLUMES_CLAUSE,
+    Mark.ASSUMED,
+    MW,
+    SHARED_NOTE,
 )
 SHARED_LIMIT = Rule(
     "lost_revenue.shared_limit", ASSUMED_LIMIT.title, "limit + Δ × share", VOLUMES_CLAUSE, Mark.ASSUMED, MW, SHARED_NOTE

@@ -13,7 +13,7 @@ Hours = tuple[int, ...]
 
 MOST_NAMED_SPANS = 4
 _DAY = r"[0-9]{1,2}[./][0-9]{1,2}[./](?:[0-9]{4}|[0-9]{2})(?![0-9])"
-_HOUR = r"[0-9]{1,2} ?- ?[0-9]{1,2}(?![0-9./])"
+_HOUR = r"[0-9]{1,2} ?- ?[0-9]{1,2}(?![0-9/]|\.[0-9])"
 _FROM, _TO = r"(?:с|c|from)\s*", r"\s*(?:по|to)\s*"
 _TOKEN = re.compile(
     rf"(?P<stretch>{_FROM}{_DAY}\s+{_HOUR}{_TO}{_DAY}\s+{_HOUR})"
@@ -113,7 +113,9 @@ def _groups(text: str) -> Iterator[list[tuple[str, str]]]:
             continue
         if kind == "unknown":
             example = "с 12/03/24 по 14/03/24 с 00-01 по 23-00"
-            raise Refusal(say("“%(text)s” is not a date or an hour. Write: %(like)s.", text=token[0][:40], like=example))
+            raise Refusal(
+                say("“%(text)s” is not a date or an hour. Write: %(like)s.", text=token[0][:40], like=example)
+            )
         if group and (kind == "stretch" or previous == "stretch" or (kind == "days" and previous != "days")):
             yield group
             group = []

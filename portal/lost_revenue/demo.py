@@ -1,0 +1,148 @@
+"""The demo's lost-revenue requests: one delivered, one waiting for the operator, and a draft. All is invented."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cache, partial
+from io import BytesIO
+from random import Random
+from typing import Any
+
+from portal.demo.stage import FINALS_DAY, Demo, Event, Rows, between, hours_of
+from registries.lost_revenue import publisher
+from registries.sheets import Column, Sheet
+from registries.writers.pdf import write_pdf
+from settlement.capacity.models import CapacityVolume
+from settlement.intake.reading import InputFile
+from settlement.intake.services import load_rows
+from settlement.lost_revenue import drafting, workflow
+from settlement.lost_revenue.models import Attachment, Request
+from settlement.lost_revenue.plans import spell_plan
+from settlement.market.models import Participant
+from settlement.rules.lost_revenue.claim import ENERGY_PARTS, Part
+from settlement.rules.lost_revenue.hours import spell_hours
+from settlement.rules.period import Period, hour_of_month
+from settlement.runs.jobs.embedded import see_through
+
+SELLER, GTP, INSTALLED_MW = "ZARYAGEN", "GZARYA01", 215
+TRIP = range(11 * 24 + 18, 12 * 24)  # the unit stops on the 12th, when that day's schedule is already set
+REPAIR = range(12 * 24, 12 * 24 + 20)
+PROFILE = {
+    "inn": "0000000018",
+    "kpp": "000001001",
+    "okpo": "00000017",
+    "address": "000000, г. Демоград, ул. Энергетиков, д. 1",
+    "bank": "АО «Демо-банк»",
+    "bik": "040000555",
+    "account": "40702810400000000001",
+    "correspondent_account": "30101810300000000555",
+}
+DETAILS = {
+    "bank_inn": "0000000025",
+    "bank_kpp": "000001001",
+    "bank_ogrn": "1020000000008",
+    "bank_address": "000000, г. Демоград, Банковский пер., д. 2",
+    "signatory": "Генеральный директор (демо)",
+}
+
+
+def _generation(period: Period, random: Random) -> Iterator[dict[str, Any]]:
+    for day, hour in hours_of(period):
+        place = hour_of_month(day, hour)
+        planned = Decimal(0) if place in REPAIR else between(random, 185, 205, 3)
+        down = planned if place in TRIP else between(random, 0, 1, 3) * (place not in REPAIR)
+        yield (
+            {"gtp": GTP, "date": day, "hour": hour, "regulated_mwh": between(random, 25, 40, 3), "planned_mwh": planned}
+            | {"own_down_mwh": down, "own_up_mwh": between(random, 0, 1, 3) * (down < 1 and place not in REPAIR)}
+            | {"own_down_cost_rub": round(down * between(random, 1900, 2200, 2), 2)}
+        )
+
+
+def tables(demo: Demo) -> Rows:
+    random = Random(2011)
+    return {
+        "generation_hours": [row for period in demo.closed_periods for row in _generation(period, random)],
+        "bids": [
+            {"gtp": GTP, "date": period.day(day), "hour": hour, "price": price, "up_to_mwh": mwh}
+            for period in demo.closed_periods
+            for day in (12, 13)
+            for hour in range(24)
+            for price, mwh in ((0, 130), (1480, INSTALLED_MW))
+        ],
+        "imbalances": [
+            {"period": period, "gtp": GTP, "day_ahead_rub": between(random, -600_000, -200_000, 2)}
+            | {"balancing_rub": between(random, 50_000, 120_000, 2)}
+            for period in demo.closed_periods
+        ],
+    }
+
+
+def _fill_profile(demo: Demo) -> None:
+    profile = Participant.objects.values().get(code=SELLER)
+    lacking = {name: value for name, value in PROFILE.items() if not profile[name]}
+    load_rows({"participants": [{"code": SELLER, "name": profile["name"], **lacking}]}, user=demo.user("operator"))
+
+
+@cache
+def _scan() -> dict[str, InputFile]:
+    file = BytesIO()
+    write_pdf(file, Sheet("Приложение 2", [Column("Демо")], [["Здесь был бы скан, заверенный системным оператором."]]))
+    return {Attachment.Kind.CERTIFIED_COPY: InputFile.from_bytes("Приложение 2 (демо).pdf", file.getvalue())}
+
+
+def _outage(period: Period) -> dict[str, Any]:
+    hours = dict(zip(ENERGY_PARTS, (REPAIR, TRIP, REPAIR), strict=True))
+    plan = {hour: Decimal(205_000 if hour % 24 >= 8 else 185_000) for hour in REPAIR}
+    return {
+        "gtp": GTP,
+        "grounds": "Аварийный останов блока 12 числа из-за брака в ремонте, выполненном ООО «Демо-ремонт».",
+        "plan": spell_plan(period, plan),
+        **{part: spell_hours(period, chosen) for part, chosen in hours.items()},
+    }
+
+
+def _capacity(gtp: str, period: Period, more_mw: int) -> dict[str, Any]:
+    actual = CapacityVolume.objects.values().get(gtp=gtp, period=period)
+    delivered_mw = min(actual["delivered_mw"] + more_mw, actual["limit_mw"])
+    figures = {"delivered_mw": f"{delivered_mw.normalize():f}", "limit_mw": f"{actual['limit_mw'].normalize():f}"}
+    return {"gtp": gtp, Part.CAPACITY_REVENUE: True, **figures}
+
+
+def _start(demo: Demo, period: Period, answers: dict[str, Any]) -> Request:
+    typed = {"period": str(period), **DETAILS, **answers}
+    return drafting.start_request(SELLER, typed, _scan(), user=demo.user("seller"), today=demo.today)
+
+
+def _submit_outage(demo: Demo, period: Period) -> None:
+    request = _start(demo, period, _outage(period) | _capacity(GTP, period, 6))
+    workflow.submit(request, user=demo.user("seller"), today=demo.today)
+
+
+def _sign_contract(demo: Demo, period: Period) -> None:
+    dates = {"signed_on": (period + 1).day(22), "reports_due": (period + 2).day(10)}
+    request = Request.objects.get(period=period)
+    workflow.record_contract(request, number="УВ-1 (демо)", **dates, user=demo.user("operator"), today=demo.today)
+
+
+def _deliver(demo: Demo, period: Period) -> None:
+    request, operator = Request.objects.get(period=period), demo.user("operator")
+    see_through(publisher.start_calculation(request, user=operator, today=demo.today))
+    publisher.deliver(request, user=operator, today=demo.today)
+
+
+def _submit_bad_fuel(demo: Demo, period: Period) -> None:
+    grounds = {
+        "grounds": "ООО «Демо-топливо» поставило мазут ниже договорного качества.",
+        Part.CAPACITY_OBLIGATIONS: True,
+    }
+    request = _start(demo, period, _capacity("GZARYA04", period, 15) | grounds)
+    workflow.submit(request, user=demo.user("seller"), today=demo.today)
+
+
+def events(demo: Demo) -> Iterator[Event]:
+    first, second, last = demo.closed_periods[-3:]
+    yield Event(first.first_day, partial(_fill_profile, demo))
+    yield Event((first + 1).day(FINALS_DAY + 4), partial(_submit_outage, demo, first))
+    yield Event((first + 1).day(22), partial(_sign_contract, demo, first))
+    yield Event((first + 1).day(27), partial(_deliver, demo, first))
+    yield Event((last + 1).day(FINALS_DAY - 2), partial(_submit_bad_fuel, demo, second))
+    yield Event(demo.today, lambda: _start(demo, last, _outage(last)))

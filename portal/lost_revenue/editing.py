@@ -1,0 +1,168 @@
+"""The participant's form: starting a request, saving it, and its preliminary figure."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from portal.kit.access import PARTICIPANT
+from portal.kit.endpoints import Action, Detail
+from portal.kit.navigation import default_period
+from portal.lost_revenue.forms import RequestForm, shown_fields
+from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of
+from portal.lost_revenue.serializers import LostRevenuePreviewSerializer, LostRevenueReviewSerializer
+from portal.lost_revenue.showing import part_title, shown_figures
+from settlement.lost_revenue import attachments, drafting, items
+from settlement.lost_revenue.estimating import answers_of, review
+from settlement.lost_revenue.models import Attachment, Request
+from settlement.market.models import Zone
+from settlement.rules.lost_revenue.hours import day_of
+from settlement.rules.messages import Message
+from settlement.rules.period import HOURS_A_DAY
+
+
+def reviewed(request: Request) -> dict[str, Any]:
+    return {"request": request, "review": review(request, timezone.localdate())}
+
+
+class _FormAction(Action):
+    roles = PARTICIPANT
+    form_class = RequestForm
+    serializer = LostRevenueReviewSerializer
+
+    def form(self, data: Any, files: Any) -> Any:
+        initial = self.object.answers if self.object else {"period": default_period()}
+        self.answers = RequestForm(data, files, initial=initial)
+        self.answers.offer_gtps(self.object.participant_id if self.object else self.viewer.company)
+        return self.answers
+
+    def api_outcome(self, outcome: Request) -> dict[str, Any]:
+        return reviewed(outcome)
+
+
+class StartLostRevenueRequest(_FormAction):
+    """Make a draft, filled in from the company's profile. Only `gtp` and `period` are needed at first."""
+
+    title = _("New lost-revenue request")
+    template = "lost_revenue/new.html"
+    explanation = _(
+        "If a contractor, a fuel supplier or another company outside the market cost you output, the operator can "
+        "estimate what you lost, for your claim. A request covers one ГТП and one month."
+    )
+    submit = _("Continue")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("lost_revenue:list")}
+
+    def perform(self, data: dict[str, Any]) -> Request:
+        form, user = self.answers, self.viewer.user
+        return drafting.start_request(
+            self.viewer.company, form.typed, form.uploads, user=user, today=timezone.localdate()
+        )
+
+    def next_url(self, outcome: Request) -> str:
+        return url_of(outcome, "edit")
+
+
+class EditLostRevenueRequest(_FormAction):
+    """Save the fields that are sent, right or wrong, and get what is wrong with each. Send files as multipart."""
+
+    title = _("Lost-revenue request")
+    template = "lost_revenue/edit.html"
+
+    def load(self) -> Request:
+        return request_in(self)
+
+    def page(self) -> HttpResponseBase:
+        request = self.load()
+        if self.request.method != "POST" and request.state not in Request.EDITABLE:
+            return redirect(url_of(request))
+        return super().page()
+
+    def perform(self, data: dict[str, Any]) -> Request:
+        return drafting.save_draft(self.object, self.answers.typed, self.answers.uploads, today=timezone.localdate())
+
+    def next_url(self, outcome: Request) -> str:
+        if "check" in self.request.POST:
+            problems = answers_of(outcome, timezone.localdate()).problems
+            if not problems:
+                return url_of(outcome, "preview")
+            return f"{url_of(outcome, 'edit')}?checked=1"
+        uploaded = next(iter(self.answers.uploads), "")
+        return url_of(outcome, "edit") + (f"#field_{uploaded}" if uploaded else "")
+
+    def _is_worth_showing(self, message: Message) -> bool:
+        """A field that nobody has come to yet is not scolded until the whole form is checked."""
+        return "checked" in self.request.GET or bool(self.object.answers.get(message.place))
+
+    def context(self) -> dict[str, Any]:
+        request, found = self.object, review(self.object, timezone.localdate())
+        problems = list(filter(self._is_worth_showing, found.problems))
+        fields = shown_fields(self.answers, problems, filter(self._is_worth_showing, [*found.missing, *found.warnings]))
+        return {
+            "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
+            "back": url_of(request),
+            "fields": fields,
+            "energy_fields": [fields[item.name] for item in items.ENERGY],
+            "detail_fields": [fields[item.name] for item in items.DETAILS],
+            "faulty": [shown for shown in fields.values() if shown.problems],
+            "attachments": request.attachments.defer("content"),
+            "largest_mb": attachments.LARGEST_MB,
+            "returned": request.transitions.filter(state=Request.State.RETURNED).last(),
+            "script_data": {"period": str(request.period), "hours": found.answers.hours, "zones": dict(Zone.choices)},
+        }
+
+
+class RemoveLostRevenueAttachment(Action):
+    roles = PARTICIPANT
+    title = _("Remove an attachment")
+    submit = _("Remove")
+
+    def load(self) -> Attachment:
+        own = Attachment.objects.filter(request__in=requests_of(self.viewer)).defer("content")
+        return get_object_or_404(own, pk=self.kwargs["pk"])
+
+    def perform(self, data: dict[str, Any]) -> Request:
+        return drafting.remove_attachment(self.object)
+
+    def next_url(self, outcome: Request) -> str:
+        return f"{url_of(outcome, 'edit')}#attachments"
+
+
+class PreviewLostRevenueRequest(Detail):
+    """What stops a submission, and the figures that today's market data gives. Nothing is stored."""
+
+    roles = BOTH_SIDES
+    title = _("Preliminary estimate")
+    template = "lost_revenue/preview.html"
+    serializer = LostRevenuePreviewSerializer
+
+    def load(self) -> dict[str, Any]:
+        found = reviewed(request_in(self))
+        estimate = found["review"].estimate
+        outputs = [
+            {
+                "date": day_of(estimate.period, hour),
+                "hour": hour % HOURS_A_DAY,
+                "planned_mwh": was,
+                "assumed_mwh": would,
+            }
+            for hour, (was, would) in (estimate.figures.outputs_mwh.items() if estimate else ())
+        ]
+        return found | {"outputs": outputs}
+
+    def context(self) -> dict[str, Any]:
+        request, found = self.object["request"], self.object["review"]
+        editable = self.viewer.is_participant and request.state in Request.EDITABLE
+        return {
+            "subtitle": request,
+            "back": url_of(request, "edit" if editable else "detail"),
+            "editable": editable,
+            "shown": found.estimate and shown_figures(found.estimate.figures, found.estimate.period),
+            "missing": [(part_title(message.place), message) for message in found.missing],
+            "warnings": list({str(warning): warning for warning in found.warnings}.values()),
+        }

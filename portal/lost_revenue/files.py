@@ -1,0 +1,100 @@
+"""A request's files: the letter, the template of the plan, attachments and reports."""
+
+import base64
+from collections.abc import Iterator
+from io import BytesIO
+from typing import IO
+
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from portal.kit.downloads import send_file, send_sheets, send_written, send_zip
+from portal.kit.endpoints import Download
+from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, request_in, requests_of
+from registries.files import open_kept
+from registries.lost_revenue.letter import plan_sheet, write_letter
+from settlement.lost_revenue import items
+from settlement.lost_revenue.estimating import answers_of
+from settlement.lost_revenue.models import Attachment, Request
+from settlement.rules.lost_revenue.claim import PLANNED_PARTS
+from settlement.rules.messages import Refusal, say
+
+
+def _file_name(request: Request, what: str, extension: str) -> str:
+    return f"{request.participant_id}_LOST_REVENUE_{what}_{request.period.compact}_{request.pk}.{extension}"
+
+
+class LostRevenueLetter(Download):
+    """Appendices 1 to 3 as a PDF to sign. It comes before the scans, so none is asked for."""
+
+    roles = BOTH_SIDES
+    title = _("The letter to sign")
+
+    def file(self) -> HttpResponseBase:
+        request = request_in(self)
+        answers = answers_of(request, timezone.localdate())
+        problems = [
+            say("%(place)s: %(problem)s", place=say(items.TYPED[each.place].title), problem=each).at(each.place)
+            for each in answers.problems
+            if each.place in items.TYPED
+        ]
+        if problems or (claim := answers.claim) is None:
+            raise Refusal(*problems)
+        return send_written(lambda file: write_letter(file, request, claim), _file_name(request, "LETTER", "pdf"))
+
+
+class LostRevenuePlan(Download):
+    """Appendix 3 with a row for each hour of items 10 and 12, or of the month if they name none, and the kWh so far."""
+
+    roles = BOTH_SIDES
+    title = _("Appendix 3 as a workbook")
+
+    def file(self) -> HttpResponseBase:
+        request = request_in(self)
+        answers = answers_of(request, timezone.localdate())
+        hours = sorted({hour for part in PLANNED_PARTS for hour in answers.hours.get(part, ())})
+        sheet = plan_sheet(
+            request, hours or range(request.period.hours), answers.claim.plan_kwh if answers.claim else {}
+        )
+        return send_sheets(_file_name(request, "PLAN", "xlsx"), sheet)
+
+
+class LostRevenueAttachmentFile(Download):
+    roles = BOTH_SIDES
+    title = _("Download an attachment")
+
+    def file(self) -> HttpResponseBase:
+        attachment = get_object_or_404(Attachment, request__in=requests_of(self.viewer), pk=self.kwargs["pk"])
+        return send_file(BytesIO(attachment.content), attachment.file_name)
+
+
+class LostRevenueReport(Download):
+    """One of a calculated request's files, from 1. The operator has them before delivery."""
+
+    roles = BOTH_SIDES
+    title = _("Download a report")
+
+    def file(self) -> HttpResponseBase:
+        reports, number = calculation_in(self).request.reports, self.kwargs["number"]
+        if not 1 <= number <= len(reports):
+            raise Http404
+        return send_file(open_kept(reports[number - 1]["sha256"]), reports[number - 1]["file_name"])
+
+
+class LostRevenueReports(Download):
+    """Every report with its signature, as a zip."""
+
+    roles = BOTH_SIDES
+    title = _("Download all, with signatures")
+
+    def file(self) -> HttpResponseBase:
+        request = calculation_in(self).request
+
+        def members() -> Iterator[tuple[str, IO[bytes]]]:
+            for report in request.reports:
+                yield report["file_name"], open_kept(report["sha256"])
+                yield f"{report['file_name']}.p7s", BytesIO(base64.b64decode(report["signature"]))
+
+        return send_zip(members(), _file_name(request, "REPORTS", "zip"))

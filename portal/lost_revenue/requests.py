@@ -1,0 +1,144 @@
+"""The list of requests, which is the operator's queue, and one request with its history and reports."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from django.db.models import Case, QuerySet, When
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+
+from portal.documents.views import visible_documents
+from portal.kit import formats
+from portal.kit.columns import Column
+from portal.kit.endpoints import Detail
+from portal.kit.filters import PeriodFilter
+from portal.kit.listing import Listing
+from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation
+from portal.lost_revenue.serializers import LostRevenueRequestSerializer
+from portal.lost_revenue.showing import shown_figures
+from portal.lost_revenue.steps import STEPS
+from registries import keys
+from registries.forms import FORMS
+from registries.lost_revenue.publisher import series_of, unfinished_job
+from settlement.lost_revenue import items, workflow
+from settlement.lost_revenue.models import Request
+
+State = Request.State
+
+
+class RequestFilters(FilterSet):
+    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+    period = PeriodFilter(label=_("Period"))
+
+
+class LostRevenueRequests(Listing):
+    """A company's requests; for the operator, every submitted one, with those that await it first."""
+
+    roles = BOTH_SIDES
+    title = _("Lost revenue")
+    template = "lost_revenue/list.html"
+    empty = _("There are no requests. A generator makes one when an outside company has cost it output.")
+    filters = RequestFilters
+    search = ("gtp", "participant__code", "participant__name", "contract_number")
+    columns = (
+        Column("id", _("Number"), 0, link=url_of),
+        Column("participant", _("Participant"), read="participant_id"),
+        Column("gtp", _("ГТП"), link=url_of),
+        Column("period", _("Period")),
+        Column("state", _("State"), labels=dict(State.choices), badge=True),
+        Column("submitted_at", _("submitted at"), "moment"),
+        Column("contract_number", _("contract")),
+        Column("reports_due", _("reports due"), "date"),
+        Column("changed_at", _("changed at"), "moment"),
+    )
+
+    def rows(self) -> QuerySet[Request]:
+        requests = requests_of(self.viewer).defer("answers", "reports")
+        if self.viewer.is_participant:
+            return requests.filter(participant=self.viewer.company)
+        waiting_since = Case(When(state__in=Request.WITH_THE_OPERATOR, then="submitted_at"))
+        return requests.order_by(waiting_since.asc(nulls_last=True), "-id")
+
+
+class LostRevenueRequest(Detail):
+    """`totals` and `documents` reach the participant on delivery."""
+
+    roles = BOTH_SIDES
+    title = _("Lost-revenue request")
+    template = "lost_revenue/detail.html"
+    serializer = LostRevenueRequestSerializer
+
+    def find(self) -> Request:
+        return request_in(self)
+
+    def load(self) -> dict[str, Any]:
+        request = self.find()
+        calculation = visible_calculation(request, self.viewer)
+        return {
+            "request": request,
+            "attachments": request.attachments.defer("content"),
+            "history": request.transitions.select_related("user"),
+            "figures": calculation and calculation.figures,
+            "warnings": calculation.warnings if calculation else [],
+            "documents": visible_documents(self.viewer).filter(publication__series=series_of(request)),
+        }
+
+    def _steps(self, request: Request) -> list[tuple[Any, str]]:
+        """A participant submits from the preliminary estimate, having seen it."""
+        return [
+            (step.title, url_of(request, step.route))
+            for step in STEPS
+            if self.viewer.role in step.roles
+            and workflow.may_become(request, step.leads_to)
+            and step.leads_to != State.SUBMITTED
+        ]
+
+    def _reports(self, request: Request) -> Iterator[dict[str, Any]]:
+        issued = {document.file_name: document.pk for document in self.object["documents"]}
+        for code, numbered in groupby(enumerate(request.reports, 1), lambda each: each[1]["form"]):
+            files = []
+            for number, report in numbered:
+                document = issued.get(report["file_name"])
+                route, arguments = (
+                    ("documents:download", [document]) if document else ("lost_revenue:report", [request.pk, number])
+                )
+                files.append((report["file_name"].rpartition(".")[2], reverse(route, args=arguments)))
+            yield {"form": FORMS[code], "files": files}
+
+    def _answers(self, request: Request) -> Iterator[tuple[items.Item, str, str]]:
+        known = {"participant": request.participant_id, "station": request.station, "zone": request.get_zone_display()}
+        for item in (*items.APPENDIX_1, *items.APPENDIX_2):
+            answer = (request.answers | known)[item.name]
+            if item.holds == "flag":
+                answer = gettext("calculate") if answer else gettext("do not calculate")
+            yield item, gettext(item.title), answer
+
+    def context(self) -> dict[str, Any]:
+        request, figures = self.object["request"], self.object["figures"]
+        return {
+            "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
+            "subtitle": f"{request.answers['name']} · {request.gtp} · {formats.month(request.period)}",
+            "back": reverse("lost_revenue:list"),
+            "editable": self.viewer.is_participant and request.state in Request.EDITABLE,
+            "steps": self._steps(request),
+            "job": self.viewer.is_operator and unfinished_job(request),
+            "shown": figures and shown_figures(figures, request.period),
+            "warnings": list({str(warning): warning for warning in self.object["warnings"]}.values()),
+            "reports": list(self._reports(request)) if figures else [],
+            "answers": self._answers(request),
+            "last_step": self.object["history"].last(),
+            "self_made_key": keys.is_self_made(),
+        }
+
+
+class LostRevenueRequestOfDocument(LostRevenueRequest):
+    """The request that a delivered report answers."""
+
+    def find(self) -> Request:
+        reports = visible_documents(self.viewer).filter(form__startswith="LOST_REVENUE_")
+        document = get_object_or_404(reports, pk=self.kwargs["pk"])
+        return get_object_or_404(requests_of(self.viewer), pk=document.reference)

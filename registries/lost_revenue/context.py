@@ -1,0 +1,83 @@
+"""What every report of one calculation prints alike."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.utils import translation
+
+from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE
+from registries.lost_revenue.forms import FREE_CONTRACTS, REPORTS, Report
+from registries.sheets import Column, Sheet, in_russian
+from settlement.lost_revenue.frozen import FrozenClaim
+from settlement.lost_revenue.models import Calculation
+from settlement.rules.messages import Message
+from settlement.rules.trace import Rule
+from settlement.storage.text import translated
+
+RESERVATION = (
+    "Расчет является оценочным. Он выполнен при допущении, что прочие исходные данные рынка (цены, заявки, объемы "
+    "других часов и других участников) остались бы прежними, поэтому его результат может отличаться от величин, "
+    "определенных без этого допущения."
+)
+SEAL = "МП"
+
+
+def in_russian_words(message: Message) -> str:
+    with translation.override("ru"):
+        return translated(message)
+
+
+class Context:
+    def __init__(self, calculation: Calculation) -> None:
+        self.calculation, self.request = calculation, calculation.request
+        self.figures, self.frozen = calculation.figures, FrozenClaim(calculation.inputs)
+        self.gtp, self.period = self.frozen.gtp, self.frozen.period
+        self.name: str = self.request.answers["name"]
+
+    @property
+    def of_gtp(self) -> str:
+        return f"по ГТП {self.gtp} за расчетный период {in_russian(self.period)}"
+
+    @property
+    def reports(self) -> list[Report]:
+        """Those that were asked for and have something to report on."""
+        mechanisms = {"", *(each.mechanism for each in self.figures.supplies)}
+        return [
+            report
+            for report in REPORTS
+            if report.part in self.figures.parts
+            and report.mechanism in mechanisms
+            and (report is not FREE_CONTRACTS or self.figures.free_contracts)
+        ]
+
+    @property
+    def captions(self) -> list[str]:
+        request = self.request
+        return [
+            f"Участник: {self.name} ({request.participant_id}). ГТП: {self.gtp}",
+            f"Обращение № {request.pk}. Договор № {request.contract_number} от {request.contract_signed_on:%d.%m.%Y}",
+        ]
+
+    def warnings_at(self, *fields: str) -> list[str]:
+        return [in_russian_words(warning) for warning in self.calculation.warnings if warning.place in fields]
+
+    def sheet(
+        self,
+        report: Report,
+        title: str,
+        columns: Sequence[Column],
+        rows: Sequence[Sequence[Any]],
+        *,
+        rules: Iterable[Rule],
+        notes: Iterable[str] = (),
+    ) -> Sheet:
+        if report.appendix:
+            name, origin = f"Приложение {report.appendix}", f"Приложение {report.appendix} к Методике"
+        else:
+            name, origin = "Отчет", "Методика не содержит формы для этих договоров: отчет составлен по ее образцу"
+        formulas = [
+            f"{in_russian_words(Message(rule.title))}: {rule.formula} — {MARKS_IN_RUSSIAN[rule.mark]}."
+            for rule in rules
+        ]
+        all_notes = [*notes, *formulas, MARKS_NOTE, RESERVATION, SEAL]
+        return Sheet(title, columns, rows, [origin, *self.captions], all_notes, name, numbered_columns=True)

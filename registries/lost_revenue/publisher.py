@@ -1,0 +1,90 @@
+"""The job that calculates a request and signs its reports, and their delivery to the participant."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from registries import issuing
+from registries.deadlines import Deadline, deadline_source
+from registries.lost_revenue import reports
+from registries.lost_revenue.context import Context
+from settlement.lost_revenue import workflow
+from settlement.lost_revenue.models import Calculation, Request
+from settlement.rules.messages import Refusal, phrase, say
+from settlement.rules.period import Period
+from settlement.rules.workdays import WorkingCalendar
+from settlement.runs.jobs.kinds import JobKind
+from settlement.runs.jobs.queue import enqueue
+from settlement.runs.jobs.runner import Work
+from settlement.runs.models import Job
+
+State = Request.State
+
+
+def series_of(request: Request) -> str:
+    return f"lost revenue {request.pk}"
+
+
+def _calculate(work: Work) -> None:
+    calculation = workflow.calculation_of(Request.objects.get(pk=work.arguments["request"]), timezone.localdate())
+    with work.committing():
+        calculation.save()
+        work.result["calculation"] = calculation.pk
+        for code in reports.form_codes(Context(calculation)):
+            work.spawn(RENDER, {"calculation": calculation.pk, "form": code})
+
+
+def _render(work: Work) -> None:
+    context = Context(Calculation.objects.get(pk=work.arguments["calculation"]))
+    work.result["documents"] = [issuing.prepare(draft) for draft in reports.drafts(context, work.arguments["form"])]
+
+
+def _finish(work: Work) -> None:
+    calculation = Calculation.objects.get(pk=work.result["calculation"])
+    results = work.job.parts.order_by("id").values_list("result", flat=True)
+    with work.committing():
+        request = workflow.locked_for(calculation.request, State.CALCULATED)
+        request.calculation, request.reports = calculation, [each for result in results for each in result["documents"]]
+        workflow.move(request, State.CALCULATED, user=work.job.requested_by)
+        work.job.parts.update(result={})
+
+
+CALCULATE = JobKind("lost_revenue.calculate", (_calculate, _finish))
+RENDER = JobKind("lost_revenue.render", (_render,))
+
+
+def unfinished_job(request: Request) -> Job | None:
+    return Job.objects.filter(key=series_of(request), state__in=Job.UNFINISHED).first()
+
+
+@transaction.atomic
+def start_calculation(request: Request, *, user: Any, today: date) -> Job:
+    """Missing data is refused here and now, with no job to wait for."""
+    request = workflow.locked_for(request, State.CALCULATED)
+    workflow.current_inputs(request, today)
+    return enqueue(CALCULATE, {"request": request.pk}, key=series_of(request), user=user)
+
+
+@transaction.atomic
+def deliver(request: Request, *, user: Any, today: date) -> Request:
+    request = workflow.locked_for(request, State.DELIVERED)
+    if request.calculation is None or unfinished_job(request):
+        raise Refusal(say("The request is being calculated. Wait for the new reports."))
+    if workflow.current_inputs(request, today).sha256 != request.calculation.inputs_sha256:
+        raise Refusal(say("The market data has changed since this request was calculated. Calculate it again."))
+    issuing.issue(series_of(request), reports.VERSION, request.reports)
+    request.delivered_at = timezone.now()
+    return workflow.move(request, State.DELIVERED, user=user)
+
+
+@deadline_source
+def report_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Deadline]:
+    """A contract's date belongs to the month in which it falls, however old the month of the estimate."""
+    requests = Request.objects.filter(reports_due__range=(period.first_day, period.last_day))
+    for number, due, delivered_at in requests.values_list("pk", "reports_due", "delivered_at"):
+        if due:
+            title = say("Reports of lost-revenue request № %(number)s", number=number)
+            yield Deadline(title, period, due, phrase("Lost-revenue method, 6"), delivered_at, for_participants=False)

@@ -1,0 +1,77 @@
+import re
+from zipfile import ZipFile
+
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from portal.demo.stage import Demo
+from tests.support import sheet_rows
+
+
+def take_step(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+    page.get_by_role("button", name=name).click()
+
+
+def test_from_a_new_request_to_the_downloaded_report(page_as):
+    period = Demo(timezone.localdate()).closed_periods[-1]
+    day = f"{period.day(13):%d/%m/%y}"
+    page = page_as("seller")
+    page.get_by_role("link", name="Lost revenue", exact=True).click()
+    page.get_by_role("link", name="New request").click()
+    page.select_option("[name=gtp]", "GZARYA01")
+    page.fill("[name=period]", str(period))
+    page.get_by_role("button", name="Continue").click()
+
+    inn = page.input_value("[name=inn]")
+    page.fill("[name=grounds]", "Срыв графика ремонта подрядчиком.")
+    page.fill("[name=inn]", "1234567890")
+    expect(page.locator("[data-messages=inn]")).to_contain_text("check digit")
+    grid = page.locator("[data-grid=lost_revenue_hours]")
+    grid.locator("summary").click()
+    grid.get_by_label(f"{day} 08-09").hover()
+    page.mouse.down()
+    grid.get_by_label(f"{day} 10-11").hover()
+    page.mouse.up()
+    for key in ("ArrowRight",) * 4 + ("Space",):
+        page.keyboard.press(key)
+    expect(page.locator("[name=lost_revenue_hours]")).to_have_value(f"{day} с 08-09 по 10-11, 12-13")
+    page.fill("#same_kwh", "230000")
+    page.get_by_role("button", name="Add the chosen hours").click()
+    expect(page.locator("[data-messages=plan]")).to_contain_text("installed 215 MW is capped at it. Such hours: 4")
+
+    page.reload()  # nothing was saved by hand
+    expect(page.locator("[name=inn]")).to_have_value("1234567890")
+    expect(grid.locator("[aria-selected=true]")).to_have_count(4)
+    with page.expect_navigation():
+        page.set_input_files("[name=signed_letter]", {"name": "letter.pdf", "mimeType": "", "buffer": b"%PDF-1.7"})
+    expect(page.get_by_role("link", name="letter.pdf")).to_be_visible()
+    page.fill("[name=inn]", inn)
+    page.get_by_role("button", name="Check and estimate").click()
+    expect(page.locator(".chart rect")).to_have_count(4)
+    preliminary = page.locator(".amounts dd").inner_text()
+    take_step(page, "Submit to the operator")
+    expect(page.locator(".badge-submitted")).to_be_visible()
+
+    desk = page_as("operator")
+    desk.goto(page.url)
+    desk.get_by_role("link", name="Record the signed contract").click()
+    desk.fill("[name=number]", "УВ-2")
+    desk.fill("[name=reports_due]", str(timezone.localdate()))
+    desk.get_by_role("button", name="Record the signed contract").click()
+    take_step(desk, "Calculate")
+    expect(desk.locator(".badge-calculated")).to_be_visible(timeout=120_000)
+    take_step(desk, "Deliver the reports")
+    expect(desk.locator(".badge-delivered")).to_be_visible()
+
+    page.reload()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download all, with signatures").click()
+    with ZipFile(download.value.path()) as archive:
+        name = next(name for name in archive.namelist() if re.search(r"_6_.*\.xlsx$", name))
+        total = next(row[-1] for row in sheet_rows(archive.read(name)) if str(row[0]).startswith("Итого"))
+        assert archive.read(name.replace(".xlsx", ".pdf")).startswith(b"%PDF")
+    assert f"{total:.2f}" == "".join(preliminary.split())
+    page.get_by_role("link", name="The estimate by the hour").click()
+    page.get_by_role("link", name="12-13").click()
+    expect(page.locator(".steps")).to_contain_text("min(230.000, 215)")

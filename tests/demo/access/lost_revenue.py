@@ -1,0 +1,44 @@
+from portal.lost_revenue.demo import REPAIR
+from registries.models import Document
+from settlement.lost_revenue.models import Attachment, Request
+from tests.demo.access import EVERY_PARTICIPANT, Row
+
+BOTH_SIDES = "seller operator"
+
+
+def request(state, *more):
+    return lambda demo: [Request.objects.get(state=state).pk, *more]
+
+
+def attachment(state):
+    return lambda demo: [Attachment.objects.get(request__state=state).pk]
+
+
+def report(demo):
+    return [Document.objects.filter(form="LOST_REVENUE_6").first().pk]
+
+
+ROWS = [
+    Row("lost_revenue:list", f"{EVERY_PARTICIPANT} operator"),
+    Row("lost_revenue:new", EVERY_PARTICIPANT),
+    *(Row(f"lost_revenue:{page}", "seller", request("draft")) for page in ("edit", "submit", "withdraw")),
+    *(
+        Row(f"lost_revenue:{page}", "seller", request("draft"), hidden_from="operator")
+        for page in ("detail", "preview", "plan")
+    ),
+    *(Row(f"lost_revenue:{page}", BOTH_SIDES, request("submitted")) for page in ("preview", "letter")),
+    *(
+        Row(f"lost_revenue:{page}", "operator", request("submitted"))
+        for page in ("return", "refuse", "contract", "calculate", "deliver")
+    ),
+    *(
+        Row(f"lost_revenue:{page}", BOTH_SIDES, request("delivered"))
+        for page in ("detail", "hours", "capacity", "reports")
+    ),
+    Row("lost_revenue:hour", BOTH_SIDES, request("delivered", REPAIR[1])),
+    Row("lost_revenue:report", BOTH_SIDES, request("delivered", 1)),
+    Row("lost_revenue:of_document", BOTH_SIDES, report),
+    Row("lost_revenue:attachment", BOTH_SIDES, attachment("submitted")),
+    Row("lost_revenue:attachment", "seller", attachment("draft"), hidden_from="operator"),
+    Row("lost_revenue:remove_attachment", "seller", attachment("draft")),
+]

@@ -1,0 +1,63 @@
+import pytest
+from hypothesis import given, strategies
+
+from settlement.rules.lost_revenue.hours import name_hours, read_hours, spell_hours
+from settlement.rules.messages import Refusal
+from settlement.rules.period import Period
+
+MARCH = Period(2024, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("с 01/03/24 по 02/03/24, с 00-01 по 23-00", range(48)),
+        ("«с 01/03/24 по 02/03/24»\n«с 22-23 по 23-00»", [22, 23, 46, 47]),
+        ("01/03/24, 03/03/24 00-01, 05-06", [0, 5, 48, 53]),
+        ("01/03/24 23-00, 02/03/24 00-01", [23, 24]),
+        ("01/03/24; 02/03/24 00-01", range(25)),
+        ("С 01/03/24 22-23 по 02/03/24 01-02 31/03/24 23-24", [22, 23, 24, 25, 743]),
+        ("c 1.03.2024 по 1.03.2024: 7–8.", [7]),
+        ("02/03/24", range(24, 48)),
+        ("НЕ производить", []),
+        ("Не проиводить", []),
+    ],
+)
+def test_hours_are_read_as_the_appendix_spells_them(text, hours):
+    assert read_hours(text, MARCH) == tuple(hours)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("01/04/24 00-01", "01/04/24 is outside the month 2024-03."),
+        ("с 30/03/24 по 32/03/24", "There is no such date: 32/03/24."),
+        ("01/03/24 с 00-01 по 05-06, 03-04", "These hours are given twice: 01/03/24 03-04."),
+        ("01/03/24; 01/03/24 10-11", "These hours are given twice: 01/03/24 10-11."),
+        ("01/03/24 10-14", "10-14 is not one hour."),
+        ("01/03/24 24-25", "24-25 is not one hour."),
+        ("с 02/03/24 по 01/03/24", "ends before it starts"),
+        ("01/03/24 с 22-23 по 01-02", "ends before it starts"),
+        ("10-11", "Put a date before “10-11”."),
+        ("весь март", "“весь” is not a date or an hour."),
+        ("01/03/24 15", "“15” is not a date or an hour."),
+        ("01/03/202", "is not a date or an hour."),
+    ],
+)
+def test_a_fault_is_named(text, message):
+    with pytest.raises(Refusal) as refusal:
+        read_hours(text, MARCH)
+    assert message in str(refusal.value)
+
+
+@given(strategies.sets(strategies.integers(0, 743), max_size=200), strategies.booleans())
+def test_what_is_spelled_reads_back(hours, inverted):
+    hours = set(range(744)) - hours if inverted else hours
+    assert read_hours(spell_hours(MARCH, hours), MARCH) == tuple(sorted(hours))
+
+
+def test_days_with_the_same_hours_are_named_once():
+    assert spell_hours(MARCH, range(23, 73)) == (
+        "01/03/24 23-00; с 02/03/24 по 03/03/24 с 00-01 по 23-00; 04/03/24 00-01"
+    )
+    assert name_hours(MARCH, [23, 24, 30, 32, 34, 36]).startswith("01/03/24 23-00 – 02/03/24 00-01, 02/03/24 06-07")
