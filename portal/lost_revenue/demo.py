@@ -20,6 +20,7 @@ from settlement.lost_revenue.plans import spell_plan
 from settlement.market.models import Participant
 from settlement.rules.lost_revenue.claim import ENERGY_PARTS, Part
 from settlement.rules.lost_revenue.hours import spell_hours
+from settlement.rules.numbers import plain
 from settlement.rules.period import Period, hour_of_month
 from settlement.runs.jobs.embedded import see_through
 
@@ -77,9 +78,9 @@ def tables(demo: Demo) -> Rows:
 
 
 def _fill_profile(demo: Demo) -> None:
-    profile = Participant.objects.values().get(code=SELLER)
-    lacking = {name: value for name, value in PROFILE.items() if not profile[name]}
-    load_rows({"participants": [{"code": SELLER, "name": profile["name"], **lacking}]}, user=demo.user("operator"))
+    profile = Participant.objects.get(code=SELLER)
+    lacking = {name: value for name, value in PROFILE.items() if not getattr(profile, name)}
+    load_rows({"participants": [{"code": SELLER, "name": profile.name, **lacking}]}, user=demo.user("operator"))
 
 
 @cache
@@ -101,9 +102,10 @@ def _outage(period: Period) -> dict[str, Any]:
 
 
 def _capacity(gtp: str, period: Period, more_mw: int) -> dict[str, Any]:
-    actual = CapacityVolume.objects.values().get(gtp=gtp, period=period)
-    delivered_mw = min(actual["delivered_mw"] + more_mw, actual["limit_mw"])
-    figures = {"delivered_mw": f"{delivered_mw.normalize():f}", "limit_mw": f"{actual['limit_mw'].normalize():f}"}
+    actual = CapacityVolume.objects.filter(gtp=gtp, period=period)
+    actual_mw, limit_mw = actual.values_list("delivered_mw", "limit_mw").get()
+    delivered_mw = min((actual_mw or Decimal(0)) + more_mw, limit_mw)
+    figures = {"delivered_mw": plain(delivered_mw), "limit_mw": plain(limit_mw)}
     return {"gtp": gtp, Part.CAPACITY_REVENUE: True, **figures}
 
 

@@ -13,7 +13,7 @@ from settlement.lost_revenue.attachments import attach
 from settlement.lost_revenue.models import Attachment, Request, Transition
 from settlement.lost_revenue.workflow import locked
 from settlement.market.models import Participant
-from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 
 PLAN_FILE = "plan_file"
@@ -54,7 +54,7 @@ def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
 
 
 def _take_files(request: Request, answers: Answers, files: Mapping[str, InputFile]) -> None:
-    problems = []
+    problems: list[Message] = []
     for name, file in files.items():
         try:
             if name != PLAN_FILE:

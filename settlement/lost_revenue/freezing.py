@@ -1,6 +1,6 @@
 """Freezing what a claim reads, and no more. What is missing is listed at the field of the part that needs it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.db.models import Q
@@ -21,7 +21,7 @@ from settlement.runs.selectors import frozen_inputs, published_run
 from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
 
 DAY_AHEAD_COLUMNS = {"generation_hours": ("regulated_mwh", "planned_mwh"), "day_ahead_prices": ("price",)}
-HOURLY_COLUMNS = {
+HOURLY_COLUMNS: dict[Part, Mapping[str, Sequence[str]]] = {
     Part.PURCHASE: DAY_AHEAD_COLUMNS,
     Part.BALANCING: {"generation_hours": ("own_down_mwh", "own_down_cost_rub")},
     Part.SALE: DAY_AHEAD_COLUMNS,
