@@ -27,6 +27,7 @@ from settlement.runs.jobs.embedded import see_through
 SELLER, GTP, INSTALLED_MW = "ZARYAGEN", "GZARYA01", 215
 TRIP = range(11 * 24 + 18, 12 * 24)  # the unit stops on the 12th, when that day's schedule is already set
 REPAIR = range(12 * 24, 12 * 24 + 20)
+RESTART_HOUR = 13
 PROFILE = {
     "inn": "0000000018",
     "kpp": "000001001",
@@ -49,7 +50,8 @@ DETAILS = {
 def _generation(period: Period, random: Random) -> Iterator[dict[str, Any]]:
     for day, hour in hours_of(period):
         place = hour_of_month(day, hour)
-        planned = Decimal(0) if place in REPAIR else between(random, 185, 205, 3)
+        restarted_mwh = Decimal(max(0, hour - RESTART_HOUR) * 26)
+        planned = restarted_mwh if place in REPAIR else between(random, 185, 205, 3)
         down = planned if place in TRIP else between(random, 0, 1, 3) * (place not in REPAIR)
         yield (
             {"gtp": GTP, "date": day, "hour": hour, "regulated_mwh": between(random, 25, 40, 3), "planned_mwh": planned}

@@ -73,6 +73,7 @@ class EditLostRevenueRequest(_FormAction):
 
     title = _("Lost-revenue request")
     template = "lost_revenue/edit.html"
+    done = _("The draft is saved.")
 
     def load(self) -> Request:
         return request_in(self)
@@ -101,6 +102,7 @@ class EditLostRevenueRequest(_FormAction):
 
     def context(self) -> dict[str, Any]:
         request, found = self.object, review(self.object, timezone.localdate())
+        scans = request.attachments.defer("content")
         problems = list(filter(self._is_worth_showing, found.problems))
         fields = shown_fields(self.answers, problems, filter(self._is_worth_showing, [*found.missing, *found.warnings]))
         return {
@@ -110,7 +112,8 @@ class EditLostRevenueRequest(_FormAction):
             "energy_fields": [fields[item.name] for item in items.ENERGY],
             "detail_fields": [fields[item.name] for item in items.DETAILS],
             "faulty": [shown for shown in fields.values() if shown.problems],
-            "attachments": request.attachments.defer("content"),
+            "certified_copies": scans.filter(kind=Attachment.Kind.CERTIFIED_COPY),
+            "attachments": scans.exclude(kind=Attachment.Kind.CERTIFIED_COPY),
             "largest_mb": attachments.LARGEST_MB,
             "returned": request.transitions.filter(state=Request.State.RETURNED).last(),
             "script_data": {"period": str(request.period), "hours": found.answers.hours, "zones": dict(Zone.choices)},
@@ -130,7 +133,7 @@ class RemoveLostRevenueAttachment(Action):
         return drafting.remove_attachment(self.object)
 
     def next_url(self, outcome: Request) -> str:
-        return f"{url_of(outcome, 'edit')}#attachments"
+        return f"{url_of(outcome, 'edit')}#field_{self.object.kind}"
 
 
 class PreviewLostRevenueRequest(Detail):

@@ -46,7 +46,9 @@ def rows_of_text(text: str) -> list[Row]:
     if re.search(r"(?i)\b(?:дата|date)\b", text):
         return rows_of_file(InputFile.from_text(PASTED, text))
     lines = [(number, _cells(line)) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-    fields = FIELDS if any(len(cells) == len(FIELDS) for _, cells in lines) else HOURS
+    fields = (
+        FIELDS if any(len(cells) >= len(FIELDS) and cells[len(FIELDS) - 2].strip() for _, cells in lines) else HOURS
+    )
     place, problems = Place(PASTED), Problems()
     for number, cells in lines:
         if any(cell.strip() for cell in cells[len(fields) :]):

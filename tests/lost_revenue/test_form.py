@@ -135,7 +135,7 @@ def test_a_refused_file_loses_nothing_typed(generator, draft):
     "plan",
     [
         "12/03/24 16-17 120 000",
-        "12.03.2024\t16-17\t120000,0\t\r\n",
+        "12.03.2024\t16-17\t120000,0\t\t\t\t\r\n",
         "АО «Приречная ТЭЦ»\tOUTAGEGN\tSOUTAGE1\tGOUTAGE1\t12/03/24\t16-17\t120000",
         "Час\tДата\tППП, кВтч\n16-17\t12/03/24\t120000",
     ],

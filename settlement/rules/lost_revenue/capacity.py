@@ -62,7 +62,7 @@ REVENUE = Rule(
     phrase("Revenue from capacity, own consumption included"),
     "Σ buyers + Σ own;  r2(r11(MW × share) × price)",
     phrase("Lost-revenue method, 2.1"),
-    Mark.STATED,
+    Mark.ASSUMED,
     RUB,
     phrase("Each line is valued as in the monthly run, without VAT."),
 )
