@@ -45,9 +45,11 @@ def _days(period: Period) -> dict[str, date]:
     }
 
 
-def _positions(period: Period, stage: str, random: Random) -> Iterator[dict[str, Any]]:
+def _positions(demo: Demo, period: Period, stage: str, random: Random) -> Iterator[dict[str, Any]]:
     kind, is_month = KIND_OF_STAGE[stage], stage == Stage.MATRIX_FINAL
     for (territory, sector), (mwh, price, sellers, buyers) in MARKETS.items():
+        if (territory, sector) not in CROSSING_KWH and period < demo.closed_periods[-1]:
+            continue  # the small markets join late, which keeps the demo quick to build
         if not is_month and sector != "day_ahead" and (sector, kind) != ("non_price", "advance_1"):
             continue
         total_kwh = int(mwh * 1000 * between(random, "0.97", "1.03", 4) * (1 if is_month else Decimal("0.4")))
@@ -70,7 +72,7 @@ def tables(demo: Demo) -> Rows:
     random = Random(53)
     stages = sorted((day, period, stage) for period in demo.periods for stage, day in _days(period).items())
     loaded = stages[: sum(day <= demo.today for day, _, _ in stages) + 1]
-    return {"positions": [row for _, period, stage in loaded for row in _positions(period, stage, random)]}
+    return {"positions": [row for _, period, stage in loaded for row in _positions(demo, period, stage, random)]}
 
 
 def _hand_over(demo: Demo, which: str, period: Period) -> None:

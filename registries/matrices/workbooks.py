@@ -9,6 +9,7 @@ from settlement.matrices import selectors
 from settlement.matrices.models import Margin, Matrix
 from settlement.rules.matrices.positions import Sector, Side
 from settlement.rules.numbers import from_units
+from settlement.storage.bulk import raw_rows
 
 TERRITORY, VOLUME, COST = Column("Территория"), Column("Объем", "кВт·ч", 0), money("Стоимость с НДС")
 DUE = Column("Дата платежа", holds="date")
@@ -51,9 +52,9 @@ def cells_sheets(
     """Its rows on one sheet and its columns on another: sales and purchases cannot share a total."""
     figures = [VOLUME, COST] if advance else [VOLUME, COST, money("Авансы"), money("Доплата (возврат)")]
     notes = [METHOD_NOTE] if advance else [TOP_UP_NOTE, METHOD_NOTE]
+    lines = _own_lines(matrices, participant, names)
     for side, name, other in ((Side.SELL, "Продажа", "покупателя"), (Side.BUY, "Покупка", "продавца")):
-        rows = [row for matrix in matrices for row in _cell_lines(matrix, participant, side, names)]
-        if rows:
+        if rows := lines[side]:
             parties = [Column(f"Код {other}"), Column(f"Наименование {other}")]
             leading = [TERRITORY, Column("Продано"), Column("Куплено"), *parties, DUE]
             sums = [sum(column) for column in list(zip(*rows, strict=True))[len(leading) :]]
@@ -61,10 +62,17 @@ def cells_sheets(
             yield Sheet(f"{title}: {name.lower()}", leading + figures, [*rows, total], captions, notes, name)
 
 
-def _cell_lines(matrix: Matrix, participant: str, side: Side, names: Mapping[str, str]) -> Iterator[Sequence[Any]]:
-    cells = matrix.cells.filter(**{"seller" if side == Side.SELL else "buyer": participant})
-    for seller, sold, buyer, bought, volume_kwh, cost_kop, advances_kop in selectors.cell_rows(cells):
-        other = buyer if side == Side.SELL else seller
+def _own_lines(
+    matrices: Sequence[Matrix], participant: str, names: Mapping[str, str]
+) -> dict[Side, list[Sequence[Any]]]:
+    lines: dict[Side, list[Sequence[Any]]] = {side: [] for side in Side}
+    by_id = {matrix.pk: matrix for matrix in matrices}
+    cells = selectors.cells_of(matrices, participant).order_by("matrix__territory", "matrix__sector", "id")
+    for matrix_id, *cell in raw_rows(cells.values_list("matrix", *selectors.CELL_COLUMNS)):
+        matrix, (seller, sold, buyer, bought, volume_kwh, cost_kop, advances_kop) = by_id[matrix_id], cell
+        side, other = (Side.SELL, buyer) if seller == participant else (Side.BUY, seller)
         kopecks = [cost_kop] if advances_kop is None else [cost_kop, advances_kop, cost_kop - advances_kop]
         where = TERRITORIES_IN_RUSSIAN[matrix.territory], SECTORS_IN_RUSSIAN[sold], SECTORS_IN_RUSSIAN[bought]
-        yield *where, other, names[other], matrix.due, volume_kwh, *(from_units(kop, 2) for kop in kopecks)
+        roubles = (from_units(kop, 2) for kop in kopecks)
+        lines[side].append((*where, other, names[other], matrix.due, volume_kwh, *roubles))
+    return lines
