@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from openpyxl.utils import get_column_letter
-
 from settlement.intake.blocks import Field, NumberedRow
 from settlement.intake.finding.headings import Shape, Vocabulary, keys
+from settlement.intake.formats.sheet import column_letter
 from settlement.intake.hints import Hints
 from settlement.intake.kinds import Code, Day, Hour, Month, Number
 from settlement.intake.kinds.calendar import hour_number, interval_start, time_of
@@ -89,7 +88,7 @@ def _chosen(headings: Mapping[int, Heading], choice: str) -> list[int]:
     wanted = fold(choice)
     return (
         [column for column, heading in headings.items() if wanted and fold(str(heading)) == wanted]
-        or [column for column in headings if get_column_letter(column + 1) == choice.strip().upper()]
+        or [column for column in headings if column_letter(column) == choice.strip().upper()]
         or [column for column, heading in headings.items() if len(wanted) > 2 and wanted in fold(str(heading))]
     )
 

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
-from openpyxl.utils import get_column_letter
-
 from settlement.intake.blocks import Block, Slot
 from settlement.intake.finding.body import Body
 from settlement.intake.finding.header import Header, find_headers
 from settlement.intake.finding.headings import Shape, units_differ
-from settlement.intake.formats.sheet import Book, Sheet
+from settlement.intake.formats.sheet import Book, Sheet, column_letter
 from settlement.intake.hints import Hints
 from settlement.intake.kinds import Habits, Number, Whole
 from settlement.intake.problems import Place, quote
@@ -26,7 +24,7 @@ def _listed(header: Header, columns: Sequence[int]) -> str:
     shown = {
         column: text if len(text) < 125 else f"{quote(text[:35])}…{quote(text[-80:])}" for column, text in texts.items()
     }
-    listed = "; ".join(f"{get_column_letter(column + 1)} «{text}»" for column, text in shown.items())
+    listed = "; ".join(f"{column_letter(column)} «{text}»" for column, text in shown.items())
     return listed + ("; …" if len(columns) > MOST_LISTED_COLUMNS else "")
 
 

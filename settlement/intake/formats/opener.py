@@ -12,7 +12,6 @@ from settlement.intake.formats.encoding import detect_encoding, marked_encoding
 from settlement.intake.formats.html import read_html
 from settlement.intake.formats.sheet import Book
 from settlement.intake.formats.xls import read_xls
-from settlement.intake.formats.xlsx import WORKBOOK, read_xlsx
 from settlement.intake.formats.xml import read_xml
 from settlement.intake.limits import DEEPEST_ARCHIVE, Budget, Limits
 from settlement.intake.problems import Problems, Stop
@@ -66,6 +65,8 @@ class Opener(ExitStack):
             yield self._text(file, head)
 
     def _packed(self, file: InputFile, depth: int) -> Iterator[Book]:
+        from settlement.intake.formats.xlsx import WORKBOOK, read_xlsx  # openpyxl is slow to load
+
         archive.check_directory(file, self.budget)
         with archive.opened(file) as packed:
             archive.check_parts(packed, file.place, self.budget)

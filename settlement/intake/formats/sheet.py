@@ -7,9 +7,6 @@ from itertools import islice
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from openpyxl.styles.numbers import STRIP_RE, is_date_format
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
-
 from settlement.intake.blocks import NumberedRow
 from settlement.intake.problems import Place
 from settlement.rules.numbers import CONTEXT, plain
@@ -66,8 +63,17 @@ def fill_merged(rows: Iterable[NumberedRow], merges: Sequence[Merge]) -> Iterato
         yield number, cells
 
 
+def column_letter(column: int) -> str:
+    """From 0. openpyxl brings NumPy with it, so it is loaded on first use: commands then start quickly."""
+    from openpyxl.utils import get_column_letter
+
+    return get_column_letter(column + 1)
+
+
 @cache
 def _format_kind(number_format: str) -> str:
+    from openpyxl.styles.numbers import STRIP_RE, is_date_format
+
     bare = STRIP_RE.sub("", number_format.split(";")[0]).lower()
     if is_date_format(number_format):
         has_day = "d" in bare or "y" in bare or "mmm" in bare
@@ -95,6 +101,8 @@ def spell_number(stored: str, number_format: str, epoch_1904: bool) -> str:
         if 0 <= value <= 1:
             hours, minutes = divmod(round(value * 24 * 60), 60)
             return f"{hours:02}:{minutes:02}"
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
         seconds = round(value * 86400)
         moment = from_excel(seconds / 86400, MAC_EPOCH if epoch_1904 else WINDOWS_EPOCH)
         return f"{moment:%Y-%m-%d}" if kind == "date" and not seconds % 86400 else f"{moment:%Y-%m-%d %H:%M:%S}"
