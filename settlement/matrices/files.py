@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from settlement.intake import kinds
@@ -44,7 +46,15 @@ def read_markets(file: InputFile) -> list[Market]:
     return [Market.of(positions[sector]) for sector in sorted(positions)]
 
 
-def csv_lines(matrix: "Matrix") -> Iterator[str]:
+def matrices_as_csv(path: Path) -> Iterator[str]:
+    """Every matrix is built, or refused, before the first line is given. Django need not be set up."""
+    from settlement.rules.matrices.building import build_matrix  # NumPy is slow to load
+
+    matrices = [build_matrix(market) for market in read_markets(InputFile.from_path(path))]
+    return chain([HEADER], *map(_lines, matrices))
+
+
+def _lines(matrix: "Matrix") -> Iterator[str]:
     """A seller's lines at a time. Codes and sectors need no quoting."""
     buyers = [f"{buyer.participant},{buyer.sector}," for buyer in matrix.market.buyers]
     for seller, cells in matrix.rows():

@@ -7,7 +7,7 @@ import runpy
 import pytest
 from django.core.management import CommandError
 
-from tests.support import EXAMPLES, orem, read_csv
+from tests.support import EXAMPLES, orem, own_environment, read_csv, run_orem
 
 HEADER = "participant,sector,side,volume_kwh,cost_rub,consumption_only,debtor\n"
 
@@ -59,3 +59,18 @@ def test_a_russian_spreadsheet_export_is_read(matrix_of):
 def test_a_bad_file_is_refused_with_its_cause(matrix_of, rows, words):
     with pytest.raises(CommandError, match=words):
         matrix_of(rows)
+
+
+def test_other_commands_do_not_wait_for_numpy(tmp_path):
+    environment = own_environment(tmp_path, PYTHONPROFILEIMPORTTIME=1)
+    imported = run_orem(environment, "settle", "--help").stderr.split()
+    assert "settlement.matrices.freezing" in imported and "numpy" not in imported
+
+
+def test_the_real_command_skips_the_portals_start_unless_it_has_to_refuse(tmp_path):
+    environment, small = own_environment(tmp_path, PYTHONPROFILEIMPORTTIME=1), EXAMPLES / "matrix/small.csv"
+    done = run_orem(environment, "matrix", small)
+    assert done.stdout == orem("matrix", small) and "portal.settings.base" not in done.stderr.split()
+    (tmp_path / "alone.csv").write_text(HEADER + "SELLER01,day_ahead,sell,5,1,no,no\n")
+    refused = run_orem(environment, "matrix", tmp_path / "alone.csv", check=False)
+    assert (refused.returncode, refused.stdout) == (1, "") and "5 kWh of SELLER01" in refused.stderr

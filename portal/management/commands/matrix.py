@@ -4,7 +4,6 @@ from typing import Any
 from django.core.management import CommandParser
 
 from portal.kit import commands
-from settlement.intake.reading import InputFile
 from settlement.matrices import files
 
 
@@ -17,10 +16,5 @@ class Command(commands.Command):
         parser.add_argument("positions", type=Path, metavar="POSITIONS_FILE", help=f"columns: {columns}")
 
     def handle(self, *args: Any, positions: Path, **options: Any) -> None:
-        from settlement.rules.matrices.building import build_matrix  # NumPy is slow to load
-
-        matrices = [build_matrix(market) for market in files.read_markets(InputFile.from_path(positions))]
-        self.stdout.write(files.HEADER)
-        for matrix in matrices:
-            for lines in files.csv_lines(matrix):
-                self.stdout.write(lines)
+        for lines in files.matrices_as_csv(positions):
+            self.stdout.write(lines)
