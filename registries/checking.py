@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import IO, Literal
 
 from registries import signing
-from registries.external import as_der
+from registries.armour import as_der
 from registries.models import Document
 from registries.selectors import documents_for
 from settlement.rules.messages import Refusal

@@ -7,8 +7,6 @@ import tempfile
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from asn1crypto import pem
-
 from settlement.rules.messages import Refusal, say
 
 TIMEOUT_S = 300
@@ -41,8 +39,3 @@ def run_command(command: str, inputs: dict[str, IO[bytes]], output: str = "") ->
         written = paths[output].read_bytes() if output and paths[output].exists() else b""
     complaint = " ".join(done.stderr.decode(errors="replace").replace("\0", "").split())[:LONGEST_COMPLAINT]
     return Outcome(done.returncode == 0, written, complaint or f"exit status {done.returncode}")
-
-
-def as_der(data: bytes) -> bytes:
-    """Tools write either DER or PEM. Raises `ValueError` for broken PEM."""
-    return bytes(pem.unarmor(data)[2]) if data.lstrip().startswith(b"-----BEGIN") else data

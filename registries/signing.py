@@ -13,7 +13,8 @@ from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
 from django.conf import settings
 from django.utils import timezone
 
-from registries.external import as_der, run_command
+from registries.armour import as_der
+from registries.external import run_command
 from registries.keys import signing_key
 from settlement.rules.messages import Refusal, say
 

@@ -5,12 +5,14 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 from rest_framework import serializers
 
 from portal.accounts.services import administers, check_administers
+from portal.accounts.views import company_url
 from portal.delivery import queueing
 from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import Column
@@ -26,10 +28,11 @@ UNSENT = (Delivery.State.FAILED, Delivery.State.QUEUED)
 def _content(delivery: Delivery) -> str:
     if delivery.notice:
         return str(delivery.notice)
+    kind = capfirst(delivery.get_kind_display())
     if delivery.kind == Delivery.Kind.PASSWORD:
-        return delivery.user.username
+        return f"{kind}: {delivery.user}"
     counts = {"attached": len(delivery.attached), "linked": len(delivery.linked)}
-    return gettext("Files attached: %(attached)s; as links: %(linked)s") % counts
+    return f"{kind}. " + gettext("Files attached: %(attached)s; as links: %(linked)s") % counts
 
 
 class DeliveryFilters(FilterSet):
@@ -52,7 +55,7 @@ class MailLog(Listing):
         Column("created_at", _("Date"), "moment"),
         Column("recipient", _("Recipient")),
         Column("address", _("E-mail address")),
-        Column("kind", _("Kind"), labels=dict(Delivery.Kind.choices), wraps=True),
+        Column("kind", _("Kind"), labels=dict(Delivery.Kind.choices), shown=False),
         Column("content", _("Details"), read=_content, wraps=True),
         Column("state", _("State"), labels=dict(Delivery.State.choices), badge=True),
         Column("attempts", _("Attempts"), 0),
@@ -139,9 +142,9 @@ class CompanyCertificate(Detail):
     def context(self) -> dict[str, Any]:
         links = []
         if administers(self.viewer.user, self.viewer.company):
-            links.append((_("Upload a certificate"), reverse("delivery:upload_certificate")))
+            links.append((_("Upload a certificate"), company_url(self.viewer, "delivery:upload_certificate")))
             if self.object["certificate"]:
-                links.append((_("Remove the certificate"), reverse("delivery:remove_certificate")))
+                links.append((_("Remove the certificate"), company_url(self.viewer, "delivery:remove_certificate")))
         return {
             "links": links,
             "back": reverse("delivery:log"),

@@ -8,6 +8,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from django.db import transaction
 from django.utils import timezone
 
+from registries.armour import as_text, der_objects
 from registries.delivery.encryption import encrypt, rsa_bits
 from registries.delivery.models import EncryptionCertificate
 from settlement.rules.messages import Message, Refusal, refuse_if, say
@@ -20,9 +21,7 @@ PAGE = "delivery:certificate"
 
 def _parse(data: bytes) -> x509.Certificate:
     """Of a chain, the certificate that issued none of the others."""
-    if b"-----BEGIN" not in data:
-        return x509.load_der_x509_certificate(data)
-    chain = x509.load_pem_x509_certificates(data)
+    chain = [x509.load_der_x509_certificate(der) for der in der_objects(data)]
     issuers = {each.issuer for each in chain if each.issuer != each.subject}
     return next((each for each in chain if each.subject not in issuers), chain[0])
 
@@ -40,7 +39,7 @@ def _problems(certificate: x509.Certificate) -> Iterator[Message]:
 
 def read_certificate(data: bytes) -> x509.Certificate:
     """A certificate that the portal has just encrypted to."""
-    if b"PRIVATE KEY-----" in data:
+    if "PRIVATE KEY-----" in as_text(data):
         raise Refusal(say("The file holds a private key, which must stay with you. Upload the certificate alone."))
     try:
         if len(data) > LARGEST_BYTES:

@@ -125,6 +125,19 @@ def test_a_certificate_is_taken_as_der_or_out_of_a_chain(alfa_admin, rsa_identit
         assert get(client_of(alfa_admin), "delivery:certificate").json()["certificate"]["subject"] == subject
 
 
+def test_a_certificate_is_taken_as_windows_saves_it(alfa_admin, rsa_identity):
+    text = rsa_identity.certificate.read_text()
+    bare = "\r\n".join(text.splitlines()[1:-1])
+    for data in (
+        text.encode("utf-8-sig"),
+        text.encode("utf-16"),
+        bare.encode(),
+        f"Сертификат\n{text}".encode("cp1251"),
+    ):
+        assert upload_certificate(alfa_admin, data).status_code == 200
+        assert EncryptionCertificate.objects.get().subject == "CN=Альфа"
+
+
 def test_a_certificate_that_cannot_serve_is_refused(alfa_admin, rsa_identity, tmp_path):
     good = rsa_identity.certificate.read_bytes()
     signing_only = identity(tmp_path, "ec", "Signs", extensions=["keyUsage=digitalSignature"])

@@ -39,4 +39,4 @@ class AuditLog(Listing):
         return AuditEvent.objects.order_by("-id")
 
     def context(self) -> dict[str, Any]:
-        return {"subtitle": _("Sign-ins, downloads and changes. Nobody can edit or delete a record.")}
+        return {"subtitle": _("Sign-ins, downloads and changes. No page can edit or delete a record.")}

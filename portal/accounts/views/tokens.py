@@ -12,6 +12,7 @@ from rest_framework import serializers
 
 from portal.accounts import services, tokens
 from portal.accounts.models import ApiToken
+from portal.accounts.views import company_url
 from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action
@@ -62,7 +63,10 @@ class ApiTokens(Listing):
         return [*super().page_columns(), revoke]
 
     def context(self) -> dict[str, Any]:
-        return {"links": [(_("New token"), reverse("accounts:new_token"))], "back": reverse("accounts:profile")}
+        return {
+            "links": [(_("New token"), company_url(self.viewer, "accounts:new_token"))],
+            "back": reverse("accounts:profile"),
+        }
 
 
 class TokenForm(forms.Form):

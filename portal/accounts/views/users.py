@@ -16,6 +16,7 @@ from portal.accounts import services
 from portal.accounts.forms import email_field, language_field
 from portal.accounts.links import LINK_DAYS
 from portal.accounts.models import Membership, Role, User
+from portal.accounts.views import company_url
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
@@ -73,7 +74,7 @@ class Users(Listing):
     def context(self) -> dict[str, Any]:
         links = [(_("API tokens"), reverse("accounts:tokens"))]
         if services.administers(self.viewer.user, self.viewer.company):
-            links.append((_("Invite a user"), reverse("accounts:invite")))
+            links.append((_("Invite a user"), company_url(self.viewer, "accounts:invite")))
         return {"links": links} | ({} if self.viewer.is_operator else {"filter_form": None})
 
 
