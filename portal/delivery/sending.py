@@ -51,7 +51,8 @@ def _reply_of(error: Exception) -> tuple[int | None, Message]:
     elif isinstance(error, smtplib.SMTPResponseException):
         code, words = error.smtp_code, error.smtp_error  # type: ignore[assignment]
     else:
-        return None, say("Sending failed: %(error)s", error=f"{type(error).__name__}: {error}"[:300])
+        cause = f"{type(error).__name__}: {error}"
+        return None, say("Sending failed: %(error)s", error=cause[:300])
     text = (words.decode(errors="replace") if isinstance(words, bytes) else words).replace("\0", "")
     return code, say("The mail server answered: %(code)s %(text)s", code=code, text=text[:300])
 
