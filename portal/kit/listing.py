@@ -122,6 +122,10 @@ class Listing(Endpoint):
             empty=self.empty,
         )
 
+    def export_captions(self) -> list[str]:
+        """The lines under an exported workbook's title."""
+        return [str(self.period)] if "period" in self.kwargs else []
+
     def _export(self, rows: Rows, extension: str) -> HttpResponseBase:
         columns, totals, total_label = self.page_columns(), self.totals(rows), gettext("Total")
 
@@ -133,7 +137,7 @@ class Listing(Endpoint):
 
         name = f"{self.request.path.removeprefix('/api/v1').strip('/').replace('/', '_')}.{extension}"
         audit(self.request, "download", name)
-        captions = [str(self.period)] if "period" in self.kwargs else []
+        captions = self.export_captions()
         sheet = Sheet(
             str(self.title), [column.as_sheet_column() for column in columns], cells(), captions, name=str(self.title)
         )
