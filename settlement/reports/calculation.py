@@ -1,0 +1,146 @@
+"""What a final run stores for the reports, summed by the database from the capacity lines."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet, Sum
+
+from settlement.capacity import frozen as capacity
+from settlement.capacity.models import Charge, Line, OwnSupply, SupplyPrice
+from settlement.market.freezing import frozen_names
+from settlement.reports.models import ParticipantReport, SupplierPrice
+from settlement.reports.results import RunResults
+from settlement.rules.capacity.supply import FINES, Kind, supply_key
+from settlement.rules.messages import spell
+from settlement.rules.numbers import ZERO
+from settlement.rules.reports.components import PlannedSupply, Territory, planned_supply
+from settlement.rules.reports.editions import counts_in
+from settlement.rules.reports.weighted_price import Costs, Market, SupplierGtp, weighted_price
+from settlement.runs.models import Run
+from settlement.runs.selectors import frozen_inputs
+from settlement.runs.snapshot import InputRow
+
+
+def _net_by(rows: QuerySet[Any], column: str) -> dict[str, Decimal]:
+    return dict(rows.order_by().values_list(column).annotate(Sum("net_rub")))
+
+
+def planned_supplies(run: Run) -> list[PlannedSupply]:
+    frozen, found = capacity.FrozenCapacity(frozen_inputs(run, capacity.CALCULATOR), run.period), []
+    prices = SupplyPrice.objects.filter(run=run).order_by("mechanism", "gtp")
+    for gtp, mechanism, price in prices.values_list("gtp", "mechanism", "price"):
+        if counts_in(mechanism, run.period):
+            supply = frozen.supply(supply_key(gtp, mechanism))
+            terms = frozen.snapshot.rows("supplies")[supply.key].values
+            place = terms["zone"], terms["charged_region"], terms["charged_free_flow_zone"]
+            found.append(
+                planned_supply(frozen.month(supply, price), Territory(*place, supply.mechanism.counts_grid_company))
+            )
+    return found
+
+
+def _costs(row: InputRow) -> Costs:
+    planned, actual = row.number("planned_rub"), row.maybe_number("actual_rub")
+    return Costs(planned, planned if actual is None else actual)
+
+
+def _market(results: RunResults) -> Market:
+    supplies, rows = defaultdict(list), results.inputs.rows
+    for supply in planned_supplies(results.run):
+        supplies[supply.territory, supply.mechanism].append(supply)
+    return Market(
+        results.run.period,
+        supplies,
+        {(key.split()[0], key.split()[1]): _costs(row) for key, row in rows("zone_costs").items()},
+        {key: row.number("total_peak_mw") for key, row in rows("territories").items()},
+    )
+
+
+def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
+    """Each with its owner."""
+    run, rows = results.run, results.inputs.rows
+    charges = [
+        each
+        for each in Charge.objects.filter(run=run).only("kind", "mechanism")
+        if counts_in(each.mechanism, run.period)
+    ]
+    finals, fines = ([each.pk for each in charges if each.kind in kinds] for kinds in ((Kind.FINAL,), FINES))
+    lines = Line.objects.filter(
+        run=run, buyer__in={row.values["participant"] for row in rows("supplier_gtps").values()}
+    )
+    sums = [
+        _net_by(found, "buyer_gtp")
+        for found in (
+            lines.filter(charge__in=finals),
+            OwnSupply.objects.filter(charge__in=finals),
+            lines.filter(charge__in=fines),
+        )
+    ]
+    for code, row in sorted(rows("supplier_gtps").items()):
+        owner, peak, last_month = (
+            row.values["participant"],
+            rows("unregulated_peaks").get(code),
+            rows("last_months_costs").get(code),
+        )
+        purchases, own_supply, fined = (by_gtp.get(code, ZERO) for by_gtp in sums)  # a zero line is never stored
+        regulated = {
+            ("monthly_results", key): each.number("cost_rub")
+            for key, each in results.loaded_of(owner, "regulated_capacity_purchase").items()
+            if each.values["place"] == code
+        }
+        gtp = SupplierGtp(
+            code,
+            row.values["zone"],
+            row.values["region"],
+            row.values["free_flow_zone"],
+            row.number("peak_mw"),
+            peak.number("unregulated_mw") if peak else None,
+            purchases,
+            own_supply,
+            fined,
+            regulated,
+            _costs(last_month) if last_month else None,
+        )
+        yield owner, gtp
+
+
+def supplier_prices(results: RunResults) -> Iterator[SupplierPrice]:
+    if not results.inputs.rows("supplier_gtps"):
+        return
+    market, names = _market(results), frozen_names(results.inputs)
+    for owner, gtp in _supplier_gtps(results):
+        found = weighted_price(gtp, market)
+        yield SupplierPrice(
+            run=results.run,
+            participant=owner,
+            name=names[owner],
+            gtp=gtp.code,
+            zone=gtp.zone,
+            region=gtp.region,
+            free_flow_zone=gtp.free_flow_zone,
+            planned_rub=found.planned_rub,
+            actual_rub=found.actual_rub,
+            correction_rub=found.correction_rub,
+            unregulated_mw=gtp.unregulated_peak_mw,
+            price=found.price,
+            stored_figures=[[None if each is None else spell(each) for each in figure] for figure in found.figures],
+            stored_steps=[step.as_json() for step in found.steps],
+        )
+
+
+def participant_reports(results: RunResults) -> Iterator[ParticipantReport]:
+    run, names = results.run, frozen_names(results.inputs)
+    sold = _net_by(Charge.objects.filter(run=run, kind=Kind.FINAL), "seller")
+    bought = _net_by(Line.objects.filter(charge__in=list(results.finals)), "buyer")
+    for code in sorted({*sold, *bought, *results.loaded}):
+        revenue = results.revenue_of(code)
+        yield ParticipantReport(
+            run=run,
+            participant=code,
+            name=names[code],
+            sold_rub=sold.get(code),
+            bought_rub=bought.get(code),
+            revenue_rub=revenue.total_rub if revenue else None,
+        )

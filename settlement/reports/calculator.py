@@ -1,0 +1,45 @@
+from collections.abc import Iterator
+from typing import Any
+
+from settlement.reports import calculation
+from settlement.reports.freezing import CALCULATOR, ReportsFreezer
+from settlement.reports.models import ParticipantReport, SupplierPrice
+from settlement.reports.results import RunResults
+from settlement.rules.messages import Message, say
+from settlement.rules.period import Period
+from settlement.runs.calculators import Calculator, register
+from settlement.runs.models import Run, Stage
+from settlement.runs.snapshot import Snapshot
+from settlement.storage.records import stored_values
+
+
+class ReportsCalculator(Calculator):
+    key = CALCULATOR
+    stages = (Stage.FINAL,)
+    order = 1
+
+    def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
+        return ReportsFreezer(period).freeze()
+
+    def conclude(self, run: Run, inputs: Snapshot) -> None:
+        results = RunResults(run, inputs)
+        ParticipantReport.objects.bulk_create(calculation.participant_reports(results))
+        SupplierPrice.objects.bulk_create(calculation.supplier_prices(results))
+
+    def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
+        results = RunResults(run, inputs)
+        for column, stored, replayed in (
+            ("participant", ParticipantReport.objects.filter(run=run), calculation.participant_reports(results)),
+            ("gtp", SupplierPrice.objects.filter(run=run), calculation.supplier_prices(results)),
+        ):
+            was, now = ({getattr(each, column): _figures(each) for each in rows} for rows in (stored, replayed))
+            for code in sorted(was.keys() | now.keys()):
+                if was.get(code) != now.get(code):
+                    yield say("%(code)s: the stored monthly report differs from the replay.", code=code)
+
+
+def _figures(record: Any) -> tuple[dict[str, Any], object]:
+    return stored_values(record), getattr(record, "figures", None)
+
+
+register(ReportsCalculator())

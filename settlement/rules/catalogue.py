@@ -1,0 +1,26 @@
+"""Every rule and parameter that the code declares, whichever modules happen to be in use."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+
+from settlement import rules
+from settlement.rules.parameters import PARAMETERS, Parameter
+from settlement.rules.trace import RULES, Rule
+
+
+@cache
+def _import_every_module() -> None:
+    for module in pkgutil.walk_packages(rules.__path__, f"{rules.__name__}."):
+        import_module(module.name)
+
+
+def all_rules() -> list[Rule]:
+    """By the first word of their keys, and within it as they are declared."""
+    _import_every_module()
+    return sorted(RULES.values(), key=lambda rule: rule.key.partition(".")[0])
+
+
+def all_parameters() -> dict[str, Parameter]:
+    _import_every_module()
+    return dict(sorted(PARAMETERS.items()))
