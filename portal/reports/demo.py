@@ -118,6 +118,11 @@ def tables(demo: Demo) -> Rows:
     _add_supply(rows, demo, WIND_FARM, "dpm_renewable", 30, closed[-1], closed[-1])
     return rows | {
         "capacity_prices": [{"period": closed[-1], "gtp": WIND_FARM, "mechanism": "dpm_renewable", "price": 1_870_000}],
+        "seasonal_factors": [  # the rest of a year, for the forecast
+            {"zone": zone, "period": month, "factor": Decimal("0.85") + Decimal("0.055") * abs(month.month - 7)}
+            for zone in REGIONS
+            for month in (demo.open_period - 11).through(demo.periods[0] - 3)
+        ],
         "price_parameters": [
             {"period": period, "gtp": "GZARYA03", "mechanism": "dpm", "name": name, "value": value, "unit": unit}
             for period in demo.periods

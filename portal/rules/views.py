@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import OpenApiParameter
 
+from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, OPERATOR
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action
@@ -62,7 +63,6 @@ class DeclaredRules(MarkedListing):
     title = _("Rules")
     other_page = _("Parameters"), "rules:parameters"
     columns = (
-        Column("key", _("Code"), shown=False),
         Column("title", _("Rule"), read=_worded("title"), wraps=True),
         Column("formula", _("Formula"), wraps=True),
         Column("unit", _("unit"), read=_worded("unit"), shown=False),
@@ -71,6 +71,7 @@ class DeclaredRules(MarkedListing):
         Column("since", _("In force from"), "date"),
         Column("until", _("In force until"), "date"),
         Column("note", _("Note"), read=_worded("note"), wraps=True),
+        Column("key", _("Code")),
     )
 
     def marked(self) -> list[tuple[str, Rule]]:
@@ -96,8 +97,15 @@ def dated_values(parameters: list[Parameter]) -> Iterator[DatedValue]:
             yield DatedValue(parameter, value, None if since == ALWAYS else since, until, reason)
 
 
+class AsEntered(Column):
+    """A count of days and a rate share this column, so neither is padded with zeros."""
+
+    def for_page(self, value: Any) -> str:
+        return formats.anything(value, 0)
+
+
 VALUE_COLUMNS = (
-    Column("value", _("Value"), 1),
+    AsEntered("value", _("Value"), 11),
     Column("since", _("In force from"), "date"),
     Column("until", _("In force until"), "date"),
     Column("reason", _("The operator's reason"), wraps=True),

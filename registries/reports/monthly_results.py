@@ -24,9 +24,9 @@ DATED_MARKETS = ("day_ahead", "balancing")
 CONTENTS_COLUMNS = (
     Column("Раздел"),
     Column("Наименование"),
-    Column("Объем электроэнергии, кВт•ч", holds=3),
-    Column("Объем мощности, МВт", holds=11),
-    money("Стоимость (без НДС), руб.", unit=""),
+    Column("Электроэнергия", "кВт•ч", 3),
+    Column("Мощность", "МВт", 11),
+    money("Стоимость (без НДС)"),
     Column("Примечание"),
 )
 ENERGY_TITLES = {

@@ -6,12 +6,13 @@ from typing import Any
 
 from django.utils import translation
 
-from registries.capacity.price_report import COLUMNS, PER_MW, step_cells
+from registries.capacity.price_report import PER_MW, step_cells
 from registries.captions import MARKS_NOTE, run_captions
 from registries.sheets import Column, Sheet, Total, money
 from settlement.reports.models import SupplierPrice
 from settlement.rules.numbers import round_to
 from settlement.rules.reports.weighted_price import Figure
+from settlement.rules.trace import Step
 
 PRICE_TITLE = "Средневзвешенная нерегулируемая цена на мощность на оптовом рынке"
 PRINTED_SHARE_PLACES = 11
@@ -129,10 +130,19 @@ def planned_cost_sheet(price: SupplierPrice) -> Sheet:
     )
 
 
+def _step_row(step: Step) -> tuple[Any, ...]:
+    title, unit, value, clause, mark, _, workings = step_cells(step)
+    share, amount = (None, value) if unit else (round_to(value, PRINTED_SHARE_PLACES), None)
+    return title, share, amount, unit, clause, mark, workings
+
+
 def weighted_price_sheet(price: SupplierPrice) -> Sheet:
     with translation.override("ru"):
-        steps = [step_cells(step) for step in price.steps]
-    headline = Total((PRICE_TITLE, PER_MW, price.price, None, None, None))
-    rows = [headline, *((*cells[: len(COLUMNS)], cells[-1]) for cells in steps)]
-    columns = [*COLUMNS, Column("Расчет")]
+        rows = [Total(("Цена на мощность", None, price.price, PER_MW, None, None, None)), *map(_step_row, price.steps)]
+    columns = (
+        Column("Величина"),
+        Column("Доля", holds=PRINTED_SHARE_PLACES),
+        money("Значение", unit=""),
+        *map(Column, ("Единица измерения", "Основание", "Статус правила", "Расчет")),
+    )
     return Sheet(PRICE_TITLE, columns, rows, _captions(price), [MARKS_NOTE], name=price.gtp)
