@@ -1,6 +1,6 @@
 """The seller's price report (appendix 28.13, clause 15; Regulation 19.6, clause 7): a price and its parameters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 from typing import IO, Any
@@ -9,10 +9,10 @@ from django.utils import translation
 from django.utils.translation import gettext
 
 from registries.capacity.forms import price_form
+from registries.capacity.price_print import write_price_pdf
 from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE, run_captions
 from registries.forms import Draft
 from registries.sheets import Column, Sheet, Total, spell_number
-from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import write_xlsx
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.models import SupplyPrice
@@ -23,20 +23,20 @@ from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
 
 COLUMNS = (
+    Column("Код ГТП генерации"),
     Column("Параметр"),
     Column("Единица измерения"),
     Column("Значение", holds=11),
     Column("Основание"),
     Column("Статус правила"),
+    Column("Значение со всеми знаками"),  # Excel keeps 15 digits of a number, and a parameter may have 18
+    Column("Расчет"),
 )
-# Excel keeps 15 digits of a number, and a parameter may have 18.
-WORKINGS_COLUMNS = (Column("Значение со всеми знаками"), Column("Расчет"))
-WORKBOOK_COLUMNS = (Column("Код ГТП генерации"), *COLUMNS, *WORKINGS_COLUMNS)
 PER_MW = "руб./МВт"
 
 
 def step_cells(step: Step) -> tuple[Any, ...]:
-    """A step under `COLUMNS` and `WORKINGS_COLUMNS`. Call it with Russian active."""
+    """A step under the columns after the ГТП. Call it with Russian active."""
     rule = step.rule
     described = gettext(rule.title), gettext(rule.unit) if rule.unit else None, step.value, gettext(rule.clause)
     return *described, MARKS_IN_RUSSIAN[rule.mark], spell_number(step.value), step.workings
@@ -56,18 +56,15 @@ def _rows_of(price: SupplyPrice, frozen: FrozenCapacity) -> Iterator[Sequence[An
         yield price.gtp, name, row.values["unit"], value, "Загружено с ценой", None, spell_number(value), None
 
 
-def price_sheet(
-    run: Run, mechanism: Mechanism, name: str, prices: Sequence[SupplyPrice], *, with_workings: bool
-) -> Sheet:
+def price_sheet(run: Run, mechanism: Mechanism, name: str, prices: Sequence[SupplyPrice]) -> Sheet:
     frozen = FrozenCapacity(frozen_inputs(run, CALCULATOR), run.period)
-    width = len(WORKBOOK_COLUMNS) - (0 if with_workings else len(WORKINGS_COLUMNS))
     with translation.override("ru"):
         rows = [row for price in prices for row in _rows_of(price, frozen)]
     return Sheet(
         f"Отчет о цене на мощность по {mechanism.contracts_in_russian} и значениях ценовых параметров, "
         "исходя из которых была рассчитана публикуемая цена",
-        WORKBOOK_COLUMNS[:width],
-        [Total(row[:width]) if isinstance(row, Total) else row[:width] for row in rows],
+        COLUMNS,
+        rows,
         run_captions(run, prices[0].seller, name),
         [MARKS_NOTE] if mechanism.calculated_price else [],
         name="Цена",
@@ -85,15 +82,14 @@ def _reference(run: Run, mechanism: Mechanism) -> str:
     return Stage.FINAL.value if shared and run.stage == Stage.FINAL else ""
 
 
-def _write(file: IO[bytes], extension: str, sheet: Sheet) -> None:
-    (write_xlsx if extension == "xlsx" else write_pdf)(file, sheet)
-
-
 def drafts(run: Run, seller: str, name: str) -> Iterator[Draft]:
     for key, grouped in groupby(prices_to_report(run, seller), lambda price: price.mechanism):
-        mechanism, prices = MECHANISMS[key], list(grouped)
-        identity = price_form(mechanism), seller, run.period, run.version
-        for extension in ("xlsx", "pdf"):
-            sheet = price_sheet(run, mechanism, name, prices, with_workings=extension == "xlsx")
-            write = partial(_write, extension=extension, sheet=sheet)
-            yield Draft(*identity, extension, write, reference=_reference(run, mechanism))
+        mechanism = MECHANISMS[key]
+        sheet, reference = price_sheet(run, mechanism, name, list(grouped)), _reference(run, mechanism)
+        for extension, writer in (("xlsx", write_xlsx), ("pdf", write_price_pdf)):
+            write = partial(_write, writer, sheet)
+            yield Draft(price_form(mechanism), seller, run.period, run.version, extension, write, reference=reference)
+
+
+def _write(writer: Callable[..., None], sheet: Sheet, file: IO[bytes]) -> None:
+    writer(file, sheet)

@@ -1,5 +1,7 @@
 """Which run reports a price, and the price rules that the worked example does not reach, from the tables up."""
 
+import io
+import subprocess
 from datetime import date
 from decimal import Decimal
 
@@ -7,7 +9,9 @@ import pytest
 from django.core.management import CommandError
 
 from registries.capacity.deadlines import capacity_deadlines
+from registries.capacity.price_print import write_price_pdf
 from registries.models import Document
+from registries.sheets import Sheet
 from settlement.capacity import models
 from settlement.capacity.explaining import reporting_run_of
 from settlement.intake.services import load_rows
@@ -20,12 +24,11 @@ from tests.support import document_bytes, orem, sheet_rows
 DPM = {"gtp": "GVOLGA02", "mechanism": "dpm"}
 PARTS = {"gtp": "GSEVER01", "code": "M9", "item": "3.3", "rub_per_unit": 9, "size": 100, "fixed_rub": 100}
 PARTS |= {"equipment_share": "0.5", "works_share": "0.3", "other_share": "0.2", "temperature": "1.1"}
-pytestmark = pytest.mark.usefixtures("capacity_example")
 
 
 @pytest.fixture
-def dpm_alone(monkeypatch):
-    monkeypatch.setattr("registries.capacity.price_report.write_pdf", lambda file, sheet: file.write(b"%PDF"))
+def dpm_alone(capacity_example, monkeypatch):
+    monkeypatch.setattr("registries.capacity.price_report.write_price_pdf", lambda file, sheet: file.write(b"%PDF"))
     models.Supply.objects.exclude(**DPM).update(starts="2030-01", ends="2031-01")
 
 
@@ -86,7 +89,7 @@ def test_a_further_mechanism_settles_as_a_declaration_with_a_loaded_price(dpm_al
     assert {"FRSCPCOM_PART_DPM_WASTE_PRICE", "DPM_WASTE_CFR_REESTR_FACT_LIAB_XML"} <= forms
 
 
-def test_an_innovative_turbines_utilisation_is_last_months_output():
+def test_an_innovative_turbines_utilisation_is_last_months_output(capacity_example):
     models.KommodProject.objects.filter(gtp="GSEVER01").update(innovative=True)
     hours = [{"gtp": "GSEVER01", "date": "2024-01-09", "hour": hour, "metered_mwh": 3999} for hour in range(10)]
     load_rows({"generation_hours": hours})
@@ -96,7 +99,7 @@ def test_an_innovative_turbines_utilisation_is_last_months_output():
     assert steps()["metered_utilisation"] == Decimal("0.5")
 
 
-def test_a_measure_needs_its_cost_or_all_the_parts_that_its_item_reads():
+def test_a_measure_needs_its_cost_or_all_the_parts_that_its_item_reads(capacity_example):
     load_rows({"kommod_measures": [{"gtp": "GSEVER01", "code": "M9", "main": False, "category": 3}]})
     with pytest.raises(CommandError, match="GSEVER01 M9 has neither a typical cost nor its parts"):
         steps()
@@ -112,8 +115,23 @@ def test_a_measure_needs_its_cost_or_all_the_parts_that_its_item_reads():
     assert (found["typical_cost"], found["cost_cap"]) == (1111, 215 * 20)
 
 
-def test_parts_that_cannot_be_right_are_refused():
+def test_parts_that_cannot_be_right_are_refused(capacity_example):
     with pytest.raises(Refusal) as refusal:
         load_rows({"kommod_cost_parts": [PARTS | {"other_share": "0.3", "transport": "1.05"}]})
     for cause in ("has no measure M9", "must add up to 1", "is 1.03 or 1.06"):
         assert cause in str(refusal.value)
+
+
+def test_in_print_each_figure_stands_on_its_parameters_line_under_its_gtp():
+    long_name = "Очень длинное название параметра, которое не помещается в одну строку"
+    rows = [
+        (f"G{gtp}", long_name if number == 3 else f"П{number}", None, Decimal(100 * gtp + number), None, None)
+        for gtp in range(1, 7)
+        for number in range(40)
+        if (gtp, number) != (1, 5)
+    ]
+    file = io.BytesIO()
+    write_price_pdf(file, Sheet("Отчет", (), rows))
+    printed = subprocess.run(["pdftotext", "-layout", "-", "-"], input=file.getvalue(), capture_output=True)
+    lines = [" ".join(line.split()) for line in printed.stdout.decode().splitlines()]
+    assert {"П4 104 204 304 404 504", "П5 — 205 305 405 505", "П39 139 239 339 439 539", "П39 639"} <= set(lines)
