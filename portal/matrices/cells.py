@@ -164,7 +164,10 @@ class MatrixCells(MatrixListing):
     def context(self) -> dict[str, Any]:
         return {
             **super().context(),
-            "links": [(_("Energy positions"), self.link_to("matrices:positions"))],
+            "links": [
+                (_("Energy positions"), self.link_to("matrices:positions")),
+                (_("List 46: debtors and bankrupts"), reverse("matrices:list", args=[self.period, "debtor"])),
+            ],
             "hint": _("Click a payment to see how it was calculated. Below zero, the seller returns it."),
         }
 
