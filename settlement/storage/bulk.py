@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
 
 BATCH_ROWS = 5000
@@ -36,7 +37,10 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
 
 def raw_rows(rows: models.QuerySet[Any, Any]) -> Iterator[tuple[Any, ...]]:
     """Stream a `values_list` as the database holds it, with a `ScaledField` in minor units."""
-    sql, parameters = rows.query.sql_with_params()
+    try:
+        sql, parameters = rows.query.sql_with_params()
+    except EmptyResultSet:  # such as `__in=[]`, for which Django makes no query
+        return
     with connection.chunked_cursor() as cursor:
         cursor.execute(sql, parameters)
         while batch := cursor.fetchmany(BATCH_ROWS):
