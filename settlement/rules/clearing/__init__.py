@@ -1,0 +1,1 @@
+"""How obligations are paid at ЦФР. Every amount here is a whole number of kopecks."""

@@ -1,0 +1,151 @@
+"""An obligation, and the movements that change it."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import IntEnum, StrEnum
+from typing import NamedTuple
+
+CFR = "CFR"
+
+# Kinds of obligation that the ledger itself forms. The others come from runs.
+LATE_FEE, SURETY, GUARANTEE = "late_fee", "surety", "guarantee"
+COVER_KINDS = (SURETY, GUARANTEE)
+FINE_KINDS = ("shortfall_fine", "unreadiness_fine")
+
+
+class Nature(StrEnum):
+    PRINCIPAL = "principal"
+    REFUND = "refund"
+    FINE = "fine"
+    SUM = "sum"
+    COVER = "cover"
+    COMMISSION = "commission"
+    LATE_FEE = "late_fee"
+
+
+_NATURES = {
+    "refund": Nature.REFUND,
+    LATE_FEE: Nature.LATE_FEE,
+    **dict.fromkeys(FINE_KINDS, Nature.FINE),
+    **dict.fromkeys(("withdrawal", "shortening"), Nature.SUM),
+    **dict.fromkeys(COVER_KINDS, Nature.COVER),
+    **dict.fromkeys(("cfr_gain", "cfr_loss"), Nature.COMMISSION),
+}
+
+
+def nature_of(kind: str, reverse: bool) -> Nature:
+    nature = _NATURES.get(kind, Nature.PRINCIPAL)
+    if not reverse or nature == Nature.COMMISSION:
+        return nature
+    return Nature.PRINCIPAL if nature == Nature.REFUND else Nature.REFUND
+
+
+class Movement(IntEnum):
+    """Entries store these numbers, so one is never reused."""
+
+    ACCRUED = 1
+    CORRECTED = 2
+    PAID = 3
+    PAID_OUTSIDE = 4
+    SET_OFF = 5
+    NETTED = 6
+    ASSIGNED = 7
+    ACQUIRED = 8
+    BLOCKED = 9
+    COVERED = 10
+    PASSED_ON = 11
+    DEFERRED = 12
+    RELEASED = 13
+    RELEASED_OUTSIDE = 14
+    USED_IN_SET_OFF = 15
+
+
+class Effect(NamedTuple):
+    """By how much each of a debt's figures moves for a kopeck. Only a debt that goes through ЦФР has `transit`."""
+
+    amount: int = 0
+    open: int = 0
+    blocked: int = 0
+    transit: int = 0
+    deferred: int = 0
+
+
+EFFECTS = {
+    **dict.fromkeys((Movement.ACCRUED, Movement.CORRECTED, Movement.ACQUIRED), Effect(amount=1, open=1)),
+    **dict.fromkeys((Movement.PAID, Movement.PAID_OUTSIDE, Movement.SET_OFF), Effect(open=-1, transit=1)),
+    **dict.fromkeys((Movement.NETTED, Movement.ASSIGNED), Effect(open=-1)),
+    Movement.BLOCKED: Effect(blocked=1),
+    Movement.COVERED: Effect(open=-1, blocked=-1),
+    Movement.PASSED_ON: Effect(transit=-1),
+    Movement.DEFERRED: Effect(transit=-1, deferred=1),
+    **dict.fromkeys((Movement.RELEASED, Movement.RELEASED_OUTSIDE, Movement.USED_IN_SET_OFF), Effect(deferred=-1)),
+}
+
+
+class Move(NamedTuple):
+    debt_id: int
+    movement: int
+    kop: int
+
+
+class Terms(NamedTuple):
+    """What never changes in an obligation."""
+
+    period: str
+    stage: str  # of the run that it came from; empty for one that the ledger formed
+    market: str
+    kind: str
+    contract: str
+    debtor: str
+    creditor: str
+    due: date
+    via_cfr: bool = False  # a primary obligation to ЦФР, and ЦФР's linked secondary one to the creditor
+    reverse: bool = False  # the claim's creditor returns money, so the parties are swapped
+    parent_id: int | None = None  # the obligation that this one covers, was assigned from, or is the late fee of
+    call_id: int | None = None
+
+    @property
+    def nature(self) -> Nature:
+        return nature_of(self.kind, self.reverse)
+
+    def reversed(self) -> "Terms":
+        return self._replace(debtor=self.creditor, creditor=self.debtor, reverse=not self.reverse)
+
+
+@dataclass(slots=True)
+class Debt:
+    """The primary obligation is `open`. The secondary one is that and what ЦФР holds: `transit` and `deferred`."""
+
+    id: int
+    terms: Terms
+    amount: int = 0
+    open: int = 0
+    blocked: int = 0
+    transit: int = 0
+    deferred: int = 0
+    settled_on: date | None = None  # the last day on which some of it was settled
+    reserved: int = 0  # in a registry that the bank has yet to execute
+
+    @property
+    def free(self) -> int:
+        """What may still be collected from the debtor, or taken back by a correction."""
+        return self.open - self.blocked - self.reserved
+
+    @property
+    def held(self) -> int:
+        return self.transit + self.deferred
+
+    @property
+    def is_sound(self) -> bool:
+        return 0 <= self.blocked <= self.open <= self.amount and self.transit >= 0 and self.deferred >= 0
+
+    def apply(self, movement: int, kop: int, day: date) -> None:
+        effect = EFFECTS[movement]  # type: ignore[index]
+        self.amount += effect.amount * kop
+        self.open += effect.open * kop
+        self.blocked += effect.blocked * kop
+        self.deferred += effect.deferred * kop
+        if self.terms.via_cfr:
+            self.transit += effect.transit * kop
+        if effect.open < 0:
+            self.settled_on = max(day, self.settled_on or day)

@@ -1,0 +1,36 @@
+"""Merging a session's payments into the consolidated registry (appendix 53.2)."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from settlement.rules.clearing.debts import CFR, Movement, Terms
+
+
+class PaymentKey(NamedTuple):
+    """The attributes in which merged payments agree. The text's other two, the accounts, follow from the parties."""
+
+    payer: str
+    payee: str
+    market: str
+    contract: str
+    due: date
+    period: str
+    kind: str
+    reverse: bool
+
+
+def merge_payments(moves: Iterable[tuple[Terms, int, int]]) -> dict[PaymentKey, int]:
+    """Deferred payments and set-offs move no money at the bank, so they stay out."""
+    merged: dict[PaymentKey, int] = defaultdict(int)
+    for terms, movement, kop in moves:
+        if movement == Movement.PAID:
+            payer, payee = terms.debtor, CFR if terms.via_cfr else terms.creditor
+        elif movement in (Movement.PASSED_ON, Movement.RELEASED):
+            payer, payee = CFR, terms.creditor
+        else:
+            continue
+        key = PaymentKey(payer, payee, terms.market, terms.contract, terms.due, terms.period, terms.kind, terms.reverse)
+        merged[key] += kop
+    return merged

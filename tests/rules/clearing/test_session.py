@@ -1,0 +1,189 @@
+from collections import defaultdict
+from datetime import date
+from random import Random
+
+import pytest
+
+from settlement.rules.clearing.debts import Movement, Nature
+from settlement.rules.clearing.order import is_set_off, place_in_order
+from settlement.rules.clearing.registry import merge_payments
+from settlement.rules.clearing.session import is_early, plan_session
+from tests.rules.clearing.cases import DAY, conditions, debt, pay, unpaid
+
+BILLION = 10**11
+
+
+def test_the_earlier_date_goes_first_then_the_rank_then_pro_rata():
+    debts = [
+        debt("A", "B", 100, "kom"),
+        debt("A", "C", 300, "kom"),
+        debt("A", "B", 50, "kommod"),
+        debt("A", "B", 20, "kommod", "shortfall_fine"),
+        debt("A", "B", 10, "kommod", "late_fee"),
+        debt("A", "B", 30, "balancing", due=date(2021, 1, 14)),
+        debt("A", "B", 5, "kommod", "shortfall_fine", due=date(2025, 5, 22)),
+    ]
+    assert pay(debts, {"A": 141, "B": 0, "C": 0}) == {"A": 0, "B": 110, "C": 31}
+    assert unpaid(debts) == [90, 269, 0, 0, 10, 0, 5]
+
+
+@pytest.mark.parametrize(("day", "left"), [(date(2021, 3, 31), [0, 50, 50]), (date(2021, 4, 1), [100, 0, 0])])
+def test_modernisation_goes_before_kom_from_april_2021(day, left):
+    debts = [debt("A", "B", 100, "kom"), debt("A", "B", 50, "kommod"), debt("A", "B", 50, "kommod", "shortfall_fine")]
+    pay(debts, {"A": 100, "B": 0}, day)
+    assert unpaid(debts) == left
+
+
+def test_money_received_is_used_again():
+    debts = [debt("C", "D", 70), debt("B", "C", 80, "day_ahead"), debt("A", "B", 100)]
+    assert pay(debts, {"A": 100, "B": 0, "C": 0, "D": 0}) == {"A": 0, "B": 20, "C": 10, "D": 70}
+
+
+def test_a_direct_debt_to_a_party_with_no_account_waits_and_holds_nothing_up():
+    debts = [debt("A", "X", 100, due=date(2020, 1, 1)), debt("A", "B", 60)]
+    assert pay(debts, {"A": 100, "B": 0}) == {"A": 40, "B": 60}
+
+
+def test_stopped_and_credited_fines_stay_out():
+    debts = [debt(debtor, creditor, 10, "kommod", "shortfall_fine") for debtor, creditor in ("AB", "AS", "SB", "LB")]
+    debts += [debt("L", "B", 10, "dpm", "shortfall_fine"), debt("S", "B", 10, "kommod")]
+    pay(debts, dict.fromkeys("ABSL", 100), stopped=frozenset("S"), credited=frozenset({"L kommod"}))
+    assert unpaid(debts) == [0, 10, 10, 10, 0, 0]
+
+
+def test_a_payment_to_a_party_with_no_account_is_deferred_until_the_account_appears():
+    cell = debt("A", "S", 100, "day_ahead")
+    assert pay([cell], {"A": 100}) == {"A": 0}
+    assert (cell.open, cell.deferred) == (0, 100)
+    assert pay([cell], {"S": 0}) == {"S": 100}
+    assert cell.held == 0
+
+
+def advance(kop, **more):
+    return debt("A", "S", kop, "day_ahead", "advance_1", date(2025, 5, 14), "2025-05", **more)
+
+
+def test_a_deferred_advance_waits_for_the_21st_of_the_next_month():
+    debts = [advance(0, deferred=100), debt("S", "B", 30, "day_ahead", "refund")]
+    assert pay(debts, {"S": 0, "B": 0}, date(2025, 6, 20)) == {"S": 0, "B": 0}
+    assert pay(debts, {"S": 0, "B": 0}, date(2025, 6, 21)) == {"S": 70, "B": 30}
+
+
+def test_an_advance_is_deferred_only_up_to_the_refunds_owed():
+    debts = [advance(100), debt("S", "B", 30, "day_ahead", "refund", date(2025, 5, 21))]
+    debts.append(debt("S", "C", 500, due=date(2025, 1, 1)))
+    assert pay(debts, {"A": 100, "S": 0, "B": 0, "C": 0}) == {"A": 0, "S": 0, "B": 0, "C": 70}
+    assert debts[0].deferred == 30
+
+
+def test_an_advance_is_not_kept_against_a_refund_that_was_set_off():
+    debts = [advance(100), debt("A", "S", 40, "day_ahead"), debt("S", "B", 30, "day_ahead", "refund")]
+    assert pay(debts, {"A": 140, "S": 0, "B": 0}) == {"A": 0, "S": 110, "B": 30}
+
+
+def owed_by_x():
+    kinds = [("day_ahead", "final"), ("balancing", "final"), ("regulated", "final"), ("non_price", "final")]
+    kinds += [(market, "late_fee") for market, _ in kinds]
+    debts = {f"{market} {kind}": debt("X", "B", 10, market, kind) for market, kind in kinds}
+    debts["older"] = debt("X", "B", 10, "balancing", due=date(2020, 1, 1))
+    debts["refund"] = debt("X", "B", 10, "day_ahead", "refund", due=date(2024, 1, 1))
+    debts["capacity"] = debt("X", "B", 10, "kom", due=date(2019, 1, 1))
+    return debts
+
+
+@pytest.mark.parametrize(
+    ("day", "order"),
+    [
+        (date(2025, 3, 31), "day_ahead late_fee, balancing late_fee, day_ahead final, balancing final"),
+        (
+            date(2025, 4, 1),
+            "day_ahead late_fee, balancing late_fee, regulated late_fee, non_price late_fee, "
+            "regulated final, non_price final, day_ahead final, balancing final",
+        ),
+    ],
+)
+def test_the_order_of_set_off(day, order):
+    debts, settled = owed_by_x(), []
+    for _ in debts:
+        pay([debt("A", "X", 0, "day_ahead", deferred=10), *debts.values()], {"B": 0}, day)
+        settled += [name for name, each in debts.items() if not each.open and name not in settled]
+    assert settled == ["refund", "older", *order.split(", ")]
+
+
+def test_payments_that_agree_are_merged():
+    debts = [debt(buyer, seller, 10, "day_ahead") for buyer in "AB" for seller in "ST"]
+    debts.append(debt("A", "S", 7, "day_ahead", due=date(2021, 1, 28)))
+    terms = {each.id: each.terms for each in debts}
+    moves = plan_session(debts, conditions({"A": 99, "B": 99, "S": 0}))
+    merged = merge_payments((terms[debt_id], movement, kop) for debt_id, movement, kop in moves)
+    assert sorted((key.payer, key.payee, kop) for key, kop in merged.items()) == [
+        ("A", "CFR", 7),
+        ("A", "CFR", 20),
+        ("B", "CFR", 20),
+        ("CFR", "S", 7),
+        ("CFR", "S", 20),
+    ]
+
+
+def test_one_kopeck_clears_a_circle_of_billions_and_no_money_clears_nothing():
+    debts = [debt("A", "B", 3 * BILLION), debt("B", "C", 2 * BILLION), debt("C", "A", 5 * BILLION)]
+    idle = [debt("D", "E", BILLION), debt("E", "D", BILLION)]
+    assert pay(debts + idle, {"A": 1, "B": 0, "C": 0, "D": 0, "E": 0}) == {"A": 0, "B": 1, "C": 0, "D": 0, "E": 0}
+    assert unpaid(debts + idle) == [BILLION - 1, 0, 3 * BILLION, BILLION, BILLION]
+
+
+def test_a_circle_with_a_small_way_out_is_still_paid_pro_rata():
+    debts = [debt("A", "B", BILLION), debt("A", "C", 1000), debt("B", "A", BILLION)]
+    assert pay(debts, {"A": 100, "B": 0, "C": 0}) == {"A": 0, "B": 0, "C": 100}
+    assert debts[0].open == pytest.approx(0.9 * BILLION, rel=1e-3)
+
+
+def test_a_circle_through_a_set_off_does_not_crawl():
+    debts = [debt("B", "S", BILLION, "day_ahead"), debt("S", "B", BILLION, "day_ahead", "refund")]
+    assert pay(debts, {"B": 1, "S": 0}) == {"B": 1, "S": 0}
+    assert unpaid(debts) == [0, 0]
+
+
+def random_market(random):
+    parties, scale = "ABCDEFG"[: random.randint(2, 7)], random.choice((20, 10**4, BILLION))
+    debts = [
+        debt(
+            *random.sample(parties, 2),
+            random.randint(1, random.choice((20, scale))),
+            (market := random.choice(("kom", "kommod", "day_ahead", "non_price"))),
+            random.choice(("final", "refund", "advance_1", "late_fee")),
+            date(2025, 5, random.choice((14, 21, 21, 28))),
+            random.choice(("2025-04", "2025-05")),
+            deferred=random.choice((0, 0, 0, 9)) if market == "day_ahead" else 0,
+        )
+        for _ in range(random.randint(2, 30))
+    ]
+    return debts, {code: random.choice((0, 1, 7, scale // 3)) for code in parties if random.random() < 0.85}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_markets_keep_every_invariant(seed):
+    random = Random(seed)
+    for _ in range(150):
+        debts, balances = random_market(random)
+        given, before = conditions(balances), {each.id: (each.held, each.deferred) for each in debts}
+        moves = plan_session(debts, given)
+        closing = pay(debts, balances)
+        assert sum(closing.values()) + sum(each.held for each in debts) == sum(balances.values()) + sum(
+            held for held, _ in before.values()
+        )
+        assert min(closing.values(), default=0) >= 0
+        paid = {move.debt_id for move in moves if move.movement == Movement.PAID}
+        owing, refunds, kept = defaultdict(list), defaultdict(int), defaultdict(int)
+        for each in debts:
+            if each.open and given.admits(each.terms):
+                owing[each.terms.debtor].append(place_in_order(each.terms, given.ranks))
+                if each.terms.nature == Nature.REFUND and is_set_off(each.terms, DAY):
+                    refunds[each.terms.debtor] += each.open
+            kept[each.terms.creditor] += each.deferred - (before[each.id][1] if is_early(each.terms, DAY) else 0)
+            assert not each.transit
+        for each in (each for each in debts if each.id in paid):
+            assert all(place_in_order(each.terms, given.ranks) <= place for place in owing[each.terms.debtor])
+        for code, kop in closing.items():
+            assert not (kop and owing[code]), "money lies idle"
+            assert kept[code] <= refunds[code]
