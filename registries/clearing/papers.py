@@ -1,0 +1,161 @@
+"""Clearing's papers. The regulation names the first two but gives no layouts, so all three are ours."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, Sum
+from django.utils import translation
+
+from registries.sheets import Column, Sheet, Total, money, spell_number
+from settlement.clearing import selectors
+from settlement.clearing.models import Call, DebtTotal, Entry, Session
+from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
+from settlement.rules.clearing.debts import CFR, COVER_KINDS, EFFECTS, GUARANTEE, Movement
+from settlement.rules.messages import Message, say
+from settlement.storage.text import translated
+
+ZERO = Decimal("0.00")
+SIGNATURE_LINE = "______________________ (подпись, дата)"
+
+
+def _russian(message: Message) -> str:
+    with translation.override("ru"):
+        return translated(message)
+
+
+def _named(code: str) -> str:
+    return f"{selectors.party_names()[code]} ({code})"
+
+
+def set_off_notice(session: Session, party: str) -> Sheet:
+    """Appendix 17: the party's debts to ЦФР, and ЦФР's to the party, that cancel each other."""
+    entries = Entry.objects.filter(operation=session.operation_id)
+    rows: list[Any] = []
+    for heading, side in (
+        ("Обязательства участника перед ЦФР", Q(movement=Movement.SET_OFF, obligation__debtor=party)),
+        ("Обязательства ЦФР перед участником", Q(movement=Movement.USED_IN_SET_OFF, obligation__creditor=party)),
+    ):
+        names = [f"obligation__{name}" for name in ("due", "market", "contract", "period", "kind", "reverse")]
+        sums = list(entries.filter(side).values_list(*names).annotate(Sum("amount_rub")).order_by(*names))
+        rows.append(Total((heading, None, None, None, None, sum(row[-1] for row in sums))))
+        rows += [
+            (_russian(market_title(market)), contract, str(period), _russian(kind_title(kind, reverse)), due, amount)
+            for due, market, contract, period, kind, reverse, amount in sums
+        ]
+    columns = [*map(Column, ("Сектор рынка", "Договор", "Расчетный период", "Обязательство"))]
+    return Sheet(
+        "Заявление о зачете встречных однородных требований",
+        [*columns, Column("Дата платежа", holds="date"), money("Зачтено")],
+        rows,
+        [
+            f"От: {_named(CFR)}",
+            f"Кому: {_named(party)}",
+            f"Зачет проведен {session.day:%d.%m.%Y} в торговой сессии № {session.pk}.",
+            "Перечисленные обязательства прекращены зачетом в указанных суммах.",
+        ],
+        ["Приложение 17 к Регламенту финансовых расчетов. Состав граф — допущение: текста формы у нас нет."],
+        name="Зачет",
+        landscape=False,
+    )
+
+
+def guarantee_demand(call: Call) -> Sheet:
+    """Appendix 89, 3.2: what goes to the guarantor through the advising bank."""
+    cover, centre = call.cover, selectors.centre_details()
+    formed = Entry.objects.filter(obligation__call=call, movement=Movement.ACCRUED).order_by("id")
+    rows = formed.values_list("obligation__contract", "obligation__period", "obligation__creditor", "amount_rub")
+    account = [f"Счет для зачисления: {centre.account} в {centre.bank}, БИК {centre.bik}"] if centre else []
+    return Sheet(
+        f"Требование № {call.pk} от {call.day:%d.%m.%Y} о выплате по банковской гарантии",
+        [Column("Договор"), Column("Расчетный период"), Column("Кредитор"), money("Неоплаченный штраф по гарантии")],
+        [*rows, Total(("Итого", None, None, call.amount_rub))],
+        [
+            f"Гарант: {cover.bank}",
+            f"Гарантия: {cover.number} на {spell_number(cover.amount_rub, 2)} руб.",
+            f"Принципал: {_named(cover.debtor_id)}",
+            f"Бенефициар: {_named(CFR)}",
+            *account,
+            f"Принципал не уплатил штрафы в срок. Просим выплатить {spell_number(call.amount_rub, 2)} руб.",
+        ],
+        [f"ЦФР {SIGNATURE_LINE}"],
+        name="Требование",
+        landscape=False,
+    )
+
+
+def _turnover(party: str, counterparty: str, owes: bool) -> Iterator[tuple[date, str, int, Decimal]]:
+    """By how much the debts on one side grew: by day, kind of contract and movement.
+
+    A charge counts on its due date. Both legs of an obligation through ЦФР are dealings with ЦФР. A fine under cover
+    counts once, as the fine; only a surety's own act shows what it owes as a surety.
+    """
+    mine, theirs = ("obligation__debtor", "obligation__creditor")[:: 1 if owes else -1]
+    periods = selectors.periods_of(DebtTotal.objects.filter(participant=party, owes=owes))
+    entries = Entry.objects.filter(obligation__period__in=periods, **{mine: party})
+    entries = entries.exclude(obligation__kind__in=[GUARANTEE] if owes else COVER_KINDS)
+    if counterparty:
+        direct = Q(obligation__via_cfr=False, **{theirs: counterparty})
+        entries = entries.filter(direct | Q(obligation__via_cfr=True) if counterparty == CFR else direct)
+    groups = entries.values_list(
+        "operation__day", "obligation__due", "obligation__market", "obligation__via_cfr", "movement"
+    )
+    for day, due, market, via_cfr, movement, amount in groups.annotate(Sum("amount_rub")):
+        effect = EFFECTS[movement]
+        sign = effect.open + (effect.transit + effect.deferred if via_cfr and not owes else 0)
+        if sign:
+            counted_on = due if movement == Movement.ACCRUED else max(day, due) if effect.amount else day
+            yield counted_on, market, movement, sign * amount
+
+
+def reconciliation_act(party: str, counterparty: str, since: date, until: date) -> Sheet:
+    """From the party's side: a debit adds to what it is owed, a credit to what it owes."""
+    opening = ZERO
+    lines: dict[tuple[date, str, int], list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
+    for owes in (False, True):
+        for day, market, movement, growth in _turnover(party, counterparty, owes):
+            change = -growth if owes else growth
+            if day < since:
+                opening += change
+            elif day <= until:
+                lines[day, market, movement][change < 0] += abs(change)
+    debit, credit = (sum((sums[side] for sums in lines.values()), ZERO) for side in (0, 1))
+    closing = opening + debit - credit
+    rows = [
+        (
+            day,
+            _russian(market_title(market)),
+            _russian(say(MOVEMENT_TITLES[movement])),
+            sums[0] or None,
+            sums[1] or None,
+        )
+        for (day, market, movement), sums in sorted(lines.items())
+    ]
+    other = _named(counterparty) if counterparty else "все контрагенты на оптовом рынке"
+    favoured = _named(party) if closing > 0 else other if counterparty else "контрагентов"
+    outcome = f"задолженность в пользу {favoured} составляет {spell_number(abs(closing), 2)} руб."
+    return Sheet(
+        "Акт сверки расчетов",
+        [Column("Дата", holds="date"), Column("Вид договора"), Column("Операция"), money("Дебет"), money("Кредит")],
+        [
+            _balance(f"Сальдо на {since:%d.%m.%Y}", opening),
+            *rows,
+            Total(("Обороты за период", None, None, debit, credit)),
+            _balance(f"Сальдо на конец дня {until:%d.%m.%Y}", closing),
+        ],
+        [f"Участник: {_named(party)}", f"Контрагент: {other}", f"за период с {since:%d.%m.%Y} по {until:%d.%m.%Y}"],
+        [
+            f"По данным ЦФР на {until:%d.%m.%Y} {outcome if closing else 'задолженности нет.'}",
+            "Суммы с НДС. Начисления показаны на дату платежа. Расчеты по матрицам прикреплений — это расчеты с ЦФР.",
+            f"Участник {SIGNATURE_LINE}",
+            f"{'Контрагент' if counterparty else 'ЦФР'} {SIGNATURE_LINE}",
+        ],
+        name="Акт сверки",
+        landscape=False,
+    )
+
+
+def _balance(label: str, amount: Decimal) -> Total:
+    return Total((label, None, None, max(amount, ZERO), max(-amount, ZERO)))

@@ -1,0 +1,144 @@
+from collections.abc import Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Case, ExpressionWrapper, F, Min, Q, QuerySet, Sum, When
+
+from settlement.clearing.models import Arrangement, CentreDetails, DebtTotal, Obligation, RankChange
+from settlement.market.models import Participant
+from settlement.market.selectors import participant_names
+from settlement.rules.clearing.debts import CFR, Nature
+from settlement.rules.clearing.monitoring import AGE_BANDS_DAYS, unmonitored_markets
+from settlement.rules.clearing.order import Rank, ranks_on
+from settlement.rules.clearing.session import Conditions
+from settlement.rules.period import Period
+from settlement.storage.fields import money_field
+
+AGE_BANDS = (*(f"within_{days}_days_rub" for days in AGE_BANDS_DAYS), "older_rub")
+
+
+def periods_of(totals: QuerySet[DebtTotal]) -> list[Period]:
+    """Obligations are indexed by period first, so a query across periods names the ones that matter."""
+    return list(totals.order_by("period").values_list("period", flat=True).distinct())
+
+
+def unsettled_obligations(day: date) -> QuerySet[Obligation]:
+    """All that a session may move: what is due, and what ЦФР holds."""
+    periods = periods_of(DebtTotal.objects.filter(Q(unpaid_rub__gt=0, due__lte=day) | Q(held_rub__gt=0), owes=True))
+    moving = Q(open_rub__gt=0, due__lte=day) | Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
+    return Obligation.objects.filter(moving, period__in=periods)
+
+
+def unpaid_by(debtor: str) -> QuerySet[Obligation]:
+    periods = periods_of(DebtTotal.objects.filter(participant=debtor, owes=True, unpaid_rub__gt=0))
+    return Obligation.objects.filter(period__in=periods, debtor=debtor, open_rub__gt=0)
+
+
+def held_for(creditor: str) -> QuerySet[Obligation]:
+    periods = periods_of(DebtTotal.objects.filter(participant=creditor, owes=False, held_rub__gt=0))
+    return Obligation.objects.filter(
+        Q(transit_rub__gt=0) | Q(deferred_rub__gt=0), period__in=periods, creditor=creditor
+    )
+
+
+def with_unpaid(obligations: QuerySet[Obligation]) -> QuerySet[Any]:
+    """With `unpaid`, for the database to filter, sort and sum by."""
+    return obligations.annotate(unpaid=ExpressionWrapper(F("open_rub") - F("blocked_rub"), money_field()))
+
+
+def obligations_in(period: Period, party: str | None, side: str = "") -> QuerySet[Obligation]:
+    """`side` is `owes`, `is_owed`, or anything else for both."""
+    if party is None:
+        return Obligation.objects.filter(period=period)
+    owes, is_owed = Q(period=period, debtor=party), Q(period=period, creditor=party)
+    return Obligation.objects.filter({"owes": owes, "is_owed": is_owed}.get(side, owes | is_owed))
+
+
+def overdue_totals(day: date) -> QuerySet[DebtTotal]:
+    return DebtTotal.objects.filter(due__lt=day, unpaid_rub__gt=0)
+
+
+def with_sides(totals: QuerySet[DebtTotal]) -> QuerySet[DebtTotal]:
+    """The unpaid sum as `owes_rub` or as `is_owed_rub`, so that a list can total each side."""
+    return totals.annotate(
+        owes_rub=Case(When(owes=True, then="unpaid_rub")), is_owed_rub=Case(When(owes=False, then="unpaid_rub"))
+    )
+
+
+def overdue_debtors(day: date) -> set[str]:
+    """The ledger's proposal for list 46."""
+    debts = overdue_totals(day).filter(owes=True).exclude(participant=CFR)
+    return set(debts.values_list("participant", flat=True).distinct())
+
+
+def sum_of(rows: QuerySet[Any], field: str) -> Decimal:
+    return rows.aggregate(total=Sum(field))["total"] or Decimal("0.00")
+
+
+def monitored_totals(day: date) -> QuerySet[DebtTotal]:
+    """Overdue debts, as the Council monitors them (Regulation 23)."""
+    left_out = [CFR, *arranged(Arrangement.Kind.UNMONITORED, day)]
+    debts = overdue_totals(day).filter(owes=True)
+    return debts.exclude(participant__in=left_out).exclude(market__in=unmonitored_markets(day))
+
+
+def debts_by_age(debts: QuerySet[DebtTotal], day: date) -> list[dict[str, Any]]:
+    """By participant and kind of contract, the largest first."""
+    edges = [day, *(day - timedelta(days=days) for days in AGE_BANDS_DAYS), date.min]
+    bands = {
+        name: Sum("unpaid_rub", filter=Q(due__lt=newer, due__gte=older))
+        for name, newer, older in zip(AGE_BANDS, edges, edges[1:], strict=False)
+    }
+    rows = debts.values("participant", "market").annotate(
+        overdue_rub=Sum("unpaid_rub"),
+        late_fees_rub=Sum("unpaid_rub", filter=Q(nature=Nature.LATE_FEE)),
+        oldest_due=Min("due"),
+        **bands,
+    )
+    names = party_names()
+    return [{**row, "name": names.get(row["participant"])} for row in rows.order_by("-overdue_rub", "participant")]
+
+
+def arrangements_on(kind: Arrangement.Kind, day: date) -> QuerySet[Arrangement]:
+    return Arrangement.objects.filter(Q(until=None) | Q(until__gte=day), kind=kind, since__lte=day)
+
+
+def arranged(kind: Arrangement.Kind, day: date) -> frozenset[str]:
+    return frozenset(arrangements_on(kind, day).values_list("participant", flat=True))
+
+
+def rank_changes() -> list[Rank]:
+    changes = RankChange.objects.order_by("id")
+    return [Rank(each.market, each.nature, each.valid_from, each.rank, None, each.reason) for each in changes]
+
+
+def rank_numbers(day: date) -> dict[str, int]:
+    return {key: rank.rank for key, rank in ranks_on(day, rank_changes()).items()}
+
+
+def conditions_on(day: date, balances: Mapping[str, int]) -> Conditions:
+    """ЦФР always has an account; its own money is nil unless the balances give it."""
+    outside = arranged(Arrangement.Kind.OUTSIDE_BANK, day)
+    letters = arrangements_on(Arrangement.Kind.LETTER_OF_CREDIT, day)
+    return Conditions(
+        day,
+        {CFR: 0} | {code: kop for code, kop in balances.items() if code not in outside},
+        rank_numbers(day),
+        stopped=arranged(Arrangement.Kind.STOPPED, day),
+        credited=frozenset(f"{each.participant_id} {each.market}" for each in letters),
+    )
+
+
+def centre_details() -> CentreDetails | None:
+    return CentreDetails.objects.order_by("id").last()
+
+
+def party_names() -> dict[str, str]:
+    centre = centre_details()
+    return participant_names() | {CFR: centre.name if centre else "ЦФР"}
+
+
+def bank_details() -> dict[str, Participant | CentreDetails]:
+    centre = centre_details()
+    return {**Participant.objects.in_bulk(), **({CFR: centre} if centre else {})}

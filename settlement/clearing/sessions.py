@@ -1,0 +1,189 @@
+"""A payment session: preview it, record it for the bank, and record the bank's execution."""
+
+import hashlib
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.dispatch import Signal
+from django.utils import timezone
+
+from settlement.clearing import selectors
+from settlement.clearing.ledger import lock_ledger, posting, read_debts, refuse_while_with_the_bank, rub
+from settlement.clearing.models import Operation, Payment, Session, SessionAccount
+from settlement.clearing.warnings import warnings_about
+from settlement.market.selectors import working_calendar
+from settlement.rules.clearing.debts import Debt, Move, Movement
+from settlement.rules.clearing.registry import PaymentKey, merge_payments
+from settlement.rules.clearing.session import plan_session
+from settlement.rules.messages import Refusal, say
+from settlement.runs.notices import notify
+from settlement.storage.bulk import insert_rows
+from settlement.storage.text import stored_messages
+
+# Sent with `session` inside the transaction that records its execution.
+session_executed = Signal()
+
+State = Session.State
+
+
+def _fingerprint(day: date, balances: Mapping[str, int]) -> str:
+    return hashlib.sha256(json.dumps([str(day), sorted(balances.items())]).encode()).hexdigest()
+
+
+def _last_operation() -> int:
+    return Operation.objects.order_by("id").values_list("id", flat=True).last() or 0
+
+
+def _twin(fingerprint: str) -> Session | None:
+    return Session.objects.filter(fingerprint=fingerprint, state__in=Session.BINDING).first()
+
+
+def _reread(session: Session) -> None:
+    lock_ledger()
+    session.refresh_from_db(from_queryset=Session.objects.defer(None), fields=[f.name for f in session._meta.fields])
+
+
+@transaction.atomic
+def open_session(day: date, balances: Mapping[str, int], *, user: Any = None) -> Session:
+    lock_ledger()
+    if twin := _twin(_fingerprint(day, balances)):
+        raise Refusal(say("Session %(session)s already has this date and these balances.", session=twin))
+    refuse_while_with_the_bank()
+    session = Session(day=day, fingerprint=_fingerprint(day, balances), created_by=user)
+    session.conditions = selectors.conditions_on(day, balances)
+    session.save()
+    return session
+
+
+@transaction.atomic
+def calculate(session: Session) -> None:
+    """Make the preview. It changes nothing in the ledger."""
+    _reread(session)
+    if session.state != State.CALCULATING:
+        return
+    conditions = session.conditions
+    debts = sorted(read_debts(selectors.unsettled_obligations(session.day)), key=lambda debt: debt.id)
+    moves = plan_session(debts, conditions)
+    by_id = {debt.id: debt for debt in debts}
+    payments = merge_payments((by_id[debt_id].terms, movement, kop) for debt_id, movement, kop in moves)
+    lines = ((session.pk, *key, number, payments[key]) for number, key in enumerate(sorted(payments), 1))
+    insert_rows(Payment, ("session_id", *PaymentKey._fields, "number", "amount_rub"), lines)
+    SessionAccount.objects.bulk_create(_accounts(session, by_id, moves), batch_size=500)
+    moved: Counter[int] = Counter()
+    for _, movement, kop in moves:
+        moved[movement] += kop
+    session.payment_count, session.paid_rub = len(payments), rub(sum(payments.values()))
+    session.deferred_rub, session.released_rub = rub(moved[Movement.DEFERRED]), rub(moved[Movement.RELEASED])
+    session.set_off_rub = rub(moved[Movement.SET_OFF])
+    session.stored_warnings = stored_messages(warnings_about(conditions, debts))
+    session.state, session.moves, session.last_operation = State.PREVIEW, moves, _last_operation()
+    session.save()
+
+
+def _accounts(session: Session, debts: Mapping[int, Debt], moves: Sequence[Move]) -> Iterator[SessionAccount]:
+    balances = session.conditions.balances
+    sums: dict[str, Counter[str]] = defaultdict(Counter, {code: Counter() for code in balances})
+    for debt in debts.values():
+        if debt.terms.due <= session.day and debt.free:
+            sums[debt.terms.debtor]["unpaid_rub"] += debt.free
+    for debt_id, movement, kop in moves:
+        terms = debts[debt_id].terms
+        if movement in (Movement.PAID, Movement.SET_OFF):
+            sums[terms.debtor]["paid_rub" if movement == Movement.PAID else "set_off_rub"] += kop
+            sums[terms.debtor]["unpaid_rub"] -= kop
+        if movement in (Movement.PASSED_ON, Movement.RELEASED) or not terms.via_cfr:
+            sums[terms.creditor]["received_rub"] += kop
+        elif movement == Movement.DEFERRED:
+            sums[terms.creditor]["deferred_rub"] += kop
+    names = ("paid_rub", "received_rub", "deferred_rub", "set_off_rub", "unpaid_rub")
+    for code in sorted(sums):
+        opening = rub(balances[code]) if code in balances else None
+        figures = {name: rub(sums[code][name]) for name in names}
+        yield SessionAccount(session=session, participant=code, opening_rub=opening, **figures)
+
+
+def is_stale(session: Session) -> bool:
+    """Whether the ledger, the ranks or the arrangements have changed since the preview."""
+    conditions = session.conditions
+    if session.last_operation != _last_operation():
+        return True
+    return selectors.conditions_on(session.day, conditions.balances) != conditions
+
+
+@transaction.atomic
+def record(session: Session) -> None:
+    """From now the consolidated registry is the bank's to execute. Recording it again does nothing."""
+    _reread(session)
+    if session.state in Session.BINDING:
+        return
+    if session.state != State.PREVIEW:
+        raise Refusal(say("Only a preview can be recorded. Start a new session."))
+    refuse_while_with_the_bank()
+    if is_stale(session) or _twin(session.fingerprint):
+        raise Refusal(say("The ledger or the order of payment has changed since this preview. Start a new session."))
+    if session.day > working_calendar().shift(timezone.localdate(), 1):
+        raise Refusal(say("A session is recorded no earlier than the working day before its date."))
+    session.state, session.recorded_at = State.RECORDED, timezone.now()
+    session.save(update_fields=["state", "recorded_at"])
+    for other in Session.objects.filter(state__in=(State.CALCULATING, State.PREVIEW)):
+        _discard(other, "")
+
+
+@transaction.atomic
+def execute(session: Session, *, user: Any = None) -> None:
+    """The bank has executed the whole registry, so the obligations count as paid. Saying so again does nothing."""
+    _reread(session)
+    if session.state == State.EXECUTED:
+        return
+    if session.state != State.RECORDED:
+        raise Refusal(say("Only a session that is with the bank can be executed."))
+    moves = session.moves
+    session.state, session.executed_at, session.packed_moves = State.EXECUTED, timezone.now(), b""
+    session.save(update_fields=["state", "executed_at", "packed_moves"])
+    with posting(Operation.Kind.SESSION, session.day, user=user, amount_rub=session.paid_rub) as work:
+        work.load_ids({move.debt_id for move in moves})
+        for debt_id, movement, kop in moves:
+            work.book.post(work.book.debts[debt_id], movement, kop)
+    if work.entry_count:
+        session.operation = work.operation
+        session.save(update_fields=["operation"])
+    if deferred := list(session.accounts.filter(deferred_rub__gt=0).values_list("participant", flat=True)):
+        message = say("In session %(session)s ЦФР deferred a payment to you.", session=session)
+        notify(deferred, message, "clearing:session", session.pk)
+    session_executed.send(Session, session=session)
+
+
+@transaction.atomic
+def cancel(session: Session, *, reason: str) -> None:
+    """For a preview that is not wanted, or a registry that the bank refused."""
+    _reread(session)
+    if session.state == State.EXECUTED:
+        raise Refusal(say("An executed session cannot be cancelled."))
+    if session.state != State.CANCELLED:
+        _discard(session, reason)
+
+
+def _discard(session: Session, reason: str) -> None:
+    """A registry that went to the bank is kept as a record; a mere preview's lines are not."""
+    if session.state != State.RECORDED:
+        session.payments.all().delete()
+    session.state, session.reason, session.packed_moves = State.CANCELLED, reason, b""
+    session.save(update_fields=["state", "reason", "packed_moves"])
+
+
+@transaction.atomic
+def pay(day: date, balances: Mapping[str, int], *, user: Any = None) -> tuple[Session, bool]:
+    """All three steps at once. Also says whether this call paid: the same day and balances act only once."""
+    lock_ledger()
+    twin = _twin(_fingerprint(day, balances))
+    if twin and twin.state == State.EXECUTED:
+        return twin, False
+    session = open_session(day, balances, user=user)
+    calculate(session)
+    record(session)
+    execute(session, user=user)
+    return session, True

@@ -1,0 +1,165 @@
+"""Matching a bank statement's payments to obligations. Whatever is in any doubt waits for a person."""
+
+import hashlib
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+
+from settlement.clearing import covers, selectors, services
+from settlement.clearing.exchange_format import BankDocument, Party, read_statement
+from settlement.clearing.ledger import lock_ledger, refuse_while_with_the_bank
+from settlement.clearing.models import Call, Operation, Payment, Session, StatementLine
+from settlement.intake.files import InputFile
+from settlement.rules.messages import Message, Refusal, say
+from settlement.storage.text import stored_messages
+
+State = StatementLine.State
+
+# The start of the purpose of each payment order that a session exports.
+REGISTRY_MARK = "Сводный реестр"
+NEAR = timedelta(days=5)
+
+
+class _Register:
+    """Parties by account, or else by ИНН. One that several share names nobody."""
+
+    def __init__(self) -> None:
+        self.codes: dict[str, set[str]] = defaultdict(set)
+        for code, details in selectors.bank_details().items():
+            for identifier in filter(None, (details.account, details.inn)):
+                self.codes[identifier].add(code)
+
+    def code_of(self, party: Party) -> str:
+        found = [codes for identifier in (party.account, party.inn) if (codes := self.codes.get(identifier))]
+        agreed = set.intersection(*found) if found else set()
+        return agreed.pop() if len(agreed) == 1 else ""
+
+
+def _identity(document: BankDocument) -> str:
+    """The same in the payer's statement and in the payee's, which differ in the day of execution."""
+    parties = (party.account or party.inn or party.name for party in (document.payer, document.payee))
+    facts = (document.number, document.dated, f"{document.amount_rub:.2f}", *parties, bool(document.executed_on))
+    return "\t".join(map(str, facts))
+
+
+@transaction.atomic
+def import_statement(file: InputFile, *, user: Any = None) -> Counter[str]:
+    """How many documents were `paid`, `waiting`, `dismissed`, or `known` from an earlier statement."""
+    documents = read_statement(file)
+    lock_ledger()
+    refuse_while_with_the_bank()
+    register, outcomes, repeats = _Register(), Counter[str](), Counter[str]()
+    for document in documents:
+        identity = _identity(document)
+        repeats[identity] += 1
+        fingerprint = hashlib.sha256(f"{identity}\t{repeats[identity]}".encode()).hexdigest()
+        if StatementLine.objects.filter(fingerprint=fingerprint).exists():
+            outcomes["known"] += 1
+            continue
+        line = StatementLine(
+            fingerprint=fingerprint,
+            source=str(document.place),
+            number=document.number,
+            day=document.executed_on or document.dated,
+            amount_rub=document.amount_rub,
+            payer_name=document.payer.name,
+            payee_name=document.payee.name,
+            purpose=document.purpose,
+            payer=register.code_of(document.payer),
+            payee=register.code_of(document.payee),
+        )
+        try:
+            _match_unaided(line, bool(document.executed_on), user)
+        except Refusal as doubt:
+            line.stored_causes = stored_messages(doubt.problems)
+        line.save()
+        outcomes[line.state] += 1
+    return outcomes
+
+
+def _match_unaided(line: StatementLine, executed: bool, user: Any) -> None:
+    if not executed:
+        raise Refusal(say("The statement gives no date on which the bank carried it out."))
+    if not line.payer or not line.payee:
+        raise Refusal(say("The register does not tell the payer or the payee by account or ИНН."))
+    same = {"payer": line.payer, "payee": line.payee, "amount_rub": line.amount_rub}
+    near = (line.day - NEAR, line.day + NEAR)
+    sessions = list(Session.objects.filter(state=Session.State.EXECUTED, day__range=near))
+    in_session = Payment.objects.filter(session__in=sessions, **same).exists()
+    if in_session and line.purpose.startswith(REGISTRY_MARK):
+        _set_aside(line, say("It is a payment of a session."))
+        return
+    if in_session or line.purpose.startswith(REGISTRY_MARK):
+        raise Refusal(say("It may be a payment of a session."))
+    if typed := Operation.objects.filter(kind=Operation.Kind.OUTSIDE_PAYMENT, day__range=near, **same).first():
+        raise Refusal(say("It may be already recorded, as operation %(number)s.", number=typed.pk))
+    _pay(line, payer=line.payer, payee=line.payee, **_debts_meant(line), user=user)
+
+
+def _debts_meant(line: StatementLine) -> dict[str, Any]:
+    """The one contract that the purpose names, or else the one obligation with exactly this amount unpaid."""
+    owed = services.owed_by(line.payer, line.payee)
+    named = contracts_named(line.purpose, owed.values_list("contract", flat=True).distinct())
+    owed = owed.filter(contract__in=named) if named else owed
+    exact = list(selectors.with_unpaid(owed).filter(unpaid=line.amount_rub)[:2])
+    if len(exact) == 1:
+        return {"obligation": exact[0].pk}
+    if len(named) == 1:
+        return {"contract": named[0]}
+    raise Refusal(say("Neither the purpose nor the amount points to one open obligation or contract."))
+
+
+def contracts_named(purpose: str, contracts: Iterable[str]) -> list[str]:
+    """`Д-1` is not named by `Д-12` or `Д-1/2`."""
+    return [
+        contract
+        for contract in contracts
+        if re.search(rf"(?<![\w/-]){re.escape(contract)}(?![\w/-]|\.\d)", purpose, re.IGNORECASE)
+    ]
+
+
+def _pay(line: StatementLine, *, call: Call | None = None, user: Any, **debts: Any) -> None:
+    paper = {"day": line.day, "amount_rub": line.amount_rub, "reference": line.number, "user": user}
+    line.operation = covers.receive_guarantee(call, **paper) if call else services.pay_outside(**paper, **debts)
+    line.state, line.stored_causes = State.MATCHED, []
+
+
+def _set_aside(line: StatementLine, cause: Message) -> None:
+    line.state, line.stored_causes = State.DISMISSED, stored_messages([cause])
+
+
+def _take_waiting(line: StatementLine) -> None:
+    lock_ledger()
+    line.refresh_from_db()
+    if line.state != State.WAITING:
+        raise Refusal(say("This payment has already been dealt with."))
+
+
+@transaction.atomic
+def match(
+    line: StatementLine,
+    *,
+    payer: str = "",
+    payee: str = "",
+    contract: str = "",
+    obligation: int | None = None,
+    call: Call | None = None,
+    user: Any = None,
+) -> None:
+    """A person says whose debt it pays, or which demand on a bank."""
+    _take_waiting(line)
+    _pay(line, call=call, payer=payer, payee=payee, contract=contract, obligation=obligation, user=user)
+    if line.operation:
+        line.payer, line.payee = line.operation.payer, line.operation.payee
+    line.save()
+
+
+@transaction.atomic
+def dismiss(line: StatementLine, *, reason: str) -> None:
+    _take_waiting(line)
+    _set_aside(line, say("Set aside: %(reason)s", reason=reason))
+    line.save()

@@ -1,0 +1,46 @@
+"""Words for the ledger's codes."""
+
+from settlement.rules.clearing.debts import GUARANTEE, LATE_FEE, SURETY, Movement, Nature
+from settlement.rules.messages import Message, phrase, say
+from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
+
+KIND_TITLES = {
+    LATE_FEE: phrase("Late fee"),
+    SURETY: phrase("Fine owed by a surety"),
+    GUARANTEE: phrase("Fine under a bank guarantee"),
+}
+NATURE_TITLES: dict[str, str] = {
+    Nature.PRINCIPAL: phrase("Principal"),
+    Nature.REFUND: phrase("Refund"),
+    Nature.FINE: phrase("Fine"),
+    Nature.SUM: phrase("Withdrawal or shortening sum"),
+    Nature.COVER: phrase("Fine under cover"),
+    Nature.COMMISSION: phrase("Commission difference"),
+    Nature.LATE_FEE: phrase("Late fee"),
+}
+MOVEMENT_TITLES: dict[int, str] = {
+    Movement.ACCRUED: phrase("Charged"),
+    Movement.CORRECTED: phrase("Corrected"),
+    Movement.PAID: phrase("Paid in a session"),
+    Movement.PAID_OUTSIDE: phrase("Paid outside the bank"),
+    Movement.SET_OFF: phrase("Settled by set-off"),
+    Movement.NETTED: phrase("Settled by a counter-obligation"),
+    Movement.ASSIGNED: phrase("Assigned to another creditor"),
+    Movement.ACQUIRED: phrase("Acquired by assignment"),
+    Movement.BLOCKED: phrase("Blocked under cover"),
+    Movement.COVERED: phrase("Paid from cover"),
+    Movement.PASSED_ON: phrase("Passed on by ЦФР"),
+    Movement.DEFERRED: phrase("Deferred at ЦФР"),
+    Movement.RELEASED: phrase("Deferred payment released"),
+    Movement.RELEASED_OUTSIDE: phrase("Deferred payment paid outside the bank"),
+    Movement.USED_IN_SET_OFF: phrase("Deferred payment set off"),
+}
+
+
+def kind_title(kind: str, reverse: bool) -> Message:
+    title = say(KIND_TITLES.get(kind) or CLAIM_TITLES.get(kind, kind))
+    return say("%(kind)s, returned", kind=title) if reverse else title
+
+
+def market_title(market: str) -> Message:
+    return say(MARKET_TITLES.get(market, market))

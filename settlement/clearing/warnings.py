@@ -1,0 +1,49 @@
+"""What ЦФР should know before it records a session."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from settlement.clearing.ledger import rub
+from settlement.clearing.models import Session
+from settlement.market.models import KeyRate
+from settlement.market.selectors import working_calendar
+from settlement.rules.clearing.debts import CFR, Debt
+from settlement.rules.clearing.late_fees import bears_late_fee
+from settlement.rules.clearing.netting import refunds_against_debts
+from settlement.rules.clearing.session import Conditions
+from settlement.rules.messages import Message, say
+from settlement.rules.workdays import ONE_DAY
+
+CODES_NAMED = 10
+
+
+def _some(codes: Iterable[str]) -> str:
+    ordered = sorted(set(codes))
+    return ", ".join(ordered[:CODES_NAMED]) + ("…" if len(ordered) > CODES_NAMED else "")
+
+
+def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Message]:
+    day, balances = conditions.day, conditions.balances
+    due = [debt for debt in debts if debt.free and debt.terms.due <= day]
+    if not working_calendar().is_working(day):
+        yield say("%(day)s is not a working day.", day=day)
+    if later := Session.objects.filter(state=Session.State.EXECUTED, day__gt=day).order_by("day").last():
+        yield say("A later session has already been executed: %(session)s.", session=later)
+    if absent := _some(debt.terms.debtor for debt in due if debt.terms.debtor not in balances):
+        yield say("These debtors have no account in the balances, and pay nothing: %(codes)s.", codes=absent)
+    if stuck := [debt for debt in due if not debt.terms.via_cfr and debt.terms.creditor not in balances]:
+        yield say(
+            "%(amount)s RUB cannot be paid, because these creditors have no account in the balances: %(codes)s.",
+            amount=rub(sum(debt.free for debt in stuck)),
+            codes=_some(debt.terms.creditor for debt in stuck),
+        )
+    if not balances[CFR] and any(debt.terms.debtor == CFR for debt in due):
+        yield say("ЦФР owes commission differences, and the balances give it no money of its own (a row for CFR).")
+    if count := sum(1 for _ in refunds_against_debts(due)):
+        yield say(
+            "Contracts with a refund and an unpaid debt that run against each other: %(count)s. "
+            "The session pays both, unless they are first settled as counter-obligations.",
+            count=count,
+        )
+    oldest = min((debt.terms.due for debt in due if bears_late_fee(debt.terms)), default=day)
+    if oldest < day and not KeyRate.objects.filter(date__lte=oldest + ONE_DAY).exists():
+        yield say("No key rate is loaded for %(day)s, so late fees cannot be calculated yet.", day=oldest + ONE_DAY)

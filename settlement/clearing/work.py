@@ -1,0 +1,67 @@
+"""Clearing's long work, its monthly chore and its part of `orem verify`."""
+
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+
+from settlement.clearing import covers, late_fees, sessions
+from settlement.clearing.auditing import faults_of_ledger
+from settlement.clearing.ledger import session_with_the_bank
+from settlement.clearing.models import Session
+from settlement.market.selectors import working_calendar
+from settlement.rules.clearing.covers import call_date
+from settlement.rules.messages import Refusal, say
+from settlement.rules.period import Period
+from settlement.runs.jobs.kinds import JobKind, periodic
+from settlement.runs.jobs.queue import enqueue
+from settlement.runs.jobs.runner import Work
+from settlement.runs.models import Job
+from settlement.runs.verifying import audit_check
+
+audit_check(faults_of_ledger)
+
+
+def _preview(work: Work) -> None:
+    with work.committing():
+        sessions.calculate(Session.objects.get(pk=work.arguments["session"]))
+
+
+def _execute(work: Work) -> None:
+    with work.committing():
+        sessions.execute(Session.objects.get(pk=work.arguments["session"]), user=work.job.requested_by)
+
+
+def _charge(work: Work) -> None:
+    days = {name: date.fromisoformat(work.arguments[name]) for name in ("day", "due")}
+    with work.committing():
+        late_fees.charge_late_fees(**days, user=work.job.requested_by)
+
+
+PREVIEW = JobKind("clearing.preview", (_preview,))
+EXECUTE = JobKind("clearing.execute", (_execute,))
+CHARGE = JobKind("clearing.late_fees", (_charge,))
+
+
+def start_preview(day: date, balances: dict[str, int], *, user: Any) -> Job:
+    return enqueue(PREVIEW, {"session": sessions.open_session(day, balances, user=user).pk}, user=user)
+
+
+def start_execution(session: Session, *, user: Any) -> Job:
+    if session.state not in Session.BINDING:
+        raise Refusal(say("Only a session that is with the bank can be executed."))
+    return enqueue(EXECUTE, {"session": session.pk}, key=f"execute session {session.pk}", user=user)
+
+
+def start_charging(*, day: date, due: date, user: Any) -> Job:
+    late_fees.check_charge(day, due)
+    return enqueue(CHARGE, {"day": str(day), "due": str(due)}, key=f"late fees {day} {due}", user=user)
+
+
+@periodic
+def call_covers_when_due() -> None:
+    """Once the day of the call is over, if ЦФР has not made the call itself."""
+    today, calendar = timezone.localdate(), working_calendar()
+    is_due = calendar.shift(call_date(Period.of(today), calendar), 1) == today
+    if is_due and not session_with_the_bank() and not covers.obstacle_to_call(today, calendar):
+        covers.call_covers(day=today)

@@ -1,0 +1,84 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from settlement.clearing import late_fees, services
+from settlement.clearing.models import Obligation
+from settlement.market.models import KeyRate, ParameterValue
+from settlement.rules.messages import Refusal
+from tests.clearing.cases import BUYER, SELLER, SELLER2, claim, pay, publish, registry, unpaid
+
+pytestmark = pytest.mark.usefixtures("market")
+JUNE_23 = date(2025, 6, 23)
+
+
+def may(day):
+    return date(2025, 5, day)
+
+
+def fees(through):
+    return [accrual.fee_kop for accrual in late_fees.accruals(Obligation.objects.all(), through)]
+
+
+@pytest.fixture
+def rate():
+    """225,000 RUB then runs up 100 RUB a day."""
+    KeyRate.objects.create(date=date(2020, 1, 1), percent=Decimal(10))
+
+
+def test_the_fee_follows_the_sum_the_rate_and_the_divisor_day_by_day(rate):
+    KeyRate.objects.create(date=may(25), percent=Decimal(21))
+    ParameterValue.objects.create(key="late_fee_divisor", valid_from=may(27), value=Decimal(130), reason="Решение")
+    publish(claim(BUYER, SELLER, 225_000), claim(SELLER2, BUYER, 9000, kind="shortfall_fine"))
+    pay(may(23), BUYER001=125_000)
+    pay(may(27), BUYER001=100_000)
+    [accrual] = late_fees.accruals(Obligation.objects.all(), JUNE_23)
+    days = [(span.first.day, span.last.day, span.daily_kop) for span in accrual.spans]
+    assert days == [(22, 23, 100_00), (24, 24, 44_44), (25, 26, 93_33), (27, 27, 161_54)]
+    assert accrual.fee_kop == 592_64
+
+
+def test_a_missing_key_rate_is_no_zero_and_stops_no_payment():
+    publish(claim(BUYER, SELLER, 225_000))
+    KeyRate.objects.create(date=may(23), percent=Decimal(10))
+    session = pay(may(26), BUYER001=225_000)
+    assert (unpaid(), fees(JUNE_23)) == ([], [None])
+    assert "No key rate is loaded for 2025-05-22" in str(session.warnings[-1])
+    with pytest.raises(Refusal, match="No key rate is loaded for 2025-05-22"):
+        late_fees.charge_late_fees(day=may(31), due=JUNE_23)
+
+
+def test_fees_are_charged_once_and_collected_after_the_principal(rate):
+    publish(claim(BUYER, SELLER, 225_000))
+    late_fees.charge_late_fees(day=may(23), due=may(26))
+    assert late_fees.charge_late_fees(day=may(23), due=may(26)) is None
+    assert registry(pay(may(26), BUYER001=10**6)) == [(BUYER, SELLER, 225_000), (BUYER, SELLER, 200)]
+    late_fees.charge_late_fees(day=may(31), due=JUNE_23)
+    assert unpaid() == [(BUYER, SELLER, 300)]
+    with pytest.raises(Refusal, match="already charged through 2025-05-31"):
+        late_fees.charge_late_fees(day=may(30), due=JUNE_23)
+
+
+def test_what_a_correction_adds_is_late_only_afterwards_and_what_it_takes_back_never_was(rate):
+    publish(claim(BUYER, SELLER, 225_000))
+    publish(claim(BUYER, SELLER, 450_000), day=may(25))
+    assert fees(may(27)) == [800_00]
+    late_fees.charge_late_fees(day=may(27), due=may(27))
+    publish(claim(BUYER, SELLER, 225_000), day=may(28))
+    assert fees(may(27)) == [600_00]
+    publish(day=may(28))
+    pay(may(28), BUYER001=500)
+    late_fees.charge_late_fees(day=may(28), due=JUNE_23)
+    assert unpaid() == [(SELLER, BUYER, 500)]
+
+
+def test_an_assignment_splits_the_fee_at_its_date(rate):
+    publish(claim(BUYER, SELLER, 225_000))
+    services.assign(Obligation.objects.get(), day=may(23), creditor=SELLER2, amount_rub=Decimal(225_000), reference="1")
+    assert fees(may(26)) == [200_00, 300_00]
+
+
+def test_modernisation_contracts_bear_late_fees_from_april_2021(rate):
+    publish(*(claim(BUYER, SELLER, 225_000, market, due=date(2021, 3, 29)) for market in ("kom", "kommod")))
+    assert (fees(date(2021, 3, 31)), fees(date(2021, 4, 1))) == ([200_00], [300_00, 100_00])
