@@ -1,0 +1,139 @@
+"""1С statements, and their payments that wait for a person."""
+
+from collections import Counter
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.clearing.common import CentreAction, PartyField, money, url
+from portal.clearing.operations import DebtsMeantForm
+from portal.clearing.sessions import ReasonForm
+from portal.kit.access import CFR
+from portal.kit.columns import Column
+from portal.kit.listing import Listing
+from settlement.clearing import statements
+from settlement.clearing.models import Call, Cover, StatementLine
+from settlement.intake.files import InputFile
+
+State = StatementLine.State
+
+
+class StatementLineFilters(FilterSet):
+    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+
+
+def _next_step(line: StatementLine) -> str | None:
+    if line.operation_id:
+        return url("entries", line.operation_id)
+    return url("match", line.pk) if line.state == State.WAITING else None
+
+
+class StatementLines(Listing):
+    roles = CFR
+    title = _("Bank statements")
+    empty = _("No statement has been uploaded yet.")
+    filters = StatementLineFilters
+    search = ("number", "payer", "payee", "payer_name", "payee_name", "purpose")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("day", _("Date"), "date"),
+        Column("number", _("Document")),
+        Column("payer_name", _("Payer"), wraps=True),
+        Column("payee_name", _("Payee"), wraps=True),
+        *(Column(name, title, shown=False) for name, title in (("payer", _("Payer")), ("payee", _("Payee")))),
+        Column("purpose", _("Purpose of payment"), wraps=True),
+        money("amount_rub", _("Amount")),
+        Column("state", _("State"), labels=dict(State.choices), link=_next_step, badge=True),
+        Column("cause", _("Reason"), wraps=True),
+        Column("source", _("Source"), shown=False),
+    )
+
+    def rows(self) -> QuerySet[StatementLine]:
+        return StatementLine.objects.order_by("-id")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": url("operations"), "links": [(_("Upload a statement"), url("upload"))]}
+
+
+class BankStatementForm(forms.Form):
+    statement = forms.FileField(label=_("A statement in the 1CClientBankExchange format"))
+
+
+class StatementOutcomeSerializer(serializers.Serializer[Any]):
+    matched = serializers.IntegerField(source="paid")
+    waiting = serializers.IntegerField()
+    dismissed = serializers.IntegerField()
+    known = serializers.IntegerField(help_text="Seen in an earlier statement, and left alone")
+
+
+class UploadStatement(CentreAction):
+    title = _("Upload a statement")
+    explanation = _("A payment that plainly matches an obligation is entered at once. The others wait for you.")
+    submit = _("Upload")
+    form_class = BankStatementForm
+    serializer = StatementOutcomeSerializer
+    then = "lines"
+
+    def perform(self, data: dict[str, Any]) -> Counter[str]:
+        return statements.import_statement(InputFile.from_upload(data["statement"]), user=self.viewer.user)
+
+    def api_outcome(self, outcome: Counter[str]) -> Counter[str]:
+        return outcome
+
+    def respond(self, outcome: Counter[str]) -> HttpResponseBase:
+        text = gettext("Matched: %(paid)s. Waiting: %(waiting)s. Set aside: %(dismissed)s. Already known: %(known)s.")
+        messages.success(self.request, text % outcome)
+        return super().respond(outcome)
+
+
+class LineAction(CentreAction):
+    then = "lines"
+
+    def load(self) -> StatementLine:
+        return get_object_or_404(StatementLine, pk=self.kwargs["pk"])
+
+
+class MatchForm(DebtsMeantForm):
+    payer = PartyField(label=_("Whose debt it pays"), required=False)
+    payee = PartyField(label=_("To whom"), required=False)
+    call = forms.ModelChoiceField(
+        Call.objects.filter(cover__kind=Cover.Kind.GUARANTEE).order_by("-id"),
+        label=_("Or the demand on a bank that it pays"),
+        required=False,
+    )
+
+
+class MatchLine(LineAction):
+    title = _("Match a payment")
+    submit = _("Record")
+    done = _("It is in the ledger.")
+    form_class = MatchForm
+
+    def form(self, data: Any, files: Any) -> MatchForm:
+        return MatchForm(data, initial={"payer": self.object.payer, "payee": self.object.payee})
+
+    def perform(self, data: dict[str, Any]) -> StatementLine:
+        statements.match(self.object, **data, user=self.viewer.user)
+        return self.object
+
+    def context(self) -> dict[str, Any]:
+        links = [(_("Set aside"), url("dismiss", self.object.pk))]
+        return super().context() | {"subtitle": self.object.purpose, "explanation": self.object.cause, "links": links}
+
+
+class DismissLine(LineAction):
+    title = _("Set aside")
+    explanation = _("For a payment that is not the market's, or is already in the ledger.")
+    form_class = ReasonForm
+
+    def perform(self, data: dict[str, Any]) -> StatementLine:
+        statements.dismiss(self.object, **data)
+        return self.object

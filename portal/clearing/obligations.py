@@ -1,0 +1,308 @@
+"""Single obligations: their list, their entries and their late fees."""
+
+from datetime import timedelta
+from functools import cached_property
+from typing import Any
+
+from django.db.models import F, Q, QuerySet, Sum
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from portal.clearing.common import KIND_COLUMNS, MARKET, Links, is_centre, market_choices, money, url
+from portal.clearing.statement import SIDES, PartyListing
+from portal.kit.access import CFR, PARTICIPANT, Viewer
+from portal.kit.api import Number, Words
+from portal.kit.columns import Column
+from portal.kit.endpoints import Detail
+from portal.kit.filters import DateFilter
+from portal.kit.listing import Listing, Rows, table_of
+from settlement.clearing import late_fees, selectors
+from settlement.clearing.ledger import rub
+from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
+from settlement.clearing.selectors import with_unpaid
+from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
+from settlement.rules.clearing.debts import COVER_KINDS, EFFECTS, Movement
+from settlement.rules.clearing.late_fees import DAILY_FEE, bears_late_fee
+from settlement.rules.clearing.session import is_early
+
+STATES = {"paid": _("settled"), "overdue": _("overdue"), "blocked": _("blocked"), "open": _("not yet due")}
+# ЦФР's dealings with the creditor, which are not the debtor's business.
+SECONDARY_MOVEMENTS = [movement for movement, effect in EFFECTS.items() if not effect.open and not effect.blocked]
+
+
+def state_of(obligation: Obligation) -> str:
+    if obligation.open_rub == obligation.blocked_rub:
+        return "blocked" if obligation.blocked_rub else "paid"
+    return "overdue" if obligation.due < timezone.localdate() else "open"
+
+
+def obligation_url(obligation: Obligation) -> str:
+    return url("obligation", obligation.pk)
+
+
+TERMS_COLUMNS = (
+    Column("id", _("Number"), 0, link=obligation_url),
+    Column("due", _("Due"), "date"),
+    Column("debtor", _("Debtor")),
+    Column("creditor", _("Creditor")),
+    MARKET,
+    Column("contract", _("Contract"), wraps=True),
+    *KIND_COLUMNS,
+    Column("via_cfr", _("Through ЦФР"), "flag", shown=False),
+)
+OBLIGATION_COLUMNS = (
+    *TERMS_COLUMNS,
+    money("amount_rub", _("Amount")),
+    money("unpaid_rub", _("Unpaid"), read="unpaid"),
+    money("blocked_rub", _("Blocked"), shown=False),
+    Column("state", _("State"), read=state_of, labels=STATES, badge=True),
+)
+
+
+class ObligationFilters(FilterSet):
+    side = ChoiceFilter(label=_("Side"), choices=SIDES, empty_label=_("All"), method="by_side")
+    state = ChoiceFilter(
+        label=_("State"),
+        choices=(("unpaid", _("Unpaid")), ("overdue", _("Overdue")), ("paid", _("Settled"))),
+        empty_label=_("All"),
+        method="by_state",
+    )
+    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices, empty_label=_("All"))
+    due = DateFilter(label=_("Due"))
+
+    def by_side(self, obligations: QuerySet[Obligation], name: str, side: str) -> QuerySet[Obligation]:
+        return obligations  # the page itself applies it, to pick an index
+
+    def by_state(self, obligations: QuerySet[Obligation], name: str, state: str) -> QuerySet[Obligation]:
+        unpaid = Q(open_rub__gt=0)
+        overdue = Q(open_rub__gt=F("blocked_rub"), due__lt=timezone.localdate())
+        return obligations.filter({"unpaid": unpaid, "overdue": overdue, "paid": ~unpaid}[state])
+
+
+class Obligations(PartyListing):
+    """With VAT. One that goes through ЦФР is a primary obligation to ЦФР and a linked secondary one from it."""
+
+    title = _("Obligations")
+    empty = _("There are no obligations for this period. They appear when its settlement is published.")
+    filters = ObligationFilters
+    search = ("contract", "debtor", "creditor")
+    columns = OBLIGATION_COLUMNS
+
+    def rows(self) -> QuerySet[Obligation]:
+        obligations = selectors.obligations_in(self.period, self.party, self.request.GET.get("side", ""))
+        return with_unpaid(obligations).order_by("debtor" if self.party is None else "due", "id")
+
+    def totals(self, rows: Rows) -> dict[str, Any]:
+        if self.party is not None or any(self.request.GET.get(name) for name in ("q", "state", "market", "due")):
+            return super().totals(rows)
+        names = [column.name for column in self.columns if column.total]
+        sums = DebtTotal.objects.filter(period=self.period, owes=True).aggregate(*map(Sum, names))
+        return {name: sums[f"{name}__sum"] for name in names}
+
+    def context(self) -> dict[str, Any]:
+        links = [(_("Late fees"), url("late_fees", self.period, **self.keep))]
+        return super().context() | {"back": url("statement", **self.keep), "links": links}
+
+
+class DeferredPayments(PartyListing):
+    """Money that debtors have paid, and that stays with ЦФР until it is released or set off."""
+
+    title = _("Deferred payments")
+    empty = _("ЦФР holds no deferred payments.")
+    search = ("contract", "debtor", "creditor")
+    columns = (
+        *TERMS_COLUMNS,
+        Column("period", _("Period")),
+        money("deferred_rub", _("Deferred")),
+        Column("early", _("Waits for the 21st"), "flag", lambda row: is_early(row.terms, timezone.localdate())),
+    )
+
+    def rows(self) -> QuerySet[Obligation]:
+        whose = Q() if self.party is None else Q(creditor=self.party)
+        return Obligation.objects.filter(whose, deferred_rub__gt=0).order_by("creditor", "id")
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"back": url("statement", **self.keep)}
+
+
+def visible_obligation(viewer: Viewer, pk: int) -> tuple[Obligation, str | None]:
+    obligation = get_object_or_404(Obligation, pk=pk)
+    return obligation, viewer.party_among(obligation.creditor, obligation.debtor)
+
+
+def movement_of(entry: Entry) -> str:
+    return Movement(entry.movement).name.lower()
+
+
+MOVEMENT_LABELS = {movement.name.lower(): MOVEMENT_TITLES[movement] for movement in Movement}
+ENTRY_COLUMNS = (
+    Column("day", _("Date"), "date", "operation__day"),
+    Column("movement", _("Entry"), read=movement_of, labels=MOVEMENT_LABELS),
+    money("amount_rub", _("Amount"), total=False),
+    Column("operation_kind", _("Operation"), read="operation__kind", labels=dict(Operation.Kind.choices)),
+    Column("operation", _("Its number"), 0, "operation_id"),
+    Column("reference", _("Document"), read=lambda entry: entry.operation.reference or entry.operation.run or None),
+)
+
+
+class LedgerEntrySerializer(serializers.Serializer[Any]):
+    day = serializers.DateField(source="operation.day")
+    movement = serializers.SerializerMethodField()
+    amount_rub = Number()
+    operation = serializers.IntegerField(source="operation_id")
+    operation_kind = serializers.CharField(source="operation.kind")
+    reference = serializers.CharField(source="operation.reference")
+
+    def get_movement(self, entry: Entry) -> str:
+        return movement_of(entry)
+
+
+class ObligationSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="row.pk")
+    period = serializers.CharField(source="row.period")
+    market = serializers.CharField(source="row.market")
+    kind = serializers.CharField(source="row.kind")
+    kind_title = Words()
+    reverse = serializers.BooleanField(source="row.reverse")
+    contract = serializers.CharField(source="row.contract")
+    debtor = serializers.CharField(source="row.debtor")
+    creditor = serializers.CharField(source="row.creditor")
+    due = serializers.DateField(source="row.due")
+    via_cfr = serializers.BooleanField(source="row.via_cfr")
+    state = serializers.CharField()
+    amount_rub = Number(source="row.amount_rub")
+    unpaid_rub = Number(source="row.unpaid_rub")
+    blocked_rub = Number(source="row.blocked_rub")
+    secondary_rub = Number(allow_null=True, help_text="What ЦФР still owes the creditor; not shown to the debtor")
+    held_rub = Number(allow_null=True)
+    entries = LedgerEntrySerializer(many=True)
+    related = serializers.ListField(source="related_ids", child=serializers.IntegerField())
+
+
+class ObligationDetail(Detail):
+    roles = PARTICIPANT + CFR
+    title = _("Obligation")
+    template = "clearing/obligation.html"
+    serializer = ObligationSerializer
+
+    def load(self) -> dict[str, Any]:
+        row, party = visible_obligation(self.viewer, self.kwargs["pk"])
+        sees_secondary = row.via_cfr and party in (None, row.creditor)
+        entries = row.entries.select_related("operation__run").order_by("id")
+        related = [
+            *with_unpaid(Obligation.objects.filter(pk=row.parent_id or 0)),
+            *with_unpaid(row.children.order_by("id")),
+        ]
+        related = [each for each in related if party in (None, each.debtor, each.creditor)]
+        return {
+            "row": row,
+            "kind_title": kind_title(row.kind, row.reverse),
+            "state": state_of(row),
+            "secondary_rub": row.open_rub + row.held_rub if sees_secondary else None,
+            "held_rub": row.held_rub if sees_secondary else None,
+            "entries": entries if sees_secondary else entries.exclude(movement__in=SECONDARY_MOVEMENTS),
+            "related": related,
+            "related_ids": [each.pk for each in related],
+        }
+
+    def context(self) -> dict[str, Any]:
+        row, names = self.object["row"], selectors.party_names()
+        links: Links = [(_("Late fee, day by day"), url("late_fee", row.pk))] if bears_late_fee(row.terms) else []
+        if is_centre(self.viewer) and row.unpaid_rub and row.kind not in COVER_KINDS:
+            links.append((_("Assign"), url("assign", row.pk)))
+        return {
+            "back": url("obligations", row.period),
+            "links": links,
+            "market": market_title(row.market),
+            "state_title": STATES[self.object["state"]],
+            "debtor_name": names.get(row.debtor, ""),
+            "creditor_name": names.get(row.creditor, ""),
+            "entries": table_of(ENTRY_COLUMNS, self.object["entries"]),
+            "related": table_of([column for column in OBLIGATION_COLUMNS if column.shown], self.object["related"]),
+        }
+
+
+def _fee_rub(kop: int | None) -> Any:
+    return None if kop is None else rub(kop)
+
+
+class LateFeeListing(Listing):
+    """With no key rate for a day, its fee and every total that includes it are unknown."""
+
+    template = "clearing/late_fees.html"
+    accruals: list[late_fees.Accrual]
+
+    def totals(self, rows: Rows) -> dict[str, Any]:
+        unknown = {"fee_rub": None} if any(row["fee_rub"] is None for row in rows) else {}
+        return super().totals(rows) | unknown
+
+    def context(self) -> dict[str, Any]:
+        unrated = [span.first for each in self.accruals for span in each.spans if span.percent is None]
+        return super().context() | {"rule": DAILY_FEE, "no_rate_on": min(unrated, default=None)}
+
+
+class LateFees(LateFeeListing, PartyListing):
+    """What has run up through today on a debtor's obligations of the period, and how much of it is charged."""
+
+    title = _("Late fees")
+    empty = _("Nothing was paid late in this period. ЦФР first picks a participant.")
+    columns = (
+        Column("obligation", _("Obligation"), 0, link=lambda row: url("late_fee", row["obligation"])),
+        Column("due", _("Due"), "date"),
+        Column("creditor", _("Creditor")),
+        MARKET,
+        Column("contract", _("Contract"), wraps=True),
+        Column("days", _("Days overdue"), 0),
+        money("unpaid_rub", _("Unpaid")),
+        money("fee_rub", _("Late fee to date")),
+        money("charged_rub", _("Of it, charged")),
+    )
+
+    @cached_property
+    def accruals(self) -> list[late_fees.Accrual]:  # type: ignore[override]
+        return late_fees.accruals(selectors.obligations_in(self.period, self.party or "", "owes"), timezone.localdate())
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            each.debt.terms._asdict()
+            | {"obligation": each.debt.id, "days": sum(span.days for span in each.spans)}
+            | {
+                "unpaid_rub": rub(each.debt.open),
+                "fee_rub": _fee_rub(each.fee_kop),
+                "charged_rub": rub(each.charged_kop),
+            }
+            for each in self.accruals
+        ]
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"back": url("obligations", self.period, **self.keep), "picks_party": True}
+
+
+class LateFeeDays(LateFeeListing):
+    roles = PARTICIPANT + CFR
+    title = _("Late fee, day by day")
+    empty = _("This obligation has never been overdue.")
+    columns = (
+        Column("day", _("Date"), "date"),
+        money("overdue_rub", _("Overdue"), total=False),
+        Column("key_rate", _("Key rate, per cent"), 2),
+        Column("divisor", _("Divisor"), 0),
+        money("fee_rub", _("Late fee")),
+    )
+
+    def rows(self) -> list[dict[str, Any]]:
+        self.obligation, _party = visible_obligation(self.viewer, self.kwargs["pk"])
+        self.accruals = late_fees.accruals(Obligation.objects.filter(pk=self.obligation.pk), timezone.localdate())
+        return [
+            {"day": span.first + timedelta(days=offset), "overdue_rub": rub(span.overdue_kop)}
+            | {"key_rate": span.percent, "divisor": span.divisor, "fee_rub": _fee_rub(span.daily_kop)}
+            for each in self.accruals
+            for span in each.spans
+            for offset in range(span.days)
+        ]
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"subtitle": self.obligation, "back": obligation_url(self.obligation)}

@@ -1,0 +1,166 @@
+"""The ledger's journal, and what ЦФР enters in it besides sessions."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+
+from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, money, text_field, url
+from portal.clearing.obligations import ENTRY_COLUMNS
+from portal.kit.access import CFR
+from portal.kit.columns import Column
+from portal.kit.forms import DateField
+from portal.kit.listing import Listing
+from settlement.clearing import services, work
+from settlement.clearing.models import Entry, Obligation, Operation
+from settlement.runs.models import Job
+
+
+class OperationFilters(FilterSet):
+    kind = ChoiceFilter(label=_("Operation"), choices=Operation.Kind.choices, empty_label=_("All"))
+
+
+class LedgerOperations(Listing):
+    """Everything that has changed the ledger. Nothing here is ever edited or removed."""
+
+    roles = CFR
+    title = _("Ledger")
+    empty = _("The ledger is empty until the operator publishes a settlement.")
+    filters = OperationFilters
+    search = ("payer", "payee", "reference")
+    is_feed = True
+    columns = (
+        Column("id", _("Number"), 0),
+        Column("day", _("Date"), "date"),
+        Column("kind", _("Operation"), labels=dict(Operation.Kind.choices), link=lambda row: url("entries", row.pk)),
+        Column("reference", _("Document"), read=lambda row: row.reference or row.run, wraps=True),
+        Column("payer", _("From whom")),
+        Column("payee", _("To whom")),
+        money("amount_rub", _("Amount"), total=False),
+        Column("user", _("Entered by"), read="user__username"),
+        Column("seal", _("Seal"), shown=False),
+    )
+
+    def rows(self) -> QuerySet[Operation]:
+        return Operation.objects.select_related("run", "user").order_by("-id")
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "links": [
+                (_("Payment outside the bank"), url("pay_outside")),
+                (_("Bank statements"), url("lines")),
+                (_("Counter-obligations"), url("net")),
+                (_("Charge late fees"), url("charge")),
+            ]
+        }
+
+
+class OperationEntries(Listing):
+    roles = CFR
+    title = _("Entries")
+    columns = (
+        Column(
+            "obligation", _("Obligation"), 0, "obligation_id", link=lambda row: url("obligation", row.obligation_id)
+        ),
+        Column("debtor", _("Debtor"), read="obligation__debtor"),
+        Column("creditor", _("Creditor"), read="obligation__creditor"),
+        Column("contract", _("Contract"), read="obligation__contract", wraps=True),
+        Column("due", _("Due"), "date", "obligation__due"),
+        *ENTRY_COLUMNS[1:3],
+    )
+
+    def rows(self) -> QuerySet[Entry]:
+        self.operation = get_object_or_404(Operation, pk=self.kwargs["pk"])
+        return self.operation.entries.select_related("obligation").order_by("id")
+
+    def context(self) -> dict[str, Any]:
+        subtitle = f"№ {self.operation.pk} · {self.operation.get_kind_display()} · {self.operation.day:%d.%m.%Y}"
+        return {"subtitle": subtitle, "back": url("operations")}
+
+
+class OperationAction(CentreAction):
+    submit = _("Record")
+    done = _("It is in the ledger.")
+
+    def next_url(self, outcome: Any) -> str:
+        return url("entries", outcome.pk) if isinstance(outcome, Operation) else url("operations")
+
+
+class DebtsMeantForm(forms.Form):
+    payer = PartyField(label=_("Payer"))
+    payee = PartyField(label=_("Payee"))
+    contract = text_field(_("Contract"), required=False)
+    obligation = forms.IntegerField(label=_("Number of the obligation"), required=False, min_value=1, max_value=2**62)
+
+
+class OutsidePaymentForm(DebtsMeantForm):
+    day = day_field()
+    reference = text_field(_("Number of the payment order"), 100)
+    amount_rub = amount_field()
+    field_order = ("day", "reference", "amount_rub")
+
+
+class PayOutside(OperationAction):
+    title = _("Payment outside the bank")
+    explanation = _(
+        "It goes to the payer's debts in the order of payment, unless you name a contract or an obligation. "
+        "Energy bought through ЦФР is paid to ЦФР. To pay out a deferred payment, make ЦФР the payer."
+    )
+    form_class = OutsidePaymentForm
+
+    def perform(self, data: dict[str, Any]) -> Operation:
+        return services.pay_outside(**data, user=self.viewer.user)
+
+
+class NettingForm(forms.Form):
+    day = day_field()
+    first = PartyField(label=_("One party"), required=False)
+    second = PartyField(label=_("The other party"), required=False)
+
+
+class NetCounterObligations(OperationAction):
+    title = _("Counter-obligations")
+    explanation = _(
+        "Name two parties to cancel out all that they owe each other and is due. Name nobody to cancel every refund "
+        "against what is unpaid under the same contract for the same period. Both rules are assumed."
+    )
+    form_class = NettingForm
+
+    def perform(self, data: dict[str, Any]) -> Operation:
+        return services.net_counter_obligations(**data, user=self.viewer.user)
+
+
+class AssignmentForm(forms.Form):
+    day = day_field()
+    reference = text_field(_("Number of the agreement"), 100)
+    creditor = PartyField(label=_("New creditor"))
+    amount_rub = amount_field()
+
+
+class AssignObligation(OperationAction):
+    title = _("Assignment")
+    explanation = _("The new creditor gets an obligation with the same date and rank. All three parties are told.")
+    form_class = AssignmentForm
+
+    def load(self) -> Obligation:
+        return get_object_or_404(Obligation, pk=self.kwargs["pk"])
+
+    def perform(self, data: dict[str, Any]) -> Operation:
+        return services.assign(self.object, **data, user=self.viewer.user)
+
+
+class ChargeForm(forms.Form):
+    day = day_field(_("Through"))
+    due = DateField(label=_("Due"))
+
+
+class ChargeLateFees(OperationAction):
+    title = _("Charge late fees")
+    explanation = _("What has run up and is not yet charged becomes obligations, which sessions then collect.")
+    form_class = ChargeForm
+
+    def perform(self, data: dict[str, Any]) -> Job:
+        return work.start_charging(**data, user=self.viewer.user)

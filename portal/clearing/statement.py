@@ -1,0 +1,243 @@
+"""Summaries of the ledger: a participant's statement, what is overdue, and the Council's monitoring."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet, Sum
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, FilterSet
+from drf_spectacular.utils import OpenApiParameter
+
+from portal.clearing.common import MARKET, Links, is_centre, market_choices, money, text_field, url
+from portal.kit.access import CFR, COUNCIL, PARTICIPANT
+from portal.kit.columns import Column
+from portal.kit.downloads import send_written
+from portal.kit.endpoints import Download, Endpoint
+from portal.kit.filters import PeriodFilter
+from portal.kit.forms import DateField, refusal_of
+from portal.kit.listing import Listing
+from registries.clearing.papers import reconciliation_act
+from registries.writers.pdf import write_pdf
+from settlement.clearing import selectors
+from settlement.clearing.models import DebtTotal
+from settlement.clearing.services import check_parties
+from settlement.clearing.titles import NATURE_TITLES
+from settlement.market.models import Participant
+from settlement.rules.clearing.debts import Nature
+from settlement.rules.messages import Refusal, say
+
+SIDES = (("owes", _("Owes")), ("is_owed", _("Is owed")))
+
+
+class OfParty(Endpoint):
+    """A participant sees its own. ЦФР sees the market's, or those of `?participant=`."""
+
+    roles = PARTICIPANT + CFR
+
+    @cached_property
+    def party(self) -> str | None:
+        if self.viewer.is_participant:
+            return self.viewer.company
+        asked_for = "".join(filter(str.isalnum, self.request.GET.get("participant", ""))).upper()
+        return asked_for[:20] or None
+
+    @property
+    def keep(self) -> dict[str, Any]:
+        """The query that keeps ЦФР with the same participant."""
+        return {} if self.viewer.is_participant else {"participant": self.party}
+
+    @property
+    def whose(self) -> str:
+        if self.party is None:
+            return gettext("The whole market")
+        return self.viewer.company_name or f"{self.party} {selectors.party_names().get(self.party, '')}"
+
+
+class PartyListing(OfParty, Listing):
+    template = "clearing/of_party.html"
+
+    def context(self) -> dict[str, Any]:
+        return {"subtitle": self.whose, "party": self.party}
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        described = super().schema()
+        described["parameters"].append(OpenApiParameter("participant", str, description="For ЦФР: whose to show"))
+        return described
+
+
+def _to_period(route: str, **query: str) -> Any:
+    return lambda row: url(route, row["period"], **query, **row["keep"])
+
+
+class ClearingStatement(PartyListing):
+    """By period: what was charged, what is unpaid and what is overdue, with VAT. A fine under cover counts once."""
+
+    title = _("Statement of account")
+    template = "clearing/statement.html"
+    empty = _("Obligations appear here once the operator publishes a settlement.")
+    columns = (
+        Column("period", _("Period"), link=_to_period("obligations")),
+        money("charged_rub", _("Charged to pay")),
+        money("owes_rub", _("Left to pay"), link=_to_period("obligations", side="owes", state="unpaid")),
+        money("overdue_rub", _("Of it, overdue"), link=_to_period("late_fees")),
+        money("claimed_rub", _("Charged to receive")),
+        money("is_owed_rub", _("Left to receive"), link=_to_period("obligations", side="is_owed", state="unpaid")),
+        money("overdue_to_it_rub", _("Of it, overdue")),
+        money("held_rub", _("Held at ЦФР"), link=lambda row: url("deferred", **row["keep"])),
+    )
+
+    def rows(self) -> list[dict[str, Any]]:
+        totals = (
+            DebtTotal.objects.filter(owes=True)
+            if self.party is None
+            else DebtTotal.objects.filter(participant=self.party)
+        )
+        late = Q(due__lt=timezone.localdate())
+        sums = totals.values("period", "owes").annotate(
+            charged=Sum("amount_rub", filter=~Q(nature=Nature.COVER), default=0),
+            unpaid=Sum("unpaid_rub"),
+            overdue=Sum("unpaid_rub", filter=late, default=0),
+            held=Sum("held_rub"),
+        )
+        rows: dict[Any, dict[str, Any]] = {}
+        for each in sums.order_by("-period"):
+            blank = dict.fromkeys(column.name for column in self.columns)
+            row = rows.setdefault(each["period"], blank | {"period": each["period"], "keep": self.keep})
+            if each["owes"]:
+                row.update(charged_rub=each["charged"], owes_rub=each["unpaid"], overdue_rub=each["overdue"])
+            if not each["owes"] or self.party is None:
+                row.update(claimed_rub=each["charged"], is_owed_rub=each["unpaid"] + each["held"])
+                row.update(overdue_to_it_rub=each["overdue"], held_rub=each["held"])
+        return list(rows.values())
+
+    def context(self) -> dict[str, Any]:
+        links: Links = [
+            (_("Overdue"), url("overdue", **self.keep)),
+            (_("Deferred payments"), url("deferred", **self.keep)),
+        ]
+        if is_centre(self.viewer):
+            links.append((_("Debts by age"), url("debts")))
+        return super().context() | {"links": links, "act_form": ActForm(initial=_act_dates(), auto_id="act_%s")}
+
+
+class OverdueFilters(FilterSet):
+    side = ChoiceFilter(label=_("Side"), choices=SIDES, empty_label=_("All"), method="by_side")
+    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices, empty_label=_("All"))
+    period = PeriodFilter(label=_("Period"))
+
+    def by_side(self, totals: QuerySet[DebtTotal], name: str, side: str) -> QuerySet[DebtTotal]:
+        return totals.filter(owes=side == "owes")
+
+
+def _overdue_url(total: DebtTotal) -> str:
+    side = "owes" if total.owes else "is_owed"
+    query = {"side": side, "state": "unpaid", "market": total.market, "due": total.due}
+    return url("obligations", total.period, participant=total.participant, **query)
+
+
+class OverdueDebts(PartyListing):
+    """What is past its date and unpaid, the oldest first. For the whole market, by debtor."""
+
+    title = _("Overdue")
+    empty = _("Nothing is overdue.")
+    filters = OverdueFilters
+    columns = (
+        Column("due", _("Due"), "date", link=_overdue_url),
+        Column("days", _("Days overdue"), 0, lambda total: (timezone.localdate() - total.due).days),
+        Column("participant", _("Participant")),
+        Column("period", _("Period")),
+        MARKET,
+        Column("nature", _("Payment"), labels=NATURE_TITLES),
+        money("owes_rub", _("Owes")),
+        money("is_owed_rub", _("Is owed")),
+    )
+
+    def rows(self) -> QuerySet[DebtTotal]:
+        whose = Q(owes=True) if self.party is None else Q(participant=self.party)
+        return selectors.with_sides(selectors.overdue_totals(timezone.localdate()).filter(whose)).order_by("due", "id")
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"back": url("statement", **self.keep)}
+
+
+def _act_dates() -> dict[str, date]:
+    today = timezone.localdate()
+    return {"since": today.replace(month=1, day=1), "until": today}
+
+
+class ActForm(forms.Form):
+    counterparty = text_field(_("Counterparty's code, or CFR"), 8, required=False)
+    since = DateField(label=_("First day"), required=False)
+    until = DateField(label=_("Through"), required=False)
+
+
+class ReconciliationAct(Download):
+    """A PDF. By default with every counterparty, from the start of the year through today."""
+
+    roles = PARTICIPANT + CFR
+    title = _("Reconciliation act")
+
+    def file(self) -> HttpResponseBase:
+        party = get_object_or_404(Participant, pk=self.kwargs["code"]).code
+        self.viewer.party_among(party)
+        form = ActForm(self.request.GET)
+        if not form.is_valid():
+            raise refusal_of(form)
+        since, until = (form.cleaned_data[name] or default for name, default in _act_dates().items())
+        counterparty = form.cleaned_data["counterparty"].upper()
+        check_parties(counterparty=counterparty or party)
+        if since > until:
+            raise Refusal(say("It cannot end before it begins.").at("until"))
+        act = reconciliation_act(party, counterparty, since, until)
+        name = "_".join(filter(None, (party, "RECONCILIATION", counterparty, f"{since:%Y%m%d}", f"{until:%Y%m%d}")))
+        return send_written(lambda file: write_pdf(file, act), f"{name}.pdf")
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        return super().schema() | {"parameters": [OpenApiParameter(name, str) for name in ActForm.base_fields]}
+
+
+class DebtsByAge(Listing):
+    """Overdue debts by participant, kind of contract and age. The Council sees those that it monitors."""
+
+    roles = COUNCIL + CFR
+    title = _("Debts by age")
+    empty = _("Nothing is overdue.")
+    columns = (
+        Column("participant", _("Participant"), link=lambda row: row["url"]),
+        Column("name", _("Name"), wraps=True),
+        MARKET,
+        money("overdue_rub", _("Overdue")),
+        *map(money, selectors.AGE_BANDS, (_("1–30 days"), _("31–90 days"), _("91–180 days"), _("Over 180 days"))),
+        money("late_fees_rub", _("Of it, late fees")),
+        Column("oldest_due", _("Oldest due"), "date"),
+    )
+
+    def rows(self) -> list[dict[str, Any]]:
+        today, centre = timezone.localdate(), is_centre(self.viewer)
+        debts = selectors.overdue_totals(today).filter(owes=True) if centre else selectors.monitored_totals(today)
+        overdue = url("overdue")
+        return [
+            row | {"url": f"{overdue}?participant={row['participant']}" if centre else None}
+            for row in selectors.debts_by_age(debts, today)
+        ]
+
+    def context(self) -> dict[str, Any]:
+        if is_centre(self.viewer):
+            return {"back": url("statement")}
+        return {
+            "subtitle": _(
+                "Regulation 23. Modernisation contracts count from April 2021. The bands of age are assumed."
+            ),
+            "links": [
+                (_("Left out of debt monitoring"), url("arrangements")),
+                (_("Guarantee defaults"), url("calls", defaulted="true")),
+            ],
+        }

@@ -1,0 +1,40 @@
+from settlement.clearing.models import Arrangement, Call, Cover, Obligation, Operation, Session, StatementLine
+from tests.demo.access import EVERY_PARTICIPANT, SIGNED_IN, Row, last_period
+
+PARTIES = f"{EVERY_PARTICIPANT} cfr"
+
+
+def first(records):
+    return lambda demo: [records.earliest("pk").pk]
+
+
+OBLIGATION = first(Obligation.objects.filter(debtor="LUCHSBYT", creditor="TAIGAGEN", via_cfr=True))
+SESSION = first(Session.objects.filter(state="executed", payment_count__gt=0))
+GUARANTEE_CALL = first(Call.objects.filter(cover__kind="guarantee"))
+
+
+def rows(names, allowed, *arguments, **options):
+    return [Row(f"clearing:{name}", allowed, *arguments, **options) for name in names.split()]
+
+
+ROWS = [
+    *rows("statement overdue deferred", PARTIES),
+    *rows("obligations late_fees", PARTIES, last_period),
+    *rows("act", "buyer cfr", lambda demo: ["LUCHSBYT"]),
+    *rows("obligation late_fee", "buyer cfr", OBLIGATION),
+    *rows("assign", "cfr", OBLIGATION),
+    *rows("account", EVERY_PARTICIPANT),
+    *rows("session registry", "seller buyer cfr", SESSION),
+    *rows("accounts orders record execute cancel", "cfr", SESSION),
+    *rows("sessions new_session operations pay_outside net charge lines upload", "cfr"),
+    *rows("new_cover call_covers change_rank details", "cfr"),
+    *rows("entries", "cfr", first(Operation.objects.all())),
+    *rows("match dismiss", "cfr", first(StatementLine.objects.filter(state="waiting"))),
+    *rows("covers", SIGNED_IN),
+    *rows("change_cover", "cfr", first(Cover.objects.all())),
+    *rows("calls ranks", f"{PARTIES} council"),
+    *rows("call", "seller cfr council", first(Call.objects.filter(cover__kind="surety"))),
+    *rows("demand receive default withdraw", "cfr", GUARANTEE_CALL),
+    *rows("debts arrangements arrange", "cfr council"),
+    *rows("end_arrangement", "cfr", first(Arrangement.objects.filter(kind="outside_bank")), hidden_from="council"),
+]
