@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from settlement.rules.clearing.estimate import estimate_spending
 from settlement.rules.numbers import apportion
 
 PLAIN_ROUNDS = 8
@@ -105,6 +104,8 @@ def circulate(purses: Sequence[Purse]) -> None:
 
 
 def _leap(purses: Sequence[Purse]) -> None:
+    from settlement.rules.clearing.estimate import estimate_spending  # NumPy would slow every command's start
+
     places = {purse: index for index, purse in enumerate(purses)}
     spending = estimate_spending([purse.cash for purse in purses], [_unpaid_tiers(purse, places) for purse in purses])
     before = [(link, link.paid) for purse in purses for tier in purse.tiers for link in tier]
