@@ -47,7 +47,7 @@ class Groups:
 
     lines: Sequence[Any]
     ends: Sequence[int]
-    totals: Sequence[Any]
+    totals: Sequence[Any] = ()  # none: the lines alone
 
 
 @dataclass(frozen=True)

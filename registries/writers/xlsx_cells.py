@@ -80,6 +80,8 @@ class RowWriter:
 
     def groups(self, groups: Groups) -> list[str]:
         lines = list(_by_column(groups.lines, self.plain, groups.ends[-1]))
+        if not groups.totals:
+            return lines
         rows, start = [], 0
         for end, total in zip(groups.ends, _by_column(groups.totals, self.bold, len(groups.ends)), strict=True):
             rows += lines[start:end]
