@@ -24,7 +24,7 @@ from settlement.storage.text import translated
 
 
 def _origin(filled: FilledSection) -> str:
-    return "none" if not filled.entries else "run" if filled.section.market in MECHANISMS else "loaded"
+    return "none" if not filled.count else "run" if filled.section.market in MECHANISMS else "loaded"
 
 
 class MonthlyResultSections(OfReport, Listing):
@@ -54,7 +54,7 @@ class MonthlyResultSections(OfReport, Listing):
         return RunResults(self.report.run).sections_of(self.report.participant)
 
     def _section_url(self, filled: FilledSection) -> str | None:
-        return reverse("reports:section", args=[self.report.pk, filled.section.key]) if filled.entries else None
+        return reverse("reports:section", args=[self.report.pk, filled.section.key]) if filled.count else None
 
     def page_columns(self) -> list[Column]:
         return [
@@ -94,7 +94,7 @@ class MonthlyResultRows(OfReport, Listing):
         raise Http404
 
     def rows(self) -> list[Entry]:
-        return list(self.filled.entries)
+        return self.filled.entries
 
     def page_columns(self) -> list[Column]:
         section, by_name = self.filled.section, {column.name: column for column in self.columns}

@@ -8,7 +8,7 @@ from typing import Any
 from django.utils import timezone
 
 from registries.captions import run_captions
-from registries.sheets import Column, Sheet, Total, money
+from registries.sheets import Column, Groups, Sheet, Total, Units, money
 from settlement.reports.models import ParticipantReport
 from settlement.reports.results import Entry, FilledSection
 from settlement.rules.capacity.mechanisms import MECHANISMS
@@ -19,6 +19,7 @@ NO_DATA = "Нет данных"
 NUMBERING_NOTE = "Разделов, отмеченных знаком *, нет в известной нам части формы: их нумерация и графы — допущение."
 ABRIDGED_NOTE = "Строк по договорам: {}. Они приведены в книге xlsx."
 MOST_PRINTED_ROWS = 200  # of a section; a PDF takes a second for each 200
+FIRST_ENTRY_NUMBER = 3
 DATED_MARKETS = ("day_ahead", "balancing")
 
 CONTENTS_COLUMNS = (
@@ -73,14 +74,29 @@ def _dated(entry: Entry) -> Entry:
     return entry._replace(contract=f"{entry.contract} от {entry.signed_on:%d.%m.%Y}") if entry.signed_on else entry
 
 
-def _rows(filled: FilledSection, *, abridged: bool) -> Iterator[Sequence[Any]]:
+def _by_column(filled: FilledSection) -> Groups:
+    contracts, volumes, prices, kopecks = zip(*filled.settled, strict=True)
+    cells = {
+        "contract": list(contracts),
+        "capacity_mw": Units(volumes),
+        "price": list(prices),
+        "cost_rub": Units(kopecks),
+    }
+    numbers = Units(range(FIRST_ENTRY_NUMBER, FIRST_ENTRY_NUMBER + filled.count))
+    return Groups([numbers, *(cells[name] for name in filled.section.columns)], [filled.count])
+
+
+def _rows(filled: FilledSection, *, for_print: bool) -> Iterator[Any]:
     names = filled.section.columns
     yield Total((1, "В целом по участнику:", *map(filled.totals.get, names[1:])))
-    if abridged:
+    if for_print and filled.count > MOST_PRINTED_ROWS:
         return
     yield 2, "в том числе по договору" if names[0] == "contract" else "в том числе по ГТП", *[None] * (len(names) - 1)
+    if filled.settled and not for_print:
+        yield _by_column(filled)
+        return
     entries = map(_dated, filled.entries) if filled.section.market in DATED_MARKETS else filled.entries
-    for number, cells in enumerate(map(attrgetter(*names), entries), 3):
+    for number, cells in enumerate(map(attrgetter(*names), entries), FIRST_ENTRY_NUMBER):
         yield number, *cells
 
 
@@ -100,17 +116,17 @@ def _contents(sections: Sequence[FilledSection]) -> Iterator[Sequence[Any]]:
         if section.headings[1:] and "по РД" not in title:
             title = f"{section.headings[-1].partition(' ')[2]}: {title.lower()}"
         row = _heading(section), title, energy, totals.get("capacity_mw"), totals.get("cost_rub")
-        yield *row, None if filled.entries else NO_DATA
+        yield *row, None if filled.count else NO_DATA
 
 
 def _section_sheet(filled: FilledSection, *, for_print: bool) -> Sheet:
-    section, abridged = filled.section, for_print and len(filled.entries) > MOST_PRINTED_ROWS
+    section, abridged = filled.section, for_print and filled.count > MOST_PRINTED_ROWS
     return Sheet(
         f"{_heading(section)} {section.official_title}",
         _columns(section),
-        _rows(filled, abridged=abridged),
+        _rows(filled, for_print=for_print),
         section.headings,
-        [ABRIDGED_NOTE.format(len(filled.entries))] if abridged else [],
+        [ABRIDGED_NOTE.format(filled.count)] if abridged else [],
         name=f"Раздел {section.number}",
     )
 
@@ -122,4 +138,4 @@ def monthly_results_sheets(
     captions.insert(2, f"от {timezone.localdate(report.run.created_at):%d.%m.%Y}")
     notes = [] if all(filled.section.in_the_form for filled in sections) else [NUMBERING_NOTE]
     contents = Sheet(TITLE, CONTENTS_COLUMNS, _contents(sections), captions, notes, name="Приложение 9")
-    return [contents, *(_section_sheet(filled, for_print=for_print) for filled in sections if filled.entries)]
+    return [contents, *(_section_sheet(filled, for_print=for_print) for filled in sections if filled.count)]

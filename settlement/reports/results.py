@@ -14,7 +14,7 @@ from settlement.capacity.models import Charge, Line
 from settlement.reports.freezing import CALCULATOR, RESULT_FIGURES, VOLUME_COLUMNS
 from settlement.rules.capacity.amounts import VOLUME_PLACES
 from settlement.rules.capacity.supply import Kind
-from settlement.rules.numbers import KOPECK, ZERO, exact
+from settlement.rules.numbers import ZERO, from_units
 from settlement.rules.reports.revenue import REGULATED_MARKETS, Revenue, revenue
 from settlement.rules.reports.sections import PURCHASE, SALE, Section, sections_in
 from settlement.runs.models import Run
@@ -22,7 +22,6 @@ from settlement.runs.selectors import frozen_inputs
 from settlement.runs.snapshot import InputRow, Snapshot
 from settlement.storage.bulk import raw_rows
 
-VOLUME_UNIT_MW = Decimal(1).scaleb(-VOLUME_PLACES)
 NOT_SUMMED = ("contract", "place", "price")
 
 
@@ -45,20 +44,44 @@ class Entry(NamedTuple):
     source: str = ""  # the file and row that a loaded entry came from
 
 
+# A contract's sums as the database gives them: its number, whole units of MW, its price, and kopecks.
+ContractSums = tuple[str, int, Decimal, int]
+
+
 @dataclass(frozen=True)
 class FilledSection:
+    """A month has a hundred thousand `settled` rows, so they become entries only for a page or a PDF."""
+
     section: Section
-    entries: Sequence[Entry]
+    loaded: Sequence[Entry] = ()
+    settled: Sequence[ContractSums] = ()
+
+    @property
+    def count(self) -> int:
+        return len(self.loaded) + len(self.settled)
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self.loaded, *map(_settled_entry, self.settled)]
 
     @cached_property
     def totals(self) -> dict[str, Decimal | None]:
         """Empty, not zero, where no entry has the figure."""
+        entries = self.loaded
+        if self.settled:
+            _, volumes, _, kopecks = zip(*self.settled, strict=True)
+            entries = [_settled_entry(("", sum(volumes), ZERO, sum(kopecks)))]
         totals: dict[str, Decimal | None] = {}
         for name in self.section.columns:
             if name not in NOT_SUMMED:
-                known = [value for entry in self.entries if (value := getattr(entry, name)) is not None]
+                known = [value for entry in entries if (value := getattr(entry, name)) is not None]
                 totals[name] = sum(known, ZERO) if known else None
         return totals
+
+
+def _settled_entry(sums: ContractSums) -> Entry:
+    contract, volume, price, kopecks = sums
+    return Entry(contract, from_units(volume, VOLUME_PLACES), price, from_units(kopecks, 2))
 
 
 def _loaded_entry(row: InputRow) -> Entry:
@@ -90,25 +113,29 @@ class RunResults:
     def sold_by(self, participant: str) -> list[Charge]:
         return [charge for charge in self.finals.values() if charge.seller == participant]
 
-    @exact
-    def _add_contracts(self, entries: dict[str, list[Entry]], lines: QuerySet[Line], side: str) -> None:
-        sums = lines.values_list("contract", "charge_id").annotate(Sum("volume_mw"), Sum("net_rub"))
-        terms = {pk: (f"{charge.mechanism}_{side}", charge.price) for pk, charge in self.finals.items()}
-        for contract, charge_id, volume, net in raw_rows(sums.order_by("contract", "charge_id")):
-            if charge_id in terms:
-                section, price = terms[charge_id]
-                entries[section].append(Entry(contract, VOLUME_UNIT_MW * volume, price, KOPECK * net))
+    def _contract_sums(self, lines: QuerySet[Line]) -> dict[str, list[ContractSums]]:
+        """Of the final lines, by mechanism."""
+        sums, finals = defaultdict(list), self.finals
+        rows = lines.values_list("contract", "charge_id").annotate(Sum("volume_mw"), Sum("net_rub"))
+        for contract, charge_id, volume, kopecks in raw_rows(rows.order_by("contract", "charge_id")):
+            if charge := finals.get(charge_id):
+                sums[charge.mechanism].append((contract, volume, charge.price, kopecks))
+        return sums
 
     def sections_of(self, participant: str) -> list[FilledSection]:
         """Appendix 9: every section of the period's form, and any further one that has rows."""
-        entries: dict[str, list[Entry]] = defaultdict(list)
-        for section, rows in self.loaded.get(participant, {}).items():
-            entries[section] = [_loaded_entry(row) for row in rows.values()]
-        self._add_contracts(entries, Line.objects.filter(run=self.run, buyer=participant), PURCHASE)
+        settled = {PURCHASE: self._contract_sums(Line.objects.filter(run=self.run, buyer=participant))}
         if sold := self.sold_by(participant):
-            self._add_contracts(entries, Line.objects.filter(charge__in=sold), SALE)
-        sections = sections_in(self.run.period).values()
-        return [FilledSection(each, entries[each.key]) for each in sections if each.in_the_form or entries[each.key]]
+            settled[SALE] = self._contract_sums(Line.objects.filter(charge__in=sold))
+        sections = (
+            FilledSection(
+                section,
+                [_loaded_entry(row) for row in self.loaded_of(participant, key).values()],
+                settled.get(section.side, {}).get(section.market, ()),
+            )
+            for key, section in sections_in(self.run.period).items()
+        )
+        return [filled for filled in sections if filled.section.in_the_form or filled.count]
 
     def revenue_of(self, participant: str) -> Revenue | None:
         sales: dict[str, list[Decimal]] = defaultdict(list)

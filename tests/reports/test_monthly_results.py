@@ -80,7 +80,7 @@ def test_the_worked_examples_totals_equal_its_registries(capacity_example):
         (report.participant, filled.section.key): list(filled.totals.values())
         for report in ParticipantReport.objects.all()
         for filled in RunResults(report.run).sections_of(report.participant)
-        if filled.entries
+        if filled.count
     }
     assert found == expected
 

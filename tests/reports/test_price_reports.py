@@ -10,11 +10,13 @@ from django.core.management import CommandError
 
 from registries.capacity.deadlines import capacity_deadlines
 from registries.capacity.price_print import write_price_pdf
+from registries.capacity.price_report import price_sheet
 from registries.models import Document
 from registries.sheets import Sheet
 from settlement.capacity import models
 from settlement.capacity.explaining import reporting_run_of
 from settlement.intake.services import load_rows
+from settlement.rules.capacity.mechanisms import KOMMOD
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -135,3 +137,11 @@ def test_in_print_each_figure_stands_on_its_parameters_line_under_its_gtp():
     printed = subprocess.run(["pdftotext", "-layout", "-", "-"], input=file.getvalue(), capture_output=True)
     lines = [" ".join(line.split()) for line in printed.stdout.decode().splitlines()]
     assert {"П4 104 204 304 404 504", "П5 — 205 305 405 505", "П39 139 239 339 439 539", "П39 639"} <= set(lines)
+
+
+def test_an_official_price_is_reported_beside_ours_with_their_difference(capacity_example):
+    load_rows({"capacity_prices": [{"period": "2024-02", "gtp": "GSEVER01", "mechanism": "kommod", "price": 800000}]})
+    steps()
+    prices = list(models.SupplyPrice.objects.filter(gtp="GSEVER01"))
+    rows = list(price_sheet(prices[0].run, KOMMOD, "", prices).rows)
+    assert [row[3] for row in rows[:3]] == [800_000, Decimal("820809.7491332"), Decimal("-20809.7491332")]

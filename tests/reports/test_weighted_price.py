@@ -37,9 +37,7 @@ def test_three_months_across_the_change_of_edition(publish):
     assert figures("2021-04") == (37_600, 33_220, -630, Decimal("176.05"))
     assert figures("2021-05") == (37_600, 33_220, -4_380, Decimal("158.19"))
     report = sheet_rows(document_bytes("SUPPLIER_REPORT_PART_WEIGHTED_PRICE_202104_v1.xlsx"))
-    assert ("Средневзвешенная нерегулируемая цена на мощность на оптовом рынке", "руб./МВт", 176.05) in [
-        row[:3] for row in report
-    ]
+    assert ("Цена на мощность", None, 176.05, "руб./МВт") in [row[:4] for row in report]
 
     march, april = appendix_154("202103"), appendix_154("202104")
     zone = [0.25, 0.3, 8400, 400, *["нет"] * 4, 90_000, "нет", 20_000, "нет", 1000]
