@@ -26,14 +26,10 @@ class FiledContractForm(forms.ModelForm[Contract]):
         help_text=_("The day on which both parties filed this contract, or this change. Its deadline is checked."),
     )
 
-    def clean(self) -> Any:
-        self.instance.filed_on = self.cleaned_data.get("filed_on")  # type: ignore[attr-defined]
-        return super().clean()
-
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
-        if self.errors:
-            self.instance.filed_on = None  # type: ignore[attr-defined]
+        # The terms' formset sees only the instance. With no date on it, it knows that the contract is not ready.
+        self.instance.filed_on = None if self.errors else self.cleaned_data["filed_on"]  # type: ignore[attr-defined]
 
 
 class TermsFormSet(forms.BaseInlineFormSet[Term, Contract, Any]):
@@ -60,8 +56,20 @@ class TermsInline(admin.TabularInline[Term, Contract]):
     extra = 1
 
 
+class NoRevertAdmin(TableAdmin):
+    """Going back to an earlier row is a change like any other, and must pass the rules."""
+
+    def revert_disabled(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
+
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if request.method == "POST":
+            raise PermissionDenied
+        return super().history_form_view(request, *args, **kwargs)
+
+
 @admin.register(Contract)
-class ContractAdmin(TableAdmin):
+class ContractAdmin(NoRevertAdmin):
     form = FiledContractForm  # type: ignore[assignment]
     inlines = [TermsInline]
 
@@ -70,15 +78,6 @@ class ContractAdmin(TableAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["source", "number"] if obj else ["source"]
-
-    def revert_disabled(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Going back is a change like any other, and must pass the rules."""
-        return True
-
-    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if request.method == "POST":
-            raise PermissionDenied
-        return super().history_form_view(request, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
         obj.save()
@@ -98,7 +97,7 @@ class ContractAdmin(TableAdmin):
 
 
 @admin.register(Term, PackageShare)
-class ConditionsAdmin(TableAdmin):
+class ConditionsAdmin(NoRevertAdmin):
     """Read only: a row alone cannot be held to the rules."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:

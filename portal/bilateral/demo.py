@@ -131,18 +131,13 @@ def _file_applications(demo: Demo) -> None:
     _apply(demo, "DD-203", 3, FIXED_PRICE)
 
 
-def _accept_acts(demo: Demo, period: Period) -> None:
-    for act in Act.objects.filter(period=period, current=True):
-        acts.accept(act, user=demo.user("buyer"))
-
-
-def _refuse_act(demo: Demo) -> None:
-    act = Act.objects.get(contract="DD-103", current=True)
-    acts.refuse(act, reason="По станции SZARNCZ2 мы ожидали цену из уведомления.", user=demo.user("buyer"))
+def _reply_to_acts(demo: Demo, period: Period) -> None:
+    buyer, current = demo.user("buyer"), Act.objects.filter(period=period, current=True)
+    acts.accept(current.get(contract="DD-102"), user=buyer)
+    acts.refuse(current.get(contract="DD-101"), reason="По станции SZARNCZ2 мы ожидали другую цену.", user=buyer)
 
 
 def events(demo: Demo) -> Iterator[Event]:
     earlier = demo.closed_periods[-2]
-    yield Event((earlier + 1).day(FINALS_DAY + 2), partial(_accept_acts, demo, earlier))
-    yield Event(demo.today, partial(_refuse_act, demo))
+    yield Event((earlier + 1).day(FINALS_DAY + 2), partial(_reply_to_acts, demo, earlier))
     yield Event(demo.today, partial(_file_applications, demo))

@@ -39,8 +39,8 @@ class CodeField(forms.CharField):
 class SpanRow(forms.Form):
     """Months that share the same figures. Left empty, they are the contract's whole term."""
 
-    starts = PeriodFormField(label=_("First month"), required=False)
-    ends = PeriodFormField(label=_("Last month"), required=False)
+    starts = PeriodFormField(label=_("First month of supply"), required=False)
+    ends = PeriodFormField(label=_("Last month of supply"), required=False)
 
 
 class StationRow(forms.Form):

@@ -17,11 +17,15 @@ def check_loaded_contracts(records: Sequence[Contract | Term | PackageShare]) ->
     """The contracts that a load touched, as it has left them. They are already registered, so no deadline applies."""
     registering.lock_register()
     contracts = selectors.stored_conditions(registering.contracts_behind(records))
+    bare = {contract.number for contract in contracts if not contract.terms}
     for contract, breach in registering.breaches_of(contracts):
         blamed = _record_at_fault(contract, breach)
         # A row of another table that came in the same load is reported by that table's check, with its file and line.
         if type(blamed) is type(records[0]) or blamed.load_id != records[0].load_id:
             yield blamed, breach.problem
+    for record in records:
+        if isinstance(record, Contract) and record.number in bare:
+            yield record, say("Load a new contract together with its rows of bilateral_terms and bilateral_packages.")
 
 
 def _record_at_fault(contract: Conditions, breach: Breach) -> Contract | Term | PackageShare:

@@ -55,6 +55,7 @@ class _Freezer:
         payment_date = deadlines.nominal_payment_date(self.period, parameters_on(self.period.first_day))
         freeze_due_dates(self.snapshot, {models.MARKET: payment_date})
         freeze_names(self.snapshot, " ".join(self.parties.values()).split())
+        self._warn_of_applications()
         return self.snapshot
 
     def _freeze_contracts(self, records: list[models.Contract]) -> list[Conditions]:
@@ -92,6 +93,14 @@ class _Freezer:
         for breach in registration.misplaced(contract, self.register):
             facts = {"number": contract.number, "problem": breach.problem}
             self.snapshot.warnings.append(say("Contract %(number)s: %(problem)s", **facts))
+
+    def _warn_of_applications(self) -> None:
+        confirmed = models.Application.objects.filter(state=models.Application.State.CONFIRMED, since__lte=self.period)
+        for number in confirmed.values_list("number", flat=True):
+            warning = say(
+                "An application on contract %(number)s awaits registration, and is not counted.", number=number
+            )
+            self.snapshot.warnings.append(warning)
 
     def _freeze_packages(self, contracts: list[Conditions]) -> None:
         audiences: dict[str, str] = defaultdict(str)
