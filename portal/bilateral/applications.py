@@ -110,7 +110,7 @@ class BilateralApplication(Detail):
     def context(self) -> dict[str, Any]:
         application: Application = self.object
         parties = {"seller": application.seller, "buyer_gtp__participant": application.buyer}
-        context = {
+        context: dict[str, Any] = {
             "contract": Contract.objects.filter(number=application.number, **parties).first(),
             "may_confirm": application.state == State.SUBMITTED and application.other_party in self.viewer.companies,
             "may_withdraw": application.state in Application.OPEN and application.applicant in self.viewer.companies,

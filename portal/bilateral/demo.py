@@ -58,7 +58,7 @@ def _figures(months: list[Period], random: Random) -> Rows:
 
     forecast_mw = {code: station[3] * Decimal("0.87") for code, station in STATIONS.items()}
     forecast_mw |= {code: Decimal(mw) for code, (*_, mw) in CONSUMERS.items()}
-    hours = [{"date": day, "hour": hour} for month in months for day, hour in hours_of(month)]
+    hours: list[dict[str, Any]] = [{"date": day, "hour": hour} for month in months for day, hour in hours_of(month)]
     own_use = Decimal("0.05")
     return {
         "forecast_balance": [
@@ -83,7 +83,7 @@ def _figures(months: list[Period], random: Random) -> Rows:
 
 def tables(demo: Demo) -> Rows:
     months = list(demo.closed_periods[-2:])
-    rows = _register(demo) | _figures(months, Random(2018)) | {"bilateral_contracts": [], "bilateral_terms": []}
+    rows: Rows = _register(demo) | _figures(months, Random(2018)) | {"bilateral_contracts": [], "bilateral_terms": []}
     for number, (seller, buyer_gtp, priority, variant, package, legs) in CONTRACTS.items():
         term = months if package else months[-1:]
         rows["bilateral_contracts"].append(

@@ -77,7 +77,7 @@ def refuse(act: Act, *, reason: str, user: Any) -> None:
     second = was_answered(act)
     _reply(act, Act.WITH_THE_BUYER, State.DISPUTED if second else State.REFUSED, user, reason)
     if second:
-        subject = {"subject": str(act), "route": PAGE, "subject_id": act.pk}
+        subject: dict[str, Any] = {"subject": str(act), "route": PAGE, "subject_id": act.pk}
         act.dispute = open_dispute(act.run, act.buyer, **subject, objection=reason, user=user)
         act.save(update_fields=["dispute"])
         news = say("The buyer has refused the act %(act)s again. It is now a dispute.", act=act)

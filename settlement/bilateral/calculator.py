@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 
 from settlement.bilateral import freezing, frozen, selectors
@@ -62,7 +63,7 @@ def _record(run: Run, inputs: Snapshot, settled: engine.SettledLeg, vat_rate: De
     return Leg(
         run=run,
         contract=leg.contract,
-        signed_on=contract.maybe_date("signed_on"),
+        signed_on=date.fromisoformat(contract.values["signed_on"]),
         **{name: contract.values[name] for name in ("zone", "seller", "buyer", "buyer_gtps", "priority", "package")},
         station=leg.station,
         limit_kwh=leg.limit_kwh,

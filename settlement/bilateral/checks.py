@@ -30,7 +30,7 @@ def check_loaded_contracts(records: Sequence[Contract | Term | PackageShare]) ->
 
 def _record_at_fault(contract: Conditions, breach: Breach) -> Contract | Term | PackageShare:
     if breach.station:
-        return Term.objects.get(contract=contract.number, station=breach.station, period=breach.month)
+        return Term.objects.get(contract__number=contract.number, station=breach.station, period=breach.month)
     if breach.month:
         return PackageShare.objects.get(package=contract.package, period=breach.month)
     return Contract.objects.get(number=contract.number)

@@ -113,7 +113,7 @@ def stored_conditions(contracts: QuerySet[models.Contract]) -> list[Conditions]:
     for number, station, period, limit, price in rows.values_list(
         "contract", "station", "period", "limit_mwh", "price"
     ):
-        terms[number][station, period] = Term(limit, price)
+        terms[str(number)][station, period] = Term(limit, price)
     records = list(contracts)
     shares = shares_by_package(contract.package for contract in records)
     return with_generation_gtps([as_conditions(each, terms[each.number], shares[each.package]) for each in records])
