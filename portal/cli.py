@@ -9,11 +9,10 @@ def _printed_matrix(arguments: list[str]) -> bool:
     if len(arguments) != 2 or arguments[0] != "matrix" or not os.path.isfile(arguments[1]):  # noqa: PTH113 (never raises)
         return False
     from settlement.matrices.files import matrices_as_csv
-    from settlement.rules.messages import Refusal
 
     try:
         lines = matrices_as_csv(Path(arguments[1]))
-    except (Refusal, OSError):
+    except Exception:  # even finding a fault may need Django's translations; the full command meets it again
         return False
     with suppress(BrokenPipeError):
         sys.stdout.writelines(lines)

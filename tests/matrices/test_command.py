@@ -71,6 +71,6 @@ def test_the_real_command_skips_the_portals_start_unless_it_has_to_refuse(tmp_pa
     environment, small = own_environment(tmp_path, PYTHONPROFILEIMPORTTIME=1), EXAMPLES / "matrix/small.csv"
     done = run_orem(environment, "matrix", small)
     assert done.stdout == orem("matrix", small) and "portal.settings.base" not in done.stderr.split()
-    (tmp_path / "alone.csv").write_text(HEADER + "SELLER01,day_ahead,sell,5,1,no,no\n")
-    refused = run_orem(environment, "matrix", tmp_path / "alone.csv", check=False)
-    assert (refused.returncode, refused.stdout) == (1, "") and "5 kWh of SELLER01" in refused.stderr
+    (tmp_path / "bad.csv").write_text(HEADER + "Müller,day_ahead,sell,5,1,no,no\n")
+    refused = run_orem(environment, "matrix", tmp_path / "bad.csv", check=False)
+    assert (refused.returncode, refused.stdout) == (1, "") and "CommandError: bad.csv, row 2" in refused.stderr
