@@ -90,6 +90,7 @@ def measure(size: str) -> None:
     job = publisher.start_calculation(request, **now)
     selectors._unpacked.cache_clear()
     _timed("calculation", lambda: run_job(job.pk))
+    request.refresh_from_db()
     context = Context(request.calculations.get())
     assert len(context.figures.sales) == 744 and context.figures.supplies
     drafts = [draft for code in reports.form_codes(context) for draft in reports.drafts(context, code)]

@@ -19,18 +19,20 @@ from settlement.rules.period import Period
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.transactions import one_moment
 
-# A plan whose every number is within this many times the installed MW is a five-hundredth of the unit's output.
+# kWh within this many times the installed MW are at most a five-hundredth of what the unit can make in an hour.
 LOOKS_LIKE_MWH = 2
 
 
 def _warnings_of_plan(frozen: FrozenClaim) -> Iterator[Message]:
     period, installed_mw = frozen.period, frozen.installed_mw
     requested = {hour: frozen.requested_kwh(hour) for hour in frozen.claim.planned_hours}
-    if 0 < max(requested.values()) <= installed_mw * LOOKS_LIKE_MWH:
+    if tiny := [hour for hour, kwh in requested.items() if 0 < kwh <= installed_mw * LOOKS_LIKE_MWH]:
         yield say(
-            "The plan looks like MWh: its largest hour is %(kwh)s, for a ГТП of %(mw)s MW. The column is in kWh.",
-            kwh=max(requested.values()),
+            "The plan looks like MWh, or has a comma or a point between thousands: the column is in kWh, "
+            "and the ГТП has %(mw)s MW. Such hours: %(count)s (%(hours)s).",
             mw=installed_mw,
+            count=len(tiny),
+            hours=name_hours(period, tiny),
         )
     if capped := [hour for hour, kwh in requested.items() if kwh.scaleb(-3) > installed_mw]:
         yield say(

@@ -71,6 +71,11 @@ def test_a_bad_plan_is_refused_with_its_place(changed_plan, old, new, message):
         estimate(changed_plan(old, new))
 
 
+def test_even_a_few_hours_that_look_like_mwh_get_a_warning(changed_plan):
+    warning = estimate(changed_plan("12/03/24,16-17,120000", "12/03/24,16-17,120.000"))["warnings"][0]
+    assert "looks like MWh" in warning and "Such hours: 1 (12/03/24 16-17)" in warning
+
+
 def test_a_file_without_codes_takes_the_gtp_from_the_command(tmp_path):
     path = tmp_path / "short.csv"
     path.write_text("Дата;Час;Предполагаемый объем ППП, кВтч\n12.03.2024;16-17;120 000\n", encoding="cp1251")
