@@ -17,6 +17,7 @@ EXCEL_EPOCH = date(1899, 12, 30)
 ROWS_TO_FIT_BY = 60
 WIDEST_COLUMN = 60
 NARROWEST_FRACTIONAL_COLUMN = 15
+HEADER_LINES = 6  # about; the header is frozen, so a tall one would hide the rows
 REMEMBERED_CELLS = 20_000
 LINE_HEIGHT_PT = 12.5
 HIGHEST_ROW_PT = 409
@@ -111,7 +112,7 @@ def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) ->
 
 
 def _width(column: Column, sample: Iterable[Any]) -> int:
-    needs = [5, *(len(word) + 1 for word in (*column.title.split(), column.unit))]
+    needs = [5, len(column.title) // HEADER_LINES, *(len(word) + 1 for word in (*column.title.split(), column.unit))]
     values = set(sample)
     numbers = {value for value in values if isinstance(value, Decimal | int)}
     for text in (spell_cell(value, column) for value in values - numbers):
