@@ -7,6 +7,8 @@ from functools import partial
 from random import Random
 from typing import Any
 
+from django.db.models import Sum
+
 from portal.capacity.explanations import subject_of
 from portal.demo.stage import FINALS_DAY, Demo, Event, Rows, between, hours_of
 from settlement.capacity.models import Line, Peak
@@ -246,7 +248,7 @@ def _dispute(demo: Demo, period: Period, objection: str) -> Dispute:
 
 
 def _restate_peak(demo: Demo, period: Period, gtp: str, by_mw: int) -> None:
-    actual_mw = Peak.objects.filter(period=period, gtp=gtp).values().get()["actual_mw"] + by_mw
+    actual_mw = Peak.objects.filter(period=period, gtp=gtp).aggregate(mw=Sum("actual_mw"))["mw"] + by_mw
     load_rows({"peaks": [{"period": period, "gtp": gtp, "actual_mw": actual_mw}]}, user=demo.user("operator"))
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.kit.api import Number
+from registries.formulas import formula_of
 from settlement.intake.schema import TABLES
 from settlement.rules.parameters import PARAMETERS
 from settlement.rules.period import HOURS_A_DAY
@@ -96,7 +97,7 @@ def shown_steps(steps: Iterable[Step], snapshot: Snapshot, party: str | None) ->
         workings, inputs = ("", []) if veiled else (step.workings, found)
         shown.append(
             ShownStep(
-                rule.key, title, rule.formula, workings, step.value, unit, clause, rule.mark, note, veiled, inputs
+                rule.key, title, formula_of(rule), workings, step.value, unit, clause, rule.mark, note, veiled, inputs
             )
         )
     return shown

@@ -32,7 +32,7 @@ _SPELLINGS: dict[str, Callable[[Any], Any]] = {
 
 def models_at(migrations: Iterable[Migration]) -> list[type[models.Model]]:
     """The tables as those migrations left them, which may be an earlier release's."""
-    state = MigrationLoader(None).project_state(list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state(list(migrations))
     return [model for model in state.apps.get_models(include_auto_created=True) if not model._meta.proxy]
 
 

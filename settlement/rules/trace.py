@@ -23,7 +23,7 @@ RULES: dict[str, "Rule"] = {}
 class Rule:
     """One formula of the regulation. Stored traces name it by `key`, so a key is never removed or reused.
 
-    `title`, `clause`, `unit` and `note` are `phrase`s; `formula` is symbols only, the same in every language.
+    `title`, `clause`, `unit` and `note` are `phrase`s; the words of `formula` are in `registries.formulas`.
     """
 
     key: str
