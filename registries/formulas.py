@@ -1,4 +1,4 @@
-"""A rule's formula in the reader's language. Formulas share few words, so the words are translated, not each formula."""
+"""A rule's formula in the reader's language. Formulas share few words, so it is the words that are translated."""
 
 import re
 

@@ -268,7 +268,7 @@ def _draft_correction(demo: Demo, period: Period) -> None:
 
 def events(demo: Demo) -> Iterator[Event]:
     for period in demo.periods:
-        yield Event(period.day(9), partial(demo.settle, period, Stage.ADVANCE))
+        yield Event(period.day(6), partial(demo.settle, period, Stage.ADVANCE))
     for period in demo.closed_periods:
         yield Event((period + 1).day(FINALS_DAY), partial(demo.settle, period, Stage.FINAL))
     corrected, last = demo.closed_periods[-2:]
