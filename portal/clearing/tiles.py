@@ -46,11 +46,11 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
     if session := session_with_the_bank():
         yield Tile(_("Session with the bank"), str(session), url("session", session.pk), urgent=True)
     sums = DebtTotal.objects.filter(owes=True).aggregate(
-        due=Sum("unpaid_rub", filter=Q(due__lte=today)),
+        payable=Sum("unpaid_rub", filter=Q(due__lte=today)),
         late=Sum("unpaid_rub", filter=Q(due__lt=today)),
         held=Sum("held_rub"),
     )
-    yield Tile(_("Due and unpaid"), _rub(sums["due"]), url("new_session"), _("New session"))
+    yield Tile(_("Due and unpaid"), _rub(sums["payable"]), url("new_session"), _("New session"))
     yield Tile(_("Overdue"), _rub(sums["late"]), url("debts"))
     yield Tile(_("Held at ЦФР"), _rub(sums["held"]), url("deferred"))
     if count := StatementLine.objects.filter(state=StatementLine.State.WAITING).count():

@@ -136,3 +136,8 @@ def test_only_the_council_leaves_a_participant_out_of_monitoring(demo, as_user):
         False,
         True,
     ]
+
+
+def test_home_pages_show_each_roles_figures(as_user):
+    for name, title in (("cfr", "Payments to match"), ("council", "Guarantee defaults"), ("seller", "Overdue to you")):
+        assert title in as_user(name).get("/").text
