@@ -120,7 +120,7 @@ def _charge_late_fees(demo: Demo, due: date) -> None:
 def _assign(demo: Demo) -> None:
     debt = services.owed_by(DEBTOR, SET_OFF).latest("open_rub")
     terms = {"creditor": "ATOMGEN1", "amount_rub": debt.open_rub // 2, "reference": "Ц-1"}
-    services.assign(debt, day=timezone.localdate(), **terms, user=demo.user("cfr"))  # type: ignore[arg-type]
+    services.assign(debt, day=timezone.localdate(), **terms, user=demo.user("cfr"))
 
 
 def _import_statement(demo: Demo) -> None:

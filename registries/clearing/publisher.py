@@ -30,7 +30,7 @@ def series_of(session: Session) -> str:
 def _issue_notices(work: Work) -> None:
     session = Session.objects.get(pk=work.arguments["session"])
     parties = list(session.accounts.filter(set_off_rub__gt=0).values_list("participant", flat=True))
-    prepared = []
+    prepared: list[issuing.Prepared] = []
     for done, party in enumerate(parties):
         work.report(done, len(parties))
         sheets = [set_off_notice(session, party)]

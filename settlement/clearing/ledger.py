@@ -1,11 +1,12 @@
 """The one way to write to the ledger: an operation at a time, under one lock."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from sys import intern
 from typing import Any
 
@@ -24,6 +25,10 @@ from settlement.storage.transactions import lock
 
 FIGURE_COLUMNS = ("amount_rub", "open_rub", "blocked_rub", "transit_rub", "deferred_rub", "settled_on")
 COLUMNS = (*TERMS_COLUMNS, *FIGURE_COLUMNS)
+# SQLite's driver is several times slower with a date, a boolean or None than with text or a whole number.
+ACCRUED_COLUMNS = tuple(name for name in COLUMNS if name not in ("parent_id", "call_id", "settled_on"))
+
+_iso = cache(date.isoformat)
 
 
 def rub(kop: int) -> Decimal:
@@ -38,10 +43,22 @@ def lock_ledger() -> None:
     lock("ledger")
 
 
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """The cycle collector would spend a third of the time rescanning debts that are all still in use."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def read_debts(obligations: QuerySet[Obligation]) -> Iterator[Debt]:
     """Equal codes share one string, since a session holds all open debts in memory."""
     for row in raw_rows(obligations.values_list(*COLUMNS)):
-        yield Debt(row[0], Terms(*map(intern, row[1:8]), *row[8:13]), *row[13:])  # type: ignore[arg-type, call-arg]
+        yield Debt(row[0], Terms(*map(intern, row[1:8]), *row[8:13]), *row[13:])  # type: ignore[arg-type]
 
 
 def session_with_the_bank() -> Session | None:
@@ -125,13 +142,14 @@ class Posting:
         for batch in batched(enumerate(claims, first)):
             rows = []
             for number, (terms, kop) in batch:
-                period, _, market, kind, _, debtor, creditor, due, _, reverse, _, _ = terms
+                period, stage, market, kind, contract, debtor, creditor, due, via_cfr, reverse, _, _ = terms
                 sums[debtor, True, period, market, kind, reverse, due] += kop
                 sums[creditor, False, period, market, kind, reverse, due] += kop
-                rows.append((number, *terms, kop, kop, 0, 0, 0, None))
-            insert_rows(Obligation, COLUMNS, rows)
-            self._seal.add_terms(row[:13] for row in rows)
-            self._seal.add_entries((row[0], accrued, row[13]) for row in rows)
+                named = (number, period, stage, market, kind, contract, debtor, creditor, _iso(due))
+                rows.append((*named, int(via_cfr), int(reverse), kop, kop, 0, 0, 0))
+            insert_rows(Obligation, ACCRUED_COLUMNS, rows)
+            self._seal.add_claims(row[:11] for row in rows)
+            self._seal.add_entries((row[0], accrued, row[11]) for row in rows)
             self.book.next_id += len(rows)
         for (party, owes, period, market, kind, reverse, due), kop in sums.items():
             self._totals.add_at((party, owes, period, market, nature_of(kind, reverse).value, due), (kop, kop))
@@ -158,7 +176,7 @@ class Posting:
 @contextmanager
 def posting(kind: Operation.Kind, day: date, **facts: Any) -> Iterator[Posting]:
     """Only a publication may come between a session's recording and its execution."""
-    with transaction.atomic():
+    with transaction.atomic(), without_collecting():
         lock_ledger()
         if kind != Operation.Kind.PUBLICATION:
             refuse_while_with_the_bank()
@@ -168,7 +186,8 @@ def posting(kind: Operation.Kind, day: date, **facts: Any) -> Iterator[Posting]:
 
 
 def _figures(debt: Debt) -> tuple[Any, ...]:
-    return debt.amount, debt.open, debt.blocked, debt.transit, debt.deferred, debt.settled_on
+    settled_on = debt.settled_on and _iso(debt.settled_on)
+    return debt.amount, debt.open, debt.blocked, debt.transit, debt.deferred, settled_on
 
 
 def _update_figures(debts: Sequence[Debt]) -> None:
@@ -179,7 +198,7 @@ def _update_figures(debts: Sequence[Debt]) -> None:
             if connection.vendor == "postgresql":
                 cursor.execute(
                     f"UPDATE {table} SET {', '.join(f'{name} = given.{name}' for name in FIGURE_COLUMNS)} "
-                    f"FROM unnest({'%s::bigint[], ' * 5}%s::date[], %s::bigint[]) "
+                    f"FROM unnest({'%s::bigint[], ' * 5}%s::text[]::date[], %s::bigint[]) "
                     f"AS given({', '.join(FIGURE_COLUMNS)}, id) "
                     f"WHERE {table}.id = given.id AND {table}.id BETWEEN %s AND %s",
                     [*map(list, zip(*rows, strict=True)), batch[0].id, batch[-1].id],

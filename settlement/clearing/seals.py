@@ -10,7 +10,8 @@ from settlement.rules.clearing.debts import Terms
 TERMS_COLUMNS = ("id", *Terms._fields)
 ENTRY_COLUMNS = ("obligation_id", "movement", "amount_rub")
 
-_TERMS_LINE = "\t".join(["%s"] * len(TERMS_COLUMNS)) + "\n"
+_CLAIM = "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t%d"
+_TERMS_LINE, _CLAIM_LINE = f"{_CLAIM}\t%s\t%s\n", f"{_CLAIM}\tNone\tNone\n"
 
 
 class Seal:
@@ -19,6 +20,10 @@ class Seal:
 
     def add_terms(self, rows: Iterable[tuple[Any, ...]]) -> None:
         self._terms.update("".join([_TERMS_LINE % row for row in rows]).encode())
+
+    def add_claims(self, rows: Iterable[tuple[Any, ...]]) -> None:
+        """Terms without their last two columns, which are empty for a published claim."""
+        self._terms.update("".join([_CLAIM_LINE % row for row in rows]).encode())
 
     def add_entries(self, rows: Iterable[Sequence[int]]) -> None:
         self._entries.update("".join([f"{debt} {movement:d} {kop}\n" for debt, movement, kop in rows]).encode())

@@ -12,7 +12,14 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from settlement.clearing import selectors
-from settlement.clearing.ledger import lock_ledger, posting, read_debts, refuse_while_with_the_bank, rub
+from settlement.clearing.ledger import (
+    lock_ledger,
+    posting,
+    read_debts,
+    refuse_while_with_the_bank,
+    rub,
+    without_collecting,
+)
 from settlement.clearing.models import Operation, Payment, Session, SessionAccount
 from settlement.clearing.warnings import warnings_about
 from settlement.market.selectors import working_calendar
@@ -60,6 +67,7 @@ def open_session(day: date, balances: Mapping[str, int], *, user: Any = None) ->
 
 
 @transaction.atomic
+@without_collecting()
 def calculate(session: Session) -> None:
     """Make the preview. It changes nothing in the ledger."""
     _reread(session)
@@ -134,6 +142,7 @@ def record(session: Session) -> None:
 
 
 @transaction.atomic
+@without_collecting()
 def execute(session: Session, *, user: Any = None) -> None:
     """The bank has executed the whole registry, so the obligations count as paid. Saying so again does nothing."""
     _reread(session)

@@ -24,9 +24,9 @@ class Totals:
         self.sums: dict[Key, list[int]] = defaultdict(lambda: [0] * len(FIGURE_COLUMNS))
 
     def add(self, terms: Terms, figures: Sequence[int]) -> None:
-        nature = terms.nature.value
-        for party, owes in ((terms.debtor, True), (terms.creditor, False)):
-            self.add_at((party, owes, terms.period, terms.market, nature, terms.due), figures)
+        shared = (terms.period, terms.market, str(terms.nature), terms.due)
+        self.add_at((terms.debtor, True, *shared), figures)
+        self.add_at((terms.creditor, False, *shared), figures)
 
     def add_at(self, key: Key, figures: Sequence[int]) -> None:
         sums = self.sums[key]

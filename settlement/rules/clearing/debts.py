@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum, StrEnum
+from functools import cache
 from typing import NamedTuple
 
 CFR = "CFR"
@@ -33,6 +34,7 @@ _NATURES = {
 }
 
 
+@cache
 def nature_of(kind: str, reverse: bool) -> Nature:
     nature = _NATURES.get(kind, Nature.PRINCIPAL)
     if not reverse or nature == Nature.COMMISSION:
