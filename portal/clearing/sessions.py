@@ -217,7 +217,7 @@ class PaymentSession(Detail):
         notices = documents_for([account.participant]).filter(publication__series=series_of(session)) if account else ()
         links: Links = [(_("Consolidated registry"), url("registry", session.pk))]
         if not account:
-            links.append((_("Accounts"), url("accounts", session.pk)))
+            links.append((_("Accounts in the session"), url("accounts", session.pk)))
             if session.state in Session.BINDING:
                 links.append((_("Export for 1С"), url("orders", session.pk)))
             if session.operation_id:

@@ -22,6 +22,7 @@ from portal.kit.endpoints import Download, Endpoint
 from portal.kit.filters import PeriodFilter
 from portal.kit.forms import DateField, refusal_of
 from portal.kit.listing import Listing
+from portal.kit.navigation import default_period
 from registries.clearing.papers import reconciliation_act
 from registries.writers.pdf import write_pdf
 from settlement.clearing import selectors
@@ -120,6 +121,7 @@ class ClearingStatement(PartyListing):
     def context(self) -> dict[str, Any]:
         links: Links = [
             (_("Overdue"), url("overdue", **self.keep)),
+            (_("Late fees"), url("late_fees", default_period(), **self.keep)),
             (_("Deferred payments"), url("deferred", **self.keep)),
         ]
         if is_centre(self.viewer):

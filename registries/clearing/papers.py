@@ -71,7 +71,10 @@ def guarantee_demand(call: Call) -> Sheet:
     return Sheet(
         f"Требование № {call.pk} от {call.day:%d.%m.%Y} о выплате по банковской гарантии",
         [Column("Договор"), Column("Расчетный период"), Column("Кредитор"), money("Неоплаченный штраф по гарантии")],
-        [*rows, Total(("Итого", None, None, call.amount_rub))],
+        [
+            *((contract, str(period), *rest) for contract, period, *rest in rows),
+            Total(("Итого", None, None, call.amount_rub)),
+        ],
         [
             f"Гарант: {cover.bank}",
             f"Гарантия: {cover.number} на {spell_number(cover.amount_rub, 2)} руб.",

@@ -38,6 +38,8 @@ MOVEMENT_TITLES: dict[int, str] = {
 
 
 def kind_title(kind: str, reverse: bool) -> Message:
+    if reverse and kind == "true_up":
+        return say("Refund of an overpayment")
     title = say(KIND_TITLES.get(kind) or CLAIM_TITLES.get(kind, kind))
     return say("%(kind)s, returned", kind=title) if reverse else title
 
