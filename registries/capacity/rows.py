@@ -41,7 +41,7 @@ def _stored(true_ups: bool) -> QuerySet[Any, Any]:
 def whole_charges(registry: Registry, charges: Sequence[Charge]) -> Iterator[ChargeRows]:
     """Every row of each charge that has any, one charge in memory at a time."""
     for charge in charges:
-        if rows := list(raw_rows(_stored(registry is TRUE_UP).filter(charge=charge))):
+        if rows := list(raw_rows(_stored(registry is TRUE_UP).filter(charge=charge), streamed=False)):
             yield charge, rows
 
 
@@ -53,7 +53,7 @@ class BuyerRows:
             true_ups: {
                 charge_id: list(rows)
                 for charge_id, rows in groupby(
-                    raw_rows(_stored(true_ups).filter(run=run, buyer=buyer)), itemgetter(CHARGE)
+                    raw_rows(_stored(true_ups).filter(run=run, buyer=buyer), streamed=False), itemgetter(CHARGE)
                 )
             }
             for true_ups in (False, True)

@@ -41,6 +41,8 @@ TRUE_UP_COLUMNS = (
     "vat_rub",
 )
 
+KOPECKS_A_ROUBLE, UNITS_A_MW = Decimal(10**2), Decimal(10**11)
+
 Row = tuple[Any, ...]
 Contracts = Mapping[str, tuple[str, str]]
 
@@ -60,11 +62,11 @@ class SupplyRows:
 
 
 def _kopecks(rub: Decimal | None) -> int | None:
-    return None if rub is None else int(rub.scaleb(2))
+    return None if rub is None else int(rub * KOPECKS_A_ROUBLE)
 
 
 def _mw_units(mw: Decimal | None) -> int | None:
-    return None if mw is None else int(mw.scaleb(11))
+    return None if mw is None else int(mw * UNITS_A_MW)
 
 
 class SupplyCalculation:
@@ -106,7 +108,7 @@ class SupplyCalculation:
         stored = models.Line.objects.filter(charge__in=charges)
         lines, contracts = [], {}
         columns = "buyer", "buyer_gtp", "net_rub", "vat_rub", "contract", "signed_on"
-        for buyer, gtp, net, vat, contract, signed_on in raw_rows(stored.values_list(*columns)):
+        for buyer, gtp, net, vat, contract, signed_on in raw_rows(stored.values_list(*columns), streamed=False):
             lines.append(engine.Line(buyer, gtp, None, from_units(net, 2), from_units(vat, 2)))
             contracts[buyer] = contract, str(signed_on)
         return lines, contracts

@@ -54,11 +54,11 @@ class CapacityCalculator(Calculator):
             market, kind, seller, due = charge.mechanism, charge.kind, charge.seller, charge.due
             if kind == Kind.FINAL:
                 true_ups = charge.true_ups.order_by("id").values_list("contract", "buyer", "gross_rub", "vat_rub")
-                for contract, buyer, gross, vat in list(raw_rows(true_ups)):
+                for contract, buyer, gross, vat in list(raw_rows(true_ups, streamed=False)):
                     yield Claim(market, "true_up", contract, buyer, seller, due, gross, vat)
                 continue
             sums = charge.lines.values_list("contract", "buyer").annotate(Sum("net_rub"), Sum("vat_rub"))
-            for contract, buyer, net, vat in list(raw_rows(sums.order_by("contract"))):
+            for contract, buyer, net, vat in list(raw_rows(sums.order_by("contract"), streamed=False)):
                 if kind in PAID_BY_SELLER:
                     yield Claim(market, kind, contract, seller, buyer, due, int(net), None)
                 else:
@@ -88,7 +88,7 @@ class CapacityCalculator(Calculator):
 
 
 def _stored_rows(rows: orm.Manager[Any], columns: Sequence[str]) -> list[tuple[Any, ...]]:
-    return [tuple(map(str, row)) for row in raw_rows(rows.order_by("id").values_list(*columns))]
+    return [tuple(map(str, row)) for row in raw_rows(rows.order_by("id").values_list(*columns), streamed=False)]
 
 
 def _differences(run: Run, key: str, replayed: SupplyRows) -> Iterator[str]:

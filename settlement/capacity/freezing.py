@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
 from settlement.capacity import models, selectors
 from settlement.capacity.frozen import FrozenCapacity, pool_key
 from settlement.capacity.price_freezing import PriceFreezer
@@ -19,6 +22,7 @@ from settlement.rules.period import Period
 from settlement.runs.models import Stage
 from settlement.runs.selectors import published_run
 from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
+from settlement.storage.bulk import raw_rows
 
 SUPPLY_COLUMNS = ("starts", "installed_mw", "modernised", "charged_region", "charged_free_flow_zone")
 PLANNED_COLUMNS = ("obligation_mw", "limit_mw", "corrected_limit_mw", "corrected_on")
@@ -138,11 +142,12 @@ class CapacityFreezer:
         self.snapshot.add("pool_members", key, members, audience=OPERATOR_ONLY)
 
     def _freeze_contracts(self, supply: models.Supply, buyers: set[str]) -> None:
+        stored = (
+            selectors.contracts_of(supply).order_by().values_list("buyer", Cast("signed_on", TextField()), "number")
+        )
         contracts = {
             buyer: f"{signed_on} {number}"
-            for buyer, signed_on, number in selectors.contracts_of(supply)
-            .order_by()
-            .values_list("buyer", "signed_on", "number")
+            for buyer, signed_on, number in raw_rows(stored, streamed=False)
             if buyer in buyers
         }
         self.snapshot.add("contracts", supply.supply_key, contracts, audience=supply.gtp.participant_id)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
-from functools import cache, wraps
+from functools import wraps
 from typing import ParamSpec, TypeVar
 
 CONTEXT = Context(prec=50, rounding=ROUND_HALF_UP)
@@ -25,18 +25,17 @@ def exact(rule: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     return in_context
 
 
-@cache
-def _last_digit(places: int) -> Decimal:
-    return ONE.scaleb(-places)
+_LAST_DIGIT = [ONE.scaleb(-places) for places in range(CONTEXT.prec)]
 
 
 def round_to(value: Decimal, places: int) -> Decimal:
-    rounded = value.quantize(_last_digit(places), ROUND_HALF_UP, CONTEXT)
-    return rounded if rounded else abs(rounded)  # never "-0.00"
+    rounded = CONTEXT.quantize(value, _LAST_DIGIT[places])
+    return rounded or abs(rounded)  # never "-0.00"
 
 
 def round_rub(value: Decimal) -> Decimal:
-    return round_to(value, 2)
+    rounded = CONTEXT.quantize(value, KOPECK)
+    return rounded or abs(rounded)
 
 
 def to_units(value: Decimal, places: int) -> int:

@@ -35,13 +35,16 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
                 cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", batch)
 
 
-def raw_rows(rows: models.QuerySet[Any, Any]) -> Iterator[tuple[Any, ...]]:
-    """Stream a `values_list` as the database holds it, with a `ScaledField` in minor units."""
+def raw_rows(rows: models.QuerySet[Any, Any], *, streamed: bool = True) -> Iterator[tuple[Any, ...]]:
+    """Stream a `values_list` as the database holds it, with a `ScaledField` in minor units.
+
+    A few thousand rows need not be `streamed`, which on PostgreSQL costs a server-side cursor.
+    """
     try:
         sql, parameters = rows.query.sql_with_params()
     except EmptyResultSet:  # such as `__in=[]`, for which Django makes no query
         return
-    with connection.chunked_cursor() as cursor:
+    with connection.chunked_cursor() if streamed else connection.cursor() as cursor:
         cursor.execute(sql, parameters)
         while batch := cursor.fetchmany(BATCH_ROWS):
             yield from batch
