@@ -32,3 +32,8 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run
+
+# After adding a text: run it, write the Russian in portal/locale, and run it again. Needs gettext.
+messages: install
+	$(BIN)/python manage.py makemessages --locale ru --no-location --no-obsolete --no-wrap --ignore tests --ignore var
+	msgfmt --check --output-file portal/locale/ru/LC_MESSAGES/django.mo portal/locale/ru/LC_MESSAGES/django.po

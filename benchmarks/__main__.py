@@ -1,0 +1,37 @@
+"""`make bench`, or `make bench ARGS="month pages"` for some parts. `DATABASE_URL` names the server for `celery`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from benchmarks import month, pages
+from benchmarks.installation import own_environment
+
+
+def _celery(folder: Path) -> Iterable[str]:
+    url = os.environ.get("DATABASE_URL")
+    return month.on_celery(folder, url) if url else ["not measured: set DATABASE_URL to a PostgreSQL server"]
+
+
+def _module(name: str) -> Callable[[Path], Iterable[str]]:
+    command = [sys.executable, "-m", f"benchmarks.{name}"]
+    return lambda folder: subprocess.check_output(command, env=own_environment(folder), text=True).splitlines()
+
+
+PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
+    "month": month.embedded,
+    "celery": _celery,
+    "pages": pages.with_a_year_stored,
+    **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "mail")},
+}
+
+if unknown := set(sys.argv[1:]) - PARTS.keys():
+    sys.exit(f"No such part: {', '.join(unknown)}. There are: {', '.join(PARTS)}")
+for part in sys.argv[1:] or PARTS:
+    print(f"\n{part}", flush=True)
+    with tempfile.TemporaryDirectory(prefix="orem-bench-") as scratch:
+        for line in PARTS[part](Path(scratch)):
+            print(f"  {line}", flush=True)
