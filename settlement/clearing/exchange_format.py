@@ -94,7 +94,7 @@ def _lines(file: InputFile) -> Iterator[tuple[Place, str]]:
     by_keyword = next((page for page in ("cp1251", "cp866") if "КонецФайла".encode(page) in content), None)
     text = content.decode(by_keyword or detect_encoding(file), "replace").replace("\0", "")
     for number, line in enumerate(re.split("\r\n|\r|\n", text), 1):
-        if stripped := line.strip().strip("\x1a"):
+        if stripped := " ".join(line.split()).strip("\x1a"):
             yield Place(file.name, row=number), stripped
 
 

@@ -31,7 +31,7 @@ def statement(*documents, encoding="cp1251", newline="\r\n", end="КонецФа
 @pytest.mark.parametrize("encoding", ["cp1251", "cp866", "utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_the_encoding_is_told_from_the_bytes(encoding, newline):
-    text = document(7, "1 234,50", "Оплата a=b").replace("«", "").replace("»", "")
+    text = document(7, "1 234,50", "Оплата\N{NO-BREAK SPACE}a=b").replace("«", "").replace("»", "")
     [read] = read_statement(statement(text, encoding=encoding, newline=newline))
     assert (read.amount_rub, read.executed_on) == (Decimal("1234.50"), DUE)
     assert (read.payer.name, read.purpose) == ("ООО Ёлка", "Оплата a=b")

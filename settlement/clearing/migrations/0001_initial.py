@@ -196,7 +196,7 @@ class Migration(migrations.Migration):
             options={
                 "constraints": [
                     models.UniqueConstraint(
-                        fields=("participant", "owes", "period", "market", "nature", "due"), name="one_debt_total"
+                        fields=("participant", "market", "owes", "period", "nature", "due"), name="one_debt_total"
                     )
                 ],
             },

@@ -141,8 +141,9 @@ class DebtTotal(models.Model):
 
     class Meta:
         constraints = [
+            # In this order, its index also groups the Council's list of debts.
             models.UniqueConstraint(
-                fields=["participant", "owes", "period", "market", "nature", "due"], name="one_debt_total"
+                fields=["participant", "market", "owes", "period", "nature", "due"], name="one_debt_total"
             )
         ]
 
