@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 import time_machine
 
+from settlement.capacity.models import Contract
 from settlement.clearing import arranging, covers, services, work
 from settlement.clearing.models import Call, Cover, Obligation
 from settlement.market.models import Participant
@@ -170,3 +171,12 @@ def test_bad_cover_is_refused_with_every_cause():
         "amount_rub",
         "valid_until",
     ]
+
+
+def test_cover_for_one_gtp_leaves_the_other_fines_alone(capacity_example):
+    contract = Contract.objects.filter(mechanism="kommod").earliest("id")
+    seller = contract.gtp.participant_id
+    cover(999, debtor_id=seller, gtp=contract.gtp)
+    publish(*(claim(seller, BUYER, 50, kind="shortfall_fine", contract=each) for each in (contract.number, "Другой")))
+    call()
+    assert blocked() == [(50, 50), (50, 0)]
