@@ -18,7 +18,4 @@ PAGES = [
     path("schemas/<slug:code>.xsd", allow(PUBLIC)(public.form_schema), name="schema"),
     path("signing-certificate.pem", allow(PUBLIC)(public.signing_certificate), name="certificate"),
 ]
-MENU = [
-    MenuEntry(MAIN, _("Documents"), "documents:period", 20),
-    MenuEntry(MAIN, _("All documents"), "documents:list", 21),
-]
+MENU = [MenuEntry(MAIN, _("Documents"), "documents:period", 20)]

@@ -25,7 +25,6 @@ ROUTES = [
 MENU = [
     MenuEntry(DATA, _("Load data"), "intake:send", 400),
     MenuEntry(DATA, _("History of loads"), "intake:loads", 402),
-    MenuEntry(DATA, _("Tables and templates"), "intake:tables", 404),
 ]
 
 

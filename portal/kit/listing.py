@@ -225,5 +225,5 @@ def table_of(
     return {
         "columns": columns,
         "rows": [[cell(column, row) for column in columns] for row in rows],
-        "totals": [column.for_page(totals.get(column.name)) for column in columns] if totals else None,
+        "totals": [(column, column.for_page(totals.get(column.name))) for column in columns] if totals else None,
     }

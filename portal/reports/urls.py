@@ -20,7 +20,4 @@ ROUTES = [
     Route("reports/gtps/<id:pk>/planned-cost.pdf", scope.PlannedCostPdf, "planned_cost_pdf"),
 ]
 PAGES = [path("reports/documents/<id:pk>/", allow(PARTICIPANT + OPERATOR)(index.document_content), name="document")]
-MENU = [
-    MenuEntry(SETTLEMENT, _("Monthly reports"), "reports:list", 115, results_of="reports"),
-    MenuEntry(SETTLEMENT, _("Check a registry"), "reports:check", 116),
-]
+MENU = [MenuEntry(SETTLEMENT, _("Monthly reports"), "reports:list", 115, results_of="reports")]

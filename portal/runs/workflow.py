@@ -113,6 +113,7 @@ class StartRun(Action):
 
 class RunAction(Action):
     roles = OPERATOR
+    template = "runs/action.html"
 
     def load(self) -> Run:
         return get_object_or_404(self.viewer.runs(), pk=self.kwargs["pk"])
