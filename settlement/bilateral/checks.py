@@ -18,7 +18,8 @@ def check_loaded_contracts(records: Sequence[Contract | Term | PackageShare]) ->
     registering.lock_register()
     contracts = selectors.stored_conditions(registering.contracts_behind(records))
     bare = {contract.number for contract in contracts if not contract.terms}
-    for contract, breach in registering.breaches_of(contracts):
+    correctable = selectors.correctable([contract.number for contract in contracts])
+    for contract, breach in registering.breaches_of(contracts, correctable=correctable):
         blamed = _record_at_fault(contract, breach)
         # A row of another table that came in the same load is reported by that table's check, with its file and line.
         if type(blamed) is type(records[0]) or blamed.load_id != records[0].load_id:

@@ -1,6 +1,6 @@
 """The register of contracts: the one gate through which the form, the API, the admin and a load all pass."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -27,8 +27,12 @@ def breaches_of(
     filed_on: Mapping[str, date] | None = None,
     companions: Iterable[Conditions] = (),
     package_is_forming: bool = False,
+    correctable: Collection[str] = (),
 ) -> Iterator[tuple[Conditions, Breach]]:
-    """What the contracts would break if they, and their `companions`, took their places in the register."""
+    """What the contracts would break if they, and their `companions`, took their places in the register.
+
+    A `correctable` contract that differs in what clause 6.2.4.1 keeps fixed is held to the rules of a new one instead.
+    """
     if not contracts:
         return
     first, last = min(each.starts for each in contracts), max(each.ends for each in contracts)
@@ -37,12 +41,16 @@ def breaches_of(
     everyone = {each.number: each for each in (*stored, *companions, *contracts)}.values()
     register, versions = selectors.register_for(first, last), selectors.latest_versions(c.number for c in contracts)
     for contract in contracts:
-        version = versions.get(contract.number)
+        earlier = versions[contract.number].conditions if contract.number in versions else None
+        if earlier and contract.number in correctable and any(registration.forbidden_changes(contract, earlier)):
+            if earlier.package not in ("", contract.package):
+                yield from ((contract, breach) for breach in _left_incomplete(earlier.package, [contract.number]))
+            earlier = None
         for breach in registration.breaches(
             contract,
             register,
             everyone,
-            earlier=version.conditions if version else None,
+            earlier=earlier,
             filed_on=(filed_on or {}).get(contract.number),
             package_is_forming=package_is_forming,
         ):
@@ -51,11 +59,12 @@ def breaches_of(
 
 def obstacles_to_deleting(contracts: Iterable[models.Contract]) -> Iterator[Message]:
     numbers, packages = {each.number for each in contracts}, {each.package for each in contracts} - {""}
-    for package in sorted(packages):
-        rest = selectors.stored_conditions(models.Contract.objects.filter(package=package).exclude(number__in=numbers))
-        if rest:
-            register = selectors.register_for(rest[0].starts, rest[0].ends)
-            yield from (breach.problem for breach in registration.incomplete(rest, register))
+    return (breach.problem for package in sorted(packages) for breach in _left_incomplete(package, numbers))
+
+
+def _left_incomplete(package: str, leaving: Collection[str]) -> Iterator[Breach]:
+    if rest := selectors.stored_conditions(models.Contract.objects.filter(package=package).exclude(number__in=leaving)):
+        yield from registration.incomplete(rest, selectors.register_for(rest[0].starts, rest[0].ends))
 
 
 def store(conditions: Conditions) -> None:

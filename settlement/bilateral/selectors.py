@@ -122,3 +122,12 @@ def stored_conditions(contracts: QuerySet[models.Contract]) -> list[Conditions]:
 def latest_versions(numbers: Iterable[str]) -> dict[str, models.ContractVersion]:
     versions = models.ContractVersion.objects.filter(contract__number__in=list(numbers)).order_by("version")
     return {version.stored_conditions["number"]: version for version in versions}
+
+
+def correctable(numbers: Collection[str]) -> set[str]:
+    """The contracts that nobody has relied on yet: no party applied for them, and no published run has used them."""
+    applied_for = models.ContractVersion.objects.filter(contract__number__in=numbers).exclude(application=None)
+    settled = models.Leg.objects.filter(contract__in=numbers, run__state__in=Run.EVER_PUBLISHED).order_by()
+    return set(numbers).difference(
+        applied_for.values_list("contract__number", flat=True), settled.values_list("contract", flat=True).distinct()
+    )

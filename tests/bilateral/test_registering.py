@@ -14,6 +14,7 @@ from settlement.intake.services import load_paths, load_rows
 from settlement.rules.messages import Refusal
 from settlement.runs.models import DataChange, Notice
 from tests.bilateral.conftest import EXAMPLE, MARCH, example_tables, get, post
+from tests.support import orem
 
 TERMS = [
     {"station": "STEPLO01", "limit_mwh": "100.5", "price": "2400"},
@@ -80,7 +81,8 @@ def test_a_load_names_each_broken_rule_once_with_its_file_and_line(tmp_path):
 @pytest.mark.parametrize(
     ("table", "changes", "message"),
     [
-        ("bilateral_contracts", {"priority": 9}, "Only limits, prices, shares, generation ГТП and stations may change"),
+        ("bilateral_contracts", {"priority": 0}, "The priority is a natural number"),
+        ("bilateral_contracts", {"package": ""}, "A package needs at least one hydro and one thermal station"),
         ("bilateral_contracts", {"number": "DD-9"}, "A contract needs a station"),
         ("bilateral_contracts", {"number": "DD-9"}, "Load a new contract together with its rows of bilateral_terms"),
         ("bilateral_terms", {"period": "2024-04"}, "2024-04 is outside the contract's term."),
@@ -95,6 +97,16 @@ def test_a_load_names_each_broken_rule_once_with_its_file_and_line(tmp_path):
 )
 def test_a_load_is_refused(table, changes, message):
     assert message in refusal_of_load(**{table: [example_tables()[table][0] | changes]})
+
+
+def test_a_load_corrects_a_mistyped_contract_until_a_published_run_has_used_it(example, quick_acts):
+    row = example_tables()["bilateral_contracts"][-1]
+    load_rows({"bilateral_contracts": [row | {"priority": 9}]})
+    versions = ContractVersion.objects.filter(contract__number=row["number"])
+    assert [each.conditions.priority for each in versions] == [int(row["priority"]), 9]
+
+    orem("settle", MARCH, "--publish")
+    assert "Only limits, prices, shares, generation ГТП and stations may" in refusal_of_load(bilateral_contracts=[row])
 
 
 def test_a_load_needs_no_deadline_and_keeps_each_version(clock):

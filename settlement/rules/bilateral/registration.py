@@ -158,14 +158,18 @@ def _first_terms(contract: Conditions) -> Iterator[Breach]:
             yield _no_limit(station, lacking)
 
 
-def _change(contract: Conditions, earlier: Conditions) -> Iterator[Breach]:
+def forbidden_changes(contract: Conditions, earlier: Conditions) -> Iterator[Breach]:
     for name in UNCHANGEABLE:
         if getattr(contract, name) != getattr(earlier, name):
             problem = say("Only limits, prices, shares, generation ГТП and stations may change after registration.")
             yield Breach(cite("6.2.4.1", problem, name))
-    moved = contract.terms.keys() ^ earlier.terms.keys()
-    if moved and len(earlier.stations) < 2:
+    if contract.terms.keys() != earlier.terms.keys() and len(earlier.stations) < 2:
         yield Breach(cite("6.2.4.1", say("Only a contract with two or more stations may change them."), "station"))
+
+
+def _change(contract: Conditions, earlier: Conditions) -> Iterator[Breach]:
+    yield from forbidden_changes(contract, earlier)
+    moved = contract.terms.keys() ^ earlier.terms.keys()
     for station in sorted({station for station, _ in moved}):
         # A station joins or leaves for the rest of the term.
         rest = min(month for code, month in moved if code == station).through(contract.ends)
