@@ -19,6 +19,7 @@ from portal.kit.endpoints import Action
 from portal.kit.explaining import MARK_TITLES
 from portal.kit.forms import DateField, NumberField
 from portal.kit.listing import Listing, table_of
+from registries.formulas import formula_of
 from settlement.intake.services import load_rows
 from settlement.market.checks import check_parameter_values
 from settlement.market.models import ParameterValue
@@ -64,7 +65,7 @@ class DeclaredRules(MarkedListing):
     other_page = _("Parameters"), "rules:parameters"
     columns = (
         Column("title", _("Rule"), read=_worded("title"), wraps=True),
-        Column("formula", _("Formula"), wraps=True),
+        Column("formula", _("Formula"), read=formula_of, wraps=True),
         Column("unit", _("unit"), read=_worded("unit"), shown=False),
         Column("mark", _("Mark"), labels=MARK_TITLES, badge=True),
         Column("clause", _("Clause"), read=_worded("clause"), wraps=True),

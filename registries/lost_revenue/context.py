@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.utils import translation
+from django.utils.translation import gettext
 
 from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE
+from registries.formulas import formula_of
 from registries.lost_revenue.forms import FREE_CONTRACTS, REPORTS, Report
 from registries.sheets import Column, Sheet, in_russian
 from settlement.lost_revenue.frozen import FrozenClaim
 from settlement.lost_revenue.models import Calculation
-from settlement.rules.messages import Message
 from settlement.rules.trace import Rule
-from settlement.storage.text import translated
+from settlement.storage.text import russian
 
 RESERVATION = (
     "Расчет является оценочным. Он выполнен при допущении, что прочие исходные данные рынка (цены, заявки, объемы "
@@ -20,11 +21,6 @@ RESERVATION = (
     "определенных без этого допущения."
 )
 SEAL = "МП"
-
-
-def in_russian_words(message: Message) -> str:
-    with translation.override("ru"):
-        return translated(message)
 
 
 class Context:
@@ -59,7 +55,7 @@ class Context:
         ]
 
     def warnings_at(self, *fields: str) -> list[str]:
-        return [in_russian_words(warning) for warning in self.calculation.warnings if warning.place in fields]
+        return [russian(warning) for warning in self.calculation.warnings if warning.place in fields]
 
     def sheet(
         self,
@@ -75,9 +71,7 @@ class Context:
             name, origin = f"Приложение {report.appendix}", f"Приложение {report.appendix} к Методике"
         else:
             name, origin = "Отчет", "Методика не содержит формы для этих договоров: отчет составлен по ее образцу"
-        formulas = [
-            f"{in_russian_words(Message(rule.title))}: {rule.formula} — {MARKS_IN_RUSSIAN[rule.mark]}."
-            for rule in rules
-        ]
+        with translation.override("ru"):
+            formulas = [f"{gettext(rule.title)}: {formula_of(rule)} — {MARKS_IN_RUSSIAN[rule.mark]}." for rule in rules]
         all_notes = [*notes, *formulas, MARKS_NOTE, RESERVATION, SEAL]
         return Sheet(title, columns, rows, [origin, *self.captions], all_notes, name, numbered_columns=True)

@@ -13,7 +13,9 @@ from settlement.rules.lost_revenue.hours import day_of, interval
 
 HOUR = Column("Торговый час")
 TOTAL = "Итого по ГТП генерации за расчетный период"
-SYMBOLS = "P — ППП, P* — предполагаемое ППП, RD — объем РД, λ — цена РСВ, r2 — округление до копеек."
+SYMBOLS = (
+    "P — ППП, P* — предполагаемое ППП, РД — объем по регулируемым договорам, λ — цена РСВ, r2 — округление до копеек."
+)
 
 
 def _kwh(title: str) -> Column:

@@ -6,10 +6,11 @@ from typing import Any
 
 from registries.forms import Draft, workbook_and_pdf
 from registries.lost_revenue import capacity_sheets, energy_sheets, forms
-from registries.lost_revenue.context import RESERVATION, SEAL, Context, in_russian_words
+from registries.lost_revenue.context import RESERVATION, SEAL, Context
 from registries.sheets import Column, Sheet, Total, money
 from settlement.rules.lost_revenue.claim import Part
 from settlement.rules.lost_revenue.figures import LOST_REVENUE_PARTS, OBLIGATION_PARTS
+from settlement.storage.text import russian
 
 VERSION = 1  # a request is delivered once; other figures take a new request
 SHEETS = {
@@ -45,7 +46,7 @@ def summary_sheet(context: Context) -> Sheet:
     """It accounts for each of the method's twelve reports, issued or not."""
     rows = [_summary_row(context, report) for report in forms.REPORTS if report.appendix or report in context.reports]
     totals = (context.figures.total_of(parts) for parts in (LOST_REVENUE_PARTS, OBLIGATION_PARTS))
-    warnings = dict.fromkeys(map(in_russian_words, context.calculation.warnings))
+    warnings = dict.fromkeys(map(russian, context.calculation.warnings))
     return Sheet(
         f"Сводный результат оценочного расчета упущенной выручки и дополнительных обязательств {context.of_gtp}",
         (

@@ -2,7 +2,6 @@
 
 import io
 
-from django.utils import translation
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
@@ -14,7 +13,7 @@ from settlement.intake.blocks import Field
 from settlement.intake.fields import fields_of
 from settlement.intake.schema import HourlyTable, Table
 from settlement.rules.messages import Message, say
-from settlement.storage.text import translated
+from settlement.storage.text import russian
 
 REQUIRED_FILL, OPTIONAL_FILL = PatternFill("solid", fgColor="D9E4F2"), PatternFill("solid", fgColor="F2F2F2")
 LONGEST_HINT = 255  # Excel's limit, for a list of choices too
@@ -50,8 +49,7 @@ def template_of(table: Table | HourlyTable) -> bytes:
         column = sheet.column_dimensions[letter]
         column.width = min(max(len(field.russian) // 2 + 8, 16), 30)
         column.number_format = _number_format(field.kind)
-        with translation.override("ru"):
-            validation = DataValidation(prompt=translated(hint(field))[:LONGEST_HINT], showInputMessage=True)
+        validation = DataValidation(prompt=russian(hint(field))[:LONGEST_HINT], showInputMessage=True)
         if (
             isinstance(field.kind, kinds.Choice)
             and len(choices := f'"{",".join(field.kind.first_words.values())}"') <= LONGEST_HINT

@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from django.utils import translation
 from django.utils.translation import gettext
 
 from settlement.rules.messages import Message
@@ -9,6 +10,12 @@ from settlement.rules.messages import Message
 def translated(message: Message) -> str:
     """A message in the active language."""
     return message.render(gettext)
+
+
+def russian(message: Message) -> str:
+    """For official papers, which are Russian whoever asks for them."""
+    with translation.override("ru"):
+        return translated(message)
 
 
 def stored_messages(messages: Iterable[Message]) -> list[dict[str, Any]]:
