@@ -19,6 +19,7 @@ from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail, Endpoint
 from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.listing import Listing
+from portal.kit.sides import is_on_both_sides
 from portal.runs.scope import RunsOfPeriod
 from settlement.bilateral import selectors
 from settlement.bilateral.frozen import station_names
@@ -89,10 +90,7 @@ class BilateralLegs(RunsOfPeriod, Listing):
         return selectors.legs_of(self.runs, self.viewer.party)
 
     def totals(self, rows: Any) -> dict[str, Any]:
-        """A company's sales and purchases are not added together."""
-        party = self.viewer.party
-        mixed = party and rows.filter(seller=party).exists() and rows.filter(buyer=party).exists()
-        return {} if mixed else super().totals(rows)
+        return {} if is_on_both_sides(rows, self.viewer.party, "seller", "buyer") else super().totals(rows)
 
     def context(self) -> dict[str, Any]:
         acts = reverse("bilateral:acts", query={"period": str(self.period)})

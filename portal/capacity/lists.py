@@ -13,6 +13,7 @@ from portal.documents.views import visible_documents
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.listing import Listing
+from portal.kit.sides import is_on_both_sides
 from portal.runs.scope import RunsOfPeriod
 from registries.capacity import forms
 from settlement.capacity import selectors
@@ -71,7 +72,9 @@ class Lines(RunsOfPeriod, Listing):
 
     def totals(self, rows: Any) -> dict[str, Any]:
         """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""
-        return super().totals(rows) if self.request.GET.get("kind") else {}
+        if not self.request.GET.get("kind") or is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer"):
+            return {}
+        return super().totals(rows)
 
     def context(self) -> dict[str, Any]:
         summary = selectors.sums_by_kind(self.runs, self.viewer.party)
@@ -108,6 +111,9 @@ class TrueUps(RunsOfPeriod, Listing):
     def rows(self) -> QuerySet[TrueUp]:
         true_ups = selectors.true_ups_of(self.runs, self.viewer.party)
         return true_ups.select_related("charge").defer("charge__stored_steps").order_by("id")
+
+    def totals(self, rows: Any) -> dict[str, Any]:
+        return {} if is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer") else super().totals(rows)
 
 
 class Prices(RunsOfPeriod, Listing):

@@ -19,6 +19,8 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.filters import DateFilter
 from portal.kit.listing import Listing, Rows, table_of
+from portal.kit.sides import is_on_both_sides
+from registries.formulas import formula_of
 from settlement.clearing import late_fees, selectors
 from settlement.clearing.ledger import rub
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
@@ -95,7 +97,9 @@ class Obligations(PartyListing):
         obligations = selectors.obligations_in(self.period, self.party, self.request.GET.get("side", ""))
         return with_unpaid(obligations).order_by("debtor" if self.party is None else "due", "id")
 
-    def totals(self, rows: Rows) -> dict[str, Any]:
+    def totals(self, rows: Any) -> dict[str, Any]:
+        if is_on_both_sides(rows, self.party, "debtor", "creditor"):
+            return {}
         if self.party is not None or any(self.request.GET.get(name) for name in ("q", "state", "market", "due")):
             return super().totals(rows)
         names = [column.name for column in self.columns if column.total]
@@ -241,7 +245,11 @@ class LateFeeListing(Listing):
 
     def context(self) -> dict[str, Any]:
         unrated = [span.first for each in self.accruals for span in each.spans if span.percent is None]
-        return super().context() | {"rule": DAILY_FEE, "no_rate_on": min(unrated, default=None)}
+        return super().context() | {
+            "rule": DAILY_FEE,
+            "formula": formula_of(DAILY_FEE),
+            "no_rate_on": min(unrated, default=None),
+        }
 
 
 class LateFees(LateFeeListing, PartyListing):

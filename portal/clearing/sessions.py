@@ -26,7 +26,8 @@ from portal.kit.api import Number, Words
 from portal.kit.columns import Column
 from portal.kit.downloads import send_chunks
 from portal.kit.endpoints import Detail, Download
-from portal.kit.listing import Listing, Rows
+from portal.kit.listing import Listing
+from portal.kit.sides import is_on_both_sides
 from registries.clearing.consolidated import payment_orders
 from registries.clearing.publisher import series_of
 from registries.selectors import documents_for
@@ -161,7 +162,9 @@ class ConsolidatedRegistry(Listing):
             "number"
         )
 
-    def totals(self, rows: Rows) -> dict[str, Any]:
+    def totals(self, rows: Any) -> dict[str, Any]:
+        if self.account and is_on_both_sides(rows, self.account.participant, "payer", "payee"):
+            return {}
         is_whole = self.account is None and not self.request.GET.get("q") and not self.request.GET.get("market")
         if is_whole and self.session.state != State.CANCELLED:
             return {"amount_rub": self.session.paid_rub}

@@ -141,3 +141,16 @@ def test_only_the_council_leaves_a_participant_out_of_monitoring(demo, as_user):
 def test_home_pages_show_each_roles_figures(as_user):
     for name, title in (("cfr", "Payments to match"), ("council", "Guarantee defaults"), ("seller", "Overdue to you")):
         assert title in as_user(name).get("/").text
+
+
+def test_what_a_company_owes_is_never_added_to_what_it_is_owed(demo, as_user):
+    seller, url = as_user("seller"), api("obligations", demo.closed_periods[-1])
+    assert seller.get(url).json()["totals"] == {}
+    owed = DebtTotal.objects.filter(participant="ZARYAGEN", owes=True, period=demo.closed_periods[-1])
+    totals = seller.get(url, {"side": "owes"}).json()["totals"]
+    assert Decimal(totals["amount_rub"]) == owed.aggregate(all=Sum("amount_rub"))["all"]
+
+    session = next(
+        row["session"] for row in rows(seller, "account") if "0.00" not in (row["paid_rub"], row["received_rub"])
+    )
+    assert seller.get(api("registry", session)).json()["totals"] == {}

@@ -15,7 +15,7 @@ from django.urls import reverse
 
 from portal.accounts.models import AuditEvent, User
 from registries.models import Document
-from settlement.capacity.models import Contract, KommodMeasure, KommodProject, Line, Peak, Supply
+from settlement.capacity.models import Contract, KommodMeasure, KommodProject, Line, Peak, Supply, TrueUp
 from settlement.market.models import Participant
 from settlement.rules.numbers import plain
 from settlement.runs.models import Job, Notice, Run
@@ -215,3 +215,20 @@ def test_the_demo_is_not_built_over_real_data():
 
 def test_the_demo_verifies():
     assert "Verified" in orem("verify")
+
+
+@pytest.mark.parametrize(("route", "query"), [("lines", {"kind": "final"}), ("true_ups", {})])
+def test_a_companys_sales_are_never_added_to_its_purchases(as_user, demo, route, query):
+    period = demo.closed_periods[0]
+    for model in (Line, TrueUp):
+        model.objects.filter(run__period=period, buyer="LUCHSBYT").exclude(charge__seller="ZARYAGEN").update(
+            buyer="ZARYAGEN"
+        )
+    client, url = as_user("seller"), reverse(f"api:capacity:{route}", args=[period])
+    assert client.get(url, query).json()["totals"] == {}
+    assert client.get(url, query | {"buyer": "ZARYAGEN"}).json()["totals"]["gross_rub"]
+
+
+def test_the_rules_page_shows_formulas_in_the_readers_language(as_user):
+    page = as_user("seller").get(reverse("rules:list"), {"q": "capacity.cost"}, headers={"Accept-Language": "ru"})
+    assert "r2(объём × цена)" in page.text
