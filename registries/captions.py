@@ -1,4 +1,5 @@
 from registries.sheets import in_russian
+from settlement.rules.period import Period
 from settlement.rules.trace import Mark
 from settlement.runs.models import Run
 
@@ -10,7 +11,11 @@ MARKS_NOTE = (
 )
 
 
+def version_captions(recipient: str, period: Period, version: int, reason: str) -> list[str]:
+    """The lines under the title of a period's document."""
+    captions = [f"Получатель: {recipient}", f"за расчетный период {in_russian(period)}"]
+    return [*captions, f"Версия {version}. Причина: {reason}"] if version > 1 else captions
+
+
 def run_captions(run: Run, recipient: str, name: str) -> list[str]:
-    """The lines under the title of a run's document."""
-    captions = [f"Получатель: {name} ({recipient})", f"за расчетный период {in_russian(run.period)}"]
-    return [*captions, f"Версия {run.version}. Причина: {run.reason}"] if run.version > 1 else captions
+    return version_captions(f"{name} ({recipient})", run.period, run.version, run.reason)

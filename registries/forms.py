@@ -1,6 +1,6 @@
 """The forms of documents, and a document that is yet to be written."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -46,9 +46,21 @@ class Draft:
         return "_".join(str(word) for word in words if word) + f".{self.extension}"
 
 
+def workbook(
+    form: Form,
+    recipient: str,
+    period: Period,
+    version: int,
+    sheets: Iterable[Sheet],
+    payment: int | None = None,
+    reference: str = "",
+) -> Draft:
+    return Draft(form, recipient, period, version, "xlsx", lambda file: write_xlsx(file, *sheets), payment, reference)
+
+
 def workbook_and_pdf(
     form: Form, recipient: str, period: Period, version: int, sheets: Sequence[Sheet], reference: str = ""
 ) -> Iterator[Draft]:
     """The same report twice. Its sheets' rows are read twice, so they must be lists."""
-    yield Draft(form, recipient, period, version, "xlsx", lambda file: write_xlsx(file, *sheets), reference=reference)
+    yield workbook(form, recipient, period, version, sheets, reference=reference)
     yield Draft(form, recipient, period, version, "pdf", lambda file: write_pdf(file, *sheets), reference=reference)

@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.bilateral.forms import ReasonForm
@@ -18,7 +18,7 @@ from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from registries.bilateral.forms import ACT, PARTY_REGISTRY, reference_of
@@ -41,7 +41,7 @@ def awaiting(company: str) -> QuerySet[Act]:
 
 class BilateralActFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
-    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=State.choices)
 
 
 class BilateralActs(Listing):

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.bilateral import conditions
@@ -17,6 +17,7 @@ from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail, Endpoint
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing, table_of
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
@@ -42,8 +43,8 @@ def _own_application(endpoint: Endpoint) -> Application:
 
 
 class BilateralApplicationFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
-    kind = ChoiceFilter(label=_("Kind"), choices=Kind.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=State.choices)
+    kind = ChoiceFilter(label=_("Kind"), choices=Kind.choices)
 
 
 class BilateralApplications(Listing):

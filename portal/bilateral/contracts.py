@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.bilateral import conditions, forms
@@ -18,7 +18,7 @@ from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail, Endpoint
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing, table_of
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract, ContractVersion
@@ -40,7 +40,7 @@ def _own_contract(endpoint: Endpoint) -> tuple[Contract, str | None]:
 
 
 class BilateralContractFilters(FilterSet):
-    zone = ChoiceFilter("buyer_gtp__zone", label=_("Zone"), choices=NON_PRICE_ZONES, empty_label=_("All"))
+    zone = ChoiceFilter("buyer_gtp__zone", label=_("Zone"), choices=NON_PRICE_ZONES)
     period = PeriodFilter(label=_("Month of supply"), method="supplying_in")
 
     def supplying_in(self, contracts: QuerySet[Contract], name: str, period: Period) -> QuerySet[Contract]:

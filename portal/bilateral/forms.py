@@ -14,7 +14,7 @@ from settlement.intake.fields import fields_of
 from settlement.intake.reading import InputFile, read_table
 from settlement.intake.schema import TABLES
 from settlement.rules.bilateral.conditions import Conditions, Shares, Term
-from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, refusals_at, refuse_if, say
 from settlement.rules.numbers import plain
 from settlement.rules.period import Period
 from settlement.storage.fields import PeriodFormField, validate_code
@@ -127,10 +127,8 @@ def _by_month(
 
 def _rows_in(upload: Any) -> list[dict[str, Any]]:
     fields = [field for field in fields_of(TABLES["bilateral_terms"]) if field.name != "contract"]
-    try:
+    with refusals_at("terms_file"):
         rows = read_table(InputFile.from_upload(upload), fields, key=("station", "period"))
-    except Refusal as refusal:
-        raise Refusal(*(problem.at("terms_file") for problem in refusal.problems)) from None
     names = ("station", "limit_mwh", "price")
     return [{name: row[name] for name in names} | dict.fromkeys(("starts", "ends"), row["period"]) for row in rows]
 

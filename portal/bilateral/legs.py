@@ -1,6 +1,5 @@
 """A month's volumes and costs, and why each leg got what it did."""
 
-from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +7,7 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, ChoiceFilter, FilterSet
+from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
 from portal.disputes.views import OpenDispute
@@ -18,6 +17,7 @@ from portal.kit.charts import Series, chart
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail, Endpoint
 from portal.kit.explaining import StepSerializer, shown_steps
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.kit.sides import is_on_both_sides
 from portal.runs.scope import RunsOfPeriod
@@ -27,7 +27,7 @@ from settlement.bilateral.models import MARKET, Leg
 from settlement.bilateral.models.results import BINDINGS
 from settlement.market.freezing import frozen_names
 from settlement.rules.bilateral.volumes import Binding
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.period import HOURS_A_DAY, day_of
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
 
@@ -53,7 +53,7 @@ def _own_leg(endpoint: Endpoint) -> tuple[Leg, str | None]:
 class BilateralLegFilters(FilterSet):
     seller = CharFilter(label=_("Seller"))
     buyer = CharFilter(label=_("Buyer"))
-    binding = ChoiceFilter(label=_("Bound by"), choices=list(BINDINGS.items()), empty_label=_("All"))
+    binding = ChoiceFilter(label=_("Bound by"), choices=list(BINDINGS.items()))
 
 
 class BilateralLegs(RunsOfPeriod, Listing):
@@ -160,9 +160,8 @@ class BilateralLegHours(Listing):
 
     def rows(self) -> list[dict[str, Any]]:
         self.leg = _own_leg(self)[0]
-        first_day = self.leg.run.period.first_day
         return [
-            {"date": first_day + timedelta(days=index // HOURS_A_DAY), "hour": index % HOURS_A_DAY, "kwh": kwh}
+            {"date": day_of(self.leg.run.period, index), "hour": index % HOURS_A_DAY, "kwh": kwh}
             for index, kwh in enumerate(self.leg.hours_kwh)
         ]
 

@@ -4,12 +4,13 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action
+from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from settlement.capacity.models import Contract, Supply
@@ -21,7 +22,7 @@ from settlement.runs.calculators import MARKET_TITLES
 
 
 class CapacityContractFilters(FilterSet):
-    mechanism = ChoiceFilter(label=_("Mechanism"), choices=mechanism_choices, empty_label=_("All"))
+    mechanism = ChoiceFilter(label=_("Mechanism"), choices=mechanism_choices)
 
 
 class Contracts(Listing):
@@ -75,9 +76,6 @@ class ConcludeContracts(Action):
         if self.object is None:
             raise Refusal(say("%(gtp)s has no supply under %(mechanism)s.", **data).at("gtp"))
         return {"concluded": conclude_missing_contracts(self.object, data["signed_on"], user=self.viewer.user)}
-
-    def api_outcome(self, outcome: Any) -> Any:
-        return outcome
 
     def next_url(self, outcome: Any) -> str:
         return reverse("admin:capacity_contract_changelist", query={"q": self.object.gtp_id})

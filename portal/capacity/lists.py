@@ -7,11 +7,12 @@ from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, ChoiceFilter, FilterSet
+from django_filters import CharFilter, FilterSet
 
 from portal.documents.views import visible_documents
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import MONEY, Column
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.kit.sides import is_on_both_sides
 from portal.runs.scope import RunsOfPeriod
@@ -28,13 +29,13 @@ MECHANISM = Column("mechanism", _("Mechanism"), read="charge__mechanism", labels
 
 
 class ContractFilters(FilterSet):
-    mechanism = ChoiceFilter("charge__mechanism", label=_("Mechanism"), choices=mechanism_choices, empty_label=_("All"))
+    mechanism = ChoiceFilter("charge__mechanism", label=_("Mechanism"), choices=mechanism_choices)
     seller = CharFilter("charge__seller", label=_("Seller"))
     buyer = CharFilter(label=_("Buyer"))
 
 
 class LineFilters(ContractFilters):
-    kind = ChoiceFilter("charge__kind", label=_("Kind"), choices=kind_choices, empty_label=_("All"))
+    kind = ChoiceFilter("charge__kind", label=_("Kind"), choices=kind_choices)
 
 
 def _line_url(line: Line) -> str:

@@ -47,9 +47,6 @@ class CheckFile(Action):
         recipients = None if self.viewer.is_operator else self.viewer.recipients
         return checking.check_file(file, data["sha256"], file.name, recipients, signature)
 
-    def api_outcome(self, outcome: checking.Finding) -> checking.Finding:
-        return outcome
-
     def respond(self, outcome: checking.Finding) -> HttpResponseBase:
         name = self.request.FILES["file"].name  # type: ignore[union-attr]
         return self.render(finding=outcome, name=name, form=CheckFileForm(), submit=self.submit)

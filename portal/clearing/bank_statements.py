@@ -10,7 +10,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.clearing.common import CentreAction, PartyField, money, url
@@ -18,6 +18,7 @@ from portal.clearing.operations import DebtsMeantForm
 from portal.clearing.sessions import ReasonForm
 from portal.kit.access import CFR
 from portal.kit.columns import Column
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from settlement.clearing import statements
 from settlement.clearing.models import Call, Cover, StatementLine
@@ -27,7 +28,7 @@ State = StatementLine.State
 
 
 class StatementLineFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=State.choices)
 
 
 def _next_step(line: StatementLine) -> str | None:
@@ -84,9 +85,6 @@ class UploadStatement(CentreAction):
 
     def perform(self, data: dict[str, Any]) -> Counter[str]:
         return statements.import_statement(InputFile.from_upload(data["statement"]), user=self.viewer.user)
-
-    def api_outcome(self, outcome: Counter[str]) -> Counter[str]:
-        return outcome
 
     def respond(self, outcome: Counter[str]) -> HttpResponseBase:
         text = gettext("Matched: %(paid)s. Waiting: %(waiting)s. Set aside: %(dismissed)s. Already known: %(known)s.")

@@ -6,7 +6,6 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import BooleanFilter, FilterSet
 from rest_framework import serializers
@@ -26,13 +25,12 @@ from portal.clearing.common import (
 from portal.clearing.obligations import OBLIGATION_COLUMNS
 from portal.kit.access import CFR, COUNCIL, EVERY_ROLE, PARTICIPANT, Viewer
 from portal.kit.api import Number
-from portal.kit.columns import Column
-from portal.kit.downloads import send_written
+from portal.kit.columns import Column, action_column
+from portal.kit.downloads import send_pdf
 from portal.kit.endpoints import Detail, Download
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing, table_of
 from registries.clearing.papers import guarantee_demand
-from registries.writers.pdf import write_pdf
 from settlement.clearing import covers
 from settlement.clearing.models import Call, Cover, Operation
 from settlement.clearing.selectors import with_unpaid
@@ -82,9 +80,7 @@ class Covers(Listing):
     def page_columns(self) -> list[Column]:
         if self.viewer.is_operator:  # who has no page of calls to be led to
             return [Column("number", _("Document")), *super().page_columns()[1:]]
-        change = Column(
-            "change", _("Action"), read=lambda _cover: gettext("Amend"), link=lambda c: url("change_cover", c.pk)
-        )
+        change = action_column(_("Amend"), lambda cover: url("change_cover", cover.pk))
         return super().page_columns() + ([change] if is_centre(self.viewer) else [])
 
     def context(self) -> dict[str, Any]:
@@ -256,7 +252,7 @@ class GuaranteeDemand(Download):
         call = get_object_or_404(Call, pk=self.kwargs["pk"])
         if call.cover.kind != Cover.Kind.GUARANTEE:
             raise Http404
-        return send_written(lambda file: write_pdf(file, guarantee_demand(call)), f"GUARANTEE_DEMAND_{call.pk}.pdf")
+        return send_pdf(f"GUARANTEE_DEMAND_{call.pk}.pdf", guarantee_demand(call))
 
 
 class CallAction(CentreAction):

@@ -8,7 +8,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.clearing.common import KIND_COLUMNS, MARKET, Links, is_centre, market_choices, money, url
@@ -17,7 +17,7 @@ from portal.kit.access import CFR, PARTICIPANT, Viewer
 from portal.kit.api import Number, Words
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
-from portal.kit.filters import DateFilter
+from portal.kit.filters import ChoiceFilter, DateFilter
 from portal.kit.listing import Listing, Rows, table_of
 from portal.kit.sides import is_on_both_sides
 from registries.formulas import formula_of
@@ -65,14 +65,13 @@ OBLIGATION_COLUMNS = (
 
 
 class ObligationFilters(FilterSet):
-    side = ChoiceFilter(label=_("Side"), choices=SIDES, empty_label=_("All"), method="by_side")
+    side = ChoiceFilter(label=_("Side"), choices=SIDES, method="by_side")
     state = ChoiceFilter(
         label=_("State"),
         choices=(("unpaid", _("Unpaid")), ("overdue", _("Overdue")), ("paid", _("Settled"))),
-        empty_label=_("All"),
         method="by_state",
     )
-    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices, empty_label=_("All"))
+    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices)
     due = DateFilter(label=_("Due"))
 
     def by_side(self, obligations: QuerySet[Obligation], name: str, side: str) -> QuerySet[Obligation]:

@@ -6,12 +6,13 @@ from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, money, text_field, url
 from portal.clearing.obligations import ENTRY_COLUMNS
 from portal.kit.access import CFR
 from portal.kit.columns import Column
+from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from settlement.clearing import services, work
@@ -20,7 +21,7 @@ from settlement.runs.models import Job
 
 
 class OperationFilters(FilterSet):
-    kind = ChoiceFilter(label=_("Operation"), choices=Operation.Kind.choices, empty_label=_("All"))
+    kind = ChoiceFilter(label=_("Operation"), choices=Operation.Kind.choices)
 
 
 class LedgerOperations(Listing):

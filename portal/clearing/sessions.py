@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.clearing.common import (
@@ -26,6 +26,7 @@ from portal.kit.api import Number, Words
 from portal.kit.columns import Column
 from portal.kit.downloads import send_chunks
 from portal.kit.endpoints import Detail, Download
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.kit.sides import is_on_both_sides
 from registries.clearing.consolidated import payment_orders
@@ -53,7 +54,7 @@ def visible_session(viewer: Viewer, pk: int) -> tuple[Session, SessionAccount | 
 
 
 class SessionFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=State.choices)
 
 
 class PaymentSessions(Listing):
@@ -130,7 +131,7 @@ class SessionAccounts(Listing):
 
 
 class PaymentFilters(FilterSet):
-    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices, empty_label=_("All"))
+    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices)
 
 
 class ConsolidatedRegistry(Listing):

@@ -6,7 +6,6 @@ from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from portal.clearing.common import (
@@ -21,7 +20,7 @@ from portal.clearing.common import (
     url,
 )
 from portal.kit.access import CFR, COUNCIL, PARTICIPANT, Viewer
-from portal.kit.columns import Column
+from portal.kit.columns import Column, action_column
 from portal.kit.explaining import MARK_TITLES
 from portal.kit.listing import Listing
 from settlement.clearing import arranging, selectors
@@ -115,9 +114,7 @@ class Arrangements(Listing):
         return _arrangements_of(self.viewer)
 
     def page_columns(self) -> list[Column]:
-        end = Column(
-            "end", _("Action"), read=lambda _row: gettext("End it"), link=lambda row: url("end_arrangement", row.pk)
-        )
+        end = action_column(_("End it"), lambda row: url("end_arrangement", row.pk))
         return [*super().page_columns(), end]
 
     def context(self) -> dict[str, Any]:

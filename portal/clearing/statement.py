@@ -11,20 +11,19 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from drf_spectacular.utils import OpenApiParameter
 
 from portal.clearing.common import MARKET, Links, is_centre, market_choices, money, text_field, url
 from portal.kit.access import CFR, COUNCIL, PARTICIPANT
 from portal.kit.columns import Column
-from portal.kit.downloads import send_written
+from portal.kit.downloads import send_pdf
 from portal.kit.endpoints import Download, Endpoint
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import DateField, refusal_of
 from portal.kit.listing import Listing
 from portal.kit.navigation import default_period
 from registries.clearing.papers import reconciliation_act
-from registries.writers.pdf import write_pdf
 from settlement.clearing import selectors
 from settlement.clearing.models import DebtTotal
 from settlement.clearing.services import check_parties
@@ -130,8 +129,8 @@ class ClearingStatement(PartyListing):
 
 
 class OverdueFilters(FilterSet):
-    side = ChoiceFilter(label=_("Side"), choices=SIDES, empty_label=_("All"), method="by_side")
-    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices, empty_label=_("All"))
+    side = ChoiceFilter(label=_("Side"), choices=SIDES, method="by_side")
+    market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices)
     period = PeriodFilter(label=_("Period"))
 
     def by_side(self, totals: QuerySet[DebtTotal], name: str, side: str) -> QuerySet[DebtTotal]:
@@ -199,7 +198,7 @@ class ReconciliationAct(Download):
             raise Refusal(say("It cannot end before it begins.").at("until"))
         act = reconciliation_act(party, counterparty, since, until)
         name = "_".join(filter(None, (party, "RECONCILIATION", counterparty, f"{since:%Y%m%d}", f"{until:%Y%m%d}")))
-        return send_written(lambda file: write_pdf(file, act), f"{name}.pdf")
+        return send_pdf(f"{name}.pdf", act)
 
     @classmethod
     def schema(cls) -> dict[str, Any]:

@@ -5,12 +5,11 @@ from django.db.models import Max, Min, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import BooleanFilter, FilterSet
 
 from portal.kit.access import COUNCIL, OPERATOR
-from portal.kit.columns import MONEY, Column
+from portal.kit.columns import MONEY, Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.filters import PeriodFilter
 from portal.kit.forms import DateField
@@ -48,9 +47,7 @@ class Measures(Listing):
         Column("main", _("Main"), "flag"),
         Column("confirmed_on", _("Confirmed on"), "date"),
         Column("in_time", _("Reported in time"), "flag", _reported_in_time),
-        Column(
-            "action", _("Action"), read=lambda m: None if m.confirmed_on else gettext("Confirm"), link=_confirmation_url
-        ),
+        action_column(_("Confirm"), _confirmation_url),
     )
 
     def rows(self) -> QuerySet[KommodMeasure]:

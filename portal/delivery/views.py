@@ -8,19 +8,20 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, ChoiceFilter, FilterSet
+from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
 from portal.accounts.services import administers, check_administers
 from portal.accounts.views import company_url
 from portal.delivery import queueing
 from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
-from portal.kit.columns import Column
+from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from registries.delivery import certificates
 from registries.delivery.models import Delivery, EncryptionCertificate
-from settlement.rules.messages import Refusal
+from settlement.rules.messages import refusals_at
 
 UNSENT = (Delivery.State.FAILED, Delivery.State.QUEUED)
 
@@ -35,9 +36,13 @@ def _content(delivery: Delivery) -> str:
     return f"{kind}. " + gettext("Files attached: %(attached)s; as links: %(linked)s") % counts
 
 
+def _retry_url(delivery: Delivery) -> str | None:
+    return reverse("delivery:retry", args=[delivery.pk]) if delivery.state in UNSENT else None
+
+
 class DeliveryFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=Delivery.State.choices, empty_label=_("All"))
-    kind = ChoiceFilter(label=_("Kind"), choices=Delivery.Kind.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=Delivery.State.choices)
+    kind = ChoiceFilter(label=_("Kind"), choices=Delivery.Kind.choices)
     recipient = CharFilter(label=_("Recipient"))
 
 
@@ -77,12 +82,7 @@ class MailLog(Listing):
     def page_columns(self) -> list[Column]:
         if not self.viewer.is_operator or "export" in self.request.GET:
             return super().page_columns()
-        retry = Column(
-            "retry",
-            _("Action"),
-            read=lambda delivery: gettext("Send again") if delivery.state in UNSENT else None,
-            link=lambda delivery: reverse("delivery:retry", args=[delivery.pk]),
-        )
+        retry = action_column(_("Send again"), _retry_url)
         return [*super().page_columns(), retry]
 
     def context(self) -> dict[str, Any]:
@@ -178,10 +178,8 @@ class UploadCertificate(CertificateAction):
     form_class = CertificateForm
 
     def perform(self, data: dict[str, Any]) -> EncryptionCertificate:
-        try:
+        with refusals_at("certificate"):
             certificate = certificates.read_certificate(data["certificate"].read(certificates.LARGEST_BYTES + 1))
-        except Refusal as refusal:
-            raise Refusal(*(problem.at("certificate") for problem in refusal.problems)) from None
         self.object = certificates.set_certificate(self.viewer.company, certificate)
         return self.object
 

@@ -5,12 +5,13 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing
 from settlement.runs import disputes
@@ -27,7 +28,7 @@ def disputes_of(viewer: Viewer) -> QuerySet[Dispute]:
 
 
 class DisputeFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=Dispute.State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=Dispute.State.choices)
 
 
 class Disputes(Listing):

@@ -1,7 +1,6 @@
-from collections.abc import Iterator
 from io import BytesIO
 from itertools import groupby
-from typing import IO, Any
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponseBase
@@ -14,7 +13,7 @@ from rest_framework import serializers
 from portal.accounts.audit import audit
 from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.columns import Column
-from portal.kit.downloads import send_file, send_zip
+from portal.kit.downloads import send_file, send_signed
 from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import PeriodFilter
 from portal.kit.listing import Listing
@@ -180,10 +179,5 @@ class PeriodArchive(Download):
         if not chosen:
             raise Http404
         audit(self.request, "download", *(document.file_name for document in chosen))
-
-        def members() -> Iterator[tuple[str, IO[bytes]]]:
-            for document in chosen:
-                yield document.file_name, files.open_kept(document.sha256)
-                yield f"{document.file_name}.p7s", BytesIO(document.signature)
-
-        return send_zip(members(), f"{chosen[0].recipient if recipient else 'ALL'}_{self.period.compact}.zip")
+        signed = ((each.file_name, each.sha256, bytes(each.signature)) for each in chosen)
+        return send_signed(signed, f"{chosen[0].recipient if recipient else 'ALL'}_{self.period.compact}.zip")

@@ -8,7 +8,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.intake.forms import table_choices
 from portal.intake.reports import file_names, first_few, shown_report, title_of
@@ -17,6 +17,7 @@ from portal.kit.access import OPERATOR
 from portal.kit.columns import Column
 from portal.kit.downloads import send_file
 from portal.kit.endpoints import Detail, Download
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from settlement.intake import selectors, services
 from settlement.intake.models import KeptFile, Load
@@ -27,7 +28,7 @@ def _load_url(load: Load) -> str:
 
 
 class LoadFilters(FilterSet):
-    table = ChoiceFilter(label=_("Table"), choices=table_choices, empty_label=_("All"), method="of_table")
+    table = ChoiceFilter(label=_("Table"), choices=table_choices, method="of_table")
 
     def of_table(self, loads: QuerySet[Load], _name: str, table: str) -> QuerySet[Load]:
         return loads.filter(stored_report__tables__has_key=table)

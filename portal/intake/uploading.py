@@ -67,9 +67,6 @@ class _UploadAction(Action):
     def next_url(self, outcome: Upload) -> str:
         return upload_url(outcome)
 
-    def api_outcome(self, outcome: Upload) -> Upload:
-        return outcome
-
 
 class SendFiles(_UploadAction):
     """Files or archives, as multipart `files`. Follow `url` until `finished`, and then confirm."""

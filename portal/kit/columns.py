@@ -9,7 +9,7 @@ from typing import Any, Literal
 from django.utils import timezone
 from django.utils.functional import Promise
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
@@ -92,3 +92,8 @@ class Column:
             0: serializers.IntegerField,
         }
         return kinds.get(self.holds, Number)(allow_null=True, help_text=self.title)
+
+
+def action_column(label: StrOrPromise, url: Callable[[Any], str | None]) -> Column:
+    """A link to do something with a row, where `url` gives one. Add it in `page_columns`."""
+    return Column("action", gettext_lazy("Action"), read=lambda row: label if url(row) else None, link=url)

@@ -10,8 +10,10 @@ from django.http import FileResponse, StreamingHttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
+from registries.files import open_kept
 from registries.sheets import Sheet
 from registries.writers.csv import csv_chunks
+from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import xlsx_steps
 
 mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx")
@@ -64,6 +66,10 @@ def send_written(write: Callable[[IO[bytes]], None], name: str) -> FileResponse:
     return send_file(file, name)
 
 
+def send_pdf(name: str, *sheets: Sheet) -> FileResponse:
+    return send_written(lambda file: write_pdf(file, *sheets), name)
+
+
 def send_sheets(name: str, *sheets: Sheet) -> StreamingHttpResponse:
     """A workbook, or the first sheet as CSV, by the name's ending."""
     chunks = csv_chunks(sheets[0]) if name.endswith(".csv") else _piped(lambda pipe: xlsx_steps(pipe, sheets))
@@ -84,3 +90,14 @@ def send_zip(members: Iterable[tuple[str, IO[bytes]]], name: str) -> StreamingHt
                         yield
 
     return send_chunks(_piped(write), name)
+
+
+def send_signed(documents: Iterable[tuple[str, str, bytes]], name: str) -> StreamingHttpResponse:
+    """A zip of kept files, each beside its signature. A document is its file's name, its hash and its signature."""
+
+    def members() -> Iterator[tuple[str, IO[bytes]]]:
+        for file_name, sha256, signature in documents:
+            yield file_name, open_kept(sha256)
+            yield f"{file_name}.p7s", io.BytesIO(signature)
+
+    return send_zip(members(), name)

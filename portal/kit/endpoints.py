@@ -140,7 +140,9 @@ class Action(Endpoint):
         raise NotImplementedError
 
     def api_outcome(self, outcome: Any) -> Any:
-        """What `serializer` is given."""
+        """What `serializer` is given. An action with a serializer of its own gets what `perform` returned."""
+        if self.serializer is not OutcomeSerializer:
+            return outcome
         if isinstance(outcome, Job):
             return {
                 "id": outcome.pk,

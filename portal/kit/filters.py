@@ -1,12 +1,20 @@
-from django_filters import Filter
+from typing import Any
+
+import django_filters
+from django.utils.translation import gettext_lazy as _
 
 from portal.kit.forms import DateField
 from settlement.storage.fields import PeriodFormField
 
 
-class PeriodFilter(Filter):
+class PeriodFilter(django_filters.Filter):
     field_class = PeriodFormField
 
 
-class DateFilter(Filter):
+class DateFilter(django_filters.Filter):
     field_class = DateField
+
+
+class ChoiceFilter(django_filters.ChoiceFilter):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, empty_label=_("All"), **kwargs)

@@ -1,7 +1,6 @@
 """An area's `urls` module may hold `ROUTES`, plain Django `PAGES`, `MENU` entries and home `TILES`."""
 
 import re
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from portal.accounts.models import Role
-from portal.kit.access import Viewer, allow
+from portal.kit.access import allow
 from portal.kit.api import ErrorsSerializer
 from portal.kit.endpoints import Endpoint
 from settlement.rules.messages import Refusal
@@ -120,6 +119,3 @@ class Tile:
     url: str
     hint: StrOrPromise = ""
     urgent: bool = False
-
-
-TileSource = Callable[[Viewer], Iterable[Tile]]

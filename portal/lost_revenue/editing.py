@@ -20,9 +20,8 @@ from settlement.lost_revenue import attachments, drafting, items
 from settlement.lost_revenue.estimating import answers_of, review
 from settlement.lost_revenue.models import Attachment, Request
 from settlement.market.models import Zone
-from settlement.rules.lost_revenue.hours import day_of
-from settlement.rules.messages import Message
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.messages import Message, distinct
+from settlement.rules.period import HOURS_A_DAY, day_of
 
 
 def reviewed(request: Request) -> dict[str, Any]:
@@ -167,5 +166,5 @@ class PreviewLostRevenueRequest(Detail):
             "editable": editable,
             "shown": found.estimate and shown_figures(found.estimate.figures, found.estimate.period),
             "missing": [(part_title(message.place), message) for message in found.missing],
-            "warnings": list({str(warning): warning for warning in found.warnings}.values()),
+            "warnings": distinct(found.warnings),
         }

@@ -1,16 +1,14 @@
 """A request's files: the letter, the template of the plan, attachments and reports."""
 
 import base64
-from collections.abc import Iterator
 from io import BytesIO
-from typing import IO
 
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from portal.kit.downloads import send_file, send_sheets, send_written, send_zip
+from portal.kit.downloads import send_file, send_sheets, send_signed, send_written
 from portal.kit.endpoints import Download
 from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, request_in, requests_of
 from registries.files import open_kept
@@ -91,10 +89,5 @@ class LostRevenueReports(Download):
 
     def file(self) -> HttpResponseBase:
         request = calculation_in(self).request
-
-        def members() -> Iterator[tuple[str, IO[bytes]]]:
-            for report in request.reports:
-                yield report["file_name"], open_kept(report["sha256"])
-                yield f"{report['file_name']}.p7s", BytesIO(base64.b64decode(report["signature"]))
-
-        return send_zip(members(), _file_name(request, "REPORTS", "zip"))
+        signed = ((each["file_name"], each["sha256"], base64.b64decode(each["signature"])) for each in request.reports)
+        return send_signed(signed, _file_name(request, "REPORTS", "zip"))

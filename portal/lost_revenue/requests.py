@@ -9,13 +9,13 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.documents.views import visible_documents
 from portal.kit import formats
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing
 from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
@@ -26,12 +26,13 @@ from registries.forms import FORMS
 from registries.lost_revenue.publisher import series_of, unfinished_job
 from settlement.lost_revenue import items, workflow
 from settlement.lost_revenue.models import Request
+from settlement.rules.messages import distinct
 
 State = Request.State
 
 
 class RequestFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=State.choices)
     period = PeriodFilter(label=_("Period"))
 
 
@@ -127,7 +128,7 @@ class LostRevenueRequest(Detail):
             "steps": self._steps(request),
             "job": self.viewer.is_operator and unfinished_job(request),
             "shown": figures and shown_figures(figures, request.period),
-            "warnings": list({str(warning): warning for warning in self.object["warnings"]}.values()),
+            "warnings": distinct(self.object["warnings"]),
             "reports": list(self._reports(request)) if figures else [],
             "answers": self._answers(request),
             "last_step": self.object["history"].last(),

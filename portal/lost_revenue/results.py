@@ -22,8 +22,8 @@ from settlement.lost_revenue.models import Calculation
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.lost_revenue.claim import ENERGY_PARTS
 from settlement.rules.lost_revenue.figures import TOTAL_NAMES
-from settlement.rules.lost_revenue.hours import day_of, interval
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.lost_revenue.hours import interval
+from settlement.rules.period import HOURS_A_DAY, day_of
 from settlement.rules.trace import Step
 
 

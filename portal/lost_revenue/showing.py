@@ -7,8 +7,7 @@ from django.utils.translation import gettext
 from portal.kit.charts import Series, chart
 from settlement.lost_revenue import items
 from settlement.rules.lost_revenue.figures import LOST_REVENUE_PARTS, OBLIGATION_PARTS, Figures
-from settlement.rules.lost_revenue.hours import day_of
-from settlement.rules.period import HOURS_A_DAY, Period
+from settlement.rules.period import HOURS_A_DAY, Period, day_of
 
 MOST_BARS = 48
 

@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, ChoiceFilter, FilterSet
+from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
 from portal.disputes.views import OpenDispute
@@ -17,6 +17,7 @@ from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import StepSerializer, shown_steps
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.runs.scope import RunsOfPeriod
 from registries.matrices import forms
@@ -43,7 +44,7 @@ SHORT_SECTORS = {
 
 
 def _choice(path: str, label: Any, choices: Any) -> ChoiceFilter:
-    return ChoiceFilter(path, label=label, choices=list(dict(choices).items()), empty_label=_("All"))
+    return ChoiceFilter(path, label=label, choices=list(dict(choices).items()))
 
 
 class MatrixFilters(FilterSet):

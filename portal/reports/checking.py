@@ -108,9 +108,6 @@ class CheckRegistry(Action):
         participant = self.viewer.company if self.viewer.is_participant else data["participant"].upper()
         return check_registry(run, participant, data["mechanism"], InputFile.from_upload(data["file"]))
 
-    def api_outcome(self, outcome: RegistryCheck) -> RegistryCheck:
-        return outcome
-
     def respond(self, outcome: RegistryCheck) -> HttpResponseBase:
         def our_line_url(row: Difference) -> str | None:
             pk = outcome.line_ids.get((row.gtp, row.buyer_gtp))

@@ -14,7 +14,7 @@ from drf_spectacular.utils import OpenApiParameter
 
 from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, OPERATOR
-from portal.kit.columns import Column
+from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.explaining import MARK_TITLES
 from portal.kit.forms import DateField, NumberField
@@ -130,11 +130,8 @@ class DeclaredParameters(MarkedListing):
         return [(each.parameter.mark, each) for each in dated_values(list(all_parameters().values()))]
 
     def page_columns(self) -> list[Column]:
-        change = Column(
-            "action",
-            _("Action"),
-            read=lambda row: None if row.until else gettext("Change"),
-            link=lambda row: reverse("rules:change", args=[row.parameter.key]),
+        change = action_column(
+            _("Change"), lambda row: None if row.until else reverse("rules:change", args=[row.parameter.key])
         )
         offered = self.viewer.is_operator and "export" not in self.request.GET
         return [*super().page_columns(), *[change] * offered]

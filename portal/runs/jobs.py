@@ -6,11 +6,12 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.kit.access import EVERY_ROLE, OPERATOR
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.runs.serializers import JobSerializer
 from settlement.runs.models import Job
@@ -43,7 +44,7 @@ class JobProgress(Detail):
 
 
 class JobFilters(FilterSet):
-    state = ChoiceFilter(label=_("State"), choices=Job.State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=Job.State.choices)
 
 
 class Jobs(Listing):

@@ -8,12 +8,12 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.kit.access import OPERATOR
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.navigation import result_links
@@ -40,7 +40,7 @@ def _run_url(run: Run) -> str:
 
 class RunFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
-    state = ChoiceFilter(label=_("State"), choices=Run.State.choices, empty_label=_("All"))
+    state = ChoiceFilter(label=_("State"), choices=Run.State.choices)
 
 
 class Runs(Listing):

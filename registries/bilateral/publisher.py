@@ -6,9 +6,8 @@ from registries.bilateral import deadlines, forms  # noqa: F401 (deadlines regis
 from registries.bilateral.act import act_pdf
 from registries.bilateral.package import write_registry
 from registries.bilateral.workbook import party_sheets
-from registries.forms import Draft
+from registries.forms import Draft, workbook
 from registries.publishers import Publisher, register
-from registries.writers.xlsx import write_xlsx
 from settlement.bilateral.frozen import station_names
 from settlement.bilateral.models import MARKET
 from settlement.bilateral.selectors import legs_of
@@ -53,7 +52,7 @@ def _acts(run: Run, number: str) -> Iterator[Draft]:
 
 def _workbook(run: Run, party: str) -> Iterator[Draft]:
     sheets = party_sheets(run, party, list(legs_of([run], party).defer(None)), *_names(run))
-    yield Draft(forms.PARTY_REGISTRY, party, run.period, run.version, "xlsx", lambda file: write_xlsx(file, *sheets))
+    yield workbook(forms.PARTY_REGISTRY, party, run.period, run.version, sheets)
 
 
 def _package(run: Run, recipient: str) -> Iterator[Draft]:

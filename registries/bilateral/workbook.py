@@ -1,7 +1,6 @@
 """Appendix 38.19: a party's legs, each with the reason for its volume, and their hours."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
 from typing import Any
 
 from registries.bilateral.forms import TITLE, zone_number
@@ -10,7 +9,7 @@ from registries.sheets import Column, Sheet, Total, money
 from settlement.bilateral.models import Leg
 from settlement.bilateral.totals import LegTotals, by_contract
 from settlement.rules.bilateral.volumes import Binding
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.period import HOURS_A_DAY, day_of
 from settlement.runs.models import Run
 
 REASONS: dict[str, str] = {
@@ -65,8 +64,7 @@ def _rows(legs: Sequence[Leg], party: str, names: Mapping[str, str], stations: M
 
 def _hours(run: Run, legs: Sequence[Leg]) -> Iterator[Sequence[Any]]:
     for index, volumes in enumerate(zip(*(leg.hours_kwh for leg in legs), strict=True)):
-        day, hour = divmod(index, HOURS_A_DAY)
-        yield run.period.first_day + timedelta(days=day), hour, *volumes
+        yield day_of(run.period, index), index % HOURS_A_DAY, *volumes
     yield Total(("Итого", None, *(leg.kwh for leg in legs)))
 
 

@@ -9,7 +9,8 @@ from registries.lost_revenue.context import Context
 from registries.sheets import Column, Sheet, Total, money
 from settlement.lost_revenue.items import PLAN
 from settlement.rules.lost_revenue import energy
-from settlement.rules.lost_revenue.hours import day_of, interval
+from settlement.rules.lost_revenue.hours import interval
+from settlement.rules.period import day_of
 
 HOUR = Column("Торговый час")
 TOTAL = "Итого по ГТП генерации за расчетный период"

@@ -9,11 +9,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from registries import issuing
-from registries.forms import Draft, Form
+from registries.captions import version_captions
+from registries.forms import Draft, Form, workbook
 from registries.matrices import forms
 from registries.models import Document
-from registries.sheets import Column, Sheet, in_russian
-from registries.writers.xlsx import write_xlsx
+from registries.sheets import Column, Sheet
 from registries.writers.xml import attribute, write_package
 from settlement.market.selectors import participant_names
 from settlement.matrices import lists
@@ -68,13 +68,11 @@ def _publish(work: Work) -> None:
 
 
 def _workbook(handed: HandOver, form: Form, recipient: str, name: str) -> Draft:
-    captions = [f"Получатель: {name}", f"за расчетный период {in_russian(handed.period)}"]
-    if handed.version > 1:
-        captions.append(f"Версия {handed.version}. Причина: {handed.reason}")
+    captions = version_captions(name, handed.period, handed.version, handed.reason)
     rows = [(number, *entry) for number, entry in enumerate(sorted(handed.names.items()), 1)]
     notes = [] if rows else ["В реестр не включен ни один участник."]
     sheet = Sheet(forms.LISTS[handed.list].title, COLUMNS, rows, captions, notes)
-    return Draft(form, recipient, handed.period, handed.version, "xlsx", lambda file: write_xlsx(file, sheet))
+    return workbook(form, recipient, handed.period, handed.version, [sheet])
 
 
 def _for_reader(handed: HandOver) -> Iterator[Draft]:

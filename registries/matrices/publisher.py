@@ -2,12 +2,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from registries.captions import run_captions
-from registries.forms import Draft, Form
+from registries.forms import Draft, Form, workbook
 from registries.matrices import deadlines, forms, lists, workbooks  # noqa: F401 (deadlines and lists register themselves)
 from registries.matrices.packages import packages_of
 from registries.publishers import Publisher, register
 from registries.sheets import Sheet
-from registries.writers.xlsx import write_xlsx
 from settlement.market.freezing import frozen_names
 from settlement.matrices import selectors
 from settlement.matrices.billing import billed_run
@@ -45,17 +44,17 @@ def _workbooks(
 ) -> Iterator[Draft]:
     payment, advance = PAYMENT_OF_STAGE.get(run.stage), run.stage in PAYMENT_OF_STAGE
 
-    def workbook(form: Form, *sheets: Sheet) -> Draft:
-        return Draft(form, code, run.period, run.version, "xlsx", lambda file: write_xlsx(file, *sheets), payment)
+    def draft(form: Form, *sheets: Sheet) -> Draft:
+        return workbook(form, code, run.period, run.version, sheets, payment)
 
     owed = [margin for margin in selectors.margins_of([run], code) if margin.volume_kwh or margin.capacity_cost_rub]
     for sector in Sector:
         if margins := [margin for margin in owed if margin.sector == sector]:
             registry = forms.POSITIONS[sector, advance].own
-            yield workbook(registry.form, workbooks.positions_sheet(registry.title, captions, margins, advance=advance))
+            yield draft(registry.form, workbooks.positions_sheet(registry.title, captions, margins, advance=advance))
     registry = forms.OWN_CELLS[advance]
     if sheets := list(workbooks.cells_sheets(registry.title, captions, matrices, code, names, advance=advance)):
-        yield workbook(registry.form, *sheets)
+        yield draft(registry.form, *sheets)
 
 
 register(MatrixPublisher())

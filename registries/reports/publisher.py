@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from registries.deadlines import Deadline, deadline_source, first_published_at
-from registries.forms import Draft, Form
+from registries.forms import Draft, Form, workbook
 from registries.publishers import Publisher, register
 from registries.reports import forms
 from registries.reports.monthly_results import monthly_results_sheets
 from registries.reports.revenue import revenue_sheet
 from registries.reports.supplier_reports import planned_cost_sheet, weighted_price_sheet
 from registries.sheets import Sheet
-from registries.writers.xlsx import write_xlsx
 from settlement.capacity.selectors import supplies_in
 from settlement.market.selectors import parameters_on
 from settlement.reports.freezing import CALCULATOR
@@ -44,7 +43,7 @@ def supplier_sheets(prices: Sequence[SupplierPrice], form: Form) -> list[Sheet]:
 
 def _drafts(run: Run, recipient: str, form: Form, sheets: Sequence[Sheet]) -> Iterator[Draft]:
     if sheets:
-        yield Draft(form, recipient, run.period, run.version, "xlsx", lambda file: write_xlsx(file, *sheets))
+        yield workbook(form, recipient, run.period, run.version, sheets)
 
 
 class ReportsPublisher(Publisher):

@@ -13,6 +13,7 @@ from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.runs.calculators import Amount, Calculator, Claim, register
 from settlement.runs.models import Run, Stage
+from settlement.runs.replaying import differing
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.records import stored_values
 
@@ -52,9 +53,8 @@ class BilateralCalculator(Calculator):
             {str(leg): (stored_values(leg), leg.hours_kwh) for leg in legs}
             for legs in (replayed, Leg.objects.filter(run=run))
         )
-        for name in sorted(expected.keys() | stored.keys()):
-            if expected.get(name) != stored.get(name):
-                yield say("%(leg)s: the stored leg differs from the replay.", leg=name)
+        for name in differing(stored, expected):
+            yield say("%(leg)s: the stored leg differs from the replay.", leg=name)
 
 
 def _record(run: Run, inputs: Snapshot, settled: engine.SettledLeg, vat_rate: Decimal) -> Leg:

@@ -1,16 +1,14 @@
 """What the bilateral tables must satisfy, whether loaded or typed in."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from settlement.bilateral import registering, selectors
 from settlement.bilateral.models import Contract, ForecastBalance, PackageShare, PriceNotice, Tariff, Term
+from settlement.intake.schema import Findings
 from settlement.market.models import Gtp
 from settlement.rules.bilateral.conditions import NOTIFIED_PRICE, Conditions
 from settlement.rules.bilateral.registration import Breach
-from settlement.rules.messages import Message, say
-
-Findings = Iterator[tuple[Any, Message]]
+from settlement.rules.messages import say
 
 
 def check_loaded_contracts(records: Sequence[Contract | Term | PackageShare]) -> Findings:

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from settlement.capacity.models import CapacityVolume, Contract, ExitSum, KommodCostParts, KommodMeasure, Supply
+from settlement.intake.schema import Findings
 from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.price.inputs import LAST_MONTH_NUMBER
 from settlement.rules.capacity.price.typical_costs import DEARER_TRANSPORT, USUAL_TRANSPORT
-from settlement.rules.messages import Message, say
-
-Findings = Iterator[tuple[Any, Message]]
+from settlement.rules.messages import say
 
 
 def _not_of_kind(records: Sequence[Any], kinds: Iterable[str]) -> Iterator[Any]:

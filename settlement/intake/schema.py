@@ -1,6 +1,6 @@
 """How an input table is declared. Each app lists its tables in its `tables` module."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,8 @@ from settlement.rules.messages import Message
 
 # A table's own rules, over unsaved or saved records: each yields a record and what is wrong with it.
 # The message's `place` names the column. It serves the loader and the admin alike, so it queries in bulk.
-Check = Callable[[Sequence[Any]], Iterable[tuple[Any, Message]]]
+Findings = Iterator[tuple[Any, Message]]
+Check = Callable[[Sequence[Any]], Findings]
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from settlement.rules.lost_revenue import energy
 from settlement.rules.lost_revenue.capacity import Comparison, compare_supplies
 from settlement.rules.lost_revenue.claim import CAPACITY_PARTS, ENERGY_PARTS, AssumedCapacity, Claim, Part
 from settlement.rules.lost_revenue.figures import Figures
-from settlement.rules.lost_revenue.hours import day_of, read_hours, spell_hour
+from settlement.rules.lost_revenue.hours import read_hours, spell_hour
 from settlement.rules.numbers import ZERO
-from settlement.rules.period import HOURS_A_DAY, Period
+from settlement.rules.period import HOURS_A_DAY, Period, day_of
 from settlement.rules.trace import Step, Trace
 from settlement.runs.models import Run
 from settlement.runs.selectors import frozen_inputs

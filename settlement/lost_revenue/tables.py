@@ -1,15 +1,15 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from django.utils.translation import gettext_lazy as _
 
 from settlement.capacity.checks import check_generation_gtp
-from settlement.intake.schema import Column, Table, register
+from settlement.intake.schema import Column, Findings, Table, register
 from settlement.lost_revenue.models import Imbalance, StateRegulation
 from settlement.market.tables import GTP, PERIOD, ZONE
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import say
 
 
-def check_state_regulation(records: Sequence[StateRegulation]) -> Iterator[tuple[StateRegulation, Message]]:
+def check_state_regulation(records: Sequence[StateRegulation]) -> Findings:
     for each in records:
         if each.ends_on and (each.ends_on, each.last_hour) < (each.starts_on, each.first_hour):
             yield each, say("The end is before the start.").at("ends_on")

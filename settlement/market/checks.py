@@ -1,18 +1,19 @@
 """What the register and the reference series must satisfy, whether loaded or typed in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
+from settlement.intake.schema import Findings
 from settlement.market.identifiers import account_fits_bik
 from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Station
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import say
 from settlement.rules.parameters import PARAMETERS
 
 # An index is a percentage of the earlier level. Below this it was surely typed as a fraction or as the rise alone.
 LOWEST_CREDIBLE_INDEX = Decimal(50)
 
 
-def check_participants(participants: Sequence[Participant]) -> Iterator[tuple[Participant, Message]]:
+def check_participants(participants: Sequence[Participant]) -> Findings:
     for participant in participants:
         for column in ("account", "correspondent_account"):
             account = getattr(participant, column)
@@ -21,7 +22,7 @@ def check_participants(participants: Sequence[Participant]) -> Iterator[tuple[Pa
                 yield participant, problem.at(column)
 
 
-def check_gtps(gtps: Sequence[Gtp]) -> Iterator[tuple[Gtp, Message]]:
+def check_gtps(gtps: Sequence[Gtp]) -> Findings:
     station_owners = dict(Station.objects.values_list("code", "participant"))
     for gtp in gtps:
         if gtp.kind == Gtp.Kind.GENERATION and gtp.installed_mw is None:
@@ -32,7 +33,7 @@ def check_gtps(gtps: Sequence[Gtp]) -> Iterator[tuple[Gtp, Message]]:
             yield gtp, say("The end is before the start.").at("trades_until")
 
 
-def check_cpi(indices: Sequence[Cpi]) -> Iterator[tuple[Cpi, Message]]:
+def check_cpi(indices: Sequence[Cpi]) -> Findings:
     for index in indices:
         for column in ("to_previous_month", "to_previous_december"):
             value = getattr(index, column)
@@ -40,7 +41,7 @@ def check_cpi(indices: Sequence[Cpi]) -> Iterator[tuple[Cpi, Message]]:
                 yield index, say("An index is a percentage such as 100.86, not %(value)s.", value=value).at(column)
 
 
-def check_parameter_values(changes: Sequence[ParameterValue]) -> Iterator[tuple[ParameterValue, Message]]:
+def check_parameter_values(changes: Sequence[ParameterValue]) -> Findings:
     for change in changes:
         parameter = PARAMETERS.get(change.key)
         if parameter is None:

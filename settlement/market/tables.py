@@ -20,10 +20,6 @@ def gtp_codes() -> Iterable[str]:
     return Gtp.objects.values_list("code", flat=True)
 
 
-def station_codes() -> Iterable[str]:
-    return Station.objects.values_list("code", flat=True)
-
-
 register(
     Table(
         "participants",

@@ -1,12 +1,13 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from settlement.intake.schema import Findings
 from settlement.matrices.files import one_without_the_other
 from settlement.matrices.models import Position, Reorganisation
 from settlement.rules.matrices.positions import FAR_EAST, PRICE_ZONES, Sector, successor_of
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import say
 
 
-def check_positions(positions: Sequence[Position]) -> Iterator[tuple[Position, Message]]:
+def check_positions(positions: Sequence[Position]) -> Findings:
     for position in positions:
         non_price = position.sector == Sector.NON_PRICE
         if bool(position.volume_kwh) != bool(position.cost_rub):
@@ -18,7 +19,7 @@ def check_positions(positions: Sequence[Position]) -> Iterator[tuple[Position, M
             yield position, say("Only a position in a non-price zone has a cost of capacity.").at("capacity_cost_rub")
 
 
-def check_reorganisations(changes: Sequence[Reorganisation]) -> Iterator[tuple[Reorganisation, Message]]:
+def check_reorganisations(changes: Sequence[Reorganisation]) -> Findings:
     successors = dict(Reorganisation.objects.values_list("participant", "successor"))
     successors |= {change.participant_id: change.successor_id for change in changes}
     for change in changes:

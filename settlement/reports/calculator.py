@@ -9,6 +9,7 @@ from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.runs.calculators import Calculator, register
 from settlement.runs.models import Run, Stage
+from settlement.runs.replaying import differing
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.records import stored_values
 
@@ -33,9 +34,8 @@ class ReportsCalculator(Calculator):
             ("gtp", SupplierPrice.objects.filter(run=run), calculation.supplier_prices(results)),
         ):
             was, now = ({getattr(each, column): _figures(each) for each in rows} for rows in (stored, replayed))
-            for code in sorted(was.keys() | now.keys()):
-                if was.get(code) != now.get(code):
-                    yield say("%(code)s: the stored monthly report differs from the replay.", code=code)
+            for code in differing(was, now):
+                yield say("%(code)s: the stored monthly report differs from the replay.", code=code)
 
 
 def _figures(record: Any) -> tuple[dict[str, Any], object]:

@@ -1,14 +1,12 @@
 """What the reports' own inputs must satisfy, whether loaded or typed in."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+from settlement.intake.schema import Findings
 from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.reports.models import MonthlyResult, MonthlyVolume, UnregulatedPeak, ZoneCost
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import say
 from settlement.rules.reports.sections import sections_in
-
-Findings = Iterator[tuple[Any, Message]]
 
 RESULT_COLUMNS = ("contract", "place", "energy_kwh", "actual_kwh", "capacity_mw", "price", "cost_rub")
 CONSUMPTION_COLUMNS = ("block_station_kwh", "planned_kwh", "losses_kwh")

@@ -1,6 +1,7 @@
 """Words for people, kept apart from their values so that they can be stored, and translated when shown."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Self
@@ -66,3 +67,17 @@ class Refusal(Exception):
 def refuse_if(problems: Iterable[Message]) -> None:
     if found := list(problems):
         raise Refusal(*found)
+
+
+@contextmanager
+def refusals_at(place: str) -> Iterator[None]:
+    """Put whatever is refused inside at this form field."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(*(problem.at(place) for problem in refusal.problems)) from None
+
+
+def distinct(messages: Iterable[Message]) -> list[Message]:
+    """Each wording once, whichever fields it was said at."""
+    return list({str(message): message for message in messages}.values())

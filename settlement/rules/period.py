@@ -73,3 +73,8 @@ class Period:
 def hour_of_month(day: date, hour: int) -> int:
     """The place of an hour in its month's series."""
     return (day.day - 1) * HOURS_A_DAY + hour
+
+
+def day_of(period: Period, hour: int) -> date:
+    """The day of an hour of the month's series."""
+    return period.day(hour // HOURS_A_DAY + 1)

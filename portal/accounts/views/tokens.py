@@ -6,7 +6,6 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -14,7 +13,7 @@ from portal.accounts import services, tokens
 from portal.accounts.models import ApiToken
 from portal.accounts.views import company_url
 from portal.kit.access import EVERY_ROLE, Viewer
-from portal.kit.columns import Column
+from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.listing import Listing
 from settlement.rules.messages import Refusal, say
@@ -54,12 +53,7 @@ class ApiTokens(Listing):
     def page_columns(self) -> list[Column]:
         if "export" in self.request.GET:
             return super().page_columns()
-        revoke = Column(
-            "revoke",
-            _("Action"),
-            read=lambda token: gettext("Revoke"),
-            link=lambda token: reverse("accounts:revoke_token", args=[token.pk]),
-        )
+        revoke = action_column(_("Revoke"), lambda token: reverse("accounts:revoke_token", args=[token.pk]))
         return [*super().page_columns(), revoke]
 
     def context(self) -> dict[str, Any]:
@@ -108,9 +102,6 @@ class MakeToken(Action):
         made = tokens.make_token(self.viewer.user, data["name"], companies, days=data["days"])
         self.object = made.record
         return made
-
-    def api_outcome(self, outcome: tokens.NewToken) -> tokens.NewToken:
-        return outcome
 
     def respond(self, outcome: tokens.NewToken) -> HttpResponseBase:
         example_url = settings.OREM_URL + reverse("api:documents:list")

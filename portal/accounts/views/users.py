@@ -9,7 +9,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import ChoiceFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.accounts import services
@@ -20,6 +20,7 @@ from portal.accounts.views import company_url
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from settlement.market.models import Participant
 
@@ -41,7 +42,7 @@ def users_of(viewer: Viewer) -> QuerySet[User]:
 
 
 class UserFilters(FilterSet):
-    role = ChoiceFilter(label=_("Role"), choices=Role.choices, empty_label=_("All"))
+    role = ChoiceFilter(label=_("Role"), choices=Role.choices)
 
 
 class Users(Listing):
@@ -145,9 +146,6 @@ class UserAction(Action):
 
 class InvitingAction(UserAction):
     serializer = InvitationSerializer
-
-    def api_outcome(self, outcome: services.Invitation) -> services.Invitation:
-        return outcome
 
     def respond(self, outcome: services.Invitation) -> HttpResponseBase:
         context = {"title": outcome.user.username, "invitation": outcome, "days": LINK_DAYS}

@@ -10,8 +10,7 @@ from portal.kit.api import ExactEncoder
 from settlement.intake.reading import InputFile
 from settlement.lost_revenue.estimating import estimate_plan
 from settlement.rules.lost_revenue.figures import TOTAL_NAMES
-from settlement.rules.lost_revenue.hours import day_of
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.period import HOURS_A_DAY, day_of
 from settlement.storage.text import translated
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import groupby
 
 from settlement.rules.messages import Message, Refusal, refuse_if, say
-from settlement.rules.period import HOURS_A_DAY, Period
+from settlement.rules.period import HOURS_A_DAY, Period, day_of
 
 Hours = tuple[int, ...]
 
@@ -23,10 +23,6 @@ _TOKEN = re.compile(
 )
 _NOT_WANTED = re.compile(r"\s*не\s+произ?водить\.?\s*")  # the appendix itself drops the з
 _DASHES = str.maketrans("‐‑‒–—−", "------")
-
-
-def day_of(period: Period, hour: int) -> date:
-    return period.day(hour // HOURS_A_DAY + 1)
 
 
 def interval(hour: int) -> str:
