@@ -240,3 +240,19 @@ def test_a_faulty_or_ambiguous_file_is_refused_with_its_cause(cause):
 )
 def test_limits(cause, content):
     assert cause in refusal(content(), within=limits.Limits(size_mb=1, unpacked_mb=2, rows=10, files=3))
+
+
+@pytest.mark.parametrize("code", ["**GSEVER01**", "* GSEVER01", "#GSEVER01", "1) GSEVER01", "Источник 1"])
+def test_a_data_row_that_begins_like_a_note_is_refused_and_never_dropped(code):
+    fields = [FIELDS[0], FIELDS[3]]
+    for write in (as_csv, as_xlsx):
+        assert "row 3" in refusal(write([["gtp", "volume_mwh"], ["GSEVER02", 1], [code, 7]]), fields=fields)
+
+
+def test_a_marked_row_is_kept_with_a_blank_cell_or_with_no_figures():
+    fields = [FIELDS[0], Field("name", "Наименование", kinds.Text()), FIELDS[3]]
+    rows = [["gtp", "name", "volume_mwh"], ["GSEVER02", "Север", 1], ["*GSEVER01", None, 7]]
+    assert "row 3" in refusal(as_csv(rows), fields=fields)
+    rows = [["gtp", "name"], ["GSEVER02", "Север"], ["*GSEVER01", "Юг"]]
+    assert "row 3" in refusal(as_csv(rows), fields=fields[:2])
+    assert len(read(as_csv([*rows[:2], ["* по данным учета", "без потерь"]]), fields[:2])) == 1

@@ -12,12 +12,13 @@ from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.spelling import fold, tidy, words
 
 _TOTALS = {fold(word) for word in ("итого", "итог", "всего", "total", "totals", "subtotal")}
-_NOTE = re.compile(
-    r"(?:[*#¹²³⁴-⁹]+\)?|[0-9]\)|<[*0-9]+>|//)\s*[-–—]?\s*[^\W0-9]"
-    r"|(?:примечани[ея]|источник|исполнитель|исп\.|руководитель|директор|главный бухгалтер|подпись|м\.п\."
+_FOOTNOTE = re.compile(r"(?:[*#¹²³⁴-⁹]+\)?|[0-9]\)|<[*0-9]+>|//)\s*[-–—]?\s*(?P<words>[^\W0-9].*)", re.DOTALL)
+_REMARK = re.compile(
+    r"(?:примечани[ея]|источник|исполнитель|исп\.|руководитель|директор|главный бухгалтер|подпись|м\.п\."
     r"|notes?|source)(?:[\s:_]|\Z)",
     re.IGNORECASE,
 )
+_FIGURE = re.compile(r"[-−+]?[0-9][-0-9\s.,:/]*")
 _PROSE = re.compile(r"[^\W0-9_]{2}.*[\s:]|\s.*[^\W0-9_]{2}")
 _LIKE_A_ROW = re.compile(r"[;\t|].*[;\t|]|\S,\S.*,\S|\b(?=[A-Z0-9]*[A-Z])[A-Z0-9]{8}\b.*\s[0-9]|\A[0-9][-0-9./]{6}")
 
@@ -75,10 +76,18 @@ class Body:
         position, text = next(iter(texts.items()))
         if position > self.positions[0] and position in self.fields:
             return False
-        if (position in self.names or position not in self.fields) and all(at in texts for at in self.required):
+        complete = all(at in texts for at in self.required)
+        if complete and (position in self.names or position not in self.fields):
             return False
-        alone = len(set(texts.values())) == 1
-        return bool(_NOTE.match(text) or (alone and _PROSE.search(text[:200]) and not _LIKE_A_ROW.search(text[:200])))
+        footnote = _FOOTNOTE.match(text)
+        if len(set(texts.values())) == 1:
+            prose = _PROSE.search(text[:200]) and not _LIKE_A_ROW.search(text[:200])
+            return bool(footnote or _REMARK.match(text) or prose)
+        # A row that merely begins like a note goes on to be read or refused: dropping it would lose its figures.
+        has_figures = any(_FIGURE.fullmatch(texts.get(at, "")) for at in self.positions)
+        if footnote:
+            return not has_figures and not (complete and " " not in footnote["words"])
+        return bool(_REMARK.match(text)) and not (complete and has_figures)
 
     def _is_data(self, cells: list[str]) -> bool:
         texts = {position: text for position, cell in enumerate(cells) if (text := cell.strip(" \t\r\n\xa0\x1a"))}
