@@ -132,9 +132,6 @@ class ActStep(Action):
     def next_url(self, outcome: Any) -> str:
         return act_url(self.object)
 
-    def api_outcome(self, outcome: Any) -> Any:
-        return super().api_outcome(self.object)
-
 
 class AcceptBilateralAct(ActStep):
     title = submit = _("Accept the act")

@@ -141,9 +141,6 @@ class ApplicationStep(Action):
     def next_url(self, outcome: Any) -> str:
         return application_url(self.object)
 
-    def api_outcome(self, outcome: Any) -> Any:
-        return super().api_outcome(self.object)
-
 
 class ConfirmBilateralApplication(ApplicationStep):
     roles = PARTICIPANT

@@ -1,32 +1,28 @@
-"""The register of bilateral contracts, and the three things that a party may apply for."""
+"""The register of bilateral contracts."""
 
 from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
 
-from portal.bilateral import conditions, forms
-from portal.bilateral.applications import BilateralApplications, application_url
+from portal.bilateral import conditions
+from portal.bilateral.applications import BilateralApplications
 from portal.bilateral.conditions import BilateralConditionsSerializer, shown_conditions
-from portal.bilateral.rows import ActionWithRows
 from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail, Endpoint
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing, table_of
-from settlement.bilateral import applications, selectors
+from settlement.bilateral import selectors
 from settlement.bilateral.models import Application, Contract, ContractVersion
 from settlement.bilateral.models.contracts import PRICE_VARIANTS
 from settlement.bilateral.models.reference import NON_PRICE_ZONES
-from settlement.market.models import PRICE_ZONES, Gtp, Station
 from settlement.rules.bilateral.conditions import NOTIFIED_PRICE
-from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
 
 
@@ -34,7 +30,7 @@ def contract_url(contract: Contract) -> str:
     return reverse("bilateral:contract", args=[contract.pk])
 
 
-def _own_contract(endpoint: Endpoint) -> tuple[Contract, str | None]:
+def own_contract(endpoint: Endpoint) -> tuple[Contract, str | None]:
     contract = get_object_or_404(selectors.contracts_of(None), pk=endpoint.kwargs["pk"])
     return contract, endpoint.viewer.party_among(contract.seller_id, contract.buyer)
 
@@ -114,7 +110,7 @@ class BilateralContract(Detail):
     serializer = BilateralContractSerializer
 
     def load(self) -> Contract:
-        return _own_contract(self)[0]
+        return own_contract(self)[0]
 
     def context(self) -> dict[str, Any]:
         contract: Contract = self.object
@@ -143,97 +139,3 @@ class BilateralContract(Detail):
             "applications": table_of(filed_columns, filed),
             "back": reverse("bilateral:contracts"),
         }
-
-
-class Applying(ActionWithRows):
-    roles = PARTICIPANT
-    template = "bilateral/apply.html"
-    submit = _("Send to the other party")
-    done = _("The application is sent. The other party has been asked to confirm it.")
-
-    def filing(self, applicant: str | None) -> dict[str, Any]:
-        return {"applicant": applicant, "user": self.viewer.user, "today": timezone.localdate()}
-
-    def next_url(self, outcome: Application) -> str:
-        return application_url(outcome)
-
-
-class ApplyForBilateralContract(Applying):
-    """Every broken rule is answered at once, with its clause."""
-
-    title = _("Apply for a contract")
-    explanation = _(
-        "Both parties must file it by the 25th of the month before supply: you send it, the other confirms."
-    )
-    form_class = forms.ContractForm
-
-    def form(self, data: Any, files: Any) -> forms.ContractForm:
-        company = self.viewer.company
-        self.stations = list(Station.objects.filter(participant=company).exclude(zone__in=PRICE_ZONES))
-        gtps = Gtp.objects.filter(participant=company, kind__in=Gtp.BUYING_KINDS).exclude(zone__in=PRICE_ZONES)
-        own = {"seller": company} if self.stations else {"buyer_gtp": gtps.values_list("code", flat=True).first()}
-        return forms.ContractForm(data, files, initial=own)
-
-    def perform(self, data: dict[str, Any]) -> Application:
-        try:
-            return applications.apply_for_contract(forms.conditions_in(data), **self.filing(self.viewer.company))
-        except Refusal as refusal:
-            raise forms.beside_fields(refusal) from None
-
-    def context(self) -> dict[str, Any]:
-        return {"stations": self.stations, "back": reverse("bilateral:contracts")}
-
-
-class ApplyingOnContract(Applying):
-    def load(self) -> Contract:
-        contract, self.party = _own_contract(self)
-        self.registered = selectors.latest_versions([contract.number])[contract.number].conditions
-        return contract
-
-    def context(self) -> dict[str, Any]:
-        return {"back": contract_url(self.object)}
-
-
-class ChangeBilateralContract(ApplyingOnContract):
-    """Send all the terms and shares as they should be. The change starts in the first month that differs."""
-
-    title = _("Apply for a change")
-    explanation = _(
-        "A change starts in the first month that differs. It is due by the 5th of the next month; one for December, "
-        "by December's last working day. New shares need the same change in every contract of the package."
-    )
-    form_class = forms.TermsForm
-
-    def form(self, data: Any, files: Any) -> forms.TermsForm:
-        return forms.TermsForm(data, files, initial=forms.rows_of(self.registered))
-
-    def perform(self, data: dict[str, Any]) -> Application:
-        try:
-            changed = forms.with_terms(self.registered, data)
-            return applications.apply_for_change(self.object, changed, **self.filing(self.party))
-        except Refusal as refusal:
-            raise forms.beside_fields(refusal) from None
-
-    def context(self) -> dict[str, Any]:
-        return {**super().context(), "no_shares": not self.object.package}
-
-
-class GiveBilateralPriceNotice(ApplyingOnContract):
-    """For price variant 2. The notice is in force once the other party confirms it."""
-
-    title = _("Give a price notice")
-    explanation = _(
-        "The month's price is the notified one, up to the cap. With no notice in time, the contract's holds."
-    )
-    form_class = forms.NoticeForm
-
-    def form(self, data: Any, files: Any) -> forms.NoticeForm:
-        month = min(max(Period.of(timezone.localdate()), self.object.starts), self.object.ends)
-        prices = [{"station": station} for station in self.registered.stations_in(month)]
-        return forms.NoticeForm(data, initial={"period": month, "prices": prices})
-
-    def perform(self, data: dict[str, Any]) -> Application:
-        prices = {row["station"]: row["price"] for row in data["prices"]}
-        if len(prices) < len(data["prices"]):
-            raise Refusal(say("Name each station once.").at("prices"))
-        return applications.give_price_notice(self.object, data["period"], prices, **self.filing(self.party))

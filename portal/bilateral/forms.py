@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.bilateral.rows import RowsField
 from portal.kit.forms import DateField, NumberField, long_text
-from settlement.bilateral.models.contracts import PRICE_VARIANTS, codes_in
+from settlement.bilateral.models.contracts import PRICE_VARIANTS
 from settlement.intake.fields import fields_of
 from settlement.intake.reading import InputFile, read_table
 from settlement.intake.schema import TABLES
@@ -17,7 +17,7 @@ from settlement.rules.bilateral.conditions import Conditions, Shares, Term
 from settlement.rules.messages import Message, Refusal, refusals_at, refuse_if, say
 from settlement.rules.numbers import plain
 from settlement.rules.period import Period
-from settlement.storage.fields import PeriodFormField, validate_code
+from settlement.storage.fields import PeriodFormField, codes_in, validate_code
 
 MOST_TERMS = 5000
 LARGEST_PRIORITY = 2**31 - 1

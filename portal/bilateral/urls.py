@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.bilateral import acts, applications, contracts, legs
+from portal.bilateral import acts, applications, applying, contracts, legs
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer, allow
 from portal.kit.navigation import CONTRACTS, SETTLEMENT
 from portal.kit.routes import MenuEntry, Route, Tile
@@ -11,10 +11,10 @@ from settlement.bilateral.models import MARKET
 
 ROUTES = [
     Route("bilateral/contracts/", contracts.BilateralContracts, "contracts"),
-    Route("bilateral/contracts/apply/", contracts.ApplyForBilateralContract, "apply"),
+    Route("bilateral/contracts/apply/", applying.ApplyForBilateralContract, "apply"),
     Route("bilateral/contracts/<id:pk>/", contracts.BilateralContract, "contract"),
-    Route("bilateral/contracts/<id:pk>/change/", contracts.ChangeBilateralContract, "change"),
-    Route("bilateral/contracts/<id:pk>/price-notice/", contracts.GiveBilateralPriceNotice, "price_notice"),
+    Route("bilateral/contracts/<id:pk>/change/", applying.ChangeBilateralContract, "change"),
+    Route("bilateral/contracts/<id:pk>/price-notice/", applying.GiveBilateralPriceNotice, "price_notice"),
     Route("bilateral/applications/", applications.BilateralApplications, "applications"),
     Route("bilateral/applications/<id:pk>/", applications.BilateralApplication, "application"),
     Route("bilateral/applications/<id:pk>/confirm/", applications.ConfirmBilateralApplication, "confirm"),

@@ -1,6 +1,17 @@
 from django.utils.translation import gettext_lazy as _
 
-from portal.clearing import bank_statements, covers, obligations, operations, sessions, settings, statement, tiles
+from portal.clearing import (
+    bank_statements,
+    calls,
+    covers,
+    late_fees,
+    obligations,
+    operations,
+    sessions,
+    settings,
+    statement,
+    tiles,
+)
 from portal.kit.access import CFR, COUNCIL
 from portal.kit.navigation import CLEARING
 from portal.kit.routes import MenuEntry, Route
@@ -12,9 +23,9 @@ ROUTES = [
     Route("statement/<str:code>/reconciliation-act/", statement.ReconciliationAct, "act"),
     Route("debts/", statement.DebtsByAge, "debts"),
     Route("periods/<period:period>/obligations/", obligations.Obligations, "obligations"),
-    Route("periods/<period:period>/late-fees/", obligations.LateFees, "late_fees"),
+    Route("periods/<period:period>/late-fees/", late_fees.LateFees, "late_fees"),
     Route("obligations/<id:pk>/", obligations.ObligationDetail, "obligation"),
-    Route("obligations/<id:pk>/late-fee/", obligations.LateFeeDays, "late_fee"),
+    Route("obligations/<id:pk>/late-fee/", late_fees.LateFeeDays, "late_fee"),
     Route("obligations/<id:pk>/assign/", operations.AssignObligation, "assign"),
     Route("payments/", sessions.TradingAccount, "account"),
     Route("payment-sessions/", sessions.PaymentSessions, "sessions"),
@@ -38,13 +49,13 @@ ROUTES = [
     Route("covers/", covers.Covers, "covers"),
     Route("covers/new/", covers.EnterCover, "new_cover"),
     Route("covers/<id:pk>/change/", covers.ChangeCover, "change_cover"),
-    Route("covers/calls/", covers.CoverCalls, "calls"),
-    Route("covers/calls/new/", covers.CallCovers, "call_covers"),
-    Route("covers/calls/<id:pk>/", covers.CoverCall, "call"),
-    Route("covers/calls/<id:pk>/demand/", covers.GuaranteeDemand, "demand"),
-    Route("covers/calls/<id:pk>/receive/", covers.ReceiveGuarantee, "receive"),
-    Route("covers/calls/<id:pk>/default/", covers.RecordDefault, "default"),
-    Route("covers/calls/<id:pk>/withdraw/", covers.WithdrawCall, "withdraw"),
+    Route("covers/calls/", calls.CoverCalls, "calls"),
+    Route("covers/calls/new/", calls.CallCovers, "call_covers"),
+    Route("covers/calls/<id:pk>/", calls.CoverCall, "call"),
+    Route("covers/calls/<id:pk>/demand/", calls.GuaranteeDemand, "demand"),
+    Route("covers/calls/<id:pk>/receive/", calls.ReceiveGuarantee, "receive"),
+    Route("covers/calls/<id:pk>/default/", calls.RecordDefault, "default"),
+    Route("covers/calls/<id:pk>/withdraw/", calls.WithdrawCall, "withdraw"),
     Route("order-of-payment/", settings.PaymentRanks, "ranks"),
     Route("order-of-payment/change/", settings.ChangeRank, "change_rank"),
     Route("arrangements/", settings.Arrangements, "arrangements"),

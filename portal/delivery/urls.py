@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from portal.delivery import views
+from portal.delivery import certificate, views
 from portal.kit import formats
 from portal.kit.access import Viewer
 from portal.kit.navigation import SERVICE
@@ -18,9 +18,9 @@ ROUTES = [
     Route("mail/", views.MailLog, "log"),
     Route("mail/retry/", views.RetryAllMail, "retry_all"),
     Route("mail/<id:pk>/retry/", views.RetryMail, "retry"),
-    Route("mail/certificate/", views.CompanyCertificate, "certificate"),
-    Route("mail/certificate/upload/", views.UploadCertificate, "upload_certificate"),
-    Route("mail/certificate/remove/", views.RemoveCertificate, "remove_certificate"),
+    Route("mail/certificate/", certificate.CompanyCertificate, "certificate"),
+    Route("mail/certificate/upload/", certificate.UploadCertificate, "upload_certificate"),
+    Route("mail/certificate/remove/", certificate.RemoveCertificate, "remove_certificate"),
 ]
 MENU = [MenuEntry(SERVICE, _("Mail log"), "delivery:log", 540)]
 
@@ -34,8 +34,8 @@ def mail_tiles(viewer: Viewer) -> Iterator[Tile]:
             )
     elif viewer.is_participant:
         ending = EncryptionCertificate.objects.filter(valid_until__lt=timezone.now() + WARNING_TIME)
-        if certificate := ending.filter(company=viewer.company).first():
-            last_day = formats.anything(timezone.localdate(certificate.valid_until))
+        if own := ending.filter(company=viewer.company).first():
+            last_day = formats.anything(timezone.localdate(own.valid_until))
             yield Tile(_("The encryption certificate ends"), last_day, reverse("delivery:certificate"), urgent=True)
 
 

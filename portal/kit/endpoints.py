@@ -148,7 +148,7 @@ class Action(Endpoint):
                 "id": outcome.pk,
                 "job_url": self.request.build_absolute_uri(reverse("api:runs:job", args=[outcome.pk])),
             }
-        return {"id": getattr(outcome, "pk", None), "job_url": None}
+        return {"id": getattr(outcome or self.object, "pk", None), "job_url": None}
 
     def _perform(self, form: forms.BaseForm) -> Any:
         with transaction.atomic():

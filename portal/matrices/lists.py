@@ -1,6 +1,5 @@
 """Lists 45, 46, 46а and 113г: each role's part in handing them over."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,6 +25,7 @@ from settlement.matrices.lists import PASSAGES, List
 from settlement.matrices.models import HandOver
 from settlement.rules.period import Period
 from settlement.runs import models as runs
+from settlement.storage.fields import codes_in
 from settlement.storage.text import translated
 
 PARTIES = {runs.CFR: _("ЦФР"), runs.OPERATOR: _("Operator"), runs.COUNCIL: _("Council")}
@@ -190,10 +190,10 @@ class CodesWidget(forms.Textarea):
 class CodesField(forms.Field):
     widget = CodesWidget(attrs={"rows": 8})
 
-    def clean(self, value: str | None) -> list[str]:
+    def clean(self, value: str | None) -> tuple[str, ...]:
         if value is None:
             raise forms.ValidationError(self.error_messages["required"], code="required")
-        return re.findall(r"[^\s,;]+", value.upper())
+        return codes_in(value)
 
 
 class ReasonForm(forms.Form):

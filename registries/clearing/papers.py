@@ -7,23 +7,17 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, Sum
-from django.utils import translation
 
 from registries.sheets import Column, Sheet, Total, money, spell_number
 from settlement.clearing import selectors
 from settlement.clearing.models import Call, DebtTotal, Entry, Session
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, EFFECTS, GUARANTEE, Movement
-from settlement.rules.messages import Message, say
-from settlement.storage.text import translated
+from settlement.rules.messages import say
+from settlement.storage.text import russian
 
 ZERO = Decimal("0.00")
 SIGNATURE_LINE = "______________________ (подпись, дата)"
-
-
-def _russian(message: Message) -> str:
-    with translation.override("ru"):
-        return translated(message)
 
 
 def _named(code: str) -> str:
@@ -42,7 +36,7 @@ def set_off_notice(session: Session, party: str) -> Sheet:
         sums = list(entries.filter(side).values_list(*names).annotate(Sum("amount_rub")).order_by(*names))
         rows.append(Total((heading, None, None, None, None, sum(row[-1] for row in sums))))
         rows += [
-            (_russian(market_title(market)), contract, str(period), _russian(kind_title(kind, reverse)), due, amount)
+            (russian(market_title(market)), contract, str(period), russian(kind_title(kind, reverse)), due, amount)
             for due, market, contract, period, kind, reverse, amount in sums
         ]
     columns = [*map(Column, ("Сектор рынка", "Договор", "Расчетный период", "Обязательство"))]
@@ -129,8 +123,8 @@ def reconciliation_act(party: str, counterparty: str, since: date, until: date) 
     rows = [
         (
             day,
-            _russian(market_title(market)),
-            _russian(say(MOVEMENT_TITLES[movement])),
+            russian(market_title(market)),
+            russian(say(MOVEMENT_TITLES[movement])),
             sums[0] or None,
             sums[1] or None,
         )

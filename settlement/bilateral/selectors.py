@@ -6,7 +6,6 @@ from typing import TypeVar
 from django.db.models import Model, Q, QuerySet
 
 from settlement.bilateral import models
-from settlement.bilateral.models.contracts import codes_in
 from settlement.market.models import Gtp, Station
 from settlement.market.selectors import working_calendar
 from settlement.rules.bilateral import formulas
@@ -15,6 +14,7 @@ from settlement.rules.bilateral.registration import IMPORT, Point, Register, Sou
 from settlement.rules.period import Period
 from settlement.rules.trace import Step
 from settlement.runs.models import Run
+from settlement.storage.fields import codes_in
 
 _Record = TypeVar("_Record", bound=Model)
 

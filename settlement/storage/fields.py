@@ -16,6 +16,11 @@ INT64_DIGITS = 18
 validate_code = RegexValidator(r"\A[A-Z0-9]{8}\Z", _("A code is 8 Latin capitals or digits."))
 
 
+def codes_in(text: str) -> tuple[str, ...]:
+    """Codes parted by spaces, commas or semicolons."""
+    return tuple(sorted(set(text.upper().replace(",", " ").replace(";", " ").split())))
+
+
 class ScaledField(models.Field):
     """A `Decimal` kept as a 64-bit count of minor units, because SQLite stores `DecimalField` as a float.
 

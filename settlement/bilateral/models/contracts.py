@@ -15,11 +15,6 @@ from settlement.storage.records import AppendOnly
 PRICE_VARIANTS = {FIXED_PRICE: _("1: fixed in the contract"), NOTIFIED_PRICE: _("2: notified each month")}
 
 
-def codes_in(text: str) -> tuple[str, ...]:
-    """Codes parted by spaces, commas or semicolons."""
-    return tuple(sorted(set(text.upper().replace(",", " ").replace(";", " ").split())))
-
-
 class Contract(Loaded):
     number = models.CharField(_("number"), max_length=100, unique=True)
     signed_on = models.DateField(_("signed on"))

@@ -1,0 +1,112 @@
+"""The three things that a party may apply for: a contract, a change and a price notice."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from portal.bilateral import forms
+from portal.bilateral.applications import application_url
+from portal.bilateral.contracts import contract_url, own_contract
+from portal.bilateral.rows import ActionWithRows
+from portal.kit.access import PARTICIPANT
+from settlement.bilateral import applications, selectors
+from settlement.bilateral.models import Application, Contract
+from settlement.market.models import PRICE_ZONES, Gtp, Station
+from settlement.rules.messages import Refusal, say
+from settlement.rules.period import Period
+
+
+class Applying(ActionWithRows):
+    roles = PARTICIPANT
+    template = "bilateral/apply.html"
+    submit = _("Send to the other party")
+    done = _("The application is sent. The other party has been asked to confirm it.")
+
+    def filing(self, applicant: str | None) -> dict[str, Any]:
+        return {"applicant": applicant, "user": self.viewer.user, "today": timezone.localdate()}
+
+    def next_url(self, outcome: Application) -> str:
+        return application_url(outcome)
+
+
+class ApplyForBilateralContract(Applying):
+    """Every broken rule is answered at once, with its clause."""
+
+    title = _("Apply for a contract")
+    explanation = _(
+        "Both parties must file it by the 25th of the month before supply: you send it, the other confirms."
+    )
+    form_class = forms.ContractForm
+
+    def form(self, data: Any, files: Any) -> forms.ContractForm:
+        company = self.viewer.company
+        self.stations = list(Station.objects.filter(participant=company).exclude(zone__in=PRICE_ZONES))
+        gtps = Gtp.objects.filter(participant=company, kind__in=Gtp.BUYING_KINDS).exclude(zone__in=PRICE_ZONES)
+        own = {"seller": company} if self.stations else {"buyer_gtp": gtps.values_list("code", flat=True).first()}
+        return forms.ContractForm(data, files, initial=own)
+
+    def perform(self, data: dict[str, Any]) -> Application:
+        try:
+            return applications.apply_for_contract(forms.conditions_in(data), **self.filing(self.viewer.company))
+        except Refusal as refusal:
+            raise forms.beside_fields(refusal) from None
+
+    def context(self) -> dict[str, Any]:
+        return {"stations": self.stations, "back": reverse("bilateral:contracts")}
+
+
+class ApplyingOnContract(Applying):
+    def load(self) -> Contract:
+        contract, self.party = own_contract(self)
+        self.registered = selectors.latest_versions([contract.number])[contract.number].conditions
+        return contract
+
+    def context(self) -> dict[str, Any]:
+        return {"back": contract_url(self.object)}
+
+
+class ChangeBilateralContract(ApplyingOnContract):
+    """Send all the terms and shares as they should be. The change starts in the first month that differs."""
+
+    title = _("Apply for a change")
+    explanation = _(
+        "A change starts in the first month that differs. It is due by the 5th of the next month; one for December, "
+        "by December's last working day. New shares need the same change in every contract of the package."
+    )
+    form_class = forms.TermsForm
+
+    def form(self, data: Any, files: Any) -> forms.TermsForm:
+        return forms.TermsForm(data, files, initial=forms.rows_of(self.registered))
+
+    def perform(self, data: dict[str, Any]) -> Application:
+        try:
+            changed = forms.with_terms(self.registered, data)
+            return applications.apply_for_change(self.object, changed, **self.filing(self.party))
+        except Refusal as refusal:
+            raise forms.beside_fields(refusal) from None
+
+    def context(self) -> dict[str, Any]:
+        return {**super().context(), "no_shares": not self.object.package}
+
+
+class GiveBilateralPriceNotice(ApplyingOnContract):
+    """For price variant 2. The notice is in force once the other party confirms it."""
+
+    title = _("Give a price notice")
+    explanation = _(
+        "The month's price is the notified one, up to the cap. With no notice in time, the contract's holds."
+    )
+    form_class = forms.NoticeForm
+
+    def form(self, data: Any, files: Any) -> forms.NoticeForm:
+        month = min(max(Period.of(timezone.localdate()), self.object.starts), self.object.ends)
+        prices = [{"station": station} for station in self.registered.stations_in(month)]
+        return forms.NoticeForm(data, initial={"period": month, "prices": prices})
+
+    def perform(self, data: dict[str, Any]) -> Application:
+        prices = {row["station"]: row["price"] for row in data["prices"]}
+        if len(prices) < len(data["prices"]):
+            raise Refusal(say("Name each station once.").at("prices"))
+        return applications.give_price_notice(self.object, data["period"], prices, **self.filing(self.party))
