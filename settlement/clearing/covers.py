@@ -75,12 +75,15 @@ def save_cover(cover: Cover) -> Cover:
     return cover
 
 
+@transaction.atomic
 def change_cover(cover: Cover, *, valid_until: date | None = None, counted_from: date | None = None) -> Cover:
     """`counted_from` is when an amendment moved the supply start later: earlier calls no longer count (1.2)."""
     if counted_from and cover.kind != Cover.Kind.SURETY:
         raise Refusal(say("A later supply start resets only a surety's count.").at("counted_from"))
     if counted_from and counted_from > timezone.localdate():
         raise Refusal(say("The date is in the future.").at("counted_from"))
+    lock_ledger()
+    cover.refresh_from_db()
     cover.valid_until, cover.counted_from = valid_until or cover.valid_until, counted_from or cover.counted_from
     return save_cover(cover)
 

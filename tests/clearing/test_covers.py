@@ -180,3 +180,11 @@ def test_cover_for_one_gtp_leaves_the_other_fines_alone(capacity_example):
     publish(*(claim(seller, BUYER, 50, kind="shortfall_fine", contract=each) for each in (contract.number, "Другой")))
     call()
     assert blocked() == [(50, 50), (50, 0)]
+
+
+def test_two_changes_of_one_cover_are_both_kept():
+    first = cover(100)
+    second = Cover.objects.get(pk=first.pk)
+    covers.change_cover(first, valid_until=date(2030, 1, 1))
+    covers.change_cover(second, counted_from=date(2021, 1, 1))
+    assert Cover.objects.values_list("valid_until", "counted_from").get() == (date(2030, 1, 1), date(2021, 1, 1))
