@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
-from functools import wraps
+from functools import cache, wraps
 from typing import ParamSpec, TypeVar
 
 CONTEXT = Context(prec=50, rounding=ROUND_HALF_UP)
@@ -25,11 +25,13 @@ def exact(rule: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     return in_context
 
 
-_LAST_DIGIT = [ONE.scaleb(-places) for places in range(CONTEXT.prec)]
+@cache
+def _last_digit(places: int) -> Decimal:
+    return ONE.scaleb(-places)
 
 
 def round_to(value: Decimal, places: int) -> Decimal:
-    rounded = CONTEXT.quantize(value, _LAST_DIGIT[places])
+    rounded = CONTEXT.quantize(value, _last_digit(places))
     return rounded or abs(rounded)  # never "-0.00"
 
 

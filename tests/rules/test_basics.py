@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies
 
 from settlement.rules.capacity.deadlines import advances_due, confirmation_due, price_due
-from settlement.rules.numbers import apportion, round_rub, to_units
+from settlement.rules.numbers import apportion, round_rub, round_to, to_units
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -73,3 +73,8 @@ def test_januarys_documents_are_due_four_working_days_before_its_first_payment()
 )
 def test_the_councils_term_for_form_5(decided, due):
     assert str(confirmation_due(date.fromisoformat(decided), CALENDAR)) == due
+
+
+def test_rounding_takes_any_count_of_places():
+    assert round_to(Decimal(1250), -2) == 1300
+    assert round_to(Decimal("1.25e-60"), 61) == Decimal("1.3e-60")
