@@ -19,6 +19,7 @@ from portal.kit.downloads import send_file
 from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.navigation import default_period
 from settlement.intake import selectors, services
 from settlement.intake.models import KeptFile, Load
 
@@ -67,7 +68,10 @@ class LoadDetail(Detail):
     def context(self) -> dict[str, Any]:
         return {
             "back": reverse("intake:loads"),
-            "links": [(_("Load data"), reverse("intake:send"))],
+            "links": [
+                (_("Load data"), reverse("intake:send")),
+                (_("Period board"), reverse("runs:board", args=[default_period()])),
+            ],
             **shown_report(self.object.report),
         }
 

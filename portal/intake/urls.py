@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.intake import catalogue, history, uploading
 from portal.kit.access import Viewer
-from portal.kit.navigation import DATA
+from portal.kit.navigation import DATA, MAIN
 from portal.kit.routes import MenuEntry, Route, Tile
 from settlement.intake import selectors
 
@@ -23,7 +23,7 @@ ROUTES = [
     Route("tables/<slug:name>/template/", catalogue.InputTemplate, "template"),
 ]
 MENU = [
-    MenuEntry(DATA, _("Load data"), "intake:send", 400),
+    MenuEntry(MAIN, _("Load data"), "intake:send", 5),
     MenuEntry(DATA, _("History of loads"), "intake:loads", 402),
 ]
 
