@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
-from django_filters import BooleanFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.clearing.common import (
@@ -27,6 +27,7 @@ from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.downloads import send_pdf
 from portal.kit.endpoints import Detail, Download
+from portal.kit.filters import BooleanFilter
 from portal.kit.listing import Listing, table_of
 from registries.clearing.papers import guarantee_demand
 from settlement.clearing import covers

@@ -15,9 +15,11 @@ from portal.kit.access import CFR, Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action
 from portal.kit.forms import DateField, NumberField
+from settlement.clearing.models import Operation
 from settlement.clearing.selectors import party_names
 from settlement.clearing.titles import kind_title
 from settlement.rules.clearing import debts
+from settlement.rules.messages import Message
 from settlement.runs.calculators import MARKET_TITLES
 
 Links = list[tuple[StrOrPromise, str]]
@@ -89,3 +91,7 @@ class CentreAction(Action):
 
     def context(self) -> dict[str, Any]:
         return {"back": self.next_url(None)}
+
+
+def paper_of(operation: Operation) -> str | Message | None:
+    return operation.run.title if operation.run else operation.reference or None

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
 
-from portal.clearing.common import KIND_COLUMNS, MARKET, Links, is_centre, market_choices, money, url
+from portal.clearing.common import KIND_COLUMNS, MARKET, Links, is_centre, market_choices, money, paper_of, url
 from portal.clearing.statement import SIDES, PartyListing
 from portal.kit.access import CFR, PARTICIPANT, Viewer
 from portal.kit.api import Number, Words
@@ -143,7 +143,7 @@ ENTRY_COLUMNS = (
     money("amount_rub", _("Amount"), total=False),
     Column("operation_kind", _("Operation"), read="operation__kind", labels=dict(Operation.Kind.choices)),
     Column("operation", _("Its number"), 0, "operation_id"),
-    Column("reference", _("Document"), read=lambda entry: entry.operation.reference or entry.operation.run or None),
+    Column("reference", _("Document"), read=lambda entry: paper_of(entry.operation)),
 )
 
 

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
-from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, money, text_field, url
+from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, money, paper_of, text_field, url
 from portal.clearing.obligations import ENTRY_COLUMNS
 from portal.kit.access import CFR
 from portal.kit.columns import Column
@@ -37,7 +37,7 @@ class LedgerOperations(Listing):
         Column("id", _("Number"), 0),
         Column("day", _("Date"), "date"),
         Column("kind", _("Operation"), labels=dict(Operation.Kind.choices), link=lambda row: url("entries", row.pk)),
-        Column("reference", _("Document"), read=lambda row: row.reference or row.run, wraps=True),
+        Column("reference", _("Document"), read=paper_of, wraps=True),
         Column("payer", _("From whom")),
         Column("payee", _("To whom")),
         money("amount_rub", _("Amount"), total=False),

@@ -6,12 +6,12 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django_filters import BooleanFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.kit.access import COUNCIL, OPERATOR
 from portal.kit.columns import MONEY, Column, action_column
 from portal.kit.endpoints import Action
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import BooleanFilter, PeriodFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from settlement.capacity.models import Charge, KommodMeasure, MeasureConfirmation

@@ -16,6 +16,7 @@ from portal.kit.forms import long_text
 from portal.kit.listing import Listing
 from settlement.runs import disputes
 from settlement.runs.models import Dispute, Run
+from settlement.storage.text import translated
 
 
 def dispute_url(dispute: Dispute) -> str:
@@ -102,10 +103,15 @@ class OpenDispute(Action):
         return dispute_url(outcome)
 
 
+class RunField(forms.ModelChoiceField[Run]):
+    def label_from_instance(self, obj: Run) -> str:
+        return translated(obj.title)
+
+
 class AnswerForm(forms.Form):
     decision = forms.ChoiceField(label=_("Decision"), choices=Dispute.State.choices[1:], widget=forms.RadioSelect)
     answer = long_text(_("Answer"))
-    corrected_run = forms.ModelChoiceField(Run.objects.none(), label=_("Corrected run"), required=False)
+    corrected_run = RunField(Run.objects.none(), label=_("Corrected run"), required=False)
 
 
 class AnswerDispute(Action):

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import BooleanFilter, CharFilter, FilterSet
+from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
 from portal.accounts.audit import audit
@@ -15,7 +15,7 @@ from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.columns import Column
 from portal.kit.downloads import send_file, send_signed
 from portal.kit.endpoints import Detail, Download
-from portal.kit.filters import PeriodFilter
+from portal.kit.filters import BooleanFilter, PeriodFilter
 from portal.kit.listing import Listing
 from registries import files, keys
 from registries.forms import FORMS

@@ -1,6 +1,7 @@
 from typing import Any
 
 import django_filters
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from portal.kit.forms import DateField
@@ -18,3 +19,10 @@ class DateFilter(django_filters.Filter):
 class ChoiceFilter(django_filters.ChoiceFilter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, empty_label=_("All"), **kwargs)
+
+
+class BooleanFilter(django_filters.BooleanFilter):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        widget = forms.NullBooleanSelect()
+        widget.choices = [("unknown", _("All")), ("true", _("yes")), ("false", _("no"))]
+        super().__init__(*args, widget=widget, **kwargs)

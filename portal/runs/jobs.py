@@ -16,6 +16,23 @@ from portal.kit.listing import Listing
 from portal.runs.serializers import JobSerializer
 from settlement.runs.models import Job
 
+KIND_TITLES = {
+    "clearing.execute": _("Execution of a session"),
+    "clearing.late_fees": _("Charging of late fees"),
+    "clearing.preview": _("Preview of a session"),
+    "clearing.set_off_notices": _("Notices of set-off"),
+    "delivery.address_documents": _("Preparing mail with documents"),
+    "delivery.address_notices": _("Preparing mail with notices"),
+    "delivery.send": _("Sending mail"),
+    "intake.check": _("Check of files"),
+    "intake.load": _("Data load"),
+    "lost_revenue.calculate": _("Lost revenue"),
+    "matrices.publish_list": _("Publication of list 46"),
+    "registries.publish": _("Publication"),
+    "runs.calculate": _("Calculation"),
+    "runs.review": _("Search for outdated runs"),
+}
+
 
 class JobProgress(Detail):
     """Background work: the operator sees any, and others what they started."""
@@ -40,7 +57,11 @@ class JobProgress(Detail):
 
     def context(self) -> dict[str, Any]:
         titles = {Job.State.FAILED: _("The work could not be done"), Job.State.DONE: _("The work is done")}
-        return {"title": titles.get(self.object.state, self.title), "back": self._next_url()}
+        return {
+            "title": titles.get(self.object.state, self.title),
+            "subtitle": KIND_TITLES.get(self.object.kind),
+            "back": self._next_url(),
+        }
 
 
 class JobFilters(FilterSet):
@@ -54,8 +75,8 @@ class Jobs(Listing):
     search = ("kind", "key")
     columns = (
         Column("id", _("Number"), 0, link=lambda job: reverse("runs:job", args=[job.pk])),
-        Column("kind", _("Kind")),
-        Column("key", _("Subject")),
+        Column("kind", _("Kind"), labels=KIND_TITLES),
+        Column("key", _("Key")),
         Column("state", _("State"), labels=dict(Job.State.choices), badge=True),
         Column("percent", _("Done, per cent"), 0),
         Column("requested_by", _("Started by"), read="requested_by__username"),

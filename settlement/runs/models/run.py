@@ -75,6 +75,15 @@ class Run(models.Model):
         return f"{self.period} {self.stage} v{self.version}"
 
     @property
+    def title(self) -> Message:
+        return say(
+            "%(stage)s, %(period)s, version %(version)s",
+            stage=self.stage_title,
+            period=self.period,
+            version=self.version,
+        )
+
+    @property
     def stage_title(self) -> Message:
         return say(STAGE_TITLES[self.stage])
 
