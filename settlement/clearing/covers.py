@@ -19,7 +19,7 @@ from settlement.clearing.services import check_amount, check_day, check_paper_is
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing import covers as rules
 from settlement.rules.clearing.debts import CFR, FINE_KINDS, Debt, Movement
-from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
+from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say, say_roubles
 from settlement.rules.numbers import apportion
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -167,12 +167,17 @@ class _Caller:
 
     def _tell(self, call: Call) -> None:
         cover = call.cover
-        facts = {"amount": call.amount_rub, "debtor": cover.debtor_id, "number": cover.number}
+        facts = {"amount": say_roubles(call.amount_rub), "debtor": cover.debtor_id, "number": cover.number}
         if cover.surety_id:
             text = phrase(
                 "Fines of %(debtor)s for %(amount)s RUB are blocked. Under surety %(number)s they are due on %(due)s."
             )
-            notify([cover.debtor_id, cover.surety_id], say(text, **facts, due=call.due), "clearing:call", call.pk)
+            notify(
+                [cover.debtor_id, cover.surety_id],
+                say(text, **facts, due=f"{call.due:%d.%m.%Y}"),
+                "clearing:call",
+                call.pk,
+            )
         else:
             text = phrase(
                 "Fines of %(debtor)s for %(amount)s RUB are blocked, and demanded under bank guarantee %(number)s."
@@ -197,7 +202,7 @@ def receive_guarantee(call: Call, *, day: date, amount_rub: Decimal, reference: 
         unpaid = [debt.free for debt in debts]
         for debt, kop in zip(debts, apportion(check_amount(amount_rub, sum(unpaid)), unpaid), strict=True):
             work.book.post(debt, Movement.PAID_OUTSIDE, kop)
-        facts = {"number": call.cover.number, "day": working_calendar().shift(day, 1)}
+        facts = {"number": call.cover.number, "day": f"{working_calendar().shift(day, 1):%d.%m.%Y}"}
         message = say("Money under bank guarantee %(number)s has come. Pass it on in a session by %(day)s.", **facts)
         notify(CFR, message, "clearing:call", call.pk)
     return work.operation
@@ -216,7 +221,7 @@ def record_default(call: Call, *, day: date) -> None:
         raise Refusal(say("The date is before the demand.").at("day"))
     Call.objects.filter(pk=call.pk).update(defaulted_on=day)
     cover = call.cover
-    facts = {"bank": cover.bank, "amount": unpaid_rub, "number": cover.number, "debtor": cover.debtor_id}
+    facts = {"bank": cover.bank, "amount": say_roubles(unpaid_rub), "number": cover.number, "debtor": cover.debtor_id}
     message = say("%(bank)s has failed to pay %(amount)s RUB under guarantee %(number)s for %(debtor)s.", **facts)
     notify([COUNCIL, cover.debtor_id], message, "clearing:call", call.pk)
 

@@ -102,6 +102,10 @@ def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | N
             work.flush()
         work.operation.amount_rub = rub(total_kop)
         if debtors:
-            message = say("Late fees through %(day)s are charged to you, and are due on %(due)s.", day=day, due=due)
+            message = say(
+                "Late fees through %(day)s are charged to you, and are due on %(due)s.",
+                day=f"{day:%d.%m.%Y}",
+                due=f"{due:%d.%m.%Y}",
+            )
             notify(debtors, message, "clearing:statement")
     return work.operation if work.entry_count else None

@@ -16,7 +16,7 @@ from settlement.rules.clearing.debts import CFR, COVER_KINDS, GUARANTEE, Debt, M
 from settlement.rules.clearing.netting import mutual_debts, refunds_against_debts
 from settlement.rules.clearing.order import place_in_order
 from settlement.rules.clearing.session import is_early
-from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.messages import Refusal, refuse_if, say, say_roubles
 from settlement.runs.notices import notify
 
 Kind = Operation.Kind
@@ -38,7 +38,8 @@ def check_amount(amount_rub: Decimal, most_kop: int) -> int:
         raise Refusal(say("The amount must be above zero.").at("amount_rub"))
     if kop > most_kop:
         problem = say(
-            "Only %(most)s RUB is open. What is paid, or blocked under cover, does not count.", most=rub(most_kop)
+            "Only %(most)s RUB is open. What is paid, or blocked under cover, does not count.",
+            most=say_roubles(rub(most_kop)),
         )
         raise Refusal(problem.at("amount_rub"))
     return kop
@@ -135,7 +136,7 @@ def assign(
             raise Refusal(say("This agreement is already recorded for the obligation.").at("reference"))
         [debt] = work.load(Obligation.objects.filter(pk=obligation.pk))
         acquired = work.book.assign(debt, creditor, check_amount(amount_rub, debt.free))
-        facts = {"amount": amount_rub, "contract": obligation.contract, "creditor": creditor}
+        facts = {"amount": say_roubles(amount_rub), "contract": obligation.contract, "creditor": creditor}
         message = say("%(amount)s RUB owed under contract %(contract)s is assigned to %(creditor)s.", **facts)
         notify([obligation.debtor, creditor], message, "clearing:obligation", acquired.id)
         notify(obligation.creditor, message, "clearing:obligation", obligation.pk)

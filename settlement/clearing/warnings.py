@@ -10,7 +10,7 @@ from settlement.rules.clearing.debts import CFR, Debt
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.netting import refunds_against_debts
 from settlement.rules.clearing.session import Conditions
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import Message, say, say_roubles
 from settlement.rules.workdays import ONE_DAY
 
 CODES_NAMED = 10
@@ -33,7 +33,7 @@ def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Me
     if stuck := [debt for debt in due if not debt.terms.via_cfr and debt.terms.creditor not in balances]:
         yield say(
             "%(amount)s RUB cannot be paid, because these creditors have no account in the balances: %(codes)s.",
-            amount=rub(sum(debt.free for debt in stuck)),
+            amount=say_roubles(rub(sum(debt.free for debt in stuck))),
             codes=_some(debt.terms.creditor for debt in stuck),
         )
     if not balances[CFR] and any(debt.terms.debtor == CFR for debt in due):

@@ -52,6 +52,12 @@ def say(template: str, /, **values: object) -> Message:
     return Message(template, {name: v if isinstance(v, Message) else spell(v) for name, v in values.items()})
 
 
+def say_roubles(amount: Decimal) -> Message:
+    """An amount of money as pages spell it: in groups, with the reader's decimal mark."""
+    roubles, kopecks = f"{amount:,.2f}".replace(",", "\N{NO-BREAK SPACE}").split(".")
+    return say("%(roubles)s.%(kopecks)s", roubles=roubles, kopecks=kopecks)
+
+
 class Refusal(Exception):
     """Work that cannot be done as asked, with every cause. Pages, the API, jobs and commands all show it."""
 
