@@ -12,7 +12,7 @@ from settlement.intake.reading import InputFile
 from settlement.lost_revenue import attachments, items
 from settlement.lost_revenue.drafting import PLAN_FILE
 from settlement.lost_revenue.models import Attachment
-from settlement.market.models import Gtp
+from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.rules.messages import Message
 from settlement.storage.text import translated
 
@@ -48,6 +48,7 @@ class _Answers(forms.Form):
     def offer_gtps(self, participant: str) -> None:
         """A choice on the page only: the API's ГТП is judged like any other answer."""
         own = Gtp.objects.filter(participant=participant, kind=Gtp.Kind.GENERATION).select_related("station")
+        own = own.filter(zone__in=PRICE_ZONES)
         choices = [(gtp.code, f"{gtp.code} · {gtp.station.name}" if gtp.station else gtp.code) for gtp in own]
         self.fields["gtp"].widget = forms.Select(choices=choices)
 
