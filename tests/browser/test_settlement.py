@@ -98,3 +98,21 @@ def test_every_page_of_the_menu_opens_and_fits_a_phone(page_as, name):
             expect(page.get_by_text("/api/v1/documents/", exact=True)).to_be_visible(timeout=30_000)
         else:
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, url
+
+
+def test_a_phone_shows_a_registrys_amounts_without_scrolling_sideways(page_as):
+    page = page_as("buyer", width=390)
+    page.get_by_role("button", name="Menu").click()
+    follow(page, "Capacity registries")
+    amount = page.locator("tbody td.number a").first.bounding_box()
+    assert amount["x"] + amount["width"] <= 390
+
+
+def test_a_distant_month_is_typed_into_the_period_switch(page_as):
+    page = page_as("operator")
+    follow(page, "Period board")
+    switch = page.get_by_role("navigation", name="Period")
+    switch.locator("summary").click()
+    switch.get_by_label("Month", exact=True).fill("2019-03")
+    switch.get_by_role("button", name="Show").click()
+    expect(switch.locator("summary")).to_have_text("March 2019")
