@@ -62,7 +62,7 @@ def test_a_surety_owes_on_the_28th_and_the_block_lifts_as_it_pays():
         services.pay_outside(day=SURETY_DAY, payer=SELLER, payee=BUYER, amount_rub=Decimal(1), reference="1")
     assert registry(pay(SURETY_DAY, SELLER01=999, SURETY01=40)) == [(SURETY, BUYER, 30), (SURETY, BUYER2, 10)]
     assert blocked() == [(120, 120), (40, 40)]
-    assert "due on 2025-05-28" in told(SURETY)[0] and told(SELLER) == told(SURETY)
+    assert "due on 28.05.2025" in told(SURETY)[0] and told(SELLER) == told(SURETY)
     assert told("ATS") == ["Cover 1 for the fines of SELLER01 is spent."]
 
 
@@ -98,7 +98,7 @@ def test_a_guarantees_block_lifts_only_when_the_creditor_is_paid_in_full():
     [demand] = call()
     assert registry(pay(date(2025, 5, 23), SELLER01=999)) == []
     covers.receive_guarantee(demand, day=SURETY_DAY, amount_rub=Decimal(200), reference="1")
-    assert "by 2025-05-29" in told("CFR")[-1]
+    assert "by 29.05.2025" in told("CFR")[-1]
     assert registry(pay(SURETY_DAY)) == [("CFR", BUYER, 150), ("CFR", BUYER2, 50)]
     assert blocked() == [(300, 300), (100, 100)]
     with pytest.raises(Refusal, match=r"Only 200\.00"):
