@@ -47,7 +47,7 @@ class LateFees(LateFeeListing, PartyListing):
     """What has run up through today on a debtor's obligations of the period, and how much of it is charged."""
 
     title = _("Late fees")
-    empty = _("Nothing was paid late in this period. ЦФР first picks a participant.")
+    empty = _("Nothing was paid late in this period.")
     columns = (
         Column("obligation", _("Obligation"), 0, link=lambda row: url("late_fee", row["obligation"])),
         Column("due", _("Due"), "date"),
@@ -77,7 +77,11 @@ class LateFees(LateFeeListing, PartyListing):
         ]
 
     def context(self) -> dict[str, Any]:
-        return super().context() | {"back": url("obligations", self.period, **self.keep), "picks_party": True}
+        return super().context() | {
+            "back": url("obligations", self.period, **self.keep),
+            "picks_party": True,
+            "empty": self.empty if self.party else _("Enter a participant's code to see its late fees."),
+        }
 
 
 class LateFeeDays(LateFeeListing):
