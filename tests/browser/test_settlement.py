@@ -95,7 +95,8 @@ def test_every_page_of_the_menu_opens_and_fits_a_phone(page_as, name):
     for url in page.locator(".menu-links a").evaluate_all("links => links.map(link => link.pathname)"):
         assert page.goto(url).ok, url
         if url.startswith("/api/"):
-            expect(page.get_by_text("/api/v1/documents/", exact=True)).to_be_visible(timeout=30_000)
+            page.get_by_text("documents", exact=True).click()
+            expect(page.get_by_text("/api/v1/documents/", exact=True)).to_be_visible()
         else:
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, url
 
