@@ -9,7 +9,7 @@ if __name__ == "__main__":
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     django.setup()
     from benchmarks.market import SIZES, load_market
-    from portal.kit.commands import ensure_database
+    from portal.operations.database import ensure_database
 
     ensure_database()
     load_market(SIZES[sys.argv[1]], int(sys.argv[2]) if sys.argv[2:] else 1)

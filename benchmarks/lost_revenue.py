@@ -105,7 +105,7 @@ if __name__ == "__main__":
             OREM_HOME=home, DJANGO_SETTINGS_MODULE="portal.settings", DATABASE_URL="", CELERY_BROKER_URL=""
         )
         django.setup()
-        from portal.kit.commands import ensure_database
+        from portal.operations.database import ensure_database
 
         ensure_database()
         measure(sys.argv[1] if sys.argv[1:] else "real")

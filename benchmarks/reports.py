@@ -24,7 +24,7 @@ def main() -> None:
     from django.db import transaction
 
     from benchmarks.market import FIRST_PERIOD, SIZES, load_market
-    from portal.kit.commands import ensure_database
+    from portal.operations.database import ensure_database
     from registries.capacity import price_report
     from registries.forms import Draft
     from registries.publishers import PUBLISHERS

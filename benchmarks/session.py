@@ -112,7 +112,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(OREM_HOME=home, DJANGO_SETTINGS_MODULE="portal.settings")
         django.setup()
-        from portal.kit.commands import ensure_database
+        from portal.operations.database import ensure_database
         from settlement.market.models import Participant
 
         ensure_database()

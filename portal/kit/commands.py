@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.core.management import BaseCommand, CommandError
+from django.db import OperationalError
 from django.utils import translation
 from tqdm import tqdm
 
-from settlement.rules.messages import Refusal, say
+from portal.operations.database import ensure_database
+from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs.jobs.embedded import see_through
 from settlement.runs.models import Job
@@ -33,16 +33,6 @@ def date_argument(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not a date such as 2024-03-21") from None
-
-
-def ensure_database() -> None:
-    """Migrate SQLite or an empty database. A shared one is upgraded on purpose, after a backup."""
-    executor = MigrationExecutor(connection)
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        return
-    if connection.vendor != "sqlite" and executor.loader.applied_migrations:
-        raise Refusal(say("The database is from an earlier release. Make a backup, then run: orem migrate"))
-    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 class Command(BaseCommand):

@@ -4,7 +4,11 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("accounts", "0001_initial"), ("knox", "0009_extend_authtoken_field"), ("market", "0001_initial")]
+    dependencies = [
+        ("accounts", "0001_initial"),
+        ("knox", "0009_extend_authtoken_field"),
+        ("market", "0001_initial"),
+    ]
 
     operations = [
         migrations.CreateModel(
@@ -34,16 +38,13 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "membership",
                 "verbose_name_plural": "memberships",
+                "constraints": [models.UniqueConstraint(fields=("user", "company"), name="member_once")],
             },
         ),
         migrations.AddField(
             model_name="user",
             name="companies",
             field=models.ManyToManyField(related_name="users", through="accounts.Membership", to="market.participant"),
-        ),
-        migrations.AddConstraint(
-            model_name="membership",
-            constraint=models.UniqueConstraint(fields=("user", "company"), name="member_once"),
         ),
         migrations.CreateModel(
             name="ApiToken",
