@@ -64,9 +64,9 @@ class CapacityPublisher(Publisher):
             issues = list(_issues([charge for charge in charges if charge.seller == whose]))
             yield from _workbooks(run, Side.SELLER, whose, names, issues, rows.whole_charges)
         else:
-            issues = list(_issues(charges))
+            issues, found = list(_issues(charges)), rows.BuyersRows(run, whose)
             for buyer in whose:
-                yield from _workbooks(run, Side.BUYER, buyer, names, issues, rows.BuyerRows(run, buyer).of)
+                yield from _workbooks(run, Side.BUYER, buyer, names, issues, partial(found.of, buyer))
 
 
 def _package(run: Run, issue: Issue) -> Iterator[Draft]:

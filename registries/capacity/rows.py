@@ -1,7 +1,9 @@
 """The stored lines behind a registry, read as whole units: the one source of its workbooks and its XML."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
+from datetime import datetime
+from functools import cache, lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -25,7 +27,13 @@ ChargeRows = tuple[Charge, Sequence[Row]]
 
 
 def charges_of(run: Run) -> list[Charge]:
-    return list(Charge.objects.filter(run=run).defer("stored_steps").order_by("mechanism", "gtp", "kind"))
+    return _charges(run.pk, run.created_at)
+
+
+@lru_cache(maxsize=1)
+def _charges(run_id: int, created_at: datetime) -> list[Charge]:
+    """Every part of a publication needs them. The time tells apart runs of different databases."""
+    return list(Charge.objects.filter(run=run_id).defer("stored_steps").order_by("mechanism", "gtp", "kind"))
 
 
 @cache
@@ -45,20 +53,16 @@ def whole_charges(registry: Registry, charges: Sequence[Charge]) -> Iterator[Cha
             yield charge, rows
 
 
-class BuyerRows:
-    """One buyer's rows in a run, read once for all of its registries."""
+class BuyersRows:
+    """Some buyers' rows in a run, read once for all of their registries."""
 
-    def __init__(self, run: Run, buyer: str) -> None:
-        self.by_charge = {
-            true_ups: {
-                charge_id: list(rows)
-                for charge_id, rows in groupby(
-                    raw_rows(_stored(true_ups).filter(run=run, buyer=buyer), streamed=False), itemgetter(CHARGE)
-                )
-            }
-            for true_ups in (False, True)
-        }
+    def __init__(self, run: Run, buyers: Sequence[str]) -> None:
+        self.rows: dict[tuple[bool, str], dict[int, list[Row]]] = defaultdict(dict)
+        for true_ups in (False, True):
+            stored = raw_rows(_stored(true_ups).filter(run=run, buyer__in=buyers), streamed=False)
+            for (buyer, charge_id), rows in groupby(stored, itemgetter(BUYER, CHARGE)):
+                self.rows[true_ups, buyer].setdefault(charge_id, []).extend(rows)
 
-    def of(self, registry: Registry, charges: Sequence[Charge]) -> Iterator[ChargeRows]:
-        by_charge = self.by_charge[registry is TRUE_UP]
-        return ((charge, by_charge[charge.pk]) for charge in charges if charge.pk in by_charge)
+    def of(self, buyer: str, registry: Registry, charges: Sequence[Charge]) -> Iterator[ChargeRows]:
+        by_charge = self.rows[registry is TRUE_UP, buyer]
+        return ((charge, rows) for charge in charges if (rows := by_charge.get(charge.id)))

@@ -27,7 +27,7 @@ Columns = Sequence[Sequence[Any]]  # a block of stored rows, by column
 
 def _of_charge(read: Callable[[Charge], Any]) -> Callable[[Columns, Sequence[Charge]], list[Any]]:
     def column(columns: Columns, charges: Sequence[Charge]) -> list[Any]:
-        return list(map({charge.pk: read(charge) for charge in charges}.__getitem__, columns[stored.CHARGE]))
+        return list(map({charge.id: read(charge) for charge in charges}.__getitem__, columns[stored.CHARGE]))
 
     return column
 

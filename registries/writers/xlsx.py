@@ -98,7 +98,7 @@ class _Worksheet:
             f'state="frozen"/></sheetView></sheetViews><cols>{widths}</cols><sheetData>{"".join(rows)}'
         )
 
-    def body(self, rows: Iterator[Any]) -> Iterator[str]:
+    def body(self, rows: Iterator[Any]) -> Iterator[bytes]:
         """Takes rows until the sheet is full."""
         writer, chunk = RowWriter(self.sheet.columns, self.widths), []
         for row in rows:
@@ -106,12 +106,12 @@ class _Worksheet:
             full = self.row_number + len(chunk) >= ROWS_A_SHEET
             if full or len(chunk) >= ROWS_A_CHUNK:
                 self.row_number += len(chunk)
-                yield "".join(chunk)
+                yield b"".join(chunk)
                 chunk = []
             if full:
                 return
         self.row_number += len(chunk)
-        yield "".join(chunk)
+        yield b"".join(chunk)
 
     def bottom(self) -> str:
         notes = [self._row("")] if self.sheet.notes else []
@@ -157,7 +157,7 @@ def xlsx_steps(file: IO[bytes], sheets: Sequence[Sheet]) -> Iterator[None]:
                 with archive.open(_entry(f"xl/worksheets/sheet{len(written) + 1}.xml"), "w") as part:
                     part.write(worksheet.top().encode())
                     for chunk in worksheet.body(rows):
-                        part.write(chunk.encode())
+                        part.write(chunk)
                         yield
                     part.write(worksheet.bottom().encode())
                 written.append((_sheet_name(sheet.name, [name for name, _, _ in written]), *worksheet.header_rows))

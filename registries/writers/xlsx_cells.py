@@ -32,7 +32,7 @@ def text_cell(text: str, style: int) -> str:
     return f'<c s="{style}" t="inlineStr"><is><t{space}>{escaped}</t></is></c>'
 
 
-class _Cells(dict[Any, str]):
+class _Cells(dict[Any, bytes]):
     """Cells of one format by their values, remembered because names, codes and dates repeat."""
 
     def __init__(self, holds: str | int, total: bool) -> None:
@@ -41,11 +41,11 @@ class _Cells(dict[Any, str]):
             parts.cell_style(each, total=total) for each in ("text", "date", min(self.places, parts.MOST_PLACES))
         )
         # The exponent lets whole units be written as they are.
-        self.units = f'<c s="{self.number_style}"><v>%d{f"E-{self.places}" if self.places else ""}</v></c>'
+        self.units = f'<c s="{self.number_style}"><v>%d{f"E-{self.places}" if self.places else ""}</v></c>'.encode()
 
-    def __missing__(self, value: Any) -> str:
+    def __missing__(self, value: Any) -> bytes:
         if type(value) in (Decimal, int):
-            return f'<c s="{self.number_style}"><v>{value!s}</v></c>'
+            return f'<c s="{self.number_style}"><v>{value!s}</v></c>'.encode()
         if isinstance(value, float):
             raise TypeError(f"the float {value} cannot go into a document")
         if value is None or value == "":
@@ -56,9 +56,10 @@ class _Cells(dict[Any, str]):
             cell = text_cell(str(value), self.text_style)
         if len(self) >= REMEMBERED_CELLS:
             self.clear()
+        encoded = cell.encode()
         if not isinstance(value, bool):  # True would answer for 1
-            self[value] = cell
-        return cell
+            self[value] = encoded
+        return encoded
 
 
 _cells = lru_cache(maxsize=None)(_Cells)
@@ -69,17 +70,18 @@ class RowWriter:
         self.plain, self.bold = ([_cells(column.holds, total) for column in columns] for total in (False, True))
         self.wrapped = [index for index, width in enumerate(widths) if width == WIDEST_COLUMN]
 
-    def row(self, row: Sequence[Any]) -> str:
+    def row(self, row: Sequence[Any]) -> bytes:
         is_total = type(row) is Total
         cells = [cells[value] for value, cells in zip(row, self.bold if is_total else self.plain, strict=True)]
-        return f"<row{self._height(row) if self.wrapped and not is_total else ''}>{''.join(cells)}</row>"
+        height = self._height(row) if self.wrapped and not is_total else ""
+        return b"<row%b>%b</row>" % (height.encode(), b"".join(cells))
 
     def _height(self, row: Sequence[Any]) -> str:
         """Not every program fits a row to its wrapped text by itself."""
         lines = max(ceil(len(str(row[index] or "")) * 1.1 / WIDEST_COLUMN) for index in self.wrapped)
         return f' ht="{min(HIGHEST_ROW_PT, lines * LINE_HEIGHT_PT)}" customHeight="1"' if lines > 1 else ""
 
-    def groups(self, groups: Groups) -> list[str]:
+    def groups(self, groups: Groups) -> list[bytes]:
         lines = list(_by_column(groups.lines, self.plain, groups.ends[-1]))
         if not groups.totals:
             return lines
@@ -91,24 +93,24 @@ class RowWriter:
         return rows
 
 
-def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) -> Iterator[str]:
+def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) -> Iterator[bytes]:
     """One template for all the rows, so that no Python runs for a cell."""
-    template: list[str] = []
+    template: list[bytes] = []
     slots: list[Iterable[Any]] = []
     for column, cells in zip(columns, formats, strict=True):
         if not isinstance(column, list):
-            template.append(cells[column].replace("%", "%%"))
+            template.append(cells[column].replace(b"%", b"%%"))
         elif not isinstance(column, Units):
-            template.append("%s")
+            template.append(b"%b")
             slots.append(map(cells.__getitem__, column))
         elif None in column:
-            template.append("%s")
+            template.append(b"%b")
             slots.append([cells[None] if units is None else cells.units % units for units in column])
         else:
             template.append(cells.units)
             slots.append(column)
     values = zip(*slots, strict=True) if slots else repeat((), count)
-    return map(f"<row>{''.join(template)}</row>".__mod__, values)
+    return map(b"".join([b"<row>", *template, b"</row>"]).__mod__, values)
 
 
 def _width(column: Column, sample: Iterable[Any]) -> int:

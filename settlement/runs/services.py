@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from settlement.rules.messages import Refusal, say
@@ -8,7 +9,7 @@ from settlement.rules.period import Period
 from settlement.runs import selectors
 from settlement.runs.calculators import run_published
 from settlement.runs.jobs.queue import enqueue
-from settlement.runs.models import DataChange, Job, Run
+from settlement.runs.models import DataChange, Job, Run, Stage
 from settlement.runs.work import CALCULATE, REVIEW, lock_stage
 
 
@@ -49,7 +50,13 @@ def mark_published(run: Run) -> None:
     run.save(update_fields=["state", "published_at"])
     run_published.send(Run, run=run)
     # Later runs read this one: a final its advances, next month's advances its prices.
-    review_runs(run.period)
+    DataChange.objects.create(since=run.period)
+    if Run.objects.filter(Q(period__gt=run.period) | Q(period=run.period, stage__in=_later_stages(run.stage))).exists():
+        review_runs(run.period)
+
+
+def _later_stages(stage: str) -> list[str]:
+    return Stage.values[Stage.values.index(stage) + 1 :]
 
 
 @transaction.atomic

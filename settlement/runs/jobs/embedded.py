@@ -18,7 +18,7 @@ from settlement.runs.models import Job
 logger = logging.getLogger(__name__)
 
 POLL_S = 0.3
-WAIT_POLL_S = 0.1
+WAIT_POLL_S, OWN_HELPERS_POLL_S = 0.1, 0.02
 CHORES_EVERY_S = 60
 CANDIDATES = 8
 PARTS_WORTH_A_PROCESS = 4
@@ -94,7 +94,7 @@ def see_through(job: Job, on_progress: Callable[[Job], None] = lambda job: None)
             if embedded and job.state == Job.State.WAITING and not any(helper.is_alive() for helper in helpers):
                 helpers = _start_helpers(job)
             if not (embedded and _run_one(queue.claimable().filter(family))):
-                time.sleep(WAIT_POLL_S)
+                time.sleep(OWN_HELPERS_POLL_S if embedded else WAIT_POLL_S)
             job.refresh_from_db()
             answered_at = time.monotonic()
         except (OperationalError, InterfaceError):
