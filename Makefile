@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test test-faults lint messages bench
+.PHONY: install demo test test-browser test-faults lint messages bench
 
 install: .venv/installed
 
@@ -20,6 +20,11 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
+# Each role's path through the served demo, in the system's Chromium.
+test-browser: install
+	$(BIN)/pytest --override-ini addopts= tests/browser $(ARGS)
+
+# Real processes, killed and cut off; backups; the migrations. With DATABASE_URL, on PostgreSQL and Celery.
 test-faults: install
 	$(BIN)/pytest --override-ini addopts= tests/faults $(ARGS)
 

@@ -10,10 +10,9 @@ settings.load_profile("seeded")
 
 
 def pytest_itemcollected(item):
-    """Each of these folders builds the demo once, so its tests stay together on one worker."""
-    for folder in ("demo", "browser"):
-        if item.nodeid.startswith(f"tests/{folder}/"):
-            item.add_marker(pytest.mark.xdist_group(folder))
+    """The demo is built once, so its tests stay together on one worker."""
+    if item.nodeid.startswith("tests/demo/"):
+        item.add_marker(pytest.mark.xdist_group("demo"))
 
 
 @pytest.fixture(autouse=True)
