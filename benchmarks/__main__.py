@@ -23,6 +23,7 @@ def _module(name: str) -> Callable[[Path], Iterable[str]]:
 
 PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "month": month.embedded,
+    "tenfold": month.tenfold,
     "celery": _celery,
     "pages": pages.with_a_year_stored,
     **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "mail")},

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 
 import openpyxl
@@ -14,6 +15,7 @@ from python_calamine import CalamineWorkbook
 from benchmarks.installation import Installation
 
 PERIOD = "2024-01"
+ATTEMPTS = 2  # a shared machine can be twice as slow from one minute to the next
 
 
 @dataclass(frozen=True)
@@ -58,28 +60,37 @@ def openpyxl_alone(installation: Installation) -> tuple[float, int]:
 
 
 def embedded(folder: Path) -> Iterator[str]:
-    with Installation(folder / "real") as installation:
-        load_market(installation, "real")
-        real = settle(installation)
-        yield f"settle --publish: {real}"
-        seconds, rows = openpyxl_alone(installation)
-        yield f"openpyxl alone: {rows:,} rows in {seconds:.1f} s, {seconds / real.seconds:.1f} times as long"
-    with Installation(folder / "tenfold") as installation:
-        load_market(installation, "tenfold")
-        tenfold = settle(installation)
-        yield f"ten times the market: {tenfold}; {tenfold.seconds / real.seconds:.1f} times as long"
+    with Installation(folder / "loaded") as loaded:
+        load_market(loaded, "real")
+        timings = []
+        for attempt in range(1, ATTEMPTS + 1):
+            with Installation(folder / "real", copy_of=loaded) as installation:
+                timings.append(settle(installation))
+                yield f"settle --publish: {timings[-1]}"
+                if attempt == ATTEMPTS:
+                    seconds, rows = openpyxl_alone(installation)
+    best_s = min(timing.seconds for timing in timings)
+    yield f"openpyxl alone: {rows:,} rows in {seconds:.1f} s, {seconds / best_s:.1f} times the best"
+
+
+def tenfold(folder: Path) -> Iterator[str]:
+    for size in ("real", "tenfold"):
+        with Installation(folder / size) as installation:
+            load_market(installation, size)
+            yield f"{size}: {settle(installation)}"
 
 
 def on_celery(folder: Path, postgres_url: str) -> Iterator[str]:
-    seconds = {}
+    best_s = {1: inf, 2: inf}
     with Installation(folder / "loaded", postgres_url) as loaded:
         load_market(loaded, "real")
-        for workers in (1, 2):
-            with Installation(folder / f"celery{workers}", postgres_url, copy_of=loaded) as installation:
+        for workers in [*best_s] * ATTEMPTS:
+            with Installation(folder / "celery", postgres_url, copy_of=loaded) as installation:
                 installation.start_redis()
                 for _ in range(workers):
                     installation.start_celery_worker(processes=1)
-                time.sleep(8)  # workers in use are already up
-                seconds[workers] = settle(installation).seconds
-    one, two = seconds[1], seconds[2]
-    yield f"PostgreSQL and Celery: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times as fast"
+                time.sleep(5)  # workers in use are already up
+                seconds = settle(installation).seconds
+                best_s[workers] = min(best_s[workers], seconds)
+                yield f"PostgreSQL, Celery workers: {workers}, {seconds:.1f} s"
+    yield f"at their best, two are {best_s[1] / best_s[2]:.2f} times as fast as one"

@@ -24,7 +24,7 @@ REGISTRIES = (
     f"{PERIOD}/prices/",
     "capacity/contracts/",
 )
-PARTICIPANTS = (*EVERYONES, *REGISTRIES, "capacity/lines/{line}/")
+PARTICIPANTS = (*EVERYONES, *REGISTRIES, "capacity/lines/{line}/", "statement/", f"{PERIOD}/obligations/")
 USERS = {
     "seller": (("--role", "participant", "--company", "S0000000"), PARTICIPANTS),
     "buyer": (("--role", "participant", "--company", "B0000000"), PARTICIPANTS),
@@ -33,7 +33,7 @@ USERS = {
         (*EVERYONES, *REGISTRIES, f"{PERIOD}/board/", "runs/", "admin/capacity/contract/"),
     ),
     "cfr": (("--role", "cfr"), EVERYONES),
-    "council": (("--role", "council"), (*EVERYONES, "market-totals/", "deadlines/")),
+    "council": (("--role", "council"), (*EVERYONES, "market-totals/", "deadlines/", "debts/")),
 }
 SIGN_IN = """
 from django.test import Client
