@@ -1,5 +1,7 @@
 """Getting the database ready for a command."""
 
+from typing import Any
+
 from django.apps import apps
 from django.core.management import call_command
 from django.core.management.sql import emit_post_migrate_signal
@@ -24,8 +26,9 @@ def ensure_database() -> None:
 
 def _create_tables(executor: MigrationExecutor) -> None:
     """What the migrations would leave, in a twentieth of their time. A test holds the two to the same result."""
+    models: list[Any] = [executor.recorder.Migration, *apps.get_models()]
     with connection.schema_editor() as editor:
-        for model in (executor.recorder.Migration, *apps.get_models()):
+        for model in models:
             if model._meta.managed and not model._meta.proxy:
                 editor.create_model(model)
         applied = (executor.recorder.Migration(app=app, name=name) for app, name in executor.loader.graph.nodes)
