@@ -16,7 +16,7 @@ from settlement.market.models import Gtp
 from settlement.market.selectors import parameters_on, working_calendar
 from settlement.rules.bilateral import deadlines
 from settlement.rules.bilateral.conditions import Conditions
-from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
@@ -24,6 +24,11 @@ from settlement.runs.services import review_runs
 
 Kind, State = Application.Kind, Application.State
 PAGE = "bilateral:application"
+SUBJECTS: dict[str, str] = {
+    Kind.CONTRACT: phrase("Application for the new contract %(number)s"),
+    Kind.CHANGE: phrase("Application to change contract %(number)s from %(month)s"),
+    Kind.PRICE_NOTICE: phrase("Price notice on contract %(number)s for %(month)s"),
+}
 
 
 @transaction.atomic
@@ -82,13 +87,13 @@ def _submit(application: Application, applicant: str, user: Any, today: date) ->
     application.applicant, application.submitted_by = applicant, user
     refuse_if([*_duplicates(application), *_objections(application, today)])
     application.save()
-    news = say("%(party)s asks you to confirm an application on contract %(number)s.", **_facts(application, applicant))
+    news = say("%(subject)s: %(party)s asks you to confirm it.", subject=_subject(application), party=applicant)
     notify(application.other_party, news, PAGE, application.pk)
     return application
 
 
-def _facts(application: Application, party: str) -> dict[str, str]:
-    return {"party": party, "number": application.number}
+def _subject(application: Application) -> Message:
+    return say(SUBJECTS[application.kind], number=application.number, month=application.since)
 
 
 def _duplicates(application: Application) -> Iterator[Message]:
@@ -170,7 +175,7 @@ def confirm(application: Application, *, party: str, user: Any, today: date) -> 
         _record_notices(application, user, today)
         return
     application.save()
-    news = say("%(party)s has confirmed the application on contract %(number)s.", **_facts(application, party))
+    news = say("%(subject)s: confirmed by %(party)s.", subject=_subject(application), party=party)
     notify([application.applicant, OPERATOR], news, PAGE, application.pk)
 
 
@@ -181,8 +186,7 @@ def _record_notices(application: Application, user: Any, today: date) -> None:
         PriceNotice.objects.update_or_create(**leg, defaults=values)
     _close(application, State.REGISTERED, user)
     review_runs(application.since)
-    facts = {"number": application.number, "month": application.since}
-    _tell_parties(application, say("Contract %(number)s: the price notice for %(month)s is in force.", **facts))
+    _tell_parties(application, say("%(subject)s: in force.", subject=_subject(application)))
 
 
 @transaction.atomic
@@ -191,7 +195,7 @@ def decline(application: Application, *, party: str, reason: str, user: Any) -> 
     if party != application.other_party:
         raise Refusal(say("Only the other party can decline an application. The applicant withdraws it."))
     _close(application, State.DECLINED, user, reason)
-    news = say("%(party)s has declined the application on contract %(number)s.", **_facts(application, party))
+    news = say("%(subject)s: declined by %(party)s.", subject=_subject(application), party=party)
     notify(application.applicant, news, PAGE, application.pk)
 
 
@@ -201,7 +205,7 @@ def withdraw(application: Application, *, party: str, user: Any) -> None:
     if party != application.applicant:
         raise Refusal(say("Only the applicant can withdraw an application."))
     _close(application, State.WITHDRAWN, user)
-    news = say("%(party)s has withdrawn the application on contract %(number)s.", **_facts(application, party))
+    news = say("%(subject)s: withdrawn by %(party)s.", subject=_subject(application), party=party)
     notify(application.other_party, news, PAGE, application.pk)
 
 
@@ -231,9 +235,7 @@ def register(application: Application, *, user: Any) -> None:
         registering.store(each.conditions)
         registering.keep_versions(Contract.objects.filter(number=each.number), each)
         _close(each, State.REGISTERED, user)
-        _tell_parties(
-            each, say("The operator has registered the application on contract %(number)s.", number=each.number)
-        )
+        _tell_parties(each, say("%(subject)s: registered by the operator.", subject=_subject(each)))
     review_runs(min(each.since for each in batch))
 
 
@@ -241,5 +243,4 @@ def register(application: Application, *, user: Any) -> None:
 def refuse(application: Application, *, reason: str, user: Any) -> None:
     _take(application, State.CONFIRMED)
     _close(application, State.REFUSED, user, reason)
-    news = say("The operator has refused the application on contract %(number)s.", number=application.number)
-    _tell_parties(application, news)
+    _tell_parties(application, say("%(subject)s: refused by the operator.", subject=_subject(application)))

@@ -173,8 +173,9 @@ def test_one_party_applies_the_other_confirms_and_the_operator_registers(client_
         {"station": "STEPLO02", "starts": "2024-03", "ends": "2024-04", "limit_mwh": "50", "price": "2500.25"}
     )
     assert DataChange.objects.count() == changes + 1
-    told = Notice.objects.order_by("id").values_list("recipient", flat=True)
-    assert list(told) == ["ZAVOD002", "ATS", "TEPLOGEN", "TEPLOGEN", "ZAVOD002"]
+    told = Notice.objects.order_by("id")
+    assert [notice.recipient for notice in told] == ["ZAVOD002", "ATS", "TEPLOGEN", "TEPLOGEN", "ZAVOD002"]
+    assert str(told[0]) == "Application for the new contract DD-6: TEPLOGEN asks you to confirm it."
 
 
 def test_the_api_answers_every_broken_rule_at_once_and_stores_nothing(client_of, clock):
