@@ -141,6 +141,13 @@ def record(session: Session) -> None:
         _discard(other, "")
 
 
+def check_executable(session: Session) -> None:
+    if session.state not in Session.BINDING:
+        raise Refusal(say("Only a session that is with the bank can be executed."))
+    if session.day > timezone.localdate():
+        raise Refusal(say("The bank cannot have executed this session before its date, %(day)s.", day=session.day))
+
+
 @transaction.atomic
 @without_collecting()
 def execute(session: Session, *, user: Any = None) -> None:
@@ -148,8 +155,7 @@ def execute(session: Session, *, user: Any = None) -> None:
     _reread(session)
     if session.state == State.EXECUTED:
         return
-    if session.state != State.RECORDED:
-        raise Refusal(say("Only a session that is with the bank can be executed."))
+    check_executable(session)
     moves = session.moves
     session.state, session.executed_at, session.packed_moves = State.EXECUTED, timezone.now(), b""
     session.save(update_fields=["state", "executed_at", "packed_moves"])

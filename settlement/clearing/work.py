@@ -11,7 +11,6 @@ from settlement.clearing.ledger import session_with_the_bank
 from settlement.clearing.models import Session
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.covers import call_date
-from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
 from settlement.runs.jobs.kinds import JobKind, periodic
 from settlement.runs.jobs.queue import enqueue
@@ -48,8 +47,7 @@ def start_preview(day: date, balances: dict[str, int], *, user: Any) -> Job:
 
 
 def start_execution(session: Session, *, user: Any) -> Job:
-    if session.state not in Session.BINDING:
-        raise Refusal(say("Only a session that is with the bank can be executed."))
+    sessions.check_executable(session)
     return enqueue(EXECUTE, {"session": session.pk}, key=f"execute session {session.pk}", user=user)
 
 

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
@@ -124,6 +124,18 @@ def test_a_stale_or_premature_preview_cannot_be_recorded():
     with pytest.raises(Refusal, match="no earlier than"):
         pay(date(2150, 1, 1), BUYER001=70)
     assert not Session.objects.filter(state__in=Session.BINDING).exists()
+
+
+def test_a_session_is_recorded_the_day_before_but_executed_only_on_its_date(time_machine):
+    publish(claim(BUYER, SELLER, 100))
+    time_machine.move_to(f"{DUE - timedelta(days=1)} 12:00+03:00")
+    session = preview(BUYER001=70)
+    sessions.record(session)
+    with pytest.raises(Refusal, match=f"before its date, {DUE}"):
+        sessions.execute(session)
+    time_machine.shift(timedelta(days=1))
+    sessions.execute(session)
+    assert Obligation.objects.get().open_rub == 30
 
 
 def test_a_correction_while_the_session_is_with_the_bank_is_owed_back():
