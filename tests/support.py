@@ -7,6 +7,7 @@ import sys
 
 import openpyxl
 from django.core.management import call_command
+from pypdf import PdfReader
 
 from benchmarks.installation import ROOT, free_port, own_environment  # noqa: F401
 
@@ -60,3 +61,13 @@ def body_of(response):
 
 def sheet_rows(workbook_bytes):
     return list(openpyxl.load_workbook(io.BytesIO(workbook_bytes)).worksheets[0].iter_rows(values_only=True))
+
+
+def pdf_lines(content):
+    """A PDF's lines as they stand on the page, with single spaces."""
+    pages = (page.extract_text(extraction_mode="layout") for page in PdfReader(io.BytesIO(content)).pages)
+    return [" ".join(line.split()) for page in pages for line in page.splitlines() if line.strip()]
+
+
+def pdf_text(content):
+    return " ".join(pdf_lines(content))

@@ -1,4 +1,3 @@
-import subprocess
 from datetime import date
 from decimal import Decimal
 from random import Random
@@ -21,7 +20,7 @@ from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import claims_of
 from settlement.runs.verifying import CHECKS, faults_of_run
 from tests.bilateral.conftest import EXAMPLE, MARCH, example_tables, get
-from tests.support import EXAMPLES, document_bytes, orem, read_csv, sheet_rows
+from tests.support import EXAMPLES, document_bytes, orem, pdf_text, read_csv, sheet_rows
 
 EXPECTED = read_csv(EXAMPLE / "expected_lines.csv")
 COLUMNS = ("contract", "station", "kwh", "price", "net", "vat")
@@ -72,7 +71,7 @@ def test_the_example_is_reproduced_through_load_settle_and_export(db, tmp_path):
     assert list(map(package[1].get, sums)) == ["TEPLOGEN", "ZAVOD001", "8161168", "4081884.83", "24491309.00"]
 
     act = tmp_path / "ZAVOD001/ZAVOD001_NCZ_PART_ACT_DD_202403_DD-2_v1.pdf"
-    text = " ".join(subprocess.check_output(["pdftotext", "-layout", act, "-"], text=True).split())
+    text = pdf_text(act.read_bytes())
     assert "STEPLO01 4 880 445 2,40050 11 715 508,22 2 343 101,64 14 058 609,86" in text
     assert "STEPLO02 3 280 723 2,65000 8 693 915,95 1 738 783,19 10 432 699,14" in text
     assert "Двадцать четыре миллиона четыреста девяносто одна тысяча триста девять рублей 00 копеек" in text

@@ -1,22 +1,11 @@
-import shutil
-import subprocess
 
-import pytest
 from django.urls import reverse
 
 from registries.models import Document
 from registries.sheets import spell_number
 from settlement.lost_revenue.models import Request
 from settlement.lost_revenue.work import replay_estimates
-from tests.support import body_of, document_bytes
-
-
-def text_of(pdf):
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not installed: apt-get install poppler-utils")
-    return " ".join(
-        subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode().split()
-    )
+from tests.support import body_of, document_bytes, pdf_text
 
 
 def test_the_demo_has_a_delivered_request_and_one_that_the_operator_can_calculate(as_user):
@@ -31,7 +20,7 @@ def test_the_demo_has_a_delivered_request_and_one_that_the_operator_can_calculat
 
 def test_the_pdfs_say_what_was_asked_and_found(as_user):
     request = Request.objects.get(state="delivered")
-    letter = text_of(body_of(as_user("seller").get(reverse("lost_revenue:letter", args=[request.pk]))))
+    letter = pdf_text(body_of(as_user("seller").get(reverse("lost_revenue:letter", args=[request.pk]))))
     for words in (
         "Европа",
         "НЕ производить",
@@ -41,7 +30,7 @@ def test_the_pdfs_say_what_was_asked_and_found(as_user):
         "205 000",
     ):
         assert words in letter
-    report = text_of(document_bytes(Document.objects.get(form="LOST_REVENUE_6", file_name__endswith=".pdf").file_name))
+    report = pdf_text(document_bytes(Document.objects.get(form="LOST_REVENUE_6", file_name__endswith=".pdf").file_name))
     total = sum(row.total_rub for row in request.calculation.figures.sales)
     assert " ".join(spell_number(total).split()) in report
     assert "допущение" in report

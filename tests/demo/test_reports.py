@@ -1,9 +1,8 @@
-import subprocess
 from decimal import Decimal
 
 from registries.models import Document
 from settlement.capacity.models import SupplyPrice
-from tests.support import body_of
+from tests.support import body_of, pdf_text
 
 
 def reports_of(client, demo):
@@ -18,8 +17,8 @@ def test_a_guaranteeing_supplier_sees_only_its_own_reports_and_prints_its_price(
     price = buyer.get(url).json()
     assert Decimal(price["correction_rub"]) != 0
     assert not any(step["veiled"] for step in price["steps"])
-    printed = subprocess.run(["pdftotext", "-", "-"], input=body_of(buyer.get(f"{url[:-1]}.pdf")), capture_output=True)
-    assert price["price"].replace(".", ",") in "".join(printed.stdout.decode().split())
+    printed = pdf_text(body_of(buyer.get(f"{url[:-1]}.pdf")))
+    assert price["price"].replace(".", ",") in printed.replace(" ", "")
     page = url.replace("/api/v1", "").replace("weighted-price", "planned-cost")
     assert ["GZARYA01" in as_user(name).get(page).text for name in ("buyer", "operator")] == [False, True]
 

@@ -1,7 +1,6 @@
 """Which run reports a price, and the price rules that the worked example does not reach, from the tables up."""
 
 import io
-import subprocess
 from datetime import date
 from decimal import Decimal
 
@@ -21,7 +20,7 @@ from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import Run
-from tests.support import document_bytes, orem, sheet_rows
+from tests.support import document_bytes, orem, pdf_lines, sheet_rows
 
 DPM = {"gtp": "GVOLGA02", "mechanism": "dpm"}
 PARTS = {"gtp": "GSEVER01", "code": "M9", "item": "3.3", "rub_per_unit": 9, "size": 100, "fixed_rub": 100}
@@ -134,8 +133,7 @@ def test_in_print_each_figure_stands_on_its_parameters_line_under_its_gtp():
     ]
     file = io.BytesIO()
     write_price_pdf(file, Sheet("Отчет", (), rows))
-    printed = subprocess.run(["pdftotext", "-layout", "-", "-"], input=file.getvalue(), capture_output=True)
-    lines = [" ".join(line.split()) for line in printed.stdout.decode().splitlines()]
+    lines = pdf_lines(file.getvalue())
     assert {"П4 104 204 304 404 504", "П5 — 205 305 405 505", "П39 139 239 339 439 539", "П39 639"} <= set(lines)
 
 
