@@ -1,8 +1,13 @@
+import gc
+
 from django.apps import AppConfig
 from django.contrib.admin.apps import SimpleAdminConfig
 
 from settlement.storage.discovery import modules_named
 from settlement.storage.search import fold_cyrillic_in_searches
+
+# At Python's default of 700, the cycle collector keeps rescanning rows that are all still in use.
+ALLOCATIONS_A_COLLECTION = 50_000
 
 
 class PortalConfig(AppConfig):
@@ -12,6 +17,7 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         import portal.celery  # noqa: F401 (makes it the current Celery application)
 
+        gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()
         modules_named("work", under=self.name)
 

@@ -9,14 +9,15 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
+        "init_command": "PRAGMA page_size=16384; PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
+        "PRAGMA cache_size=-32768",
     }
 DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
 MEDIA_ROOT = OREM_HOME / "files"
 STORAGES = {
     "default": {
-        "BACKEND": env.str("OREM_STORAGE", default="django.core.files.storage.FileSystemStorage"),
+        "BACKEND": env.str("OREM_STORAGE", default="settlement.storage.disk.DurableStorage"),
         "OPTIONS": env.json("OREM_STORAGE_OPTIONS", default={}),
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -66,7 +67,7 @@ def prices_to_report(run: Run, seller: str | None = None) -> list[SupplyPrice]:
     ]
 
 
-def _named(frozen: FrozenCapacity, price: SupplyPrice) -> dict[str, dict[str, Any]]:
+def _named(frozen: FrozenCapacity, price: SupplyPrice) -> dict[str, Mapping[str, Any]]:
     return {name: row.values for name, row in frozen.named_parameters(price.supply_key).items()}
 
 

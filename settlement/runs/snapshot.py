@@ -1,5 +1,6 @@
 """A run's frozen inputs: tables of rows, each with its source and with who may see it."""
 
+import base64
 import hashlib
 import json
 import zlib
@@ -7,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 from settlement.rules.messages import Message
@@ -14,6 +16,7 @@ from settlement.rules.numbers import plain
 from settlement.rules.period import Period
 
 FORMAT = 1
+BULKY_COLUMNS = 100
 EVERYONE = "*"
 OPERATOR_ONLY = ""
 
@@ -33,8 +36,36 @@ def _frozen(value: Any) -> Any:
     return value
 
 
+@lru_cache(maxsize=2)
+def _inflated(text: str) -> dict[str, Any]:
+    return dict(json.loads(zlib.decompress(base64.b64decode(text))))
+
+
+class BulkyValues(Mapping[str, Any]):
+    """A wide row's values, kept compressed until they are read, so that memory does not grow with the market."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        return cls(base64.b64encode(zlib.compress(json.dumps(values).encode(), 1)).decode())
+
+    def inflated(self) -> dict[str, Any]:
+        return _inflated(self.text)
+
+    def __getitem__(self, column: str) -> Any:
+        return self.inflated()[column]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.inflated())
+
+    def __len__(self) -> int:
+        return len(self.inflated())
+
+
 class InputRow(NamedTuple):
-    values: dict[str, Any]  # text, whole numbers, booleans, None, or a list of them with an item for each hour
+    values: Mapping[str, Any]  # text, whole numbers, booleans, None, or a list of them with an item for each hour
     audience: str  # EVERYONE, OPERATOR_ONLY, or participants' codes parted by spaces
     source: str
     supporting: bool  # kept to explain another frozen value, and no part of the run's identity
@@ -57,6 +88,10 @@ class InputRow(NamedTuple):
 
     def series(self, column: str) -> list[Decimal | None]:
         return [None if value is None else Decimal(value) for value in self.values[column]]
+
+
+def _stored_row(values: dict[str, Any] | str, *facts: Any) -> InputRow:
+    return InputRow(BulkyValues(values) if isinstance(values, str) else values, *facts)
 
 
 class InputChange(NamedTuple):
@@ -83,8 +118,9 @@ class Snapshot:
         source: str = "",
         supporting: bool = False,
     ) -> None:
-        frozen = {column: _frozen(value) for column, value in values.items()}
-        self.tables.setdefault(table, {})[str(key)] = InputRow(frozen, audience, source, supporting)
+        frozen = {column: value if type(value) is str else _frozen(value) for column, value in values.items()}
+        kept = BulkyValues.of(frozen) if len(frozen) >= BULKY_COLUMNS else frozen
+        self.tables.setdefault(table, {})[str(key)] = InputRow(kept, audience, source, supporting)
 
     def add_record(self, table: str, key: object, record: Any, *columns: str, audience: str) -> None:
         """Freeze columns of a loaded model instance."""
@@ -110,11 +146,12 @@ class Snapshot:
         """The same for the same values, wherever they were loaded from."""
         digest = hashlib.sha256()
         for table, key, row in self._binding():
-            digest.update(json.dumps([table, key, row.values], sort_keys=True).encode())
+            digest.update(json.dumps([table, key, row.values], sort_keys=True, default=BulkyValues.inflated).encode())
         return digest.hexdigest()
 
     def pack(self) -> bytes:
-        return zlib.compress(json.dumps({"format": FORMAT, "tables": self.tables}).encode(), 3)
+        text = json.dumps({"format": FORMAT, "tables": self.tables}, default=lambda bulky: bulky.text)
+        return zlib.compress(text.encode(), 3)
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
@@ -122,7 +159,7 @@ class Snapshot:
         if stored["format"] != FORMAT:
             raise ValueError(f"frozen inputs of format {stored['format']} need a later release")
         return cls(
-            {name: {key: InputRow(*row) for key, row in rows.items()} for name, rows in stored["tables"].items()}
+            {name: {key: _stored_row(*row) for key, row in rows.items()} for name, rows in stored["tables"].items()}
         )
 
     def changes_since(self, earlier: "Snapshot", participant: str | None = None) -> Iterator[InputChange]:

@@ -1,4 +1,3 @@
-
 from django.urls import reverse
 
 from registries.models import Document
