@@ -11,7 +11,7 @@ for name in ("CELERY_BROKER_URL", "OREM_URL", "EMAIL_URL", "OREM_SIGNING_KEY", "
     os.environ.pop(name, None)
 
 from portal.settings import *  # noqa: E402, F403
-from portal.settings import DATABASES, OREM_HOME  # noqa: E402
+from portal.settings import DATABASES, OREM_HOME, STORAGES  # noqa: E402
 
 _database = DATABASES["default"]
 if _database["ENGINE"].endswith("sqlite3"):
@@ -21,5 +21,7 @@ if _database["ENGINE"].endswith("sqlite3"):
 else:
     _database["TEST"] = {"NAME": f"test_orem_{os.getpid()}"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+STORAGES = STORAGES | {"default": {"BACKEND": "django.core.files.storage.FileSystemStorage"}}  # no wait for the disk
+WHITENOISE_AUTOREFRESH = True  # or each new test client would list every static file
 OREM_WORKERS = 1
 OREM_JOB_RETRY_S = 0
