@@ -32,7 +32,7 @@ USERS = {
         ("--role", "operator"),
         (*EVERYONES, *REGISTRIES, f"{PERIOD}/board/", "runs/", "admin/capacity/contract/"),
     ),
-    "cfr": (("--role", "cfr"), EVERYONES),
+    "cfr": (("--role", "cfr"), (*EVERYONES, "statement/", "statement/overdue/", f"{PERIOD}/obligations/", "debts/")),
     "council": (("--role", "council"), (*EVERYONES, "market-totals/", "deadlines/", "debts/")),
 }
 SIGN_IN = """

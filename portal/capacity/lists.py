@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -75,7 +75,17 @@ class Lines(RunsOfPeriod, Listing):
         """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""
         if not self.request.GET.get("kind") or is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer"):
             return {}
-        return super().totals(rows)
+        if self.viewer.party or self.request.GET.get("buyer") or self.request.GET.get("q"):
+            return super().totals(rows)
+        return self._totals_of_whole_charges()
+
+    def _totals_of_whole_charges(self) -> dict[str, Any]:
+        """A charge holds the sums of its lines, so the market's hundred thousand need not be read."""
+        asked = self.filterset.form.cleaned_data if self.filterset else {}
+        chosen = {name: asked[name] for name in ("kind", "mechanism", "seller") if asked.get(name)}
+        sums = Charge.objects.filter(run__in=self.runs, **chosen).aggregate(net=Sum("net_rub"), vat=Sum("vat_rub"))
+        net, vat = sums["net"], sums["vat"]
+        return {"net_rub": net, "vat_rub": vat, "gross_rub": None if net is None else net + (vat or 0)}
 
     def context(self) -> dict[str, Any]:
         summary = selectors.sums_by_kind(self.runs, self.viewer.party)
@@ -111,7 +121,7 @@ class TrueUps(RunsOfPeriod, Listing):
 
     def rows(self) -> QuerySet[TrueUp]:
         true_ups = selectors.true_ups_of(self.runs, self.viewer.party)
-        return true_ups.select_related("charge").defer("charge__stored_steps").order_by("id")
+        return true_ups.select_related("charge").defer("charge__stored_steps").order_by("charge_id", "id")
 
     def totals(self, rows: Any) -> dict[str, Any]:
         return {} if is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer") else super().totals(rows)

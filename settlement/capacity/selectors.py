@@ -71,12 +71,15 @@ def _named(frozen: FrozenCapacity, price: SupplyPrice) -> dict[str, Mapping[str,
     return {name: row.values for name, row in frozen.named_parameters(price.supply_key).items()}
 
 
+def charges_sold_by(runs: list[Run], seller: str | None) -> QuerySet[Charge]:
+    charges = Charge.objects.filter(run__in=runs)
+    return charges if seller is None else charges.filter(seller=seller)
+
+
 def _party_to(runs: list[Run], participant: str | None) -> Q:
-    if participant is None:
-        return Q(run__in=runs)
-    # Two index look-ups; a join on the seller would read every line of the run.
-    sold = list(Charge.objects.filter(run__in=runs, seller=participant).values_list("id", flat=True))
-    return Q(run__in=runs, buyer=participant) | Q(charge__in=sold)
+    """Index look-ups; a join on the seller would read every line of the run."""
+    sold = Q(charge__in=list(charges_sold_by(runs, participant).values_list("id", flat=True)))
+    return sold if participant is None else Q(run__in=runs, buyer=participant) | sold
 
 
 def lines_of(runs: list[Run], participant: str | None) -> QuerySet[Line]:
@@ -90,8 +93,7 @@ def true_ups_of(runs: list[Run], participant: str | None) -> QuerySet[TrueUp]:
 
 def sums_by_kind(runs: list[Run], participant: str | None) -> list[dict[str, Any]]:
     """Amounts with VAT by kind of line: where the participant sells, and where it buys."""
-    charges = Charge.objects.filter(run__in=runs)
-    sold = (charges if participant is None else charges.filter(seller=participant)).values_list("kind")
+    sold = charges_sold_by(runs, participant).values_list("kind")
     bought = Line.objects.filter(run__in=runs, buyer=participant or "").values_list("charge__kind")
     as_seller, as_buyer = (
         {kind: net + (vat or 0) for kind, net, vat in rows.annotate(Sum("net_rub"), Sum("vat_rub"))}
@@ -108,7 +110,7 @@ def with_vat(lines: QuerySet[Line]) -> QuerySet[Line]:
     """Lines ready to list: with their charges, and with `with_vat_rub` for the database to sort and sum by."""
     vat = Coalesce("vat_rub", Value(0), output_field=money_field())
     lines = lines.annotate(with_vat_rub=ExpressionWrapper(F("net_rub") + vat, money_field()))
-    return lines.select_related("charge").defer("charge__stored_steps").order_by("id")
+    return lines.select_related("charge").defer("charge__stored_steps").order_by("charge_id", "id")
 
 
 def lines_behind(true_up: TrueUp) -> QuerySet[Line]:

@@ -232,3 +232,15 @@ def test_a_companys_sales_are_never_added_to_its_purchases(as_user, demo, route,
 def test_the_rules_page_shows_formulas_in_the_readers_language(as_user):
     page = as_user("seller").get(reverse("rules:list"), {"q": "capacity.cost"}, headers={"Accept-Language": "ru"})
     assert "r2(объём × цена)" in page.text
+
+
+@pytest.mark.parametrize("kind", ["advance_1", "final", "shortfall_fine"])
+@pytest.mark.parametrize("narrowed_by", [None, "seller", "mechanism", "buyer"])
+def test_the_markets_totals_are_the_sums_of_the_lines_listed(as_user, kind, narrowed_by):
+    sample = Line.objects.filter(charge__kind=kind, run__state="published").latest("id")
+    values = {"seller": sample.charge.seller, "mechanism": sample.charge.mechanism, "buyer": sample.buyer}
+    query = {"kind": kind, "page_size": 1000} | ({narrowed_by: values[narrowed_by]} if narrowed_by else {})
+    found = as_user("operator").get(reverse("api:capacity:lines", args=[sample.run.period]), query).json()
+    assert found["count"] == len(found["results"]) > 0
+    for name in ("net_rub", "vat_rub", "gross_rub"):
+        assert Decimal(found["totals"][name] or 0) == sum(Decimal(row[name] or 0) for row in found["results"])
