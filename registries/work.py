@@ -10,12 +10,20 @@ from settlement.runs.models import OPERATOR, Run
 from settlement.runs.notices import notify
 
 
-def _plan(work: Work) -> None:
+def _check_inputs(work: Work) -> None:
     run = Run.objects.get(pk=work.arguments["run"])
-    services.check_publishable(run)
     if not selectors.has_current_inputs(run):
         Run.objects.filter(pk=run.pk).update(outdated=True)
         raise Refusal(say("The inputs have changed since this run was calculated. Calculate it again."))
+
+
+def _plan(work: Work) -> None:
+    run = Run.objects.get(pk=work.arguments["run"])
+    services.check_publishable(run)
+    if run.outdated:
+        _check_inputs(work)  # it will most likely refuse, so nothing is written in vain
+    else:
+        work.spawn(CHECK_INPUTS, {"run": run.pk})
     for calculator in selectors.calculators_in(run):
         if publisher := PUBLISHERS.get(calculator.key):
             for part in publisher.parts(run):
@@ -30,7 +38,8 @@ def _render(work: Work) -> None:
 
 def _publish(work: Work) -> None:
     run = Run.objects.get(pk=work.arguments["run"])
-    prepared = [each for result in work.job.parts.values_list("result", flat=True) for each in result["documents"]]
+    rendered = work.job.parts.filter(kind=RENDER.name).values_list("result", flat=True)
+    prepared = [each for result in rendered for each in result["documents"]]
     with work.committing():
         services.mark_published(run)
         issuing.issue(f"run {run.period} {run.stage}", run.version, prepared, run=run)
@@ -51,4 +60,5 @@ def _announcement(run: Run) -> Message:
 
 
 PUBLISH = JobKind("registries.publish", (_plan, _publish))
+CHECK_INPUTS = JobKind("registries.check_inputs", (_check_inputs,))
 RENDER = JobKind("registries.render", (_render,))

@@ -23,7 +23,7 @@ from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import Run, Stage
 from settlement.storage.bulk import batched
 
-PARTICIPANTS_A_PART = 60
+PARTICIPANTS_A_PART = 20
 
 
 def participant_sheets(

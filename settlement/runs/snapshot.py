@@ -30,7 +30,7 @@ def _frozen(value: Any) -> Any:
     if isinstance(value, date | Period):
         return str(value)
     if isinstance(value, list | tuple):
-        return [_frozen(item) for item in value]
+        return [item if type(item) is str else _frozen(item) for item in value]
     if isinstance(value, float):
         raise TypeError(f"the float {value} cannot be an input")
     return value

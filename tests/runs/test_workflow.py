@@ -27,9 +27,11 @@ def test_a_draft_cannot_be_published(draft):
         start_publication(draft)
 
 
-def test_a_run_whose_inputs_changed_after_approval_is_not_published(draft, second_operator):
+@pytest.mark.parametrize("already_noticed", [False, True])
+def test_a_run_whose_inputs_changed_after_approval_is_not_published(draft, second_operator, already_noticed):
     approve(draft, user=second_operator)
     load_rows({"peaks": [{"period": JANUARY, "gtp": "PSB00011", "planned_mw": 1}]})
+    Run.objects.update(outdated=already_noticed)
     with pytest.raises(Refusal, match="inputs have changed"):
         see_through(start_publication(draft))
     assert not Document.objects.exists()
