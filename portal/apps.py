@@ -20,6 +20,7 @@ class PortalConfig(AppConfig):
         gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()
         modules_named("work", under=self.name)
+        gc.freeze()  # what is imported by now lives as long as the process
 
 
 class OperatorAdminConfig(SimpleAdminConfig):

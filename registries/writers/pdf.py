@@ -1,6 +1,7 @@
 """PDFs, from WeasyPrint, which may load the shipped font and nothing else."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import groupby
 from multiprocessing.util import Finalize
@@ -19,6 +20,12 @@ FONT_URLS = {f"orem-font:{name}": FONTS / name for name in ("DejaVuSans.ttf", "D
 PANGO_PACKAGES = "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 
 _one_at_a_time = Lock()  # the font configuration is shared, and is not safe across threads
+
+
+def preload() -> None:
+    """For a worker, before it forks: importing WeasyPrint takes a second. Without Pango, the first PDF says so."""
+    with suppress(OSError):
+        import weasyprint  # noqa: F401
 
 
 @cache

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.db import models as orm
 from django.db.models import Sum
+from django.db.models.functions import Cast
 
 from settlement.capacity import models
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
@@ -57,12 +58,14 @@ class CapacityCalculator(Calculator):
                 for contract, buyer, gross, vat in list(raw_rows(true_ups, streamed=False)):
                     yield Claim(market, "true_up", contract, buyer, seller, due, gross, vat)
                 continue
-            sums = charge.lines.values_list("contract", "buyer").annotate(Sum("net_rub"), Sum("vat_rub"))
-            for contract, buyer, net, vat in list(raw_rows(sums.order_by("contract"), streamed=False)):
+            sums = charge.lines.values_list("contract", "buyer").annotate(
+                net=_kopecks("net_rub"), vat=_kopecks("vat_rub")
+            )
+            for contract, buyer, net, vat in sorted(raw_rows(sums, streamed=False)):
                 if kind in PAID_BY_SELLER:
-                    yield Claim(market, kind, contract, seller, buyer, due, int(net), None)
+                    yield Claim(market, kind, contract, seller, buyer, due, net, None)
                 else:
-                    yield Claim(market, kind, contract, buyer, seller, due, int(net + vat), int(vat))
+                    yield Claim(market, kind, contract, buyer, seller, due, net + vat, vat)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()
@@ -85,6 +88,11 @@ class CapacityCalculator(Calculator):
             if (stored := model._default_manager.filter(run=run).count()) != count:
                 facts = {"table": model._meta.db_table, "stored": stored, "count": count}
                 yield say("%(table)s holds %(stored)s rows where the replay gives %(count)s.", **facts)
+
+
+def _kopecks(column: str) -> Cast:
+    """PostgreSQL would send the sum as a decimal, which is slower to read."""
+    return Cast(Sum(column), orm.BigIntegerField())
 
 
 def _stored_rows(rows: orm.Manager[Any], columns: Sequence[str]) -> list[tuple[Any, ...]]:

@@ -56,5 +56,13 @@ class Command(commands.Command):
 
 
 def _all_that_is_missing(period: Period, stages: tuple[Stage, ...]) -> list[Message]:
-    """Every stage is checked before any is calculated, so one refusal lists it all and nothing is stored."""
+    """Later stages are checked before any is calculated, so one refusal lists it all and no result is stored.
+
+    If they lack nothing, the first is left to its own job, which refuses in the same words.
+    """
+    later = _missing(period, stages[1:])
+    return _missing(period, stages[:1]) + later if later else []
+
+
+def _missing(period: Period, stages: tuple[Stage, ...]) -> list[Message]:
     return [problem for stage in stages for each in current_inputs(period, stage).values() for problem in each.missing]
