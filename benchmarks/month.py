@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook
 from benchmarks.installation import Installation
 
 PERIOD = "2024-01"
-ATTEMPTS = 2  # a shared machine can be twice as slow from one minute to the next
+ATTEMPTS = 3  # a shared machine can be twice as slow from one minute to the next
 
 
 @dataclass(frozen=True)

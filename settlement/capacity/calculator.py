@@ -1,9 +1,11 @@
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from django.db import models as orm
 from django.db.models import Sum
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Coalesce
 
 from settlement.capacity import models
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
@@ -20,6 +22,7 @@ from settlement.storage.bulk import batched, insert_rows, raw_rows
 from settlement.storage.records import stored_values
 
 BUYER_GTPS_A_PART = 8000  # about a quarter of a second's work, and a few megabytes
+CHARGES_A_QUERY = 10
 
 
 class CapacityCalculator(Calculator):
@@ -51,21 +54,18 @@ class CapacityCalculator(Calculator):
 
     def claims(self, run: Run) -> Iterator[Claim]:
         """A final is owed only as its true-up: the advances are claims of their own."""
-        for charge in models.Charge.objects.filter(run=run).defer("stored_steps").order_by("gtp", "mechanism", "kind"):
-            market, kind, seller, due = charge.mechanism, charge.kind, charge.seller, charge.due
-            if kind == Kind.FINAL:
-                true_ups = charge.true_ups.order_by("id").values_list("contract", "buyer", "gross_rub", "vat_rub")
-                for contract, buyer, gross, vat in list(raw_rows(true_ups, streamed=False)):
-                    yield Claim(market, "true_up", contract, buyer, seller, due, gross, vat)
-                continue
-            sums = charge.lines.values_list("contract", "buyer").annotate(
-                net=_kopecks("net_rub"), vat=_kopecks("vat_rub")
-            )
-            for contract, buyer, net, vat in sorted(raw_rows(sums, streamed=False)):
-                if kind in PAID_BY_SELLER:
-                    yield Claim(market, kind, contract, seller, buyer, due, net, None)
-                else:
-                    yield Claim(market, kind, contract, buyer, seller, due, net + vat, vat)
+        charges = models.Charge.objects.filter(run=run).defer("stored_steps").order_by("gtp", "mechanism", "kind")
+        for batch in batched(charges, CHARGES_A_QUERY):
+            owed = _owed_by_contract(batch)
+            for charge in batch:
+                market, seller, due = charge.mechanism, charge.seller, charge.due
+                kind = "true_up" if charge.kind == Kind.FINAL else charge.kind
+                by_seller = charge.kind in PAID_BY_SELLER
+                for _, contract, buyer, gross, vat in owed.get(charge.pk, ()):
+                    if by_seller:
+                        yield Claim(market, kind, contract, seller, buyer, due, gross, None)
+                    else:
+                        yield Claim(market, kind, contract, buyer, seller, due, gross, vat)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()
@@ -90,9 +90,16 @@ class CapacityCalculator(Calculator):
                 yield say("%(table)s holds %(stored)s rows where the replay gives %(count)s.", **facts)
 
 
-def _kopecks(column: str) -> Cast:
-    """PostgreSQL would send the sum as a decimal, which is slower to read."""
-    return Cast(Sum(column), orm.BigIntegerField())
+def _owed_by_contract(charges: Sequence[models.Charge]) -> dict[int, list[tuple[Any, ...]]]:
+    """For each charge, rows of its id, a contract, the buyer, kopecks with VAT, and the VAT."""
+    keys, whole = ("charge_id", "contract", "buyer"), orm.BigIntegerField()  # PostgreSQL's sums are slower decimals
+    finals = [charge.pk for charge in charges if charge.kind == Kind.FINAL]
+    true_ups = models.TrueUp.objects.filter(charge__in=finals).values_list(*keys, "gross_rub", "vat_rub")
+    lines = models.Line.objects.filter(charge__in=[charge.pk for charge in charges if charge.kind != Kind.FINAL])
+    net, vat = (Cast(Sum(column), whole) for column in ("net_rub", "vat_rub"))
+    sums = lines.values_list(*keys).annotate(gross=net + Coalesce(vat, 0, output_field=whole), vat=vat)
+    rows = sorted([*raw_rows(true_ups, streamed=False), *raw_rows(sums, streamed=False)])
+    return {charge_id: list(found) for charge_id, found in groupby(rows, itemgetter(0))}
 
 
 def _stored_rows(rows: orm.Manager[Any], columns: Sequence[str]) -> list[tuple[Any, ...]]:
