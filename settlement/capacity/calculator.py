@@ -92,7 +92,8 @@ class CapacityCalculator(Calculator):
 
 def _owed_by_contract(charges: Sequence[models.Charge]) -> dict[int, list[tuple[Any, ...]]]:
     """For each charge, rows of its id, a contract, the buyer, kopecks with VAT, and the VAT."""
-    keys, whole = ("charge_id", "contract", "buyer"), orm.BigIntegerField()  # PostgreSQL's sums are slower decimals
+    keys = "charge_id", "contract", "buyer"
+    whole: orm.Field[int, int] = orm.BigIntegerField()  # PostgreSQL would send sums as decimals, which read slowly
     finals = [charge.pk for charge in charges if charge.kind == Kind.FINAL]
     true_ups = models.TrueUp.objects.filter(charge__in=finals).values_list(*keys, "gross_rub", "vat_rub")
     lines = models.Line.objects.filter(charge__in=[charge.pk for charge in charges if charge.kind != Kind.FINAL])
