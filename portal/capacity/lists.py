@@ -54,7 +54,7 @@ class Lines(RunsOfPeriod, Listing):
     columns = (
         Column("id", _("Number"), 0, shown=False),
         Column("kind", _("Kind"), read="charge__kind", labels=CLAIM_TITLES),
-        Column("contract", _("Contract")),
+        Column("contract", _("Contract"), wraps=True),
         Column("mechanism", _("Mechanism"), read="charge__mechanism", shown=False),
         Column("seller", _("Seller"), read="charge__seller"),
         Column("gtp", _("Generation ГТП"), read="charge__gtp", shown=False),
@@ -106,7 +106,7 @@ class TrueUps(RunsOfPeriod, Listing):
     stages = (Stage.FINAL,)
     columns = (
         Column("id", _("Number"), 0, shown=False),
-        Column("contract", _("Contract")),
+        Column("contract", _("Contract"), wraps=True),
         MECHANISM,
         Column("seller", _("Seller"), read="charge__seller"),
         Column("buyer", _("Buyer")),
