@@ -6,10 +6,10 @@ from functools import wraps
 from pathlib import Path
 
 from django.apps import AppConfig
-from django.core.files.storage import FileSystemStorage
 
 from portal.settings import *  # noqa: F403
 from portal.settings import INSTALLED_APPS, STORAGES
+from settlement.storage.disk import DurableStorage
 
 TRAPS = Path(os.environ["OREM_HOME"]) / "traps"
 INSTALLED_APPS = [*INSTALLED_APPS, "tests.faults.traps.Traps"]
@@ -38,7 +38,7 @@ def trapped_after(function, point):
     return wrapper
 
 
-class BreakableStorage(FileSystemStorage):
+class BreakableStorage(DurableStorage):
     def _save(self, name, content):
         if (TRAPS / "storage.broken").exists():
             raise OSError("No space left on device")
