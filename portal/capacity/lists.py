@@ -82,8 +82,9 @@ class Lines(RunsOfPeriod, Listing):
     def _totals_of_whole_charges(self) -> dict[str, Any]:
         """A charge holds the sums of its lines, so the market's hundred thousand need not be read."""
         asked = self.filterset.form.cleaned_data if self.filterset else {}
-        chosen = {name: asked[name] for name in ("kind", "mechanism", "seller") if asked.get(name)}
-        sums = Charge.objects.filter(run__in=self.runs, **chosen).aggregate(net=Sum("net_rub"), vat=Sum("vat_rub"))
+        chosen = {name: asked[name] for name in ("kind", "mechanism") if asked.get(name)}
+        charges = selectors.charges_sold_by(self.runs, asked.get("seller") or None).filter(**chosen)
+        sums = charges.aggregate(net=Sum("net_rub"), vat=Sum("vat_rub"))
         net, vat = sums["net"], sums["vat"]
         return {"net_rub": net, "vat_rub": vat, "gross_rub": None if net is None else net + (vat or 0)}
 

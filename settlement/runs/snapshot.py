@@ -25,12 +25,14 @@ LABELS: dict[str, str] = {}
 
 
 def _frozen(value: Any) -> Any:
+    if type(value) is str:  # most values, so it comes first
+        return value
     if isinstance(value, Decimal):
         return plain(value)
     if isinstance(value, date | Period):
         return str(value)
     if isinstance(value, list | tuple):
-        return [item if type(item) is str else _frozen(item) for item in value]
+        return [_frozen(item) for item in value]
     if isinstance(value, float):
         raise TypeError(f"the float {value} cannot be an input")
     return value
@@ -42,7 +44,7 @@ def _inflated(text: str) -> dict[str, Any]:
 
 
 class BulkyValues(Mapping[str, Any]):
-    """A wide row's values, kept compressed until they are read, so that memory does not grow with the market."""
+    """A wide row's values, kept compressed until they are read: a market's contracts would fill the memory."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -118,7 +120,7 @@ class Snapshot:
         source: str = "",
         supporting: bool = False,
     ) -> None:
-        frozen = {column: value if type(value) is str else _frozen(value) for column, value in values.items()}
+        frozen = {column: _frozen(value) for column, value in values.items()}
         kept = BulkyValues.of(frozen) if len(frozen) >= BULKY_COLUMNS else frozen
         self.tables.setdefault(table, {})[str(key)] = InputRow(kept, audience, source, supporting)
 
