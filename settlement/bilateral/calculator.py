@@ -13,9 +13,8 @@ from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.runs.calculators import Amount, Calculator, Claim, register
 from settlement.runs.models import Run, Stage
-from settlement.runs.replaying import differing
+from settlement.runs.replaying import compared_values, differing
 from settlement.runs.snapshot import Snapshot
-from settlement.storage.records import stored_values
 
 KIND = "final"
 
@@ -50,7 +49,7 @@ class BilateralCalculator(Calculator):
     def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
         replayed = [leg for zone in self.parts(inputs) for leg in self.calculate(run, inputs, zone)]
         expected, stored = (
-            {str(leg): (stored_values(leg), leg.hours_kwh) for leg in legs}
+            {str(leg): (compared_values(run, leg), leg.hours_kwh) for leg in legs}
             for legs in (replayed, Leg.objects.filter(run=run))
         )
         for name in differing(stored, expected):

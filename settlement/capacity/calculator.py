@@ -17,9 +17,9 @@ from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.runs.calculators import Amount, Calculator, Claim, register
 from settlement.runs.models import Run, Stage
+from settlement.runs.replaying import compared_values, rows_differ
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.bulk import batched, insert_rows, raw_rows
-from settlement.storage.records import stored_values
 
 BUYER_GTPS_A_PART = 8000  # about a quarter of a second's work, and a few megabytes
 CHARGES_A_QUERY = 10
@@ -103,21 +103,17 @@ def _owed_by_contract(charges: Sequence[models.Charge]) -> dict[int, list[tuple[
     return {charge_id: list(found) for charge_id, found in groupby(rows, itemgetter(0))}
 
 
-def _stored_rows(rows: orm.Manager[Any], columns: Sequence[str]) -> list[tuple[Any, ...]]:
-    return [tuple(map(str, row)) for row in raw_rows(rows.order_by("id").values_list(*columns), streamed=False)]
-
-
 def _differences(run: Run, key: str, replayed: SupplyRows) -> Iterator[str]:
     gtp, mechanism = key.split()
     identity = {"run": run, "gtp": gtp, "mechanism": mechanism}
     price = models.SupplyPrice.objects.filter(**identity).first()
-    if (price and stored_values(price)) != (replayed.price and stored_values(replayed.price)):
+    if compared_values(run, price) != compared_values(run, replayed.price):
         yield "price"
     charges = {charge.kind: charge for charge in models.Charge.objects.filter(**identity)}
     for rows in replayed.charges:
         kind = rows.charge.kind
         charge = charges.get(kind)
-        if charge is None or stored_values(charge) != stored_values(rows.charge):
+        if charge is None or compared_values(run, charge) != compared_values(run, rows.charge):
             yield f"{kind} total"
             continue
         for name, stored, columns, expected in (
@@ -125,7 +121,7 @@ def _differences(run: Run, key: str, replayed: SupplyRows) -> Iterator[str]:
             ("own supply", charge.own_supplies, OWN_COLUMNS, rows.own),
             ("true-up", charge.true_ups, TRUE_UP_COLUMNS, rows.true_ups),
         ):
-            if _stored_rows(stored, columns) != [tuple(map(str, row)) for row in expected]:
+            if rows_differ(run, stored.all(), columns, expected):
                 yield f"{kind} {name}"
 
 

@@ -46,7 +46,7 @@ def post_claims(
 
 def _with_terms(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[tuple[Terms, int]]:
     month, stage = str(period), str(stage)
-    for market, kind, contract, debtor, creditor, due, gross_kop, _ in claims:
+    for market, kind, contract, debtor, creditor, due, gross_kop, *_ in claims:
         via_cfr = market in MARKETS and kind in THROUGH_CFR
         yield Terms(month, stage, market, kind, contract, debtor, creditor, due, via_cfr), gross_kop
 

@@ -9,9 +9,8 @@ from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.runs.calculators import Calculator, register
 from settlement.runs.models import Run, Stage
-from settlement.runs.replaying import differing
+from settlement.runs.replaying import compared_values, differing
 from settlement.runs.snapshot import Snapshot
-from settlement.storage.records import stored_values
 
 
 class ReportsCalculator(Calculator):
@@ -33,13 +32,13 @@ class ReportsCalculator(Calculator):
             ("participant", ParticipantReport.objects.filter(run=run), calculation.participant_reports(results)),
             ("gtp", SupplierPrice.objects.filter(run=run), calculation.supplier_prices(results)),
         ):
-            was, now = ({getattr(each, column): _figures(each) for each in rows} for rows in (stored, replayed))
+            was, now = ({getattr(each, column): _figures(run, each) for each in rows} for rows in (stored, replayed))
             for code in differing(was, now):
                 yield say("%(code)s: the stored monthly report differs from the replay.", code=code)
 
 
-def _figures(record: Any) -> tuple[dict[str, Any], object]:
-    return stored_values(record), getattr(record, "figures", None)
+def _figures(run: Run, record: Any) -> tuple[object, object]:
+    return compared_values(run, record), getattr(record, "figures", None)
 
 
 register(ReportsCalculator())

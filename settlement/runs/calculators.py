@@ -40,6 +40,7 @@ class Claim(NamedTuple):
     due: date
     gross_kop: int
     vat_kop: int | None
+    gtp: str = ""  # the seller's ГТП, where a contract is for one
 
 
 class Amount(NamedTuple):

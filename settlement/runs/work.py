@@ -91,10 +91,10 @@ def _complete(work: Work) -> None:
 def totals_of(run: Run) -> dict[tuple[str, str, str, str], list[int]]:
     """Kopecks paid and received, by participant, market, kind and date."""
     totals: dict[tuple[str, str, str, date], list[int]] = defaultdict(lambda: [0, 0])
-    for market, kind, _, debtor, creditor, due, gross_kop, _ in selectors.claims_of(run):
-        payer, payee = (debtor, creditor) if gross_kop >= 0 else (creditor, debtor)
-        totals[payer, market, kind, due][0] += abs(gross_kop)
-        totals[payee, market, kind, due][1] += abs(gross_kop)
+    for claim in selectors.claims_of(run):
+        payer, payee = (claim.debtor, claim.creditor) if claim.gross_kop >= 0 else (claim.creditor, claim.debtor)
+        totals[payer, claim.market, claim.kind, claim.due][0] += abs(claim.gross_kop)
+        totals[payee, claim.market, claim.kind, claim.due][1] += abs(claim.gross_kop)
     return {(code, market, kind, str(due)): sums for (code, market, kind, due), sums in totals.items() if any(sums)}
 
 

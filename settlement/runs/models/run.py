@@ -4,10 +4,12 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from settlement.rules.messages import Message, phrase, say
+from settlement.runs.result_versions import current_results_version
 from settlement.storage.fields import PeriodField, money_field
 from settlement.storage.text import read_messages
 
 STAGE_TITLES = {
+    "price": phrase("Modernisation prices"),
     "advance": phrase("Advances"),
     "final": phrase("Final settlement"),
     "matrix_advance_1": phrase("Matrices: first advance"),
@@ -17,6 +19,7 @@ STAGE_TITLES = {
 
 
 class Stage(models.TextChoices):
+    PRICE = "price", _(STAGE_TITLES["price"])
     ADVANCE = "advance", _(STAGE_TITLES["advance"])
     FINAL = "final", _(STAGE_TITLES["final"])
     MATRIX_ADVANCE_1 = "matrix_advance_1", _(STAGE_TITLES["matrix_advance_1"])
@@ -34,6 +37,7 @@ class Run(models.Model):
         PUBLISHED = "published", _("published")
         SUPERSEDED = "superseded", _("replaced by a later version")
         DISCARDED = "discarded", _("discarded")
+        REJECTED = "rejected", _("rejected")
 
     UNPUBLISHED = (State.DRAFT, State.APPROVED)
     EVER_PUBLISHED = (State.PUBLISHED, State.SUPERSEDED)
@@ -44,6 +48,7 @@ class Run(models.Model):
     state = models.CharField(_("state"), max_length=12, choices=State, default=State.CALCULATING)
     reason = models.CharField(_("reason"), max_length=1000, blank=True)
     inputs_sha256 = models.CharField(max_length=64)
+    results_version = models.PositiveSmallIntegerField(default=current_results_version)
     stored_warnings = models.JSONField(default=list)
     outdated = models.BooleanField(_("outdated"), default=False)
     # An empty user is the shell, or the scheduler.
