@@ -3,20 +3,12 @@ from django.utils.translation import gettext_lazy as _
 from settlement.capacity import checks, models
 from settlement.intake.schema import Column, Table, register
 from settlement.market.tables import GTP, PERIOD, ZONE
+from settlement.rules.capacity.mechanisms import MECHANISMS
 
 MECHANISM = Column(
     "mechanism",
     "Механизм",
-    spellings={
-        "КОММод": "kommod",
-        "модернизация": "kommod",
-        "ДПМ": "dpm",
-        "КОМ": "kom",
-        "вынужденный режим": "forced",
-        "АЭС/ГЭС": "nuclear_hydro",
-        "ДПМ ВИЭ": "dpm_renewable",
-        "ДПМ ТБО": "dpm_waste",
-    },
+    spellings={spelling: key for key, mechanism in MECHANISMS.items() for spelling in mechanism.spellings},
 )
 BUYER = Column("buyer", "Код покупателя", aliases=("Покупатель",))
 BASIS = Column("basis", "Основание")

@@ -5,9 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from settlement.rules.capacity import mechanisms, volumes
+from settlement.rules.capacity import volumes
 from settlement.rules.capacity.amounts import RUB, cost_rub
 from settlement.rules.capacity.engine import SupplyMonth
+from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import phrase
 from settlement.rules.numbers import exact
 from settlement.rules.period import Period
@@ -62,16 +63,15 @@ SHARE_OF_FREE_FLOW_ZONE = _share("share_of_free_flow_zone", phrase("Share of the
 
 
 def _component(
-    name: str,
-    title: str,
-    share: Rule,
-    *of: mechanisms.Mechanism,
-    loaded: tuple[str, ...] = (),
-    since: date | None = None,
+    name: str, title: str, share: Rule, *, of: str = "", loaded: tuple[str, ...] = (), since: date | None = None
 ) -> Component:
-    formula = f"r2((Σ r2(planned MW × price){' + loaded' * bool(loaded)}) × share)"
-    rule = Rule(f"reports.{name}", title, formula, CLAUSE_10_5, Mark.ASSUMED, RUB, PLANNED_MW_NOTE, since)
-    return Component(rule, share, tuple(each.key for each in of), loaded)
+    """It holds the mechanisms that declare it as their `cost_component`, or those that declare `of`."""
+    costs = "Σ r2(planned MW × price) + loaded" if loaded else "Σ r2(planned MW × price)"
+    rule = Rule(
+        f"reports.{name}", title, f"r2(({costs}) × share)", CLAUSE_10_5, Mark.ASSUMED, RUB, PLANNED_MW_NOTE, since
+    )
+    keys = tuple(key for key, mechanism in MECHANISMS.items() if mechanism.cost_component == (of or name))
+    return Component(rule, share, keys, loaded)
 
 
 COMPONENTS = (
@@ -79,43 +79,22 @@ COMPONENTS = (
         "auction",
         phrase("Planned cost: the capacity auction, with its surcharges"),
         SHARE_WITH_GRID,
-        mechanisms.KOM,
         loaded=tuple(name for name in LOADED_COSTS if name != "renewables"),
     ),
+    _component("modernisation", phrase("Planned cost: modernisation"), SHARE_OF_ZONE, since=SECOND_EDITION.first_day),
+    _component("forced", phrase("Planned cost: forced generation of the zone"), SHARE_OF_ZONE),
+    _component("dpm", phrase("Planned cost: ДПМ"), SHARE_OF_ZONE),
+    _component("nuclear_hydro", phrase("Planned cost: new nuclear and hydro"), SHARE_OF_ZONE),
+    _component("renewable", phrase("Planned cost: renewables and waste"), SHARE_OF_ZONE, loaded=("renewables",)),
+    _component("later_contracts", phrase("Planned cost: contracts that are newer than the form"), SHARE_OF_ZONE),
     _component(
-        "modernisation",
-        phrase("Planned cost: modernisation"),
-        SHARE_OF_ZONE,
-        mechanisms.KOMMOD,
-        since=SECOND_EDITION.first_day,
-    ),
-    _component("forced", phrase("Planned cost: forced generation of the zone"), SHARE_OF_ZONE, mechanisms.FORCED),
-    _component("dpm", phrase("Planned cost: ДПМ"), SHARE_OF_ZONE, mechanisms.DPM),
-    _component("nuclear_hydro", phrase("Planned cost: new nuclear and hydro"), SHARE_OF_ZONE, mechanisms.NUCLEAR_HYDRO),
-    _component(
-        "renewable",
-        phrase("Planned cost: renewables and waste"),
-        SHARE_OF_ZONE,
-        mechanisms.DPM_RENEWABLE,
-        mechanisms.DPM_WASTE,
-        loaded=("renewables",),
-    ),
-    _component(
-        "later_contracts",
-        phrase("Planned cost: contracts that are newer than the form"),
-        SHARE_OF_ZONE,
-        mechanisms.REGULATED_PRICE,
-        mechanisms.TERRITORY_KOMMOD,
-        mechanisms.UNREGULATED_PRICE,
-    ),
-    _component(
-        "forced_in_region", phrase("Planned cost: forced generation of the region"), SHARE_OF_REGION, mechanisms.FORCED
+        "forced_in_region", phrase("Planned cost: forced generation of the region"), SHARE_OF_REGION, of="forced"
     ),
     _component(
         "forced_in_free_flow_zone",
         phrase("Planned cost: forced generation of the free-flow zone"),
         SHARE_OF_FREE_FLOW_ZONE,
-        mechanisms.FORCED,
+        of="forced",
     ),
 )
 
