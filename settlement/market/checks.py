@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from django.apps import apps
+
 from settlement.intake.schema import Findings
 from settlement.market.identifiers import account_fits_bik
-from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Station
+from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Rating, Station, Transfer
 from settlement.rules.messages import say
 from settlement.rules.parameters import PARAMETERS
 
@@ -31,6 +33,28 @@ def check_gtps(gtps: Sequence[Gtp]) -> Findings:
             yield gtp, say("Station %(code)s belongs to %(owner)s.", code=gtp.station_id, owner=owner).at("station")
         if gtp.trades_from and gtp.trades_until and gtp.trades_until < gtp.trades_from:
             yield gtp, say("The end is before the start.").at("trades_until")
+
+
+def _check_first_days(records: Sequence[Transfer | Rating]) -> Findings:
+    for record in records:
+        if record.since.day != 1:
+            problem = say("A month is not split. Enter its first day, such as %(day)s.", day=record.period.first_day)
+            yield record, problem.at("since")
+
+
+def check_transfers(transfers: Sequence[Transfer]) -> Findings:
+    yield from _check_first_days(transfers)
+
+
+def check_ratings(ratings: Sequence[Rating]) -> Findings:
+    yield from _check_first_days(ratings)
+    # Capacity imports this app, so its model is found by name.
+    supplies = set(apps.get_model("capacity", "Supply").objects.values_list("gtp", "mechanism"))
+    for rating in ratings:
+        if rating.mechanism and (rating.gtp_id, rating.mechanism) not in supplies:
+            yield rating, say("%(gtp)s has no supply under this mechanism.", gtp=rating.gtp_id).at("mechanism")
+        if rating.mechanism and not rating.installed_mw:
+            yield rating, say("Enter a value above zero.").at("installed_mw")
 
 
 def check_cpi(indices: Sequence[Cpi]) -> Findings:

@@ -11,6 +11,9 @@ from stdnum.ru import inn, ogrn
 validate_kpp = RegexValidator(r"\A[0-9]{4}[0-9A-Z]{2}[0-9]{3}\Z", _("A КПП has 9 characters."))
 validate_bik = RegexValidator(r"\A[0-9]{9}\Z", _("A БИК has 9 digits."))
 validate_account = RegexValidator(r"\A[0-9]{20}\Z", _("An account number has 20 digits."))
+validate_edo_id = RegexValidator(
+    r"\A[0-9A-Za-z@._-]{4,46}\Z", _("An ЭДО id has 4 to 46 Latin letters, digits, hyphens, dots or underscores.")
+)
 validate_region = RegexValidator(r"\A[0-9]{2,3}\Z", _("A region code has two or three digits, such as 01."))
 
 

@@ -4,7 +4,18 @@ from django.utils.translation import gettext_lazy as _
 
 from settlement.intake.schema import Column, HourlyColumn, HourlyTable, Table, register
 from settlement.market import checks
-from settlement.market.models import CalendarDay, Cpi, Gtp, KeyRate, Listing, ParameterValue, Participant, Station
+from settlement.market.models import (
+    CalendarDay,
+    Cpi,
+    Gtp,
+    KeyRate,
+    Listing,
+    ParameterValue,
+    Participant,
+    Rating,
+    Station,
+    Transfer,
+)
 
 PERIOD = Column("period", "Расчетный период", aliases=("Период", "Месяц"))
 DATE = Column("date", "Дата")
@@ -13,6 +24,7 @@ STATION = Column("station", "Код станции", aliases=("Станция",)
 PARTICIPANT = Column("participant", "Код участника", aliases=("Участник",))
 ZONE = Column("zone", "Зона", aliases=("Ценовая зона",))
 REGION = Column("region", "Код региона", aliases=("Регион", "Субъект РФ"))
+SINCE = Column("since", "Действует с", aliases=("Дата начала",))
 HOURLY_PRICE = HourlyColumn("price", "Цена, руб./МВт·ч", places=11, aliases=("Цена",))
 
 
@@ -41,6 +53,10 @@ register(
             Column("bik", "БИК"),
             Column("account", "Расчетный счет"),
             Column("correspondent_account", "Корреспондентский счет"),
+            Column("bank_city", "Город банка"),
+            Column("edo_id", "Идентификатор ЭДО"),
+            Column("signer_name", "ФИО подписанта", aliases=("Подписант",)),
+            Column("signer_position", "Должность подписанта"),
         ),
         check=checks.check_participants,
     ),
@@ -89,6 +105,22 @@ register(
             Column("trades_until", "Окончание торговли"),
         ),
         check=checks.check_gtps,
+    ),
+    Table(
+        "transfers",
+        _("Transfers of ГТП"),
+        Transfer,
+        key=("gtp", "since"),
+        columns=(GTP, SINCE, Column("participant", "Код участника", aliases=("Участник", "Новый владелец"))),
+        check=checks.check_transfers,
+    ),
+    Table(
+        "ratings",
+        _("Installed capacity by date"),
+        Rating,
+        key=("gtp", "since", "mechanism"),
+        columns=(GTP, SINCE, Column("installed_mw", "Установленная мощность, МВт"), Column("mechanism", "Механизм")),
+        check=checks.check_ratings,
     ),
     Table(
         "cpi",

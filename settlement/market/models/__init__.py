@@ -1,7 +1,9 @@
+from settlement.market.models.dated import BEGINNING, Rating, Transfer
 from settlement.market.models.reference import CalendarDay, Cpi, KeyRate, Listing, ParameterValue
 from settlement.market.models.register import PRICE_ZONES, Gtp, Participant, Station, Zone
 
 __all__ = [
+    "BEGINNING",
     "PRICE_ZONES",
     "CalendarDay",
     "Cpi",
@@ -10,6 +12,8 @@ __all__ = [
     "Listing",
     "ParameterValue",
     "Participant",
+    "Rating",
     "Station",
+    "Transfer",
     "Zone",
 ]

@@ -40,6 +40,10 @@ class Participant(Loaded):
     correspondent_account = models.CharField(
         _("correspondent account"), max_length=20, blank=True, validators=[identifiers.validate_account]
     )
+    bank_city = models.CharField(_("bank's city"), max_length=100, blank=True)
+    edo_id = models.CharField(_("ЭДО id"), max_length=46, blank=True, validators=[identifiers.validate_edo_id])
+    signer_name = models.CharField(_("signer's full name"), max_length=200, blank=True)
+    signer_position = models.CharField(_("signer's position"), max_length=200, blank=True)
     history = HistoricalRecords()
 
     class Meta:
@@ -77,7 +81,7 @@ class Station(Loaded):
 
 
 class Gtp(Loaded):
-    """A group of delivery points (ГТП)."""
+    """A group of delivery points (ГТП). Its owner and MW have dates: read them through `ownership` and `ratings`."""
 
     class Kind(models.TextChoices):
         GENERATION = "generation", _("generation")

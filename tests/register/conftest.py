@@ -1,0 +1,21 @@
+import pytest
+
+from settlement.intake.services import load_rows
+
+
+@pytest.fixture
+def market(db):
+    """A station of two units with a supply, and three companies."""
+    unit = {"participant": "FIRST001", "kind": "generation", "zone": "1", "region": "76", "station": "STATION1"}
+    load_rows(
+        {
+            "participants": [{"code": code, "name": code.title()} for code in ("FIRST001", "SECOND01", "THIRD001")],
+            "stations": [
+                {"code": "STATION1", "participant": "FIRST001", "name": "ТЭЦ", "type": "thermal", "zone": "1"}
+            ],
+            "gtps": [{"code": code, "installed_mw": 100} | unit for code in ("GUNIT001", "GUNIT002")],
+            "supplies": [
+                {"gtp": "GUNIT001", "mechanism": "kom", "starts": "2025-01", "ends": "2025-06", "installed_mw": 90}
+            ],
+        }
+    )
