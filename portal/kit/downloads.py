@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
-from django.http import FileResponse, StreamingHttpResponse
-from django.utils import timezone
+from django.http import FileResponse, HttpRequest, StreamingHttpResponse
+from django.utils import timezone, translation
 from django.utils.http import content_disposition_header
 
 from registries.files import open_kept
 from registries.sheets import Sheet
-from registries.writers.csv import csv_chunks
+from registries.writers.csv import CSV_STYLES, PLAIN_CSV, RUSSIAN_CSV, CsvStyle, csv_chunks
 from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import xlsx_steps
+from settlement.rules.messages import Refusal, say
 
 mimetypes.add_type("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx")
 mimetypes.add_type("application/pkcs7-signature", ".p7s")
@@ -70,10 +71,21 @@ def send_pdf(name: str, *sheets: Sheet) -> FileResponse:
     return send_written(lambda file: write_pdf(file, *sheets), name)
 
 
-def send_sheets(name: str, *sheets: Sheet) -> StreamingHttpResponse:
+def csv_style_of(request: HttpRequest) -> CsvStyle:
+    """What `?csv=` asks for. Otherwise a page in Russian exports for a Russian Excel, and the API never does."""
+    if asked_for := request.GET.get("csv"):
+        if asked_for not in CSV_STYLES:
+            raise Refusal(say("The style of CSV is one of: %(styles)s.", styles=", ".join(CSV_STYLES)).at("csv"))
+        return CSV_STYLES[asked_for]
+    is_russian_page = translation.get_language() == "ru" and not request.path.startswith("/api/")
+    return RUSSIAN_CSV if is_russian_page else PLAIN_CSV
+
+
+def send_sheets(name: str, *sheets: Sheet, csv_style: CsvStyle = PLAIN_CSV) -> StreamingHttpResponse:
     """A workbook, or the first sheet as CSV, by the name's ending."""
-    chunks = csv_chunks(sheets[0]) if name.endswith(".csv") else _piped(lambda pipe: xlsx_steps(pipe, sheets))
-    return send_chunks(chunks, name)
+    if name.endswith(".csv"):
+        return send_chunks(csv_chunks(sheets[0], csv_style), name)
+    return send_chunks(_piped(lambda pipe: xlsx_steps(pipe, sheets)), name)
 
 
 def send_zip(members: Iterable[tuple[str, IO[bytes]]], name: str) -> StreamingHttpResponse:

@@ -1,14 +1,51 @@
-from collections.abc import Iterable, Sequence
+"""XML in which every value is escaped, unless it is `Markup`."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import IO
 
 from registries.sheets import xml_text
 from settlement.storage.bulk import batched
 
-# A row's attribute values, escaped by `attribute` where people typed them; and its child elements, if any.
+# A row's attribute values; and the markup of its child elements, if any, from `element`.
 XmlRow = tuple[Sequence[object], str]
 
-attribute = lru_cache(maxsize=4096)(xml_text)
+# Anything but the ordinary characters that `xml_text` leaves alone.
+_MAY_NEED_ESCAPING = re.compile("[^ !#-%'-;=?-\ud7ff]")
+
+
+class Markup(str):
+    """Text that is already XML, and so is not escaped again."""
+
+    __slots__ = ()
+
+
+@lru_cache(maxsize=4096)
+def attribute(text: str) -> Markup:
+    return Markup(xml_text(text))
+
+
+def _escaped(value: object) -> str:
+    return value if isinstance(value, Markup) else xml_text(str(value))
+
+
+def element(tag: str, attributes: Mapping[str, object] | None = None, *content: object) -> Markup:
+    """`content` is text, or other elements. An attribute or a child that is `None` is left out."""
+    given = "".join(f' {name}="{_escaped(value)}"' for name, value in (attributes or {}).items() if value is not None)
+    inside = "".join(_escaped(each) for each in content if each is not None)
+    return Markup(f"<{tag}{given}>{inside}</{tag}>" if inside else f"<{tag}{given}/>")
+
+
+def document(root: Markup, encoding: str) -> bytes:
+    """A character that the encoding lacks is written as a numeric reference, so nothing is lost."""
+    return f'<?xml version="1.0" encoding="{encoding}"?>\n{root}\n'.encode(encoding, "xmlcharrefreplace")
+
+
+def _escaped_row(values: Sequence[object]) -> Iterable[str]:
+    """Few of a month's rows hold anything to escape, and one search of a row is quicker than one of each value."""
+    texts = list(map(str, values))
+    return map(_escaped, values) if _MAY_NEED_ESCAPING.search("".join(texts)) else texts
 
 
 def spell_units(units: int | None, places: int) -> str:
@@ -34,12 +71,13 @@ def write_package(
     """Rows are numbered in order after `id_prefix`, so writing a version again gives the same ids."""
     file.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n'
-        f'<package form="{form}" version="{version}" package-comment="{xml_text(comment)}">\n'.encode()
+        f'<package form="{xml_text(form)}" version="{version}" package-comment="{xml_text(comment)}">\n'.encode()
     )
-    opening = f'  <row id="{id_prefix}-%d" ' + " ".join(f'{field}="%s"' for field in fields)
+    row_id = xml_text(id_prefix).replace("%", "%%")
+    opening = f'  <row id="{row_id}-%d" ' + " ".join(f'{field}="%s"' for field in fields)
     for batch in batched(enumerate(rows, 1)):
         text = "".join(
-            opening % (number, *values) + (f">{children}</row>\n" if children else "/>\n")
+            opening % (number, *_escaped_row(values)) + (f">{children}</row>\n" if children else "/>\n")
             for number, (values, children) in batch
         )
         file.write(text.encode())
