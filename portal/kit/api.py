@@ -6,6 +6,9 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.translation import gettext
+from django.views.defaults import page_not_found
 from rest_framework import exceptions, parsers, renderers, serializers
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.response import Response
@@ -78,6 +81,14 @@ def answer_errors(error: Exception, context: dict[str, Any]) -> Response | None:
     if response is not None:
         response.data = errors_body([("", response.data.get("detail", response.data))])
     return response
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """A program that mistypes an address gets the API's own kind of error, and a person gets a page."""
+    if not request.path_info.startswith("/api/"):
+        return page_not_found(request, exception)
+    body = errors_body([("", gettext("The API has no such address. Its operations are listed at /api/v1/docs/."))])
+    return JsonResponse(body, status=404, json_dumps_params={"ensure_ascii": False})
 
 
 class Number(serializers.CharField):
