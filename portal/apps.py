@@ -2,6 +2,7 @@ import gc
 
 from django.apps import AppConfig
 from django.contrib.admin.apps import SimpleAdminConfig
+from django.core import checks
 
 from settlement.storage.discovery import modules_named
 from settlement.storage.search import fold_cyrillic_in_searches
@@ -16,7 +17,9 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         import portal.celery  # noqa: F401 (makes it the current Celery application)
+        from portal.kit.checks import check_routes
 
+        checks.register(check_routes, checks.Tags.urls)
         gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()
         modules_named("work", under=self.name)

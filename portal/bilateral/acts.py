@@ -21,6 +21,7 @@ from portal.kit.endpoints import Action, Detail
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import Parties
 from registries.bilateral.forms import ACT, PARTY_REGISTRY, reference_of
 from registries.models import Document
 from settlement.bilateral import acts, selectors
@@ -48,6 +49,7 @@ class BilateralActs(Listing):
     """The current act of each contract and month in which anything was delivered."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller", "buyer")
     title = _("Transfer acts")
     empty = _("There are no acts yet. They come with a month's final documents.")
     filters = BilateralActFilters
@@ -64,7 +66,7 @@ class BilateralActs(Listing):
     )
 
     def rows(self) -> QuerySet[Act]:
-        return selectors.with_party(Act.objects.filter(current=True), self.viewer.party)
+        return Act.objects.filter(current=True)
 
     def context(self) -> dict[str, Any]:
         return {"back": reverse("bilateral:contracts")}
@@ -94,6 +96,7 @@ class BilateralActSerializer(serializers.Serializer[Any]):
 
 class BilateralAct(Detail):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("act__seller", "act__buyer")
     title = _("Transfer act")
     template = "bilateral/act.html"
     serializer = BilateralActSerializer
@@ -122,6 +125,7 @@ class BilateralAct(Detail):
 
 class ActStep(Action):
     roles = PARTICIPANT
+    scope = Parties("seller", "buyer")
     side = "buyer"  # whose step it is
 
     def load(self) -> Act:

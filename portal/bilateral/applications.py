@@ -19,6 +19,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail, Endpoint
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import Parties
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
 
@@ -51,6 +52,7 @@ class BilateralApplications(Listing):
     """Applications for new contracts and for changes, and price notices."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller", "buyer")
     title = _("Applications on bilateral contracts")
     empty = _("There are no applications. A party starts one from the list of bilateral contracts.")
     filters = BilateralApplicationFilters
@@ -70,7 +72,7 @@ class BilateralApplications(Listing):
     )
 
     def rows(self) -> QuerySet[Application]:
-        return selectors.with_party(Application.objects.all(), self.viewer.party)
+        return Application.objects.all()
 
     def context(self) -> dict[str, Any]:
         links = [(_("Apply for a contract"), reverse("bilateral:apply"))] if self.viewer.is_participant else []
@@ -101,6 +103,7 @@ class BilateralApplicationSerializer(serializers.Serializer[Any]):
 
 class BilateralApplication(Detail):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller", "buyer")
     title = _("Application on a bilateral contract")
     template = "bilateral/application.html"
     serializer = BilateralApplicationSerializer
@@ -129,6 +132,8 @@ class BilateralApplication(Detail):
 
 
 class ApplicationStep(Action):
+    scope = Parties("seller", "buyer")
+
     def load(self) -> Application:
         return _own_application(self)
 

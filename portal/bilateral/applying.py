@@ -11,6 +11,7 @@ from portal.bilateral.applications import application_url
 from portal.bilateral.contracts import contract_url, own_contract
 from portal.bilateral.rows import ActionWithRows
 from portal.kit.access import PARTICIPANT
+from portal.kit.scopes import OWN, Parties
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
 from settlement.market.models import PRICE_ZONES, Gtp, Station
@@ -34,6 +35,7 @@ class Applying(ActionWithRows):
 class ApplyForBilateralContract(Applying):
     """Every broken rule is answered at once, with its clause."""
 
+    scope = OWN
     title = _("Apply for a contract")
     explanation = _(
         "Both parties must file it by the 25th of the month before supply: you send it, the other confirms."
@@ -58,6 +60,8 @@ class ApplyForBilateralContract(Applying):
 
 
 class ApplyingOnContract(Applying):
+    scope = Parties("seller_id", "buyer_gtp__participant_id")
+
     def load(self) -> Contract:
         contract, self.party = own_contract(self)
         self.registered = selectors.latest_versions([contract.number])[contract.number].conditions

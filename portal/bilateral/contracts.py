@@ -18,6 +18,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail, Endpoint
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import Parties
 from settlement.bilateral import selectors
 from settlement.bilateral.models import Application, Contract, ContractVersion
 from settlement.bilateral.models.contracts import PRICE_VARIANTS
@@ -47,6 +48,7 @@ class BilateralContracts(Listing):
     """Registered bilateral contracts of non-price zones."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller_id", "buyer_gtp__participant_id")
     title = _("Bilateral contracts")
     empty = _("No bilateral contract is registered yet. One party applies, and the other confirms.")
     filters = BilateralContractFilters
@@ -67,7 +69,7 @@ class BilateralContracts(Listing):
     )
 
     def rows(self) -> QuerySet[Contract]:
-        return selectors.contracts_of(self.viewer.party)
+        return selectors.contracts_of(None)
 
     def context(self) -> dict[str, Any]:
         links = [
@@ -105,6 +107,7 @@ class BilateralContract(Detail):
     """A contract with every version that it has had, and its price notices."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller_id", "buyer_gtp__participant_id")
     title = _("Bilateral contract")
     template = "bilateral/contract.html"
     serializer = BilateralContractSerializer

@@ -1,6 +1,7 @@
 """A month's volumes and costs, and why each leg got what it did."""
 
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,6 +20,7 @@ from portal.kit.endpoints import Detail, Endpoint
 from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
 from portal.runs.scope import RunsOfPeriod
 from settlement.bilateral import selectors
@@ -60,6 +62,7 @@ class BilateralLegs(RunsOfPeriod, Listing):
     """A row for each station of each contract, in the period's current final version or in the `run` named."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller", "buyer")
     title = _("Bilateral volumes")
     template = "runs/listing.html"
     empty = _("No bilateral volumes are published for this period. Choose another period above.")
@@ -87,7 +90,7 @@ class BilateralLegs(RunsOfPeriod, Listing):
     )
 
     def rows(self) -> QuerySet[Leg]:
-        return selectors.legs_of(self.runs, self.viewer.party)
+        return selectors.legs_of(self.runs)
 
     def totals(self, rows: Any) -> dict[str, Any]:
         return {} if is_on_both_sides(rows, self.viewer.party, "seller", "buyer") else super().totals(rows)
@@ -118,6 +121,7 @@ class BilateralLeg(Detail):
     """Why a leg got its volume and its price. The other party's own figures are left out."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("leg__seller", "leg__buyer")
     title = _("How this volume was calculated")
     template = "bilateral/leg.html"
     serializer = BilateralLegSerializer
@@ -151,6 +155,7 @@ class BilateralLegHours(Listing):
     """A leg's month, spread over the hours by the buyer's actual consumption (an assumed rule)."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller", "buyer", of="leg")
     title = _("Hourly volumes of a bilateral contract")
     columns = (
         Column("date", _("Date"), "date"),
@@ -158,8 +163,11 @@ class BilateralLegHours(Listing):
         Column("kwh", _("Volume, kWh"), 0, total=True),
     )
 
+    @cached_property
+    def leg(self) -> Leg:
+        return _own_leg(self)[0]
+
     def rows(self) -> list[dict[str, Any]]:
-        self.leg = _own_leg(self)[0]
         return [
             {"date": day_of(self.leg.run.period, index), "hour": index % HOURS_A_DAY, "kwh": kwh}
             for index, kwh in enumerate(self.leg.hours_kwh)
@@ -170,8 +178,13 @@ class BilateralLegHours(Listing):
 
 
 class DisputeBilateralLeg(OpenDispute):
+    scope = Parties("seller", "buyer", of="leg")
     title = _("Dispute this amount")
     route = "bilateral:leg"
+
+    @cached_property
+    def leg(self) -> Leg:
+        return _own_leg(self)[0]
 
     def subject(self) -> tuple[Run, str | None, str]:
         leg, party = _own_leg(self)

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
@@ -13,10 +13,10 @@ from portal.kit.endpoints import Action
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from settlement.capacity.models import Contract, Supply
 from settlement.capacity.models.choices import mechanism_choices
 from settlement.capacity.services import conclude_missing_contracts
-from settlement.market.models import Gtp
 from settlement.rules.messages import Refusal, say
 from settlement.runs.calculators import MARKET_TITLES
 
@@ -27,6 +27,7 @@ class CapacityContractFilters(FilterSet):
 
 class Contracts(Listing):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("gtp__participant", "buyer")
     title = _("Capacity contracts")
     empty = _("There are no capacity contracts yet. The operator concludes them.")
     filters = CapacityContractFilters
@@ -41,11 +42,7 @@ class Contracts(Listing):
     )
 
     def rows(self) -> QuerySet[Contract]:
-        contracts, party = Contract.objects.select_related("gtp").order_by("number"), self.viewer.party
-        if party is None:
-            return contracts
-        own_gtps = list(Gtp.objects.filter(participant=party).values_list("code", flat=True))
-        return contracts.filter(Q(buyer=party) | Q(gtp__in=own_gtps))
+        return Contract.objects.select_related("gtp").order_by("number")
 
     def context(self) -> dict[str, Any]:
         links = [(_("Conclude missing contracts"), reverse("capacity:conclude"))]

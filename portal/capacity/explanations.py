@@ -1,5 +1,6 @@
 """One amount, explained with the viewer's own numbers."""
 
+from functools import cached_property
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -14,6 +15,7 @@ from portal.kit.api import Number
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.listing import table_of
+from portal.kit.scopes import Parties
 from registries.capacity.forms import price_form
 from registries.models import Document
 from settlement.capacity import explaining
@@ -58,6 +60,7 @@ class ExplainedAmountSerializer(serializers.Serializer[Any]):
 
 class LineExplanation(Detail):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("row__charge__seller", "row__buyer")
     title = _("How this amount was calculated")
     template = "capacity/line.html"
     serializer = ExplainedAmountSerializer
@@ -77,6 +80,7 @@ class LineExplanation(Detail):
 
 class TrueUpExplanation(Detail):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("row__charge__seller", "row__buyer")
     title = _("How this true-up was calculated")
     template = "capacity/true_up.html"
     serializer = ExplainedAmountSerializer
@@ -107,6 +111,7 @@ class PriceExplanation(Detail):
     """The price report: every parameter of a supply's price. It is the seller's alone."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("row__seller")
     title = _("How this price was calculated")
     template = "capacity/price.html"
     serializer = ExplainedPriceSerializer
@@ -138,8 +143,13 @@ def subject_of(line: Line) -> str:
 
 
 class DisputeLine(OpenDispute):
+    scope = Parties("charge__seller", "buyer", of="line")
     title = _("Dispute this amount")
     route = "capacity:line"
+
+    @cached_property
+    def line(self) -> Line:
+        return _of_contract(Line, self.viewer, self.kwargs["pk"])[0]
 
     def subject(self) -> tuple[Run, str | None, str]:
         line, party = _of_contract(Line, self.viewer, self.kwargs["pk"])

@@ -14,6 +14,7 @@ from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
 from portal.runs.scope import RunsOfPeriod
 from registries.capacity import forms
@@ -46,6 +47,7 @@ class Lines(RunsOfPeriod, Listing):
     """Capacity lines of the period's current versions, or of the `run` named."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("charge__seller", "buyer")
     title = _("Capacity registries")
     template = "capacity/lines.html"
     empty = NOT_PUBLISHED
@@ -99,6 +101,7 @@ class TrueUps(RunsOfPeriod, Listing):
     """Each contract's final amount against its advances. Above zero the buyer pays; below, the seller returns."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("charge__seller", "buyer")
     title = _("True-ups")
     template = "runs/listing.html"
     empty = NOT_PUBLISHED
@@ -132,6 +135,7 @@ class Prices(RunsOfPeriod, Listing):
     """The prices of the seller's supplies in the period's final run; until there is one, those of its advances."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("seller")
     title = _("Capacity prices")
     template = "runs/listing.html"
     empty = _("No price of yours is published for this period. A buyer finds its prices in the registries.")
@@ -148,8 +152,7 @@ class Prices(RunsOfPeriod, Listing):
     def rows(self) -> QuerySet[SupplyPrice]:
         runs = [run for run in self.runs if run.stage == Stage.FINAL] or self.runs
         prices = SupplyPrice.objects.filter(run__in=runs, period=self.period)
-        prices = prices.defer("stored_steps").order_by("gtp", "mechanism")
-        return prices if self.viewer.party is None else prices.filter(seller=self.viewer.party)
+        return prices.defer("stored_steps").order_by("gtp", "mechanism")
 
 
 def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:

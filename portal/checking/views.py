@@ -7,6 +7,7 @@ from rest_framework import serializers
 
 from portal.kit.access import EVERY_ROLE
 from portal.kit.endpoints import Action
+from portal.kit.scopes import OWN
 from registries import checking, files, keys
 
 LARGEST_SIGNATURE_BYTES = 1 << 20
@@ -34,6 +35,7 @@ class CheckFile(Action):
     """`changed` means that one of your documents has this name and other content. The file is not kept."""
 
     roles = EVERY_ROLE
+    scope = OWN
     title = _("Check a file")
     template = "checking/check.html"
     explanation = _("Learn whether a file was issued here, is unchanged, and is still current. The file is not kept.")

@@ -20,7 +20,7 @@ from portal.clearing.common import (
     text_field,
     url,
 )
-from portal.clearing.covers import KINDS, concerning
+from portal.clearing.covers import KINDS
 from portal.clearing.obligations import OBLIGATION_COLUMNS
 from portal.kit.access import CFR, COUNCIL, PARTICIPANT
 from portal.kit.api import Number
@@ -29,6 +29,7 @@ from portal.kit.downloads import send_pdf
 from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import BooleanFilter
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import Parties
 from registries.clearing.papers import guarantee_demand
 from settlement.clearing import covers
 from settlement.clearing.models import Call, Cover, Operation
@@ -74,6 +75,7 @@ class CallFilters(FilterSet):
 
 class CoverCalls(Listing):
     roles = PARTICIPANT + CFR + COUNCIL
+    scope = Parties("cover__debtor", "cover__surety")
     title = _("Calls of cover")
     empty = _("No cover has been called.")
     filters = CallFilters
@@ -93,7 +95,7 @@ class CoverCalls(Listing):
     )
 
     def rows(self) -> QuerySet[Call]:
-        return covers.calls_with_standing().filter(concerning(self.viewer, "cover__")).order_by("-id")
+        return covers.calls_with_standing().order_by("-id")
 
     def context(self) -> dict[str, Any]:
         return {"back": url("covers")}
@@ -116,6 +118,7 @@ class CoverCallSerializer(serializers.Serializer[Any]):
 
 class CoverCall(Detail):
     roles = PARTICIPANT + CFR + COUNCIL
+    scope = Parties("cover__debtor", "cover__surety")
     title = _("Call of cover")
     template = "clearing/call.html"
     serializer = CoverCallSerializer

@@ -23,6 +23,7 @@ from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.columns import Column, action_column
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from settlement.clearing import covers
 from settlement.clearing.models import Cover
 from settlement.market.models import Gtp, Participant
@@ -39,6 +40,7 @@ class Covers(Listing):
     """A participant sees those in which it is the debtor or the surety."""
 
     roles = EVERY_ROLE
+    scope = Parties("debtor", "surety")
     title = _("Sureties and guarantees")
     empty = _("No cover for fines is entered. ЦФР enters it.")
     search = ("number", "debtor__code", "surety__code", "bank")
@@ -59,7 +61,7 @@ class Covers(Listing):
     )
 
     def rows(self) -> QuerySet[Cover]:
-        return covers.covers_with_use().filter(concerning(self.viewer)).order_by("-id")
+        return covers.covers_with_use().order_by("-id")
 
     def page_columns(self) -> list[Column]:
         if self.viewer.is_operator:  # who has no page of calls to be led to

@@ -13,6 +13,7 @@ from portal.clearing.statement import PartyListing
 from portal.kit.access import CFR, PARTICIPANT
 from portal.kit.columns import Column
 from portal.kit.listing import Listing, Rows
+from portal.kit.scopes import Parties
 from registries.formulas import formula_of
 from settlement.clearing import late_fees, selectors
 from settlement.clearing.ledger import rub
@@ -46,6 +47,7 @@ class LateFeeListing(Listing):
 class LateFees(LateFeeListing, PartyListing):
     """What has run up through today on a debtor's obligations of the period, and how much of it is charged."""
 
+    scope = Parties("debtor", "creditor")
     title = _("Late fees")
     empty = _("Nothing was paid late in this period.")
     columns = (
@@ -86,6 +88,7 @@ class LateFees(LateFeeListing, PartyListing):
 
 class LateFeeDays(LateFeeListing):
     roles = PARTICIPANT + CFR
+    scope = Parties("debtor", "creditor", of="obligation")
     title = _("Late fee, day by day")
     empty = _("This obligation has never been overdue.")
     columns = (
@@ -96,8 +99,11 @@ class LateFeeDays(LateFeeListing):
         money("fee_rub", _("Late fee")),
     )
 
+    @cached_property
+    def obligation(self) -> Obligation:
+        return visible_obligation(self.viewer, self.kwargs["pk"])[0]
+
     def rows(self) -> list[dict[str, Any]]:
-        self.obligation, _party = visible_obligation(self.viewer, self.kwargs["pk"])
         self.accruals = late_fees.accruals(Obligation.objects.filter(pk=self.obligation.pk), timezone.localdate())
         return [
             {"day": span.first + timedelta(days=offset), "overdue_rub": rub(span.overdue_kop)}

@@ -17,6 +17,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter, DateFilter
 from portal.kit.listing import table_of
+from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
 from settlement.clearing import selectors
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
@@ -82,6 +83,7 @@ class ObligationFilters(FilterSet):
 class Obligations(PartyListing):
     """With VAT. One that goes through ЦФР is a primary obligation to ЦФР and a linked secondary one from it."""
 
+    scope = Parties("debtor", "creditor")
     title = _("Obligations")
     empty = _("There are no obligations for this period. They appear when its settlement is published.")
     filters = ObligationFilters
@@ -109,6 +111,7 @@ class Obligations(PartyListing):
 class DeferredPayments(PartyListing):
     """Money that debtors have paid, and that stays with ЦФР until it is released or set off."""
 
+    scope = Parties("creditor")
     title = _("Deferred payments")
     empty = _("ЦФР holds no deferred payments.")
     search = ("contract", "debtor", "creditor")
@@ -183,6 +186,7 @@ class ObligationSerializer(serializers.Serializer[Any]):
 
 class ObligationDetail(Detail):
     roles = PARTICIPANT + CFR
+    scope = Parties("row__debtor", "row__creditor")
     title = _("Obligation")
     template = "clearing/obligation.html"
     serializer = ObligationSerializer

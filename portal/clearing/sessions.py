@@ -28,6 +28,7 @@ from portal.kit.downloads import send_chunks
 from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
 from registries.clearing.consolidated import payment_orders
 from registries.clearing.publisher import series_of
@@ -97,6 +98,7 @@ class TradingAccount(Listing):
     """What each executed session did to the company's trading account."""
 
     roles = PARTICIPANT
+    scope = Parties("participant")
     title = _("Payments")
     empty = _("No payment session has concerned you yet.")
     columns = (
@@ -106,7 +108,7 @@ class TradingAccount(Listing):
     )
 
     def rows(self) -> QuerySet[SessionAccount]:
-        accounts = SessionAccount.objects.filter(participant=self.viewer.company, session__state=State.EXECUTED)
+        accounts = SessionAccount.objects.filter(session__state=State.EXECUTED)
         return accounts.select_related("session").defer("session__stored_conditions").order_by("-session__day", "-id")
 
     def context(self) -> dict[str, Any]:
@@ -138,6 +140,7 @@ class ConsolidatedRegistry(Listing):
     """The session's merged payments. A participant sees those that it makes or receives."""
 
     roles = PARTICIPANT + CFR
+    scope = Parties("payer", "payee", every_company=True)
     title = _("Consolidated registry")
     empty = _("The session has no payments here.")
     filters = PaymentFilters
@@ -207,6 +210,7 @@ class PaymentSessionSerializer(serializers.Serializer[Any]):
 
 class PaymentSession(Detail):
     roles = PARTICIPANT + CFR
+    scope = Parties("account__participant")
     title = _("Payment session")
     template = "clearing/session.html"
     serializer = PaymentSessionSerializer

@@ -23,6 +23,7 @@ from portal.kit.access import CFR, COUNCIL, PARTICIPANT, Viewer
 from portal.kit.columns import Column, action_column
 from portal.kit.explaining import MARK_TITLES
 from portal.kit.listing import Listing
+from portal.kit.scopes import SHARED
 from settlement.clearing import arranging, selectors
 from settlement.clearing.models import Arrangement, CentreDetails, RankChange
 from settlement.clearing.titles import NATURE_TITLES
@@ -36,6 +37,7 @@ class PaymentRanks(Listing):
     """Every dated rank, the shipped ones and ЦФР's. Those in force today come first, in the order of payment."""
 
     roles = PARTICIPANT + CFR + COUNCIL
+    scope = SHARED
     title = _("Order of payment")
     columns = (
         Column("rank", _("Rank"), 0),

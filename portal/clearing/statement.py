@@ -23,6 +23,7 @@ from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import DateField, refusal_of
 from portal.kit.listing import Listing
 from portal.kit.navigation import default_period
+from portal.kit.scopes import OWN, Parties
 from registries.clearing.papers import reconciliation_act
 from settlement.clearing import selectors
 from settlement.clearing.models import DebtTotal
@@ -79,6 +80,7 @@ def _to_period(route: str, **query: str) -> Any:
 class ClearingStatement(PartyListing):
     """By period: what was charged, what is unpaid and what is overdue, with VAT. A fine under cover counts once."""
 
+    scope = OWN
     title = _("Statement of account")
     template = "clearing/statement.html"
     empty = _("Obligations appear here once the operator publishes a settlement.")
@@ -146,6 +148,7 @@ def _overdue_url(total: DebtTotal) -> str:
 class OverdueDebts(PartyListing):
     """What is past its date and unpaid, the oldest first. For the whole market, by debtor."""
 
+    scope = Parties("participant")
     title = _("Overdue")
     empty = _("Nothing is overdue.")
     filters = OverdueFilters
@@ -183,11 +186,15 @@ class ReconciliationAct(Download):
     """A PDF. By default with every counterparty, from the start of the year through today."""
 
     roles = PARTICIPANT + CFR
+    scope = Parties("code", of="party")
     title = _("Reconciliation act")
 
+    @cached_property
+    def party(self) -> Participant:
+        return get_object_or_404(Participant, pk=self.kwargs["code"])
+
     def file(self) -> HttpResponseBase:
-        party = get_object_or_404(Participant, pk=self.kwargs["code"]).code
-        self.viewer.party_among(party)
+        party = self.party.code
         form = ActForm(self.request.GET)
         if not form.is_valid():
             raise refusal_of(form)

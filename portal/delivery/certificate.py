@@ -13,6 +13,7 @@ from portal.accounts.views import company_url
 from portal.delivery import queueing
 from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Action, Detail
+from portal.kit.scopes import OWN
 from registries.delivery import certificates
 from registries.delivery.models import EncryptionCertificate
 from settlement.rules.messages import refusals_at
@@ -31,6 +32,7 @@ class EncryptionSerializer(serializers.Serializer[Any]):
 
 class CompanyCertificate(Detail):
     roles = PARTICIPANT
+    scope = OWN
     title = _("Encryption certificate")
     template = "delivery/certificate.html"
     serializer = EncryptionSerializer
@@ -55,6 +57,7 @@ class CompanyCertificate(Detail):
 
 class CertificateAction(Action):
     roles = PARTICIPANT
+    scope = OWN
     done = _("The change is saved.")
 
     def load(self) -> str:

@@ -16,6 +16,7 @@ from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from registries.delivery.models import Delivery
 
 UNSENT = (Delivery.State.FAILED, Delivery.State.QUEUED)
@@ -45,6 +46,7 @@ class MailLog(Listing):
     """`sent` means that the mail server took the message."""
 
     roles = PARTICIPANT + OPERATOR + CFR + COUNCIL
+    scope = Parties("recipient")
     title = _("Mail log")
     template = "delivery/log.html"
     empty = _("No e-mail has been sent yet.")

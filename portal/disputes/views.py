@@ -14,6 +14,7 @@ from portal.kit.endpoints import Action, Detail
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from settlement.runs import disputes
 from settlement.runs.models import Dispute, Run
 from settlement.storage.text import translated
@@ -34,6 +35,7 @@ class DisputeFilters(FilterSet):
 
 class Disputes(Listing):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("participant", every_company=True)
     title = _("Disputes")
     empty = _("There are no disputes. A participant opens one from the explanation of an amount.")
     filters = DisputeFilters
@@ -59,6 +61,7 @@ class DisputeSerializer(serializers.ModelSerializer[Dispute]):
 
 class DisputeDetail(Detail):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("participant")
     title = _("Dispute")
     template = "disputes/detail.html"
     serializer = DisputeSerializer

@@ -1,3 +1,4 @@
+from functools import cached_property
 from io import BytesIO
 from itertools import groupby
 from typing import Any
@@ -17,6 +18,7 @@ from portal.kit.downloads import send_file, send_signed
 from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import BooleanFilter, PeriodFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import OWN, Parties
 from registries import files, keys
 from registries.forms import FORMS
 from registries.models import Document
@@ -48,6 +50,7 @@ class Documents(Listing):
     """Published documents of every company that the user acts for, oldest first. Poll it with the last `cursor`."""
 
     roles = EVERY_ROLE
+    scope = Parties("recipient", every_company=True)
     title = _("All documents")
     empty = _("No document has been published for you yet. You will get a notice when one is.")
     filters = DocumentFilters
@@ -92,6 +95,7 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
 
 class DocumentDetail(Detail):
     roles = EVERY_ROLE
+    scope = Parties("recipient")
     title = _("Document")
     template = "documents/detail.html"
     serializer = DocumentSerializer
@@ -126,6 +130,7 @@ class PeriodDocuments(Detail):
     """The current documents of one period. The operator names a `recipient`."""
 
     roles = EVERY_ROLE
+    scope = OWN
     title = _("Documents")
     template = "documents/period.html"
     serializer = PeriodDocumentsSerializer
@@ -149,28 +154,37 @@ class PeriodDocuments(Detail):
 
 class DocumentFile(Download):
     roles = EVERY_ROLE
+    scope = Parties("recipient", of="document")
     title = _("Download a document")
 
+    @cached_property
+    def document(self) -> Document:
+        return get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
+
     def file(self) -> HttpResponseBase:
-        document = get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
-        return send_file(files.open_kept(document.sha256), document.file_name)
+        return send_file(files.open_kept(self.document.sha256), self.document.file_name)
 
 
 class DocumentSignature(Download):
     """The detached CMS signature, in DER."""
 
     roles = EVERY_ROLE
+    scope = Parties("recipient", of="document")
     title = _("Download a signature")
 
+    @cached_property
+    def document(self) -> Document:
+        return get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
+
     def file(self) -> HttpResponseBase:
-        document = get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
-        return send_file(BytesIO(document.signature), f"{document.file_name}.p7s")
+        return send_file(BytesIO(self.document.signature), f"{self.document.file_name}.p7s")
 
 
 class PeriodArchive(Download):
     """The current documents of one period with their signatures, as a zip."""
 
     roles = EVERY_ROLE
+    scope = OWN
     title = _("Download a period's documents")
 
     def file(self) -> HttpResponseBase:

@@ -21,6 +21,7 @@ from portal.kit.charts import Series, chart
 from portal.kit.columns import MONEY, Column
 from portal.kit.forms import NumberField, refusal_of
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from settlement.capacity.forecasting import known_of, latest_outlook, modernised_supplies
 from settlement.capacity.models import Supply
 from settlement.rules.capacity.price.forecast import ForecastMonth, Known, Outlook, forecast
@@ -45,6 +46,7 @@ class ForecastSupplies(Listing):
     """The modernisation supplies whose price can be forecast."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("gtp__participant")
     title = _("Price forecast")
     empty = _("A forecast is for a seller under a modernisation contract, and there is no such supply here.")
     search = ("gtp__code", "gtp__participant__code")
@@ -84,6 +86,7 @@ class PriceForecast(Listing):
     """A supply's price in every month, in RUB/MW. Nothing is stored. A figure left out is the last one loaded."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("gtp__participant", of="supply")
     title = _("Price forecast")
     template = "forecast/price.html"
     empty = _("Mend the figures above to see the forecast.")

@@ -24,6 +24,7 @@ from portal.kit import formats
 from portal.kit.access import EVERY_ROLE
 from portal.kit.columns import MONEY, Column
 from portal.kit.listing import Listing
+from portal.kit.scopes import OWN
 from registries.deadlines import deadlines_of
 from settlement.market.selectors import working_calendar
 from settlement.rules.messages import Message, say
@@ -75,6 +76,7 @@ class Calendar(Listing):
     """The payments and the documents' deadlines that fall in a calendar month."""
 
     roles = EVERY_ROLE
+    scope = OWN
     title = _("Calendar")
     template = "home/calendar.html"
     empty = _("Nothing falls in this month. Choose another above.")

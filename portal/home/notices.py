@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.access import EVERY_ROLE
 from portal.kit.columns import Column
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from settlement.runs.models import Notice
 
 
@@ -17,6 +18,7 @@ def notice_url(notice: Notice) -> str | None:
 
 class Notices(Listing):
     roles = EVERY_ROLE
+    scope = Parties("recipient", every_company=True)
     title = _("Notices")
     empty = _("There are no notices yet. They tell of publications, answers and deadlines.")
     is_feed = True

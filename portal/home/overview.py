@@ -14,6 +14,7 @@ from portal.kit.api import Number, Words
 from portal.kit.charts import Series, chart
 from portal.kit.endpoints import Detail
 from portal.kit.listing import table_of
+from portal.kit.scopes import OWN
 from portal.runs import deadlines
 from registries.deadlines import Standing
 from settlement.rules.period import Period
@@ -50,6 +51,7 @@ class Overview(Detail):
     """What is paid or received next, recent months, and what is new. Other roles get the whole market's sums."""
 
     roles = EVERY_ROLE
+    scope = OWN
     title = _("Home")
     template = "home/home.html"
     serializer = OverviewSerializer

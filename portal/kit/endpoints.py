@@ -23,6 +23,7 @@ from rest_framework.response import Response
 from portal.accounts.audit import audit
 from portal.kit.access import Viewer
 from portal.kit.forms import refusal_of, serializer_field, show_refusal
+from portal.kit.scopes import Scope
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs.models import Job
@@ -30,6 +31,7 @@ from settlement.runs.models import Job
 
 class Endpoint:
     roles: ClassVar[Collection[str]] = ()
+    scope: ClassVar[Scope | None] = None  # whose rows it shows; only one for staff alone may leave it out
     title: StrOrPromise = ""
     template: ClassVar[str] = ""
     page_methods: ClassVar[tuple[str, ...]] = ("GET", "HEAD")
@@ -41,6 +43,14 @@ class Endpoint:
         asked_for = request.GET.get("company")
         if self.viewer.is_participant and asked_for and asked_for not in self.viewer.companies:
             raise Http404
+        if self.scope and self.scope.of:
+            self.scope.admit(getattr(self, self.scope.of), self.viewer)
+
+    def admitted(self, record: Any) -> Any:
+        """The record, unless the scope keeps it from the viewer."""
+        if record is not None and self.scope and not self.scope.of:
+            self.scope.admit(record, self.viewer)
+        return record
 
     @property
     def period(self) -> Period:
@@ -72,15 +82,15 @@ class Detail(Endpoint):
     object: Any
 
     def load(self) -> Any:
-        """Raise `Http404` for what is not the viewer's."""
         raise NotImplementedError
 
     def page(self) -> HttpResponseBase:
-        self.object = self.load()
+        self.object = self.admitted(self.load())
         return self.render(object=self.object)
 
     def api(self, request: Request) -> HttpResponseBase:
-        return Response(self.serializer(self.load(), context={"request": request, "viewer": self.viewer}).data)
+        found = self.admitted(self.load())
+        return Response(self.serializer(found, context={"request": request, "viewer": self.viewer}).data)
 
     @classmethod
     def schema(cls) -> dict[str, Any]:
@@ -126,7 +136,7 @@ class Action(Endpoint):
     object: Any = None
 
     def load(self) -> Any:
-        """What the action is about, if anything. Raise `Http404` for what is not the viewer's."""
+        """What the action is about, if anything."""
         return None
 
     def form(self, data: Mapping[str, Any] | None, files: Any) -> forms.BaseForm:
@@ -160,7 +170,7 @@ class Action(Endpoint):
         return outcome
 
     def page(self) -> HttpResponseBase:
-        self.object = self.load()
+        self.object = self.admitted(self.load())
         posted = self.request.method == "POST"
         form = self.form(self.request.POST, self.request.FILES) if posted else self.form(None, None)
         if form.is_valid():
@@ -178,7 +188,7 @@ class Action(Endpoint):
         return redirect(self.next_url(outcome))
 
     def api(self, request: Request) -> HttpResponseBase:
-        self.object = self.load()
+        self.object = self.admitted(self.load())
         form = self.form(_as_posted(request.data), request.FILES)
         if not form.is_valid():
             raise refusal_of(form)

@@ -25,13 +25,12 @@ from portal.kit.columns import Column
 from portal.kit.downloads import send_sheets
 from portal.kit.endpoints import Endpoint
 from portal.kit.forms import refusal_of
+from portal.kit.scopes import Rows
 from registries.sheets import Sheet, Total
 
 PAGE_ROWS = 50
 API_ROWS, MOST_API_ROWS = 100, 1000
 EXPORTS = ("xlsx", "csv")
-
-Rows = QuerySet[Any, Any] | Sequence[Any]
 
 
 class PagingForm(forms.Form):
@@ -49,7 +48,7 @@ class Listing(Endpoint):
     empty: StrOrPromise = _("There is nothing here yet.")
 
     def rows(self) -> Rows:
-        """Only what the viewer may see, in a stable order."""
+        """In a stable order. The `scope` then keeps what the viewer may see."""
         raise NotImplementedError
 
     def page_columns(self) -> list[Column]:
@@ -57,17 +56,16 @@ class Listing(Endpoint):
 
     @cached_property
     def _all_rows(self) -> Rows:
-        return self.rows()
+        rows = self.rows()
+        return self.scope.narrow(rows, self.viewer) if self.scope and not self.scope.of else rows
 
     @cached_property
     def filterset(self) -> FilterSet | None:
         return self.filters(self.request.GET, self._all_rows, request=self.request) if self.filters else None
 
     def _found(self) -> Rows:
-        rows, query = (
-            self.filterset.qs if self.filterset else self._all_rows,
-            self.request.GET.get("q", "").strip()[:100],
-        )
+        rows = self.filterset.qs if self.filterset else self._all_rows
+        query = self.request.GET.get("q", "").strip()[:100]
         if not query:
             return rows
         if isinstance(rows, QuerySet):
@@ -81,10 +79,12 @@ class Listing(Endpoint):
         column = next((each for each in self.columns if each.name == wanted.removeprefix("-")), None)
         if column is None or not self._sortable(column):
             return rows
+        descending = wanted.startswith("-")
         if isinstance(rows, QuerySet):
-            return rows.order_by("-" * wanted.startswith("-") + str(column.path), *rows.query.order_by or ["pk"])
+            path = f"-{column.path}" if descending else str(column.path)
+            return rows.order_by(path, *rows.query.order_by or ["pk"])
         known = [(column.for_api(column.value(row)), row) for row in rows]
-        known.sort(key=lambda each: (each[0] is not None, each[0]), reverse=wanted.startswith("-"))
+        known.sort(key=lambda each: (each[0] is not None, each[0]), reverse=descending)
         return [row for _, row in known]
 
     def _sortable(self, column: Column) -> bool:

@@ -1,5 +1,6 @@
 """The participant's form: starting a request, saving it, and its preliminary figure."""
 
+from functools import cached_property
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -12,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Action, Detail
 from portal.kit.navigation import default_period
+from portal.kit.scopes import Parties
 from portal.lost_revenue.forms import RequestForm, shown_fields
 from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of
 from portal.lost_revenue.serializers import LostRevenuePreviewSerializer, LostRevenueReviewSerializer
@@ -30,6 +32,7 @@ def reviewed(request: Request) -> dict[str, Any]:
 
 class _FormAction(Action):
     roles = PARTICIPANT
+    scope = Parties("participant")
     form_class = RequestForm
     serializer = LostRevenueReviewSerializer
 
@@ -121,6 +124,7 @@ class EditLostRevenueRequest(_FormAction):
 
 class RemoveLostRevenueAttachment(Action):
     roles = PARTICIPANT
+    scope = Parties("request__participant")
     title = _("Remove an attachment")
     submit = _("Remove")
 
@@ -139,12 +143,17 @@ class PreviewLostRevenueRequest(Detail):
     """What stops a submission, and the figures that today's market data gives. Nothing is stored."""
 
     roles = BOTH_SIDES
+    scope = Parties("participant", of="filed")
     title = _("Preliminary estimate")
     template = "lost_revenue/preview.html"
     serializer = LostRevenuePreviewSerializer
 
+    @cached_property
+    def filed(self) -> Request:
+        return request_in(self)
+
     def load(self) -> dict[str, Any]:
-        found = reviewed(request_in(self))
+        found = reviewed(self.filed)
         estimate = found["review"].estimate
         outputs = [
             {

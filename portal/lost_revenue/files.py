@@ -1,6 +1,7 @@
 """A request's files: the letter, the template of the plan, attachments and reports."""
 
 import base64
+from functools import cached_property
 from io import BytesIO
 
 from django.http import Http404, HttpResponseBase
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.kit.downloads import send_file, send_sheets, send_signed, send_written
 from portal.kit.endpoints import Download
+from portal.kit.scopes import Parties
 from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, request_in, requests_of
 from registries.files import open_kept
 from registries.lost_revenue.letter import plan_sheet, write_letter
@@ -24,14 +26,22 @@ def _file_name(request: Request, what: str, extension: str) -> str:
     return f"{request.participant_id}_LOST_REVENUE_{what}_{request.period.compact}_{request.pk}.{extension}"
 
 
-class LostRevenueLetter(Download):
+class _RequestFile(Download):
+    roles = BOTH_SIDES
+    scope = Parties("participant", of="filed")
+
+    @cached_property
+    def filed(self) -> Request:
+        return request_in(self)
+
+
+class LostRevenueLetter(_RequestFile):
     """Appendices 1 to 3 as a PDF to sign. It comes before the scans, so none is asked for."""
 
-    roles = BOTH_SIDES
     title = _("The letter to sign")
 
     def file(self) -> HttpResponseBase:
-        request = request_in(self)
+        request = self.filed
         answers = answers_of(request, timezone.localdate())
         problems = [
             say("%(place)s: %(problem)s", place=say(items.TYPED[each.place].title), problem=each).at(each.place)
@@ -43,14 +53,13 @@ class LostRevenueLetter(Download):
         return send_written(lambda file: write_letter(file, request, claim), _file_name(request, "LETTER", "pdf"))
 
 
-class LostRevenuePlan(Download):
+class LostRevenuePlan(_RequestFile):
     """Appendix 3 with a row for each hour of items 10 and 12, or of the month if they name none, and the kWh so far."""
 
-    roles = BOTH_SIDES
     title = _("Appendix 3 as a workbook")
 
     def file(self) -> HttpResponseBase:
-        request = request_in(self)
+        request = self.filed
         answers = answers_of(request, timezone.localdate())
         hours = sorted({hour for part in PLANNED_PARTS for hour in answers.hours.get(part, ())})
         sheet = plan_sheet(
@@ -61,17 +70,20 @@ class LostRevenuePlan(Download):
 
 class LostRevenueAttachmentFile(Download):
     roles = BOTH_SIDES
+    scope = Parties("request__participant", of="attachment")
     title = _("Download an attachment")
 
+    @cached_property
+    def attachment(self) -> Attachment:
+        return get_object_or_404(Attachment, request__in=requests_of(self.viewer), pk=self.kwargs["pk"])
+
     def file(self) -> HttpResponseBase:
-        attachment = get_object_or_404(Attachment, request__in=requests_of(self.viewer), pk=self.kwargs["pk"])
-        return send_file(BytesIO(attachment.content), attachment.file_name)
+        return send_file(BytesIO(self.attachment.content), self.attachment.file_name)
 
 
-class LostRevenueReport(Download):
+class LostRevenueReport(_RequestFile):
     """One of a calculated request's files, from 1. The operator has them before delivery."""
 
-    roles = BOTH_SIDES
     title = _("Download a report")
 
     def file(self) -> HttpResponseBase:
@@ -81,10 +93,9 @@ class LostRevenueReport(Download):
         return send_file(open_kept(reports[number - 1]["sha256"]), reports[number - 1]["file_name"])
 
 
-class LostRevenueReports(Download):
+class LostRevenueReports(_RequestFile):
     """Every report with its signature, as a zip."""
 
-    roles = BOTH_SIDES
     title = _("Download all, with signatures")
 
     def file(self) -> HttpResponseBase:

@@ -17,6 +17,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
 from portal.lost_revenue.showing import shown_figures
@@ -40,6 +41,7 @@ class LostRevenueRequests(Listing):
     """A company's requests; for the operator, every submitted one, with those that await it first."""
 
     roles = BOTH_SIDES
+    scope = Parties("participant")
     title = _("Lost revenue")
     template = "lost_revenue/list.html"
     empty = _("There are no requests. A generator makes one when an outside company has cost it output.")
@@ -60,7 +62,7 @@ class LostRevenueRequests(Listing):
     def rows(self) -> QuerySet[Request]:
         requests = requests_of(self.viewer).defer("answers", "reports")
         if self.viewer.is_participant:
-            return requests.filter(participant=self.viewer.company)
+            return requests
         waiting_since = Case(When(state__in=Request.WITH_THE_OPERATOR, then="submitted_at"))
         return requests.order_by(waiting_since.asc(nulls_last=True), "-id")
 
@@ -69,6 +71,7 @@ class LostRevenueRequest(Detail):
     """`totals` and `documents` reach the participant on delivery."""
 
     roles = BOTH_SIDES
+    scope = Parties("request__participant")
     title = _("Lost-revenue request")
     template = "lost_revenue/detail.html"
     serializer = LostRevenueRequestSerializer

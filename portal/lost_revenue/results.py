@@ -15,6 +15,7 @@ from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, url_of
 from portal.lost_revenue.showing import part_title
 from settlement.lost_revenue.frozen import FrozenClaim
@@ -35,6 +36,7 @@ class LostRevenueHours(Listing):
     """An amount is empty in an hour that its item does not name."""
 
     roles = BOTH_SIDES
+    scope = Parties("request__participant", of="calculation")
     title = _("The estimate by the hour")
     empty = _("This request has no hours.")
     columns = (
@@ -81,11 +83,15 @@ class LostRevenueExplanationSerializer(serializers.Serializer[Any]):
 
 class _Explanation(Detail):
     roles = BOTH_SIDES
+    scope = Parties("request__participant", of="calculation")
     template = "lost_revenue/explanation.html"
     serializer = LostRevenueExplanationSerializer
 
+    @cached_property
+    def calculation(self) -> Calculation:
+        return calculation_in(self)
+
     def load(self) -> dict[str, Any]:
-        self.calculation = calculation_in(self)
         if sections := list(self.sections(FrozenClaim(self.calculation.inputs))):
             return {"sections": sections}
         raise Http404

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.endpoints import Action
 from portal.kit.forms import DateField, long_text
+from portal.kit.scopes import Parties
 from portal.lost_revenue.scope import request_in, url_of
 from registries.lost_revenue import publisher
 from settlement.lost_revenue import workflow
@@ -18,6 +19,7 @@ from settlement.runs.models import Job
 
 class Step(Action):
     roles = OPERATOR
+    scope = Parties("participant")
     leads_to: ClassVar[Request.State]
     route: ClassVar[str]
 

@@ -1,5 +1,6 @@
 """Matrices and their positions in the browser. A participant sees its own rows and columns."""
 
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,6 +20,7 @@ from portal.kit.endpoints import Detail
 from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.runs.scope import RunsOfPeriod
 from registries.matrices import forms
 from settlement.market.freezing import frozen_names
@@ -95,6 +97,7 @@ def _cells_url(margin: Margin) -> str:
 class MatrixPositions(MatrixListing):
     """The totals of each row and column of the period's current matrices, or of the `run` named."""
 
+    scope = Parties("participant")
     title = _("Energy positions")
     filters = MarginFilters
     search = ("participant",)
@@ -130,6 +133,7 @@ class MatrixPositions(MatrixListing):
 class MatrixCells(MatrixListing):
     """The cells of the period's current matrices, or of the `run` named. `payable_rub` below zero is a refund."""
 
+    scope = Parties("seller", "buyer")
     title = _("Attachment matrices")
     filters = CellFilters
     search = ("seller", "buyer")
@@ -194,6 +198,7 @@ class ExplainedCellSerializer(serializers.Serializer[Any]):
 
 class CellExplanation(Detail):
     roles = READERS
+    scope = Parties("cell__seller", "cell__buyer")
     title = _("How this amount was calculated")
     template = "matrices/cell.html"
     serializer = ExplainedCellSerializer
@@ -222,8 +227,13 @@ class CellExplanation(Detail):
 
 
 class DisputeCell(OpenDispute):
+    scope = Parties("seller", "buyer", of="cell")
     title = _("Dispute this amount")
     route = "matrices:cell"
+
+    @cached_property
+    def cell(self) -> Cell:
+        return _own_cell(self.viewer, self.kwargs["pk"])[0]
 
     def subject(self) -> tuple[Run, str | None, str]:
         cell, party = _own_cell(self.viewer, self.kwargs["pk"])

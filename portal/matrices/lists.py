@@ -16,6 +16,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Endpoint
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import SHARED
 from registries.matrices import lists as issued
 from registries.matrices.deadlines import list_dates
 from registries.matrices.forms import LISTS
@@ -131,6 +132,7 @@ class ListEntries(OfList, Listing):
     """
 
     roles = EVERY_ROLE
+    scope = SHARED
     title = _("Lists of participants")
     template = "matrices/list.html"
     columns = NAME_COLUMNS

@@ -11,6 +11,7 @@ from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action
 from portal.kit.listing import table_of
+from portal.kit.scopes import OWN
 from registries.reports.checking import RegistryCheck, check_registry
 from settlement.capacity.models.choices import mechanism_choices
 from settlement.intake.reading import InputFile
@@ -84,6 +85,7 @@ class CheckRegistry(Action):
     """Compare a final registry from elsewhere with the published one. Only the operator names a `participant`."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = OWN
     title = _("Check a registry")
     template = "reports/check.html"
     explanation = _(

@@ -14,6 +14,7 @@ from portal.documents.views import visible_documents
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.listing import Listing
+from portal.kit.scopes import Parties
 from portal.reports.scope import ROUTE_OF_FORM
 from portal.runs.scope import RunsOfPeriod
 from registries.forms import Form
@@ -52,6 +53,7 @@ class MonthlyReports(RunsOfPeriod, Listing):
     """The reports of the period's current final version, or of the `run` named."""
 
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("report__participant")
     title = _("Monthly reports")
     template = "runs/listing.html"
     empty = _("The reports come with the final settlement, and none is published for you in this period.")

@@ -11,6 +11,7 @@ from portal.kit import formats
 from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.downloads import send_written
 from portal.kit.endpoints import Download, Endpoint
+from portal.kit.scopes import Parties
 from registries.forms import Draft, Form
 from registries.models import Document
 from registries.reports import forms
@@ -31,6 +32,7 @@ ROUTE_OF_FORM = {
 
 class OfReport(Endpoint):
     roles = PARTICIPANT + OPERATOR
+    scope = Parties("participant", of="report")
     form: ClassVar[Form]
 
     @cached_property

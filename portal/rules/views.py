@@ -19,6 +19,7 @@ from portal.kit.endpoints import Action
 from portal.kit.explaining import MARK_TITLES
 from portal.kit.forms import DateField, NumberField
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import SHARED
 from registries.formulas import formula_of
 from settlement.intake.services import load_rows
 from settlement.market.checks import check_parameter_values
@@ -36,6 +37,7 @@ def _worded(path: str) -> Any:
 
 class MarkedListing(Listing):
     roles = EVERY_ROLE
+    scope = SHARED
     template = "rules/listing.html"
     other_page: ClassVar[tuple[Any, str]]
 

@@ -12,6 +12,7 @@ from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.columns import MONEY, Column
 from portal.kit.explaining import column_title, table_title
 from portal.kit.listing import Listing, table_of
+from portal.kit.scopes import OWN
 from settlement.runs import comparing
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.models import Run
@@ -22,6 +23,7 @@ INPUTS_SHOWN_BESIDE_AMOUNTS = 10
 
 class Comparison(Listing):
     roles = PARTICIPANT + OPERATOR
+    scope = OWN
 
     @cached_property
     def versions(self) -> tuple[Run, Run]:

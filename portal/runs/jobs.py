@@ -8,11 +8,12 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
-from portal.kit.access import EVERY_ROLE, OPERATOR
+from portal.kit.access import EVERY_ROLE, OPERATOR, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Among
 from portal.runs.serializers import JobSerializer
 from settlement.runs.models import Job
 
@@ -34,17 +35,21 @@ KIND_TITLES = {
 }
 
 
+def _jobs_of(viewer: Viewer) -> QuerySet[Job]:
+    return Job.objects.all() if viewer.is_operator else Job.objects.filter(requested_by=viewer.user)
+
+
 class JobProgress(Detail):
     """Background work: the operator sees any, and others what they started."""
 
     roles = EVERY_ROLE
+    scope = Among(_jobs_of)
     title = _("Work in progress")
     template = "runs/job.html"
     serializer = JobSerializer
 
     def load(self) -> Job:
-        jobs = Job.objects.all() if self.viewer.is_operator else Job.objects.filter(requested_by=self.viewer.user)
-        return get_object_or_404(jobs, pk=self.kwargs["pk"])
+        return get_object_or_404(Job, pk=self.kwargs["pk"])
 
     def _next_url(self) -> str | None:
         url = self.request.GET.get("next")

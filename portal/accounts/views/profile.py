@@ -13,6 +13,7 @@ from portal.accounts import forms, second_factor, services
 from portal.accounts.models import User
 from portal.kit.access import EVERY_ROLE
 from portal.kit.endpoints import Action, Detail
+from portal.kit.scopes import OWN
 from settlement.rules.messages import Refusal, say
 
 
@@ -29,6 +30,7 @@ class ProfileSerializer(serializers.ModelSerializer[User]):
 
 class Profile(Detail):
     roles = EVERY_ROLE
+    scope = OWN
     title = _("Profile")
     template = "accounts/profile.html"
     serializer = ProfileSerializer
@@ -47,6 +49,7 @@ class Profile(Detail):
 
 class OwnAccountAction(Action):
     roles = EVERY_ROLE
+    scope = OWN
 
     def initial(self) -> dict[str, Any]:
         return {}

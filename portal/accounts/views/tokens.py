@@ -16,6 +16,7 @@ from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.listing import Listing
+from portal.kit.scopes import OWN, Among
 from settlement.rules.messages import Refusal, say
 
 LONGEST_DAYS = 3650
@@ -34,6 +35,7 @@ def tokens_of(viewer: Viewer) -> QuerySet[ApiToken]:
 
 class ApiTokens(Listing):
     roles = EVERY_ROLE
+    scope = Among(tokens_of)
     title = _("API tokens")
     empty = _("There are no tokens. A script needs one to use the API.")
     search = ("name", "user__username")
@@ -82,6 +84,7 @@ class NewTokenSerializer(serializers.Serializer[Any]):
 
 class MakeToken(Action):
     roles = EVERY_ROLE
+    scope = OWN
     title = _("New token")
     explanation = _("A token can do whatever you can, with no password or code.")
     submit = _("Make a token")
@@ -115,6 +118,7 @@ class RevokeToken(Action):
     """A company's administrator who revokes a colleague's token takes only that company from it."""
 
     roles = EVERY_ROLE
+    scope = Among(tokens_of)
     title = _("Revoke a token")
     explanation = _("Scripts that use it are refused from this moment.")
     submit = _("Revoke")

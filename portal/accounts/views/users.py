@@ -22,6 +22,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
+from portal.kit.scopes import Among
 from settlement.market.models import Participant
 
 STATES = {"active": _("has a password"), "invited": _("awaits a password"), "blocked": _("access blocked")}
@@ -47,6 +48,7 @@ class UserFilters(FilterSet):
 
 class Users(Listing):
     roles = PARTICIPANT + OPERATOR
+    scope = Among(users_of)
     title = _("Users")
     filters = UserFilters
     columns = (
@@ -98,6 +100,7 @@ class UserSerializer(serializers.ModelSerializer[User]):
 
 class UserDetail(Detail):
     roles = PARTICIPANT + OPERATOR
+    scope = Among(users_of)
     title = _("User")
     template = "accounts/user.html"
     serializer = UserSerializer
@@ -145,6 +148,7 @@ class UserAction(Action):
 
 
 class InvitingAction(UserAction):
+    scope = Among(users_of)
     serializer = InvitationSerializer
 
     def respond(self, outcome: services.Invitation) -> HttpResponseBase:
@@ -285,6 +289,7 @@ class ChangeUser(UserAction):
 
 class MembershipAction(Action):
     roles = PARTICIPANT + OPERATOR
+    scope = Among(memberships_of)
     done = _("The change is saved.")
 
     def load(self) -> Membership:
