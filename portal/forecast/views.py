@@ -101,10 +101,12 @@ class PriceForecast(Listing):
     )
 
     @cached_property
+    def supply(self) -> Supply:
+        return get_object_or_404(modernised_supplies(None), gtp=self.kwargs["gtp"])
+
+    @cached_property
     def known(self) -> Known:
-        supply = get_object_or_404(modernised_supplies(None), gtp=self.kwargs["gtp"])
-        self.viewer.party_among(supply.gtp.participant_id)
-        return known_of(supply, timezone.localdate())
+        return known_of(self.supply, timezone.localdate())
 
     @cached_property
     def form(self) -> OutlookForm:

@@ -7,10 +7,13 @@ from typing import Any, Self
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
+from django.utils import timezone
 from rest_framework.permissions import BasePermission
 
 from portal.accounts.models import Role, User
 from portal.accounts.tokens import companies_open_to
+from settlement.market.models import Participant
+from settlement.market.succession import with_predecessors
 from settlement.runs import models as runs
 
 PUBLIC = ("anyone",)
@@ -44,9 +47,17 @@ class HasRole(BasePermission):
         return may_open(request.user, getattr(view, "roles", ()))
 
 
+def _merged_into(codes: Collection[str]) -> dict[str, str]:
+    dissolved = set(with_predecessors(codes, timezone.localdate())) - set(codes)
+    return dict(Participant.objects.filter(code__in=dissolved).values_list("code", "name"))
+
+
 @dataclass(frozen=True)
 class Viewer:
-    """A signed-in user. A participant's user acts for one of its `companies` at a time: `?company=` picks it."""
+    """A signed-in user. A participant's user acts for one of its `companies` at a time: `?company=` picks it.
+
+    Those that have merged into its own are among them, since a successor reads their past.
+    """
 
     user: User
     companies: dict[str, str]  # names by code
@@ -66,6 +77,7 @@ class Viewer:
         if user.role != Role.PARTICIPANT:
             return cls(user, {}, "")
         companies = dict(companies_open_to(user, getattr(request, "auth", None)).values_list("code", "name"))
+        companies |= _merged_into(companies)
         company = request.GET.get("company") or request.session.get("company", "")
         if company not in companies:
             company = next(iter(companies), "")
