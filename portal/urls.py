@@ -17,3 +17,5 @@ for name, area in areas().items():
     urlpatterns.append(path("", include(([*(route.page() for route in routes), *getattr(area, "PAGES", ())], name))))
     _api.append(path("", include(([route.api(name) for route in routes], name))))
 urlpatterns.append(path("api/v1/", include((_api, "api"))))
+
+handler404 = "portal.kit.api.not_found"

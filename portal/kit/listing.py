@@ -22,7 +22,7 @@ from rest_framework.utils.urls import replace_query_param
 from portal.accounts.audit import audit
 from portal.kit.api import Number
 from portal.kit.columns import Column
-from portal.kit.downloads import send_sheets
+from portal.kit.downloads import csv_style_of, send_sheets
 from portal.kit.endpoints import Endpoint
 from portal.kit.forms import refusal_of
 from portal.kit.scopes import Rows
@@ -141,7 +141,7 @@ class Listing(Endpoint):
         sheet = Sheet(
             str(self.title), [column.as_sheet_column() for column in columns], cells(), captions, name=str(self.title)
         )
-        return send_sheets(name, sheet)
+        return send_sheets(name, sheet, csv_style=csv_style_of(self.request))
 
     def api_row(self, row: Any) -> dict[str, Any]:
         """A column whose name ends in `_url` holds a path, and is sent as a whole address."""
@@ -204,6 +204,7 @@ class Listing(Endpoint):
             OpenApiParameter("cursor" if cls.is_feed else "page", int),
             OpenApiParameter("page_size", int),
             OpenApiParameter("export", str, enum=EXPORTS, description="Send every row as a file instead"),
+            OpenApiParameter("csv", str, enum=("plain", "ru"), description="`ru`: semicolons and decimal commas"),
         ]
         return {"parameters": parameters, "responses": {200: inline_serializer(f"{cls.__name__}Page", envelope)}}
 

@@ -10,6 +10,7 @@ INSTALLED_APPS = [
     "registries",
     "registries.delivery",
     "registries.papers",
+    "registries.printouts",
     "settlement.runs",
     "settlement.intake",
     "settlement.market",

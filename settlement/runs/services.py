@@ -11,6 +11,7 @@ from settlement.runs.calculators import run_published
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.models import DataChange, Job, Run, Stage
 from settlement.runs.work import CALCULATE, REVIEW, lock_stage
+from settlement.storage.transactions import lock
 
 
 def start_run(period: Period, stage: str, *, user: Any = None, reason: str = "") -> Job:
@@ -42,6 +43,9 @@ def check_publishable(run: Run) -> None:
 def mark_published(run: Run) -> None:
     """Make the run the current version. The caller's transaction also stores the documents."""
     lock_stage(run.period, run.stage)
+    # The receivers of `run_published` notify and post in no fixed order, so their locks are taken here.
+    lock(f"matrices {run.period}")
+    lock("ledger")
     run.refresh_from_db()
     check_publishable(run)
     current = Run.objects.filter(period=run.period, stage=run.stage, state=Run.State.PUBLISHED)

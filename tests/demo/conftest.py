@@ -1,7 +1,6 @@
 """The demo market, built once. Each test's changes to it are rolled back."""
 
 import pytest
-from django.db import transaction
 from django.test import Client
 from django.utils import timezone
 
@@ -10,17 +9,17 @@ from portal.demo.building import build
 from portal.demo.stage import Demo
 from settlement.market.models import Participant
 from tests.support import make_user
+from tests.transactions import rolled_back
 
 
 @pytest.fixture(scope="package")
 def demo_market(django_db_setup, django_db_blocker):
-    with django_db_blocker.unblock(), transaction.atomic():
+    with django_db_blocker.unblock(), rolled_back():
         demo = Demo(timezone.localdate())
         build(demo, lambda text: None)
         Participant.objects.create(code="OUTSIDER", name="ООО «Демо-сторонний»")
         make_user("outsider", companies=["OUTSIDER"], administrator=True)
         yield demo
-        transaction.set_rollback(True)
 
 
 @pytest.fixture(autouse=True)
