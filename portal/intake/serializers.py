@@ -29,6 +29,7 @@ class LoadedTableSerializer(serializers.Serializer[Any]):
 class LoadReportSerializer(serializers.Serializer[Any]):
     tables = serializers.DictField(child=LoadedTableSerializer())
     skipped = serializers.ListField(child=serializers.CharField())
+    notes = serializers.ListField(child=Words())
 
 
 class LoadedFileSerializer(serializers.ModelSerializer[KeptFile]):
@@ -40,7 +41,7 @@ class LoadedFileSerializer(serializers.ModelSerializer[KeptFile]):
 class LoadSerializer(serializers.ModelSerializer[Load]):
     user = serializers.CharField(allow_null=True, help_text="Null for a command")
     files = LoadedFileSerializer(many=True)
-    report = LoadReportSerializer(source="stored_report")
+    report = LoadReportSerializer()
 
     class Meta:
         model = Load
@@ -73,4 +74,4 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
 
     @extend_schema_field(LoadReportSerializer(allow_null=True))
     def get_report(self, upload: Upload) -> dict[str, Any] | None:
-        return report.as_json() if (report := upload.report) else None
+        return LoadReportSerializer(report).data if (report := upload.report) else None

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
+from settlement.rules.messages import Message
 from settlement.rules.period import Period
 
 MOST_EXAMPLES = 50
@@ -45,6 +46,7 @@ class Report:
     load_id: int | None = None  # None after a dry run
     earliest: Period | None = None
     undated_change: bool = False
+    notes: list[Message] = field(default_factory=list)  # what the loader did that the files do not show
 
     @property
     def changes_anything(self) -> bool:
@@ -69,11 +71,16 @@ class Report:
             self.earliest = period
 
     def as_json(self) -> dict[str, Any]:
-        return {"tables": {name: asdict(table) for name, table in self.tables.items()}, "skipped": self.skipped}
+        return {
+            "tables": {name: asdict(table) for name, table in self.tables.items()},
+            "skipped": self.skipped,
+            "notes": [note.as_json() for note in self.notes],
+        }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         report = cls(skipped=stored.get("skipped", []))
+        report.notes = [Message.from_json(note) for note in stored.get("notes", [])]
         for name, table in sorted(stored.get("tables", {}).items()):
             examples = {key: [Example(**each) for each in table[key]] for key in ("added_examples", "changed_examples")}
             report.tables[name] = TableReport(**table | examples)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import models
 from django_stubs_ext import StrOrPromise
@@ -15,6 +15,13 @@ Findings = Iterator[tuple[Any, Message]]
 Check = Callable[[Sequence[Any]], Findings]
 
 
+class Change(NamedTuple):
+    """A record that a load has stored."""
+
+    record: Any
+    before: Mapping[str, Any] | None  # the changed columns' old values, by attribute name; None if it is new
+
+
 @dataclass(frozen=True)
 class Column:
     """A field of the table's model, which gives the type, the limits, and whether a value is required."""
@@ -23,6 +30,7 @@ class Column:
     russian: str
     aliases: tuple[str, ...] = ()  # other headers that people use
     spellings: Mapping[str, str] = field(default_factory=dict)  # other words for a choice: {"газ": "gas"}
+    keeps: bool = False  # another role may fill it in, so a blank cell leaves the stored value alone
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,9 @@ class Table:
     columns: tuple[Column, ...]
     check: Check | None = None  # runs once every file of the load is stored, before the commit
     after_store: Callable[[Sequence[Any]], None] | None = None  # gets the added and changed records
+    # Runs after the checks, in a preview too, and its messages go into the report. An undo does not call it, but
+    # takes back the rows of input tables that it saved or deleted one by one.
+    on_change: Callable[[Sequence[Change]], Iterable[Message]] | None = None
 
 
 @dataclass(frozen=True)

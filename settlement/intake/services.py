@@ -27,6 +27,7 @@ from settlement.intake.storing.hours import HourStore
 from settlement.intake.storing.loading import Loading
 from settlement.intake.storing.records import RecordStore
 from settlement.rules.messages import say
+from settlement.runs.services import review_runs
 from settlement.storage.transactions import lock
 
 Progress = Callable[[int, int], None]  # rows done, and about how many there are
@@ -98,6 +99,7 @@ def load_files(
             loading = Loading(load, on_rows, problems, report)
             _store(found, loading)
             if dry_run:
+                _try_review(report)
                 transaction.set_rollback(True)
             else:
                 _record(loading)
@@ -162,7 +164,15 @@ def _store(found: Sequence[Found], loading: Loading) -> None:
         store.check()
     loading.problems.refuse_if_any()
     for store in record_stores:
+        store.announce()
+    for store in record_stores:
         store.finish()
+
+
+def _try_review(report: Report) -> None:
+    """A preview sends no signal, but must meet the refusal that the change would, such as a closed month's."""
+    if report.changes_anything:
+        review_runs(report.since - 1 if report.since else None)  # a day off can move the month before's payments
 
 
 def _record(loading: Loading) -> None:

@@ -1,7 +1,8 @@
 """The jobs that check and load an upload."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -40,12 +41,18 @@ def _check(work: Work) -> None:
             Upload.objects.filter(pk=upload.pk).update(stored_preview=report.as_json())
 
 
+def _is_as_previewed(report: Report, stored: Mapping[str, Any]) -> bool:
+    preview = Report.from_json(stored)
+    # A preview that was made before an upgrade may have no notes.
+    return preview.tables == report.tables and ("notes" not in stored or preview.notes == report.notes)
+
+
 def _load(work: Work) -> None:
     upload = Upload.objects.get(pk=work.arguments["upload"])
     # The job's row is locked only at the end, so that its heartbeat can show progress until then.
     with transaction.atomic():
         report = _read(work, upload, dry_run=False)
-        if upload.stored_preview not in (None, report.as_json()):
+        if upload.stored_preview is not None and not _is_as_previewed(report, upload.stored_preview):
             raise Refusal(
                 say("The stored data has changed since the check. Nothing was loaded: check the files again.")
             )

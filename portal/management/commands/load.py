@@ -13,6 +13,7 @@ from settlement.intake.report import Report
 from settlement.intake.schema import TABLES
 from settlement.intake.services import load_paths
 from settlement.rules.messages import Refusal, say
+from settlement.storage.text import translated
 
 
 class Command(commands.Command):
@@ -76,5 +77,7 @@ class Command(commands.Command):
                 self.stdout.write("  " + _("Columns that were not read") + ": " + "; ".join(table.unread_columns))
         if report.skipped:
             self.stdout.write(_("Sheets and files that were not read") + ": " + "; ".join(report.skipped))
+        for note in report.notes:
+            self.stdout.write(translated(note))
         if dry_run:
             self.stdout.write(_("This was a dry run: nothing was stored."))

@@ -14,7 +14,7 @@ from settlement.intake.fields import fields_of, model_field
 from settlement.intake.limits import MOST_RECORDS
 from settlement.intake.problems import Place, Stop, repeated_key
 from settlement.intake.report import Example
-from settlement.intake.schema import Table
+from settlement.intake.schema import Change, Table
 from settlement.intake.storing import history
 from settlement.intake.storing.loading import Loading, source_of
 from settlement.rules.messages import Message, say
@@ -52,6 +52,7 @@ class RecordStore:
         self.rows: dict[tuple[Any, ...], _Row] = {}
         self.added: list[Any] = []
         self.changed: list[Any] = []
+        self.changes: list[Change] = []
 
     def store(self, blocks: Sequence[Block]) -> None:
         faulty: list[dict[str, Any]] = []
@@ -70,6 +71,10 @@ class RecordStore:
 
     def check(self) -> None:
         self.loading.problems.add(*(placed for _, placed in self._checked()))
+
+    def announce(self) -> None:
+        if self.table.on_change and self.changes:
+            self.loading.report.notes += self.table.on_change(self.changes)
 
     def finish(self) -> None:
         if self.table.after_store and (self.added or self.changed):
@@ -133,6 +138,8 @@ class RecordStore:
         stored, report = self._stored(), self.loading.report.tables[self.table.name]
         for key, row in self.rows.items():
             record, before = stored.get(key), None
+            if record is not None:
+                self._keep_decisions(record, row)
             if record is None:
                 record = self.table.model(**row.values)
                 self.added.append(record)
@@ -146,10 +153,21 @@ class RecordStore:
                 report.unchanged += 1
                 continue
             record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
+            self.changes.append(Change(record, before))
             self.loading.report.touch(_earliest(key))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))
         report.added, report.changed = len(self.added), len(self.changed)
+
+    def _keep_decisions(self, record: models.Model, row: _Row) -> None:
+        for column in self.table.columns:
+            if not column.keeps:
+                continue
+            name = self.columns[column.name].attname
+            if name in row.values and row.values[name] == self.blanks[name] != getattr(record, name):
+                del row.values[name]
+                note = say("The cell is blank, so the stored %(value)s stays.", value=_shown(getattr(record, name)))
+                self.loading.report.notes.append(row.place.problem(note, row.block.header(column.name)))
 
     def _example(self, key: tuple[Any, ...], row: _Row, before: dict[str, Any] | None) -> Example:
         names = {field.attname: name for name, field in self.columns.items()}
