@@ -12,8 +12,10 @@ from django.utils import timezone
 from settlement.bilateral import registering, selectors
 from settlement.bilateral.checks import check_notices
 from settlement.bilateral.models import Application, Contract, PriceNotice
-from settlement.market.models import Gtp
+from settlement.bilateral.parties import Parties, PartiesByMonth
+from settlement.market.ownership import owners_in
 from settlement.market.selectors import parameters_on, working_calendar
+from settlement.market.succession import Succession, with_predecessors
 from settlement.rules.bilateral import deadlines
 from settlement.rules.bilateral.conditions import Conditions
 from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
@@ -33,7 +35,7 @@ SUBJECTS: dict[str, str] = {
 
 @transaction.atomic
 def apply_for_contract(conditions: Conditions, *, applicant: str, user: Any, today: date) -> Application:
-    buyer = Gtp.objects.filter(code=conditions.buyer_gtp).values_list("participant", flat=True).first()
+    buyer = owners_in(conditions.starts).get(conditions.buyer_gtp)
     if applicant not in (conditions.seller, buyer):
         raise Refusal(say("Your company must be the seller, or own the buyer ГТП.").at("seller"))
     (conditions,) = selectors.with_generation_gtps([conditions])
@@ -78,13 +80,20 @@ def give_price_notice(
 
 
 def _about(contract: Contract, kind: str, since: Period, due: date, content: Any) -> Application:
-    parties = {"number": contract.number, "seller": contract.seller_id, "buyer": contract.buyer}
-    return Application(kind=kind, **parties, since=since, due=due, content=content)
+    seller, buyer = contract.parties.nearest(since)
+    return Application(
+        kind=kind, number=contract.number, seller=seller, buyer=buyer, since=since, due=due, content=content
+    )
 
 
 def _submit(application: Application, applicant: str, user: Any, today: date) -> Application:
     registering.lock_register()
-    application.applicant, application.submitted_by = applicant, user
+    own = with_predecessors(applicant, today)
+    side = next((code for code in own if code in (application.seller, application.buyer)), None)
+    if side is None:
+        raise Refusal(say("Your company is no party to this contract in %(month)s.", month=application.since))
+    application.applicant = side
+    application.submitted_by = user
     refuse_if([*_duplicates(application), *_objections(application, today)])
     application.save()
     news = say("%(subject)s: %(party)s asks you to confirm it.", subject=_subject(application), party=applicant)
@@ -105,7 +114,9 @@ def _duplicates(application: Application) -> Iterator[Message]:
 
 def _objections(application: Application, today: date) -> Iterator[Message]:
     """What stands against it while the parties are still filing it."""
-    if application.kind == Kind.PRICE_NOTICE:
+    if strangers := list(_other_parties(application)):
+        yield from strangers
+    elif application.kind == Kind.PRICE_NOTICE:
         if today > application.due:
             facts = {"month": application.since, "due": application.due}
             yield say("The notice for %(month)s was due by %(due)s, so the contract's price holds.", **facts).at(
@@ -122,6 +133,27 @@ def _objections(application: Application, today: date) -> Iterator[Message]:
             package_is_forming=True,
         ):
             yield breach.problem
+
+
+def _other_parties(application: Application) -> Iterator[Message]:
+    """An application binds only those who file it, and the buyer ГТП may have been transferred."""
+    if application.kind == Kind.CONTRACT:
+        if not application.buyer:  # an unknown ГТП, which the rules report
+            return
+        parties, months = PartiesByMonth.of(application.conditions), [application.since]
+    elif application.based_on:
+        parties = PartiesByMonth.of(application.conditions)
+        months = application.conditions.months_changed_from(application.based_on.conditions)
+    elif contract := Contract.objects.filter(number=application.number).first():
+        parties, months = contract.parties, [application.since]
+    else:
+        return
+    succession = Succession()
+    for month in months:
+        filing = Parties(*(succession.in_month(code, month) for code in (application.seller, application.buyer)))
+        if parties.in_month(month) != filing:
+            yield say("In %(month)s the contract has other parties, who must apply themselves.", month=month)
+            return
 
 
 def _staleness(application: Application) -> Iterator[Message]:
@@ -167,7 +199,7 @@ def _tell_parties(application: Application, news: Message) -> None:
 def confirm(application: Application, *, party: str, user: Any, today: date) -> None:
     """Both parties file an application, so its deadline is this step's too."""
     _take(application, State.SUBMITTED)
-    if party != application.other_party or user.pk == application.submitted_by_id:
+    if application.other_party not in with_predecessors(party) or user.pk == application.submitted_by_id:
         raise Refusal(say("An application is confirmed by the other party, and not by the person who made it."))
     refuse_if(_objections(application, today))
     application.state, application.confirmed_by, application.confirmed_at = State.CONFIRMED, user, timezone.now()
@@ -192,7 +224,7 @@ def _record_notices(application: Application, user: Any, today: date) -> None:
 @transaction.atomic
 def decline(application: Application, *, party: str, reason: str, user: Any) -> None:
     _take(application, State.SUBMITTED)
-    if party != application.other_party:
+    if application.other_party not in with_predecessors(party):
         raise Refusal(say("Only the other party can decline an application. The applicant withdraws it."))
     _close(application, State.DECLINED, user, reason)
     news = say("%(subject)s: declined by %(party)s.", subject=_subject(application), party=party)
@@ -202,7 +234,7 @@ def decline(application: Application, *, party: str, reason: str, user: Any) -> 
 @transaction.atomic
 def withdraw(application: Application, *, party: str, user: Any) -> None:
     _take(application, *Application.OPEN)
-    if party != application.applicant:
+    if application.applicant not in with_predecessors(party):
         raise Refusal(say("Only the applicant can withdraw an application."))
     _close(application, State.WITHDRAWN, user)
     news = say("%(subject)s: withdrawn by %(party)s.", subject=_subject(application), party=party)
@@ -215,7 +247,7 @@ def registered_together(application: Application) -> list[Application]:
 
 
 def obstacles_to_registration(batch: Sequence[Application]) -> list[Message]:
-    found = [(each.number, problem) for each in batch for problem in _staleness(each)]
+    found = [(each.number, problem) for each in batch for problem in (*_staleness(each), *_other_parties(each))]
     numbers = [each.number for each in batch]
     for number in sorted({number for number in numbers if numbers.count(number) > 1}):
         found.append((number, say("The number %(number)s belongs to another contract.", number=number)))

@@ -1,19 +1,20 @@
 """Freezing a month's bilateral inputs. Each row is for the eyes of the company whose figure it is."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
 
 from settlement.bilateral import models, selectors
 from settlement.bilateral.frozen import STATION_COLUMNS
+from settlement.bilateral.supplying import Supplying
 from settlement.market.freezing import freeze_due_dates, freeze_hours, freeze_names, freeze_parameters, lacking
 from settlement.market.models import Gtp, Listing, Station
 from settlement.market.selectors import hourly_months, listed, parameters_on
 from settlement.rules.bilateral import deadlines, registration
 from settlement.rules.bilateral.conditions import Conditions, Term
-from settlement.rules.messages import phrase, say
+from settlement.rules.messages import Message, phrase, say
 from settlement.rules.parameters import VAT
 from settlement.rules.period import HOURS_A_DAY, Period
 from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
@@ -34,19 +35,27 @@ LABELS.update(
 
 
 def freeze(period: Period) -> Snapshot | None:
-    contracts = list(selectors.contracts_in(period).select_related("buyer_gtp"))
+    contracts = list(selectors.contracts_in(period))
     return _Freezer(period).freeze(contracts) if contracts else None
+
+
+def _by_contract(rows: QuerySet[Any]) -> dict[str, list[Any]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.contract_id].append(row)
+    return grouped
 
 
 class _Freezer:
     def __init__(self, period: Period) -> None:
         self.period, self.snapshot = period, Snapshot()
-        self.register = selectors.register_for(period, period)
+        self.supplying = Supplying(period)
+        self.register = self.supplying.register
         self.parties: dict[str, str] = {}  # a row's audience, by contract
 
     def freeze(self, records: list[models.Contract]) -> Snapshot:
         contracts = self._freeze_contracts(records)
-        zones = {record.buyer_gtp.zone for record in records}
+        zones = {self.register.gtps[each.buyer_gtp].zone for each in contracts}
         self._freeze_packages(contracts)
         self._freeze_stations({station: each.seller for each in contracts for station in each.stations})
         self._freeze_consumers(zones, {gtp for each in contracts for gtp in each.buyer_gtps})
@@ -60,27 +69,33 @@ class _Freezer:
 
     def _freeze_contracts(self, records: list[models.Contract]) -> list[Conditions]:
         bankrupt, contracts = listed(Listing.List.BANKRUPT, self.period), []
-        self.parties = {record.number: f"{record.seller_id} {record.buyer}" for record in records}
-        terms: dict[str, dict[tuple[str, Period], Term]] = defaultdict(dict)
-        for term in models.Term.objects.filter(period=self.period):
-            terms[term.contract_id][term.station, term.period] = Term(term.limit_mwh, term.price)
-            self._freeze_of_leg("bilateral_terms", term, "limit_mwh", "price")
-        for notice in models.PriceNotice.objects.filter(period=self.period):
-            if (notice.station, notice.period) in terms[notice.contract_id]:
-                self._freeze_of_leg("price_notices", notice, "price", "notified_on")
+        terms = _by_contract(models.Term.objects.filter(period=self.period))
+        notices = _by_contract(models.PriceNotice.objects.filter(period=self.period))
         for record in records:
-            contract = selectors.as_conditions(record, terms[record.number], {})
+            own_terms = {(term.station, term.period): Term(term.limit_mwh, term.price) for term in terms[record.number]}
+            if not own_terms:
+                self._lack("bilateral_terms", record.number)
+            contract, reasons = self.supplying.part_of(selectors.as_conditions(record, own_terms, {}))
+            self._warn_about(record.number, reasons)
+            if contract is None:
+                continue
+            buyer = self.register.gtps[contract.buyer_gtp]
+            audience = self.parties[record.number] = f"{contract.seller} {buyer.owner}"
             values = {column: getattr(contract, column) for column in CONTRACT_COLUMNS} | {
-                "buyer": record.buyer,
+                "buyer": buyer.owner,
                 "buyer_gtps": " ".join(sorted(contract.buyer_gtps)),
-                "zone": record.buyer_gtp.zone,
+                "zone": buyer.zone,
                 "seller_is_bankrupt": contract.seller in bankrupt,
             }
-            audience = self.parties[record.number]
             self.snapshot.add("bilateral_contracts", record.number, values, audience=audience, source=record.source)
-            if not contract.terms:
-                self._lack("bilateral_terms", record.number)
-            self._warn_if_misplaced(contract)
+            for term in terms[record.number]:
+                if term.station in contract.stations:
+                    self._freeze_of_leg("bilateral_terms", term, "limit_mwh", "price")
+            for notice in notices[record.number]:
+                if notice.station in contract.stations:
+                    self._freeze_of_leg("price_notices", notice, "price", "notified_on")
+            # The market's register may have been edited since the contract was registered.
+            self._warn_about(record.number, [each.problem for each in registration.misplaced(contract, self.register)])
             contracts.append(contract)
         return contracts
 
@@ -88,11 +103,9 @@ class _Freezer:
         key, audience = f"{record.contract_id} {record.station}", self.parties[record.contract_id]
         self.snapshot.add_record(table, key, record, *columns, audience=audience)
 
-    def _warn_if_misplaced(self, contract: Conditions) -> None:
-        """The market's register may have been edited since the contract was registered."""
-        for breach in registration.misplaced(contract, self.register):
-            facts = {"number": contract.number, "problem": breach.problem}
-            self.snapshot.warnings.append(say("Contract %(number)s: %(problem)s", **facts))
+    def _warn_about(self, number: str, problems: Iterable[Message]) -> None:
+        for problem in problems:
+            self.snapshot.warnings.append(say("Contract %(number)s: %(problem)s", number=number, problem=problem))
 
     def _warn_of_applications(self) -> None:
         confirmed = models.Application.objects.filter(state=models.Application.State.CONFIRMED, since__lte=self.period)

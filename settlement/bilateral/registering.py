@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from settlement.bilateral import models, selectors
+from settlement.market.ownership import Ownership
 from settlement.rules.bilateral import registration
 from settlement.rules.bilateral.conditions import Conditions
 from settlement.rules.bilateral.registration import Breach
@@ -39,7 +40,9 @@ def breaches_of(
     near = Q(starts__lte=last, ends__gte=first) | Q(package__in={each.package for each in contracts} - {""})
     stored = selectors.stored_conditions(models.Contract.objects.filter(near))
     everyone = {each.number: each for each in (*stored, *companions, *contracts)}.values()
-    register, versions = selectors.register_for(first, last), selectors.latest_versions(c.number for c in contracts)
+    ownership = Ownership()
+    register = selectors.register_for(first, last, ownership)
+    versions = selectors.latest_versions(each.number for each in contracts)
     for contract in contracts:
         earlier = versions[contract.number].conditions if contract.number in versions else None
         if earlier and contract.number in correctable and any(registration.forbidden_changes(contract, earlier)):
@@ -48,7 +51,7 @@ def breaches_of(
             earlier = None
         for breach in registration.breaches(
             contract,
-            register,
+            selectors.register_at_start(contract, register, ownership),
             everyone,
             earlier=earlier,
             filed_on=(filed_on or {}).get(contract.number),

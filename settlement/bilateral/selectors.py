@@ -4,10 +4,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from django.db.models import Model, Q, QuerySet
+from django.utils import timezone
 
 from settlement.bilateral import models
 from settlement.market.models import Gtp, Station
+from settlement.market.ownership import Ownership, Tenure, held_when
 from settlement.market.selectors import working_calendar
+from settlement.market.succession import with_predecessors
 from settlement.rules.bilateral import formulas
 from settlement.rules.bilateral.conditions import Conditions, Shares, Term
 from settlement.rules.bilateral.registration import IMPORT, Point, Register, Source
@@ -23,9 +26,14 @@ def contracts_in(period: Period) -> QuerySet[models.Contract]:
     return models.Contract.objects.filter(starts__lte=period, ends__gte=period)
 
 
+def of_parties(companies: Collection[str]) -> Q:
+    """The contracts to which one of these companies is a party in some month."""
+    return Q(seller__in=companies) | held_when(companies, gtp="buyer_gtp", first="starts", last="ends")
+
+
 def contracts_of(party: str | None) -> QuerySet[models.Contract]:
     contracts = models.Contract.objects.select_related("buyer_gtp")
-    return contracts if party is None else contracts.filter(Q(seller=party) | Q(buyer_gtp__participant=party))
+    return contracts if party is None else contracts.filter(of_parties(with_predecessors(party)))
 
 
 def with_party(records: QuerySet[_Record], party: str | None) -> QuerySet[_Record]:
@@ -43,26 +51,52 @@ def steps_for(leg: models.Leg, party: str | None) -> list[Step]:
     return [step for step in leg.steps if step.rule_key not in hidden]
 
 
-def sources() -> dict[str, Source]:
+def sources(period: Period | None = None, ownership: Ownership | None = None) -> dict[str, Source]:
+    """Stations and import ГТП, with their owners in the month, by default this one."""
+    period = period or Period.of(timezone.localdate())
+    ownership = ownership or Ownership()
     generation: dict[str, dict[str, str]] = defaultdict(dict)
     for station, gtp, zone in Gtp.objects.filter(kind=Gtp.Kind.GENERATION).values_list("station", "code", "zone"):
         generation[station][gtp] = zone
-    imports = Gtp.objects.filter(kind=Gtp.Kind.IMPORT).values_list("code", "participant", "zone")
-    stations = Station.objects.values_list("code", "participant", "zone", "type")
-    return {code: Source(owner, zone, IMPORT, {}) for code, owner, zone in imports} | {
-        code: Source(owner, zone, kind, generation[code]) for code, owner, zone, kind in stations
+    imports = Gtp.objects.filter(kind=Gtp.Kind.IMPORT).values_list("code", "zone")
+    stations = Station.objects.values_list("code", "zone", "type")
+    return {code: Source(ownership.owner(code, period), zone, IMPORT, {}) for code, zone in imports} | {
+        code: Source(ownership.station_owner(code, period), zone, kind, generation[code])
+        for code, zone, kind in stations
     }
 
 
-def register_for(first: Period, last: Period) -> Register:
+def tenures_of_source(code: str, source: Source, ownership: Ownership) -> list[Tenure]:
+    return ownership.tenures(code) if source.type == IMPORT else ownership.station_tenures(code)
+
+
+def register_for(first: Period, last: Period, ownership: Ownership | None = None) -> Register:
+    """The owners are those of the first month."""
+    ownership = ownership or Ownership()
     months = {"period__gte": first, "period__lte": last}
+    gtps = Gtp.objects.values_list("code", "zone", "kind")
     return Register(
-        sources(),
-        {code: Point(*facts) for code, *facts in Gtp.objects.values_list("code", "participant", "zone", "kind")},
+        sources(first, ownership),
+        {code: Point(ownership.owner(code, first), zone, kind) for code, zone, kind in gtps},
         {(tariff.station, tariff.period): tariff.price for tariff in models.Tariff.objects.filter(**months)},
         {(each.zone, each.period): each.price for each in models.PriceCeiling.objects.filter(**months)},
         working_calendar(),
     )
+
+
+def register_at_start(contract: Conditions, register: Register, ownership: Ownership) -> Register:
+    """The register with each of the contract's stations and ГТП under the owner that it had on joining the contract."""
+    own_sources = {}
+    for code in register.sources.keys() & contract.stations:
+        source, joins = register.sources[code], min(month for station, month in contract.terms if station == code)
+        owner = next(each.owner for each in tenures_of_source(code, source, ownership) if each.covers(joins))
+        is_sellers = owner == ownership.succession.in_month(contract.seller, joins)
+        own_sources[code] = source._replace(owner=contract.seller if is_sellers else owner)
+    own_gtps = {
+        code: register.gtps[code]._replace(owner=ownership.owner(code, contract.starts))
+        for code in register.gtps.keys() & contract.buyer_gtps
+    }
+    return replace(register, sources={**register.sources, **own_sources}, gtps={**register.gtps, **own_gtps})
 
 
 def with_generation_gtps(contracts: Collection[Conditions]) -> list[Conditions]:

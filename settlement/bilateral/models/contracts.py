@@ -1,14 +1,17 @@
 """Registered contracts as they stand today, and every version that they have had."""
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from settlement.bilateral.models.reference import station_field
 from settlement.bilateral.models.workflow import Application
+from settlement.bilateral.parties import PartiesByMonth
 from settlement.intake.models import Loaded
 from settlement.market.models import Gtp, Participant
 from settlement.rules.bilateral.conditions import FIXED_PRICE, NOTIFIED_PRICE, Conditions
+from settlement.rules.period import Period
 from settlement.storage.fields import PeriodField, ScaledField, money_field
 from settlement.storage.records import AppendOnly
 
@@ -37,8 +40,13 @@ class Contract(Loaded):
         return self.number
 
     @property
+    def parties(self) -> PartiesByMonth:
+        return PartiesByMonth(self.seller_id, self.buyer_gtp_id, self.starts.through(self.ends))
+
+    @property
     def buyer(self) -> str:
-        return self.buyer_gtp.participant_id
+        """The buyer today, or in the nearest month of supply. Ask `parties` about any other month."""
+        return self.parties.nearest(Period.of(timezone.localdate())).buyer
 
 
 class OfLeg(Loaded):

@@ -67,9 +67,12 @@ class Conditions:
         """Those that both contracts have in some one month."""
         return sorted({station for station, _ in self.terms.keys() & other.terms.keys()})
 
-    def first_month_changed_from(self, earlier: "Conditions") -> Period | None:
+    def months_changed_from(self, earlier: "Conditions") -> list[Period]:
         terms = {month for (_, month), _ in self.terms.items() ^ earlier.terms.items()}
-        return min(terms | {month for month, _ in self.shares.items() ^ earlier.shares.items()}, default=None)
+        return sorted(terms | {month for month, _ in self.shares.items() ^ earlier.shares.items()})
+
+    def first_month_changed_from(self, earlier: "Conditions") -> Period | None:
+        return min(self.months_changed_from(earlier), default=None)
 
     def as_json(self) -> dict[str, Any]:
         return {
