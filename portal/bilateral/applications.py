@@ -11,7 +11,7 @@ from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.bilateral import conditions
-from portal.bilateral.conditions import BilateralConditionsSerializer, shown_conditions
+from portal.bilateral.conditions import BilateralConditionsSerializer, companies_of, shown_conditions
 from portal.bilateral.forms import ReasonForm
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
@@ -21,7 +21,9 @@ from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
 from settlement.bilateral import applications, selectors
-from settlement.bilateral.models import Application, Contract
+from settlement.bilateral.models import Application
+from settlement.bilateral.parties import PartiesByMonth, only_months
+from settlement.rules.bilateral.conditions import Conditions
 
 Kind, State = Application.Kind, Application.State
 
@@ -41,6 +43,13 @@ def _own_application(endpoint: Endpoint) -> Application:
     application = get_object_or_404(Application, pk=endpoint.kwargs["pk"])
     endpoint.viewer.party_among(application.seller, application.buyer)
     return application
+
+
+def _as_seen(conditions: Conditions, application: Application, viewer: Viewer) -> Conditions:
+    """A change carries the whole contract, with months that may be another buyer's."""
+    if application.kind == Kind.CONTRACT:
+        return conditions
+    return only_months(conditions, PartiesByMonth.of(conditions).months_of(companies_of(viewer)))
 
 
 class BilateralApplicationFilters(FilterSet):
@@ -97,8 +106,12 @@ class BilateralApplicationSerializer(serializers.Serializer[Any]):
     notified_prices = serializers.DictField(child=Number(), required=False, help_text="In a price notice, by station")
 
     def to_representation(self, instance: Application) -> dict[str, Any]:
-        del self.fields["conditions" if instance.kind == Kind.PRICE_NOTICE else "notified_prices"]
-        return super().to_representation(instance)
+        del self.fields["conditions"]
+        if instance.kind == Kind.PRICE_NOTICE:
+            return super().to_representation(instance)
+        del self.fields["notified_prices"]
+        seen = _as_seen(instance.conditions, instance, self.context["viewer"])
+        return super().to_representation(instance) | {"conditions": BilateralConditionsSerializer(seen).data}
 
 
 class BilateralApplication(Detail):
@@ -113,9 +126,9 @@ class BilateralApplication(Detail):
 
     def context(self) -> dict[str, Any]:
         application: Application = self.object
-        parties = {"seller": application.seller, "buyer_gtp__participant": application.buyer}
+        of_buyer = selectors.contracts_of(application.buyer).filter(number=application.number).first()
         context: dict[str, Any] = {
-            "contract": Contract.objects.filter(number=application.number, **parties).first(),
+            "contract": of_buyer if of_buyer and application.seller in of_buyer.parties.everyone else None,
             "may_confirm": application.state == State.SUBMITTED and application.other_party in self.viewer.companies,
             "may_withdraw": application.state in Application.OPEN and application.applicant in self.viewer.companies,
             "may_register": application.state == State.CONFIRMED and self.viewer.is_operator,
@@ -127,8 +140,9 @@ class BilateralApplication(Detail):
         if application.kind == Kind.PRICE_NOTICE:
             rows = [{"station": station, "price": price} for station, price in application.notified_prices.items()]
             return context | {"prices": table_of([conditions.STATION, conditions.PRICE], rows)}
-        earlier = application.based_on.conditions if application.based_on else None
-        return context | shown_conditions(application.conditions, application.buyer, earlier)
+        earlier = _as_seen(application.based_on.conditions, application, self.viewer) if application.based_on else None
+        seen = _as_seen(application.conditions, application, self.viewer)
+        return context | shown_conditions(seen, application.buyer, earlier)
 
 
 class ApplicationStep(Action):

@@ -1,5 +1,6 @@
 """The three things that a party may apply for: a contract, a change and a price notice."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.urls import reverse
@@ -8,13 +9,17 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.bilateral import forms
 from portal.bilateral.applications import application_url
-from portal.bilateral.contracts import contract_url, own_contract
+from portal.bilateral.contracts import ContractParties, contract_url, own_contract
 from portal.bilateral.rows import ActionWithRows
 from portal.kit.access import PARTICIPANT
-from portal.kit.scopes import OWN, Parties
+from portal.kit.scopes import OWN
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
+from settlement.bilateral.parties import only_months, with_other_months
 from settlement.market.models import PRICE_ZONES, Gtp, Station
+from settlement.market.ownership import Ownership
+from settlement.market.succession import with_predecessors
+from settlement.rules.bilateral.conditions import Conditions
 from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
 
@@ -44,8 +49,14 @@ class ApplyForBilateralContract(Applying):
 
     def form(self, data: Any, files: Any) -> forms.ContractForm:
         company = self.viewer.company
-        self.stations = list(Station.objects.filter(participant=company).exclude(zone__in=PRICE_ZONES))
-        gtps = Gtp.objects.filter(participant=company, kind__in=Gtp.BUYING_KINDS).exclude(zone__in=PRICE_ZONES)
+        ownership, next_month = Ownership(), Period.of(timezone.localdate()) + 1
+        self.stations = [
+            station
+            for station in Station.objects.exclude(zone__in=PRICE_ZONES)
+            if ownership.station_owner(station.code, next_month) == company
+        ]
+        gtps = Gtp.objects.filter(code__in=ownership.gtps_of(company, next_month), kind__in=Gtp.BUYING_KINDS)
+        gtps = gtps.exclude(zone__in=PRICE_ZONES)
         own = {"seller": company} if self.stations else {"buyer_gtp": gtps.values_list("code", flat=True).first()}
         return forms.ContractForm(data, files, initial=own)
 
@@ -60,11 +71,12 @@ class ApplyForBilateralContract(Applying):
 
 
 class ApplyingOnContract(Applying):
-    scope = Parties("seller_id", "buyer_gtp__participant_id")
+    scope = ContractParties()
 
     def load(self) -> Contract:
         contract, self.party = own_contract(self)
         self.registered = selectors.latest_versions([contract.number])[contract.number].conditions
+        self.own_months = contract.parties.months_of(with_predecessors(self.party or ""))
         return contract
 
     def context(self) -> dict[str, Any]:
@@ -82,14 +94,26 @@ class ChangeBilateralContract(ApplyingOnContract):
     form_class = forms.TermsForm
 
     def form(self, data: Any, files: Any) -> forms.TermsForm:
-        return forms.TermsForm(data, files, initial=forms.rows_of(self.registered))
+        return forms.TermsForm(data, files, initial=forms.rows_of(only_months(self.registered, self.own_months)))
 
     def perform(self, data: dict[str, Any]) -> Application:
         try:
-            changed = forms.with_terms(self.registered, data)
+            changed = with_other_months(self._asked_for(data), self.registered, self.own_months)
             return applications.apply_for_change(self.object, changed, **self.filing(self.party))
         except Refusal as refusal:
             raise forms.beside_fields(refusal) from None
+
+    def _asked_for(self, data: dict[str, Any]) -> Conditions:
+        """A row with no months covers those in which the company is a party."""
+        if not self.own_months:
+            raise Refusal(say("Your company is no party to this contract in %(month)s.", month=self.object.starts))
+        own_term = replace(self.registered, starts=self.own_months[0], ends=self.own_months[-1])
+        asked = forms.with_terms(own_term, data)
+        named = {month for _station, month in asked.terms} | asked.shares.keys()
+        if foreign := named.intersection(self.registered.months).difference(self.own_months):
+            problem = say("Your company is no party to this contract in %(month)s.", month=min(foreign))
+            raise Refusal(problem.at("terms"))
+        return replace(self.registered, terms=asked.terms, shares=asked.shares)
 
     def context(self) -> dict[str, Any]:
         return {**super().context(), "no_shares": not self.object.package}

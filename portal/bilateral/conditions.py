@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.bilateral.forms import rows_of
+from portal.kit.access import Viewer
 from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.listing import table_of
@@ -23,6 +24,11 @@ SHARES = (
     Column("thermal_percent", _("Thermal share, per cent"), 1),
 )
 CHANGES = {"good": _("row added"), "warning": _("row changed"), "bad": _("row removed")}  # by the badge's colour
+
+
+def companies_of(viewer: Viewer) -> list[str] | None:
+    """Whose months of a contract the viewer sees: everybody's for `None`."""
+    return list(viewer.companies) if viewer.is_participant else None
 
 
 def _table(keys: list[Column], values: list[Column], now: Mapping[Any, Any], before: Mapping[Any, Any] | None) -> Any:

@@ -42,7 +42,7 @@ class PartiesByMonth:
 
     def months_of(self, companies: Collection[str] | None) -> list[Period]:
         """The months that these companies may see; all of them for `None`, the operator."""
-        if companies is None or self._seller in companies:
+        if companies is None:
             return self.months
         return [month for month in self.months if not set(companies).isdisjoint(self.in_month(month))]
 

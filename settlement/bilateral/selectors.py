@@ -3,11 +3,12 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Case, CharField, F, Model, Q, QuerySet, Value, When
 from django.utils import timezone
 
 from settlement.bilateral import models
-from settlement.market.models import Gtp, Station
+from settlement.bilateral.parties import PartiesByMonth
+from settlement.market.models import Gtp, Station, Transfer
 from settlement.market.ownership import Ownership, Tenure, held_when
 from settlement.market.selectors import working_calendar
 from settlement.market.succession import with_predecessors
@@ -26,14 +27,28 @@ def contracts_in(period: Period) -> QuerySet[models.Contract]:
     return models.Contract.objects.filter(starts__lte=period, ends__gte=period)
 
 
-def of_parties(companies: Collection[str]) -> Q:
-    """The contracts to which one of these companies is a party in some month."""
-    return Q(seller__in=companies) | held_when(companies, gtp="buyer_gtp", first="starts", last="ends")
-
-
 def contracts_of(party: str | None) -> QuerySet[models.Contract]:
+    """Those to which the company, or one that merged into it, is a party in some month."""
     contracts = models.Contract.objects.select_related("buyer_gtp")
-    return contracts if party is None else contracts.filter(of_parties(with_predecessors(party)))
+    if party is None:
+        return contracts
+    own = with_predecessors(party)
+    return contracts.filter(Q(seller__in=own) | held_when(own, gtp="buyer_gtp", first="starts", last="ends"))
+
+
+def with_buyers(contracts: QuerySet[models.Contract], party: str | None) -> QuerySet[models.Contract]:
+    """Adds `buyer_code`: the buyer today, or in the nearest month that the party may see."""
+    ownership, this_month = Ownership(), Period.of(timezone.localdate())
+    own = None if party is None else with_predecessors(party)
+    moved = Q(buyer_gtp__in=Transfer.objects.values("gtp")) | Q(
+        buyer_gtp__participant__in=[merger.participant for merger in ownership.succession.mergers]
+    )
+    buyers = []
+    for contract in contracts.filter(moved):
+        months = contract.starts.through(contract.ends)
+        parties = PartiesByMonth(contract.seller_id, contract.buyer_gtp_id, months, ownership)
+        buyers.append(When(pk=contract.pk, then=Value(parties.nearest(this_month, own).buyer)))
+    return contracts.annotate(buyer_code=Case(*buyers, default=F("buyer_gtp__participant"), output_field=CharField()))
 
 
 def with_party(records: QuerySet[_Record], party: str | None) -> QuerySet[_Record]:

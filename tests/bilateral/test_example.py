@@ -14,7 +14,7 @@ from settlement.bilateral.models import MARKET, Act, Leg, PriceCeiling, Tariff, 
 from settlement.intake.models import HourlyMonth
 from settlement.intake.services import load_rows
 from settlement.rules.workdays import WorkingCalendar
-from settlement.runs.calculators import CALCULATORS
+from settlement.runs.calculators import CALCULATORS, Claim
 from settlement.runs.comparing import amount_changes, input_changes
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import claims_of
@@ -78,7 +78,7 @@ def test_the_example_is_reproduced_through_load_settle_and_export(db, tmp_path):
     assert not list((tmp_path / "ZAVOD002").glob("*.pdf"))
 
     claim = (MARKET, "final", "DD-2", "ZAVOD001", "TEPLOGEN", date(2024, 4, 22), 2449130900, 408188483)
-    assert [tuple(each) for each in claims_of(run) if each.contract in ("DD-2", "DD-5")] == [claim]
+    assert [each for each in claims_of(run) if each.contract in ("DD-2", "DD-5")] == [Claim(*claim)]
     deadlines = [each for each in deadlines_of(MARCH, WorkingCalendar()) if "38.1" in str(each.title)]
     assert [(each.due, each.done_at) for each in deadlines] == [(date(2024, 4, 17), run.published_at)] * 2
 
