@@ -4,7 +4,7 @@ from datetime import datetime
 from registries.deadlines import Deadline, deadline_source, first_published_at
 from settlement.capacity.selectors import supplies_in
 from settlement.rules.capacity import deadlines
-from settlement.rules.capacity.mechanisms import DPM
+from settlement.rules.capacity.mechanisms import DPM, KOMMOD
 from settlement.rules.messages import phrase, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -19,10 +19,11 @@ def capacity_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[De
     advances_at, final_at = first_published_at(period, Stage.ADVANCE), first_published_at(period, Stage.FINAL)
     registries, next_month = phrase("Regulation 16, 28.1.5"), period + 1
     yield Deadline(say("Advance registries"), period, deadlines.advances_due(period, calendar), registries, advances_at)
-    if "kommod" in mechanisms:
+    if KOMMOD.key in mechanisms:
         clause = phrase("Regulation 16, appendix 28.13, clause 15")
+        price_at = min(filter(None, (first_published_at(period, Stage.PRICE), final_at)), default=None)
         yield Deadline(
-            say("Modernisation price report"), period, deadlines.price_due(period, calendar), clause, final_at
+            say("Modernisation price report"), period, deadlines.price_due(period, calendar), clause, price_at
         )
     if DPM.key in mechanisms:
         yield from _dpm_price_deadlines(period, advances_at or final_at, final_at)

@@ -12,6 +12,7 @@ from registries.capacity.forms import price_form
 from registries.capacity.price_print import write_price_pdf
 from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE, run_captions
 from registries.forms import Draft
+from registries.models import Document
 from registries.sheets import Column, Sheet, Total, spell_number
 from registries.writers.xlsx import write_xlsx
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
@@ -76,7 +77,10 @@ def recipients(run: Run) -> list[str]:
 
 
 def _reference(run: Run, mechanism: Mechanism) -> str:
-    """Where both stages may report, the final's file needs a name of its own."""
+    """Two stages may report one month's price. The first keeps the plain file name, and the other adds its own."""
+    if mechanism.calculated_price:
+        plain = Document.objects.filter(form=price_form(mechanism).code, period=run.period, reference="")
+        return run.stage if plain.exclude(publication__run__stage=run.stage).exists() else ""
     only_with_final = (*mechanism.periods_without_advances, *mechanism.periods_at_last_months_price)
     shared = not mechanism.advances_at_last_months_price and run.period not in only_with_final
     return Stage.FINAL.value if shared and run.stage == Stage.FINAL else ""

@@ -77,17 +77,14 @@ class SupplyCalculation:
         self.due_dates = frozen_due_dates(frozen.snapshot)
 
     def rows(self) -> SupplyRows:
+        frozen_rows = self.frozen.snapshot.rows
         advances, contracts = self._published_advances()
-        if self.key not in self.frozen.snapshot.rows("supplies"):
-            return self._refund(advances, contracts)
-        supply, period, final = self.frozen.supply(self.key), self.run.period, self.run.stage == Stage.FINAL
-        used = self.frozen.price(supply, period if final else advance_price_period(supply, period))
-        month = self.frozen.month(supply, used.price)
-        if final:
-            charges = [engine.final_charge(month, advances), *engine.fine_charges(month), *engine.exit_charges(month)]
-        else:
-            charges = engine.advance_charges(month)
-        contracts |= self.frozen.contracts(supply)
+        if self.key not in frozen_rows("supplies"):
+            return SupplyRows(None, [self._refund(advances, contracts)])
+        supply, period = self.frozen.supply(self.key), self.run.period
+        if self.run.stage == Stage.ADVANCE:
+            period = advance_price_period(supply, period)
+        used = self.frozen.price(supply, period)
         price = models.SupplyPrice(
             run=self.run,
             **self.identity,
@@ -97,8 +94,23 @@ class SupplyCalculation:
             calculated_price=used.calculated_price,
             stored_steps=[step.as_json() for step in used.steps],
         )
+        if self.run.stage == Stage.PRICE:
+            return SupplyRows(price, [])
+        refunds = []
+        if self.key in frozen_rows("former_sellers"):
+            refunds.append(self._refund(advances, contracts))
+            advances = []
+        month = self.frozen.month(supply, used.price)
+        contracts |= self.frozen.contracts(supply)
         terms = {"seller": supply.seller, "price": used.price, "pool": month.pool.key}
-        return SupplyRows(price, [self._charge_rows(charge, terms, contracts, advances) for charge in charges])
+        charges = [self._charge_rows(charge, terms, contracts, advances) for charge in self._charges(month, advances)]
+        return SupplyRows(price, refunds + charges)
+
+    def _charges(self, month: engine.SupplyMonth, advances: list[engine.Line]) -> list[engine.Charge]:
+        if self.run.stage == Stage.ADVANCE:
+            return engine.advance_charges(month)
+        charges = [engine.final_charge(month, advances), *engine.fine_charges(month), *engine.exit_charges(month)]
+        return charges
 
     def _published_advances(self) -> tuple[list[engine.Line], dict[str, tuple[str, str]]]:
         published = self.frozen.snapshot.rows("published_advances").get(self.key)
@@ -113,14 +125,14 @@ class SupplyCalculation:
             contracts[buyer] = contract, str(signed_on)
         return lines, contracts
 
-    def _refund(self, advances: list[engine.Line], contracts: Contracts) -> SupplyRows:
-        """A supply that was paid in advance and has since been taken out of the month returns all of it."""
+    def _refund(self, advances: list[engine.Line], contracts: Contracts) -> ChargeRows:
+        """A seller that was paid in advance returns it all if the month's supply has ended, or is another's."""
         rate = frozen_parameters(self.frozen.snapshot, self.run.period)[VAT]
         lines = engine.refund_lines({(line.buyer, line.buyer_gtp) for line in advances}, rate)
         final = engine.Charge(Kind.FINAL, ZERO, rate, (), tuple(lines), ())
         seller = self.frozen.snapshot.rows("published_advances")[self.key].values["participant"]
         terms = {"seller": seller, "price": ZERO, "pool": ""}
-        return SupplyRows(None, [self._charge_rows(final, terms, contracts, advances)])
+        return self._charge_rows(final, terms, contracts, advances)
 
     def _charge_rows(
         self, charge: engine.Charge, terms: dict[str, Any], contracts: Contracts, advances: Iterable[engine.Line]

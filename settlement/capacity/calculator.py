@@ -11,7 +11,7 @@ from settlement.capacity import models
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
 from settlement.capacity.freezing import CapacityFreezer
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
-from settlement.capacity.selectors import lines_of
+from settlement.capacity.selectors import billing_run, lines_of
 from settlement.rules.capacity.supply import PAID_BY_SELLER, Kind
 from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
@@ -27,7 +27,7 @@ CHARGES_A_QUERY = 10
 
 class CapacityCalculator(Calculator):
     key = CALCULATOR
-    stages = (Stage.ADVANCE, Stage.FINAL)
+    stages = (Stage.PRICE, Stage.ADVANCE, Stage.FINAL)
 
     def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
         return CapacityFreezer(period, stage).freeze()
@@ -54,7 +54,10 @@ class CapacityCalculator(Calculator):
 
     def claims(self, run: Run) -> Iterator[Claim]:
         """A final is owed only as its true-up: the advances are claims of their own."""
-        charges = models.Charge.objects.filter(run=run).defer("stored_steps").order_by("gtp", "mechanism", "kind")
+        billing = billing_run(run)
+        if billing is None:
+            return
+        charges = models.Charge.objects.filter(run=billing).defer("stored_steps").order_by("gtp", "mechanism", "kind")
         for batch in batched(charges, CHARGES_A_QUERY):
             owed = _owed_by_contract(batch)
             for charge in batch:
@@ -62,10 +65,8 @@ class CapacityCalculator(Calculator):
                 kind = "true_up" if charge.kind == Kind.FINAL else charge.kind
                 by_seller = charge.kind in PAID_BY_SELLER
                 for _, contract, buyer, gross, vat in owed.get(charge.pk, ()):
-                    if by_seller:
-                        yield Claim(market, kind, contract, seller, buyer, due, gross, None)
-                    else:
-                        yield Claim(market, kind, contract, buyer, seller, due, gross, vat)
+                    debtor, creditor = (seller, buyer) if by_seller else (buyer, seller)
+                    yield Claim(market, kind, contract, debtor, creditor, due, gross, vat, charge.gtp)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()
@@ -109,10 +110,10 @@ def _differences(run: Run, key: str, replayed: SupplyRows) -> Iterator[str]:
     price = models.SupplyPrice.objects.filter(**identity).first()
     if compared_values(run, price) != compared_values(run, replayed.price):
         yield "price"
-    charges = {charge.kind: charge for charge in models.Charge.objects.filter(**identity)}
+    charges = {(charge.kind, charge.seller): charge for charge in models.Charge.objects.filter(**identity)}
     for rows in replayed.charges:
         kind = rows.charge.kind
-        charge = charges.get(kind)
+        charge = charges.get((kind, rows.charge.seller))
         if charge is None or compared_values(run, charge) != compared_values(run, rows.charge):
             yield f"{kind} total"
             continue

@@ -1,11 +1,13 @@
 """What capacity contracts and their figures must satisfy, whether loaded or typed in."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from settlement.capacity.models import CapacityVolume, Contract, ExitSum, KommodCostParts, KommodMeasure, Supply
 from settlement.intake.schema import Findings
 from settlement.market.models import PRICE_ZONES, Gtp
+from settlement.market.ownership import Ownership
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.price.inputs import LAST_MONTH_NUMBER
 from settlement.rules.capacity.price.typical_costs import DEARER_TRANSPORT, USUAL_TRANSPORT
@@ -53,9 +55,12 @@ def check_has_supply(records: Sequence[Any]) -> Findings:
 
 def check_contracts(contracts: Sequence[Contract]) -> Findings:
     yield from check_has_supply(contracts)
-    owners = dict(Gtp.objects.filter(kind=Gtp.Kind.GENERATION).values_list("code", "participant"))
+    gtps = {contract.gtp_id for contract in contracts}
+    ownership = Ownership(gtps)
+    # A unit's owner buys from it before it gets the unit, and after it sells it.
+    sellers = {gtp: {tenure.owner for tenure in ownership.tenures(gtp)} for gtp in gtps}
     for contract in contracts:
-        if owners.get(contract.gtp_id) == contract.buyer_id:
+        if sellers[contract.gtp_id] == {contract.buyer_id}:
             yield contract, say("A seller has no contract with itself.").at("buyer")
 
 
@@ -94,8 +99,21 @@ def check_cost_parts(all_parts: Sequence[KommodCostParts]) -> Findings:
 def check_exit_sums(sums: Sequence[ExitSum]) -> Findings:
     yield from check_has_supply(sums)
     supplies = {supply.supply_key: supply for supply in Supply.objects.all()}
+    withdrawn_in = defaultdict(list)
+    for stored in ExitSum.objects.filter(kind=ExitSum.Kind.WITHDRAWAL):
+        withdrawn_in[stored.supply_key].append((stored.pk, stored.period))
     for each in sums:
         supply = supplies.get(each.supply_key)
         if supply and not supply.starts <= each.period <= supply.ends:
             problem = say("The supply runs from %(starts)s to %(ends)s.", starts=supply.starts, ends=supply.ends)
             yield each, problem.at("period")
+        withdrawals = withdrawn_in[each.supply_key]
+        if earlier := [period for pk, period in withdrawals if pk != each.pk and period < each.period]:
+            yield each, say("The seller withdrew from this supply in %(period)s.", period=min(earlier)).at("period")
+        elif each.kind == ExitSum.Kind.WITHDRAWAL and (later := _later_sum(each)):
+            yield each, say("A withdrawal ends the supply, but %(sum)s comes after it.", sum=later).at("period")
+
+
+def _later_sum(withdrawal: ExitSum) -> ExitSum | None:
+    sums = ExitSum.objects.filter(gtp=withdrawal.gtp_id, mechanism=withdrawal.mechanism, period__gt=withdrawal.period)
+    return sums.exclude(pk=withdrawal.pk).first()

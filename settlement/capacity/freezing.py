@@ -2,27 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-
-from django.db.models import TextField
-from django.db.models.functions import Cast
+from decimal import Decimal
+from typing import Any
 
 from settlement.capacity import models, selectors
-from settlement.capacity.frozen import FrozenCapacity, pool_key
+from settlement.capacity.buyer_freezing import BuyerFreezer
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.capacity.plausibility import doubts
 from settlement.capacity.price_freezing import PriceFreezer
 from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_parameters, lacking
 from settlement.market.models import Listing
+from settlement.market.ownership import Ownership
+from settlement.market.ratings import Ratings
 from settlement.market.selectors import listed
 from settlement.rules.capacity import amounts
+from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind, Supply
 from settlement.rules.capacity.volumes import advance_price_period, has_advances
 from settlement.rules.messages import phrase, say
-from settlement.rules.numbers import ZERO
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
-from settlement.runs.models import Stage
+from settlement.runs.models import Run, RunInputs, Stage
 from settlement.runs.selectors import published_run
-from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
-from settlement.storage.bulk import raw_rows
+from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
 
 SUPPLY_COLUMNS = ("starts", "installed_mw", "modernised", "charged_region", "charged_free_flow_zone")
 PLANNED_COLUMNS = ("obligation_mw", "limit_mw", "corrected_limit_mw", "corrected_on")
@@ -34,6 +36,11 @@ LABELS.update(
     advance_prices=phrase("Prices for advances"),
     calculated_prices=phrase("Prices calculated here"),
     published_advances=phrase("Published advances"),
+    former_sellers=phrase("Sellers who return their advances"),
+    lack_purchases=phrase("Purchases for regulated contracts"),
+    late_advances=phrase("Advances after the final"),
+    billed_version=phrase("billed version"),
+    billed=phrase("billed"),
     peak_mw=phrase("peak, MW"),
     total_peak_mw=phrase("total peak, MW"),
     price=phrase("price"),
@@ -46,38 +53,64 @@ LABELS.update(
 
 class CapacityFreezer:
     def __init__(self, period: Period, stage: Stage) -> None:
-        self.period, self.final = period, stage == Stage.FINAL
+        self.period = period
+        self.stage = stage
+        self.final = stage == Stage.FINAL
         self.snapshot = Snapshot()
         self.parties: set[str] = set()
 
     def freeze(self) -> Snapshot | None:
-        records = self._freeze_supplies()
-        frozen = FrozenCapacity(self.snapshot, self.period)
-        supplies = [frozen.supply(key) for key in records]
+        supplies = self._freeze_supplies()
         if self.final:
             self._freeze_published_advances()
-        else:
+        elif self.stage == Stage.ADVANCE:
             supplies = self._keep_those_with_advances(supplies)
-        if not supplies and not self.snapshot.rows("published_advances"):
+        is_late = self.stage == Stage.ADVANCE and published_run(self.period, Stage.FINAL) is not None
+        billed = selectors.billed_advance(self.period) if is_late else None
+        if not (supplies or billed or self.snapshot.rows("published_advances")):
             return None
-        self._freeze_volumes(supplies)
-        self._freeze_buyers([records[supply.key] for supply in supplies])
-        (self._freeze_final_terms if self.final else self._freeze_advance_terms)(supplies)
+        if self.stage == Stage.PRICE:
+            PriceFreezer(self.snapshot, self.period).freeze(supplies)
+        else:
+            self._freeze_volumes(supplies)
+            self._freeze_buyers(supplies)
+            if self.final:
+                self._freeze_final_terms(supplies)
+            else:
+                self._freeze_advance_terms(supplies)
+        if is_late:
+            self._mark_as_late(billed)
         freeze_names(self.snapshot, self.parties)
+        self.snapshot.warnings += doubts(self.snapshot, self.period)
         return self.snapshot
 
-    def _freeze_supplies(self) -> dict[str, models.Supply]:
-        records = {supply.supply_key: supply for supply in selectors.supplies_in(self.period)}
-        for key, record in records.items():
-            values = {column: getattr(record, column) for column in SUPPLY_COLUMNS}
-            values |= {"participant": record.gtp.participant_id, "zone": record.gtp.zone, "region": record.gtp.region}
-            for column in ("attested_from", "trading_from"):
-                month = getattr(record, column)
-                # For a modernised unit "later" and "not yet" are one, so a later attestation outdates nothing.
-                values[column] = None if record.mechanism == "kommod" and month and month > self.period else month
-            self.snapshot.add("supplies", key, values, audience=record.gtp.participant_id, source=record.source)
-            self.parties.add(record.gtp.participant_id)
-        return records
+    def _freeze_supplies(self) -> list[Supply]:
+        self.records = {
+            record.supply_key: record
+            for record in selectors.supplies_in(self.period)
+            if self.stage != Stage.PRICE or MECHANISMS[record.mechanism].calculated_price
+        }
+        gtps = {record.gtp_id for record in self.records.values()}
+        self.ownership = Ownership(gtps)
+        self.ratings = Ratings(gtps)
+        supplies = [self._freeze_supply(self.snapshot, record, self.period) for record in self.records.values()]
+        self.parties |= {supply.seller for supply in supplies}
+        return supplies
+
+    def _freeze_supply(self, snapshot: Snapshot, record: models.Supply, register_of: Period) -> Supply:
+        """With the owner and the installed MW of the month `register_of`."""
+        seller = self.ownership.owner(record.gtp_id, register_of)
+        rating = self.ratings.in_force(record, register_of)
+        values: dict[str, Any] = {column: getattr(record, column) for column in SUPPLY_COLUMNS}
+        values |= {"participant": seller, "zone": record.gtp.zone, "region": record.gtp.region}
+        values["installed_mw"] = rating.installed_mw
+        for column in ("attested_from", "trading_from"):
+            month = getattr(record, column)
+            # For a modernised unit "later" and "not yet" are one, so a later attestation outdates nothing.
+            awaited = MECHANISMS[record.mechanism].calculated_price and month and month > self.period
+            values[column] = None if awaited else month
+        snapshot.add("supplies", record.supply_key, values, audience=seller, source=rating.source)
+        return FrozenCapacity(snapshot, self.period).supply(record.supply_key)
 
     def _keep_those_with_advances(self, supplies: Sequence[Supply]) -> list[Supply]:
         barred, kept = listed(Listing.List.NO_ADVANCES, self.period), []
@@ -88,14 +121,29 @@ class CapacityFreezer:
                 del self.snapshot.tables["supplies"][supply.key]
         return kept
 
+    def _mark_as_late(self, billed: Run | None) -> None:
+        """New advances after the final repeat the claims of the billed ones. Those already published stay current."""
+        published = RunInputs.objects.filter(run=published_run(self.period, Stage.ADVANCE), calculator=CALCULATOR)
+        if not published.filter(sha256=self.snapshot.sha256).exists():
+            version = billed.version if billed else 0
+            self.snapshot.add("late_advances", self.period, {"billed_version": version}, audience=EVERYONE)
+            self.snapshot.warnings.append(
+                say("The month's final is published, so these advances change no obligation.")
+            )
+
     def _freeze_published_advances(self) -> None:
-        advance = published_run(self.period, Stage.ADVANCE)
+        advance = selectors.billed_advance(self.period)
         if advance is None:
             self.snapshot.warnings.append(say("No advances are published, so each true-up is the whole final amount."))
             return
         for charge in models.Charge.objects.filter(run=advance):
             values = {"version": advance.version, "participant": charge.seller}
             self.snapshot.add("published_advances", charge.supply_key, values, audience=charge.seller)
+            supply = self.snapshot.rows("supplies").get(charge.supply_key)
+            if supply and supply.values["participant"] != charge.seller:
+                former = {"participant": charge.seller}
+                self.snapshot.add("former_sellers", charge.supply_key, former, audience=charge.seller)
+            self.parties.add(charge.seller)
         self.parties |= set(advance.totals.values_list("participant", flat=True))
 
     def _freeze_volumes(self, supplies: Sequence[Supply]) -> None:
@@ -112,48 +160,11 @@ class CapacityFreezer:
             columns = PLANNED_COLUMNS + actual_columns
             self.snapshot.add_record("capacity_volumes", supply.key, volume, *columns, audience=supply.seller)
 
-    def _freeze_buyers(self, records: Sequence[models.Supply]) -> None:
-        peaks = {peak.gtp_id: peak for peak in models.Peak.objects.filter(period=self.period)}
-        buyers: dict[str, set[str]] = {}
-        for record in records:
-            key = pool_key(self.snapshot.rows("supplies")[record.supply_key], record.mechanism)
-            if key not in buyers:
-                members = dict(selectors.buyer_gtps(record, self.period).values_list("code", "participant"))
-                self._freeze_pool(key, members, peaks)
-                buyers[key] = set(members.values())
-                self.parties |= buyers[key]
-            self._freeze_contracts(record, buyers[key] - {record.gtp.participant_id})
-
-    def _freeze_pool(self, key: str, members: dict[str, str], peaks: dict[str, models.Peak]) -> None:
-        column, total_mw, complete = "actual_mw" if self.final else "planned_mw", ZERO, True
-        for gtp, buyer in members.items():
-            peak_mw = getattr(peaks.get(gtp), column, None)
-            if peak_mw is None:
-                complete = False
-                self.snapshot.missing.append(lacking("peaks", f"{gtp}, {self.period}, {column}"))
-            else:
-                total_mw += peak_mw
-                self.snapshot.add("peaks", gtp, {"peak_mw": peak_mw}, audience=buyer, source=peaks[gtp].source)
-        if complete and not total_mw:
-            problem = say("peaks: no buyer in %(pool)s has a peak in %(period)s.", pool=key, period=self.period)
-            self.snapshot.missing.append(problem)
-        audience = " ".join(sorted(set(members.values())))
-        self.snapshot.add("pools", key, {"total_peak_mw": total_mw}, audience=audience)
-        self.snapshot.add("pool_members", key, members, audience=OPERATOR_ONLY)
-
-    def _freeze_contracts(self, supply: models.Supply, buyers: set[str]) -> None:
-        stored = (
-            selectors.contracts_of(supply).order_by().values_list("buyer", Cast("signed_on", TextField()), "number")
-        )
-        contracts = {
-            buyer: f"{signed_on} {number}"
-            for buyer, signed_on, number in raw_rows(stored, streamed=False)
-            if buyer in buyers
-        }
-        self.snapshot.add("contracts", supply.supply_key, contracts, audience=supply.gtp.participant_id)
-        if without := sorted(buyers - contracts.keys()):
-            facts = {"supply": supply.supply_key, "buyers": ", ".join(without)}
-            self.snapshot.missing.append(say("contracts: %(supply)s has no contract with %(buyers)s.", **facts))
+    def _freeze_buyers(self, supplies: Sequence[Supply]) -> None:
+        freezer = BuyerFreezer(self.snapshot, self.period, "actual_mw" if self.final else "planned_mw")
+        for supply in supplies:
+            freezer.freeze(self.records[supply.key])
+        self.parties |= freezer.buyers
 
     def _freeze_advance_terms(self, supplies: Sequence[Supply]) -> None:
         freeze_parameters(self.snapshot, self.period, [VAT])
@@ -169,17 +180,33 @@ class CapacityFreezer:
         last_month = self.period - 1
         prices = selectors.published_prices(last_month)
         unpublished = [supply for supply in supplies if supply.key not in prices]
-        workings = Snapshot({"supplies": dict(self.snapshot.rows("supplies"))})
-        PriceFreezer(workings, last_month).freeze(unpublished)
-        self.snapshot.missing += workings.missing
-        self.snapshot.warnings += workings.warnings
-        if workings.missing:
+        unchanged, sold_or_rerated = Snapshot(), Snapshot()
+        for supply in unpublished:
+            record = self.records[supply.key]
+            seller = self.ownership.owner(supply.gtp, last_month)
+            is_unchanged = (seller, self.ratings.installed_mw(record, last_month)) == (
+                supply.seller,
+                supply.installed_mw,
+            )
+            self._freeze_supply(unchanged if is_unchanged else sold_or_rerated, record, last_month)
+        prices |= self._calculate_prices(unchanged, last_month) | self._calculate_prices(sold_or_rerated, last_month)
+        if unchanged.missing or sold_or_rerated.missing:
             return
-        frozen = FrozenCapacity(workings, last_month)
-        prices |= {supply.key: frozen.price(supply, last_month).price for supply in unpublished}
-        self.snapshot.support_with(workings)
+        # A former owner's figures stay out of the run, and so do those that rest on other MW than the run's.
+        self.snapshot.support_with(unchanged)
         for supply in supplies:
             self.snapshot.add("advance_prices", supply.key, {"price": prices[supply.key]}, audience=supply.seller)
+
+    def _calculate_prices(self, workings: Snapshot, period: Period) -> dict[str, Decimal]:
+        """Of the supplies in `workings`, which gets all that their prices read."""
+        frozen = FrozenCapacity(workings, period)
+        supplies = [frozen.supply(key) for key in workings.rows("supplies")]
+        if not supplies:
+            return {}
+        PriceFreezer(workings, period).freeze(supplies)
+        self.snapshot.missing += workings.missing
+        self.snapshot.warnings += workings.warnings
+        return {} if workings.missing else {supply.key: frozen.price(supply, period).price for supply in supplies}
 
     def _freeze_final_terms(self, supplies: Sequence[Supply]) -> None:
         snapshot, sellers = self.snapshot, {supply.key: supply.seller for supply in supplies}

@@ -1,36 +1,55 @@
-from collections.abc import Mapping
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum, Value
+from django.db.models import Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet, Sum, Value
 from django.db.models.functions import Coalesce
 
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
-from settlement.capacity.models import Charge, Contract, Line, Supply, SupplyPrice, TrueUp
-from settlement.market.models import Gtp
+from settlement.capacity.models import Charge, Contract, ExitSum, FreeFlowPeak, Line, Supply, SupplyPrice, TrueUp
+from settlement.market.models import Gtp, Participant
+from settlement.market.ownership import owner_in
 from settlement.market.selectors import gtps_trading_in
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
-from settlement.runs.selectors import frozen_inputs
+from settlement.runs.selectors import frozen_inputs, published_run
 from settlement.storage.fields import money_field
 
 
 def supplies_in(period: Period) -> QuerySet[Supply]:
-    return Supply.objects.filter(starts__lte=period, ends__gte=period).select_related("gtp")
+    """A withdrawal ends a supply with the month of its sum (28.2.3.3), and so does the end of its ГТП's trading."""
+    withdrawn = ExitSum.objects.filter(
+        gtp=OuterRef("gtp"), mechanism=OuterRef("mechanism"), kind=ExitSum.Kind.WITHDRAWAL, period__lt=period
+    )
+    supplies = Supply.objects.filter(~Exists(withdrawn), starts__lte=period, ends__gte=period)
+    return supplies.exclude(gtp__trades_until__lt=period.first_day).select_related("gtp")
 
 
-def buyer_gtps(supply: Supply, period: Period | None = None) -> QuerySet[Gtp]:
-    """The ГТП that share a supply, the seller's own among them; in any month if none is given."""
+def gtps_charged_for(supply: Supply, period: Period | None = None) -> QuerySet[Gtp]:
+    """The buyer ГТП of the supply's territory, whoever owns them; in any month if none is given."""
     gtps = (gtps_trading_in(period) if period else Gtp.objects).filter(kind__in=Gtp.BUYING_KINDS, zone=supply.gtp.zone)
     if supply.charged_region:
         gtps = gtps.filter(region=supply.charged_region)
-    if supply.charged_free_flow_zone:
-        gtps = gtps.filter(free_flow_zone=supply.charged_free_flow_zone)
-    if not MECHANISMS[supply.mechanism].counts_grid_company:
-        gtps = gtps.filter(participant__grid_company=False)
+    if zone := supply.charged_free_flow_zone:
+        parts = FreeFlowPeak.objects.filter(period=period) if period else FreeFlowPeak.objects.all()
+        wholly_inside = Q(free_flow_zone=zone)
+        if period:
+            wholly_inside &= ~Q(code__in=parts.values("gtp"))
+        gtps = gtps.filter(wholly_inside | Q(code__in=parts.filter(free_flow_zone=zone).values("gtp")))
     return gtps
+
+
+def buyer_gtps(supply: Supply, period: Period | None = None) -> QuerySet[Any]:
+    """The ГТП that share a supply, the seller's own among them; in any month if none is given.
+
+    Each has its `owner` in that month, or at the supply's end.
+    """
+    gtps = gtps_charged_for(supply, period).annotate(owner=owner_in(period or supply.ends, gtp=""))
+    if MECHANISMS[supply.mechanism].counts_grid_company:
+        return gtps
+    return gtps.exclude(owner__in=Participant.objects.filter(grid_company=True).values("code"))
 
 
 def contracts_of(supply: Supply) -> QuerySet[Contract]:
@@ -38,7 +57,9 @@ def contracts_of(supply: Supply) -> QuerySet[Contract]:
 
 
 def published_prices(period: Period) -> dict[str, Decimal]:
-    prices = SupplyPrice.objects.filter(run__period=period, run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED)
+    """Where the price stage and the final have both published one, the later calculation's."""
+    runs = Run.objects.filter(period=period, stage__in=(Stage.PRICE, Stage.FINAL), state=Run.State.PUBLISHED)
+    prices = SupplyPrice.objects.filter(run__in=runs).order_by("run_id")
     return {price.supply_key: price.price for price in prices.defer("stored_steps")}
 
 
@@ -48,27 +69,58 @@ def advance_behind(run: Run) -> Run | None:
     return _advance_runs(run.period, advanced.values["version"]).get() if advanced else None
 
 
-def prices_to_report(run: Run, seller: str | None = None) -> list[SupplyPrice]:
-    """The month's own prices: with the advances where they use them, and with the final if it is their first report.
+def billed_advance(period: Period) -> Run | None:
+    """The advances that a new final is set against. Those published after the month's final bill nothing."""
+    final = published_run(period, Stage.FINAL)
+    if final is None:
+        return published_run(period, Stage.ADVANCE)
+    behind = advance_behind(final)
+    # The first release billed them whenever they were published, and a new final puts that right.
+    released = Run.objects.filter(period=period, stage=Stage.ADVANCE, state__in=Run.EVER_PUBLISHED, results_version=1)
+    return released.filter(version__gt=behind.version if behind else 0).order_by("version").last() or behind
 
-    So a final also reports a price that was corrected, or whose parameters were, after the advances.
-    """
+
+def billing_run(run: Run) -> Run | None:
+    """Whose amounts are owed under a run: its own, unless it is advances that came after the month's final."""
+    late = frozen_inputs(run, CALCULATOR).rows("late_advances").get(str(run.period))
+    return run if late is None else _advance_runs(run.period, late.values["billed_version"]).first()
+
+
+def _price_run_before(run: Run) -> Run | None:
+    """The price stage as it stood when a final was published, or as it stands if the final is not published yet."""
+    if run.stage != Stage.FINAL:
+        return None
+    earlier = Run.objects.filter(period=run.period, stage=Stage.PRICE, state__in=Run.EVER_PUBLISHED)
+    if run.published_at:
+        earlier = earlier.filter(published_at__lte=run.published_at)
+    return earlier.order_by("version").last()
+
+
+def earlier_reporters(run: Run, prices: Iterable[SupplyPrice]) -> dict[str, Run]:
+    """By supply, the advances or the price stage that had reported a final's price with the same parameters."""
+    by_supply = {price.supply_key: price for price in prices}
+    now = FrozenCapacity(frozen_inputs(run, CALCULATOR), run.period)
+    reporters = {}
+    for earlier in filter(None, (advance_behind(run), _price_run_before(run))):
+        then = FrozenCapacity(frozen_inputs(earlier, CALCULATOR), run.period)
+        for reported in SupplyPrice.objects.filter(run=earlier, period=run.period).defer("stored_steps"):
+            price = by_supply.get(reported.supply_key)
+            if price and _report_of(now, price) == _report_of(then, reported):
+                reporters[price.supply_key] = earlier
+    return reporters
+
+
+def prices_to_report(run: Run, seller: str | None = None) -> list[SupplyPrice]:
+    """The month's own prices. A final reports only those that no earlier stage did, or that have changed since."""
     prices = SupplyPrice.objects.filter(run=run, period=run.period).order_by("mechanism", "gtp")
     found = list(prices.filter(seller=seller) if seller else prices.defer("stored_steps"))
-    advance = advance_behind(run)
-    if advance is None:
-        return found
-    reported = set(SupplyPrice.objects.filter(run=advance, period=run.period).values_list("gtp", "mechanism", "price"))
-    now, then = (FrozenCapacity(frozen_inputs(each, CALCULATOR), run.period) for each in (run, advance))
-    return [
-        each
-        for each in found
-        if (each.gtp, each.mechanism, each.price) not in reported or _named(now, each) != _named(then, each)
-    ]
+    reported = earlier_reporters(run, found)
+    return [price for price in found if price.supply_key not in reported]
 
 
-def _named(frozen: FrozenCapacity, price: SupplyPrice) -> dict[str, Mapping[str, Any]]:
-    return {name: row.values for name, row in frozen.named_parameters(price.supply_key).items()}
+def _report_of(frozen: FrozenCapacity, price: SupplyPrice) -> tuple[object, ...]:
+    named = {name: row.values for name, row in frozen.named_parameters(price.supply_key).items()}
+    return price.seller, price.price, price.calculated_price, named
 
 
 def charges_sold_by(runs: list[Run], seller: str | None) -> QuerySet[Charge]:
@@ -119,7 +171,9 @@ def lines_behind(true_up: TrueUp) -> QuerySet[Line]:
     charges = Q(charge=final)
     if advance := frozen_inputs(true_up.run, CALCULATOR).rows("published_advances").get(final.supply_key):
         advances = advance_charges(true_up.run.period, advance.values["version"], final.gtp, final.mechanism)
-        charges |= Q(charge__in=advances)
+        by_other_seller = final.supply_key in frozen_inputs(true_up.run, CALCULATOR).rows("former_sellers")
+        if not by_other_seller or final.seller == advance.values["participant"]:
+            charges |= Q(charge__in=advances)
     return with_vat(Line.objects.filter(charges, buyer=true_up.buyer))
 
 

@@ -4,8 +4,9 @@ from typing import Any
 from django.db import transaction
 from simple_history.utils import bulk_create_with_history
 
-from settlement.capacity import selectors
+from settlement.capacity.contracting import buyers_without_contract
 from settlement.capacity.models import Contract, KommodMeasure, MeasureConfirmation, Supply
+from settlement.market.ownership import owner_of
 from settlement.market.selectors import working_calendar
 from settlement.rules.capacity.deadlines import confirmation_due
 from settlement.rules.capacity.mechanisms import MECHANISMS
@@ -19,14 +20,12 @@ from settlement.runs.services import review_runs
 @transaction.atomic
 def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = None) -> int:
     """Give the supply a contract with every buyer that lacks one. Returns how many were made."""
-    buyers = set(selectors.buyer_gtps(supply).values_list("participant", flat=True)) - {supply.gtp.participant_id}
-    buyers -= set(selectors.contracts_of(supply).values_list("buyer", flat=True))
     prefix = f"{MECHANISMS[supply.mechanism].form_prefix}-{supply.gtp_id}"
     contracts = [
         Contract(
             number=f"{prefix}-{buyer}", signed_on=signed_on, mechanism=supply.mechanism, gtp=supply.gtp, buyer_id=buyer
         )
-        for buyer in sorted(buyers)
+        for buyer in buyers_without_contract(supply)
     ]
     taken = Contract.objects.filter(number__in=[contract.number for contract in contracts])
     refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
@@ -48,7 +47,7 @@ def confirm_measure(measure: KommodMeasure, decided_on: date, decision: str, *, 
     measure.save()
     review_runs(Period.of(decided_on))
     notice = say("The Council confirmed measure %(code)s of %(gtp)s.", code=measure.code, gtp=measure.gtp_id)
-    notify([OPERATOR, measure.gtp.participant_id], notice)
+    notify([OPERATOR, owner_of(measure.gtp_id, Period.of(today))], notice)
     due = confirmation_due(decided_on, working_calendar())
     return MeasureConfirmation.objects.create(
         measure=measure, decided_on=decided_on, decision=decision, reported_on=today, due=due

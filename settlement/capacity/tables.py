@@ -15,6 +15,8 @@ BASIS = Column("basis", "Основание")
 FUEL = Column("fuel", "Вид топлива", aliases=("Топливо",), spellings={"газ": "gas", "уголь": "coal"})
 INNOVATIVE = Column("innovative", "Инновационная турбина")
 MEASURE = Column("code", "Код мероприятия")
+_PLANNED_PEAK = Column("planned_mw", "Плановый пик, МВт")
+_ACTUAL_PEAK = Column("actual_mw", "Фактический пик, МВт")
 SUPPLY_MONTH = ("period", "gtp", "mechanism")
 
 register(
@@ -75,7 +77,7 @@ register(
             Column("main", "Основное"),
             Column("category", "Категория"),
             Column("typical_cost_rub", "Типовые капитальные затраты, руб."),
-            Column("confirmed_on", "Дата подтверждения"),
+            Column("confirmed_on", "Дата подтверждения", keeps=True),
         ),
         check=checks.check_measures,
     ),
@@ -121,7 +123,15 @@ register(
         _("Peaks"),
         models.Peak,
         key=("period", "gtp"),
-        columns=(PERIOD, GTP, Column("planned_mw", "Плановый пик, МВт"), Column("actual_mw", "Фактический пик, МВт")),
+        columns=(PERIOD, GTP, _PLANNED_PEAK, _ACTUAL_PEAK),
+        check=checks.check_buyer_gtp,
+    ),
+    Table(
+        "free_flow_peaks",
+        _("Peaks in free-flow zones"),
+        models.FreeFlowPeak,
+        key=("period", "gtp", "free_flow_zone"),
+        columns=(PERIOD, GTP, Column("free_flow_zone", "ЗСП"), _PLANNED_PEAK, _ACTUAL_PEAK),
         check=checks.check_buyer_gtp,
     ),
     Table(

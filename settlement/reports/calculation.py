@@ -20,7 +20,7 @@ from settlement.rules.reports.editions import counts_in
 from settlement.rules.reports.weighted_price import Costs, Market, SupplierGtp, weighted_price
 from settlement.runs.models import Run
 from settlement.runs.selectors import frozen_inputs
-from settlement.runs.snapshot import InputRow
+from settlement.runs.snapshot import InputRow, Snapshot
 
 
 def _net_by(rows: QuerySet[Any], column: str) -> dict[str, Decimal]:
@@ -58,6 +58,12 @@ def _market(results: RunResults) -> Market:
     )
 
 
+def free_flow_peaks_of(inputs: Snapshot, gtp: str) -> dict[str, Decimal]:
+    """By free-flow zone, for a ГТП that lies in several."""
+    prefix, rows = f"{gtp} ", inputs.rows("free_flow_peaks")
+    return {key.removeprefix(prefix): rows[key].number("peak_mw") for key in sorted(rows) if key.startswith(prefix)}
+
+
 def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
     """Each with its owner."""
     run, rows = results.run, results.inputs.rows
@@ -66,7 +72,9 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
         for each in Charge.objects.filter(run=run).only("kind", "mechanism")
         if counts_in(each.mechanism, run.period)
     ]
-    finals, fines = ([each.pk for each in charges if each.kind in kinds] for kinds in ((Kind.FINAL,), FINES))
+    finals = [each.pk for each in charges if each.kind == Kind.FINAL]
+    fines = [each.pk for each in charges if each.kind in FINES]
+    given_up = [each.pk for each in charges if each.kind == Kind.LACK_PURCHASE]
     lines = Line.objects.filter(
         run=run, buyer__in={row.values["participant"] for row in rows("supplier_gtps").values()}
     )
@@ -76,6 +84,7 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
             lines.filter(charge__in=finals),
             OwnSupply.objects.filter(charge__in=finals),
             lines.filter(charge__in=fines),
+            lines.filter(charge__in=given_up),
         )
     ]
     for code, row in sorted(rows("supplier_gtps").items()):
@@ -84,7 +93,7 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
             rows("unregulated_peaks").get(code),
             rows("last_months_costs").get(code),
         )
-        purchases, own_supply, fined = (by_gtp.get(code, ZERO) for by_gtp in sums)  # a zero line is never stored
+        purchases, own_supply, fined, repaid = (by_gtp.get(code, ZERO) for by_gtp in sums)  # no zero line is stored
         regulated = {
             ("monthly_results", key): each.number("cost_rub")
             for key, each in results.loaded_of(owner, "regulated_capacity_purchase").items()
@@ -97,7 +106,7 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
             row.values["free_flow_zone"],
             row.number("peak_mw"),
             peak.number("unregulated_mw") if peak else None,
-            purchases,
+            purchases - repaid,
             own_supply,
             fined,
             regulated,
@@ -134,6 +143,10 @@ def participant_reports(results: RunResults) -> Iterator[ParticipantReport]:
     run, names = results.run, frozen_names(results.inputs)
     sold = _net_by(Charge.objects.filter(run=run, kind=Kind.FINAL), "seller")
     bought = _net_by(Line.objects.filter(charge__in=list(results.finals)), "buyer")
+    for charge in results.lack_purchases.values():
+        bought[charge.seller] = bought.get(charge.seller, ZERO) + charge.net_rub
+    for buyer, repaid in _net_by(Line.objects.filter(charge__in=list(results.lack_purchases)), "buyer").items():
+        bought[buyer] = bought.get(buyer, ZERO) - repaid
     for code in sorted({*sold, *bought, *results.loaded}):
         revenue = results.revenue_of(code)
         yield ParticipantReport(

@@ -1,24 +1,32 @@
 """What the reports' own inputs must satisfy, whether loaded or typed in."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from settlement.intake.schema import Findings
-from settlement.market.models import PRICE_ZONES, Gtp
+from settlement.market.models import PRICE_ZONES, Gtp, Zone
+from settlement.market.ownership import Ownership
 from settlement.reports.models import MonthlyResult, MonthlyVolume, UnregulatedPeak, ZoneCost
 from settlement.rules.messages import say
+from settlement.rules.reports.components import FIRST_ZONE_COSTS
 from settlement.rules.reports.sections import sections_in
 
 RESULT_COLUMNS = ("contract", "place", "energy_kwh", "actual_kwh", "capacity_mw", "price", "cost_rub")
 CONSUMPTION_COLUMNS = ("block_station_kwh", "planned_kwh", "losses_kwh")
 
 
-def check_unregulated_peaks(peaks: Sequence[UnregulatedPeak]) -> Findings:
+def check_supplier_gtp(records: Sequence[Any]) -> Findings:
     suppliers = Gtp.objects.filter(guaranteeing_supplier=True, kind__in=Gtp.BUYING_KINDS, zone__in=PRICE_ZONES)
     codes = set(suppliers.values_list("code", flat=True))
+    for record in records:
+        if record.gtp_id not in codes:
+            problem = say("%(gtp)s is not a guaranteeing supplier's ГТП in a price zone.", gtp=record.gtp_id)
+            yield record, problem.at("gtp")
+
+
+def check_unregulated_peaks(peaks: Sequence[UnregulatedPeak]) -> Findings:
+    yield from check_supplier_gtp(peaks)
     for peak in peaks:
-        if peak.gtp_id not in codes:
-            problem = say("%(gtp)s is not a guaranteeing supplier's ГТП in a price zone.", gtp=peak.gtp_id)
-            yield peak, problem.at("gtp")
         if not peak.unregulated_mw:
             yield peak, say("Enter a value above zero.").at("unregulated_mw")
 
@@ -27,6 +35,8 @@ def check_zone_costs(costs: Sequence[ZoneCost]) -> Findings:
     for cost in costs:
         if cost.zone not in PRICE_ZONES:
             yield cost, say("These costs belong to a price zone, 1 or 2.").at("zone")
+        elif cost.component in FIRST_ZONE_COSTS and cost.zone != Zone.FIRST:
+            yield cost, say("Only the first price zone pays this surcharge.").at("zone")
 
 
 def check_monthly_volumes(volumes: Sequence[MonthlyVolume]) -> Findings:
@@ -38,7 +48,8 @@ def check_monthly_volumes(volumes: Sequence[MonthlyVolume]) -> Findings:
 
 
 def check_monthly_results(results: Sequence[MonthlyResult]) -> Findings:
-    owners = dict(Gtp.objects.values_list("code", "participant"))
+    ownership = Ownership()
+    owners = {period: ownership.owners(period) for period in {result.period for result in results}}
     for result in results:
         section = sections_in(result.period).get(result.section)
         if section is None:
@@ -54,7 +65,7 @@ def check_monthly_results(results: Sequence[MonthlyResult]) -> Findings:
         if (
             section.key == "regulated_capacity_purchase"
             and result.place
-            and owners.get(result.place) != result.participant_id
+            and owners[result.period].get(result.place) != result.participant_id
         ):
             problem = say(
                 "%(gtp)s is not a ГТП of %(participant)s.", gtp=result.place, participant=result.participant_id

@@ -3,16 +3,17 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from settlement.capacity.models import Peak
+from settlement.capacity.peaks import MonthPeaks
 from settlement.capacity.selectors import supplies_in
-from settlement.market.freezing import freeze_names, lacking
-from settlement.market.models import Gtp, Participant
+from settlement.market.freezing import freeze_names
+from settlement.market.models import Gtp, Participant, Zone
+from settlement.market.ownership import Ownership
 from settlement.market.selectors import gtps_trading_in
 from settlement.reports import models
 from settlement.rules.messages import phrase, say
 from settlement.rules.numbers import ZERO
 from settlement.rules.period import Period
-from settlement.rules.reports.components import SHARE_WITH_GRID, territories_of
+from settlement.rules.reports.components import FIRST_ZONE_COSTS, Territory, territories_of
 from settlement.runs.models import Run, Stage
 from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
 
@@ -34,6 +35,9 @@ LABELS.update(
 class ReportsFreezer:
     def __init__(self, period: Period) -> None:
         self.period, self.snapshot = period, Snapshot()
+        self.ownership = Ownership()
+        self.owners = self.ownership.owners(period)
+        self.grid_companies = set(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
 
     def freeze(self) -> Snapshot | None:
         zones = set(supplies_in(self.period).values_list("gtp__zone", flat=True))
@@ -46,10 +50,8 @@ class ReportsFreezer:
 
     def _freeze_monthly_figures(self) -> None:
         for volume in models.MonthlyVolume.objects.filter(period=self.period).select_related("gtp"):
-            owner, section = (
-                volume.gtp.participant_id,
-                "consumption" if volume.gtp.kind in Gtp.BUYING_KINDS else "production",
-            )
+            owner = self.owners[volume.gtp_id]
+            section = "consumption" if volume.gtp.kind in Gtp.BUYING_KINDS else "production"
             values = {"participant": owner, "section": section, "place": volume.gtp_id}
             values |= {column: getattr(volume, column) for column in VOLUME_COLUMNS}
             self.snapshot.add("monthly_volumes", volume.gtp_id, values, audience=owner, source=volume.source)
@@ -61,10 +63,12 @@ class ReportsFreezer:
             self.snapshot.add("monthly_results", key, values, audience=row["participant"], source=row["source"])
 
     def _freeze_suppliers(self, zones_with_supplies: set[str]) -> None:
-        costs = list(models.ZoneCost.objects.filter(period=self.period))
+        costs = self._zone_costs()
         zones = zones_with_supplies | {cost.zone for cost in costs}
         buyers = gtps_trading_in(self.period).filter(kind__in=Gtp.BUYING_KINDS, zone__in=zones)
-        suppliers = list(buyers.filter(guaranteeing_supplier=True, participant__grid_company=False))
+        suppliers = [
+            gtp for gtp in buyers.filter(guaranteeing_supplier=True) if self.owners[gtp.code] not in self.grid_companies
+        ]
         if not suppliers:
             return
         zones = {gtp.zone for gtp in suppliers}
@@ -72,29 +76,49 @@ class ReportsFreezer:
             key = f"{cost.zone} {cost.component}"
             self.snapshot.add_record("zone_costs", key, cost, "planned_rub", "actual_rub", audience=EVERYONE)
         self._freeze_peaks(suppliers, list(buyers.filter(zone__in=zones)))
-        self._freeze_price_terms({gtp.code: gtp.participant_id for gtp in suppliers})
+        self._freeze_price_terms({gtp.code: self.owners[gtp.code] for gtp in suppliers})
+
+    def _zone_costs(self) -> list[models.ZoneCost]:
+        costs = []
+        for cost in models.ZoneCost.objects.filter(period=self.period):
+            if cost.component in FIRST_ZONE_COSTS and cost.zone != Zone.FIRST:
+                warning = say("zone_costs: %(cost)s is left out: only the first price zone pays it.", cost=cost)
+                self.snapshot.warnings.append(warning)
+            else:
+                costs.append(cost)
+        return costs
 
     def _freeze_peaks(self, suppliers: list[Gtp], buyers: list[Gtp]) -> None:
-        peaks = {peak.gtp_id: peak for peak in Peak.objects.filter(period=self.period).exclude(actual_mw=None)}
-        if without := [gtp.code for gtp in buyers if gtp.code not in peaks]:
-            self.snapshot.missing += [lacking("peaks", f"{gtp}, {self.period}, actual_mw") for gtp in without]
+        peaks = MonthPeaks(self.period, "actual_mw", self.snapshot.missing)
+        by_gtp = {gtp.code: _peaks_by_territory(gtp, peaks) for gtp in buyers}
+        if self.snapshot.missing:
             return
-        grid_companies = set(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
-        totals: dict[str, Decimal] = defaultdict(lambda: ZERO)
-        for gtp in buyers:
-            for share, territory in territories_of(gtp.zone, gtp.region, gtp.free_flow_zone).items():
-                if share is SHARE_WITH_GRID or gtp.participant_id not in grid_companies:
-                    totals[str(territory)] += peaks[gtp.code].actual_mw
+        totals: dict[Territory, Decimal] = defaultdict(lambda: ZERO)
+        for code, by_territory in by_gtp.items():
+            for territory, mw in by_territory.items():
+                if territory.with_grid or self.owners[code] not in self.grid_companies:
+                    totals[territory] += mw
         audiences = defaultdict(set)
         for gtp in suppliers:
-            peak, owner = peaks[gtp.code], gtp.participant_id
-            values = {name: getattr(gtp, name) for name in ("zone", "region", "free_flow_zone")}
-            values |= {"participant": owner, "peak_mw": peak.actual_mw}
-            self.snapshot.add("supplier_gtps", gtp.code, values, audience=owner, source=peak.source)
-            for territory in territories_of(gtp.zone, gtp.region, gtp.free_flow_zone).values():
-                audiences[str(territory)].add(owner)
-        for key, owners in audiences.items():
-            self.snapshot.add("territories", key, {"total_peak_mw": totals[key]}, audience=" ".join(sorted(owners)))
+            self._freeze_supplier_gtp(gtp, peaks)
+            for territory in by_gtp[gtp.code]:
+                audiences[territory].add(self.owners[gtp.code])
+        for territory, owners in audiences.items():
+            total = {"total_peak_mw": totals[territory]}
+            self.snapshot.add("territories", territory, total, audience=" ".join(sorted(owners)))
+
+    def _freeze_supplier_gtp(self, gtp: Gtp, peaks: MonthPeaks) -> None:
+        owner, peak = self.owners[gtp.code], peaks.whole(gtp.code)
+        if peak is None:
+            return
+        values: dict[str, object] = {name: getattr(gtp, name) for name in ("zone", "region", "free_flow_zone")}
+        values |= {"participant": owner, "peak_mw": peak.mw}
+        if peaks.is_split(gtp.code):
+            values["free_flow_zone"] = ""
+            for zone, part in peaks.parts(gtp.code).items():
+                key = f"{gtp.code} {zone}"
+                self.snapshot.add("free_flow_peaks", key, {"peak_mw": part.mw}, audience=owner, source=part.source)
+        self.snapshot.add("supplier_gtps", gtp.code, values, audience=owner, source=peak.source)
 
     def _freeze_price_terms(self, owners: dict[str, str]) -> None:
         """Last month's figures bind the run, so correcting that month, or publishing it late, outdates this one."""
@@ -103,12 +127,19 @@ class ReportsFreezer:
             self.snapshot.add_record(
                 "unregulated_peaks", peak.gtp_id, peak, "unregulated_mw", audience=owners[peak.gtp_id]
             )
+        for imbalance in models.AuctionImbalance.objects.filter(period=self.period).exclude(excess_rub=0):
+            if owner := owners.get(imbalance.gtp_id):
+                self.snapshot.add_record(
+                    "auction_imbalances", imbalance.gtp_id, imbalance, "excess_rub", audience=owner
+                )
         priced, last_month = self.snapshot.rows("unregulated_peaks").keys(), self.period - 1
         published = models.SupplierPrice.objects.filter(
             run__period=last_month, run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED
         )
         for row in published.exclude(price=None).values("gtp", "participant", "planned_rub", "actual_rub"):
-            if (gtp := row["gtp"]) in priced and row["participant"] == owners[gtp]:
+            # A successor takes over the correction, and a ГТП's buyer does not.
+            heir = self.ownership.succession.in_month(row["participant"], self.period)
+            if (gtp := row["gtp"]) in priced and heir == owners[gtp]:
                 values = {name: row[name] for name in ("planned_rub", "actual_rub")}
                 self.snapshot.add("last_months_costs", gtp, values, audience=owners[gtp])
         if unpriced := sorted(owners.keys() - priced):
@@ -122,3 +153,13 @@ class ReportsFreezer:
             self.snapshot.warnings.append(
                 say("No weighted price of %(period)s is published for %(gtps)s, so there is no correction.", **facts)
             )
+
+
+def _peaks_by_territory(gtp: Gtp, peaks: MonthPeaks) -> dict[Territory, Decimal]:
+    whole = peaks.whole(gtp.code)
+    if whole is None:
+        return {}
+    if not peaks.is_split(gtp.code):
+        return dict.fromkeys(territories_of(gtp.zone, gtp.region, gtp.free_flow_zone).values(), whole.mw)
+    parts = {Territory(gtp.zone, free_flow_zone=zone): part.mw for zone, part in peaks.parts(gtp.code).items()}
+    return dict.fromkeys(territories_of(gtp.zone, gtp.region, "").values(), whole.mw) | parts

@@ -66,6 +66,24 @@ class ZoneCost(Loaded):
         return f"{self.period} {self.zone} {self.component}"
 
 
+class AuctionImbalance(Loaded):
+    """A ГТП's part of what the auction's buyers owe above its sellers' claims (Regulation 16, 10.5 and 13.1.6)."""
+
+    period = PeriodField(_("period"))
+    gtp = models.ForeignKey(Gtp, models.PROTECT, related_name="+", verbose_name=_("buyer ГТП"))
+    excess_rub = money_field(_("part of the excess, RUB"), signed=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-period", "gtp_id"]
+        verbose_name = _("imbalance of the auction")
+        verbose_name_plural = _("imbalances of the auction")
+        constraints = [models.UniqueConstraint(fields=["period", "gtp"], name="one_auction_imbalance_a_month")]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.gtp_id}"
+
+
 class MonthlyVolume(Loaded):
     """A ГТП's production or consumption, for sections 1 and 2 of appendix 9."""
 

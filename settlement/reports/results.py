@@ -1,7 +1,7 @@
 """A run's report rows, from its capacity lines and its frozen inputs. Pages, files and replays all read them here."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -90,6 +90,16 @@ def _loaded_entry(row: InputRow) -> Entry:
     return Entry(**fields, signed_on=row.maybe_date("signed_on"), source=row.source)
 
 
+def _contract_sums(lines: QuerySet[Line], charges: Mapping[int, Charge]) -> dict[str, list[ContractSums]]:
+    """Of the lines that belong to these charges, by mechanism."""
+    sums = defaultdict(list)
+    rows = lines.values_list("contract", "charge_id").annotate(Sum("volume_mw"), Sum("net_rub"))
+    for contract, charge_id, volume, kopecks in raw_rows(rows.order_by("contract", "charge_id")):
+        if charge := charges.get(charge_id):
+            sums[charge.mechanism].append((contract, volume, charge.price, kopecks))
+    return sums
+
+
 class RunResults:
     def __init__(self, run: Run, inputs: Snapshot | None = None) -> None:
         self.run, self.inputs = run, inputs or frozen_inputs(run, CALCULATOR)
@@ -97,6 +107,10 @@ class RunResults:
     @cached_property
     def finals(self) -> dict[int, Charge]:
         return Charge.objects.filter(run=self.run, kind=Kind.FINAL).defer("stored_steps").in_bulk()
+
+    @cached_property
+    def lack_purchases(self) -> dict[int, Charge]:
+        return Charge.objects.filter(run=self.run, kind=Kind.LACK_PURCHASE).defer("stored_steps").in_bulk()
 
     @cached_property
     def loaded(self) -> dict[str, dict[str, dict[str, InputRow]]]:
@@ -113,20 +127,23 @@ class RunResults:
     def sold_by(self, participant: str) -> list[Charge]:
         return [charge for charge in self.finals.values() if charge.seller == participant]
 
-    def _contract_sums(self, lines: QuerySet[Line]) -> dict[str, list[ContractSums]]:
-        """Of the final lines, by mechanism."""
-        sums, finals = defaultdict(list), self.finals
-        rows = lines.values_list("contract", "charge_id").annotate(Sum("volume_mw"), Sum("net_rub"))
-        for contract, charge_id, volume, kopecks in raw_rows(rows.order_by("contract", "charge_id")):
-            if charge := finals.get(charge_id):
-                sums[charge.mechanism].append((contract, volume, charge.price, kopecks))
-        return sums
+    def _purchases_of(self, participant: str) -> dict[str, list[ContractSums]]:
+        """What a seller buys for its regulated contracts counts as its purchase, and lessens those of its buyers."""
+        as_buyer = Line.objects.filter(run=self.run, buyer=participant)
+        purchases = _contract_sums(as_buyer, self.finals)
+        if self.lack_purchases:
+            own = [charge for charge in self.lack_purchases.values() if charge.seller == participant]
+            for mechanism, sums in _contract_sums(Line.objects.filter(charge__in=own), self.lack_purchases).items():
+                purchases[mechanism] += sums
+            for mechanism, sums in _contract_sums(as_buyer, self.lack_purchases).items():
+                purchases[mechanism] += [(contract, -mw, price, -kopecks) for contract, mw, price, kopecks in sums]
+        return purchases
 
     def sections_of(self, participant: str) -> list[FilledSection]:
         """Appendix 9: every section of the period's form, and any further one that has rows."""
-        settled = {PURCHASE: self._contract_sums(Line.objects.filter(run=self.run, buyer=participant))}
+        settled = {PURCHASE: self._purchases_of(participant)}
         if sold := self.sold_by(participant):
-            settled[SALE] = self._contract_sums(Line.objects.filter(charge__in=sold))
+            settled[SALE] = _contract_sums(Line.objects.filter(charge__in=sold), self.finals)
         sections = (
             FilledSection(
                 section,

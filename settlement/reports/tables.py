@@ -30,6 +30,14 @@ register(
         check=checks.check_zone_costs,
     ),
     Table(
+        "auction_imbalances",
+        _("Imbalances of the auction"),
+        models.AuctionImbalance,
+        key=("period", "gtp"),
+        columns=(PERIOD, GTP, Column("excess_rub", "Часть превышения обязательств по КОМ, руб.")),
+        check=checks.check_supplier_gtp,
+    ),
+    Table(
         "monthly_volumes",
         _("Monthly production and consumption"),
         models.MonthlyVolume,

@@ -13,6 +13,7 @@ CLAIM_TITLES.update(
         Kind.UNREADINESS_FINE: phrase("Unreadiness fine"),
         Kind.WITHDRAWAL: phrase("Withdrawal sum"),
         Kind.SHORTENING: phrase("Shortening sum"),
+        Kind.LACK_PURCHASE: phrase("Purchase for regulated contracts"),
     }
 )
 

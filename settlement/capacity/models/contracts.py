@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -9,9 +10,12 @@ from simple_history.models import HistoricalRecords
 from settlement.capacity.models.choices import mechanism_choices
 from settlement.intake.models import Loaded
 from settlement.market.models import Gtp, Participant
+from settlement.market.ownership import owner_of
+from settlement.market.ratings import rated
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Supply as SupplyTerms
 from settlement.rules.capacity.supply import supply_key
+from settlement.rules.period import Period
 from settlement.storage.fields import PeriodField, ScaledField, money_field
 from settlement.storage.records import AppendOnly
 
@@ -58,9 +62,22 @@ class Supply(OfSupply):
 
     @property
     def terms(self) -> SupplyTerms:
-        """Today's record as the rules take it. A run reads its frozen copy instead."""
+        """The record as the rules take it, before any transfer or rating. A run reads its frozen copy instead."""
         dates = self.starts, self.installed_mw, self.attested_from, self.trading_from
         return SupplyTerms(self.gtp_id, MECHANISMS[self.mechanism], self.gtp.participant_id, *dates, self.modernised)
+
+    def terms_in(self, period: Period) -> SupplyTerms:
+        """With the seller and the installed MW of that month."""
+        return replace(self.terms, seller=owner_of(self.gtp_id, period), installed_mw=rated(self, period).installed_mw)
+
+    @property
+    def last_period(self) -> Period:
+        """`ends`, unless the seller withdraws or the ГТП stops trading before it."""
+        sums = ExitSum.objects.filter(gtp=self.gtp_id, mechanism=self.mechanism, kind=ExitSum.Kind.WITHDRAWAL)
+        months = [self.ends, *sums.values_list("period", flat=True)]
+        if self.gtp.trades_until:
+            months.append(Period.of(self.gtp.trades_until))
+        return min(months)
 
 
 class Contract(OfSupply):

@@ -57,7 +57,10 @@ class Charge(SupplyResult):
     vat_rub = money_field(_("VAT"), null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["run", "gtp", "mechanism", "kind"], name="one_charge_of_a_kind")]
+        # A supply has two finals if its advances went to another seller, who returns them.
+        constraints = [
+            models.UniqueConstraint(fields=["run", "gtp", "mechanism", "kind", "seller"], name="one_charge_of_a_seller")
+        ]
 
     def __str__(self) -> str:
         return f"{self.supply_key} {self.kind}"

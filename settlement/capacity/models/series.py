@@ -34,6 +34,28 @@ class Peak(Loaded):
         return f"{self.period} {self.gtp_id}"
 
 
+class FreeFlowPeak(Loaded):
+    """The part of a peak in one free-flow zone, for a ГТП that lies in several (appendix 154)."""
+
+    period = PeriodField(_("period"))
+    gtp = models.ForeignKey(Gtp, models.PROTECT, related_name="+", verbose_name=_("buyer ГТП"))
+    free_flow_zone = models.CharField(_("free-flow zone"), max_length=20)
+    planned_mw = ScaledField(_("planned peak, MW"), places=6, null=True, blank=True)
+    actual_mw = ScaledField(_("actual peak, MW"), places=6, null=True, blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-period", "gtp_id", "free_flow_zone"]
+        verbose_name = _("peak in a free-flow zone")
+        verbose_name_plural = _("peaks in free-flow zones")
+        constraints = [
+            models.UniqueConstraint(fields=["period", "gtp", "free_flow_zone"], name="one_peak_in_a_free_flow_zone")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.gtp_id} {self.free_flow_zone}"
+
+
 class CapacityVolume(OfSupply):
     period = PeriodField(_("period"))
     obligation_mw = ScaledField(_("obligation, MW"), places=6)

@@ -17,12 +17,13 @@ class Kind(StrEnum):
     UNREADINESS_FINE = "unreadiness_fine"
     WITHDRAWAL = "withdrawal"
     SHORTENING = "shortening"
+    LACK_PURCHASE = "lack_purchase"  # the seller buys what it lacks for its regulated contracts
 
 
 ADVANCES = (Kind.ADVANCE_1, Kind.ADVANCE_2)
 FINES = (Kind.SHORTFALL_FINE, Kind.UNREADINESS_FINE)
 EXIT_SUMS = (Kind.WITHDRAWAL, Kind.SHORTENING)
-PAID_BY_SELLER = FINES + EXIT_SUMS
+PAID_BY_SELLER = (*FINES, *EXIT_SUMS, Kind.LACK_PURCHASE)
 
 
 def supply_key(gtp: str, mechanism: str) -> str:

@@ -9,6 +9,7 @@ from settlement.rules.capacity import volumes
 from settlement.rules.capacity.amounts import RUB, cost_rub
 from settlement.rules.capacity.engine import SupplyMonth
 from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.territories import Territory as Territory
 from settlement.rules.messages import phrase
 from settlement.rules.numbers import exact
 from settlement.rules.period import Period
@@ -28,19 +29,7 @@ LOADED_COSTS = {
     "kaliningrad_surcharge": phrase("Surcharge for Kaliningrad"),
     "renewables": phrase("Renewables settled elsewhere"),
 }
-
-
-class Territory(NamedTuple):
-    """The buyers who share a cost: a price zone's, or those of a region or a free-flow zone within it."""
-
-    zone: str
-    region: str = ""
-    free_flow_zone: str = ""
-    with_grid: bool = False
-
-    def __str__(self) -> str:
-        region, free_flow = self.region and f" region {self.region}", self.free_flow_zone
-        return f"zone {self.zone}{region}{free_flow and f' free-flow {free_flow}'}{' with grid' * self.with_grid}"
+FIRST_ZONE_COSTS = ("kaliningrad_surcharge",)  # appendix 154 lays it on the first price zone's consumers alone
 
 
 @dataclass(frozen=True)
