@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from django.apps import apps
+from django.db.models import Q
 
 from settlement.intake.schema import Findings
 from settlement.market.identifiers import account_fits_bik
 from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Rating, Station, Transfer
+from settlement.market.succession import with_predecessors
 from settlement.rules.messages import say
 from settlement.rules.parameters import PARAMETERS
 
@@ -24,12 +26,24 @@ def check_participants(participants: Sequence[Participant]) -> Findings:
                 yield participant, problem.at(column)
 
 
+def _may_hold_part_of_station(gtp: Gtp) -> bool:
+    """Whether a ГТП differs from its station's own column through a change of hands, and not by a slip."""
+    was_anothers = Gtp.history.filter(code=gtp.code, station=gtp.station_id).exclude(participant=gtp.participant_id)
+    transfers = Transfer.objects.filter(gtp__station=gtp.station_id)
+    return (
+        was_anothers.exists()
+        or transfers.filter(Q(gtp=gtp.code) | Q(participant=gtp.participant_id)).exists()
+        or Station.objects.filter(code=gtp.station_id, participant__in=with_predecessors(gtp.participant_id)).exists()
+    )
+
+
 def check_gtps(gtps: Sequence[Gtp]) -> Findings:
     station_owners = dict(Station.objects.values_list("code", "participant"))
     for gtp in gtps:
         if gtp.kind == Gtp.Kind.GENERATION and gtp.installed_mw is None:
             yield gtp, say("A generation ГТП needs its installed capacity.").at("installed_mw")
-        if gtp.station_id and (owner := station_owners[gtp.station_id]) != gtp.participant_id:
+        owner = station_owners[gtp.station_id] if gtp.station_id else gtp.participant_id
+        if owner != gtp.participant_id and not _may_hold_part_of_station(gtp):
             yield gtp, say("Station %(code)s belongs to %(owner)s.", code=gtp.station_id, owner=owner).at("station")
         if gtp.trades_from and gtp.trades_until and gtp.trades_until < gtp.trades_from:
             yield gtp, say("The end is before the start.").at("trades_until")

@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from django.utils.translation import gettext_lazy as _
 
 from settlement.intake.schema import Column, HourlyColumn, HourlyTable, Table, register
-from settlement.market import checks
+from settlement.market import bank_details, checks, dating
 from settlement.market.models import (
     CalendarDay,
     Cpi,
@@ -59,6 +59,7 @@ register(
             Column("signer_position", "Должность подписанта"),
         ),
         check=checks.check_participants,
+        on_change=bank_details.tell_of_new_bank_details,
     ),
     Table(
         "stations",
@@ -76,6 +77,7 @@ register(
             ),
             ZONE,
         ),
+        on_change=dating.date_station_changes,
     ),
     Table(
         "gtps",
@@ -105,6 +107,7 @@ register(
             Column("trades_until", "Окончание торговли"),
         ),
         check=checks.check_gtps,
+        on_change=dating.date_gtp_changes,
     ),
     Table(
         "transfers",
@@ -113,6 +116,7 @@ register(
         key=("gtp", "since"),
         columns=(GTP, SINCE, Column("participant", "Код участника", aliases=("Участник", "Новый владелец"))),
         check=checks.check_transfers,
+        on_change=dating.warn_of_dated_rows,
     ),
     Table(
         "ratings",
@@ -121,6 +125,7 @@ register(
         key=("gtp", "since", "mechanism"),
         columns=(GTP, SINCE, Column("installed_mw", "Установленная мощность, МВт"), Column("mechanism", "Механизм")),
         check=checks.check_ratings,
+        on_change=dating.warn_of_dated_rows,
     ),
     Table(
         "cpi",

@@ -7,6 +7,7 @@ from simple_history.models import HistoricalRecords
 
 from settlement.intake.models import Loaded
 from settlement.market import identifiers
+from settlement.rules.period import Period
 from settlement.storage.fields import ScaledField, validate_code
 
 
@@ -119,3 +120,8 @@ class Gtp(Loaded):
 
     def __str__(self) -> str:
         return self.code
+
+    def trades_in(self, period: Period) -> bool:
+        """On any day of the month."""
+        started = self.trades_from is None or self.trades_from <= period.last_day
+        return started and (self.trades_until is None or self.trades_until >= period.first_day)
