@@ -13,12 +13,6 @@ function closeDropdowns(keep) {
 document.addEventListener("click", (event) => closeDropdowns(event.target));
 document.addEventListener("keydown", (event) => event.key === "Escape" && closeDropdowns(null));
 
-document.querySelector("form[data-period]")?.addEventListener("submit", (event) => {
-  event.preventDefault();
-  const form = event.currentTarget;
-  location.assign(location.pathname.replace(form.dataset.period, form.elements.month.value));
-});
-
 async function followJob(card) {
   const response = await fetch(card.dataset.job).catch(() => null);
   if (response?.ok) {

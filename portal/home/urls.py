@@ -7,7 +7,7 @@ from django.views.generic import TemplateView
 from drf_spectacular.renderers import OpenApiJsonRenderer
 from drf_spectacular.views import SpectacularAPIView
 
-from portal.home import calendar, notices, overview
+from portal.home import calendar, hubs, notices, overview, relevance
 from portal.kit.access import EVERY_ROLE, PUBLIC, allow
 from portal.kit.navigation import MAIN, SERVICE
 from portal.kit.routes import MenuEntry, Route
@@ -31,6 +31,8 @@ ROUTES = [
     Route("calendar/<period:period>/", calendar.Calendar, "calendar"),
 ]
 PAGES = [
+    path("sections/<slug:slug>/", allow(EVERY_ROLE)(hubs.hub), name="hub"),
+    path("go-to-month/", allow(EVERY_ROLE)(hubs.go_to_month), name="go_to_month"),
     path("calendar/", allow(EVERY_ROLE)(this_months_calendar), name="this_month"),
     path("calendar/subscription/<str:key>.ics", allow(PUBLIC)(calendar.subscription), name="ics"),
     path("api/v1/schema/", ApiSchema.as_view(), name="api_schema"),
@@ -42,3 +44,4 @@ MENU = [
     MenuEntry(MAIN, _("Notices"), "home:notices", 40),
     MenuEntry(SERVICE, "API", "home:api_docs", 590, roles=EVERY_ROLE),
 ]
+ONLY_IF = relevance.ONLY_IF

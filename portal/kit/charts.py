@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import accumulate, pairwise
 from math import ceil, floor
 from typing import Any, Literal
 
@@ -83,3 +84,34 @@ def chart(
         "bars": [bar(*span) for span in spans],
         "lines": [line(each) for each in series if each.drawn_as == "line"],
     }
+
+
+@dataclass(frozen=True)
+class Step:
+    title: StrOrPromise
+    amount: Decimal
+    url: str = ""
+
+
+def waterfall(start: Step, steps: Sequence[Step], end_title: StrOrPromise) -> list[dict[str, Any]]:
+    """The rows of `kit/waterfall.html`. The end is the sum of the rest. Bars are in per cent of a row's width.
+
+    A change is often a hundredth of the total, so the scale starts near the lowest level reached, not at zero.
+    """
+    levels = list(accumulate((step.amount for step in steps), initial=start.amount))
+    reach = max(levels) - min(levels) or Decimal(1)
+    left_edge = min(levels) - reach / 2
+
+    def bar(one_end: Decimal, other_end: Decimal) -> dict[str, str]:
+        scale = 100 / float(max(levels) - left_edge)
+        left = float(min(one_end, other_end) - left_edge) * scale
+        return {"x": f"{left:.2f}", "width": f"{float(abs(other_end - one_end)) * scale:.2f}"}
+
+    return [
+        {"step": start, "style": "level", **bar(left_edge, levels[0])},
+        *(
+            {"step": step, "style": "rise" if step.amount > 0 else "fall", **bar(*ends)}
+            for step, ends in zip(steps, pairwise(levels), strict=True)
+        ),
+        {"step": Step(end_title, levels[-1]), "style": "level", **bar(left_edge, levels[-1])},
+    ]

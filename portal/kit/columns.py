@@ -13,7 +13,7 @@ from django.utils.translation import gettext, gettext_lazy
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from portal.kit import formats
+from portal.kit import formats, keys
 from portal.kit.api import Number
 from registries import sheets
 from settlement.rules.messages import Message
@@ -21,6 +21,7 @@ from settlement.rules.period import Period
 from settlement.storage.text import translated
 
 MONEY = 2
+LONG_FRACTION = 7  # a list rounds a number with this many places; its explanation, exports and the API do not
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Column:
     total: bool = False
     shown: bool = True  # otherwise only the API has it
     wraps: bool = False
+    minor: bool = False  # left out on a phone
 
     @property
     def path(self) -> str | None:
@@ -44,6 +46,10 @@ class Column:
     @property
     def numeric(self) -> bool:
         return isinstance(self.holds, int)
+
+    @property
+    def is_rounded(self) -> bool:
+        return isinstance(self.holds, int) and self.holds >= LONG_FRACTION
 
     def value(self, row: Any) -> Any:
         if callable(self.read):
@@ -77,7 +83,13 @@ class Column:
         return str(value) if isinstance(value, Period | Promise) else value
 
     def for_page(self, value: Any) -> str:
-        return formats.anything(self.for_export(value), self.holds if isinstance(self.holds, int) else None)
+        if isinstance(value, Period | Message):
+            return formats.anything(value)
+        if self.is_rounded and isinstance(value, Decimal):
+            return formats.rounded(value)
+        return keys.worded(
+            formats.anything(self.for_export(value), self.holds if isinstance(self.holds, int) else None)
+        )
 
     def as_sheet_column(self) -> sheets.Column:
         holds = self.holds if isinstance(self.holds, int) or self.holds == "date" else "text"

@@ -8,8 +8,21 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.text import capfirst
 from rest_framework import serializers
 
+from settlement.intake.typed import read_month
 from settlement.rules.messages import Message, Refusal
+from settlement.rules.period import Period
+from settlement.storage.fields import MONTH_READERS
 from settlement.storage.text import translated
+
+
+def _month_as_in_files(text: str) -> Period | None:
+    try:
+        return read_month(text)
+    except Refusal:
+        return None
+
+
+MONTH_READERS.append(_month_as_in_files)
 
 
 class Renderer(TemplatesSetting):

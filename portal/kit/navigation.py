@@ -1,30 +1,40 @@
 """The menu, the period switch and the home tiles, gathered from the areas."""
 
+from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, resolve, reverse
+from django.urls import NoReverseMatch, Resolver404, resolve, reverse
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from portal.accounts.models import Role
+from portal.kit import menus
 from portal.kit.access import OPERATOR, Viewer
+from portal.kit.menus import MENUS, PURPOSES, Hub
 from portal.kit.routes import MenuEntry, Tile
 from settlement.rules.period import FIRST_YEAR, LAST_YEAR, Period
 from settlement.runs.models import Run
 from settlement.runs.selectors import latest_published_period
 from settlement.storage.discovery import modules_named
 
-# Sections, with the range of `order` that keeps an entry inside each.
-MAIN = ""  # 0 to 99
-SETTLEMENT = _("Settlement")  # 100 to 199
-CONTRACTS = _("Contracts and requests")  # 200 to 299
-CLEARING = _("Clearing")  # 300 to 399
-DATA = _("Data")  # 400 to 499
-SERVICE = _("Service")  # 500 to 599
+# The sections that an area's `MenuEntry` may name.
+MAIN = menus.MAIN
+SETTLEMENT = menus.SETTLEMENT
+CONTRACTS = menus.CONTRACTS
+CLEARING = menus.CLEARING
+DATA = menus.DATA
+SERVICE = menus.SERVICE
+
+
+@dataclass(frozen=True)
+class Link:
+    title: StrOrPromise
+    url: str
+    purpose: StrOrPromise = ""
 
 
 @cache
@@ -57,19 +67,87 @@ def period_in_view(request: HttpRequest) -> Period | None:
     return request.resolver_match.kwargs.get("period") if request.resolver_match else None
 
 
-def menu(request: HttpRequest) -> list[dict[str, Any]]:
-    period = period_in_view(request) or default_period()
-    links = [
-        {"section": entry.section, "title": entry.title, "url": _url(entry, period)}
-        for entry in _entries_of(Viewer.of(request).role)
-    ]
-    leading_here = [
-        link
-        for link in links
-        if request.path == link["url"] or (link["url"] != "/" and request.path.startswith(str(link["url"])))
-    ]
-    current = max(leading_here, key=lambda link: len(link["url"]), default=None)
-    return [{**link, "current": link is current} for link in links]
+def _hub_of(entry: MenuEntry, role: str) -> Hub | None:
+    """None for an entry that the role's menu shows itself."""
+    if entry.route in MENUS[role]:
+        return None
+    hubs = [item for item in MENUS[role] if isinstance(item, Hub)]
+    taking = [hub for hub in hubs if entry.route in hub.takes]
+    of_its_section = [hub for hub in hubs if hub.section is entry.section]
+    return (taking or of_its_section or hubs[-1:])[0]
+
+
+def _is_relevant(entry: MenuEntry, viewer: Viewer) -> bool:
+    """An area's `ONLY_IF` holds, by route, the test that a company must pass to be offered the page."""
+    tests = (getattr(area, "ONLY_IF", {}).get(entry.route) for area in areas().values())
+    return not viewer.is_participant or all(test(viewer) for test in tests if test)
+
+
+def _menu_period(request: HttpRequest) -> Period:
+    if not hasattr(request, "menu_period"):
+        request.menu_period = period_in_view(request) or default_period()  # type: ignore[attr-defined]
+    return request.menu_period  # type: ignore[attr-defined]
+
+
+def _link(item: MenuEntry | Hub, request: HttpRequest) -> Link:
+    if isinstance(item, Hub):
+        return Link(item.title, reverse("home:hub", args=[item.slug]))
+    return Link(item.title, _url(item, _menu_period(request)), PURPOSES.get(item.route, ""))
+
+
+def hub_named(request: HttpRequest, slug: str) -> Hub | None:
+    items = MENUS[Viewer.of(request).role]
+    return next((item for item in items if isinstance(item, Hub) and item.slug == slug), None)
+
+
+def links_in(request: HttpRequest, hub: Hub | None = None) -> list[Link]:
+    """The pages that a hub lists, or with none given, every page that the viewer is offered."""
+    viewer = Viewer.of(request)
+    entries = [entry for entry in _entries_of(viewer.role) if hub is None or _hub_of(entry, viewer.role) is hub]
+    return [_link(entry, request) for entry in entries if _is_relevant(entry, viewer)]
+
+
+def way_to(request: HttpRequest, back: str = "") -> list[Link]:
+    """The hub, if any, and the menu entry that lead to this page, or else to the page that it goes `back` to."""
+    role = Viewer.of(request).role
+    addresses = [(_link(entry, request).url, entry) for entry in _entries_of(role)]
+    for path in filter(None, (request.path, urlsplit(back).path)):
+        leading = [(url, entry) for url, entry in addresses if path == url or (url != "/" and path.startswith(url))]
+        if not leading:
+            leading = [(url, entry) for url, entry in addresses if entry.route == _route_at(path)]
+        if leading:
+            _, entry = max(leading, key=lambda each: len(each[0]))
+            return [_link(item, request) for item in (_hub_of(entry, role), entry) if item]
+    return []
+
+
+def _route_at(path: str) -> str:
+    try:
+        return resolve(path).view_name
+    except Resolver404:
+        return ""
+
+
+def menu(request: HttpRequest, back: str = "") -> list[dict[str, Any]]:
+    viewer = Viewer.of(request)
+    entries = {entry.route: entry for entry in _entries_of(viewer.role)}
+    used_hubs = {hub.slug for entry in entries.values() if (hub := _hub_of(entry, viewer.role))}
+    links = []
+    for item in MENUS[viewer.role]:
+        if isinstance(item, Hub):
+            if item.slug in used_hubs:
+                links.append(_link(item, request))
+        elif item in entries and _is_relevant(entries[item], viewer):
+            links.append(_link(entries[item], request))
+    way = way_to(request, back)
+    here = way[0].url if way else request.path
+    return [{"section": MAIN, "title": link.title, "url": link.url, "current": link.url == here} for link in links]
+
+
+def company_path(request: HttpRequest) -> str:
+    """Where choosing another company leads: to the same page, unless that is about one company's own object."""
+    match = request.resolver_match
+    return request.path if match and set(match.kwargs) <= {"period"} else "/"
 
 
 def period_switch(request: HttpRequest) -> dict[str, Any] | None:

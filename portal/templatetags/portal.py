@@ -1,13 +1,15 @@
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeGuard
 
 from django import template
 from django.http import HttpRequest
 from django.utils.translation import gettext
 
-from portal.kit import formats, navigation
+from portal.disputes.marks import disputed_addresses
+from portal.kit import cells, formats, keys, navigation
 from portal.kit.access import Viewer
+from portal.kit.breadcrumbs import breadcrumbs
 from settlement.rules.period import Period
 
 register = template.Library()
@@ -31,9 +33,48 @@ def month(period: Period | date) -> str:
     return formats.month(period if isinstance(period, Period) else Period.of(period))
 
 
+@register.filter
+def change(value: Decimal) -> str:
+    return formats.signed(value)
+
+
+@register.filter
+def worded(key: object) -> str:
+    return keys.worded(str(key))
+
+
+def _is_signed_in(request: HttpRequest | str) -> TypeGuard[HttpRequest]:
+    """An error page may have no request."""
+    return isinstance(request, HttpRequest) and getattr(getattr(request, "user", None), "is_authenticated", False)
+
+
 @register.simple_tag
-def frame(request: HttpRequest | str) -> dict[str, Any]:
-    """What the frame around every page needs. An error page may have no request."""
-    if not isinstance(request, HttpRequest) or not getattr(getattr(request, "user", None), "is_authenticated", False):
+def frame(request: HttpRequest | str, back: str | None = "") -> dict[str, Any]:
+    """What the frame around every page needs."""
+    if not _is_signed_in(request):
         return {}
-    return {"viewer": Viewer.of(request), "menu": navigation.menu(request), "switch": navigation.period_switch(request)}
+    return {
+        "viewer": Viewer.of(request),
+        "menu": navigation.menu(request, back or ""),
+        "breadcrumbs": breadcrumbs(request, back or ""),
+        "switch": navigation.period_switch(request),
+        "company_path": navigation.company_path(request),
+        "dispute": disputed_addresses(request).get(request.path),
+    }
+
+
+@register.simple_tag
+def party_names(request: HttpRequest) -> dict[str, str]:
+    return cells.names_for(request)
+
+
+@register.simple_tag
+def table_notes(request: HttpRequest | str, table: dict[str, Any]) -> cells.TableNotes:
+    if not _is_signed_in(request) or not table:
+        return cells.TableNotes(lead=None, key=None)
+    return cells.notes_of(request, table["columns"], disputed_addresses(request))
+
+
+@register.simple_tag
+def table_cell(cell: dict[str, Any], notes: cells.TableNotes) -> str:
+    return cells.draw(cell, notes)

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -12,6 +12,8 @@ from settlement.rules.numbers import from_units, to_units
 from settlement.rules.period import Period
 
 INT64_DIGITS = 18
+# Each reads a month as people spell it, or gives None. The file reader, which lies above this layer, is one.
+MONTH_READERS: list[Callable[[str], Period | None]] = []
 
 validate_code = RegexValidator(r"\A[A-Z0-9]{8}\Z", _("A code is 8 Latin capitals or digits."))
 
@@ -95,7 +97,8 @@ class PeriodFormField(forms.Field):
     widget = forms.TextInput(attrs={"placeholder": "2024-03", "size": 8})
 
     def to_python(self, value: Any) -> Period | None:
-        return _as_period(value)
+        typed = (read(value) for read in MONTH_READERS if isinstance(value, str))
+        return next(filter(None, typed), None) or _as_period(value)
 
 
 class PeriodField(models.Field):

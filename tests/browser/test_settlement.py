@@ -3,11 +3,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.menu import follow
 from tests.support import sheet_rows
-
-
-def follow(page, name):
-    page.get_by_role("navigation", name="Menu").get_by_role("link", name=name, exact=True).click()
 
 
 def download(page, link):

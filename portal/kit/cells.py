@@ -1,0 +1,85 @@
+"""How a table's cell is drawn: a company by its name, a disputed amount with its mark, and its place on a phone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+
+from portal.kit import formats
+from portal.kit.columns import MONEY, Column
+from settlement.clearing.selectors import party_names
+from settlement.runs import models as runs
+
+# Columns of these names hold a company's code.
+PARTY_COLUMNS = frozenset(("participant", "seller", "buyer", "debtor", "creditor", "payer", "payee", "recipient"))
+
+
+@dataclass(frozen=True)
+class TableNotes:
+    """What every cell of one table needs."""
+
+    lead: Column | None  # on a phone it opens the row's first line
+    key: Column | None  # and this amount ends it
+    names: Mapping[str, str] = field(default_factory=dict)
+    disputed: Mapping[str, int] = field(default_factory=dict)  # a dispute's number, by its amount's address
+
+
+def names_for(request: HttpRequest) -> dict[str, str]:
+    """Every party's name, in the order of the names. Read once a request."""
+    if not hasattr(request, "party_names"):
+        request.party_names = dict(sorted(party_names().items(), key=lambda party: party[1]))  # type: ignore[attr-defined]
+    return request.party_names  # type: ignore[attr-defined]
+
+
+def notes_of(request: HttpRequest, columns: Sequence[Column], disputed: Mapping[str, int]) -> TableNotes:
+    titles = {column.name for column in columns}
+    names: dict[str, str] = {}
+    if titles & PARTY_COLUMNS and "name" not in titles:
+        names = {runs.OPERATOR: gettext("Operator"), runs.COUNCIL: gettext("Market Council"), **names_for(request)}
+    lead = next((column for column in columns if not column.numeric), None)
+    return TableNotes(lead, _key_amount(columns), names, disputed)
+
+
+def _key_amount(columns: Sequence[Column]) -> Column | None:
+    amounts = [column for column in columns if column.holds == MONEY and not column.minor]
+    return next((column for column in amounts if column.link), amounts[0] if amounts else None)
+
+
+def draw(cell: Mapping[str, Any], notes: TableNotes) -> SafeString:
+    column: Column = cell["column"]
+    name = notes.names.get(cell["text"]) if column.name in PARTY_COLUMNS else None
+    content = name or cell["text"]
+    if cell["url"] and content:
+        content = format_html('<a href="{}">{}</a>', cell["url"], content)
+    elif column.badge and content:
+        content = format_html('<span class="badge badge-{}">{}</span>', cell["code"], content)
+    if name:
+        content = format_html('{} <small class="code">{}</small>', content, cell["text"])
+    if cell["url"] in notes.disputed:
+        content = format_html('<span class="badge badge-disputed">{}</span> {}', gettext("disputed"), content)
+    styles = {
+        "number": column.numeric,
+        "wraps": column.wraps or name,
+        "words": column.labels,
+        "lead": column is notes.lead,
+        "key": column is notes.key,
+        "minor": column.minor,
+    }
+    return format_html(
+        '<td data-title="{}" class="{}"{}>{}</td>',
+        capfirst(column.title),
+        " ".join(style for style, applies in styles.items() if applies),
+        _every_digit(column, cell["code"]),
+        content,
+    )
+
+
+def _every_digit(column: Column, value: Any) -> str:
+    is_shortened = column.is_rounded and isinstance(value, Decimal)
+    return format_html(' title="{}"', formats.number(value)) if is_shortened else ""
