@@ -1,17 +1,68 @@
+"""Named locks, and reading one moment of the database."""
+
+import logging
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from django.db import connection, transaction
 
+logger = logging.getLogger(__name__)
+
+_OTHERS = "*"
+# By the first word of a lock's name. Locks that share a place are taken in the order of their names.
+_LOCK_ORDER = ("accounts", "load", "period", "run", _OTHERS, "ledger", "feeds")
+
+
+class LockOrderError(RuntimeError):
+    """Code took two locks the wrong way round, which would deadlock with code that takes them the right way."""
+
+
+@dataclass(frozen=True)
+class _HeldLock:
+    """Kept among the connection's commit hooks, which Django forgets exactly when PostgreSQL frees a lock."""
+
+    name: str
+
+    def __call__(self) -> None:
+        pass
+
+
+def _place(name: str) -> tuple[int, str]:
+    kind = name.split()[0]
+    return _LOCK_ORDER.index(kind if kind in _LOCK_ORDER else _OTHERS), name
+
+
+def _held_locks() -> list[str]:
+    """A test's own transaction stands for the whole database: each block directly inside it counts as a transaction."""
+    blocks = connection.atomic_blocks
+    depth = max((number for number, block in enumerate(blocks, 1) if block._from_testcase), default=0)  # type: ignore[attr-defined]
+    if depth == len(blocks):
+        return []
+    return [
+        hook.name
+        for savepoints, hook, *_ in connection.run_on_commit
+        if isinstance(hook, _HeldLock) and (depth == 0 or connection.savepoint_ids[depth - 1] in savepoints)
+    ]
+
 
 def lock(name: str) -> None:
-    """Hold a named lock until the transaction ends. SQLite needs none: its transactions already write one at a time."""
+    """Hold a named lock until the transaction ends. Locks are taken in one order, so that none waits in a circle.
+
+    SQLite needs no lock, since its transactions already write one at a time. The order is checked there too.
+    """
     if not connection.in_atomic_block:
         raise RuntimeError(f"the lock {name!r} needs a transaction")
+    held = _held_locks()
+    if name in held:
+        return
+    if later := [each for each in held if _place(each) > _place(name)]:
+        logger.warning("take the lock %r before %r", name, later[0])
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+    transaction.on_commit(_HeldLock(name))
 
 
 @contextmanager
