@@ -5,8 +5,10 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from drf_spectacular.contrib.knox_auth_token import KnoxTokenScheme
 from knox import auth
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.request import Request
 
+from portal.accounts import read_only
 from portal.accounts.models import ApiToken, User
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # so that a robot's reads are not all writes
@@ -14,6 +16,12 @@ LAST_USE_PRECISION = timedelta(minutes=5)  # so that a robot's reads are not all
 
 class TokenAuthentication(auth.TokenAuthentication):
     """Gives the request its `ApiToken`, which limits the companies that it may act for."""
+
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
+        found = super().authenticate(request)
+        if found and read_only.forbids_request(request._request, *found):
+            raise PermissionDenied(read_only.REFUSAL)
+        return found
 
     def authenticate_credentials(self, token: bytes) -> tuple[User, Any]:
         if not token.isalnum():

@@ -19,6 +19,7 @@ class Role(models.TextChoices):
 
 class User(AbstractUser):
     role = models.CharField(_("role"), max_length=12, choices=Role)
+    read_only = models.BooleanField(_("read-only"), default=False)
     is_demo = models.BooleanField(default=False, editable=False)
     language = models.CharField(_("language of e-mail"), max_length=2, choices=LANGUAGES, default="ru")
     second_factor_since = models.DateTimeField(null=True, editable=False)
@@ -66,6 +67,7 @@ class ApiToken(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(_("name"), max_length=100)
     companies = models.ManyToManyField(Participant, related_name="tokens")
+    read_only = models.BooleanField(_("read-only"), default=False)
     created_at = models.DateTimeField(auto_now_add=True)
     last_used_at = models.DateTimeField(null=True)
 

@@ -86,9 +86,19 @@ def _unknown(companies: Sequence[str]) -> list[Message]:
     ]
 
 
+def _refuse_read_only_administrator(user: User) -> None:
+    if user.read_only:
+        raise Refusal(say("A read-only user cannot be an administrator.").at("administrator"))
+
+
 def _add_membership(user: User, company: str, administrator: bool) -> None:
-    """A company with no administrator could manage nothing, so its first user becomes one."""
-    first = not Membership.objects.filter(company=company, is_administrator=True, user__is_active=True).exists()
+    """A company with no administrator could manage nothing, so its first user who may make changes becomes one."""
+    if administrator:
+        _refuse_read_only_administrator(user)
+    first = (
+        not user.read_only
+        and not Membership.objects.filter(company=company, is_administrator=True, user__is_active=True).exists()
+    )
     Membership.objects.create(user=user, company_id=company, is_administrator=administrator or first)
 
 
@@ -102,13 +112,16 @@ def add_user(
     email: str = "",
     language: str = "ru",
     administrator: bool = False,
+    read_only: bool = False,
 ) -> Invitation:
     lock(ACCOUNTS_LOCK)
     if not _is_unlimited(by) and role != Role.PARTICIPANT:
         raise PermissionDenied
     for company in companies:
         check_administers(by, company)
-    user = User(username=User.normalize_username(username), role=role, email=email, language=language)
+    user = User(
+        username=User.normalize_username(username), role=role, email=email, language=language, read_only=read_only
+    )
     refuse_if(_problems_of_new(user, companies))
     user.set_unusable_password()
     user.save()
@@ -149,10 +162,33 @@ def _keep_an_administrator(membership: Membership, by: User | None) -> None:
 def set_administrator(membership: Membership, administrator: bool, *, by: User | None) -> None:
     lock(ACCOUNTS_LOCK)
     check_administers(by, membership.company_id)
-    if not administrator:
+    if administrator:
+        _refuse_read_only_administrator(User.objects.get(pk=membership.user_id))
+    else:
         _keep_an_administrator(membership, by)
     membership.is_administrator = administrator
     Membership.objects.filter(pk=membership.pk).update(is_administrator=administrator)
+
+
+def why_access_is_fixed(user: User, by: User | None, company: str) -> Message | None:
+    if user == by:
+        return say("You cannot change your own access.")
+    if not _is_unlimited(by) and _companies_of(user) != [company]:
+        return say("This user also acts for another company, so only the operator can change its access.")
+    return None
+
+
+@transaction.atomic
+def set_read_only(user: User, read_only: bool, *, by: User | None, company: str = "") -> None:
+    """It holds at once, for the user's sessions and tokens too."""
+    lock(ACCOUNTS_LOCK)
+    check_administers(by, company)
+    if problem := why_access_is_fixed(user, by, company):
+        raise Refusal(problem)
+    if read_only and Membership.objects.filter(user=user, is_administrator=True).exists():
+        raise Refusal(say("A read-only user cannot be an administrator. Change its rights in the company first."))
+    user.read_only = read_only
+    user.save(update_fields=["read_only"])
 
 
 @transaction.atomic

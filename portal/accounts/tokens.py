@@ -19,7 +19,10 @@ class NewToken(NamedTuple):
 
 
 @transaction.atomic
-def make_token(user: User, name: str, companies: Collection[str] = (), *, days: int | None = None) -> NewToken:
+def make_token(
+    user: User, name: str, companies: Collection[str] = (), *, days: int | None = None, read_only: bool = False
+) -> NewToken:
+    """A read-only user's token stays read-only, even if the user is later given more."""
     if not user.is_active:
         raise Refusal(say("The user %(name)s is blocked.", name=user))
     if foreign := set(companies) - set(user.companies.values_list("code", flat=True)):
@@ -27,7 +30,7 @@ def make_token(user: User, name: str, companies: Collection[str] = (), *, days: 
     if user.role == Role.PARTICIPANT and not companies:
         raise Refusal(say("%(name)s acts for no company.", name=user))
     hashed, secret = AuthToken.objects.create(user, expiry=timedelta(days=days) if days else None)
-    token = ApiToken.objects.create(hashed=hashed, user=user, name=name)
+    token = ApiToken.objects.create(hashed=hashed, user=user, name=name, read_only=read_only or user.read_only)
     token.companies.set(Participant.objects.filter(pk__in=companies))
     return NewToken(token, secret)
 

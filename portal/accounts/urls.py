@@ -21,6 +21,7 @@ ROUTES = [
     Route("users/new/", users.InviteUser, "invite"),
     Route("users/<id:pk>/", users.UserDetail, "user"),
     Route("users/<id:pk>/change/", users.ChangeUser, "change_user"),
+    Route("users/<id:pk>/access/", users.ChangeAccess, "change_access"),
     Route("users/<id:pk>/restore-access/", users.RestoreAccess, "restore_access"),
     Route("users/<id:pk>/join/", users.JoinCompany, "join"),
     Route("memberships/<id:pk>/change/", users.ChangeRights, "change_rights"),

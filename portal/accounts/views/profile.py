@@ -22,7 +22,7 @@ class ProfileSerializer(serializers.ModelSerializer[User]):
 
     class Meta:
         model = User
-        fields = ("id", "username", "role", "email", "language", "second_factor_since", "companies")
+        fields = ("id", "username", "role", "email", "language", "second_factor_since", "companies", "read_only")
 
     def get_companies(self, user: User) -> list[str]:
         return list(self.context["viewer"].companies)

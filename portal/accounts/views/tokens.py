@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -47,6 +48,7 @@ class ApiTokens(Listing):
         Column("created_at", _("Made"), "moment"),
         Column("last_used_at", _("Last used"), "moment"),
         Column("expires_at", _("Expires"), "moment", "hashed__expiry"),
+        Column("read_only", _("Read-only"), "flag", lambda token: token.read_only or token.user.read_only),
     )
 
     def rows(self) -> QuerySet[ApiToken]:
@@ -75,6 +77,9 @@ class TokenForm(forms.Form):
         help_text=_("Leave it empty for a token that works until it is revoked."),
     )
     every_company = forms.BooleanField(label=_("For every company that I act for"), required=False)
+    read_only = forms.BooleanField(
+        label=_("Read-only"), required=False, help_text=_("Sees and downloads everything, and changes nothing.")
+    )
 
 
 class NewTokenSerializer(serializers.Serializer[Any]):
@@ -95,6 +100,9 @@ class MakeToken(Action):
         form = TokenForm(data)
         if len(self.viewer.companies) < 2:
             del form.fields["every_company"]
+        if self.viewer.user.read_only:
+            form.fields["read_only"].initial = True
+            form.fields["read_only"].disabled = True
         return form
 
     def perform(self, data: dict[str, Any]) -> tokens.NewToken:
@@ -102,7 +110,9 @@ class MakeToken(Action):
         if isinstance(parent, ApiToken) and parent.hashed.expiry:
             raise Refusal(say("A token that expires cannot make other tokens."))
         companies = [code for code in self.viewer.companies if data.get("every_company") or code == self.viewer.company]
-        made = tokens.make_token(self.viewer.user, data["name"], companies, days=data["days"])
+        made = tokens.make_token(
+            self.viewer.user, data["name"], companies, days=data["days"], read_only=data["read_only"]
+        )
         self.object = made.record
         return made
 
@@ -125,7 +135,10 @@ class RevokeToken(Action):
     done = _("The token is revoked.")
 
     def load(self) -> ApiToken:
-        return get_object_or_404(tokens_of(self.viewer), pk=self.kwargs["pk"])
+        token = get_object_or_404(tokens_of(self.viewer), pk=self.kwargs["pk"])
+        if self.viewer.user.read_only and token.user != self.viewer.user:
+            raise PermissionDenied
+        return token
 
     def perform(self, data: dict[str, Any]) -> ApiToken:
         if not self.viewer.is_participant:

@@ -63,6 +63,7 @@ class Users(Listing):
         Column("second_factor", _("Two-step sign-in"), "flag", lambda user: user.second_factor_since is not None),
         Column("state", _("State"), labels=STATES, badge=True),
         Column("last_login", _("Last sign-in"), "moment"),
+        Column("read_only", _("Read-only"), "flag"),
     )
     search = ("username", "email")
 
@@ -95,7 +96,17 @@ class UserSerializer(serializers.ModelSerializer[User]):
 
     class Meta:
         model = User
-        fields = ("id", "username", "role", "email", "state", "last_login", "second_factor_since", "memberships")
+        fields = (
+            "id",
+            "username",
+            "role",
+            "email",
+            "state",
+            "last_login",
+            "second_factor_since",
+            "memberships",
+            "read_only",
+        )
 
 
 class UserDetail(Detail):
@@ -116,6 +127,8 @@ class UserDetail(Detail):
             links.append((_("Change or block"), reverse("accounts:change_user", args=[pk])))
             if self.object.role == Role.PARTICIPANT:
                 links.append((_("Add to a company"), reverse("accounts:join", args=[pk])))
+        if manages and not services.why_access_is_fixed(self.object, viewer.user, viewer.company):
+            links.append((_("Change access"), reverse("accounts:change_access", args=[pk])))
         why_no_link = services.why_no_link(self.object, viewer.user, viewer.company) if manages else None
         if manages and not why_no_link:
             links.append((_("Restore access"), reverse("accounts:restore_access", args=[pk])))
@@ -168,9 +181,20 @@ def administrator_field() -> forms.BooleanField:
     )
 
 
-def _terms(*parts: object, administrator: bool = False) -> str:
+def _read_only_field() -> forms.BooleanField:
+    return forms.BooleanField(
+        label=_("Read-only"), required=False, help_text=_("Sees and downloads everything, and changes nothing.")
+    )
+
+
+def _terms(*parts: object, administrator: bool = False, read_only: bool = False) -> str:
     """An audit event's subject."""
-    return " ".join(str(part) for part in (*parts, "administrator" * administrator) if part)
+    words = [str(part) for part in parts if part]
+    if administrator:
+        words.append("administrator")
+    if read_only:
+        words.append("read-only")
+    return " ".join(words)
 
 
 class InviteForm(forms.Form):
@@ -180,6 +204,7 @@ class InviteForm(forms.Form):
     role = forms.ChoiceField(label=_("Role"), choices=Role.choices, required=False)
     company = company_field(required=False)
     administrator = administrator_field()
+    read_only = _read_only_field()
 
 
 class InviteUser(InvitingAction):
@@ -206,10 +231,13 @@ class InviteUser(InvitingAction):
             email=data["email"],
             language=data["language"] or "ru",
             administrator=data["administrator"],
+            read_only=data["read_only"],
         )
         user = invitation.user
         administrator = user.memberships.filter(is_administrator=True).exists()
-        self.object = _terms(user, user.email, user.role, company, administrator=administrator)
+        self.object = _terms(
+            user, user.email, user.role, company, administrator=administrator, read_only=user.read_only
+        )
         return invitation
 
 
@@ -227,7 +255,7 @@ class RestoreAccess(InvitingAction):
 
     def perform(self, data: dict[str, Any]) -> services.Invitation:
         invitation = services.restore_access(self.object, by=self.viewer.user, company=self.viewer.company, **data)
-        self.object = _terms(self.object, "second factor removed" * data["drop_second_factor"])
+        self.object = _terms(self.object, "second factor removed" if data["drop_second_factor"] else "")
         return invitation
 
 
@@ -281,6 +309,35 @@ class ChangeUser(UserAction):
         user = self.object
         services.change_user(user, **data, by=self.viewer.user)
         self.object = _terms(user, user.email, user.state)
+        return user
+
+    def next_url(self, outcome: User) -> str:
+        return user_url(outcome)
+
+
+class _AccessForm(forms.Form):
+    read_only = _read_only_field()
+
+
+class ChangeAccess(UserAction):
+    """Make a user read-only, or give back the right to make changes."""
+
+    scope = Among(users_of)
+    title = _("Change access")
+    done = _("The change is saved.")
+    form_class = _AccessForm
+
+    def form(self, data: Any, files: Any) -> forms.Form:
+        """A browser leaves out a cleared box. An API call that leaves it out must not widen the user's rights."""
+        stored = {"read_only": self.object.read_only}
+        if data is not None and self.request.path.startswith("/api/"):
+            data = stored | data.dict()
+        return _AccessForm(data, initial=stored)
+
+    def perform(self, data: dict[str, Any]) -> User:
+        user = self.object
+        services.set_read_only(user, data["read_only"], by=self.viewer.user, company=self.viewer.company)
+        self.object = _terms(user, read_only=user.read_only)
         return user
 
     def next_url(self, outcome: User) -> str:

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django.core.management import CommandParser
@@ -6,10 +7,18 @@ from django.db import transaction
 from portal.accounts import services
 from portal.accounts.audit import audit
 from portal.accounts.links import LINK_DAYS, password_link
-from portal.accounts.models import LANGUAGES, Role
+from portal.accounts.models import LANGUAGES, Role, User
 from portal.kit import commands
 from settlement.rules.messages import say
 from settlement.storage.text import translated
+
+
+def _terms_of(user: User) -> Iterator[str]:
+    yield user.role
+    for membership in user.memberships.all():
+        yield f"{membership.company_id} (administrator)" if membership.is_administrator else membership.company_id
+    if user.read_only:
+        yield "read-only"
 
 
 class Command(commands.Command):
@@ -22,16 +31,14 @@ class Command(commands.Command):
         parser.add_argument("--administrator", action="store_true", help="of the company; its first user always is")
         parser.add_argument("--email", default="")
         parser.add_argument("--language", choices=dict(LANGUAGES), default="ru", help="of the user's e-mail")
+        parser.add_argument("--read-only", action="store_true", help="may see and download, but change nothing")
 
     def handle(self, *args: Any, name: str, role: str, company: list[str] | None, **options: Any) -> None:
-        details = {key: options[key] for key in ("email", "language", "administrator")}
+        details = {key: options[key] for key in ("email", "language", "administrator", "read_only")}
         with transaction.atomic():
             invitation = services.add_user(name, role, company or [], by=None, **details)
             user = invitation.user
-            companies = [
-                each.company_id + " (administrator)" * each.is_administrator for each in user.memberships.all()
-            ]
-            terms = ", ".join([role, *companies])
+            terms = ", ".join(_terms_of(user))
             audit(None, "accounts:invite", f"{user} {terms}")
         self.stdout.write(translated(say("Added %(name)s: %(terms)s.", name=user, terms=terms)))
         if invitation.mailed:

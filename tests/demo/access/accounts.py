@@ -43,6 +43,7 @@ ROWS = [
     Row("accounts:invite", MANAGERS),
     Row("accounts:user", SELLERS_MANAGERS, colleague),
     Row("accounts:restore_access", SELLERS_MANAGERS, colleague),
+    Row("accounts:change_access", SELLERS_MANAGERS, colleague),
     Row("accounts:change_user", "operator", colleague),
     Row("accounts:join", "operator", colleague),
     Row("accounts:change_rights", SELLERS_MANAGERS, membership),

@@ -1,0 +1,20 @@
+from urllib.parse import urlsplit
+
+from django import template
+from django.urls import Resolver404, resolve
+
+from portal.accounts import read_only
+from portal.accounts.models import User
+
+register = template.Library()
+
+
+@register.filter
+def open_to(url: str, user: object) -> bool:
+    """Whether a link is worth showing: a read-only user is not offered a change."""
+    if not (isinstance(user, User) and user.read_only):
+        return True
+    try:
+        return not read_only.forbids(user, None, "GET", resolve(urlsplit(str(url)).path))
+    except Resolver404:
+        return True
