@@ -1,13 +1,13 @@
 """When each period's documents are due, and whether they were in time. Each area adds its own."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
 
 from django.utils import timezone
 
-from settlement.rules.messages import Message
+from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import Run
@@ -28,6 +28,7 @@ class Deadline:
     clause: str  # a phrase
     done_at: datetime | None
     for_participants: bool = True  # whether it belongs in a participant's calendar
+    warning: Message | None = None  # why the date may be wrong
 
     def standing(self, today: date) -> Standing:
         if self.done_at:
@@ -46,7 +47,16 @@ def deadline_source(source: Source) -> Source:
 
 
 def deadlines_of(period: Period, calendar: WorkingCalendar) -> list[Deadline]:
-    return sorted((each for source in _SOURCES for each in source(period, calendar)), key=lambda each: each.due)
+    found = (_with_warning(deadline, calendar) for source in _SOURCES for deadline in source(period, calendar))
+    return sorted(found, key=lambda deadline: deadline.due)
+
+
+def _with_warning(deadline: Deadline, calendar: WorkingCalendar) -> Deadline:
+    year = deadline.due.year
+    if calendar.knows(year):
+        return deadline
+    warning = say("The production calendar of %(year)s is not loaded, so a deadline may be wrong.", year=year)
+    return replace(deadline, warning=warning)
 
 
 def first_published_at(period: Period, stage: str) -> datetime | None:
