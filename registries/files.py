@@ -6,6 +6,8 @@ from typing import IO
 from django.core.files import File
 from django.core.files.storage import default_storage
 
+from settlement.storage.disk import DurableStorage
+
 
 def sha256_of(file: IO[bytes]) -> str:
     digest = hashlib.sha256()
@@ -24,8 +26,11 @@ def keep(file: IO[bytes], sha256: str) -> None:
     name = storage_name(sha256)
     if default_storage.exists(name):
         with default_storage.open(name) as kept:
-            if sha256_of(kept) == sha256:
-                return
+            is_whole = sha256_of(kept) == sha256
+        if is_whole:
+            if isinstance(default_storage, DurableStorage):
+                default_storage.make_durable(name)  # its writer may have been killed before the flush
+            return
         default_storage.delete(name)  # a killed worker left it half written
     saved_as = default_storage.save(name, File(file))
     if saved_as != name:  # another worker is writing the same bytes

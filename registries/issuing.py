@@ -8,11 +8,12 @@ from typing import Any
 from django.db import transaction
 from django.dispatch import Signal
 
-from registries import files, signing
+from registries import certificates, files, signing
 from registries.forms import Draft
 from registries.models import Document, Publication
 from settlement.runs.models import Run
 from settlement.runs.notices import FEEDS_LOCK
+from settlement.storage.disk import flushed_together
 from settlement.storage.transactions import lock
 
 IN_MEMORY_BYTES = 8 << 20
@@ -43,17 +44,22 @@ def prepare(draft: Draft) -> Prepared:
     }
 
 
+def prepare_all(drafts: Iterable[Draft]) -> list[Prepared]:
+    """As `prepare` for each, with one wait for the disk."""
+    with flushed_together():
+        return [prepare(draft) for draft in drafts]
+
+
 @transaction.atomic
 def issue(series: str, version: int, prepared: Iterable[Prepared], *, run: Run | None = None) -> Publication:
+    documents = [
+        {**each, "signature": base64.b64decode(each["signature"])}
+        for each in sorted(prepared, key=lambda each: each["file_name"])
+    ]
     lock(FEEDS_LOCK)
+    certificates.remember_signers(each["signature"] for each in documents)
     Publication.objects.filter(series=series, current=True).update(current=False)
     publication = Publication.objects.create(series=series, version=version, run=run)
-    Document.objects.bulk_create(
-        (
-            Document(publication=publication, **{**each, "signature": base64.b64decode(each["signature"])})
-            for each in sorted(prepared, key=lambda each: each["file_name"])
-        ),
-        batch_size=500,
-    )
+    Document.objects.bulk_create((Document(publication=publication, **each) for each in documents), batch_size=500)
     documents_issued.send(Publication, publication=publication)
     return publication

@@ -55,3 +55,19 @@ class Document(AppendOnly):
     @property
     def extension(self) -> str:
         return self.file_name.rpartition(".")[2]
+
+
+class SigningCertificate(AppendOnly):
+    """A certificate that has signed a document here. No other is trusted, and each is served as long as they are."""
+
+    sha256 = models.CharField(max_length=64, unique=True)
+    subject = models.TextField(_("subject"))
+    valid_from = models.DateTimeField()
+    valid_until = models.DateTimeField()
+    pem = models.TextField()
+    issuers_pem = models.TextField(blank=True)
+    # It signed before usages were checked, so its documents are not held to them.
+    predates_checks = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.subject

@@ -1,60 +1,89 @@
-"""Detached CMS signatures (RFC 5652), built from a file's hash so that a large file need not be held in memory."""
+"""Detached CAdES signatures, built from a file's hash so that a large file need not be held in memory."""
 
-from functools import cache
+import hashlib
+from collections.abc import Iterator
+from datetime import datetime
+from functools import lru_cache
 from io import BytesIO
 from typing import IO, Any
 
-from asn1crypto import cms
-from asn1crypto import x509 as asn1_x509
+from asn1crypto import cms, tsp
+from asn1crypto.x509 import GeneralName
 from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
 from django.conf import settings
 from django.utils import timezone
 
+from registries import timestamps
 from registries.armour import as_der
+from registries.cms import REGISTRY_USAGE, Certificate, Signature
 from registries.external import run_command
 from registries.keys import signing_key
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 
 MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, x509.InvalidVersion)
 OWN_ALGORITHMS = ("rsassa_pkcs1v15", "sha256_rsa", "sha256_ecdsa")
 LAST_UTC_TIME_YEAR = 2049
 
 
-@cache
-def _as_asn1(certificate: x509.Certificate) -> Any:
-    return asn1_x509.Certificate.load(certificate.public_bytes(serialization.Encoding.DER))
-
-
 def sign(file: IO[bytes], sha256: str) -> bytes:
-    if settings.OREM_SIGNING_COMMAND:
-        return _sign_by_command(file, sha256)
+    signature = _sign_by_command(file, sha256) if settings.OREM_SIGNING_COMMAND else _sign_with_key(sha256)
+    if not settings.OREM_TIMESTAMP_URL:
+        return signature
+    stamped = timestamps.stamp(Signature(signature))
+    if not _stamps_hold(Signature(stamped)):
+        raise Refusal(say("The time-stamp server did not give a stamp for this signature."))
+    return stamped
+
+
+def _objections(certificate: Certificate, now: datetime) -> Iterator[Message]:
+    if certificate.valid_until < now:
+        day = timezone.localdate(certificate.valid_until)
+        yield say("The signing certificate expired on %(day)s. Install a new one.", day=day)
+    if now < certificate.valid_from:
+        yield say("The signing certificate is not valid until %(day)s.", day=timezone.localdate(certificate.valid_from))
+    if not certificate.may_sign_registries:
+        yield say("The certificate is not meant for signing registries (usage %(usage)s).", usage=REGISTRY_USAGE)
+
+
+@lru_cache(maxsize=8)
+def _naming(certificate: Certificate) -> bytes:
+    """signingCertificateV2 (RFC 5035), which keeps another certificate of the same key from being put in its place."""
+    issuer = [GeneralName({"directory_name": certificate.parsed.issuer.copy()})]
+    named = {
+        "cert_hash": bytes.fromhex(certificate.sha256),
+        "issuer_serial": {"issuer": issuer, "serial_number": certificate.parsed.serial_number},
+    }
+    return bytes(tsp.SigningCertificateV2({"certs": [named]}).dump())
+
+
+def _sign_with_key(sha256: str) -> bytes:
     signer, now = signing_key(), timezone.now().replace(microsecond=0)
-    if (last_moment := signer.certificate.not_valid_after_utc) < now:
-        raise Refusal(say("The signing certificate expired on %(day)s. Install a new one.", day=last_moment.date()))
-    certificate = _as_asn1(signer.certificate)
+    certificate = signer.chain[0]
+    refuse_if(_objections(certificate, now))
     signed_at = cms.Time({"utc_time" if now.year <= LAST_UTC_TIME_YEAR else "generalized_time": now})
     attributes = cms.CMSAttributes(
         [
             {"type": "content_type", "values": ["data"]},
             {"type": "signing_time", "values": [signed_at]},
             {"type": "message_digest", "values": [bytes.fromhex(sha256)]},
+            {"type": "signing_certificate_v2", "values": [tsp.SigningCertificateV2.load(_naming(certificate))]},
         ]
-    )
+    ).dump()
     if isinstance(signer.key, rsa.RSAPrivateKey):
         algorithm = "rsassa_pkcs1v15"
-        signature = signer.key.sign(attributes.dump(), padding.PKCS1v15(), hashes.SHA256())
+        signature = signer.key.sign(attributes, padding.PKCS1v15(), hashes.SHA256())
     else:
         algorithm = "sha256_ecdsa"
-        signature = signer.key.sign(attributes.dump(), ec.ECDSA(hashes.SHA256()))
-    issuer = {"issuer": certificate.issuer, "serial_number": certificate.serial_number}
+        signature = signer.key.sign(attributes, ec.ECDSA(hashes.SHA256()))
+    issuer = {"issuer": certificate.parsed.issuer, "serial_number": certificate.parsed.serial_number}
     signer_info = {
         "version": "v1",
         "sid": cms.SignerIdentifier({"issuer_and_serial_number": issuer}),
         "digest_algorithm": {"algorithm": "sha256"},
-        "signed_attrs": attributes,
+        "signed_attrs": cms.CMSAttributes.load(attributes),
         "signature_algorithm": {"algorithm": algorithm},
         "signature": signature,
     }
@@ -62,7 +91,8 @@ def sign(file: IO[bytes], sha256: str) -> bytes:
         "version": "v1",
         "digest_algorithms": [{"algorithm": "sha256"}],
         "encap_content_info": {"content_type": "data"},
-        "certificates": [certificate, *map(_as_asn1, signer.issuers)],
+        # Loaded anew: a parsed certificate is encoded again field by field, which takes longer than signing.
+        "certificates": [cms.CertificateChoices.load(each.der) for each in signer.chain],
         "signer_infos": [signer_info],
     }
     return bytes(cms.ContentInfo({"content_type": "signed_data", "content": signed_data}).dump())
@@ -75,9 +105,10 @@ def _sign_by_command(file: IO[bytes], sha256: str) -> bytes:
         raise Refusal(say("The signing command failed: %(error)s", error=outcome.complaint))
     try:
         signature = as_der(outcome.output)
-        signed = _signed_data(signature)
-        can_check = _is_own_kind(signed) or settings.OREM_VERIFYING_COMMAND
-        sound = signed["encap_content_info"]["content"].native is None
+        parsed = Signature(signature)
+        refuse_if(_objections(parsed.signer, timezone.now()))
+        can_check = _is_own_kind(parsed) or settings.OREM_VERIFYING_COMMAND
+        sound = parsed.is_detached
     except MALFORMED:
         sound = False
     if not sound or (can_check and not signature_holds(file, sha256, signature)):
@@ -85,15 +116,8 @@ def _sign_by_command(file: IO[bytes], sha256: str) -> bytes:
     return signature
 
 
-def _signed_data(signature: bytes) -> Any:
-    content = cms.ContentInfo.load(signature, strict=True)
-    if content["content_type"].native != "signed_data":
-        raise ValueError("not a signature")
-    return content["content"]
-
-
-def _is_own_kind(signed: Any) -> bool:
-    signer_info = signed["signer_infos"][0]
+def _is_own_kind(signature: Signature) -> bool:
+    signer_info = signature.signer_info
     return (
         signer_info["digest_algorithm"]["algorithm"].native == "sha256"
         and signer_info["signature_algorithm"]["algorithm"].native in OWN_ALGORITHMS
@@ -101,40 +125,53 @@ def _is_own_kind(signed: Any) -> bool:
     )
 
 
-def _signers_certificate(signed: Any) -> x509.Certificate:
-    """A signature may carry a whole chain, in any order."""
-    signer = signed["signer_infos"][0]["sid"]
-    for certificate in (each.chosen for each in signed["certificates"]):
-        if signer.name == "subject_key_identifier":
-            found = certificate.key_identifier == signer.native
-        else:
-            named = signer.chosen["serial_number"].native, signer.chosen["issuer"].dump()
-            found = (certificate.serial_number, certificate.issuer.dump()) == named
-        if found:
-            return x509.load_der_x509_certificate(certificate.dump())
-    raise ValueError("the signer's certificate is missing")
-
-
 def signature_holds(file: IO[bytes], sha256: str, signature: bytes) -> bool:
-    """Whether the signature was made over this content by the certificate that it carries."""
+    """Whether the signature was made over this content by the certificate that it carries, whosever that is."""
     try:
-        signed = _signed_data(signature)
-        if not _is_own_kind(signed):
-            return _holds_by_command(file, signature)
-        signer_info = signed["signer_infos"][0]
-        attributes = signer_info["signed_attrs"]
-        digests = [each["values"][0].native for each in attributes if each["type"].native == "message_digest"]
-        public_key = _signers_certificate(signed).public_key()
-        signed_bytes = signer_info["signature"].native, attributes.untag().dump()
+        parsed = Signature(signature)
+        if not _stamps_hold(parsed):
+            return False
+        if _is_own_kind(parsed):
+            return _signs_digest(parsed, bytes.fromhex(sha256))
+    except MALFORMED:
+        return False
+    return _holds_by_command(file, signature)
+
+
+def _stamps_hold(signature: Signature) -> bool:
+    """Whether to trust the authority is the reader's to decide; a stamp need only be whole, and this signature's."""
+    for stamp in timestamps.stamps_of(signature):
+        if not timestamps.is_over(stamp, signature):
+            return False
+        can_check = _is_own_kind(stamp) and stamp.certificates
+        if can_check and not _signs_digest(stamp, hashlib.sha256(timestamps.content_of(stamp)).digest()):
+            return False
+    return True
+
+
+def _names_its_certificate(signature: Signature) -> bool:
+    for attribute in signature.attributes("signing_certificate_v2"):
+        named = attribute["certs"][0]
+        digest = hashlib.new(named["hash_algorithm"]["algorithm"].native, signature.signer.der).digest()
+        if named["cert_hash"].native != digest:
+            return False
+    return True
+
+
+def _signs_digest(signature: Signature, digest: bytes) -> bool:
+    attributes = signature.signer_info["signed_attrs"].untag().dump()
+    try:
+        public_key: Any = x509.load_der_x509_certificate(signature.signer.der).public_key()
         if isinstance(public_key, rsa.RSAPublicKey):
-            public_key.verify(*signed_bytes, padding.PKCS1v15(), hashes.SHA256())
+            public_key.verify(signature.value, attributes, padding.PKCS1v15(), hashes.SHA256())
         elif isinstance(public_key, ec.EllipticCurvePublicKey):
-            public_key.verify(*signed_bytes, ec.ECDSA(hashes.SHA256()))
+            public_key.verify(signature.value, attributes, ec.ECDSA(hashes.SHA256()))
         else:
             return False
-    except (InvalidSignature, UnsupportedAlgorithm, *MALFORMED):
+    except (InvalidSignature, UnsupportedAlgorithm):
         return False
-    return digests == [bytes.fromhex(sha256)]
+    digests = [each.native for each in signature.attributes("message_digest")]
+    return digests == [digest] and _names_its_certificate(signature)
 
 
 def _holds_by_command(file: IO[bytes], signature: bytes) -> bool:

@@ -29,6 +29,8 @@ KIND_TITLES = {
     "intake.load": _("Data load"),
     "lost_revenue.calculate": _("Lost revenue"),
     "matrices.publish_list": _("Publication of list 46"),
+    "papers.pack": _("Papers for accounting"),
+    "papers.send_acts": _("Sending reconciliation acts"),
     "registries.publish": _("Publication"),
     "runs.calculate": _("Calculation"),
     "runs.review": _("Search for outdated runs"),

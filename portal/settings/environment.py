@@ -1,10 +1,9 @@
-import os
 import secrets
-import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 import environ
+
+from settlement.storage.disk import write_once
 
 env = environ.Env()
 
@@ -20,9 +19,5 @@ def kept_secret(name: str) -> str:
     """A secret made on first use and kept under the home, readable by its owner alone."""
     path = OREM_HOME / "keys" / name
     if not path.exists():
-        path.parent.mkdir(mode=0o700, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
-            draft.write(secrets.token_urlsafe(50))
-            draft.flush()
-            os.link(draft.name, path)
+        write_once(path, secrets.token_urlsafe(50).encode())
     return path.read_text()

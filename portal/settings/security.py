@@ -19,6 +19,8 @@ if _address.scheme == "https":
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+OREM_ROBOTS = env.bool("OREM_ROBOTS", default=True)  # the addresses of today's cabinet, for download robots
+
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],

@@ -43,6 +43,7 @@ OREM_SIGNING_KEY = env.str("OREM_SIGNING_KEY", default="")
 OREM_SIGNING_CERTIFICATE = env.str("OREM_SIGNING_CERTIFICATE", default="")
 OREM_SIGNING_COMMAND = env.str("OREM_SIGNING_COMMAND", default="")
 OREM_VERIFYING_COMMAND = env.str("OREM_VERIFYING_COMMAND", default="")
+OREM_TIMESTAMP_URL = env.str("OREM_TIMESTAMP_URL", default="")
 
 LOGGING = {
     "version": 1,

@@ -1,0 +1,1 @@
+"""The signing certificates: served to anybody, and watched for their expiry."""
