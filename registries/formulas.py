@@ -1,9 +1,14 @@
-"""A rule's formula in the reader's language. Formulas share few words, so it is the words that are translated."""
+"""A rule's formula in the reader's language.
+
+A `Formula`'s names carry their own symbols. The other rules share few words, so it is the words that are translated.
+"""
 
 import re
 
 from django.utils.translation import get_language
 
+from settlement.rules.formula import Formula, Name
+from settlement.rules.language.writing import as_text
 from settlement.rules.trace import Rule
 
 RUSSIAN_TERMS = {
@@ -125,5 +130,13 @@ _LONGEST_FIRST = sorted(RUSSIAN_TERMS, key=len, reverse=True)
 _TERM = re.compile(f"(?:(?<![A-Za-z_])|(?=_))(?:{'|'.join(map(re.escape, _LONGEST_FIRST))})(?![A-Za-z_])")
 
 
+def symbol_of(name: Name) -> str:
+    return name.russian_symbol if get_language() == "ru" else name.symbol
+
+
 def formula_of(rule: Rule) -> str:
+    if isinstance(rule, Formula):
+        text = as_text(rule.tree, lambda key: symbol_of(rule.names[key]))
+        # Later steps name a result by its letters; a word such as "volume" explains itself.
+        return f"{symbol_of(rule.gives)} = {text}" if rule.gives.symbol[0].isupper() else text
     return _TERM.sub(lambda term: RUSSIAN_TERMS[term[0]], rule.formula) if get_language() == "ru" else rule.formula

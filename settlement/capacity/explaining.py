@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from django.db.models import QuerySet
 
-from settlement.capacity.frozen import CALCULATOR
+from settlement.capacity.frozen import CALCULATOR, frozen_peak
 from settlement.capacity.models import Line, SupplyPrice, TrueUp
-from settlement.capacity.selectors import advance_behind, prices_to_report
-from settlement.market.freezing import frozen_parameters
+from settlement.capacity.selectors import earlier_reporters
+from settlement.editions.freezing import frozen_terms
 from settlement.rules.capacity import amounts
 from settlement.rules.capacity.explanation import LineBasis, line_steps
 from settlement.rules.capacity.supply import EXIT_SUMS, Kind
+from settlement.rules.capacity.territories import Territory
 from settlement.rules.numbers import ZERO
 from settlement.rules.trace import Step, Trace
 from settlement.runs.models import Run, Stage
@@ -23,18 +24,20 @@ def steps_of_line(line: Line) -> list[Step]:
     if members is None or members.values.get(line.buyer_gtp) != line.buyer:
         return [Step(amounts.DROPPED_OUT.key, ZERO)]
     exit_sum = snapshot.rows("exit_sums").get(f"{charge.supply_key} {charge.kind}")
+    peak_ref, peak_mw = frozen_peak(snapshot, line.buyer_gtp, Territory.parse(charge.pool).free_flow_zone)
     basis = LineBasis(
         Kind(charge.kind),
         line.run.period,
         charge.supply_key,
         line.buyer_gtp,
         charge.pool,
-        snapshot.rows("peaks")[line.buyer_gtp].number("peak_mw"),
+        peak_mw,
         snapshot.rows("pools")[charge.pool].number("total_peak_mw"),
         exit_sum.number("total_rub") if exit_sum else charge.mw,
         charge.price,
         charge.vat_rate,
-        frozen_parameters(snapshot, line.run.period),
+        frozen_terms(snapshot, line.run.period),
+        peak_ref,
     )
     price = [] if charge.kind in EXIT_SUMS else [_price_step(line)]
     return [*charge.steps, *price, *line_steps(basis)]
@@ -45,7 +48,7 @@ def _prices_behind(line: Line) -> QuerySet[SupplyPrice]:
 
 
 def price_behind(line: Line) -> SupplyPrice | None:
-    return _prices_behind(line).first()
+    return _prices_behind(line).filter(seller=line.charge.seller).first()
 
 
 def _price_step(line: Line) -> Step:
@@ -65,10 +68,10 @@ def published_source_of(price: SupplyPrice) -> SupplyPrice | None:
     if price.period == price.run.period:
         return None
     same = SupplyPrice.objects.filter(gtp=price.gtp, mechanism=price.mechanism, seller=price.seller, price=price.price)
-    return same.filter(run__period=price.period, run__stage=Stage.FINAL, run__state__in=Run.EVER_PUBLISHED).last()
+    stages = Stage.PRICE, Stage.FINAL
+    return same.filter(run__period=price.period, run__stage__in=stages, run__state__in=Run.EVER_PUBLISHED).last()
 
 
 def reporting_run_of(price: SupplyPrice) -> Run:
-    """The run whose price report holds this price: its own, unless the advances had already reported it."""
-    advance = advance_behind(price.run)
-    return price.run if advance is None or price in prices_to_report(price.run, price.seller) else advance
+    """The run whose price report holds this price: its own, unless an earlier stage had already reported it."""
+    return earlier_reporters(price.run, [price]).get(price.supply_key, price.run)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
-from settlement.market.freezing import frozen_parameters
+from settlement.editions.freezing import frozen_terms
 from settlement.rules.capacity.engine import SupplyMonth
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.price import formulas
@@ -13,8 +13,9 @@ from settlement.rules.capacity.price.inputs import Economy, EnergyPrices, Measur
 from settlement.rules.capacity.price.monthly import monthly_price
 from settlement.rules.capacity.price.typical_costs import CostParts
 from settlement.rules.capacity.supply import EXIT_SUMS, BuyerGtp, Commitment, Pool, Supply, Volumes
+from settlement.rules.capacity.territories import Territory
 from settlement.rules.period import Period
-from settlement.rules.trace import Step, Trace
+from settlement.rules.trace import InputRef, Step, Trace
 from settlement.runs.snapshot import InputRow, Snapshot
 
 CALCULATOR = "capacity"
@@ -31,14 +32,16 @@ class PriceUsed:
 def pool_key(supply: InputRow, mechanism: str) -> str:
     """Names the buyers of a supply: `zone 1`, `zone 1 region 76`, `zone 2 with grid` …"""
     values = supply.values
-    words = [f"zone {values['zone']}"]
-    if values["charged_region"]:
-        words.append(f"region {values['charged_region']}")
-    if values["charged_free_flow_zone"]:
-        words.append(f"free-flow {values['charged_free_flow_zone']}")
-    if MECHANISMS[mechanism].counts_grid_company:
-        words.append("with grid")
-    return " ".join(words)
+    place = values["zone"], values["charged_region"], values["charged_free_flow_zone"]
+    return str(Territory(*place, with_grid=MECHANISMS[mechanism].counts_grid_company))
+
+
+def frozen_peak(snapshot: Snapshot, gtp: str, free_flow_zone: str) -> tuple[InputRef, Decimal]:
+    """The peak by which a ГТП shares a supply: its part in the supply's free-flow zone if it has one, else all."""
+    table, key = "free_flow_peaks", f"{gtp} {free_flow_zone}"
+    if key not in snapshot.rows(table):
+        table, key = "peaks", gtp
+    return (table, key), snapshot.rows(table)[key].number("peak_mw")
 
 
 class FrozenCapacity:
@@ -63,11 +66,11 @@ class FrozenCapacity:
     def pool(self, supply: Supply) -> Pool:
         key = pool_key(self.snapshot.rows("supplies")[supply.key], supply.mechanism.key)
         if key not in self._pools:
-            peaks, members = self.snapshot.rows("peaks"), self.snapshot.rows("pool_members")[key].values
+            members, zone = self.snapshot.rows("pool_members")[key].values, Territory.parse(key).free_flow_zone
             buyers = sorted((buyer, gtp) for gtp, buyer in members.items())
             self._pools[key] = Pool(
                 key,
-                tuple(BuyerGtp(gtp, buyer, peaks[gtp].number("peak_mw")) for buyer, gtp in buyers),
+                tuple(BuyerGtp(gtp, buyer, frozen_peak(self.snapshot, gtp, zone)[1]) for buyer, gtp in buyers),
                 self.snapshot.rows("pools")[key].number("total_peak_mw"),
             )
         return self._pools[key]
@@ -100,7 +103,7 @@ class FrozenCapacity:
             volumes,
             price,
             self.pool(supply),
-            frozen_parameters(self.snapshot, self.period),
+            frozen_terms(self.snapshot, self.period),
             bankrupt=f"bankrupt {supply.seller}" in rows("listings"),
             commitments=commitments,
             exit_sums_rub={kind: each.number("total_rub") for kind, each in exit_rows if each},
@@ -190,7 +193,7 @@ class FrozenCapacity:
             self.economy,
             self.snapshot.rows("seasonal_factors")[f"{zone} {period}"].number("factor"),
             self._energy_prices(supply, period),
-            frozen_parameters(self.snapshot, period),
+            frozen_terms(self.snapshot, period),
             self._output(supply, period),
         )
 

@@ -5,6 +5,7 @@ from functools import cache
 from importlib import import_module
 
 from settlement import rules
+from settlement.rules.formula import Formula, formulas_among
 from settlement.rules.parameters import PARAMETERS, Parameter
 from settlement.rules.trace import RULES, Rule
 
@@ -24,3 +25,9 @@ def all_rules() -> list[Rule]:
 def all_parameters() -> dict[str, Parameter]:
     _import_every_module()
     return dict(sorted(PARAMETERS.items()))
+
+
+@cache
+def all_formulas() -> dict[str, Formula]:
+    """The rules that an edition can replace."""
+    return {formula.key: formula for formula in formulas_among(all_rules())}

@@ -1,12 +1,12 @@
 """Dated parameters. The values here are the shipped ones; the operator adds later ones in the database."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from settlement.rules.messages import Refusal, phrase, say
-from settlement.rules.trace import Mark
+from settlement.rules.trace import Editions, Mark, Trace
 
 ALWAYS = date(1900, 1, 1)
 PARAMETERS: dict[str, "Parameter"] = {}
@@ -52,6 +52,11 @@ class Parameters:
 
     day: date
     values: Mapping[str, Decimal]
+    editions: Editions = field(default_factory=dict)  # of formulas
+
+    def trace(self, subject: str = "") -> Trace:
+        """A new calculation, served by these editions."""
+        return Trace(editions=self.editions, subject=subject)
 
     def __getitem__(self, parameter: Parameter) -> Decimal:
         return self.values[parameter.key] if parameter.key in self.values else parameter.on(self.day)

@@ -1,15 +1,14 @@
 import re
-from importlib import import_module
 
 from django.utils import translation
 
 from registries.formulas import formula_of
+from settlement.rules.catalogue import all_rules
 from settlement.rules.trace import RULES
 
 
 def test_no_formula_keeps_an_english_word_in_russian():
-    import_module("portal.urls")  # declares every rule
     with translation.override("ru"):
-        words = {word for rule in RULES.values() for word in re.findall("[A-Za-z]{2,}", formula_of(rule))}
+        words = {word for rule in all_rules() for word in re.findall("[A-Za-z]{2,}", formula_of(rule))}
         assert formula_of(RULES["capacity.cost"]) == "r2(объём × цена)"
-    assert words == {"min", "max", "Np"}
+    assert words <= {"min", "max", "if", "Np"}

@@ -4,11 +4,11 @@ from datetime import date
 from decimal import Decimal
 
 from settlement.rules.capacity.supply import Kind
+from settlement.rules.formula import Formula, Name
 from settlement.rules.messages import phrase
-from settlement.rules.numbers import round_rub, round_to
 from settlement.rules.parameters import Parameter, always
 from settlement.rules.period import Period
-from settlement.rules.trace import Mark, Rule
+from settlement.rules.trace import Editions, Mark, Rule
 
 RUB = phrase("RUB")
 VOLUME_PLACES = 11
@@ -31,6 +31,18 @@ UNREADINESS_FINE_RATE = Parameter(
 )
 FINE_RATES = {Kind.SHORTFALL_FINE: SHORTFALL_FINE_RATE, Kind.UNREADINESS_FINE: UNREADINESS_FINE_RATE}
 
+_MW = Name("mw", phrase("The supply's capacity for this payment"), "MW", "МВт", phrase("MW"))
+_SHARE = Name("share", phrase("The buyer ГТП's share"), "share", "доля", quotient_of=("peak", "total_peak"))
+_PRICE = Name("price", phrase("Price of capacity"), "price", "цена", phrase("RUB/MW"))
+_VOLUME = Name("volume", phrase("The line's volume"), "volume", "объём", phrase("MW"))
+_RATE = Name("rate", phrase("The fine's rate, as a share of the price"), "rate", "ставка")
+_ADVANCE = Name("advance", phrase("The month's advance"), "S", "S", RUB)
+_SECOND_HALF = Name("second_half", phrase("Second advance"), "S_2", "S_2", RUB)
+_NET = Name("net", phrase("Amount without VAT"), "net", "без НДС", RUB)
+_VAT_RATE = Name("vat_rate", phrase("VAT rate"), "rate", "ставка")
+_WHOLE_SUM = Name("whole_sum", phrase("The whole sum that the operator entered"), "sum", "сумма", RUB)
+_OF_A_LINE = (_MW, _SHARE, _PRICE, _VOLUME)
+
 SHARE = Rule(
     "capacity.share",
     phrase("The buyer ГТП's share"),
@@ -39,49 +51,95 @@ SHARE = Rule(
     Mark.IMPLIED,
     note=phrase("Planned peaks for advances, actual ones for the rest. The share is used unrounded."),
 )
-VOLUME = Rule(
+VOLUME = Formula(
     "capacity.volume",
     phrase("The line's volume"),
-    "r11(MW × share)",
+    "r11(mw * share)",
     phrase("Regulation 13.2"),
     Mark.ASSUMED,
     phrase("MW"),
+    gives=_VOLUME,
+    offers=(_MW, _SHARE),
+    places=VOLUME_PLACES,
 )
-ADVANCE = Rule(
+ADVANCE = Formula(
     "capacity.advance",
     phrase("The month's advance"),
-    "S = r2(volume × price)",
+    "r2(volume * price)",
     phrase("Regulation 16, 28.1.3"),
     Mark.IMPLIED,
     RUB,
+    gives=_ADVANCE,
+    offers=_OF_A_LINE,
+    places=2,
 )
-FIRST_HALF = Rule(
-    "capacity.first_half", phrase("First advance"), "S − r2(S / 2)", phrase("Regulation 16, 28.1.3"), Mark.IMPLIED, RUB
+FIRST_HALF = Formula(
+    "capacity.first_half",
+    phrase("First advance"),
+    "advance - second_half",
+    phrase("Regulation 16, 28.1.3"),
+    Mark.IMPLIED,
+    RUB,
+    gives=Name("first_half", phrase("First advance"), "S_1", "S_1", RUB),
+    offers=(_ADVANCE, _SECOND_HALF),
+    places=2,
 )
-SECOND_HALF = Rule(
-    "capacity.second_half", phrase("Second advance"), "r2(S / 2)", phrase("Regulation 16, 28.1.3"), Mark.IMPLIED, RUB
+SECOND_HALF = Formula(
+    "capacity.second_half",
+    phrase("Second advance"),
+    "r2(advance / 2)",
+    phrase("Regulation 16, 28.1.3"),
+    Mark.IMPLIED,
+    RUB,
+    gives=_SECOND_HALF,
+    offers=(_ADVANCE,),
+    places=2,
 )
-COST = Rule(
+COST = Formula(
     "capacity.cost",
     phrase("Cost of capacity"),
-    "r2(volume × price)",
+    "r2(volume * price)",
     phrase("Regulation 16, 28.1.4"),
     Mark.IMPLIED,
     RUB,
+    gives=_NET,
+    offers=_OF_A_LINE,
+    places=2,
 )
-FINE = Rule(
-    "capacity.fine", phrase("Fine"), "r2(rate × volume × price)", phrase("Regulation 16, 28.2.3"), Mark.ASSUMED, RUB
+FINE = Formula(
+    "capacity.fine",
+    phrase("Fine"),
+    "r2(rate * volume * price)",
+    phrase("Regulation 16, 28.2.3"),
+    Mark.ASSUMED,
+    RUB,
+    gives=Name("fine", phrase("Fine"), "fine", "штраф", RUB),
+    offers=(*_OF_A_LINE, _RATE),
+    places=2,
 )
-EXIT_SUM = Rule(
+EXIT_SUM = Formula(
     "capacity.exit_sum",
     phrase("The buyer ГТП's part of the sum"),
-    "r2(sum × share)",
+    "r2(whole_sum * share)",
     phrase("Regulation 16, 28.2.3.3"),
     Mark.ASSUMED,
     RUB,
     phrase("The formula of the whole sum is lost, so the operator enters it with its basis."),
+    gives=Name("part", phrase("The buyer ГТП's part of the sum"), "part", "часть", RUB),
+    offers=(_WHOLE_SUM, _SHARE),
+    places=2,
 )
-VAT_AMOUNT = Rule("capacity.vat", phrase("VAT"), "r2(net × rate)", phrase("Regulation 16, 28.1.4"), Mark.ASSUMED, RUB)
+VAT_AMOUNT = Formula(
+    "capacity.vat",
+    phrase("VAT"),
+    "r2(net * vat_rate)",
+    phrase("Regulation 16, 28.1.4"),
+    Mark.ASSUMED,
+    RUB,
+    gives=Name("vat", phrase("VAT"), "tax", "налог", RUB),
+    offers=(_NET, _VAT_RATE),
+    places=2,
+)
 GROSS = Rule(
     "capacity.gross", phrase("Amount with VAT"), "net + VAT", phrase("Regulation 16, 28.1.4"), Mark.STATED, RUB
 )
@@ -119,31 +177,78 @@ TRUE_UP_VAT = Rule(
 )
 
 
+class LineFormulas:
+    """One supply's formulas, made ready for its many lines. Use it inside an `@exact` rule.
+
+    `volume_mw` begins a line; the amounts that follow are that line's.
+    """
+
+    def __init__(self, editions: Editions, subject: str, price: Decimal, total_peak_mw: Decimal) -> None:
+        self._values = {"price": price, "total_peak": total_peak_mw}
+        self._volume = VOLUME.among(editions).function(subject)
+        self._advance = ADVANCE.among(editions).function(subject)
+        self._first_half = FIRST_HALF.among(editions).function(subject)
+        self._second_half = SECOND_HALF.among(editions).function(subject)
+        self._cost = COST.among(editions).function(subject)
+        self._fine = FINE.among(editions).function(subject)
+        self._exit_sum = EXIT_SUM.among(editions).function(subject)
+        self._vat = VAT_AMOUNT.among(editions).function(subject)
+
+    def volume_mw(self, mw: Decimal, peak_mw: Decimal) -> Decimal:
+        values = self._values
+        values["mw"] = mw
+        values["peak"] = peak_mw
+        values["volume"] = volume = self._volume(values)
+        return volume
+
+    def cost_rub(self) -> Decimal:
+        return self._cost(self._values)
+
+    def advances_rub(self) -> tuple[Decimal, Decimal]:
+        values = self._values
+        values["advance"] = self._advance(values)
+        values["second_half"] = second = self._second_half(values)
+        return self._first_half(values), second
+
+    def fine_rub(self, rate: Decimal) -> Decimal:
+        self._values["rate"] = rate
+        return self._fine(self._values)
+
+    def exit_sum_rub(self, total_rub: Decimal, peak_mw: Decimal) -> Decimal:
+        self._values.update(whole_sum=total_rub, peak=peak_mw)
+        return self._exit_sum(self._values)
+
+    def vat_rub(self, net_rub: Decimal, rate: Decimal | None) -> Decimal | None:
+        return None if rate is None else self._vat({"net": net_rub, "vat_rate": rate})
+
+
+# One amount at a time, by the shipped formulas.
+
+
 def line_volume_mw(mw: Decimal, peak_mw: Decimal, total_peak_mw: Decimal) -> Decimal:
-    # Dividing last keeps an exact half exact.
-    return round_to(mw * peak_mw / total_peak_mw, VOLUME_PLACES)
+    return VOLUME.unchecked(mw=mw, peak=peak_mw, total_peak=total_peak_mw)
 
 
 def cost_rub(volume_mw: Decimal, price: Decimal) -> Decimal:
-    return round_rub(volume_mw * price)
+    return COST.unchecked(volume=volume_mw, price=price)
 
 
 def split_advance(total_rub: Decimal) -> tuple[Decimal, Decimal]:
     """The two payments; the first absorbs the rounding (28.1.3)."""
-    second_rub = round_rub(total_rub / 2)
-    return total_rub - second_rub, second_rub
+    second_rub = SECOND_HALF.unchecked(advance=total_rub)
+    return FIRST_HALF.unchecked(advance=total_rub, second_half=second_rub), second_rub
 
 
 def fine_rub(rate: Decimal, volume_mw: Decimal, price: Decimal) -> Decimal:
-    return round_rub(rate * volume_mw * price)
+    return FINE.unchecked(rate=rate, volume=volume_mw, price=price)
 
 
 def exit_sum_rub(total_rub: Decimal, peak_mw: Decimal, total_peak_mw: Decimal) -> Decimal:
-    return round_rub(total_rub * peak_mw / total_peak_mw)
+    return EXIT_SUM.unchecked(whole_sum=total_rub, peak=peak_mw, total_peak=total_peak_mw)
 
 
 def vat_rub(net_rub: Decimal, rate: Decimal | None) -> Decimal | None:
-    return None if rate is None else round_rub(net_rub * rate)
+    return None if rate is None else VAT_AMOUNT.unchecked(net=net_rub, vat_rate=rate)
 
 
 def nominal_advance_dates(period: Period) -> dict[str, date]:

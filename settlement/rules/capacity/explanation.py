@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from settlement.rules.capacity import amounts
-from settlement.rules.capacity.supply import ADVANCES, FINES, Kind
+from settlement.rules.capacity.supply import ADVANCES, EXIT_SUMS, FINES, Kind
 from settlement.rules.numbers import exact, round_to
 from settlement.rules.parameters import VAT, Parameters
 from settlement.rules.period import Period
-from settlement.rules.trace import Step, Trace
+from settlement.rules.trace import InputRef, Step, Trace
 
 SHOWN_SHARE_PLACES = 20
 
@@ -26,43 +26,43 @@ class LineBasis:
     price: Decimal
     vat_rate: Decimal | None
     parameters: Parameters
+    peak_ref: InputRef | None = None  # the frozen row of the peak, if it is not the ГТП's whole one
 
 
 @exact
 def line_steps(basis: LineBasis) -> list[Step]:
     """Only the share's own step names the peaks, so that it alone need be veiled from the seller."""
-    trace, kind, peaks = Trace(), basis.kind, (basis.peak_mw, basis.total_peak_mw)
+    trace, kind = basis.parameters.trace(basis.supply_key), basis.kind
+    peaks = basis.peak_mw, basis.total_peak_mw
     share = round_to(basis.peak_mw / basis.total_peak_mw, SHOWN_SHARE_PLACES)
-    trace.record(
-        amounts.SHARE, share, "{} / {}", *peaks, inputs=[("peaks", basis.buyer_gtp), ("pools", basis.pool_key)]
-    )
-    if kind not in (*ADVANCES, Kind.FINAL, *FINES):
-        inputs = [("exit_sums", f"{basis.supply_key} {kind}")]
-        part = amounts.exit_sum_rub(basis.base, *peaks)
-        trace.record(amounts.EXIT_SUM, part, "r2({} × {})", basis.base, share, inputs=inputs)
+    inputs = [basis.peak_ref or ("peaks", basis.buyer_gtp), ("pools", basis.pool_key)]
+    trace.record(amounts.SHARE, share, "{} / {}", *peaks, inputs=inputs)
+    trace.know(share=share, peak=basis.peak_mw, total_peak=basis.total_peak_mw, price=basis.price)
+    if kind in EXIT_SUMS:
+        trace.apply(amounts.EXIT_SUM, whole_sum=basis.base, inputs=[("exit_sums", f"{basis.supply_key} {kind}")])
         return trace.steps
-    volume = trace.record(amounts.VOLUME, amounts.line_volume_mw(basis.base, *peaks), "r11({} × {})", basis.base, share)
+    trace.apply(amounts.VOLUME, mw=basis.base)
     if kind in FINES:
         parameter = amounts.FINE_RATES[kind]
-        numbers = basis.parameters[parameter], volume, basis.price
         inputs = [("parameters", f"{basis.period} {parameter.key}")]
-        trace.record(amounts.FINE, amounts.fine_rub(*numbers), "r2({} × {} × {})", *numbers, inputs=inputs)
+        trace.apply(amounts.FINE, rate=basis.parameters[parameter], inputs=inputs)
     else:
-        _record_sale(basis, volume, trace)
+        _record_vat(basis, _record_net(kind, trace), trace)
     return trace.steps
 
 
-def _record_sale(basis: LineBasis, volume: Decimal, trace: Trace) -> None:
-    rule = amounts.COST if basis.kind == Kind.FINAL else amounts.ADVANCE
-    net = cost = trace.record(rule, amounts.cost_rub(volume, basis.price), "r2({} × {})", volume, basis.price)
-    if basis.kind == Kind.ADVANCE_1:
-        net = trace.record(amounts.FIRST_HALF, amounts.split_advance(cost)[0], "{} − r2({} / 2)", cost, cost)
-    elif basis.kind == Kind.ADVANCE_2:
-        net = trace.record(amounts.SECOND_HALF, amounts.split_advance(cost)[1], "r2({} / 2)", cost)
-    vat = amounts.vat_rub(net, basis.vat_rate)
-    if vat is None:
+def _record_net(kind: Kind, trace: Trace) -> Decimal:
+    if kind not in ADVANCES:
+        return trace.apply(amounts.COST)
+    trace.apply(amounts.ADVANCE)
+    second_half = trace.apply(amounts.SECOND_HALF)
+    return trace.apply(amounts.FIRST_HALF) if kind == Kind.ADVANCE_1 else second_half
+
+
+def _record_vat(basis: LineBasis, net: Decimal, trace: Trace) -> None:
+    if basis.vat_rate is None:
         trace.record(amounts.GROSS_OF_BANKRUPT, net)
-    else:
-        inputs = [("parameters", f"{basis.period} {VAT.key}")]
-        trace.record(amounts.VAT_AMOUNT, vat, "r2({} × {})", net, basis.vat_rate, inputs=inputs)
-        trace.record(amounts.GROSS, net + vat, "{} + {}", net, vat)
+        return
+    inputs = [("parameters", f"{basis.period} {VAT.key}")]
+    vat = trace.apply(amounts.VAT_AMOUNT, net=net, vat_rate=basis.vat_rate, inputs=inputs)
+    trace.record(amounts.GROSS, net + vat, "{} + {}", net, vat)

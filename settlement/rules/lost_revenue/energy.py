@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from settlement.rules.formula import Formula, Name, formulas_among
 from settlement.rules.messages import phrase, spell
 from settlement.rules.numbers import ZERO, exact, round_rub
 from settlement.rules.trace import InputRef, Mark, Rule, Trace
@@ -14,38 +15,77 @@ PURCHASE_CLAUSE = phrase("Lost-revenue method, 4.1")
 BALANCING_CLAUSE = phrase("Lost-revenue method, 4.2")
 SALE_CLAUSE = phrase("Lost-revenue method, 5")
 
-ASSUMED_OUTPUT = Rule(
+_REQUESTED = Name("requested", phrase("Output that the request assumes"), "requested", "заявлено", MWH)
+_INSTALLED = Name("installed", phrase("Installed capacity"), "installed", "уст. мощность", phrase("MW"))
+_ASSUMED = Name("assumed", phrase("Assumed output, within the installed capacity"), "P*", "P*", MWH)
+_OF_AN_HOUR = (
+    Name("price", phrase("The hour's day-ahead price"), "λ", "λ", phrase("RUB/MWh")),
+    Name("regulated", phrase("The hour's volume under regulated contracts"), "RD", "РД", MWH),
+    Name("planned", phrase("The hour's planned output"), "P", "P", MWH),
+    _ASSUMED,
+)
+_BOUGHT = Name("bought", phrase("Bought day-ahead to cover regulated contracts"), "buy", "покупка", RUB)
+_WOULD_BUY = Name("would_have_bought", phrase("The same purchase at the assumed output"), "buy*", "покупка*", RUB)
+_SOLD = Name("sold", phrase("Sold day-ahead"), "sale", "продажа", RUB)
+_WOULD_SELL = Name("would_have_sold", phrase("The same sale at the assumed output"), "sale*", "продажа*", RUB)
+_SPREADING = (
+    Name("imbalance", phrase("The month's imbalance"), "imbalance", "небаланс", RUB),
+    Name("base", phrase("The month's volume by which the imbalance is spread"), "base", "база", MWH),
+)
+_OF_A_DEVIATION = (
+    Name("own_down", phrase("The hour's fall on the participant's own initiative"), "own down", "ИС−", MWH),
+    Name("own_down_cost", phrase("Cost of that fall"), "own down cost", "стоимость ИС−", RUB),
+    *_SPREADING,
+)
+_SHARE = Name("share", phrase("The hour's share of the imbalance"), "share", "доля", RUB)
+_LOSS = Name("loss", phrase("The hour's loss"), "loss", "потери", RUB)
+
+ASSUMED_OUTPUT = Formula(
     "lost_revenue.assumed_output",
     phrase("Assumed output, within the installed capacity"),
-    "P* = min(requested, installed)",
+    "min(requested, installed)",
     phrase("Lost-revenue method, 4.1 and 5"),
     Mark.IMPLIED,
     MWH,
+    gives=_ASSUMED,
+    offers=(_REQUESTED, _INSTALLED),
 )
-BOUGHT = Rule(
+BOUGHT = Formula(
     "lost_revenue.bought",
     phrase("Bought day-ahead to cover regulated contracts"),
-    "buy(P) = r2(max(0, RD − P) × λ)",
+    "r2(max(0, regulated - planned) * price)",
     PURCHASE_CLAUSE,
     Mark.IMPLIED,
     RUB,
     phrase("P is the planned output, RD the regulated volume, and λ the hour's price."),
+    gives=_BOUGHT,
+    offers=_OF_AN_HOUR,
+    places=2,
+    signed=True,
 )
-WOULD_HAVE_BOUGHT = Rule(
+WOULD_HAVE_BOUGHT = Formula(
     "lost_revenue.would_have_bought",
     phrase("The same purchase at the assumed output"),
-    "buy(P*) = r2(max(0, RD − P*) × λ)",
+    "r2(max(0, regulated - assumed) * price)",
     PURCHASE_CLAUSE,
     Mark.IMPLIED,
     RUB,
+    gives=_WOULD_BUY,
+    offers=_OF_AN_HOUR,
+    places=2,
+    signed=True,
 )
-PURCHASE = Rule(
+PURCHASE = Formula(
     "lost_revenue.day_ahead_purchase",
     phrase("Extra day-ahead purchase"),
-    "buy(P) − buy(P*)",
+    "bought - would_have_bought",
     PURCHASE_CLAUSE,
     Mark.IMPLIED,
     RUB,
+    gives=_LOSS,
+    offers=(*_OF_AN_HOUR, _BOUGHT, _WOULD_BUY),
+    places=2,
+    signed=True,
 )
 MONTHS_DEVIATIONS = Rule(
     "lost_revenue.months_deviations",
@@ -55,22 +95,29 @@ MONTHS_DEVIATIONS = Rule(
     Mark.ASSUMED,
     MWH,
 )
-BALANCING_SHARE = Rule(
+BALANCING_SHARE = Formula(
     "lost_revenue.balancing_share",
     phrase("The hour's share of the balancing imbalance"),
-    "r2(max(0, imbalance) × own_down / Σ (own_up + own_down))",
+    "r2(if(base = 0, 0, max(0, imbalance) * own_down / base))",
     BALANCING_CLAUSE,
     Mark.ASSUMED,
     RUB,
-    phrase("It is 0 if the month's sum is 0."),
+    gives=_SHARE,
+    offers=_OF_A_DEVIATION,
+    places=2,
+    signed=True,
 )
-BALANCING = Rule(
+BALANCING = Formula(
     "lost_revenue.balancing_purchase",
     phrase("Extra balancing purchase"),
     "own_down_cost + share",
     BALANCING_CLAUSE,
     Mark.ASSUMED,
     RUB,
+    gives=_LOSS,
+    offers=(*_OF_A_DEVIATION, _SHARE),
+    places=2,
+    signed=True,
 )
 NO_BID = Rule(
     "lost_revenue.no_bid",
@@ -113,23 +160,31 @@ MONTHS_OUTPUT = Rule(
     MWH,
     phrase("It stands in for the base by which Regulation 16 spreads the imbalance."),
 )
-DAY_AHEAD_SHARE = Rule(
+DAY_AHEAD_SHARE = Formula(
     "lost_revenue.day_ahead_share",
     phrase("Change in the day-ahead imbalance"),
-    "r2(imbalance × (P* − P) / Σ P)",
+    "r2(if(base = 0, 0, imbalance * (assumed - planned) / base))",
     SALE_CLAUSE,
     Mark.ASSUMED,
     RUB,
-    phrase("It is 0 if the month's sum is 0."),
+    gives=_SHARE,
+    offers=(*_OF_AN_HOUR, _SOLD, _WOULD_SELL, *_SPREADING),
+    places=2,
+    signed=True,
 )
-LOST_SALE = Rule(
+LOST_SALE = Formula(
     "lost_revenue.lost_day_ahead_revenue",
     phrase("Lost day-ahead revenue"),
-    "sale(P*) − sale(P) + Δimbalance",
+    "would_have_sold - sold + share",
     SALE_CLAUSE,
     Mark.ASSUMED,
     RUB,
+    gives=_LOSS,
+    offers=(*_OF_AN_HOUR, _SOLD, _WOULD_SELL, *_SPREADING, _SHARE),
+    places=2,
+    signed=True,
 )
+ENERGY_FORMULAS = formulas_among(globals().values())
 
 
 class BidStep(NamedTuple):
@@ -216,37 +271,30 @@ def bid_step_key(hour_key: str, number: int) -> str:
 def assumed_output_mwh(
     requested_kwh: Decimal, installed_mw: Decimal, trace: Trace, inputs: Sequence[InputRef] = ()
 ) -> Decimal:
-    numbers = requested_kwh.scaleb(-3), installed_mw
-    return trace.record(ASSUMED_OUTPUT, min(numbers), "min({}, {})", *numbers, inputs=inputs)
+    return trace.apply(ASSUMED_OUTPUT, requested=requested_kwh.scaleb(-3), installed=installed_mw, inputs=inputs)
+
+
+def _know_hour(hour: DayAheadHour, assumed_mwh: Decimal, trace: Trace) -> None:
+    trace.know(price=hour.price, regulated=hour.regulated_mwh, planned=hour.planned_mwh, assumed=assumed_mwh)
 
 
 @exact
 def day_ahead_purchase(hour: DayAheadHour, assumed_mwh: Decimal, trace: Trace) -> Purchase:
-    def buy(rule: Rule, output_mwh: Decimal) -> Decimal:
-        cost = round_rub(max(ZERO, hour.regulated_mwh - output_mwh) * hour.price)
-        numbers = hour.regulated_mwh, output_mwh, hour.price
-        return trace.record(rule, cost, "r2(max(0, {} − {}) × {})", *numbers, inputs=hour.inputs)
-
-    actual, assumed = buy(BOUGHT, hour.planned_mwh), buy(WOULD_HAVE_BOUGHT, assumed_mwh)
-    total = trace.record(PURCHASE, actual - assumed, "{} − {}", actual, assumed)
+    _know_hour(hour, assumed_mwh, trace)
+    actual = trace.apply(BOUGHT, inputs=hour.inputs)
+    assumed = trace.apply(WOULD_HAVE_BOUGHT, inputs=hour.inputs)
+    total = trace.apply(PURCHASE)
     return Purchase(hour.hour, hour.regulated_mwh, hour.planned_mwh, assumed_mwh, actual, assumed, total)
 
 
 @exact
 def balancing_purchase(hour: BalancingHour, imbalance: Imbalance, trace: Trace) -> Balancing:
     """The imbalance is positive when it is charged to the participant; one that is paid to it does not count."""
-    row = "generation_hours", hour.key
+    row, cost = ("generation_hours", hour.key), round_rub(hour.own_down_cost_rub)
     trace.record(MONTHS_DEVIATIONS, imbalance.base_mwh, inputs=[("monthly_deviations", imbalance.key)])
-    share = trace.record(
-        BALANCING_SHARE,
-        imbalance.share_rub(hour.own_down_mwh if imbalance.rub > 0 else ZERO),
-        "r2(max(0, {}) × {} / {})",
-        *(imbalance.rub, hour.own_down_mwh, imbalance.base_mwh),
-        inputs=[("imbalances", imbalance.key), row],
-    )
-    cost = round_rub(hour.own_down_cost_rub)
-    total = trace.record(BALANCING, cost + share, "{} + {}", cost, share, inputs=[row])
-    return Balancing(hour.hour, hour.own_down_mwh, cost, share, total)
+    trace.know(own_down=hour.own_down_mwh, own_down_cost=cost, imbalance=imbalance.rub, base=imbalance.base_mwh)
+    share = trace.apply(BALANCING_SHARE, inputs=[("imbalances", imbalance.key), row])
+    return Balancing(hour.hour, hour.own_down_mwh, cost, share, trace.apply(BALANCING, inputs=[row]))
 
 
 def _sale_rub(rule: Rule, hour: DayAheadHour, output_mwh: Decimal, trace: Trace) -> Decimal:
@@ -272,12 +320,8 @@ def lost_sale(hour: DayAheadHour, assumed_mwh: Decimal, imbalance: Imbalance, tr
     actual = _sale_rub(SOLD, hour, hour.planned_mwh, trace)
     assumed = _sale_rub(WOULD_HAVE_SOLD, hour, assumed_mwh, trace)
     trace.record(MONTHS_OUTPUT, imbalance.base_mwh, inputs=[("monthly_output", imbalance.key)])
-    share = trace.record(
-        DAY_AHEAD_SHARE,
-        imbalance.share_rub(assumed_mwh - hour.planned_mwh),
-        "r2({} × ({} − {}) / {})",
-        *(imbalance.rub, assumed_mwh, hour.planned_mwh, imbalance.base_mwh),
-        inputs=[("imbalances", imbalance.key)],
-    )
-    total = trace.record(LOST_SALE, assumed - actual + share, "{} − {} + {}", assumed, actual, share)
+    _know_hour(hour, assumed_mwh, trace)
+    trace.know(sold=actual, would_have_sold=assumed, imbalance=imbalance.rub, base=imbalance.base_mwh)
+    share = trace.apply(DAY_AHEAD_SHARE, inputs=[("imbalances", imbalance.key)])
+    total = trace.apply(LOST_SALE)
     return Sale(hour.hour, hour.regulated_mwh, hour.planned_mwh, assumed_mwh, actual, assumed, share, total)

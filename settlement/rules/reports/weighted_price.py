@@ -1,24 +1,45 @@
 """A guaranteeing supplier's weighted unregulated price of capacity (Regulation 16, 10.5)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from settlement.rules.capacity.amounts import RUB
 from settlement.rules.capacity.explanation import SHOWN_SHARE_PLACES
+from settlement.rules.formula import Formula, Name
 from settlement.rules.messages import phrase
 from settlement.rules.numbers import ZERO, exact, round_rub, round_to
 from settlement.rules.period import Period
 from settlement.rules.reports.components import (
     CLAUSE_10_5,
+    SHARE_OF_FREE_FLOW_ZONE,
     Component,
     PlannedSupply,
     Territory,
     components_in,
     territories_of,
 )
-from settlement.rules.trace import InputRef, Mark, Rule, Step, Trace
+from settlement.rules.trace import Editions, InputRef, Mark, Rule, Step, Trace
+
+_PLANNED = Name("planned", phrase("Planned cost of capacity"), "planned", "план", RUB)
+_CORRECTION = Name("correction", phrase("Correction for last month"), "correction", "корректировка", RUB)
+_PEAK = Name("peak", phrase("The ГТП's peak"), "peak", "пик", phrase("MW"))
+_UNREGULATED_PEAK = Name(
+    "unregulated_peak", phrase("The ГТП's unregulated peak"), "unregulated peak", "нерегулируемый пик", phrase("MW")
+)
+_LAST_MONTH = (
+    Name("last_actual", phrase("Last month's actual cost"), "actual_m−1", "факт_m−1", RUB),
+    Name("last_planned", phrase("Last month's planned cost"), "planned_m−1", "план_m−1", RUB),
+)
+_ACTUAL = Name("actual", phrase("Actual cost, for next month's correction"), "actual", "факт", RUB)
+_ACTUAL_TERMS = (
+    Name("purchases", phrase("Capacity bought"), "purchases", "покупки", RUB),
+    Name("own_supply", phrase("Capacity of the supplier's own stations"), "own supply", "собственная поставка", RUB),
+    Name("fines", phrase("Fines received"), "fines", "штрафы", RUB),
+    Name("loaded", phrase("Actual costs that are not settled here"), "loaded", "загружено", RUB),
+    Name("regulated", phrase("Capacity bought under regulated contracts, not for households"), "regulated", "РД", RUB),
+)
 
 REGULATED = Rule(
     "reports.regulated_purchases",
@@ -30,14 +51,18 @@ REGULATED = Rule(
     phrase("It is the same in the planned cost and in the actual one. Households' contracts are left out."),
 )
 PLANNED = Rule("reports.planned_cost", phrase("Planned cost of capacity"), "Σ cost", CLAUSE_10_5, Mark.ASSUMED, RUB)
-CORRECTION = Rule(
+CORRECTION = Formula(
     "reports.correction",
     phrase("Correction for last month"),
-    "actual(m−1) − planned(m−1)",
+    "r2(last_actual - last_planned)",
     CLAUSE_10_5,
     Mark.IMPLIED,
     RUB,
     phrase("Both are as they were published for last month, by that month's edition of the clause."),
+    gives=_CORRECTION,
+    offers=(*_LAST_MONTH, _PLANNED, _PEAK, _UNREGULATED_PEAK),
+    places=2,
+    signed=True,
 )
 NO_CORRECTION = Rule(
     "reports.no_correction",
@@ -47,13 +72,17 @@ NO_CORRECTION = Rule(
     Mark.STATED,
     RUB,
 )
-PRICE = Rule(
+PRICE = Formula(
     "reports.weighted_price",
     phrase("Weighted unregulated price of capacity"),
-    "r2((planned + correction) / unregulated peak)",
+    "r2((planned + correction) / unregulated_peak)",
     CLAUSE_10_5,
     Mark.ASSUMED,
     phrase("RUB/MW"),
+    gives=Name("price", phrase("Weighted unregulated price of capacity"), "price", "цена", phrase("RUB/MW")),
+    offers=(_PLANNED, _CORRECTION, _PEAK, _UNREGULATED_PEAK),
+    places=2,
+    signed=True,
 )
 ACTUAL_LOADED = Rule(
     "reports.actual_loaded_costs",
@@ -63,15 +92,33 @@ ACTUAL_LOADED = Rule(
     Mark.ASSUMED,
     RUB,
 )
-ACTUAL = Rule(
+ACTUAL_LESS_IMBALANCE = Formula(
+    "reports.actual_less_imbalance",
+    phrase("Actual cost, less the ГТП's part of the auction's excess"),
+    "actual - excess",
+    CLAUSE_10_5,
+    Mark.ASSUMED,
+    RUB,
+    phrase("The text names this term, but its sign is lost. We take the excess to be returned to the buyers."),
+    gives=_ACTUAL,
+    offers=(_ACTUAL, Name("excess", phrase("The ГТП's part of the auction's excess"), "excess", "превышение", RUB)),
+    places=2,
+    signed=True,
+)
+ACTUAL = Formula(
     "reports.actual_cost",
     phrase("Actual cost, for next month's correction"),
-    "purchases + own supply − fines + loaded + regulated",
+    "purchases + own_supply - fines + loaded + regulated",
     CLAUSE_10_5,
     Mark.IMPLIED,
     RUB,
     phrase("Purchases and fines are the sums of the ГТП's lines in the registries, without VAT."),
+    gives=_ACTUAL,
+    offers=(*_ACTUAL_TERMS, _PLANNED, _PEAK),
+    places=2,
+    signed=True,
 )
+WEIGHTED_PRICE_FORMULAS = (CORRECTION, PRICE, ACTUAL, ACTUAL_LESS_IMBALANCE)
 
 
 class Costs(NamedTuple):
@@ -85,6 +132,7 @@ class Market:
     supplies: Mapping[tuple[Territory, str], Sequence[PlannedSupply]]  # by territory and mechanism
     loaded: Mapping[tuple[str, str], Costs]  # by zone and name
     total_peaks_mw: Mapping[str, Decimal]  # by territory
+    editions: Editions = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -100,12 +148,14 @@ class SupplierGtp:
     fines_rub: Decimal
     regulated_rub: Mapping[InputRef, Decimal]
     last_month: Costs | None
+    free_flow_peaks_mw: Mapping[str, Decimal] = field(default_factory=dict)  # in place of one `free_flow_zone`
+    imbalance_rub: Decimal | None = None
 
 
 class Figure(NamedTuple):
     """A row of appendix 154: a share, or a territory's cost and the ГТП's part of it, or neither if it has no cost."""
 
-    key: str  # a rule's, or a loaded cost's name
+    key: str  # a rule's, or a loaded cost's name; then a space and the free-flow zone, if the ГТП is in several
     share: Decimal | None = None
     cost_rub: Decimal | None = None
     part_rub: Decimal | None = None
@@ -123,7 +173,8 @@ class WeightedPrice:
 
 class _Calculation:
     def __init__(self, gtp: SupplierGtp, market: Market) -> None:
-        self.gtp, self.market, self.trace = gtp, market, Trace()
+        self.gtp, self.market = gtp, market
+        self.trace = Trace(editions=market.editions, subject=gtp.code)
         self.territories = territories_of(gtp.zone, gtp.region, gtp.free_flow_zone)
         self.figures: list[Figure] = []
         self.shares = {rule: self._share(rule, territory) for rule, territory in self.territories.items()}
@@ -162,6 +213,20 @@ class _Calculation:
             self.trace.record(component.rule, part, workings, *terms, self.shares[component.share], inputs=loaded)
         return part
 
+    def free_flow_parts_rub(self) -> list[Decimal]:
+        """A ГТП in several free-flow zones has a share of each one's cost, by its peak there."""
+        component = next(each for each in components_in(self.market.period) if each.share is SHARE_OF_FREE_FLOW_ZONE)
+        parts = []
+        for zone, peak_mw in self.gtp.free_flow_peaks_mw.items():
+            within = _Calculation(replace(self.gtp, free_flow_zone=zone, peak_mw=peak_mw), self.market)
+            part = within.planned_part_rub(component)
+            keys = SHARE_OF_FREE_FLOW_ZONE.key, component.rule.key
+            self.figures += [each._replace(key=f"{each.key} {zone}") for each in within.figures if each.key in keys]
+            self.trace.steps += [step for step in within.trace.steps if step.rule_key in keys]
+            if part is not None:
+                parts.append(part)
+        return parts
+
     def actual_loaded_rub(self) -> Decimal:
         total, numbers, inputs = ZERO, [], []
         for component in self.components:
@@ -183,7 +248,7 @@ def _correction_rub(gtp: SupplierGtp, trace: Trace) -> Decimal:
         return trace.record(NO_CORRECTION, round_rub(ZERO))
     planned, actual = gtp.last_month
     inputs = [("last_months_costs", gtp.code)]
-    return trace.record(CORRECTION, round_rub(actual - planned), "{} − {}", actual, planned, inputs=inputs)
+    return trace.apply(CORRECTION, last_actual=actual, last_planned=planned, inputs=inputs)
 
 
 @exact
@@ -191,24 +256,24 @@ def weighted_price(gtp: SupplierGtp, market: Market) -> WeightedPrice:
     calculation = _Calculation(gtp, market)
     trace, correction, price = calculation.trace, None, None
     parts = [part for each in calculation.components if (part := calculation.planned_part_rub(each)) is not None]
+    parts += calculation.free_flow_parts_rub()
     regulated = round_rub(sum(contracts := list(gtp.regulated_rub.values()), ZERO))
     if contracts:
         parts.append(trace.record(REGULATED, regulated, _added(contracts), *contracts, inputs=gtp.regulated_rub))
     planned = trace.record(PLANNED, round_rub(sum(parts, ZERO)), _added(parts), *parts)
+    trace.know(planned=planned, peak=gtp.peak_mw)
     if gtp.unregulated_peak_mw is not None:
+        trace.know(unregulated_peak=gtp.unregulated_peak_mw)
         correction = _correction_rub(gtp, trace)
-        price = trace.record(
-            PRICE,
-            round_rub((planned + correction) / gtp.unregulated_peak_mw),
-            "r2(({} + {}) / {})",
-            *(planned, correction, gtp.unregulated_peak_mw),
-            inputs=[("unregulated_peaks", gtp.code)],
-        )
-    loaded = calculation.actual_loaded_rub()
-    actual = trace.record(
+        price = trace.apply(PRICE, correction=correction, inputs=[("unregulated_peaks", gtp.code)])
+    actual = trace.apply(
         ACTUAL,
-        gtp.purchases_rub + gtp.own_supply_rub - gtp.fines_rub + loaded + regulated,
-        "{} + {} − {} + {} + {}",
-        *(gtp.purchases_rub, gtp.own_supply_rub, gtp.fines_rub, loaded, regulated),
+        purchases=gtp.purchases_rub,
+        own_supply=gtp.own_supply_rub,
+        fines=gtp.fines_rub,
+        loaded=calculation.actual_loaded_rub(),
+        regulated=regulated,
     )
+    if gtp.imbalance_rub is not None:
+        actual = trace.apply(ACTUAL_LESS_IMBALANCE, excess=gtp.imbalance_rub, inputs=[("auction_imbalances", gtp.code)])
     return WeightedPrice(planned, actual, correction, price, tuple(calculation.figures), tuple(trace.steps))

@@ -1,5 +1,6 @@
 """Recovering the capital over months 13 to 192, with its two taxes (clauses 3 to 6, 9 and 10)."""
 
+from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
@@ -17,14 +18,19 @@ from settlement.rules.capacity.price.inputs import (
     monthly_cpi_ref,
     yearly_cpi_ref,
 )
+from settlement.rules.formula import Formula
 from settlement.rules.numbers import ONE, ZERO, exact, round_to
 from settlement.rules.period import Period
 from settlement.rules.trace import Trace
 
+# For callers that import them. The formulas hold their own numbers.
 BASE_RETURN = Decimal("1.14")
 BASE_BOND_YIELD = Decimal("1.085")
 SERVICE_LIFE_MONTHS = 240
+
 OWN_NEEDS = {"gas": Decimal("1.033"), "coal": Decimal("1.069")}
+
+_MONTHLY_NAMES = {"month_number", "norm", "unrecovered", "annuity"}
 
 
 class Instalment(NamedTuple):
@@ -41,12 +47,35 @@ class CapitalTerms(NamedTuple):
     property_tax: Decimal = ZERO
 
 
-def norm_of_return(economy: Economy, year: int) -> Decimal:
-    return round_to(BASE_RETURN * (1 + economy.bond_yield[year] / 100) / BASE_BOND_YIELD - 1, 11)
+def norm_of_return(economy: Economy, year: int, trace: Trace | None = None) -> Decimal:
+    """`trace` supplies the edition, and gains no step."""
+    formula = formulas.NORM.among(trace.editions if trace else {})
+    return formula.value(trace.subject if trace else "", bond_yield=economy.bond_yield[year] / 100)
 
 
 def build_months(project: Project) -> int:
     return 36 if project.fuel == "coal" or project.long_build else 24
+
+
+def know_inputs(month: PriceMonth, trace: Trace) -> None:
+    """Give a calculation the figures that every formula of the price may use, unless it has them."""
+    project = month.project
+    inputs = {
+        "month_number": Decimal(project.month_number(month.period)),
+        "hours": Decimal(month.period.hours),
+        "last_month_hours": Decimal((month.period - 1).hours),
+        "installed": project.supply.installed_mw,
+        "capex": project.capex_rub,
+        "opex": project.opex_rub_per_mw or ZERO,
+        "day_ahead_factor": project.day_ahead_factor,
+        "utilisation": project.utilisation,
+        "build_months": Decimal(build_months(project)),
+        "own_needs": OWN_NEEDS[project.fuel],
+        "season": month.seasonal_factor,
+        "profit_tax_rate": month.parameters[formulas.PROFIT_TAX_RATE],
+        "property_tax_rate": month.parameters[formulas.PROPERTY_TAX_RATE],
+    }
+    trace.values = inputs | trace.values
 
 
 def chained(percents: Iterable[Decimal]) -> Decimal:
@@ -72,102 +101,107 @@ def capital_index(project: Project, economy: Economy, trace: Trace) -> Decimal:
     percents = [economy.yearly_cpi[year] for year in years]
     if months:
         percents.append(round_to(100 * chained(economy.monthly_cpi[month] for month in months), 2))
-    return trace.record(
+    index = trace.record(
         formulas.INNOVATIVE_CAPITAL_INDEX if project.innovative else formulas.CAPITAL_INDEX,
         round_to(chained(percents), 11),
         " × ".join(["{}"] * len(percents)),
         *(percent / 100 for percent in percents),
         inputs=[*map(yearly_cpi_ref, years), *map(monthly_cpi_ref, months)],
     )
+    trace.know(capital_index=index)
+    return index
+
+
+def building_years(project: Project) -> Counter[int]:
+    """How many of the months of building fall in each year."""
+    return Counter((project.supply.starts - back).year for back in range(build_months(project), 0, -1))
 
 
 def carry_factor(project: Project, economy: Economy, trace: Trace) -> Decimal:
-    starts = project.supply.starts
-    months = int(trace.record(formulas.BUILD_TIME, Decimal(build_months(project)), inputs=project.refs))
-    years = [(starts - back).year for back in range(1, months + 1)]
-    norms_sum = sum((norm_of_return(economy, year) for year in years), ZERO)
-    refs = [bond_yield_ref(year) for year in sorted(set(years))]
-    mean = trace.record(formulas.MEAN_NORM, round_to(norms_sum / months, 11), "{} / {}", norms_sum, months, inputs=refs)
-    at_start = norm_of_return(economy, starts.year)
-    carry = round_to((1 + at_start) * (1 + mean) ** (Decimal(months) / 24), 11)
-    workings = "r11((1 + {}) × (1 + {})^({} / 24))"
-    return trace.record(formulas.CARRY, carry, workings, at_start, mean, months, inputs=[bond_yield_ref(starts.year)])
+    start_year, years = project.supply.starts.year, building_years(project)
+    trace.know(
+        build_months=trace.record(formulas.BUILD_TIME, Decimal(build_months(project)), inputs=project.refs),
+        norm_at_start=norm_of_return(economy, start_year, trace),
+        norms_sum=sum(months * norm_of_return(economy, year, trace) for year, months in years.items()),
+    )
+    trace.apply(formulas.MEAN_NORM, inputs=map(bond_yield_ref, years))
+    return trace.apply(formulas.CARRY, inputs=[bond_yield_ref(start_year)])
+
+
+class _Repayment(NamedTuple):
+    """All that an instalment depends on, besides its own number, norm and opening balance."""
+
+    annuity: Formula
+    unrecovered: Formula
+    subject: str
+    constants: tuple[tuple[str, Decimal], ...]
+
+
+def _repayment_in(trace: Trace) -> _Repayment:
+    annuity, unrecovered = formulas.ANNUITY.among(trace.editions), formulas.UNRECOVERED.among(trace.editions)
+    used = {name.key for name in (*annuity.used, *unrecovered.used)} - _MONTHLY_NAMES
+    constants = tuple((key, trace.values[key]) for key in sorted(used) if key in trace.values)
+    return _Repayment(annuity, unrecovered, trace.subject, constants)
 
 
 # Each month's price walks the schedule from its start, so a forecast meets every instalment many times.
 @lru_cache(maxsize=1024)
-def _instalment(number: int, norm: Decimal, opening: Decimal) -> Instalment:
-    with_interest = round_to(opening * (12 + norm) / 12, 11)
-    months_left, rate = LAST_MONTH_NUMBER + 1 - number, norm / 12
-    # With one month left the formula is R × (1 + j), which dividing by a rounded j could miss by a digit.
-    annuity = with_interest if months_left == 1 else round_to(opening * rate / (1 - (1 + rate) ** -months_left), 11)
-    return Instalment(number, norm, opening, annuity, with_interest - annuity)
+def _instalment(repayment: _Repayment, number: int, norm: Decimal, opening: Decimal) -> Instalment:
+    values = dict(repayment.constants, month_number=Decimal(number), norm=norm, unrecovered=opening)
+    values["annuity"] = repayment.annuity.function(repayment.subject)(values)
+    closing = repayment.unrecovered.function(repayment.subject)(values)
+    if number == LAST_MONTH_NUMBER:
+        closing = max(ZERO, closing)  # an exact half rounds the last annuity up, a last digit past what is left
+    return Instalment(number, norm, opening, values["annuity"], closing)
+
+
+def norm_year(starts: Period, month_number: int) -> int:
+    """A month's annuity is set at the norm of the year before its own."""
+    return (starts + (month_number - 1)).year - 1
 
 
 @exact
-def repayment_schedule(initial: Decimal, starts: Period, economy: Economy, last_number: int) -> list[Instalment]:
-    """Each month's annuity is set anew, at the norm of the year before, to clear what is left by month 192."""
+def repayment_schedule(
+    initial: Decimal, starts: Period, economy: Economy, last_number: int, trace: Trace | None = None
+) -> list[Instalment]:
+    """Each month's annuity is set anew, to clear what is left by month 192. `trace` supplies the editions."""
     schedule, opening = [], initial
-    years = {number: (starts + (number - 1)).year - 1 for number in range(FIRST_CAPITAL_MONTH_NUMBER, last_number + 1)}
-    norms = {year: norm_of_return(economy, year) for year in set(years.values())}
+    repayment = _repayment_in(trace or Trace())
+    years = {number: norm_year(starts, number) for number in range(FIRST_CAPITAL_MONTH_NUMBER, last_number + 1)}
+    norms = {year: norm_of_return(economy, year, trace) for year in set(years.values())}
     for number, year in years.items():
-        schedule.append(_instalment(number, norms[year], opening))
+        schedule.append(_instalment(repayment, number, norms[year], opening))
         opening = schedule[-1].closing
     return schedule
 
 
-def _record_instalment(month: PriceMonth, initial: Decimal, trace: Trace) -> Instalment:
-    project, last_year = month.project, month.period.year - 1
-    *earlier, now = repayment_schedule(
-        initial, project.supply.starts, month.economy, project.month_number(month.period)
-    )
-    if earlier:
-        before = earlier[-1]
-        workings = "r11({} × (1 + {} / 12) − {})"
-        trace.record(formulas.UNRECOVERED, now.opening, workings, before.opening, before.norm, before.annuity)
-    bond_yield = month.economy.bond_yield[last_year] / 100
-    workings = "r11(1.14 × (1 + {}) / 1.085 − 1)"
-    trace.record(formulas.NORM, now.norm, workings, bond_yield, inputs=[bond_yield_ref(last_year)])
-    workings = "r11({0} × {1} / 12 / (1 − (1 + {1} / 12)^({2} − 193)))"
-    trace.record(formulas.ANNUITY, now.annuity, workings, now.opening, now.norm, now.month_number)
-    return now
+def _record_annuity(month: PriceMonth, initial: Decimal, trace: Trace) -> None:
+    starts, number = month.project.supply.starts, month.project.month_number(month.period)
+    trace.know(unrecovered=initial)
+    if number > FIRST_CAPITAL_MONTH_NUMBER:
+        before = repayment_schedule(initial, starts, month.economy, number - 1, trace)[-1]
+        trace.know(month_number=number - 1, unrecovered=before.opening, norm=before.norm, annuity=before.annuity)
+        trace.apply(formulas.UNRECOVERED)
+    year = norm_year(starts, number)
+    trace.apply(formulas.NORM, bond_yield=month.economy.bond_yield[year] / 100, inputs=[bond_yield_ref(year)])
+    trace.apply(formulas.ANNUITY, month_number=number)
 
 
 def capital_terms(month: PriceMonth, completion: Decimal, trace: Trace) -> CapitalTerms:
     project, number = month.project, month.project.month_number(month.period)
+    know_inputs(month, trace)
+    trace.know(completion=completion)
     if number < FIRST_CAPITAL_MONTH_NUMBER:
         rules = formulas.CAPITAL, formulas.PROFIT_TAX, formulas.PROPERTY_TAX
+        trace.know(capital=ZERO, profit_tax=ZERO, property_tax=ZERO)
         return CapitalTerms(*(trace.record(rule, ZERO, "n = {} ≤ 12", number) for rule in rules))
-    index, carry = capital_index(project, month.economy, trace), carry_factor(project, month.economy, trace)
-    installed_mw = project.supply.installed_mw
-    initial = trace.record(
-        formulas.INITIAL_CAPITAL,
-        round_to(project.capex_rub * index * carry / installed_mw, 11),
-        "r11({} / {} × {} × {})",
-        *(project.capex_rub, installed_mw, index, carry),
-        inputs=[*project.refs, ("supplies", project.supply.key)],
+    capital_index(project, month.economy, trace)
+    carry_factor(project, month.economy, trace)
+    initial = trace.apply(formulas.INITIAL_CAPITAL, inputs=[*project.refs, ("supplies", project.supply.key)])
+    _record_annuity(month, initial, trace)
+    trace.record(formulas.OWN_NEEDS, OWN_NEEDS[project.fuel], inputs=project.refs)
+    return CapitalTerms(
+        trace.apply(formulas.CAPITAL),
+        trace.apply(formulas.PROFIT_TAX, inputs=[month.ref(formulas.PROFIT_TAX_RATE)]),
+        trace.apply(formulas.PROPERTY_TAX, inputs=[month.ref(formulas.PROPERTY_TAX_RATE)]),
     )
-    annuity = _record_instalment(month, initial, trace).annuity
-    own_needs = trace.record(formulas.OWN_NEEDS, OWN_NEEDS[project.fuel], inputs=project.refs)
-    factor, base = own_needs * completion, initial / carry
-    profit_rate, property_rate = (
-        month.parameters[formulas.PROFIT_TAX_RATE],
-        month.parameters[formulas.PROPERTY_TAX_RATE],
-    )
-    capital = round_to(annuity * factor, 11)
-    trace.record(formulas.CAPITAL, capital, "r11({} × {} × {})", annuity, own_needs, completion)
-    profit_tax = trace.record(
-        formulas.PROFIT_TAX,
-        round_to(max(ZERO, annuity - base / SERVICE_LIFE_MONTHS) * profit_rate / (1 - profit_rate) * factor, 11),
-        "r11(max(0, {0} − {1} / {2} / 240) × {3} / (1 − {3}) × {4} × {5})",
-        *(annuity, initial, carry, profit_rate, own_needs, completion),
-        inputs=[month.ref(formulas.PROFIT_TAX_RATE)],
-    )
-    property_tax = trace.record(
-        formulas.PROPERTY_TAX,
-        round_to(base * (1 - Decimal(number - 1) / SERVICE_LIFE_MONTHS) * property_rate / 12 * factor, 11),
-        "r11({} / {} × (1 − ({} − 1) / 240) × {} / 12 × {} × {})",
-        *(initial, carry, number, property_rate, own_needs, completion),
-        inputs=[month.ref(formulas.PROPERTY_TAX_RATE)],
-    )
-    return CapitalTerms(capital, profit_tax, property_tax)

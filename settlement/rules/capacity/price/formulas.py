@@ -3,9 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
+from settlement.rules.capacity.price import names
+from settlement.rules.formula import Formula, formulas_among
 from settlement.rules.messages import phrase
 from settlement.rules.parameters import ALWAYS, Parameter, always
-from settlement.rules.trace import Mark, Rule
+from settlement.rules.trace import Edition, Mark, Rule
 
 PER_MW = phrase("RUB/MW")
 PER_MWH = phrase("RUB/MWh")
@@ -59,6 +61,16 @@ METERED_UTILISATION_FROM = Parameter(
     highest=Decimal(193),
     whole=True,
 )
+MEASURE_REPORT_DAY = Parameter(
+    "measure_report_day",
+    phrase("A confirmed measure counts for a month if it is reported by this day of the next"),
+    CLAUSE_7,
+    Mark.ASSUMED,
+    always("5"),
+    lowest=Decimal(1),
+    highest=Decimal(28),
+    whole=True,
+)
 PRICE_PARAMETERS = (PROFIT_TAX_RATE, PROPERTY_TAX_RATE, ALL_MAIN_MEASURES_NEEDED)
 
 MONTH_NUMBER = Rule("kommod.month_number", phrase("Number of the month of supply"), "n", CLAUSE_1, Mark.STATED)
@@ -67,58 +79,82 @@ MAIN_MEASURES = Rule(
     phrase("Main measures factor"),
     "Kmain ∈ {0.5, 1}",
     CLAUSE_2,
-    Mark.ASSUMED,
-    note=phrase("The text can be read as needing one main measure or all of them; a parameter chooses."),
+    Mark.IMPLIED,
+    note=phrase(
+        "One main measure is enough, unless a parameter asks for all. A measure counts from the month of the "
+        "Council's decision, or, if that was reported late, from the first month for which the report was in time."
+    ),
 )
-COMPLETION = Rule(
+COMPLETION = Formula(
     "kommod.completion",
     phrase("Completion factor"),
-    "Kdone = r11(max(0, 1 − W(not counted) / W(all)))",
+    "r11(max(0, 1 - open_cost / capex))",
     CLAUSE_7,
     Mark.ASSUMED,
-    note=phrase("It is 0 while the main measures do not count. A measure counts from the month of its confirmation."),
+    note=phrase("It is 0 while the main measures do not count. The text defines no cost over all the measures."),
+    gives=names.COMPLETION,
+    offers=names.before(names.COMPLETION),
+    released=Edition("r11(max(0, 1 - open_cost / all_cost))", CLAUSE_7),
 )
-TYPICAL_COST = Rule(
+TYPICAL_COST = Formula(
     "kommod.typical_cost",
     phrase("A measure's typical cost"),
-    "r2((a × size + b) × (equipment × transport × index + works × seismic × temperature × index + other × index))",
+    "r2((unit_cost * size + fixed_cost) * (equipment_share * transport * equipment_index"
+    " + works_share * seismic * temperature * works_index + other_share * other_index))",
     CLAUSE_7,
     Mark.ASSUMED,
     phrase("RUB"),
     phrase("The text's condition for the transport factor of 1.06 is lost; we take it to be the second price zone."),
+    gives=names.TYPICAL_COST,
+    offers=names.COST_PARTS,
 )
-COST_CAP = Rule(
+COST_CAP = Formula(
     "kommod.cost_cap",
     phrase("Cap on the cost of the measures"),
-    "W ≤ r2(N × unit cap)",
+    "r2(installed * unit_cap)",
     CLAUSE_7,
     Mark.ASSUMED,
     phrase("RUB"),
+    gives=names.COST_CAP,
+    offers=names.before(names.COST_CAP),
 )
 BEFORE_ATTESTATION = Rule(
-    "kommod.before_attestation", phrase("Both factors before attestation"), "Kmain = Kdone = 1", CLAUSE_13, Mark.IMPLIED
+    "kommod.before_attestation", phrase("Both factors before attestation"), "Kmain = Kdone = 1", CLAUSE_13, Mark.ASSUMED
 )
 OPERATING_INDEX = Rule(
     "kommod.operating_index", phrase("Index of operating costs"), "r11(CPI(Y) × … × CPI(T−1))", CLAUSE_2, Mark.IMPLIED
 )
-OPERATING = Rule(
-    "kommod.operating", phrase("Operating costs"), "r11(opex × index × Kmain)", CLAUSE_2, Mark.IMPLIED, PER_MW
+OPERATING = Formula(
+    "kommod.operating",
+    phrase("Operating costs"),
+    "r11(opex * operating_index * main_factor)",
+    CLAUSE_2,
+    Mark.IMPLIED,
+    PER_MW,
+    gives=names.OPERATING,
+    offers=names.before(names.OPERATING),
 )
-MEAN_PRICE = Rule(
+MEAN_PRICE = Formula(
     "kommod.mean_price",
     phrase("Mean day-ahead price of last month"),
-    "r11(Σ price / hours with a price)",
+    "r11(prices_sum / priced_hours)",
     CLAUSE_8,
-    Mark.STATED,
+    Mark.IMPLIED,
     PER_MWH,
+    gives=names.MEAN_PRICE,
+    offers=names.before(names.MEAN_PRICE),
+    signed=True,
 )
-REGIONAL_MEAN_PRICE = Rule(
+REGIONAL_MEAN_PRICE = Formula(
     "kommod.regional_mean_price",
     phrase("Mean regional price of last month"),
-    "r11(Σ price / hours of m−1)",
+    "r11(prices_sum / last_month_hours)",
     CLAUSE_13,
     Mark.IMPLIED,
     PER_MWH,
+    gives=names.MEAN_PRICE,
+    offers=names.before(names.MEAN_PRICE),
+    signed=True,
 )
 ENTERED_MEAN_PRICE = Rule(
     "kommod.entered_mean_price",
@@ -129,21 +165,27 @@ ENTERED_MEAN_PRICE = Rule(
     PER_MWH,
     note=phrase("Last month has no price at all, and the text's formula for that case is lost."),
 )
-METERED_UTILISATION = Rule(
+METERED_UTILISATION = Formula(
     "kommod.metered_utilisation",
     phrase("An innovative turbine's utilisation last month"),
-    "r11(Σ output / (installed × hours of m−1))",
+    "r11(output / (last_month_installed * last_month_hours))",
     CLAUSE_11,
     Mark.ASSUMED,
     note=phrase("An hour with no reading counts as 0, as the text says."),
+    gives=names.UTILISATION,
+    offers=names.before(names.DAY_AHEAD_PROFIT),
+    signed=True,
 )
-DAY_AHEAD_PROFIT = Rule(
+DAY_AHEAD_PROFIT = Formula(
     "kommod.day_ahead_profit",
     phrase("Expected day-ahead profit"),
-    "r11(factor × mean price × utilisation × hours)",
+    "r11(day_ahead_factor * mean_price * utilisation * hours)",
     CLAUSE_1,
     Mark.IMPLIED,
     PER_MW,
+    gives=names.DAY_AHEAD_PROFIT,
+    offers=names.before(names.DAY_AHEAD_PROFIT),
+    signed=True,
 )
 BUILD_TIME = Rule("kommod.build_time", phrase("Build time, months"), "Np ∈ {24, 36}", CLAUSE_5, Mark.STATED)
 CAPITAL_INDEX = Rule(
@@ -152,7 +194,10 @@ CAPITAL_INDEX = Rule(
     "Kidx = r11(CPI(Y) × … × CPI(year(u)−1) × P / 100)",
     CLAUSE_5,
     Mark.ASSUMED,
-    note=phrase("u is Np months before the start; the index is 1 if that is before the selection year."),
+    note=phrase(
+        "u is Np months before the start; the index is 1 if that is before the selection year. The text also names "
+        "the selection's start year, in a case that we cannot recover, so that year is unused."
+    ),
 )
 INNOVATIVE_CAPITAL_INDEX = Rule(
     "kommod.innovative_capital_index",
@@ -162,74 +207,129 @@ INNOVATIVE_CAPITAL_INDEX = Rule(
     Mark.ASSUMED,
     note=phrase("u is Np months before the earlier of the listed start and the moved one. The indices are monthly."),
 )
-NORM = Rule(
+NORM = Formula(
     "kommod.norm",
     phrase("Norm of return"),
-    "НД = r11(1.14 × (1 + yield) / 1.085 − 1)",
+    "r11(1.14 * (1 + bond_yield) / 1.085 - 1)",
     phrase("Regulation 19.3.1, 4.3.3"),
-    Mark.STATED,
+    Mark.IMPLIED,
     note=phrase("The constants are in the text; the formula is that of Decree 238."),
+    gives=names.NORM,
+    offers=(names.BOND_YIELD,),
+    signed=True,
 )
-MEAN_NORM = Rule(
-    "kommod.mean_norm", phrase("Mean norm of return over the build time"), "M = r11(Σ НД / Np)", CLAUSE_6, Mark.ASSUMED
+MEAN_NORM = Formula(
+    "kommod.mean_norm",
+    phrase("Mean norm of return over the build time"),
+    "r11(norms_sum / build_months)",
+    CLAUSE_6,
+    Mark.ASSUMED,
+    gives=names.MEAN_NORM,
+    offers=names.before(names.MEAN_NORM),
+    signed=True,
 )
-CARRY = Rule(
-    "kommod.carry", phrase("Carry factor"), "Kcarry = r11((1 + НД(start)) × (1 + M)^(Np / 24))", CLAUSE_6, Mark.ASSUMED
+CARRY = Formula(
+    "kommod.carry",
+    phrase("Carry factor"),
+    "r11((1 + norm_at_start) * (1 + mean_norm) ^ (build_months / 24))",
+    CLAUSE_6,
+    Mark.ASSUMED,
+    gives=names.CARRY,
+    offers=names.before(names.CARRY),
 )
-INITIAL_CAPITAL = Rule(
+INITIAL_CAPITAL = Formula(
     "kommod.initial_capital",
     phrase("Capital to recover, at month 13"),
-    "R(13) = r11(capex / N × Kidx × Kcarry)",
+    "r11(capex / installed * capital_index * carry)",
     CLAUSE_4,
     Mark.ASSUMED,
     PER_MW,
+    gives=names.INITIAL_CAPITAL,
+    offers=names.before(names.INITIAL_CAPITAL),
 )
-UNRECOVERED = Rule(
+UNRECOVERED = Formula(
     "kommod.unrecovered",
     phrase("Capital not yet recovered"),
-    "R(n) = r11(R(n−1) × (1 + j) − A(n−1))",
+    "r11(unrecovered * (1 + norm / 12) - annuity)",
     CLAUSE_4,
     Mark.ASSUMED,
     PER_MW,
+    note=phrase("The capital, the norm, the annuity and the month's number are those of the month before."),
+    gives=names.UNRECOVERED,
+    offers=names.through(names.ANNUITY),
+    signed=True,
 )
-ANNUITY = Rule(
+ANNUITY = Formula(
     "kommod.annuity",
     phrase("Annuity"),
-    "A(n) = r11(R(n) × j / (1 − (1 + j)^(n − 193))), j = НД / 12",
+    "r11(unrecovered * norm / 12 / (1 - (1 + norm / 12) ^ (month_number - 193)))",
     CLAUSE_3,
     Mark.ASSUMED,
     PER_MW,
+    note=phrase("The norm is that of the year before the month's."),
+    gives=names.ANNUITY,
+    offers=names.before(names.ANNUITY),
+    signed=True,
 )
 OWN_NEEDS = Rule("kommod.own_needs", phrase("Own needs factor"), "Kown ∈ {1.033, 1.069}", CLAUSE_11, Mark.STATED)
-CAPITAL = Rule(
-    "kommod.capital", phrase("Return of capital"), "r11(A(n) × Kown × Kdone)", CLAUSE_3, Mark.ASSUMED, PER_MW
+CAPITAL = Formula(
+    "kommod.capital",
+    phrase("Return of capital"),
+    "r11(annuity * own_needs * completion)",
+    CLAUSE_3,
+    Mark.ASSUMED,
+    PER_MW,
+    gives=names.CAPITAL,
+    offers=names.before(names.CAPITAL),
+    signed=True,
 )
-PROFIT_TAX = Rule(
+PROFIT_TAX = Formula(
     "kommod.profit_tax",
     phrase("Profit tax"),
-    "r11(max(0, A(n) − R(13) / Kcarry / 240) × t / (1 − t) × Kown × Kdone)",
+    "r11(max(0, annuity - initial_capital / carry / 240) * profit_tax_rate / (1 - profit_tax_rate)"
+    " * own_needs * completion)",
     CLAUSE_9,
     Mark.ASSUMED,
     PER_MW,
+    gives=names.PROFIT_TAX,
+    offers=names.before(names.PROFIT_TAX),
+    signed=True,
 )
-PROPERTY_TAX = Rule(
+PROPERTY_TAX = Formula(
     "kommod.property_tax",
     phrase("Property tax"),
-    "r11(R(13) / Kcarry × (1 − (n − 1) / 240) × rate / 12 × Kown × Kdone)",
+    "r11(initial_capital / carry * (1 - (month_number - 1) / 240) * property_tax_rate / 12 * own_needs * completion)",
     CLAUSE_10,
     Mark.ASSUMED,
     PER_MW,
+    gives=names.PROPERTY_TAX,
+    offers=names.before(names.PROPERTY_TAX),
+    signed=True,
 )
-PRICE = Rule(
+PRICE = Formula(
     "kommod.price",
     phrase("Price of capacity"),
-    "r7(season × (operating + capital + profit tax + property tax − day-ahead profit))",
+    "r7(season * (operating + capital + profit_tax + property_tax - day_ahead_profit))",
     CLAUSE_1,
     Mark.ASSUMED,
     PER_MW,
     note=phrase("The three capital terms are 0 in the first twelve months."),
+    gives=names.PRICE,
+    offers=names.before(names.PRICE),
+    places=7,
+    signed=True,
 )
-FLOOR = Rule("kommod.floor", phrase("Price after the floor"), "max(10, price)", CLAUSE_14, Mark.STATED, PER_MW)
+FLOOR = Formula(
+    "kommod.floor",
+    phrase("Price after the floor"),
+    "r7(max(10, price))",
+    CLAUSE_14,
+    Mark.STATED,
+    PER_MW,
+    gives=names.PRICE,
+    offers=names.through(names.PRICE),
+    places=7,
+)
 LOADED_PRICE = Rule(
     "capacity.loaded_price",
     phrase("Price as loaded by the operator"),
@@ -246,3 +346,5 @@ PUBLISHED_PRICE = Rule(
     Mark.STATED,
     PER_MW,
 )
+
+PRICE_FORMULAS = formulas_among(globals().values())

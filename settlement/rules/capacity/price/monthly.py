@@ -1,6 +1,7 @@
 """A month's price from its components, and the published figures that it needs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from settlement.rules.capacity.price import capital, formulas
@@ -11,7 +12,7 @@ from settlement.rules.parameters import Parameters
 from settlement.rules.period import Period
 from settlement.rules.trace import Step, Trace
 
-LOWEST_PRICE = Decimal("10.0000000")
+LOWEST_PRICE = Decimal("10.0000000")  # for callers that import it; `formulas.FLOOR` holds its own number
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Price:
     property_tax: Decimal
     price: Decimal
     steps: tuple[Step, ...]
+    values: Mapping[str, Decimal] = field(default_factory=dict, compare=False)  # by the names that formulas use
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ def needs_of(project: Project, period: Period) -> Needs:
 def operating_costs(month: PriceMonth, main_factor: Decimal, trace: Trace) -> Decimal:
     project = month.project
     if not project.opex_rub_per_mw:  # clause 2: a cost that the contract does not give is zero
+        trace.know(operating=ZERO)
         return trace.record(formulas.OPERATING, ZERO, inputs=project.refs)
     years = _operating_years(project, month.period)
     percents = [month.economy.yearly_cpi[year] for year in years]
@@ -63,22 +66,23 @@ def operating_costs(month: PriceMonth, main_factor: Decimal, trace: Trace) -> De
         *(percent / 100 for percent in percents),
         inputs=map(yearly_cpi_ref, years),
     )
-    numbers = project.opex_rub_per_mw, index, main_factor
-    costs = round_to(project.opex_rub_per_mw * index * main_factor, 11)
-    return trace.record(formulas.OPERATING, costs, "r11({} × {} × {})", *numbers, inputs=project.refs)
+    capital.know_inputs(month, trace)
+    return trace.apply(formulas.OPERATING, operating_index=index, main_factor=main_factor, inputs=project.refs)
 
 
 def mean_energy_price(month: PriceMonth, trace: Trace) -> Decimal:
     prices = month.energy_prices
     if prices.entered_mean is not None:
+        trace.know(mean_price=prices.entered_mean)
         return trace.record(formulas.ENTERED_MEAN_PRICE, prices.entered_mean, inputs=[prices.ref])
     known = [price for price in prices.hourly if price is not None]
     if not known:
         raise ValueError("a month with no price at all needs an entered mean")
     attested = month.project.supply.has_begun(month.period)
-    rule, hours = (formulas.MEAN_PRICE, len(known)) if attested else (formulas.REGIONAL_MEAN_PRICE, len(prices.hourly))
-    total = sum(known, ZERO)
-    return trace.record(rule, round_to(total / hours, 11), "r11({} / {})", total, hours, inputs=[prices.ref])
+    trace.know(prices_sum=sum(known, ZERO), priced_hours=len(known))
+    if attested:
+        return trace.apply(formulas.MEAN_PRICE, inputs=[prices.ref])
+    return trace.apply(formulas.REGIONAL_MEAN_PRICE, last_month_hours=len(prices.hourly), inputs=[prices.ref])
 
 
 def is_utilisation_metered(project: Project, period: Period, parameters: Parameters) -> bool:
@@ -89,39 +93,27 @@ def utilisation_of(month: PriceMonth, trace: Trace) -> Decimal:
     output = month.output
     if output is None:
         return month.project.utilisation
-    output_mwh, hours = sum(filter(None, output.hourly_mwh), ZERO), (month.period - 1).hours
-    return trace.record(
+    return trace.apply(
         formulas.METERED_UTILISATION,
-        round_to(output_mwh / (output.installed_mw * hours), 11),
-        "r11({} / ({} × {}))",
-        *(output_mwh, output.installed_mw, hours),
+        output=sum(filter(None, output.hourly_mwh), ZERO),
+        last_month_installed=output.installed_mw,
+        last_month_hours=(month.period - 1).hours,
         inputs=[*output.refs, month.ref(formulas.METERED_UTILISATION_FROM)],
     )
 
 
 @exact
 def monthly_price(month: PriceMonth) -> Price:
-    trace, project = Trace(), month.project
-    number = project.month_number(month.period)
+    project = month.project
+    trace, number = month.parameters.trace(project.supply.key), project.month_number(month.period)
     trace.record(formulas.MONTH_NUMBER, Decimal(number), inputs=[("supplies", project.supply.key)])
     main_factor, completion = measure_factors(month, trace)
     operating = operating_costs(month, main_factor, trace)
-    mean, utilisation = mean_energy_price(month, trace), utilisation_of(month, trace)
-    profit = trace.record(
-        formulas.DAY_AHEAD_PROFIT,
-        round_to(project.day_ahead_factor * mean * utilisation * month.period.hours, 11),
-        "r11({} × {} × {} × {})",
-        *(project.day_ahead_factor, mean, utilisation, month.period.hours),
-        inputs=project.refs,
-    )
+    mean = mean_energy_price(month, trace)
+    profit = trace.apply(formulas.DAY_AHEAD_PROFIT, utilisation=utilisation_of(month, trace), inputs=project.refs)
     terms = capital.capital_terms(month, completion, trace)
-    price = trace.record(
-        formulas.PRICE,
-        round_to(month.seasonal_factor * (operating + sum(terms) - profit), 7),
-        "r7({} × ({} + {} + {} + {} − {}))",
-        *(month.seasonal_factor, operating, *terms, profit),
-        inputs=[("seasonal_factors", f"{month.zone} {month.period}")],
-    )
-    if price < LOWEST_PRICE:
-        price = trace.record(formulas.FLOOR, LOWEST_PRICE, "max(10, {})", price)
-    return Price(number, completion, mean, operating, profit, *terms, price, tuple(trace.steps))
+    before_floor = trace.apply(formulas.PRICE, inputs=[("seasonal_factors", f"{month.zone} {month.period}")])
+    price = trace.apply(formulas.FLOOR)
+    if price == before_floor:
+        trace.steps.pop()  # the floor is shown only where it holds the price up
+    return Price(number, completion, mean, operating, profit, *terms, price, tuple(trace.steps), trace.values)

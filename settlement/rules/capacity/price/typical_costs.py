@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from settlement.rules.capacity.price import formulas
-from settlement.rules.numbers import ONE, round_rub
+from settlement.rules.numbers import ONE
 from settlement.rules.trace import InputRef, Trace
 
 DEARER_TRANSPORT, USUAL_TRANSPORT = Decimal("1.06"), Decimal("1.03")
@@ -37,7 +37,8 @@ class CostParts:
 
 
 def _is_among(item: str, tables: tuple[tuple[str, ...], ...], start_year: int) -> bool:
-    listed = tables[start_year >= FIRST_YEAR_OF_SECOND_TABLE]
+    earlier, later = tables
+    listed = later if start_year >= FIRST_YEAR_OF_SECOND_TABLE else earlier
     return any(f"{item}.".startswith(f"{each}.") for each in listed)
 
 
@@ -54,23 +55,17 @@ def transport_factor(parts: CostParts, start_year: int, zone: str) -> Decimal:
 
 def typical_cost_rub(parts: CostParts, start_year: int, zone: str, ref: InputRef, trace: Trace) -> Decimal:
     needed = factors_needed(parts.item, start_year)
-    seismic, equipment_index, works_index, other_index = (
-        getattr(parts, name) if name in needed else ONE
-        for name in ("seismic", "equipment_index", "works_index", "other_index")
-    )
-    transport = transport_factor(parts, start_year, zone)
-    cost = (parts.rub_per_unit * parts.size + parts.fixed_rub) * (
-        parts.equipment_share * transport * equipment_index
-        + parts.works_share * seismic * parts.temperature * works_index
-        + parts.other_share * other_index
-    )
-    return trace.record(
+    optional = ("seismic", "equipment_index", "works_index", "other_index")
+    return trace.apply(
         formulas.TYPICAL_COST,
-        round_rub(cost),
-        "r2(({} × {} + {}) × ({} × {} × {} + {} × {} × {} × {} + {} × {}))",
-        *(parts.rub_per_unit, parts.size, parts.fixed_rub),
-        *(parts.equipment_share, transport, equipment_index),
-        *(parts.works_share, seismic, parts.temperature, works_index),
-        *(parts.other_share, other_index),
         inputs=[ref],
+        unit_cost=parts.rub_per_unit,
+        size=parts.size,
+        fixed_cost=parts.fixed_rub,
+        equipment_share=parts.equipment_share,
+        works_share=parts.works_share,
+        other_share=parts.other_share,
+        transport=transport_factor(parts, start_year, zone),
+        temperature=parts.temperature,
+        **{name: getattr(parts, name) if name in needed else ONE for name in optional},
     )

@@ -1,0 +1,25 @@
+from django.utils.translation import gettext_lazy as _
+
+from settlement.editions import checks, services
+from settlement.editions.models import ProposedEdition
+from settlement.intake.schema import Column, Table, register
+
+_MARKS = {"из регламента": "stated", "from the regulation": "stated", "допущение": "assumed"}
+
+register(
+    Table(
+        "rule_editions",
+        _("Editions of the rules"),
+        ProposedEdition,
+        key=("rule", "since"),
+        columns=(
+            Column("rule", "Правило"),
+            Column("since", "Действует с периода"),
+            Column("formula", "Формула"),
+            Column("basis", "Источник", aliases=("source",)),
+            Column("mark", "Статус формулы", spellings=_MARKS),
+        ),
+        check=checks.check_editions,
+        after_store=services.receive,
+    )
+)
