@@ -54,6 +54,7 @@ BUYERS = {
 GUARANTEEING_SUPPLIERS = ("LUCHSBYT", "MAYAKSBT", "KEDRSBYT")
 BANKRUPT = "UGOLGEN1"
 DISPUTED_GTP = "PLUCHSB1"
+PRICES_DAY = 5
 
 
 @dataclass(frozen=True)
@@ -270,6 +271,7 @@ def events(demo: Demo) -> Iterator[Event]:
     for period in demo.periods:
         yield Event(period.day(6), partial(demo.settle, period, Stage.ADVANCE))
     for period in demo.closed_periods:
+        yield Event((period + 1).day(PRICES_DAY), partial(demo.settle, period, Stage.PRICE))
         yield Event((period + 1).day(FINALS_DAY), partial(demo.settle, period, Stage.FINAL))
     corrected, last = demo.closed_periods[-2:]
     yield Event(last.day(17), partial(_dispute, demo, corrected, "По нашему учёту фактический пик на 14 МВт ниже."))

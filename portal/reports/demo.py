@@ -1,5 +1,6 @@
 """The demo's monthly reports, and the rarer kinds of supply. Every figure is invented."""
 
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import partial
@@ -8,9 +9,11 @@ from typing import Any
 
 from portal.capacity.demo import BUYERS, REGIONS, UNITS
 from portal.demo.stage import Demo, Event, Rows, between, hours_of
+from portal.matrices import demo as matrices
 from settlement.capacity.models import Peak
 from settlement.intake.services import load_rows
 from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.numbers import apportion
 from settlement.rules.period import Period
 
 SELLER, BUYER, SIBERIAN_SELLER = "ZARYAGEN", "LUCHSBYT", "TAIGAGEN"
@@ -79,30 +82,34 @@ def _innovative_turbine(demo: Demo, random: Random) -> Rows:
     }
 
 
-def _volumes(period: Period, random: Random) -> Iterator[dict[str, Any]]:
-    sizes_mw = {unit.gtp: unit.mw for unit in UNITS if unit.seller == SELLER} | {"PLUCHSB1": 520, "PLUCHSB2": 340}
-    for gtp, mw in sizes_mw.items():
-        planned, deviation = mw * period.hours * random.randint(560, 680), mw * random.randint(-9000, 9000)
-        row = {"full_planned_kwh": planned, "deviation_kwh": deviation, "actual_kwh": planned + deviation}
-        if gtp.startswith("P"):
-            row |= {
-                "block_station_kwh": planned // 50,
-                "planned_kwh": planned - planned // 50,
-                "losses_kwh": planned // 80,
-            }
-        yield {"period": period, "gtp": gtp, **row}
+def _traded_kwh(demo: Demo) -> Counter[tuple[Period, str, str]]:
+    """Each month's volumes in the matrices, by participant and sector."""
+    traded: Counter[tuple[Period, str, str]] = Counter()
+    for row in matrices.tables(demo)["positions"]:
+        if row["stage"] == "final":
+            traded[row["period"], row["participant"], row["sector"]] += row["volume_kwh"]
+    return traded
 
 
-def _results(period: Period, random: Random) -> Iterator[dict[str, Any]]:
-    for market, number, millions_of_kwh in (("day_ahead", "РСВ", 300), ("balancing", "БР", 9)):
-        for participant, side in ((SELLER, "sale"), (BUYER, "purchase")):
-            kwh, price = millions_of_kwh * random.randint(900_000, 1_100_000), between(random, "1.5", "1.9", 5)
-            yield {"participant": participant, "section": f"{market}_{side}", "contract": f"{number}-{participant}"} | {
-                "signed_on": Period(period.year - 5, 12).day(20),
-                "energy_kwh": kwh,
-                "price": price,
-                "cost_rub": round(kwh * price, 2),
-            }
+def _volumes(period: Period, traded_kwh: Counter[tuple[Period, str, str]]) -> Iterator[dict[str, Any]]:
+    """What the two companies produce and consume is what they trade."""
+    sizes_mw = {
+        SELLER: {unit.gtp: unit.mw for unit in UNITS if unit.seller == SELLER},
+        BUYER: {"PLUCHSB1": 520, "PLUCHSB2": 340},
+    }
+    for company, gtps in sizes_mw.items():
+        weights = list(gtps.values())
+        plans = apportion(traded_kwh[period, company, "day_ahead"] + traded_kwh[period, company, "regulated"], weights)
+        deviations = apportion(traded_kwh[period, company, "balancing"], weights)
+        for gtp, planned, deviation in zip(gtps, plans, deviations, strict=True):
+            row = {"full_planned_kwh": planned, "deviation_kwh": deviation, "actual_kwh": planned + deviation}
+            if company == BUYER:
+                row |= {"block_station_kwh": 0, "planned_kwh": planned, "losses_kwh": planned // 80}
+            yield {"period": period, "gtp": gtp, **row}
+
+
+def _results() -> Iterator[dict[str, Any]]:
+    """Day-ahead and balancing trade is not loaded: the reports take it from the matrices."""
     households = {"contract": "РД-1", "capacity_mw": 120, "price": 195_000, "cost_rub": 120 * 195_000}
     yield {"participant": SELLER, "section": "households_capacity_sale", "place": "Демо-станция 4", **households}
     yield {"participant": BUYER, "section": "households_capacity_purchase", "place": "PLUCHSB1", **households}
@@ -112,6 +119,7 @@ def _results(period: Period, random: Random) -> Iterator[dict[str, Any]]:
 
 def tables(demo: Demo) -> Rows:
     random, closed = Random(154), demo.closed_periods
+    traded_kwh = _traded_kwh(demo)
     rows: Rows = {"gtps": [], "supplies": [], "contracts": [], "capacity_volumes": []}
     rows |= _innovative_turbine(demo, random)
     _add_supply(rows, demo, TURBINE, "kommod", TURBINE_MW, demo.periods[0] - 16, demo.periods[0] + 175)
@@ -134,8 +142,9 @@ def tables(demo: Demo) -> Rows:
             for period in closed
             for zone, name, rub in ZONE_COSTS
         ],
-        "monthly_volumes": [row for period in closed for row in _volumes(period, random)],
-        "monthly_results": [{"period": period, **row} for period in closed for row in _results(period, random)],
+        "auction_imbalances": [{"period": period, "gtp": "PLUCHSB1", "excess_rub": "41250.00"} for period in closed],
+        "monthly_volumes": [row for period in closed for row in _volumes(period, traded_kwh)],
+        "monthly_results": [{"period": period, **row} for period in closed for row in _results()],
     }
 
 

@@ -24,7 +24,9 @@ from settlement.storage.text import translated
 
 
 def _origin(filled: FilledSection) -> str:
-    return "none" if not filled.count else "run" if filled.section.market in MECHANISMS else "loaded"
+    if not filled.count:
+        return "none"
+    return "run" if filled.from_matrices or filled.section.market in MECHANISMS else "loaded"
 
 
 class MonthlyResultSections(OfReport, Listing):

@@ -15,10 +15,10 @@ from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.listing import Listing, table_of
 from portal.reports.scope import OfReport
 from registries.reports import forms
-from registries.reports.supplier_reports import form_figures
+from registries.reports.supplier_reports import figures_by_free_flow_zone, form_figures
 from settlement.reports.calculation import planned_supplies
 from settlement.reports.freezing import CALCULATOR
-from settlement.rules.reports.components import LOADED_COSTS, territories_of
+from settlement.rules.reports.components import LOADED_COSTS, Territory, territories_of
 from settlement.rules.reports.weighted_price import Figure
 from settlement.rules.trace import RULES
 from settlement.runs.calculators import MARKET_TITLES
@@ -71,7 +71,9 @@ class WeightedPriceReport(OfReport, Detail):
 def _title(figure: Figure) -> str:
     if figure.key in LOADED_COSTS:
         return f"— {gettext(LOADED_COSTS[figure.key])}"
-    return gettext(RULES[figure.key].title)
+    key, _space, free_flow_zone = figure.key.partition(" ")
+    title = gettext(RULES[key].title)
+    return f"{title}: {free_flow_zone}" if free_flow_zone else title
 
 
 class PlannedCostComponents(OfReport, Listing):
@@ -94,10 +96,14 @@ class PlannedCostComponents(OfReport, Listing):
     def context(self) -> dict[str, Any]:
         row = self.report
         party = self.viewer.party_among(row.participant)
-        steps = [step for step in row.steps if step.rule_key in {figure.key for figure in row.figures}]
+        rule_keys = {figure.key.partition(" ")[0] for figure in row.figures}
+        steps = [step for step in row.steps if step.rule_key in rule_keys]
         context = {**super().context(), "steps": shown_steps(steps, frozen_inputs(row.run, CALCULATOR), party)}
         if party is None:  # a seller's planned volume is not the buyer's to see
-            territories = territories_of(row.zone, row.region, row.free_flow_zone).values()
+            territories = [
+                *territories_of(row.zone, row.region, row.free_flow_zone).values(),
+                *(Territory(row.zone, free_flow_zone=zone) for zone in figures_by_free_flow_zone(row)),
+            ]
             supplies = [each for each in planned_supplies(row.run) if each.territory in territories]
             context["supplies"] = table_of(SUPPLY_COLUMNS, supplies)
         return context

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from operator import attrgetter
+from typing import Any
 
+from registries.capacity.figures import Figure, of_charge, of_line, of_true_up, with_vat
 from registries.forms import FORMS, Form
 from registries.sheets import Column, money
 from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
@@ -28,12 +31,14 @@ class Registry:
     seller_title: str
     buyer_title: str
     cfr_title: str
-    columns: Sequence[Column]  # those after the contract and the parties
-    values: tuple[str, ...]  # what each of them holds: see `workbooks.VALUES`
+    columns: Sequence[Column]  # the figures' headings
+    values: tuple[str, ...]  # the figures' names
     xml_fields: tuple[str, ...]
     schema: str
     seller_always_first: bool = False
     numbered_columns: bool = False
+    figures: tuple[Figure, ...] = ()  # the workbook's columns after the contract and the parties
+    xml_figures: tuple[Figure, ...] = ()  # the XML's fields after the contract and the parties
 
     def form_code(self, mechanism: Mechanism, side: Side) -> str:
         return f"{mechanism.form_prefix}_{'CFR' if side == Side.CFR else 'PART'}_REESTR_{self.code}_{side}"
@@ -57,111 +62,169 @@ UNREADINESS_TITLE = (
     "установленной мощности генерирующего объекта"
 )
 
-ADVANCE = Registry(
-    "AVANS_LIAB",
-    phrase("Advances"),
-    ADVANCES,
-    ("28.5", "28.6"),
-    "РЕЕСТР АВАНСОВЫХ ТРЕБОВАНИЙ ПО {} (ПРОДАЖА)",
-    "РЕЕСТР АВАНСОВЫХ ОБЯЗАТЕЛЬСТВ ПО {} (ПОКУПКА)",
-    "Реестр авансовых обязательств/требований по {}",
-    (
-        Column("Дата платежа", holds="date"),
-        Column("Объем мощности, используемый для расчета авансовых обязательств/требований", "МВт", 11),
-        money("Авансовое обязательство/ требование (без НДС)"),
-        money("Авансовое обязательство/ требование"),
-        money("В т.ч. НДС"),
-    ),
-    ("due", "volume", "net", "gross", "vat"),
-    (*LINE_FIELDS, "matrix-number", "payment-amount", "vat-amount"),
-    "capacity-advances.xsd",
+EXIT_KINDS = {"withdrawal": "Отказ от исполнения обязательств", "shortening": "Уменьшение периода поставки"}
+
+
+def _registry(
+    *,
+    figures: tuple[Figure, ...],
+    xml_starts_with: tuple[str, ...],
+    xml_figures: tuple[Figure, ...] | None = None,
+    **terms: Any,
+) -> Registry:
+    """The XML has the figures that have an XML name, in the workbook's order unless `xml_figures` gives its own."""
+    if xml_figures is None:
+        xml_figures = tuple(figure for figure in figures if figure.xml_name)
+    return Registry(
+        columns=tuple(figure.column for figure in figures),
+        values=tuple(figure.name for figure in figures),
+        xml_fields=(*xml_starts_with, *(figure.xml_name for figure in xml_figures)),
+        figures=figures,
+        xml_figures=xml_figures,
+        **terms,
+    )
+
+
+def _volume(title: str, xml_name: str = "", group: str = "") -> Figure:
+    return Figure("volume", Column(title, "МВт", 11, group), of_line("volume_mw"), xml_name)
+
+
+def _price(title: str, xml_name: str = "", group: str = "") -> Figure:
+    return Figure("price", Column(title, "руб./МВт", 7, group), of_charge(attrgetter("price")), xml_name)
+
+
+def _net(column: Column, xml_name: str = "") -> Figure:
+    return Figure("net", column, of_line("net_rub"), xml_name)
+
+
+_DUE = Figure("due", Column("Дата платежа", holds="date"), of_charge(attrgetter("due")), "matrix-number")
+_SUPPLIED = _volume("Объем мощности, фактически поставленный", "qnt")
+_PRICE = _price("Цена мощности", "unit-price")
+_COST = _net(money("Стоимость мощности (без НДС)"), "act-amount")
+_COST_WITH_VAT = Figure("gross", money("Стоимость мощности"), with_vat, "payment-amount")
+_VAT = Figure("vat", money("В т.ч. НДС"), of_line("vat_rub"), "vat-amount")
+_TRUE_UP_FIGURES = (
+    Figure("true_up", money("Доплата (+) / возврат (−)"), of_true_up("gross_rub"), "payment-amount"),
+    Figure("true_up_vat", money("В т.ч. НДС"), of_true_up("vat_rub"), "vat-amount"),
 )
-FINAL = Registry(
-    "FACT_LIAB",
-    phrase("Final registry"),
-    (Kind.FINAL,),
-    ("28.7", "28.8"),
-    "ИТОГОВЫЙ РЕЕСТР ФИНАНСОВЫХ ТРЕБОВАНИЙ ПО {} (ПРОДАЖА)",
-    "ИТОГОВЫЙ РЕЕСТР ФИНАНСОВЫХ ОБЯЗАТЕЛЬСТВ ПО {} (ПОКУПКА)",
-    "Итоговый реестр финансовых обязательств/требований по {}",
-    (
-        Column("Договорный объем мощности", "МВт", 11),
-        Column("Аттестованный объем мощности", "МВт", 11),
-        Column("Объем мощности, фактически поставленный", "МВт", 11),
-        Column("Цена мощности", "руб./МВт", 7),
-        money("Стоимость мощности (без НДС)"),
-        money("Стоимость мощности"),
-        money("В т.ч. НДС"),
+
+ADVANCE = _registry(
+    code="AVANS_LIAB",
+    name=phrase("Advances"),
+    kinds=ADVANCES,
+    appendices=("28.5", "28.6"),
+    seller_title="РЕЕСТР АВАНСОВЫХ ТРЕБОВАНИЙ ПО {} (ПРОДАЖА)",
+    buyer_title="РЕЕСТР АВАНСОВЫХ ОБЯЗАТЕЛЬСТВ ПО {} (ПОКУПКА)",
+    cfr_title="Реестр авансовых обязательств/требований по {}",
+    figures=(
+        _DUE,
+        _volume("Объем мощности, используемый для расчета авансовых обязательств/требований"),
+        _net(money("Авансовое обязательство/ требование (без НДС)")),
+        Figure("gross", money("Авансовое обязательство/ требование"), with_vat, "payment-amount"),
+        _VAT,
     ),
-    ("contract_volume", "attested_volume", "volume", "price", "net", "gross", "vat"),
-    (*LINE_FIELDS, "qnt", "unit-price", "act-amount", "vat-amount", "payment-amount"),
-    "capacity-finals.xsd",
+    xml_starts_with=LINE_FIELDS,
+    schema="capacity-advances.xsd",
 )
-SHORTFALL = Registry(
-    "FINE_LIAB",
-    phrase("Shortfall fines"),
-    (Kind.SHORTFALL_FINE,),
-    ("28.9", "28.11"),
-    "РЕЕСТР ШТРАФОВ ЗА НЕПОСТАВКУ (НЕДОПОСТАВКУ) МОЩНОСТИ ПО {} (для продавца)",
-    "РЕЕСТР ШТРАФОВ ЗА НЕПОСТАВКУ (НЕДОПОСТАВКУ) МОЩНОСТИ ПО {} (для покупателя)",
-    "Реестр штрафов по {}",
-    (
-        Column("Объем непоставленной (недопоставленной) мощности", "МВт", 11, FINES_GROUP),
-        Column("Цена, использованная для расчета штрафа", "руб./МВт", 7, FINES_GROUP),
-        money("Размер штрафа", group=FINES_GROUP),
+FINAL = _registry(
+    code="FACT_LIAB",
+    name=phrase("Final registry"),
+    kinds=(Kind.FINAL,),
+    appendices=("28.7", "28.8"),
+    seller_title="ИТОГОВЫЙ РЕЕСТР ФИНАНСОВЫХ ТРЕБОВАНИЙ ПО {} (ПРОДАЖА)",
+    buyer_title="ИТОГОВЫЙ РЕЕСТР ФИНАНСОВЫХ ОБЯЗАТЕЛЬСТВ ПО {} (ПОКУПКА)",
+    cfr_title="Итоговый реестр финансовых обязательств/требований по {}",
+    figures=(
+        Figure("contract_volume", Column("Договорный объем мощности", "МВт", 11), of_line("contract_mw")),
+        Figure("attested_volume", Column("Аттестованный объем мощности", "МВт", 11), of_line("attested_mw")),
+        _SUPPLIED,
+        _PRICE,
+        _COST,
+        _COST_WITH_VAT,
+        _VAT,
     ),
-    ("volume", "price", "net"),
-    (*PARTY_FIELDS, "payment-amount"),
-    "capacity-fines.xsd",
+    xml_starts_with=LINE_FIELDS,
+    xml_figures=(_SUPPLIED, _PRICE, _COST, _VAT, _COST_WITH_VAT),
+    schema="capacity-finals.xsd",
 )
-UNREADINESS = Registry(
-    "FINE_NOT_READY",
-    phrase("Unreadiness fines"),
-    (Kind.UNREADINESS_FINE,),
-    ("28.10", "28.12"),
-    UNREADINESS_TITLE,
-    UNREADINESS_TITLE,
-    UNREADINESS_TITLE,
-    (money("Размер штрафа, руб.", unit=""),),
-    ("net",),
-    (*PARTY_FIELDS, "payment-amount"),
-    "capacity-fines.xsd",
+SHORTFALL = _registry(
+    code="FINE_LIAB",
+    name=phrase("Shortfall fines"),
+    kinds=(Kind.SHORTFALL_FINE,),
+    appendices=("28.9", "28.11"),
+    seller_title="РЕЕСТР ШТРАФОВ ЗА НЕПОСТАВКУ (НЕДОПОСТАВКУ) МОЩНОСТИ ПО {} (для продавца)",
+    buyer_title="РЕЕСТР ШТРАФОВ ЗА НЕПОСТАВКУ (НЕДОПОСТАВКУ) МОЩНОСТИ ПО {} (для покупателя)",
+    cfr_title="Реестр штрафов по {}",
+    figures=(
+        _volume("Объем непоставленной (недопоставленной) мощности", group=FINES_GROUP),
+        _price("Цена, использованная для расчета штрафа", group=FINES_GROUP),
+        _net(money("Размер штрафа", group=FINES_GROUP), "payment-amount"),
+    ),
+    xml_starts_with=PARTY_FIELDS,
+    schema="capacity-fines.xsd",
+)
+UNREADINESS = _registry(
+    code="FINE_NOT_READY",
+    name=phrase("Unreadiness fines"),
+    kinds=(Kind.UNREADINESS_FINE,),
+    appendices=("28.10", "28.12"),
+    seller_title=UNREADINESS_TITLE,
+    buyer_title=UNREADINESS_TITLE,
+    cfr_title=UNREADINESS_TITLE,
+    figures=(_net(money("Размер штрафа, руб.", unit=""), "payment-amount"),),
+    xml_starts_with=PARTY_FIELDS,
+    schema="capacity-fines.xsd",
     seller_always_first=True,
     numbered_columns=True,
 )
-EXIT = Registry(
-    "SUM_LIAB",
-    phrase("Withdrawal and shortening sums"),
-    EXIT_SUMS,
-    ("28.3", "28.4"),
-    "Реестр денежных сумм по {} (для продавца)",
-    "Реестр денежных сумм по {} (для покупателя)",
-    "Реестр денежных сумм по {}",
-    (Column("Основание выплаты"), money("Размер денежной суммы")),
-    ("exit_kind", "net"),
-    (*PARTY_FIELDS, "sum-kind", "payment-amount"),
-    "capacity-sums.xsd",
-)
-TRUE_UP = Registry(
-    "TRUEUP_LIAB",
-    phrase("True-ups"),
-    (Kind.FINAL,),
-    ("", ""),
-    "Реестр доплат и возвратов по {} (продажа)",
-    "Реестр доплат и возвратов по {} (покупка)",
-    "Реестр доплат и возвратов по {}",
-    (
-        Column("Дата платежа", holds="date"),
-        money("Итоговое обязательство (с НДС)"),
-        money("Авансовые обязательства (с НДС)"),
-        money("Доплата (+) / возврат (−)"),
-        money("В т.ч. НДС"),
+EXIT = _registry(
+    code="SUM_LIAB",
+    name=phrase("Withdrawal and shortening sums"),
+    kinds=EXIT_SUMS,
+    appendices=("28.3", "28.4"),
+    seller_title="Реестр денежных сумм по {} (для продавца)",
+    buyer_title="Реестр денежных сумм по {} (для покупателя)",
+    cfr_title="Реестр денежных сумм по {}",
+    figures=(
+        Figure("exit_kind", Column("Основание выплаты"), of_charge(lambda charge: EXIT_KINDS[charge.kind])),
+        _net(money("Размер денежной суммы"), "payment-amount"),
     ),
-    ("due", "final_gross", "advance_gross", "true_up", "true_up_vat"),
-    (*PARTY_FIELDS, "matrix-number", "payment-kind", "payment-amount", "vat-amount"),
-    "capacity-true-ups.xsd",
+    xml_starts_with=(*PARTY_FIELDS, "sum-kind"),
+    schema="capacity-sums.xsd",
 )
-REGISTRIES = {registry.code: registry for registry in (ADVANCE, FINAL, SHORTFALL, UNREADINESS, EXIT, TRUE_UP)}
+TRUE_UP = _registry(
+    code="TRUEUP_LIAB",
+    name=phrase("True-ups"),
+    kinds=(Kind.FINAL,),
+    appendices=("", ""),
+    seller_title="Реестр доплат и возвратов по {} (продажа)",
+    buyer_title="Реестр доплат и возвратов по {} (покупка)",
+    cfr_title="Реестр доплат и возвратов по {}",
+    figures=(
+        _DUE,
+        Figure("final_gross", money("Итоговое обязательство (с НДС)"), of_true_up("final_gross_rub")),
+        Figure("advance_gross", money("Авансовые обязательства (с НДС)"), of_true_up("advance_gross_rub")),
+        *_TRUE_UP_FIGURES,
+    ),
+    xml_starts_with=(*PARTY_FIELDS, _DUE.xml_name, "payment-kind"),
+    xml_figures=_TRUE_UP_FIGURES,
+    schema="capacity-true-ups.xsd",
+)
+LACK_PURCHASE = _registry(
+    code="LACK_LIAB",
+    name=phrase("Purchases for regulated contracts"),
+    kinds=(Kind.LACK_PURCHASE,),
+    appendices=("", ""),
+    seller_title="Реестр покупки мощности для обеспечения регулируемых договоров по {} (к оплате продавцом)",
+    buyer_title="Реестр покупки мощности для обеспечения регулируемых договоров по {} (к получению покупателем)",
+    cfr_title="Реестр покупки мощности для обеспечения регулируемых договоров по {}",
+    figures=(_DUE, _volume("Объем мощности", "qnt"), _PRICE, _COST, _COST_WITH_VAT, _VAT),
+    xml_starts_with=PARTY_FIELDS,
+    schema="capacity-lack-purchases.xsd",
+)
+REGISTRIES = {
+    registry.code: registry for registry in (ADVANCE, FINAL, SHORTFALL, UNREADINESS, EXIT, TRUE_UP, LACK_PURCHASE)
+}
 
 SIDE_NAMES = {Side.SELLER: phrase("sale"), Side.BUYER: phrase("purchase"), Side.CFR: phrase("for ЦФР")}
 REGISTRY_OF_FORM: dict[str, tuple[Registry, Mechanism, Side]] = {}
@@ -169,10 +232,11 @@ REGISTRY_OF_FORM: dict[str, tuple[Registry, Mechanism, Side]] = {}
 
 def _declare(registry: Registry, mechanism: Mechanism, side: Side) -> None:
     names = {"registry": say(registry.name), "mechanism": say(mechanism.title), "side": say(SIDE_NAMES[side])}
+    participants_appendix, cfr_appendix = registry.appendices
     form = Form(
         registry.form_code(mechanism, side),
         say("%(registry)s · %(mechanism)s · %(side)s", **names),
-        appendix=registry.appendices[side == Side.CFR],
+        appendix=cfr_appendix if side == Side.CFR else participants_appendix,
         schema=registry.schema if side == Side.CFR else "",
         route="" if side == Side.CFR else "capacity:document",
     )
@@ -191,5 +255,6 @@ for _mechanism in MECHANISMS.values():
         route="capacity:document",
     )
     for _registry in REGISTRIES.values():
-        for _side in Side:
-            _declare(_registry, _mechanism, _side)
+        if _registry is not LACK_PURCHASE or _mechanism.covers_commitments:
+            for _side in Side:
+                _declare(_registry, _mechanism, _side)

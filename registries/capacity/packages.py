@@ -1,6 +1,7 @@
 """A registry as ЦФР's XML. `trader-supplier-code` always receives the money, and `trader-consumer-code` pays."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from typing import IO
@@ -8,10 +9,10 @@ from typing import IO
 from registries.capacity import forms
 from registries.capacity import rows as stored
 from registries.capacity.rows import ChargeRows, Row
-from registries.writers.xml import XmlRow, attribute, spell_units, write_package
+from registries.writers.xml import XmlRow, attribute, write_package
 from settlement.capacity.models import Charge
 from settlement.rules.capacity.mechanisms import Mechanism
-from settlement.rules.capacity.supply import EXIT_SUMS
+from settlement.rules.capacity.supply import EXIT_SUMS, PAID_BY_SELLER
 from settlement.runs.models import Run
 
 PAYMENTS_IN_RUSSIAN = {1: " на первую дату платежа", 2: " на вторую дату платежа", None: ""}
@@ -20,57 +21,54 @@ PAYMENTS_IN_RUSSIAN = {1: " на первую дату платежа", 2: " н�
 Fields = Iterator[tuple[Row, Sequence[object]]]
 
 
-def _advances(charge: Charge, rows: Sequence[Row]) -> Fields:
-    seller, gtp, due = charge.seller, charge.gtp, str(charge.due)
-    for row in rows:
-        net, vat = row[stored.NET], row[stored.VAT]
-        yield (
-            row,
-            (
-                seller,
-                gtp,
-                row[stored.BUYER],
-                row[stored.BUYER_GTP],
-                due,
-                spell_units(net + vat, 2),
-                spell_units(vat, 2),
-            ),
-        )
+def _figure_cells(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Iterator[tuple[Row, Sequence[str]]]:
+    columns = list(zip(*rows, strict=True))
+    cells = [figure.xml_cells(columns, [charge]) for figure in registry.xml_figures]
+    return zip(rows, zip(*cells, strict=True), strict=True)
 
 
-def _finals(charge: Charge, rows: Sequence[Row]) -> Fields:
-    seller, gtp, price = charge.seller, charge.gtp, f"{charge.price:f}"
-    for row in rows:
-        volume, net, vat = spell_units(row[stored.VOLUME], 11), row[stored.NET], row[stored.VAT]
-        amounts = spell_units(net, 2), spell_units(vat, 2), spell_units(net + (vat or 0), 2)
-        yield row, (seller, gtp, row[stored.BUYER], row[stored.BUYER_GTP], volume, price, *amounts)
+def _paid_by_buyers(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
+    seller, gtp = charge.seller, charge.gtp
+    for row, cells in _figure_cells(registry, charge, rows):
+        yield row, (seller, gtp, row[stored.BUYER], row[stored.BUYER_GTP], *cells)
 
 
-def _paid_by_seller(charge: Charge, rows: Sequence[Row]) -> Fields:
+def _paid_by_seller(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
     kind = (charge.kind,) if charge.kind in EXIT_SUMS else ()
-    for _, grouped in groupby(rows, itemgetter(stored.CONTRACT)):
-        lines = list(grouped)
-        total = sum(line[stored.NET] for line in lines)
-        yield lines[0], (lines[0][stored.BUYER], charge.seller, *kind, spell_units(total, 2))
+    contracts = [_added_up(list(lines)) for _, lines in groupby(rows, itemgetter(stored.CONTRACT))]
+    for row, cells in _figure_cells(registry, charge, contracts):
+        yield row, (row[stored.BUYER], charge.seller, *kind, *cells)
 
 
-def _true_ups(charge: Charge, rows: Sequence[Row]) -> Fields:
-    for row in rows:
-        gross, vat, buyer = row[stored.TRUE_UP_GROSS], row[stored.TRUE_UP_VAT], row[stored.BUYER]
-        if gross >= 0:
-            yield row, (charge.seller, buyer, charge.due, "top-up", spell_units(gross, 2), spell_units(vat, 2))
+def _added_up(lines: Sequence[Row]) -> Row:
+    """One contract's lines as one row: its keys, and the sums of the figures after them."""
+    first_figure = stored.BUYER_GTP + 1
+    figures = list(zip(*lines, strict=True))[first_figure:]
+    return *lines[0][:first_figure], *(None if None in units else sum(units) for units in figures)
+
+
+def _true_ups(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
+    payments = [row if row[stored.TRUE_UP_GROSS] >= 0 else _turned_round(row) for row in rows]
+    for row, (_, cells) in zip(rows, _figure_cells(registry, charge, payments), strict=True):
+        if row[stored.TRUE_UP_GROSS] >= 0:
+            yield row, (charge.seller, row[stored.BUYER], charge.due, "top-up", *cells)
         else:
-            yield row, (buyer, charge.seller, charge.due, "refund", spell_units(-gross, 2), spell_units(-vat, 2))
+            yield row, (row[stored.BUYER], charge.seller, charge.due, "refund", *cells)
 
 
-FIELDS: dict[str, Callable[[Charge, Sequence[Row]], Fields]] = {
-    forms.ADVANCE.code: _advances,
-    forms.FINAL.code: _finals,
-    forms.SHORTFALL.code: _paid_by_seller,
-    forms.UNREADINESS.code: _paid_by_seller,
-    forms.EXIT.code: _paid_by_seller,
-    forms.TRUE_UP.code: _true_ups,
-}
+def _turned_round(true_up: Row) -> Row:
+    """A refund as the payment that the seller makes."""
+    first_figure = stored.BUYER + 1
+    return *true_up[:first_figure], *(-units for units in true_up[first_figure:])
+
+
+def _fields_of(registry: forms.Registry) -> Callable[[Charge, Sequence[Row]], Fields]:
+    if registry is forms.TRUE_UP:
+        return partial(_true_ups, registry)
+    return partial(_paid_by_seller if registry.kinds[0] in PAID_BY_SELLER else _paid_by_buyers, registry)
+
+
+FIELDS = {code: _fields_of(registry) for code, registry in forms.REGISTRIES.items()}
 
 
 def write_registry(

@@ -4,16 +4,16 @@ from itertools import chain, groupby
 from typing import Any
 
 from registries.capacity import deadlines, forms, packages, price_report, rows  # noqa: F401 (deadlines registers itself)
+from registries.capacity.fine_workings import workings_sheet
 from registries.capacity.forms import Registry, Side
 from registries.capacity.workbooks import registry_sheet
-from registries.forms import Draft
+from registries.forms import Draft, workbook
 from registries.publishers import Publisher, register
-from registries.writers.xlsx import write_xlsx
 from settlement.capacity.frozen import CALCULATOR
 from settlement.capacity.models import Charge
 from settlement.market.freezing import frozen_names
 from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
-from settlement.rules.capacity.supply import ADVANCES
+from settlement.rules.capacity.supply import ADVANCES, Kind
 from settlement.runs.models import CFR, Run
 from settlement.runs.selectors import frozen_inputs
 from settlement.storage.bulk import batched
@@ -83,13 +83,10 @@ def _workbooks(
 ) -> Iterator[Draft]:
     for registry, mechanism, payment, charges in issues:
         if found := _unless_empty(read(registry, charges)):
-            sheet = registry_sheet(run, registry, mechanism, side, recipient, names, found)
-            write = _writing(write_xlsx, sheet)
-            yield Draft(registry.form(mechanism, side), recipient, run.period, run.version, "xlsx", write, payment)
-
-
-def _writing(writer: Callable[..., None], sheet: object) -> Callable[[Any], None]:
-    return lambda file: writer(file, sheet)
+            sheets = [registry_sheet(run, registry, mechanism, side, recipient, names, found)]
+            if registry is forms.UNREADINESS:
+                sheets.append(workings_sheet(run, Kind.UNREADINESS_FINE, read(registry, charges)))
+            yield workbook(registry.form(mechanism, side), recipient, run.period, run.version, sheets, payment)
 
 
 register(CapacityPublisher())

@@ -11,16 +11,31 @@ from typing import Any
 from django.db.models import F, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
+from registries.capacity import figures
+from registries.capacity.figures import line_place, true_up_place
 from registries.capacity.forms import TRUE_UP, Registry
 from settlement.capacity.models import Charge, Line, TrueUp
 from settlement.runs.models import Run
 from settlement.storage.bulk import raw_rows
 
-CHARGE, CONTRACT, SIGNED_ON, BUYER = range(4)
-LINE_COLUMNS = ("buyer_gtp", "volume_mw", "contract_mw", "attested_mw", "net_rub", "vat_rub")
-BUYER_GTP, VOLUME, CONTRACT_VOLUME, ATTESTED_VOLUME, NET, VAT = range(4, 10)
-TRUE_UP_COLUMNS = ("final_gross_rub", "advance_gross_rub", "gross_rub", "vat_rub")
-FINAL_GROSS, ADVANCE_GROSS, TRUE_UP_GROSS, TRUE_UP_VAT = range(4, 8)
+LINE_COLUMNS = figures.LINE_COLUMNS
+TRUE_UP_COLUMNS = figures.TRUE_UP_COLUMNS
+
+# Places in a stored row.
+CHARGE = line_place("charge_id")
+CONTRACT = line_place("contract")
+SIGNED_ON = line_place("signed_on")
+BUYER = line_place("buyer")
+BUYER_GTP = line_place("buyer_gtp")
+VOLUME = line_place("volume_mw")
+CONTRACT_VOLUME = line_place("contract_mw")
+ATTESTED_VOLUME = line_place("attested_mw")
+NET = line_place("net_rub")
+VAT = line_place("vat_rub")
+FINAL_GROSS = true_up_place("final_gross_rub")
+ADVANCE_GROSS = true_up_place("advance_gross_rub")
+TRUE_UP_GROSS = true_up_place("gross_rub")
+TRUE_UP_VAT = true_up_place("vat_rub")
 
 Row = tuple[Any, ...]
 ChargeRows = tuple[Charge, Sequence[Row]]

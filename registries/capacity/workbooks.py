@@ -1,6 +1,7 @@
 """A participant's registry as a sheet."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from itertools import accumulate, groupby, pairwise
@@ -8,54 +9,24 @@ from operator import attrgetter, itemgetter
 from typing import Any
 
 from registries.capacity import rows as stored
-from registries.capacity.forms import TRUE_UP, Registry, Side
+from registries.capacity.figures import Columns as Columns
+from registries.capacity.figures import of_charge
+from registries.capacity.fine_workings import rate_note
+from registries.capacity.forms import EXIT_KINDS as EXIT_KINDS
+from registries.capacity.forms import REGISTRIES, TRUE_UP, Registry, Side
 from registries.capacity.rows import ChargeRows, Row
 from registries.captions import run_captions
 from registries.sheets import Column, Groups, Sheet, Total, Units
 from settlement.capacity.models import Charge
 from settlement.rules.capacity.mechanisms import Mechanism
+from settlement.rules.capacity.supply import FINES
 from settlement.rules.numbers import from_units
 from settlement.runs.models import Run
 
-EXIT_KINDS = {"withdrawal": "Отказ от исполнения обязательств", "shortening": "Уменьшение периода поставки"}
-
-
 LINES_A_BLOCK = 2000
 
-Columns = Sequence[Sequence[Any]]  # a block of stored rows, by column
-
-
-def _of_charge(read: Callable[[Charge], Any]) -> Callable[[Columns, Sequence[Charge]], list[Any]]:
-    def column(columns: Columns, charges: Sequence[Charge]) -> list[Any]:
-        return list(map({charge.id: read(charge) for charge in charges}.__getitem__, columns[stored.CHARGE]))
-
-    return column
-
-
-def _stored(index: int) -> Callable[[Columns, Sequence[Charge]], Units]:
-    return lambda columns, charges: Units(columns[index])
-
-
-def _gross(columns: Columns, charges: Sequence[Charge]) -> Units:
-    return Units([net + (vat or 0) for net, vat in zip(columns[stored.NET], columns[stored.VAT], strict=True)])
-
-
-# What each of `Registry.values` holds. Those that come as `Units` are summed.
-VALUES: dict[str, Callable[[Columns, Sequence[Charge]], list[Any]]] = {
-    "due": _of_charge(attrgetter("due")),
-    "price": _of_charge(attrgetter("price")),
-    "exit_kind": _of_charge(lambda charge: EXIT_KINDS[charge.kind]),
-    "volume": _stored(stored.VOLUME),
-    "contract_volume": _stored(stored.CONTRACT_VOLUME),
-    "attested_volume": _stored(stored.ATTESTED_VOLUME),
-    "net": _stored(stored.NET),
-    "vat": _stored(stored.VAT),
-    "gross": _gross,
-    "final_gross": _stored(stored.FINAL_GROSS),
-    "advance_gross": _stored(stored.ADVANCE_GROSS),
-    "true_up": _stored(stored.TRUE_UP_GROSS),
-    "true_up_vat": _stored(stored.TRUE_UP_VAT),
-}
+# What each of `Registry.values` holds.
+VALUES = {figure.name: figure.read for registry in REGISTRIES.values() for figure in registry.figures}
 
 
 def _party_columns(role: str, gtp: str | None) -> list[Column]:
@@ -134,9 +105,10 @@ class RegistrySheet:
         yield Total(("Итого:", *blanks, *grand_totals))
 
     def _identity(self, columns: Columns, charges: Sequence[Charge]) -> list[list[Any]]:
-        sellers, buyers = _of_charge(attrgetter("seller"))(columns, charges), list(columns[stored.BUYER])
-        seller = [list(map(self.names.__getitem__, sellers)), sellers, _of_charge(attrgetter("gtp"))(columns, charges)]
-        buyer = [list(map(self.names.__getitem__, buyers)), buyers]
+        sellers = of_charge(attrgetter("seller"))(columns, charges)
+        seller = [[self.names[code] for code in sellers], sellers, of_charge(attrgetter("gtp"))(columns, charges)]
+        buyers = list(columns[stored.BUYER])
+        buyer = [[self.names[code] for code in buyers], buyers]
         if self.by_gtp:
             buyer.append(list(columns[stored.BUYER_GTP]))
         contract = [list(columns[stored.CONTRACT]), list(map(_as_date, columns[stored.SIGNED_ON]))]
@@ -153,4 +125,5 @@ def registry_sheet(
     charges: Iterable[ChargeRows],
 ) -> Sheet:
     captions = run_captions(run, recipient, names[recipient])
-    return RegistrySheet(registry, side, names).sheet(registry.title(mechanism, side), captions, charges)
+    sheet = RegistrySheet(registry, side, names).sheet(registry.title(mechanism, side), captions, charges)
+    return replace(sheet, notes=[rate_note(run, kind) for kind in registry.kinds if kind in FINES])

@@ -18,6 +18,7 @@ TITLE = "Отчет о результатах расчетов объемов и
 NO_DATA = "Нет данных"
 NUMBERING_NOTE = "Разделов, отмеченных знаком *, нет в известной нам части формы: их нумерация и графы — допущение."
 ABRIDGED_NOTE = "Строк по договорам: {}. Они приведены в книге xlsx."
+_MATRICES_NOTE = "По опубликованной матрице прикреплений за месяц. НДС выделен из общей стоимости (допущение)."
 MOST_PRINTED_ROWS = 200  # of a section; a PDF takes a second for each 200
 FIRST_ENTRY_NUMBER = 3
 DATED_MARKETS = ("day_ahead", "balancing")
@@ -96,6 +97,8 @@ def _rows(filled: FilledSection, *, for_print: bool) -> Iterator[Any]:
         yield _by_column(filled)
         return
     entries = map(_dated, filled.entries) if filled.section.market in DATED_MARKETS else filled.entries
+    if filled.from_matrices:
+        entries = [entry._replace(contract="по матрице прикреплений") for entry in filled.entries]
     for number, cells in enumerate(map(attrgetter(*names), entries), FIRST_ENTRY_NUMBER):
         yield number, *cells
 
@@ -121,12 +124,15 @@ def _contents(sections: Sequence[FilledSection]) -> Iterator[Sequence[Any]]:
 
 def _section_sheet(filled: FilledSection, *, for_print: bool) -> Sheet:
     section, abridged = filled.section, for_print and filled.count > MOST_PRINTED_ROWS
+    notes = [ABRIDGED_NOTE.format(filled.count)] if abridged else []
+    if filled.from_matrices:
+        notes.append(_MATRICES_NOTE)
     return Sheet(
         f"{_heading(section)} {section.official_title}",
         _columns(section),
         _rows(filled, for_print=for_print),
         section.headings,
-        [ABRIDGED_NOTE.format(filled.count)] if abridged else [],
+        notes,
         name=f"Раздел {section.number}",
     )
 

@@ -1,6 +1,7 @@
 """A guaranteeing supplier's two reports for a ГТП: its weighted price, and appendix 154."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -88,8 +89,18 @@ FREE_FLOW_ROWS = {
 def form_figures(price: SupplierPrice) -> list[Figure]:
     """In the form's order. The one row that the form lacks is shown only when it has a cost."""
     figures = {figure.key: figure for figure in price.figures}
-    found = (figures[key] for key in (*ZONE_ROWS, *REGION_ROWS, *FREE_FLOW_ROWS) if key in figures)
+    found = [figures[key] for key in (*ZONE_ROWS, *REGION_ROWS, *FREE_FLOW_ROWS) if key in figures]
+    found += (figure for of_zone in figures_by_free_flow_zone(price).values() for figure in of_zone)
     return [figure for figure in found if figure.key != "reports.later_contracts" or figure.cost_rub is not None]
+
+
+def figures_by_free_flow_zone(price: SupplierPrice) -> dict[str, list[Figure]]:
+    """For a ГТП that lies in several. Each of these figures has the zone after its key."""
+    found = defaultdict(list)
+    for figure in price.figures:
+        if zone := figure.key.partition(" ")[2]:
+            found[zone].append(figure)
+    return found
 
 
 def _cells(figure: Figure) -> tuple[Decimal | None, Decimal | str | None]:
@@ -100,10 +111,18 @@ def _cells(figure: Figure) -> tuple[Decimal | None, Decimal | str | None]:
 
 def _planned_cost_rows(price: SupplierPrice) -> Iterator[Sequence[Any]]:
     figures = form_figures(price)
-    free_flow_zone = f"ЗСП {price.free_flow_zone}" if price.free_flow_zone else "ЗСП (у ГТП не указана)"
-    for place, rows in (("ценовой зоне", ZONE_ROWS), ("субъекту РФ", REGION_ROWS), (free_flow_zone, FREE_FLOW_ROWS)):
-        yield Total((f"Составляющие для расчета плановой стоимости мощности по {place}:", None, None))
-        yield from ((rows[figure.key], *_cells(figure)) for figure in figures if figure.key in rows)
+    yield from _part_of_form("ценовой зоне", ZONE_ROWS, figures)
+    yield from _part_of_form("субъекту РФ", REGION_ROWS, figures)
+    by_zone = figures_by_free_flow_zone(price) or {price.free_flow_zone or "(у ГТП не указана)": figures}
+    for zone, of_zone in by_zone.items():
+        yield from _part_of_form(f"ЗСП {zone}", FREE_FLOW_ROWS, of_zone)
+
+
+def _part_of_form(place: str, titles: Mapping[str, str], figures: Sequence[Figure]) -> Iterator[Sequence[Any]]:
+    yield Total((f"Составляющие для расчета плановой стоимости мощности по {place}:", None, None))
+    for figure in figures:
+        if title := titles.get(figure.key.partition(" ")[0]):
+            yield title, *_cells(figure)
 
 
 def _captions(price: SupplierPrice) -> list[str]:

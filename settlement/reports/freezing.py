@@ -9,23 +9,31 @@ from settlement.market.freezing import freeze_names
 from settlement.market.models import Gtp, Participant, Zone
 from settlement.market.ownership import Ownership
 from settlement.market.selectors import gtps_trading_in
+from settlement.matrices.models import Position
 from settlement.reports import models
+from settlement.reports.energy import settled_trades
 from settlement.rules.messages import phrase, say
-from settlement.rules.numbers import ZERO
+from settlement.rules.numbers import ZERO, round_to
 from settlement.rules.period import Period
 from settlement.rules.reports.components import FIRST_ZONE_COSTS, Territory, territories_of
 from settlement.runs.models import Run, Stage
-from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
+from settlement.runs.selectors import frozen_inputs, published_run, unpublished_run
+from settlement.runs.snapshot import EVERYONE, LABELS, InputRow, Snapshot
 
 CALCULATOR = "reports"
 VOLUME_COLUMNS = ("full_planned_kwh", "block_station_kwh", "planned_kwh", "losses_kwh", "deviation_kwh", "actual_kwh")
 RESULT_TEXTS = ("participant", "section", "contract", "place")
 RESULT_FIGURES = ("energy_kwh", "actual_kwh", "capacity_mw", "price", "cost_rub")
+_KWH_PRICE_PLACES = 5
 
 LABELS.update(
     supplier_gtps=phrase("Guaranteeing suppliers' ГТП"),
     territories=phrase("Total peak of the buyers"),
     last_months_costs=phrase("Last month's costs, as published"),
+    settled_trades=phrase("Trade settled by the matrices"),
+    section=phrase("section"),
+    energy_kwh=phrase("energy, kWh"),
+    cost_rub=phrase("cost without VAT, RUB"),
     free_flow_zone=phrase("free-flow zone"),
     planned_rub=phrase("planned cost, RUB"),
     actual_rub=phrase("actual cost, RUB"),
@@ -45,6 +53,7 @@ class ReportsFreezer:
         if not zones and not self.snapshot.tables:
             return None
         self._freeze_suppliers(zones)
+        self._freeze_settled_trades()
         freeze_names(self.snapshot, Participant.objects.values_list("code", flat=True))
         return self.snapshot
 
@@ -61,6 +70,36 @@ class ReportsFreezer:
             key = "{participant} {section} {contract!r} {place}".format(**row).strip()
             values = {name: value for name, value in row.items() if value is not None and name != "source"}
             self.snapshot.add("monthly_results", key, values, audience=row["participant"], source=row["source"])
+
+    def _freeze_settled_trades(self) -> None:
+        """They fill the sections that nothing is loaded for."""
+        loaded: dict[tuple[str, str], list[InputRow]] = defaultdict(list)
+        for row in self.snapshot.rows("monthly_results").values():
+            loaded[row.values["participant"], row.values["section"]].append(row)
+        trades = list(settled_trades(self.period))
+        supporting = bool(trades) and self._stands_without_trades()
+        for trade in trades:
+            if rows := loaded.get((trade.participant, trade.section)):
+                kwh, rub = (sum((row.number(name) for row in rows), ZERO) for name in ("energy_kwh", "cost_rub"))
+                if warning := trade.disagreement(kwh, rub):
+                    self.snapshot.warnings.append(warning)
+                continue
+            values = {name: getattr(trade, name) for name in ("participant", "section", "energy_kwh", "cost_rub")}
+            values["price"] = round_to(trade.cost_rub / trade.energy_kwh, _KWH_PRICE_PLACES)
+            key = f"{trade.participant} {trade.section}"
+            self.snapshot.add("settled_trades", key, values, audience=trade.participant, supporting=supporting)
+        if not trades and Position.objects.filter(period=self.period, stage=Position.Stage.FINAL).exists():
+            self.snapshot.warnings.append(
+                say("The month's matrices are not published, so the monthly reports lack the trade that they settle.")
+            )
+
+    def _stands_without_trades(self) -> bool:
+        """Trades change no bill, so they outdate no final that was published, or drafted by a release, without them."""
+        final = published_run(self.period, Stage.FINAL)
+        if final is None:
+            draft = unpublished_run(self.period, Stage.FINAL)
+            return draft is not None and draft.results_version == 1
+        return all(row.supporting for row in frozen_inputs(final, CALCULATOR).rows("settled_trades").values())
 
     def _freeze_suppliers(self, zones_with_supplies: set[str]) -> None:
         costs = self._zone_costs()

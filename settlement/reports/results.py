@@ -55,6 +55,7 @@ class FilledSection:
     section: Section
     loaded: Sequence[Entry] = ()
     settled: Sequence[ContractSums] = ()
+    from_matrices: bool = False  # its one entry is the participant's position in the month's matrices
 
     @property
     def count(self) -> int:
@@ -116,7 +117,7 @@ class RunResults:
     def loaded(self) -> dict[str, dict[str, dict[str, InputRow]]]:
         """Frozen rows by participant, section and key."""
         found: dict[str, dict[str, dict[str, InputRow]]] = defaultdict(lambda: defaultdict(dict))
-        for table in ("monthly_volumes", "monthly_results"):
+        for table in ("monthly_volumes", "monthly_results", "settled_trades"):
             for key, row in sorted(self.inputs.rows(table).items()):
                 found[row.values["participant"]][row.values["section"]][key] = row
         return found
@@ -149,6 +150,7 @@ class RunResults:
                 section,
                 [_loaded_entry(row) for row in self.loaded_of(participant, key).values()],
                 settled.get(section.side, {}).get(section.market, ()),
+                from_matrices=f"{participant} {key}" in self.inputs.rows("settled_trades"),
             )
             for key, section in sections_in(self.run.period).items()
         )

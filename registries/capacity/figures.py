@@ -1,0 +1,65 @@
+"""A registry's column, declared once: its heading and format, its value, and its name in ЦФР's XML."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from registries.sheets import Column, Units
+from registries.writers.xml import spell_units
+from settlement.capacity import calculation
+from settlement.capacity.models import Charge
+
+# A stored row holds these, and then a line's columns or a true-up's.
+KEY_COLUMNS = ("charge_id", "contract", "signed_on", "buyer")
+LINE_COLUMNS = tuple(name for name in calculation.LINE_COLUMNS if name not in KEY_COLUMNS)
+TRUE_UP_COLUMNS = ("final_gross_rub", "advance_gross_rub", "gross_rub", "vat_rub")
+
+Columns = Sequence[Sequence[Any]]  # a block of stored rows, by column
+Read = Callable[[Columns, Sequence[Charge]], list[Any]]
+
+
+class Figure(NamedTuple):
+    name: str
+    column: Column
+    read: Read  # a column that comes as `Units` is summed in the totals
+    xml_name: str = ""
+
+    def xml_cells(self, columns: Columns, charges: Sequence[Charge]) -> list[str]:
+        values = self.read(columns, charges)
+        if isinstance(values, Units):
+            places = int(self.column.holds)
+            return [spell_units(units, places) for units in values]
+        return [f"{value:f}" if isinstance(value, Decimal) else str(value) for value in values]
+
+
+def line_place(name: str) -> int:
+    return (*KEY_COLUMNS, *LINE_COLUMNS).index(name)
+
+
+def true_up_place(name: str) -> int:
+    return (*KEY_COLUMNS, *TRUE_UP_COLUMNS).index(name)
+
+
+def of_line(name: str) -> Read:
+    place = line_place(name)
+    return lambda columns, charges: Units(columns[place])
+
+
+def of_true_up(name: str) -> Read:
+    place = true_up_place(name)
+    return lambda columns, charges: Units(columns[place])
+
+
+def of_charge(value_of: Callable[[Charge], Any]) -> Read:
+    place = line_place("charge_id")
+
+    def read(columns: Columns, charges: Sequence[Charge]) -> list[Any]:
+        values = {charge.id: value_of(charge) for charge in charges}
+        return [values[charge_id] for charge_id in columns[place]]
+
+    return read
+
+
+def with_vat(columns: Columns, charges: Sequence[Charge]) -> Units:
+    nets, vats = columns[line_place("net_rub")], columns[line_place("vat_rub")]
+    return Units([net + (vat or 0) for net, vat in zip(nets, vats, strict=True)])

@@ -1,0 +1,55 @@
+"""What lets a reader check a fine from its registry alone."""
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from registries.capacity import rows as stored
+from registries.capacity.rows import ChargeRows
+from registries.captions import MARKS_IN_RUSSIAN
+from registries.sheets import Column, Sheet, money, spell_number
+from settlement.capacity.frozen import CALCULATOR
+from settlement.market.freezing import frozen_parameters
+from settlement.rules.capacity import amounts
+from settlement.rules.capacity.supply import Kind
+from settlement.rules.numbers import from_units
+from settlement.runs.models import Run
+from settlement.runs.selectors import frozen_inputs
+
+_COLUMNS = (
+    Column("Номер договора"),
+    Column("Код ГТП генерации"),
+    Column("Код ГТП потребления"),
+    Column("Объем мощности", "МВт", amounts.VOLUME_PLACES),
+    Column("Цена, использованная для расчета штрафа", "руб./МВт", 7),
+    Column("Ставка штрафа", "доля цены", 4),
+    money("Размер штрафа"),
+)
+
+
+def _rate(run: Run, kind: Kind) -> Decimal:
+    return frozen_parameters(frozen_inputs(run, CALCULATOR), run.period)[amounts.FINE_RATES[kind]]
+
+
+def rate_note(run: Run, kind: Kind) -> str:
+    rate_mark = MARKS_IN_RUSSIAN[amounts.FINE_RATES[kind].mark]
+    formula_mark = MARKS_IN_RUSSIAN[amounts.FINE.mark]
+    return (
+        f"Ставка штрафа: {spell_number(_rate(run, kind))} ({rate_mark}). "
+        f"Штраф = ставка × объем × цена, с округлением до копеек в каждой строке ({formula_mark})."
+    )
+
+
+def workings_sheet(run: Run, kind: Kind, found: Iterable[ChargeRows]) -> Sheet:
+    """For a form that has no columns for the volume and the price."""
+    return Sheet(
+        "Расчет штрафов", _COLUMNS, _rows(found, _rate(run, kind)), notes=[rate_note(run, kind)], name="Расчет"
+    )
+
+
+def _rows(found: Iterable[ChargeRows], rate: Decimal) -> Iterator[tuple[Any, ...]]:
+    for charge, rows in found:
+        for row in rows:
+            volume_mw = from_units(row[stored.VOLUME], amounts.VOLUME_PLACES)
+            fine_rub = from_units(row[stored.NET], 2)
+            yield row[stored.CONTRACT], charge.gtp, row[stored.BUYER_GTP], volume_mw, charge.price, rate, fine_rub
