@@ -3,17 +3,19 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
 
-from portal.kit.access import OPERATOR, PARTICIPANT
+from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
-from portal.kit.scopes import Parties
+from portal.kit.scopes import Among
+from settlement.capacity.contracting import contracts_of_party
 from settlement.capacity.models import Contract, Supply
 from settlement.capacity.models.choices import mechanism_choices
 from settlement.capacity.services import conclude_missing_contracts
@@ -25,9 +27,13 @@ class CapacityContractFilters(FilterSet):
     mechanism = ChoiceFilter(label=_("Mechanism"), choices=mechanism_choices)
 
 
+def _contracts_of(viewer: Viewer) -> QuerySet[Contract]:
+    return contracts_of_party(viewer.party, timezone.localdate())
+
+
 class Contracts(Listing):
     roles = PARTICIPANT + OPERATOR
-    scope = Parties("gtp__participant", "buyer")
+    scope = Among(_contracts_of)
     title = _("Capacity contracts")
     empty = _("There are no capacity contracts yet. The operator concludes them.")
     filters = CapacityContractFilters
@@ -36,13 +42,13 @@ class Contracts(Listing):
         Column("number", _("Contract")),
         Column("signed_on", _("Signed on"), "date"),
         Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
-        Column("seller", _("Seller"), read="gtp__participant_id"),
+        Column("seller", _("Seller")),
         Column("gtp", _("Generation ГТП"), read="gtp_id"),
         Column("buyer", _("Buyer"), read="buyer_id"),
     )
 
     def rows(self) -> QuerySet[Contract]:
-        return Contract.objects.select_related("gtp").order_by("number")
+        return _contracts_of(self.viewer).order_by("number")
 
     def context(self) -> dict[str, Any]:
         links = [(_("Conclude missing contracts"), reverse("capacity:conclude"))]

@@ -132,7 +132,7 @@ class TrueUps(RunsOfPeriod, Listing):
 
 
 class Prices(RunsOfPeriod, Listing):
-    """The prices of the seller's supplies in the period's final run; until there is one, those of its advances."""
+    """The prices of the seller's supplies in the period's final run; until there is one, its earlier stages'."""
 
     roles = PARTICIPANT + OPERATOR
     scope = Parties("seller")
@@ -140,6 +140,7 @@ class Prices(RunsOfPeriod, Listing):
     template = "runs/listing.html"
     empty = _("No price of yours is published for this period. A buyer finds its prices in the registries.")
     search = ("gtp", "seller")
+    stages = (Stage.PRICE, Stage.ADVANCE, Stage.FINAL)
     columns = (
         Column("id", _("Number"), 0, shown=False),
         Column("gtp", _("Generation ГТП")),

@@ -1,11 +1,16 @@
 """Which contract serves each buyer of a supply in a month, and which buyers have none."""
 
 from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django.db.models import Case, CharField, Q, QuerySet, Value, When
 
 from settlement.capacity import selectors
-from settlement.capacity.models import Supply
+from settlement.capacity.models import Contract, Supply
 from settlement.market.models import Participant
-from settlement.market.ownership import Ownership
+from settlement.market.ownership import Ownership, owner_in
+from settlement.market.succession import with_predecessors
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.period import Period
 
@@ -37,3 +42,29 @@ def _months_of_new_owners(supply: Supply, buyer_gtps: list[str], ownership: Owne
     """The supply's first month, and each later one in which its own ГТП or a buyer's changes hands."""
     firsts = {tenure.first for gtp in (supply.gtp_id, *buyer_gtps) for tenure in ownership.tenures(gtp)}
     return [supply.starts, *(month for month in firsts if supply.starts < month <= supply.ends)]
+
+
+def contracts_of_party(participant: str | None, today: date) -> QuerySet[Any]:
+    """Those that a company is or was a party to, its predecessors' too; all of them for `None`.
+
+    Each has its `seller`: the company itself where it is or was that, and otherwise the ГТП's owner today.
+    """
+    owner_today = owner_in(Period.of(today))
+    if participant is None:
+        return Contract.objects.annotate(seller=owner_today)
+    codes = with_predecessors(participant, today)
+    sold, bought = _sold_by(codes, Period.of(today)), Q(buyer__in=codes)
+    seller = Case(When(bought, then=owner_today), default=Value(participant), output_field=CharField())
+    return Contract.objects.filter(sold | bought).annotate(seller=seller)
+
+
+def _sold_by(codes: list[str], this_month: Period) -> Q:
+    """An owner has a supply's contracts once it gets the ГТП, and keeps those that were signed before it sold it."""
+    held = Ownership().held_by(codes)
+    sold = Q(pk__in=[])
+    for supply in Supply.objects.filter(gtp__in=held):
+        for tenure in held[supply.gtp_id]:
+            if tenure.first <= min(this_month, supply.ends):
+                signed = Q(signed_on__lte=tenure.last.last_day) if tenure.last else Q()
+                sold |= Q(gtp=supply.gtp_id, mechanism=supply.mechanism) & signed
+    return sold

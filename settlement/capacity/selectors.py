@@ -19,12 +19,18 @@ from settlement.storage.fields import money_field
 
 
 def supplies_in(period: Period) -> QuerySet[Supply]:
-    """A withdrawal ends a supply with the month of its sum (28.2.3.3), and so does the end of its ГТП's trading."""
+    """A withdrawal ends a supply with the month of its sum (28.2.3.3), and so does the end of its ГТП's trading.
+
+    Before its ГТП trades, a supply counts only if it awaits that right, since it is then fined.
+    """
     withdrawn = ExitSum.objects.filter(
         gtp=OuterRef("gtp"), mechanism=OuterRef("mechanism"), kind=ExitSum.Kind.WITHDRAWAL, period__lt=period
     )
     supplies = Supply.objects.filter(~Exists(withdrawn), starts__lte=period, ends__gte=period)
-    return supplies.exclude(gtp__trades_until__lt=period.first_day).select_related("gtp")
+    calculated = [key for key, mechanism in MECHANISMS.items() if mechanism.calculated_price]
+    awaits_trading = Q(trading_from__gt=period) | Q(trading_from=None, mechanism__in=calculated)
+    has_started = Q(gtp__trades_from=None) | Q(gtp__trades_from__lte=period.last_day) | awaits_trading
+    return supplies.filter(has_started).exclude(gtp__trades_until__lt=period.first_day).select_related("gtp")
 
 
 def gtps_charged_for(supply: Supply, period: Period | None = None) -> QuerySet[Gtp]:

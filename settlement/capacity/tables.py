@@ -2,6 +2,7 @@ from django.utils.translation import gettext_lazy as _
 
 from settlement.capacity import checks, models
 from settlement.intake.schema import Column, Table, register
+from settlement.market.dating import date_supply_changes
 from settlement.market.tables import GTP, PERIOD, ZONE
 from settlement.rules.capacity.mechanisms import MECHANISMS
 
@@ -38,6 +39,7 @@ register(
             Column("charged_free_flow_zone", "Оплачивается в ЗСП"),
         ),
         check=checks.check_supplies,
+        on_change=date_supply_changes,
     ),
     Table(
         "contracts",
