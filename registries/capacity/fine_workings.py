@@ -4,11 +4,15 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
+from django.utils import translation
+
 from registries.capacity import rows as stored
 from registries.capacity.rows import ChargeRows
 from registries.captions import MARKS_IN_RUSSIAN
+from registries.formulas import formula_of
 from registries.sheets import Column, Sheet, money, spell_number
 from settlement.capacity.frozen import CALCULATOR
+from settlement.editions.freezing import frozen_editions
 from settlement.market.freezing import frozen_parameters
 from settlement.rules.capacity import amounts
 from settlement.rules.capacity.supply import Kind
@@ -32,12 +36,11 @@ def _rate(run: Run, kind: Kind) -> Decimal:
 
 
 def rate_note(run: Run, kind: Kind) -> str:
-    rate_mark = MARKS_IN_RUSSIAN[amounts.FINE_RATES[kind].mark]
-    formula_mark = MARKS_IN_RUSSIAN[amounts.FINE.mark]
-    return (
-        f"Ставка штрафа: {spell_number(_rate(run, kind))} ({rate_mark}). "
-        f"Штраф = ставка × объем × цена, с округлением до копеек в каждой строке ({formula_mark})."
-    )
+    rate = f"Ставка штрафа: {spell_number(_rate(run, kind))} ({MARKS_IN_RUSSIAN[amounts.FINE_RATES[kind].mark]})."
+    rule = amounts.FINE.among(frozen_editions(frozen_inputs(run, CALCULATOR), run.period))
+    with translation.override("ru"):
+        formula = f"Штраф в каждой строке: {formula_of(rule)} ({MARKS_IN_RUSSIAN[rule.mark]})."
+    return f"{rate} {formula} r2 — округление до копеек."
 
 
 def workings_sheet(run: Run, kind: Kind, found: Iterable[ChargeRows]) -> Sheet:

@@ -109,8 +109,10 @@ class SupplyCalculation:
     def _charges(self, month: engine.SupplyMonth, advances: list[engine.Line]) -> list[engine.Charge]:
         if self.run.stage == Stage.ADVANCE:
             return engine.advance_charges(month)
-        charges = [engine.final_charge(month, advances), *engine.fine_charges(month), *engine.exit_charges(month)]
-        return charges
+        charges = engine.final_charges(month, advances)
+        if self.key in self.frozen.snapshot.rows("lack_purchases"):
+            return charges
+        return [charge for charge in charges if charge.kind != Kind.LACK_PURCHASE]
 
     def _published_advances(self) -> tuple[list[engine.Line], dict[str, tuple[str, str]]]:
         published = self.frozen.snapshot.rows("published_advances").get(self.key)

@@ -7,6 +7,7 @@ from typing import Any
 
 from settlement.capacity import models, selectors
 from settlement.capacity.buyer_freezing import BuyerFreezer
+from settlement.capacity.edition_freezing import freeze_line_editions
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.plausibility import doubts
 from settlement.capacity.price_freezing import PriceFreezer
@@ -16,9 +17,10 @@ from settlement.market.ownership import Ownership
 from settlement.market.ratings import Ratings
 from settlement.market.selectors import listed
 from settlement.rules.capacity import amounts
+from settlement.rules.capacity.engine import lack_charges
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind, Supply
-from settlement.rules.capacity.volumes import advance_price_period, has_advances
+from settlement.rules.capacity.volumes import advance_price_period, has_advances, may_ignore_correction
 from settlement.rules.messages import phrase, say
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
@@ -40,6 +42,8 @@ LABELS.update(
     lack_purchases=phrase("Purchases for regulated contracts"),
     late_advances=phrase("Advances after the final"),
     billed_version=phrase("billed version"),
+    limit_corrections=phrase("Late corrections of the limit"),
+    corrected_by_board=phrase("corrected by a Board decision"),
     billed=phrase("billed"),
     peak_mw=phrase("peak, MW"),
     total_peak_mw=phrase("total peak, MW"),
@@ -78,6 +82,9 @@ class CapacityFreezer:
                 self._freeze_final_terms(supplies)
             else:
                 self._freeze_advance_terms(supplies)
+            freeze_line_editions(self.snapshot, self.period, final=self.final)
+        if self.final and not self.snapshot.missing:
+            self._freeze_lack_purchases(supplies)
         if is_late:
             self._mark_as_late(billed)
         freeze_names(self.snapshot, self.parties)
@@ -159,6 +166,26 @@ class CapacityFreezer:
                     self.snapshot.missing.append(lacking("capacity_volumes", f"{supply.key}, {self.period}, {column}"))
             columns = PLANNED_COLUMNS + actual_columns
             self.snapshot.add_record("capacity_volumes", supply.key, volume, *columns, audience=supply.seller)
+            if self.stage == Stage.ADVANCE:
+                self._freeze_late_correction(supply, volume)
+
+    def _freeze_late_correction(self, supply: Supply, volume: models.CapacityVolume) -> None:
+        """ДПМ advances ignore a late correction of the limit only if it follows a Board decision (20.4)."""
+        if volume.corrected_limit_mw is None or not may_ignore_correction(supply, self.period, volume.corrected_on):
+            return
+        if min(volume.obligation_mw, volume.corrected_limit_mw) == min(volume.obligation_mw, volume.limit_mw):
+            return
+        if volume.corrected_by_board is None:
+            warning = say(
+                "capacity_volumes: the limit of %(supply)s was corrected after the 4th. The advances ignore that, as "
+                "they must after a Board decision; if there was none, set corrected_by_board to no.",
+                supply=supply.key,
+            )
+            self.snapshot.warnings.append(warning)
+        elif not volume.corrected_by_board:
+            self.snapshot.add_record(
+                "limit_corrections", supply.key, volume, "corrected_by_board", audience=supply.seller
+            )
 
     def _freeze_buyers(self, supplies: Sequence[Supply]) -> None:
         freezer = BuyerFreezer(self.snapshot, self.period, "actual_mw" if self.final else "planned_mw")
@@ -228,3 +255,14 @@ class CapacityFreezer:
         for owed in models.CapacityCommitment.objects.filter(period=self.period, gtp__in=covering):
             key, seller = f"{owed.gtp_id} {owed.contract}", covering[owed.gtp_id]
             snapshot.add_record("capacity_commitments", key, owed, "kind", "buyer", "mw", audience=seller)
+
+    def _freeze_lack_purchases(self, supplies: Sequence[Supply]) -> None:
+        """The first release billed no such purchase. Its runs lack this row, and so replay as they were."""
+        frozen = FrozenCapacity(self.snapshot, self.period)
+        committed = {key.split()[0] for key in self.snapshot.rows("capacity_commitments")}
+        for supply in supplies:
+            if not (supply.mechanism.covers_commitments and supply.gtp in committed):
+                continue
+            charges = lack_charges(frozen.month(supply, frozen.price(supply, self.period).price))
+            if any(charge.lines or charge.own for charge in charges):
+                self.snapshot.add("lack_purchases", supply.key, {"billed": True}, audience=supply.seller)

@@ -37,7 +37,7 @@ def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = N
 
 @transaction.atomic
 def confirm_measure(measure: KommodMeasure, decided_on: date, decision: str, *, today: date) -> MeasureConfirmation:
-    """Record the Council's decision (form 5). The measure counts from the month of the decision."""
+    """Record the Council's decision (form 5). It counts from the first month for which the report is in time."""
     measure = KommodMeasure.objects.select_for_update().get(pk=measure.pk)
     if measure.confirmed_on or hasattr(measure, "confirmation"):
         raise Refusal(say("This measure is already confirmed."))

@@ -152,6 +152,7 @@ register(
             Column("corrected_limit_mw", "Скорректированный предельный объем, МВт"),
             Column("corrected_on", "Дата корректировки"),
             Column("installed_mw", "Установленная мощность, МВт"),
+            Column("corrected_by_board", "По решению Наблюдательного совета"),
         ),
         check=checks.check_volumes,
     ),

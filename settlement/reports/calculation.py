@@ -9,6 +9,7 @@ from django.db.models import QuerySet, Sum
 
 from settlement.capacity import frozen as capacity
 from settlement.capacity.models import Charge, Line, OwnSupply, SupplyPrice
+from settlement.editions.freezing import frozen_editions
 from settlement.market.freezing import frozen_names
 from settlement.reports.models import ParticipantReport, SupplierPrice
 from settlement.reports.results import RunResults
@@ -55,6 +56,7 @@ def _market(results: RunResults) -> Market:
         supplies,
         {(key.split()[0], key.split()[1]): _costs(row) for key, row in rows("zone_costs").items()},
         {key: row.number("total_peak_mw") for key, row in rows("territories").items()},
+        editions=frozen_editions(results.inputs, results.run.period),
     )
 
 
@@ -94,6 +96,7 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
             rows("last_months_costs").get(code),
         )
         purchases, own_supply, fined, repaid = (by_gtp.get(code, ZERO) for by_gtp in sums)  # no zero line is stored
+        imbalance = rows("auction_imbalances").get(code)
         regulated = {
             ("monthly_results", key): each.number("cost_rub")
             for key, each in results.loaded_of(owner, "regulated_capacity_purchase").items()
@@ -111,6 +114,8 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
             fined,
             regulated,
             _costs(last_month) if last_month else None,
+            free_flow_peaks_mw=free_flow_peaks_of(results.inputs, code),
+            imbalance_rub=imbalance.number("excess_rub") if imbalance else None,
         )
         yield owner, gtp
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from settlement.capacity.peaks import MonthPeaks
 from settlement.capacity.selectors import supplies_in
+from settlement.editions.freezing import freeze_editions
 from settlement.market.freezing import freeze_names
 from settlement.market.models import Gtp, Participant, Zone
 from settlement.market.ownership import Ownership
@@ -16,6 +17,7 @@ from settlement.rules.messages import phrase, say
 from settlement.rules.numbers import ZERO, round_to
 from settlement.rules.period import Period
 from settlement.rules.reports.components import FIRST_ZONE_COSTS, Territory, territories_of
+from settlement.rules.reports.weighted_price import WEIGHTED_PRICE_FORMULAS
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run, unpublished_run
 from settlement.runs.snapshot import EVERYONE, LABELS, InputRow, Snapshot
@@ -116,6 +118,7 @@ class ReportsFreezer:
             self.snapshot.add_record("zone_costs", key, cost, "planned_rub", "actual_rub", audience=EVERYONE)
         self._freeze_peaks(suppliers, list(buyers.filter(zone__in=zones)))
         self._freeze_price_terms({gtp.code: self.owners[gtp.code] for gtp in suppliers})
+        freeze_editions(self.snapshot, self.period, WEIGHTED_PRICE_FORMULAS)
 
     def _zone_costs(self) -> list[models.ZoneCost]:
         costs = []

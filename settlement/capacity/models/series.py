@@ -65,6 +65,7 @@ class CapacityVolume(OfSupply):
     corrected_limit_mw = ScaledField(_("corrected limit, MW"), places=6, null=True, blank=True)
     corrected_on = models.DateField(_("limit corrected on"), null=True, blank=True)
     installed_mw = ScaledField(_("installed capacity, MW"), places=6, null=True, blank=True)
+    corrected_by_board = models.BooleanField(_("corrected by a Board decision"), null=True, blank=True)
     history = HistoricalRecords()
 
     class Meta:

@@ -80,15 +80,25 @@ def _charge(
     return Charge(kind, mw, vat_rate, tuple(trace.steps), billed, own)
 
 
+def _trace_of(month: SupplyMonth) -> Trace:
+    return month.parameters.trace(month.supply.key)
+
+
+def _formulas_of(month: SupplyMonth) -> amounts.LineFormulas:
+    return amounts.LineFormulas(month.parameters.editions, month.supply.key, month.price, month.pool.total_peak_mw)
+
+
 @exact
 def advance_charges(month: SupplyMonth) -> list[Charge]:
-    trace, rate, pool = Trace(), month.parameters[VAT], month.pool
+    trace = _trace_of(month)
+    formulas = _formulas_of(month)
+    rate = month.parameters[VAT]
     mw = volumes.advance_mw(month.supply, month.period, month.volumes, trace)
     halves: tuple[list[Line], list[Line]] = [], []
-    for each in pool.buyers:
-        volume = amounts.line_volume_mw(mw, each.peak_mw, pool.total_peak_mw)
-        for lines, net in zip(halves, amounts.split_advance(amounts.cost_rub(volume, month.price)), strict=True):
-            lines.append(Line(each.buyer, each.gtp, volume, net, amounts.vat_rub(net, rate)))
+    for each in month.pool.buyers:
+        volume = formulas.volume_mw(mw, each.peak_mw)
+        for lines, net in zip(halves, formulas.advances_rub(), strict=True):
+            lines.append(Line(each.buyer, each.gtp, volume, net, formulas.vat_rub(net, rate)))
     return [_charge(month, kind, mw, rate, trace, lines) for kind, lines in zip(ADVANCES, halves, strict=True)]
 
 
@@ -105,47 +115,75 @@ def refund_lines(advanced: Iterable[tuple[str, str]], vat_rate: Decimal | None) 
     ]
 
 
+def final_charges(month: SupplyMonth, advances: Iterable[Line] = ()) -> list[Charge]:
+    """All that a final bills for one supply."""
+    return [final_charge(month, advances), *fine_charges(month), *exit_charges(month), *lack_charges(month)]
+
+
 @exact
 def final_charge(month: SupplyMonth, advances: Iterable[Line] = ()) -> Charge:
-    trace, pool = Trace(), month.pool
+    trace = _trace_of(month)
+    formulas = _formulas_of(month)
     mw = cover_of(month, trace).sold_mw
-    limit_mw = volumes.limit_mw(month.supply, month.period, month.volumes, Trace())
+    limit_mw = volumes.limit_mw(month.supply, month.period, month.volumes, _trace_of(month))
     rate = None if month.bankrupt else month.parameters[VAT]
     lines = []
-    for each in pool.buyers:
-        volume = amounts.line_volume_mw(mw, each.peak_mw, pool.total_peak_mw)
-        net = amounts.cost_rub(volume, month.price)
-        contract_mw = amounts.line_volume_mw(month.volumes.obligation_mw, each.peak_mw, pool.total_peak_mw)
-        attested_mw = amounts.line_volume_mw(limit_mw, each.peak_mw, pool.total_peak_mw)
-        lines.append(Line(each.buyer, each.gtp, volume, net, amounts.vat_rub(net, rate), contract_mw, attested_mw))
+    for each in month.pool.buyers:
+        volume = formulas.volume_mw(mw, each.peak_mw)
+        net = formulas.cost_rub()
+        contract_mw = formulas.volume_mw(month.volumes.obligation_mw, each.peak_mw)
+        attested_mw = formulas.volume_mw(limit_mw, each.peak_mw)
+        lines.append(Line(each.buyer, each.gtp, volume, net, formulas.vat_rub(net, rate), contract_mw, attested_mw))
     advanced = frozenset((line.buyer, line.buyer_gtp) for line in advances)
-    lines += refund_lines(advanced - {(each.buyer, each.gtp) for each in pool.buyers}, rate)
+    lines += refund_lines(advanced - {(each.buyer, each.gtp) for each in month.pool.buyers}, rate)
     return _charge(month, Kind.FINAL, mw, rate, trace, lines, keep_if_zero=advanced)
 
 
 @exact
+def lack_charges(month: SupplyMonth) -> list[Charge]:
+    """The purchase that covers regulated contracts. The zone's buyers give that capacity up, so they are paid."""
+    if not month.commitments:
+        return []
+    trace = _trace_of(month)
+    supplied = volumes.supplied_mw(month.supply, month.period, month.volumes, trace)
+    mw = volumes.lacking_mw(month.supply, supplied, month.commitments, trace)
+    if not mw:
+        return []
+    formulas = _formulas_of(month)
+    rate = month.parameters[VAT]
+    lines = []
+    for each in month.pool.buyers:
+        volume = formulas.volume_mw(mw, each.peak_mw)
+        net = formulas.cost_rub()
+        lines.append(Line(each.buyer, each.gtp, volume, net, formulas.vat_rub(net, rate)))
+    return [_charge(month, Kind.LACK_PURCHASE, mw, rate, trace, lines)]
+
+
+@exact
 def fine_charges(month: SupplyMonth) -> list[Charge]:
-    charges, pool = [], month.pool
+    charges = []
     for kind, fined_mw in ((Kind.SHORTFALL_FINE, volumes.shortfall_mw), (Kind.UNREADINESS_FINE, volumes.unready_mw)):
-        trace, rate = Trace(), month.parameters[amounts.FINE_RATES[kind]]
+        trace = _trace_of(month)
         if mw := fined_mw(month.supply, month.period, month.volumes, trace):
-            shares = ((each, amounts.line_volume_mw(mw, each.peak_mw, pool.total_peak_mw)) for each in pool.buyers)
-            lines = (
-                Line(each.buyer, each.gtp, volume, amounts.fine_rub(rate, volume, month.price), None)
-                for each, volume in shares
-            )
+            formulas = _formulas_of(month)
+            rate = month.parameters[amounts.FINE_RATES[kind]]
+            lines = []
+            for each in month.pool.buyers:
+                volume = formulas.volume_mw(mw, each.peak_mw)
+                lines.append(Line(each.buyer, each.gtp, volume, formulas.fine_rub(rate), None))
             charges.append(_charge(month, kind, mw, None, trace, lines))
     return charges
 
 
 @exact
 def exit_charges(month: SupplyMonth) -> list[Charge]:
-    charges, pool = [], month.pool
+    charges = []
     for kind, total_rub in month.exit_sums_rub.items():
-        lines = (
-            Line(each.buyer, each.gtp, None, amounts.exit_sum_rub(total_rub, each.peak_mw, pool.total_peak_mw), None)
-            for each in pool.buyers
-        )
+        formulas = _formulas_of(month)
+        lines = [
+            Line(each.buyer, each.gtp, None, formulas.exit_sum_rub(total_rub, each.peak_mw), None)
+            for each in month.pool.buyers
+        ]
         charges.append(_charge(month, kind, None, None, Trace(), lines))
     return charges
 

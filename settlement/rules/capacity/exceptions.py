@@ -1,4 +1,4 @@
-"""The exceptions that `volumes.has_advances` applies, as rules. The dated ones are read from the mechanisms."""
+"""When advances are not due, and when payments are, as rules. The dated exceptions are read from the mechanisms."""
 
 from collections.abc import Iterator
 
@@ -30,6 +30,23 @@ NEWLY_MODERNISED = Rule(
     "advance = 0",
     DPM_ADVANCES,
     Mark.STATED,
+)
+
+PAYMENT_DATES = Rule(
+    "kommod.payment_dates",
+    phrase("Payment dates under modernisation contracts"),
+    "14, 28; 21",
+    phrase("Regulation 16, 28.1.2"),
+    Mark.STATED,
+    note=phrase("Advances on the 14th (in January the 21st) and the 28th; the rest on the 21st of the next month."),
+)
+OTHER_PAYMENT_DATES = Rule(
+    "capacity.payment_dates",
+    phrase("Payment dates under the other mechanisms"),
+    "14, 28; 21",
+    phrase("Regulation 16, 28.1.2"),
+    Mark.ASSUMED,
+    note=phrase("Our text gives the dates of modernisation alone. We take the same for the other mechanisms."),
 )
 
 

@@ -69,6 +69,7 @@ class Volumes:
     unreadiness_mw: Decimal | None = None
     corrected_limit_mw: Decimal | None = None
     corrected_on: date | None = None
+    corrected_by_board: bool = True
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from settlement.rules.messages import phrase
 from settlement.rules.numbers import exact
 from settlement.rules.period import Period
 from settlement.rules.reports.editions import SECOND_EDITION, counts_in
-from settlement.rules.trace import Mark, Rule, Trace
+from settlement.rules.trace import Mark, Rule
 
 APPENDIX_154 = phrase("Regulation 16, appendix 154")
 CLAUSE_10_5 = phrase("Regulation 16, 10.5")
@@ -114,7 +114,8 @@ class PlannedSupply(NamedTuple):
 @exact
 def planned_supply(month: SupplyMonth, territory: Territory) -> PlannedSupply:
     """The planned volume's own clause, 17.8 of Regulation 13.2, is not in our text."""
-    supply, trace = month.supply, Trace()
+    supply = month.supply
+    trace = month.parameters.trace(supply.key)
     offered_mw = min(month.volumes.obligation_mw, volumes.limit_mw(supply, month.period, month.volumes, trace))
     mw = volumes.cover_commitments(supply, offered_mw, month.commitments, trace).sold_mw
     return PlannedSupply(supply.gtp, supply.mechanism.key, territory, mw, month.price, cost_rub(mw, month.price))

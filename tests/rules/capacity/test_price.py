@@ -77,7 +77,9 @@ def test_before_attestation_the_mean_is_over_all_hours_and_the_measures_do_not_m
 
 
 def test_a_measure_counts_from_the_month_of_its_confirmation():
-    assert [priced(period=period).completion for period in (MARCH - 1, MARCH)] == [Decimal("0.4"), Decimal("0.6")]
+    project = replace(PROJECT, capex_rub=Decimal(300))
+    completions = [priced(project, period=period).completion for period in (MARCH - 1, MARCH)]
+    assert completions == [Decimal("0.4"), Decimal("0.6")]
 
 
 def test_the_other_reading_needs_every_main_measure():

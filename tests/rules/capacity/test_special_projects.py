@@ -68,11 +68,14 @@ def test_a_loaded_transport_factor_overrides_our_reading():
 
 def test_a_cost_by_parts_weighs_in_the_completion_factor():
     measures = (MEASURES[0], replace(MEASURES[1], typical_cost=PARTS), MEASURES[2])
-    # 1 − 1111 × 1.2 / (120 + 1111 × 1.2 + 60)
-    assert priced(replace(PROJECT, measures=measures)).completion == Decimal("0.11895321174")
+    # 1 − 1111 × 1.2 / 1513.2
+    assert priced(replace(PROJECT, measures=measures, capex_rub=Decimal("1513.2"))).completion == Decimal(
+        "0.11895321174"
+    )
 
 
-@pytest.mark.parametrize(("cap", "completion"), [("3", "0.6"), ("2", "0.4"), ("1", "0")])
-def test_each_sum_of_costs_is_capped(cap, completion):
+@pytest.mark.parametrize(("cap", "completion"), [("3", "0.6"), ("2", "0.6"), ("1", "0.66666666667")])
+def test_the_cost_of_open_measures_is_capped(cap, completion):
     # 120 of 300 is unconfirmed, and the unit has 100 MW.
-    assert priced(replace(PROJECT, cap_rub_per_mw=Decimal(cap))).completion == Decimal(completion)
+    project = replace(PROJECT, capex_rub=Decimal(300), cap_rub_per_mw=Decimal(cap))
+    assert priced(project).completion == Decimal(completion)
