@@ -6,12 +6,14 @@ from typing import Any
 
 from registries.forms import Draft
 from settlement.runs.models import Run
+from settlement.runs.selectors import calculators_in
 
 PUBLISHERS: dict[str, "Publisher"] = {}
 
 
 class Publisher(ABC):
     calculator: str
+    in_every_run = False  # then `calculator` is only its own key
 
     @abstractmethod
     def parts(self, run: Run) -> Sequence[Any]:
@@ -24,3 +26,10 @@ class Publisher(ABC):
 
 def register(publisher: Publisher) -> None:
     PUBLISHERS[publisher.calculator] = publisher
+
+
+def publishers_of(run: Run) -> list[Publisher]:
+    """Those of the run's calculators, and those that take part in every run."""
+    keys = [calculator.key for calculator in calculators_in(run)]
+    own = [PUBLISHERS[key] for key in keys if key in PUBLISHERS]
+    return own + [publisher for publisher in PUBLISHERS.values() if publisher.in_every_run]

@@ -45,13 +45,15 @@ def _bank_details(number: int) -> dict[str, str]:
     def account(start: str) -> str:
         return next(each for key in range(10) if account_fits_bik(each := f"{start}{key}{number:011}", BIK))
 
-    body = f"0000{number:05}"
+    body = f"9800{number:05}"
     accounts = {"account": account("40702810"), "correspondent_account": account("30101810")}
-    return {"inn": body + inn.calc_company_check_digit(body), "kpp": "000001001", "bank": BANK, "bik": BIK, **accounts}
+    bank = {"bank": BANK, "bik": BIK, "bank_city": "г. Демоград"}
+    return {"inn": body + inn.calc_company_check_digit(body), "kpp": "980001001", **bank, **accounts}
 
 
 def _set_up(demo: Demo) -> None:
-    arranging.set_centre_details(name="АО «Демо-центр расчётов»", **_bank_details(100))
+    centre = {"ogrn": "1000000001006", "edo_id": "2DM-CFR", "email": "cfr@demo.example"}
+    arranging.set_centre_details(name="АО «Демо-центр расчётов»", **centre, **_bank_details(100))
     lacking = enumerate(Participant.objects.filter(account=""), 101)
     rows = [
         {"code": each.code, "name": each.name} | _bank_details(number) | ({"inn": each.inn} if each.inn else {})

@@ -25,6 +25,7 @@ from settlement.clearing.selectors import with_unpaid
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.rules.clearing.debts import COVER_KINDS, EFFECTS, Movement
 from settlement.rules.clearing.late_fees import bears_late_fee
+from settlement.rules.clearing.lateness import is_late
 from settlement.rules.clearing.session import is_early
 
 STATES = {"paid": _("settled"), "overdue": _("overdue"), "blocked": _("blocked"), "open": _("not yet due")}
@@ -35,7 +36,7 @@ SECONDARY_MOVEMENTS = [movement for movement, effect in EFFECTS.items() if not e
 def state_of(obligation: Obligation) -> str:
     if obligation.open_rub == obligation.blocked_rub:
         return "blocked" if obligation.blocked_rub else "paid"
-    return "overdue" if obligation.due < timezone.localdate() else "open"
+    return "overdue" if is_late(obligation, timezone.localdate()) else "open"
 
 
 def obligation_url(obligation: Obligation) -> str:
@@ -76,7 +77,7 @@ class ObligationFilters(FilterSet):
 
     def by_state(self, obligations: QuerySet[Obligation], name: str, state: str) -> QuerySet[Obligation]:
         unpaid = Q(open_rub__gt=0)
-        overdue = Q(open_rub__gt=F("blocked_rub"), due__lt=timezone.localdate())
+        overdue = Q(open_rub__gt=F("blocked_rub")) & selectors.late_on(timezone.localdate())
         return obligations.filter({"unpaid": unpaid, "overdue": overdue, "paid": ~unpaid}[state])
 
 

@@ -290,7 +290,7 @@ class RecordSession(SessionAction):
     done = _("The session is recorded. Send its registry to the bank.")
 
     def perform(self, data: dict[str, Any]) -> Session:
-        sessions.record(self.object)
+        sessions.record(self.object, user=self.viewer.user)
         return self.object
 
 

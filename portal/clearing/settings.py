@@ -146,7 +146,8 @@ class Arrange(CentreAction):
 
     def form(self, data: Any, files: Any) -> ArrangementForm:
         form = ArrangementForm(data)
-        form.fields["kind"].choices = _kinds_of(self.viewer)  # type: ignore[attr-defined]
+        kinds = [each for each in _kinds_of(self.viewer) if each[0] != Arrangement.Kind.NO_FEES]  # that takes two
+        form.fields["kind"].choices = kinds  # type: ignore[attr-defined]
         if not is_centre(self.viewer):
             del form.fields["market"]
         return form
@@ -176,7 +177,19 @@ class EndArrangement(CentreAction):
 class CentreDetailsForm(forms.ModelForm[CentreDetails]):
     class Meta:
         model = CentreDetails
-        fields = ("name", "inn", "kpp", "bank", "bik", "account", "correspondent_account")
+        fields = (
+            "name",
+            "inn",
+            "kpp",
+            "bank",
+            "bik",
+            "account",
+            "correspondent_account",
+            "bank_city",
+            "ogrn",
+            "edo_id",
+            "email",
+        )
 
 
 class SetCentreDetails(CentreAction):

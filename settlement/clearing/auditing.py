@@ -3,21 +3,25 @@
 import zlib
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from operator import itemgetter
 from typing import Any
 
+from django.db.models import TextField, Value
+from django.db.models.functions import Coalesce, NullIf
+
 from settlement.clearing import totals
-from settlement.clearing.feeding import claim_key
+from settlement.clearing.feeding import terms_of
+from settlement.clearing.finals import faults_against_finals
 from settlement.clearing.ledger import read_debts, rub
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation, Session
-from settlement.clearing.seals import ENTRY_COLUMNS, TERMS_COLUMNS, Seal
-from settlement.rules.clearing.debts import CFR, EFFECTS, GUARANTEE, SURETY, Debt, Movement, Terms
+from settlement.clearing.seals import ENTRY_COLUMNS, SEAL_FORMAT, TERMS_COLUMNS, Seal
+from settlement.rules.clearing.debts import CFR, EFFECTS, GUARANTEE, SURETY, Debt, Movement, Terms, claim_key
 from settlement.rules.clearing.order import Place, place_in_order
 from settlement.rules.clearing.registry import PaymentKey, merge_payments
 from settlement.rules.messages import Message, say
-from settlement.runs.models import Run
+from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import claims_of
 from settlement.storage.bulk import batched, raw_rows
 from settlement.storage.transactions import one_moment
@@ -29,17 +33,20 @@ StoredMove = tuple[int, int, int]  # the operation, the movement and its kopecks
 
 def faults_of_ledger() -> list[Message]:
     with one_moment():
-        sessions = list(Session.objects.filter(state=Session.State.EXECUTED).defer(None).order_by("last_operation"))
-        checks = (_seals(), _obligations(sessions), _publications(), *map(_session, sessions))
+        executed = Session.objects.filter(state__in=Session.EVER_EXECUTED)
+        sessions = list(executed.defer(None).order_by("last_operation"))
+        checks = (_seals(), _obligations(sessions), _publications(), faults_against_finals(), *map(_session, sessions))
         return [fault for check in checks for fault in islice(check, MOST_FAULTS)]
 
 
 def _seals() -> Iterator[Message]:
     previous, first_obligation, sealed_entries = "", 1, 0
+    first_number = Coalesce(NullIf("sealed_contract", Value("")), "contract", output_field=TextField())
+    columns = [first_number if name == "contract" else name for name in TERMS_COLUMNS]
     for operation in Operation.objects.order_by("id"):
-        seal = Seal()
+        seal = Seal(min(max(1, operation.seal_format), SEAL_FORMAT))
         opened = Obligation.objects.filter(id__gte=first_obligation, id__lt=operation.next_obligation)
-        for rows in batched(raw_rows(opened.order_by("id").values_list(*TERMS_COLUMNS))):
+        for rows in batched(raw_rows(opened.order_by("id").values_list(*columns))):
             seal.add_terms(rows)
         for rows in batched(raw_rows(operation.entries.order_by("id").values_list(*ENTRY_COLUMNS))):
             seal.add_entries(rows)
@@ -91,7 +98,7 @@ def _obligations(sessions: Sequence[Session]) -> Iterator[Message]:
     for fine in (fine for fine, kop in blocks.items() if kop):
         yield say("The block on fine %(number)s differs from the obligations that cover it.", number=fine)
     for row in raw_rows(DebtTotal.objects.values_list(*totals.KEY_COLUMNS, *totals.FIGURE_COLUMNS)):
-        sums.add_at(row[:6], [-kop for kop in row[6:]])
+        sums.add_at(row[:7], [-kop for kop in row[7:]])
     for party, period in sorted({(key[0], key[2]) for key, figures in sums.sums.items() if any(figures)}):
         yield say("The debt totals of %(party)s for %(period)s differ from the entries.", party=party, period=period)
 
@@ -108,10 +115,10 @@ class _OrderCheck:
     def take(self, debt: Debt, moves: Sequence[StoredMove]) -> Iterator[Message]:
         if not moves:
             return
-        terms = debt.terms
         for session, conditions in islice(self.sessions, bisect_left(self.seen_through, moves[0][0]), None):
             if not debt.free and session.last_operation >= moves[-1][0]:
                 break
+            terms = conditions.held_as(debt.terms)
             paid = sum(kop for op, movement, kop in moves if op == session.operation_id and movement == Movement.PAID)
             if not conditions.admits(terms):
                 if paid:
@@ -141,22 +148,45 @@ def _left_after(session: Session, moves: Sequence[StoredMove]) -> int:
 def _session(session: Session) -> Iterator[Message]:
     columns = [f"obligation__{name.removesuffix('_id')}" for name in Terms._fields]
     entries = Entry.objects.filter(operation=session.operation_id or 0).values_list(*columns, "movement", "amount_rub")
-    moves = [(Terms(*row[:-2]), row[-2], row[-1]) for row in raw_rows(entries) if row[-2] in EFFECTS]
-    lines = list(raw_rows(session.payments.values_list(*PaymentKey._fields, "amount_rub")))
-    if sorted(lines) != sorted((*key, kop) for key, kop in merge_payments(moves).items()):
+    conditions = session.conditions
+    moves = [(conditions.held_as(Terms(*row[:-2])), *row[-2:]) for row in raw_rows(entries) if row[-2] in EFFECTS]
+    lines = list(raw_rows(session.payments.values_list(*PaymentKey._fields, "amount_rub", "refused")))
+    registered = [(PaymentKey(*key), kop) for *key, kop, _ in lines]
+    renumbered = entries.exclude(obligation__sealed_contract="").exists()
+    if _summed(registered, renumbered) != _summed(merge_payments(moves).items(), renumbered):
         yield say("The registry of session %(session)s differs from its entries.", session=session)
-    closing = defaultdict(int, session.conditions.balances)
-    for payer, payee, *_, kop in lines:
+    closing = defaultdict(int, conditions.balances)
+    refused = Counter[str]()
+    for payer, payee, *_, kop, is_refused in lines:
         closing[payer] -= kop
         closing[payee] += kop
+        if is_refused:
+            refused[payer] -= kop
+            refused[payee] += kop
+    del refused[CFR]  # its account shows its own money as the registry had it
     effects = ((EFFECTS[movement], kop) for terms, movement, kop in moves if terms.via_cfr)
     closing[CFR] -= sum((effect.transit + effect.deferred) * kop for effect, kop in effects)  # held for others
     for party in sorted(party for party, kop in closing.items() if kop < 0):
         yield say("Session %(session)s overdrew the account of %(party)s.", session=session, party=party)
     accounts = session.accounts.exclude(opening_rub=None)
     shown = {account.participant: account.closing_rub for account in accounts}
-    if shown != {party: rub(kop) for party, kop in closing.items()}:
+    if shown != {party: rub(kop - refused[party]) for party, kop in closing.items()}:
         yield say("Money is not conserved in session %(session)s.", session=session)
+
+
+def _summed(payments: Iterable[tuple[PaymentKey, int]], renumbered: bool) -> Counter[PaymentKey]:
+    """A registry keeps the numbers that its contracts had on the day."""
+    sums = Counter[PaymentKey]()
+    for key, kop in payments:
+        sums[key._replace(contract="") if renumbered else key] += kop
+    return sums
+
+
+def _came_after_the_final(run: Run) -> bool:
+    """Such an advance is not billed, and the month is checked against its final instead."""
+    finals = Operation.objects.filter(run__period=run.period, run__stage=Stage.FINAL)
+    first = finals.order_by("id").first() if run.stage == Stage.ADVANCE else None
+    return bool(first and Operation.objects.filter(run=run, id__gt=first.pk).exists())
 
 
 def _publications() -> Iterator[Message]:
@@ -166,7 +196,10 @@ def _publications() -> Iterator[Message]:
         return zlib.crc32("\t".join(key).encode()) + 1
 
     for run in Run.objects.filter(state=Run.State.PUBLISHED):
-        claimed = sum(weight(claim[:5]) * claim.gross_kop for claim in claims_of(run))
+        if _came_after_the_final(run):
+            continue
+        claims = terms_of(claims_of(run), run.period, run.stage)
+        claimed = sum(weight(claim_key(terms)) * kop for terms, kop in claims)
         debts = read_debts(Obligation.objects.filter(period=run.period, stage=run.stage))
         owed = sum(weight(claim_key(debt.terms)) * debt.amount * (-1 if debt.terms.reverse else 1) for debt in debts)
         if owed != claimed:

@@ -16,6 +16,7 @@ from settlement.clearing import selectors
 from settlement.clearing.ledger import Posting, kop_of, lock_ledger, posting, rub
 from settlement.clearing.models import Arrangement, Call, Cover, Obligation, Operation, Session
 from settlement.clearing.services import check_amount, check_day, check_paper_is_new
+from settlement.market.ownership import owner_of
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing import covers as rules
 from settlement.rules.clearing.debts import CFR, FINE_KINDS, Debt, Movement
@@ -61,7 +62,8 @@ def _faults_of(cover: Cover) -> Iterator[Message]:
         yield say("The amount must be above zero.").at("amount_rub")
     if cover.valid_until and cover.valid_until < cover.valid_from:
         yield say("It cannot end before it begins.").at("valid_until")
-    if cover.gtp and cover.gtp.participant_id != cover.debtor_id:
+    months = Period.of(cover.valid_from), Period.of(timezone.localdate())
+    if cover.gtp_id and all(owner_of(cover.gtp_id, month) != cover.debtor_id for month in months):
         yield say("This ГТП is not the debtor's.").at("gtp")
     if Cover.objects.filter(debtor=cover.debtor, number=cover.number).exclude(pk=cover.pk).exists():
         yield say("The debtor already has cover with this number.").at("number")
@@ -158,11 +160,11 @@ class _Caller:
     def _fines_under(self, cover: Cover) -> list[Debt]:
         due_by = rules.fines_date(Period.of(self.day), self.calendar)
         fines = selectors.unpaid_by(cover.debtor_id).filter(
-            market=cover.market, kind__in=FINE_KINDS, reverse=False, due__lte=due_by
+            selectors.late_on(self.day), market=cover.market, kind__in=FINE_KINDS, reverse=False, due__lte=due_by
         )
         if cover.gtp_id:
             contracts = Contract.objects.filter(gtp=cover.gtp_id, mechanism=cover.market)
-            fines = fines.filter(contract__in=contracts.values("number"))
+            fines = fines.filter(Q(gtp=cover.gtp_id) | Q(gtp="", contract__in=contracts.values("number")))
         return self.work.load(fines.exclude(creditor__in=self.stopped).order_by("id"))
 
     def _tell(self, call: Call) -> None:

@@ -6,24 +6,36 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 
-from settlement.clearing.ledger import Posting, posting, read_debts
+from settlement.bilateral.models import MARKET as BILATERAL
+from settlement.clearing.ledger import Posting, posting, read_debts, renumber
 from settlement.clearing.models import Obligation, Operation
+from settlement.clearing.offsetting import offset_within
 from settlement.matrices.markets import MARKETS, THROUGH_CFR
+from settlement.rules.clearing import debts as rules
+from settlement.rules.clearing.book import claimed_by
 from settlement.rules.clearing.debts import Debt, Terms
 from settlement.rules.period import Period
 from settlement.runs.calculators import Claim
-from settlement.runs.models import Run
-from settlement.runs.selectors import claims_of
+from settlement.runs.models import Run, Stage
+from settlement.runs.selectors import claims_of, published_run
+from settlement.storage.bulk import raw_rows
 
 DEBTS_IN_MEMORY = 200_000
 
 ClaimKey = tuple[str, ...]
+_Owed = tuple[Terms, int]
 
 
 def post_run(run: Run, **_signal: Any) -> None:
-    post_claims(run.period, run.stage, lambda: claims_of(run), timezone.localdate(), run=run, first=run.version == 1)
+    """Once a month has its final, that alone says what is owed: a later advance changes no obligation."""
+    day = timezone.localdate(run.published_at)
+    if run.stage == Stage.ADVANCE and published_run(run.period, Stage.FINAL):
+        with posting(Operation.Kind.PUBLICATION, day, run=run):
+            return
+    post_claims(run.period, run.stage, lambda: claims_of(run), day, run=run, first=run.version == 1)
 
 
 def post_claims(
@@ -31,44 +43,108 @@ def post_claims(
 ) -> None:
     """`claims` gives all of a version's claims, from the start at each call."""
     with posting(Operation.Kind.PUBLICATION, day, run=run) as work:
+        unpaid = _UnpaidElsewhere(period, stage)
         if first:
-            owed = _with_terms(claims(), period, stage)
+            owed = unpaid.watching(terms_of(claims(), period, stage))
             work.accrue((terms, kop) if kop > 0 else (terms.reversed(), -kop) for terms, kop in owed if kop)
-            return
-        published = Obligation.objects.filter(period=period, stage=stage)
-        passes = published.count() // DEBTS_IN_MEMORY + 1
-        for turn in range(passes):
-            debts = (debt for debt in read_debts(published.order_by("id")) if _pass_of(debt.terms, passes) == turn)
-            owed = (each for each in _with_terms(claims(), period, stage) if _pass_of(each[0], passes) == turn)
-            _correct(work, debts, owed)
-            work.flush()
+        else:
+            published = Obligation.objects.filter(period=period, stage=stage)
+            passes = published.count() // DEBTS_IN_MEMORY + 1
+            for turn in range(passes):
+                debts = (debt for debt in read_debts(published.order_by("id")) if _pass_of(debt.terms, passes) == turn)
+                owed = (each for each in terms_of(claims(), period, stage) if _pass_of(each[0], passes) == turn)
+                _correct(work, debts, unpaid.watching(owed))
+        renumber(unpaid.new_numbers)
+        offset_within(work, period)
 
 
-def _with_terms(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[tuple[Terms, int]]:
+def terms_of(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[_Owed]:
+    """Each claim as the ledger would hold it, with its kopecks."""
     month, stage = str(period), str(stage)
-    for market, kind, contract, debtor, creditor, due, gross_kop, *_ in claims:
-        via_cfr = market in MARKETS and kind in THROUGH_CFR
-        yield Terms(month, stage, market, kind, contract, debtor, creditor, due, via_cfr), gross_kop
+    for claim in claims:
+        via_cfr = claim.market in MARKETS and claim.kind in THROUGH_CFR
+        yield Terms(month, stage, *claim[:6], via_cfr, gtp=claim.gtp), claim.gross_kop
 
 
 def claim_key(terms: Terms) -> ClaimKey:
-    """Names the same debt in every version of a run, whichever way it is owed."""
-    parties = (terms.creditor, terms.debtor) if terms.reverse else (terms.debtor, terms.creditor)
-    return terms.market, terms.kind, terms.contract, *parties
+    return rules.claim_key(terms)
+
+
+class _UnpaidElsewhere:
+    """What is unpaid under the month's other stages takes the contracts' numbers from this publication too."""
+
+    def __init__(self, period: Period, stage: str) -> None:
+        unpaid = Obligation.objects.filter(period=period, open_rub__gt=0).exclude(Q(stage__in=(stage, "")) | Q(gtp=""))
+        self.numbers: dict[tuple[str, ...], list[tuple[int, str]]] = defaultdict(list)
+        rows = raw_rows(unpaid.values_list("id", "contract", "market", "gtp", "debtor", "creditor"))
+        for debt_id, contract, market, gtp, *parties in rows:
+            self.numbers[market, gtp, *sorted(parties)].append((debt_id, contract))
+        self.new_numbers: dict[int, str] = {}
+
+    def watching(self, owed: Iterator[_Owed]) -> Iterator[_Owed]:
+        return map(self._note, owed) if self.numbers else owed
+
+    def _note(self, owed: _Owed) -> _Owed:
+        terms = owed[0]
+        for debt_id, contract in self.numbers.get((terms.market, terms.gtp, *_parties(terms)), ()):
+            if contract != terms.contract:
+                self.new_numbers[debt_id] = terms.contract
+        return owed
+
+
+def _parties(terms: Terms) -> list[str]:
+    return sorted((terms.debtor, terms.creditor))
 
 
 def _pass_of(terms: Terms, passes: int) -> int:
-    return 0 if passes == 1 else zlib.crc32(" ".join(claim_key(terms)).encode()) % passes
+    return 0 if passes == 1 else zlib.crc32(" ".join(_parties(terms)).encode()) % passes
 
 
-def _correct(work: Posting, debts: Iterable[Debt], owed: Iterable[tuple[Terms, int]]) -> None:
+def _correct(work: Posting, debts: Iterable[Debt], owed: Iterable[_Owed]) -> None:
     families: dict[ClaimKey, list[Debt]] = defaultdict(list)
     for debt in work.take(debts):
         families[claim_key(debt.terms)].append(debt)
-    for terms, kop in owed:
-        family = families.pop(claim_key(terms), [])
+    new_numbers: dict[int, str] = {}
+
+    def restate(family: list[Debt], terms: Terms, kop: int) -> None:
+        new_numbers.update((debt.id, terms.contract) for debt in family if debt.terms.contract != terms.contract)
         work.book.withdraw_other_dates(family, terms.due)
         work.book.restate(family, terms, kop)
+
+    unmatched = []
+    for terms, kop in owed:
+        family = families.pop(claim_key(terms), [])
+        if not family and terms.market == BILATERAL:
+            unmatched.append((terms, kop))
+        else:
+            restate(family, terms, kop)
+    for terms, kop, family in _under_other_numbers(unmatched, families):
+        restate(family, terms, kop)
     for family in families.values():
         last = family[-1].terms
         work.book.restate(family, last.reversed() if last.reverse else last, 0)
+    work.flush()
+    renumber(new_numbers)
+
+
+def _under_other_numbers(
+    unmatched: list[_Owed], families: dict[ClaimKey, list[Debt]]
+) -> Iterator[tuple[Terms, int, list[Debt]]]:
+    """No ГТП names a bilateral contract, so a new number takes over from one that the same parties no longer use.
+
+    Equal amounts are paired first. The families that are paired leave `families`.
+    """
+    unused: dict[ClaimKey, list[ClaimKey]] = defaultdict(list)
+    for key, family in families.items():
+        if claimed_by(family):
+            unused[claim_key(family[0].terms._replace(contract=""))].append(key)
+    unequal = []
+    for terms, kop in unmatched:
+        keys = unused[claim_key(terms._replace(contract=""))]
+        if equal := next((key for key in keys if claimed_by(families[key]) == kop), None):
+            keys.remove(equal)
+            yield terms, kop, families.pop(equal)
+        else:
+            unequal.append((terms, kop, keys))
+    for terms, kop, keys in unequal:
+        yield terms, kop, families.pop(keys.pop(0)) if keys else []

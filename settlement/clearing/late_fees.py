@@ -1,37 +1,50 @@
 """Late fees: what has run up, and charging it as obligations."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet
 
 from settlement.clearing.ledger import posting, read_debts, rub
-from settlement.clearing.models import Entry, Obligation, Operation
+from settlement.clearing.models import Arrangement, Entry, Obligation, Operation
+from settlement.clearing.offsetting import offset_within
+from settlement.clearing.selectors import codes_of
 from settlement.clearing.services import check_day
 from settlement.market.models import KeyRate
 from settlement.market.selectors import parameter_changes
 from settlement.rules.clearing.book import claimed_by
-from settlement.rules.clearing.debts import LATE_FEE, Debt, Movement
+from settlement.rules.clearing.debts import LATE_FEE, Debt, Movement, Nature, claim_key
 from settlement.rules.clearing.late_fees import (
     DIVISOR,
-    DatedMove,
+    RATE_CEILING,
+    ClaimEntry,
     Rates,
     Span,
     bears_late_fee,
-    late_spans,
+    claim_spans,
     total_fee_kop,
 )
+from settlement.rules.clearing.lateness import NEVER
 from settlement.rules.messages import Refusal, phrase, say
 from settlement.runs.notices import notify
 from settlement.storage.bulk import batched, raw_rows
 
+CLAIMS_A_QUERY = 5000
+
 
 class Accrual(NamedTuple):
+    """The fee on one claim, one way. A claim that rose late is several obligations, and `debt` is the first."""
+
     debt: Debt
     spans: list[Span]
     charges: list[Debt]  # the late fees already charged for it
+    rises: tuple[Debt, ...] = ()
+
+    @property
+    def unpaid_kop(self) -> int:
+        return sum(debt.open for debt in (self.debt, *self.rises))
 
     @property
     def fee_kop(self) -> int | None:
@@ -44,7 +57,8 @@ class Accrual(NamedTuple):
 
 def current_rates() -> Rates:
     key_rates = list(KeyRate.objects.order_by("date").values_list("date", "percent"))
-    return Rates(key_rates, DIVISOR.timeline(parameter_changes()[DIVISOR.key]))
+    changes = parameter_changes()
+    return Rates(key_rates, DIVISOR.timeline(changes[DIVISOR.key]), RATE_CEILING.timeline(changes[RATE_CEILING.key]))
 
 
 def ever_late(obligations: QuerySet[Obligation], through: date) -> QuerySet[Obligation]:
@@ -53,18 +67,73 @@ def ever_late(obligations: QuerySet[Obligation], through: date) -> QuerySet[Obli
     return obligations.filter(Q(open_rub__gt=0) | Q(settled_on__gt=F("due")) | Q(pk__in=charged), due__lt=through)
 
 
+def _claim_of(debt: Debt) -> Hashable:
+    """A debt that was assigned is its new creditor's own claim."""
+    terms = debt.terms
+    return (terms.period, terms.stage, terms.due, claim_key(terms)) if terms.stage else debt.id
+
+
+def _whole_claims(debts: Sequence[Debt]) -> dict[Hashable, list[Debt]]:
+    """All the obligations, both ways, of the claims that these belong to."""
+    terms = [debt.terms for debt in debts]
+    parties = {code for each in terms for code in (each.debtor, each.creditor)}
+    same_contract = Q(gtp__in={each.gtp for each in terms} - {""}) | Q(contract__in={each.contract for each in terms})
+    candidates = Obligation.objects.filter(
+        same_contract,
+        period__in={each.period for each in terms},
+        due__in={each.due for each in terms},
+        debtor__in=parties,
+        creditor__in=parties,
+    )
+    claims: dict[Hashable, list[Debt]] = {_claim_of(debt): [] for debt in debts}
+    for debt in read_debts(candidates):
+        if (claim := claims.get(_claim_of(debt))) is not None:
+            claim.append(debt)
+    return {key: sorted(claim, key=lambda debt: debt.id) for key, claim in claims.items()}
+
+
+def _entries_of(debts: Mapping[int, Debt]) -> dict[Hashable, list[ClaimEntry]]:
+    entries: dict[Hashable, list[ClaimEntry]] = defaultdict(list)
+    stored = Entry.objects.filter(obligation__in=debts).order_by("id")
+    columns = "obligation", "operation", "operation__day", "operation__reverses__day", "movement", "amount_rub"
+    for debt_id, operation, day, reversed_day, movement, kop in raw_rows(stored.values_list(*columns)):
+        terms = debts[debt_id].terms
+        entry = ClaimEntry(operation, reversed_day or day, movement, kop, terms.reverse, terms.late_after or terms.due)
+        entries[_claim_of(debts[debt_id])].append(entry)
+    return entries
+
+
+def _stops() -> dict[str, list[tuple[date, date]]]:
+    """By the code that debts stand under, so a successor's decision covers the debts that it took over."""
+    stops: dict[str, list[tuple[date, date]]] = defaultdict(list)
+    for each in Arrangement.objects.filter(kind=Arrangement.Kind.NO_FEES):
+        for code in codes_of(each.participant_id):
+            stops[code].append((each.since, each.until or NEVER))
+    return stops
+
+
+def _may_have_fee(debt: Debt) -> bool:
+    """A modernisation refund bears none, but format 1 charged it, and that is then given back."""
+    return bears_late_fee(debt.terms) or debt.terms.nature == Nature.REFUND
+
+
 def accruals_of(debts: Sequence[Debt], through: date, rates: Rates) -> Iterator[Accrual]:
-    for batch in batched(debt for debt in debts if bears_late_fee(debt.terms)):
-        ids = [debt.id for debt in batch]
-        moves: dict[int, list[DatedMove]] = defaultdict(list)
-        entries = Entry.objects.filter(obligation__in=ids).order_by("id")
-        for debt_id, *move in raw_rows(entries.values_list("obligation", "operation__day", "movement", "amount_rub")):
-            moves[debt_id].append(tuple(move))
+    stops, seen = _stops(), set()
+    for batch in batched((debt for debt in debts if _may_have_fee(debt)), CLAIMS_A_QUERY):
+        claims = _whole_claims(batch)
+        members = {debt.id: debt for claim in claims.values() for debt in claim}
+        entries = _entries_of(members)
         charges: dict[int | None, list[Debt]] = defaultdict(list)
-        for fee in read_debts(Obligation.objects.filter(parent__in=ids, kind=LATE_FEE).order_by("id")):
+        for fee in read_debts(Obligation.objects.filter(parent__in=members, kind=LATE_FEE).order_by("id")):
             charges[fee.terms.parent_id].append(fee)
         for debt in batch:
-            yield Accrual(debt, list(late_spans(debt.terms, moves[debt.id], through, rates)), charges[debt.id])
+            key = _claim_of(debt)
+            first, *rises = (each for each in claims[key] if each.terms.reverse == debt.terms.reverse)
+            if first.id not in seen:
+                seen.add(first.id)
+                spans = claim_spans(first.terms, entries[key], through, rates, stops[first.terms.debtor])
+                charged = [fee for each in (first, *rises) for fee in charges[each.id]]
+                yield Accrual(first, list(spans), charged, tuple(rises))
 
 
 def accruals(obligations: QuerySet[Obligation], through: date) -> list[Accrual]:
@@ -84,7 +153,8 @@ def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | N
     """Charge what has run up through `day`, less what was charged before. None if that is nothing."""
     with posting(Operation.Kind.LATE_FEES, day, user=user) as work:
         check_charge(day, due)
-        rates, total_kop, debtors = current_rates(), 0, set()
+        rates, total_kop = current_rates(), 0
+        debtors, periods = set(), set()
         late = ever_late(Obligation.objects.all(), day).order_by("id")
         for ids in batched(list(late.values_list("id", flat=True))):
             for accrual in list(accruals_of(list(read_debts(late.filter(id__in=ids))), day, rates)):
@@ -99,7 +169,10 @@ def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | N
                     work.book.restate(work.take(accrual.charges), terms, fee_kop, Movement.ACCRUED)
                     total_kop += difference
                     debtors.add(terms.debtor)
+                    periods.add(terms.period)
             work.flush()
+        for period in sorted(periods):
+            offset_within(work, period)
         work.operation.amount_rub = rub(total_kop)
         if debtors:
             message = say(

@@ -2,7 +2,7 @@
 
 import gc
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -14,16 +14,26 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from settlement.clearing.models import Entry, Obligation, Operation, Session
-from settlement.clearing.seals import ENTRY_COLUMNS, TERMS_COLUMNS, Seal
+from settlement.clearing.seals import ENTRY_COLUMNS, SEAL_FORMAT, TERMS_COLUMNS, Seal
 from settlement.clearing.totals import Totals, figures_of
+from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.book import Book
-from settlement.rules.clearing.debts import COVER_KINDS, Debt, Movement, Terms, nature_of
+from settlement.rules.clearing.debts import COVER_KINDS, EFFECTS, Debt, Movement, Terms, nature_of
 from settlement.rules.messages import Refusal, phrase, say
 from settlement.rules.numbers import from_units, to_units
 from settlement.storage.bulk import batched, insert_rows, raw_rows
 from settlement.storage.transactions import lock
 
-FIGURE_COLUMNS = ("amount_rub", "open_rub", "blocked_rub", "transit_rub", "deferred_rub", "settled_on")
+FIGURE_COLUMNS = (
+    "amount_rub",
+    "open_rub",
+    "blocked_rub",
+    "transit_rub",
+    "deferred_rub",
+    "settled_on",
+    "forgiven_rub",
+    "lapsed_rub",
+)
 COLUMNS = (*TERMS_COLUMNS, *FIGURE_COLUMNS)
 # SQLite's driver is several times slower with a date, a boolean or None than with text or a whole number.
 ACCRUED_COLUMNS = tuple(name for name in COLUMNS if name not in ("parent_id", "call_id", "settled_on"))
@@ -58,7 +68,26 @@ def without_collecting() -> Iterator[None]:
 def read_debts(obligations: QuerySet[Obligation]) -> Iterator[Debt]:
     """Equal codes share one string, since a session holds all open debts in memory."""
     for row in raw_rows(obligations.values_list(*COLUMNS)):
-        yield Debt(row[0], Terms(*map(intern, row[1:8]), *row[8:13]), *row[13:])  # type: ignore[arg-type]
+        terms = Terms._make((*map(intern, row[1:8]), *row[8:13], intern(row[13]), row[14]))
+        amount, unpaid, blocked, transit, deferred, settled_on, forgiven, lapsed = row[15:]
+        yield Debt(row[0], terms, amount, unpaid, blocked, transit, deferred, settled_on, 0, forgiven, lapsed)
+
+
+def renumber(numbers: Mapping[int, str]) -> None:
+    """Give obligations, and those formed from them, their contracts' corrected numbers. Seals keep the first one."""
+    table = Obligation._meta.db_table
+    while numbers:
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                f"UPDATE {table} SET contract = %s, sealed_contract = COALESCE(NULLIF(sealed_contract, ''), contract) "
+                "WHERE id = %s",
+                [(number, debt_id) for debt_id, number in numbers.items()],
+            )
+        numbers = {
+            child: numbers[parent]
+            for batch in batched(numbers)
+            for child, parent in Obligation.objects.filter(parent__in=batch).values_list("id", "parent")
+        }
 
 
 def session_with_the_bank() -> Session | None:
@@ -79,10 +108,11 @@ class Posting:
         self._previous = Operation.objects.order_by("id").last()
         operation.pk = self._previous.pk + 1 if self._previous else 1
         self._stored_below = self._previous.next_obligation if self._previous else 1
-        self.book = Book(operation.day, self._stored_below)
+        self.book = Book(operation.day, self._stored_below, working_calendar())
         self.entry_count = 0
         self._loaded_figures: dict[int, tuple[int, ...]] = {}
-        self._seal, self._totals = Seal(), Totals()
+        operation.seal_format = SEAL_FORMAT
+        self._seal, self._totals = Seal(SEAL_FORMAT), Totals()
 
     @cached_property
     def _reserved(self) -> dict[int, int]:
@@ -90,7 +120,7 @@ class Posting:
         reserved: dict[int, int] = defaultdict(int)
         if session := session_with_the_bank():
             for debt_id, movement, kop in session.moves:
-                reserved[debt_id] += kop if movement in (Movement.PAID, Movement.SET_OFF) else 0
+                reserved[debt_id] += kop if EFFECTS[Movement(movement)].open < 0 else 0
         return reserved
 
     def load(self, obligations: QuerySet[Obligation]) -> list[Debt]:
@@ -142,17 +172,19 @@ class Posting:
         for batch in batched(enumerate(claims, first)):
             rows = []
             for number, (terms, kop) in batch:
-                period, stage, market, kind, contract, debtor, creditor, due, via_cfr, reverse, _, _ = terms
-                sums[debtor, True, period, market, kind, reverse, due] += kop
-                sums[creditor, False, period, market, kind, reverse, due] += kop
+                period, stage, market, kind, contract, debtor, creditor, due, via_cfr, reverse = terms[:10]
+                late_after = self.book.late_after(terms)
+                sums[debtor, True, period, market, kind, reverse, due, late_after] += kop
+                sums[creditor, False, period, market, kind, reverse, due, late_after] += kop
                 named = (number, period, stage, market, kind, contract, debtor, creditor, _iso(due))
-                rows.append((*named, int(via_cfr), int(reverse), kop, kop, 0, 0, 0))
+                rows.append((*named, int(via_cfr), int(reverse), terms.gtp, _iso(late_after), kop, kop, 0, 0, 0, 0, 0))
             insert_rows(Obligation, ACCRUED_COLUMNS, rows)
-            self._seal.add_claims(row[:11] for row in rows)
-            self._seal.add_entries((row[0], accrued, row[11]) for row in rows)
+            self._seal.add_claims(rows)
+            self._seal.add_entries((row[0], accrued, row[13]) for row in rows)
             self.book.next_id += len(rows)
-        for (party, owes, period, market, kind, reverse, due), kop in sums.items():
-            self._totals.add_at((party, owes, period, market, nature_of(kind, reverse).value, due), (kop, kop))
+        for (party, owes, period, market, kind, reverse, due, late_after), kop in sums.items():
+            nature = nature_of(kind, reverse).value
+            self._totals.add_at((party, owes, period, market, nature, due, late_after), (kop, kop))
         with connection.cursor() as cursor:
             cursor.execute(
                 f"INSERT INTO {Entry._meta.db_table} (operation_id, {', '.join(ENTRY_COLUMNS)}) "
@@ -187,7 +219,7 @@ def posting(kind: Operation.Kind, day: date, **facts: Any) -> Iterator[Posting]:
 
 def _figures(debt: Debt) -> tuple[Any, ...]:
     settled_on = debt.settled_on and _iso(debt.settled_on)
-    return debt.amount, debt.open, debt.blocked, debt.transit, debt.deferred, settled_on
+    return debt.amount, debt.open, debt.blocked, debt.transit, debt.deferred, settled_on, debt.forgiven, debt.lapsed
 
 
 def _update_figures(debts: Sequence[Debt]) -> None:
@@ -198,7 +230,7 @@ def _update_figures(debts: Sequence[Debt]) -> None:
             if connection.vendor == "postgresql":
                 cursor.execute(
                     f"UPDATE {table} SET {', '.join(f'{name} = given.{name}' for name in FIGURE_COLUMNS)} "
-                    f"FROM unnest({'%s::bigint[], ' * 5}%s::text[]::date[], %s::bigint[]) "
+                    f"FROM unnest({'%s::bigint[], ' * 5}%s::text[]::date[], {'%s::bigint[], ' * 2}%s::bigint[]) "
                     f"AS given({', '.join(FIGURE_COLUMNS)}, id) "
                     f"WHERE {table}.id = given.id AND {table}.id BETWEEN %s AND %s",
                     [*map(list, zip(*rows, strict=True)), batch[0].id, batch[-1].id],

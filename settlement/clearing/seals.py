@@ -10,20 +10,30 @@ from settlement.rules.clearing.debts import Terms
 TERMS_COLUMNS = ("id", *Terms._fields)
 ENTRY_COLUMNS = ("obligation_id", "movement", "amount_rub")
 
+# Format 2 also covers an obligation's ГТП and last day to pay, and what an operation reverses and why.
+SEAL_FORMAT = 2
+
 _CLAIM = "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t%d"
-_TERMS_LINE, _CLAIM_LINE = f"{_CLAIM}\t%s\t%s\n", f"{_CLAIM}\tNone\tNone\n"
+_TERMS_LINES = {1: f"{_CLAIM}\t%s\t%s\n", 2: f"{_CLAIM}\t%s\t%s\t%s\t%s\n"}
+_CLAIM_LINES = {1: f"{_CLAIM}\tNone\tNone\n", 2: f"{_CLAIM}\tNone\tNone\t%s\t%s\n"}
+
+
+def _lines(line: str, rows: Iterable[tuple[Any, ...]]) -> bytes:
+    columns = line.count("%")
+    return "".join([line % row[:columns] for row in rows]).encode()
 
 
 class Seal:
-    def __init__(self) -> None:
+    def __init__(self, seal_format: int = 1) -> None:
+        self._format = seal_format
         self._terms, self._entries = hashlib.sha256(), hashlib.sha256()
 
     def add_terms(self, rows: Iterable[tuple[Any, ...]]) -> None:
-        self._terms.update("".join([_TERMS_LINE % row for row in rows]).encode())
+        self._terms.update(_lines(_TERMS_LINES[self._format], rows))
 
     def add_claims(self, rows: Iterable[tuple[Any, ...]]) -> None:
-        """Terms without their last two columns, which are empty for a published claim."""
-        self._terms.update("".join([_CLAIM_LINE % row for row in rows]).encode())
+        """Terms without the parent and the call, which a published claim does not have."""
+        self._terms.update(_lines(_CLAIM_LINES[self._format], rows))
 
     def add_entries(self, rows: Iterable[Sequence[int]]) -> None:
         self._entries.update("".join([f"{debt} {movement:d} {kop}\n" for debt, movement, kop in rows]).encode())
@@ -32,5 +42,6 @@ class Seal:
         amount = "" if operation.amount_rub is None else f"{operation.amount_rub:.2f}"
         facts = (operation.pk, operation.kind, operation.day, operation.run_id, operation.next_obligation)
         paper = (operation.payer, operation.payee, amount, operation.reference)
-        parts = (previous_seal, *facts, *paper, self._terms.hexdigest(), self._entries.hexdigest())
+        grounds = () if self._format == 1 else (operation.reverses_id, operation.reason)
+        parts = (previous_seal, *facts, *paper, *grounds, self._terms.hexdigest(), self._entries.hexdigest())
         return hashlib.sha256("\t".join(map(str, parts)).encode()).hexdigest()

@@ -1,13 +1,15 @@
-from collections.abc import Mapping
-from datetime import date, timedelta
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Case, ExpressionWrapper, F, Min, Q, QuerySet, Sum, When
+from django.db.models import Case, CharField, ExpressionWrapper, F, Min, Q, QuerySet, Sum, Value, When
+from django.utils import timezone
 
-from settlement.clearing.models import Arrangement, CentreDetails, DebtTotal, Obligation, RankChange
+from settlement.clearing.models import Arrangement, CentreDetails, DebtTotal, Obligation, RankChange, Session
 from settlement.market.models import Participant
 from settlement.market.selectors import participant_names
+from settlement.market.succession import Succession, with_predecessors
 from settlement.rules.clearing.debts import CFR, Nature
 from settlement.rules.clearing.monitoring import AGE_BANDS_DAYS, unmonitored_markets
 from settlement.rules.clearing.order import Rank, ranks_on
@@ -16,6 +18,21 @@ from settlement.rules.period import Period
 from settlement.storage.fields import money_field
 
 AGE_BANDS = (*(f"within_{days}_days_rub" for days in AGE_BANDS_DAYS), "older_rub")
+
+
+def late_on(day: date) -> Q:
+    """`lateness.is_late`, for obligations and their totals in the database."""
+    return Q(late_after__lt=day)
+
+
+def holders(day: date | None = None) -> dict[str, str]:
+    """Obligations keep the codes that they were billed under. This says who has a reorganised company's."""
+    return Succession().successors_on(day or timezone.localdate())
+
+
+def codes_of(party: str, day: date | None = None) -> list[str]:
+    """The codes under which the party's debts and claims stand: its own, and those of companies merged into it."""
+    return with_predecessors(party, day)
 
 
 def periods_of(totals: QuerySet[DebtTotal]) -> list[Period]:
@@ -31,15 +48,16 @@ def unsettled_obligations(day: date) -> QuerySet[Obligation]:
 
 
 def unpaid_by(debtor: str) -> QuerySet[Obligation]:
-    periods = periods_of(DebtTotal.objects.filter(participant=debtor, owes=True, unpaid_rub__gt=0))
-    return Obligation.objects.filter(period__in=periods, debtor=debtor, open_rub__gt=0)
+    codes = codes_of(debtor)
+    periods = periods_of(DebtTotal.objects.filter(participant__in=codes, owes=True, unpaid_rub__gt=0))
+    return Obligation.objects.filter(period__in=periods, debtor__in=codes, open_rub__gt=0)
 
 
 def held_for(creditor: str) -> QuerySet[Obligation]:
-    periods = periods_of(DebtTotal.objects.filter(participant=creditor, owes=False, held_rub__gt=0))
-    return Obligation.objects.filter(
-        Q(transit_rub__gt=0) | Q(deferred_rub__gt=0), period__in=periods, creditor=creditor
-    )
+    codes = codes_of(creditor)
+    periods = periods_of(DebtTotal.objects.filter(participant__in=codes, owes=False, held_rub__gt=0))
+    held = Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
+    return Obligation.objects.filter(held, period__in=periods, creditor__in=codes)
 
 
 def with_unpaid(obligations: QuerySet[Obligation]) -> QuerySet[Any]:
@@ -51,12 +69,13 @@ def obligations_in(period: Period, party: str | None, side: str = "") -> QuerySe
     """`side` is `owes`, `is_owed`, or anything else for both."""
     if party is None:
         return Obligation.objects.filter(period=period)
-    owes, is_owed = Q(period=period, debtor=party), Q(period=period, creditor=party)
+    codes = codes_of(party)
+    owes, is_owed = Q(period=period, debtor__in=codes), Q(period=period, creditor__in=codes)
     return Obligation.objects.filter({"owes": owes, "is_owed": is_owed}.get(side, owes | is_owed))
 
 
 def overdue_totals(day: date) -> QuerySet[DebtTotal]:
-    return DebtTotal.objects.filter(due__lt=day, unpaid_rub__gt=0)
+    return DebtTotal.objects.filter(late_on(day), unpaid_rub__gt=0)
 
 
 def with_sides(totals: QuerySet[DebtTotal]) -> QuerySet[DebtTotal]:
@@ -69,7 +88,8 @@ def with_sides(totals: QuerySet[DebtTotal]) -> QuerySet[DebtTotal]:
 def overdue_debtors(day: date) -> set[str]:
     """The ledger's proposal for list 46."""
     debts = overdue_totals(day).filter(owes=True).exclude(participant=CFR)
-    return set(debts.values_list("participant", flat=True).distinct())
+    successors = holders(day)
+    return {successors.get(code, code) for code in debts.values_list("participant", flat=True).distinct()}
 
 
 def sum_of(rows: QuerySet[Any], field: str) -> Decimal:
@@ -87,17 +107,19 @@ def debts_by_age(debts: QuerySet[DebtTotal], day: date) -> list[dict[str, Any]]:
     """By participant and kind of contract, the largest first."""
     edges = [day, *(day - timedelta(days=days) for days in AGE_BANDS_DAYS), date.min]
     bands = {
-        name: Sum("unpaid_rub", filter=Q(due__lt=newer, due__gte=older))
+        name: Sum("unpaid_rub", filter=late_on(newer) & ~late_on(older))
         for name, newer, older in zip(AGE_BANDS, edges, edges[1:], strict=False)
     }
-    rows = debts.values("participant", "market").annotate(
+    merged = (When(participant=code, then=Value(successor)) for code, successor in holders(day).items())
+    rows = debts.values("market", holder=Case(*merged, default=F("participant"))).annotate(
         overdue_rub=Sum("unpaid_rub"),
         late_fees_rub=Sum("unpaid_rub", filter=Q(nature=Nature.LATE_FEE)),
         oldest_due=Min("due"),
         **bands,
     )
     names = party_names()
-    return [{**row, "name": names.get(row["participant"])} for row in rows.order_by("-overdue_rub", "participant")]
+    ordered = rows.order_by("-overdue_rub", "holder")
+    return [{**row, "participant": row["holder"], "name": names.get(row["holder"])} for row in ordered]
 
 
 def arrangements_on(kind: Arrangement.Kind, day: date) -> QuerySet[Arrangement]:
@@ -127,6 +149,7 @@ def conditions_on(day: date, balances: Mapping[str, int]) -> Conditions:
         rank_numbers(day),
         stopped=arranged(Arrangement.Kind.STOPPED, day),
         credited=frozenset(f"{each.participant_id} {each.market}" for each in letters),
+        successors=holders(day),
     )
 
 
@@ -139,6 +162,32 @@ def party_names() -> dict[str, str]:
     return participant_names() | {CFR: centre.name if centre else "ЦФР"}
 
 
-def bank_details() -> dict[str, Participant | CentreDetails]:
+def bank_details(session: Session | None = None) -> dict[str, Participant | CentreDetails]:
+    """Today's, or those that a session was recorded with. A party that had no account then has today's."""
     centre = centre_details()
-    return {**Participant.objects.in_bulk(), **({CFR: centre} if centre else {})}
+    details: dict[str, Participant | CentreDetails] = {**Participant.objects.in_bulk()}
+    if centre:
+        details[CFR] = centre
+    if session is None or session.recorded_at is None:
+        return details
+    recorded = _as_recorded(session) if session.stored_parties else _from_history(session.recorded_at)
+    return details | {code: party for code, party in recorded.items() if party.account}
+
+
+def details_to_record(codes: Iterable[str]) -> dict[str, dict[str, str]]:
+    details = bank_details()
+    return {code: _texts_of(details[code]) for code in codes if code in details}
+
+
+def _texts_of(party: Participant | CentreDetails) -> dict[str, str]:
+    return {field.name: getattr(party, field.name) for field in party._meta.fields if isinstance(field, CharField)}
+
+
+def _as_recorded(session: Session) -> dict[str, Participant | CentreDetails]:
+    stored = session.stored_parties.items()
+    return {code: CentreDetails(**texts) if code == CFR else Participant(**texts) for code, texts in stored}
+
+
+def _from_history(moment: datetime) -> dict[str, Participant | CentreDetails]:
+    """For a session of format 1, which kept no details of its own."""
+    return {party.code: party for party in Participant.history.as_of(moment)}

@@ -17,6 +17,7 @@ from settlement.rules.clearing.netting import mutual_debts, refunds_against_debt
 from settlement.rules.clearing.order import place_in_order
 from settlement.rules.clearing.session import is_early
 from settlement.rules.messages import Refusal, refuse_if, say, say_roubles
+from settlement.rules.period import Period
 from settlement.runs.notices import notify
 
 Kind = Operation.Kind
@@ -45,10 +46,15 @@ def check_amount(amount_rub: Decimal, most_kop: int) -> int:
     return kop
 
 
+def check_month_has_begun(period: Period, day: date) -> None:
+    if day < period.first_day:
+        raise Refusal(say("The date is before %(period)s, the month of the debt, began.", period=period).at("day"))
+
+
 def check_paper_is_new(operation: Operation) -> None:
     """The same paper typed twice, or typed and then seen in a statement, acts once."""
     same = {name: getattr(operation, name) for name in ("kind", "day", "payer", "payee", "reference")}
-    if earlier := Operation.objects.filter(**same).first():
+    if earlier := Operation.objects.filter(**same, reversals=None).first():
         raise Refusal(
             say("This document is already recorded, as operation %(number)s.", number=earlier.pk).at("reference")
         )
@@ -61,7 +67,9 @@ def in_order(debts: Iterable[Debt], day: date) -> list[Debt]:
 
 def owed_by(payer: str, payee: str) -> QuerySet[Obligation]:
     """A primary obligation is owed to ЦФР, whoever its creditor is. A guarantee's is for the bank to pay."""
-    to_payee = Q(creditor=payee, via_cfr=False) | (Q(via_cfr=True) if payee == CFR else Q(pk__in=[]))
+    to_payee = Q(creditor__in=selectors.codes_of(payee), via_cfr=False) | (
+        Q(via_cfr=True) if payee == CFR else Q(pk__in=[])
+    )
     return selectors.unpaid_by(payer).filter(to_payee).exclude(kind=GUARANTEE)
 
 
@@ -88,6 +96,9 @@ def pay_outside(
         held = [debt for debt in held if not is_early(debt.terms, day)]
         kop = check_amount(amount_rub, sum(debt.free for debt in debts) + sum(debt.held for debt in held))
         work.book.pay_in_turn(debts, Movement.PAID_OUTSIDE, kop - _release_outside(work, held, kop))
+        check_month_has_begun(
+            max(Period.parse(work.book.debts[each].terms.period) for each, *_ in work.book.moves), day
+        )
     return work.operation
 
 
@@ -101,6 +112,10 @@ def _release_outside(work: Posting, debts: Iterable[Debt], most_kop: int) -> int
     return released
 
 
+def _unpaid_to(debtor: str, creditor: str) -> QuerySet[Obligation]:
+    return selectors.unpaid_by(debtor).filter(creditor__in=selectors.codes_of(creditor))
+
+
 def net_counter_obligations(*, day: date, first: str = "", second: str = "", user: Any = None) -> Operation:
     """All that two parties owe each other and is due; with no parties, every refund against its contract's debts."""
     check_day(day)
@@ -108,10 +123,9 @@ def net_counter_obligations(*, day: date, first: str = "", second: str = "", use
         check_parties(first=first, second=second)
     with posting(Kind.NETTING, day, user=user, payer=first, payee=second) as work:
         if first:
-            between = selectors.unpaid_by(first).filter(creditor=second) | selectors.unpaid_by(second).filter(
-                creditor=first
-            )
-            opposed = mutual_debts(in_order(work.load(between.filter(due__lte=day)), day))
+            between = _unpaid_to(first, second) | _unpaid_to(second, first)
+            debts = in_order(work.load(between.filter(due__lte=day)), day)
+            opposed = mutual_debts(debts, first_party=selectors.codes_of(first))
         else:
             due = selectors.unsettled_obligations(day).filter(due__lte=day)
             opposed = refunds_against_debts(in_order(work.load(due), day))
@@ -125,6 +139,7 @@ def assign(
     obligation: Obligation, *, day: date, creditor: str, amount_rub: Decimal, reference: str, user: Any = None
 ) -> Operation:
     check_day(day)
+    check_month_has_begun(obligation.period, day)
     check_parties(creditor=creditor)
     if creditor in (obligation.debtor, obligation.creditor, CFR):
         raise Refusal(say("The new creditor must be a third party.").at("creditor"))
@@ -132,7 +147,8 @@ def assign(
         raise Refusal(say("An obligation under cover cannot be assigned."))
     paper = {"payer": obligation.creditor, "payee": creditor, "amount_rub": amount_rub, "reference": reference}
     with posting(Kind.ASSIGNMENT, day, user=user, **paper) as work:
-        if obligation.entries.filter(operation__kind=Kind.ASSIGNMENT, operation__reference=reference).exists():
+        same = Operation.objects.filter(kind=Kind.ASSIGNMENT, reference=reference, reversals=None)
+        if obligation.entries.filter(operation__in=same).exists():
             raise Refusal(say("This agreement is already recorded for the obligation.").at("reference"))
         [debt] = work.load(Obligation.objects.filter(pk=obligation.pk))
         acquired = work.book.assign(debt, creditor, check_amount(amount_rub, debt.free))

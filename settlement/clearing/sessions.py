@@ -4,9 +4,11 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
@@ -21,11 +23,12 @@ from settlement.clearing.ledger import (
     without_collecting,
 )
 from settlement.clearing.models import Operation, Payment, Session, SessionAccount
+from settlement.clearing.offsetting import offset_reopened
 from settlement.clearing.warnings import warnings_about
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.debts import Debt, Move, Movement
 from settlement.rules.clearing.registry import PaymentKey, merge_payments
-from settlement.rules.clearing.session import plan_session
+from settlement.rules.clearing.session import as_held, plan_session
 from settlement.rules.messages import Refusal, say
 from settlement.runs.notices import notify
 from settlement.storage.bulk import insert_rows
@@ -76,6 +79,7 @@ def calculate(session: Session) -> None:
     conditions = session.conditions
     debts = sorted(read_debts(selectors.unsettled_obligations(session.day)), key=lambda debt: debt.id)
     moves = plan_session(debts, conditions)
+    debts = list(as_held(debts, conditions))
     by_id = {debt.id: debt for debt in debts}
     payments = merge_payments((by_id[debt_id].terms, movement, kop) for debt_id, movement, kop in moves)
     lines = ((session.pk, *key, number, payments[key]) for number, key in enumerate(sorted(payments), 1))
@@ -93,13 +97,17 @@ def calculate(session: Session) -> None:
 
 
 def _accounts(session: Session, debts: Mapping[int, Debt], moves: Sequence[Move]) -> Iterator[SessionAccount]:
-    balances = session.conditions.balances
+    conditions = session.conditions
+    balances = conditions.balances
     sums: dict[str, Counter[str]] = defaultdict(Counter, {code: Counter() for code in balances})
     for debt in debts.values():
-        if debt.terms.due <= session.day and debt.free:
+        if debt.terms.due <= session.day and debt.free and not conditions.keeps(debt.terms):
             sums[debt.terms.debtor]["unpaid_rub"] += debt.free
     for debt_id, movement, kop in moves:
         terms = debts[debt_id].terms
+        if movement == Movement.NETTED:
+            sums[terms.debtor]["unpaid_rub"] -= kop
+            continue
         if movement in (Movement.PAID, Movement.SET_OFF):
             sums[terms.debtor]["paid_rub" if movement == Movement.PAID else "set_off_rub"] += kop
             sums[terms.debtor]["unpaid_rub"] -= kop
@@ -119,24 +127,28 @@ def is_stale(session: Session) -> bool:
     conditions = session.conditions
     if session.last_operation != _last_operation():
         return True
-    return selectors.conditions_on(session.day, conditions.balances) != conditions
+    today = selectors.conditions_on(session.day, conditions.balances)
+    return replace(today, debits_gains=conditions.debits_gains) != conditions
 
 
 @transaction.atomic
-def record(session: Session) -> None:
+def record(session: Session, *, user: Any = None) -> None:
     """From now the consolidated registry is the bank's to execute. Recording it again does nothing."""
     _reread(session)
     if session.state in Session.BINDING:
         return
     if session.state != State.PREVIEW:
         raise Refusal(say("Only a preview can be recorded. Start a new session."))
+    if getattr(settings, "SESSIONS_NEED_SECOND_USER", False) and user and user.pk == session.created_by_id:
+        raise Refusal(say("A session is recorded by a second user, not by the one who started it."))
     refuse_while_with_the_bank()
     if is_stale(session) or _twin(session.fingerprint):
         raise Refusal(say("The ledger or the order of payment has changed since this preview. Start a new session."))
     if session.day > working_calendar().shift(timezone.localdate(), 1):
         raise Refusal(say("A session is recorded no earlier than the working day before its date."))
     session.state, session.recorded_at = State.RECORDED, timezone.now()
-    session.save(update_fields=["state", "recorded_at"])
+    session.stored_parties = selectors.details_to_record(session.accounts.values_list("participant", flat=True))
+    session.save(update_fields=["state", "recorded_at", "stored_parties"])
     for other in Session.objects.filter(state__in=(State.CALCULATING, State.PREVIEW)):
         _discard(other, "")
 
@@ -149,12 +161,18 @@ def check_executable(session: Session) -> None:
 
 
 @transaction.atomic
-@without_collecting()
 def execute(session: Session, *, user: Any = None) -> None:
     """The bank has executed the whole registry, so the obligations count as paid. Saying so again does nothing."""
     _reread(session)
     if session.state == State.EXECUTED:
         return
+    post_execution(session, user=user)
+    announce_execution(session)
+
+
+@without_collecting()
+def post_execution(session: Session, *, user: Any) -> None:
+    _reread(session)
     check_executable(session)
     moves = session.moves
     session.state, session.executed_at, session.packed_moves = State.EXECUTED, timezone.now(), b""
@@ -166,6 +184,9 @@ def execute(session: Session, *, user: Any = None) -> None:
     if work.entry_count:
         session.operation = work.operation
         session.save(update_fields=["operation"])
+
+
+def announce_execution(session: Session) -> None:
     if deferred := list(session.accounts.filter(deferred_rub__gt=0).values_list("participant", flat=True)):
         message = say("In session %(session)s ЦФР deferred a payment to you.", session=session)
         notify(deferred, message, "clearing:session", session.pk)
@@ -176,10 +197,12 @@ def execute(session: Session, *, user: Any = None) -> None:
 def cancel(session: Session, *, reason: str) -> None:
     """For a preview that is not wanted, or a registry that the bank refused."""
     _reread(session)
-    if session.state == State.EXECUTED:
+    if session.state in Session.EVER_EXECUTED:
         raise Refusal(say("An executed session cannot be cancelled."))
     if session.state != State.CANCELLED:
         _discard(session, reason)
+        # A correction that came meanwhile took the registry for paid.
+        offset_reopened(session.payments.values_list("period", flat=True).distinct())
 
 
 def _discard(session: Session, reason: str) -> None:

@@ -5,6 +5,7 @@ from settlement.rules.messages import Message, phrase, say
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 
 KIND_TITLES = {
+    "final": phrase("Balance for the month"),
     LATE_FEE: phrase("Late fee"),
     SURETY: phrase("Fine owed by a surety"),
     GUARANTEE: phrase("Fine under a bank guarantee"),
@@ -34,6 +35,13 @@ MOVEMENT_TITLES: dict[int, str] = {
     Movement.RELEASED: phrase("Deferred payment released"),
     Movement.RELEASED_OUTSIDE: phrase("Deferred payment paid outside the bank"),
     Movement.USED_IN_SET_OFF: phrase("Deferred payment set off"),
+    Movement.OFFSET: phrase("Unpaid advance and its refund cancelled"),
+    Movement.WAIVED: phrase("Waived or written off"),
+    Movement.LAPSED: phrase("Lapsed with the debt that was waived"),
+    Movement.KEPT: phrase("Kept by ЦФР out of the proceeds"),
+    Movement.KEPT_BACK: phrase("Kept as ЦФР's gain"),
+    Movement.KEPT_DEFERRED: phrase("Deferred payment kept as ЦФР's gain"),
+    Movement.UNFUNDED: phrase("Paid from ЦФР's own money"),
 }
 
 

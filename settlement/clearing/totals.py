@@ -9,10 +9,10 @@ from django.db import connection
 from settlement.clearing.models import DebtTotal
 from settlement.rules.clearing.debts import Debt, Terms
 
-KEY_COLUMNS = ("participant", "owes", "period", "market", "nature", "due")
+KEY_COLUMNS = ("participant", "owes", "period", "market", "nature", "due", "late_after")
 FIGURE_COLUMNS = ("amount_rub", "unpaid_rub", "blocked_rub", "held_rub")
 
-Key = tuple[str, bool, str, str, str, date]
+Key = tuple[str, bool, str, str, str, date, date]
 
 
 def figures_of(debt: Debt) -> tuple[int, int, int, int]:
@@ -24,7 +24,7 @@ class Totals:
         self.sums: dict[Key, list[int]] = defaultdict(lambda: [0] * len(FIGURE_COLUMNS))
 
     def add(self, terms: Terms, figures: Sequence[int]) -> None:
-        shared = (terms.period, terms.market, str(terms.nature), terms.due)
+        shared = (terms.period, terms.market, str(terms.nature), terms.due, terms.late_after or terms.due)
         self.add_at((terms.debtor, True, *shared), figures)
         self.add_at((terms.creditor, False, *shared), figures)
 

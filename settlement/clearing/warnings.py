@@ -1,16 +1,18 @@
 """What ЦФР should know before it records a session."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from settlement.clearing.ledger import rub
-from settlement.clearing.models import Session
+from settlement.clearing.models import Arrangement, Session
+from settlement.clearing.selectors import arranged
 from settlement.market.models import KeyRate
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.debts import CFR, Debt
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.netting import refunds_against_debts
 from settlement.rules.clearing.session import Conditions
-from settlement.rules.messages import Message, say, say_roubles
+from settlement.rules.messages import Message, phrase, say, say_roubles
 from settlement.rules.workdays import ONE_DAY
 
 CODES_NAMED = 10
@@ -21,21 +23,42 @@ def _some(codes: Iterable[str]) -> str:
     return ", ".join(ordered[:CODES_NAMED]) + ("…" if len(ordered) > CODES_NAMED else "")
 
 
+def _without_accounts(conditions: Conditions, due: Sequence[Debt]) -> Iterator[Message]:
+    """A party has no account in a session if the file leaves it out, or if it settles outside the bank."""
+    outside = arranged(Arrangement.Kind.OUTSIDE_BANK, conditions.day)
+    debtors = {debt.terms.debtor for debt in due} - conditions.balances.keys()
+    if codes := _some(debtors - outside):
+        yield say("These debtors have no account in the balances, and pay nothing: %(codes)s.", codes=codes)
+    if codes := _some(debtors & outside):
+        yield say("These debtors settle outside the bank, and pay nothing in a session: %(codes)s.", codes=codes)
+    absent = phrase(
+        "%(amount)s RUB cannot be paid, because these creditors have no account in the balances: %(codes)s."
+    )
+    elsewhere = phrase("%(amount)s RUB cannot be paid, because these creditors settle outside the bank: %(codes)s.")
+    stuck: dict[str, list[Debt]] = defaultdict(list)
+    for debt in due:
+        if not debt.terms.via_cfr and debt.terms.creditor not in conditions.balances:
+            stuck[elsewhere if debt.terms.creditor in outside else absent].append(debt)
+    for cause, debts in stuck.items():
+        amount = say_roubles(rub(sum(debt.free for debt in debts)))
+        yield say(cause, amount=amount, codes=_some(debt.terms.creditor for debt in debts))
+
+
 def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Message]:
     day, balances = conditions.day, conditions.balances
-    due = [debt for debt in debts if debt.free and debt.terms.due <= day]
-    if not working_calendar().is_working(day):
+    due = [debt for debt in debts if debt.free and debt.terms.due <= day and not conditions.keeps(debt.terms)]
+    calendar = working_calendar()
+    if not calendar.knows(day.year):
+        yield say("The production calendar of %(year)s is not loaded, so a payment date may be wrong.", year=day.year)
+    if not calendar.is_working(day):
         yield say("%(day)s is not a working day.", day=day)
     if later := Session.objects.filter(state=Session.State.EXECUTED, day__gt=day).order_by("day").last():
         yield say("A later session has already been executed: %(session)s.", session=later)
-    if absent := _some(debt.terms.debtor for debt in due if debt.terms.debtor not in balances):
-        yield say("These debtors have no account in the balances, and pay nothing: %(codes)s.", codes=absent)
-    if stuck := [debt for debt in due if not debt.terms.via_cfr and debt.terms.creditor not in balances]:
+    if merged := _some(code for code in conditions.successors if balances.get(code)):
         yield say(
-            "%(amount)s RUB cannot be paid, because these creditors have no account in the balances: %(codes)s.",
-            amount=say_roubles(rub(sum(debt.free for debt in stuck))),
-            codes=_some(debt.terms.creditor for debt in stuck),
+            "These companies have been reorganised, so only their successors' accounts pay: %(codes)s.", codes=merged
         )
+    yield from _without_accounts(conditions, due)
     if not balances[CFR] and any(debt.terms.debtor == CFR for debt in due):
         yield say("ЦФР owes commission differences, and the balances give it no money of its own (a row for CFR).")
     if count := sum(1 for _ in refunds_against_debts(due)):

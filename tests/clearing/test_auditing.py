@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from django.db import connection
 
+from portal.operations.append_only import lifted
 from settlement.clearing import sessions
 from settlement.clearing.auditing import faults_of_ledger
 from settlement.rules.clearing.debts import Move, Movement
@@ -52,7 +53,7 @@ def faults():
 def test_tampering_is_found(sql, fault):
     pay(BUYER001=120)
     assert faults() == ""
-    with connection.cursor() as cursor:
+    with lifted(), connection.cursor() as cursor:
         cursor.execute(sql)
     assert fault in faults()
 

@@ -8,6 +8,7 @@ import pytest
 from django.core.management import CommandError
 from django.db import connection
 
+from portal.operations.append_only import lifted
 from settlement.clearing import sessions
 from settlement.clearing.auditing import faults_of_ledger
 from settlement.clearing.models import Payment, Session
@@ -35,7 +36,7 @@ def test_the_example_is_paid_once_with_no_other_set_up(capacity_example, tmp_pat
     assert paid and paid == {(each.debtor, each.creditor, each.contract, "2024-01-22"): each.gross_kop for each in due}
     assert orem(*arguments).splitlines() == ["payer,payee,contract,due,amount_rub,market,period,kind,session,number"]
     assert "the ledger holds" in orem("verify")
-    with connection.cursor() as cursor:
+    with lifted(), connection.cursor() as cursor:
         cursor.execute("DELETE FROM clearing_obligation WHERE id = 1")
     with pytest.raises(CommandError, match="differ from the claims of 2024-01 advance"):
         orem("verify")

@@ -1,4 +1,5 @@
 from settlement.clearing.models.covers import Call, Cover
+from settlement.clearing.models.decisions import Decision
 from settlement.clearing.models.ledger import DebtTotal, Entry, Obligation, Operation
 from settlement.clearing.models.sessions import Payment, Session, SessionAccount
 from settlement.clearing.models.settings import Arrangement, CentreDetails, RankChange
@@ -10,6 +11,7 @@ __all__ = [
     "CentreDetails",
     "Cover",
     "DebtTotal",
+    "Decision",
     "Entry",
     "Obligation",
     "Operation",

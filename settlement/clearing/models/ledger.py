@@ -34,6 +34,9 @@ class Operation(AppendOnly):
         LATE_FEES = "late_fees", _("Charging of late fees")
         COVER_CALL = "cover_call", _("Call of cover")
         COVER_WITHDRAWAL = "cover_withdrawal", _("Withdrawal of a call")
+        REVERSAL = "reversal", _("Reversal")
+        WAIVER = "waiver", _("Waiver or write-off")
+        OFFSET = "offset", _("Refund cancelled against unpaid debt")
 
     kind = models.CharField(max_length=20, choices=Kind)
     day = models.DateField()
@@ -46,6 +49,10 @@ class Operation(AppendOnly):
     recorded_at = models.DateTimeField(auto_now_add=True)
     next_obligation = models.PositiveBigIntegerField()
     seal = models.CharField(max_length=64)
+    seal_format = models.PositiveSmallIntegerField(db_default=1)  # which columns the seal covers: see `seals`
+    # A reversal repeats some or all of another operation's entries with the opposite sign.
+    reverses = bulk_link("self", "reversals", null=True)
+    reason = models.CharField(max_length=300, blank=True, default="", db_default="")
 
     def __str__(self) -> str:
         return f"{self.pk} {self.kind} {self.day}"
@@ -66,6 +73,9 @@ class Obligation(AppendOnly):
     reverse = models.BooleanField()
     parent = bulk_link("self", "children", null=True, db_index=False)
     call = bulk_link("clearing.Call", "obligations", null=True, db_index=False)
+    gtp = models.CharField(max_length=8, blank=True, db_default="")
+    late_after = models.DateField()
+    sealed_contract = models.TextField(blank=True, db_default="")  # the first number, if it was since corrected
 
     amount_rub = money_field()
     open_rub = money_field()
@@ -73,6 +83,8 @@ class Obligation(AppendOnly):
     transit_rub = money_field()
     deferred_rub = money_field()
     settled_on = models.DateField(null=True)
+    forgiven_rub = money_field(db_default=0)
+    lapsed_rub = money_field(db_default=0)
 
     class Meta:
         # A publication adds a hundred thousand rows while everybody waits, and the partial indexes cost it nothing.
@@ -134,6 +146,7 @@ class DebtTotal(models.Model):
     market = models.CharField(max_length=30)
     nature = models.CharField(max_length=12)
     due = models.DateField()
+    late_after = models.DateField()
     amount_rub = money_field()
     unpaid_rub = money_field()
     blocked_rub = money_field()
@@ -143,7 +156,7 @@ class DebtTotal(models.Model):
         constraints = [
             # In this order, its index also groups the Council's list of debts.
             models.UniqueConstraint(
-                fields=["participant", "market", "owes", "period", "nature", "due"], name="one_debt_total"
+                fields=["participant", "market", "owes", "period", "nature", "due", "late_after"], name="one_debt_total"
             )
         ]
 

@@ -18,7 +18,7 @@ from settlement.storage.text import read_messages
 
 class SessionManager(models.Manager["Session"]):
     def get_queryset(self) -> models.QuerySet["Session"]:
-        return super().get_queryset().defer("packed_moves", "stored_conditions")
+        return super().get_queryset().defer("packed_moves", "stored_conditions", "stored_parties")
 
 
 class Session(models.Model):
@@ -30,13 +30,16 @@ class Session(models.Model):
         RECORDED = "waiting", _("with the bank")
         EXECUTED = "executed", _("executed")
         CANCELLED = "cancelled", _("cancelled")
+        REVERSED = "reversed", _("reversed")
 
     BINDING = (State.RECORDED, State.EXECUTED)
+    EVER_EXECUTED = (State.EXECUTED, State.REVERSED)
 
     day = models.DateField()
     state = models.CharField(max_length=12, choices=State, default=State.CALCULATING)
     fingerprint = models.CharField(max_length=64)  # of the day and the bank's balances
     stored_conditions = models.JSONField()
+    stored_parties = models.JSONField(default=dict)  # names and bank details, as it was recorded with them
     stored_warnings = models.JSONField(default=list)
     last_operation = models.PositiveBigIntegerField(default=0)  # of the ledger that it was calculated from
     packed_moves = models.BinaryField(default=b"")  # the entries to come, until they are in the ledger
@@ -46,7 +49,7 @@ class Session(models.Model):
     released_rub = money_field(default=0)
     set_off_rub = money_field(default=0)
     operation = models.OneToOneField(Operation, models.PROTECT, null=True, related_name="session")
-    reason = models.CharField(max_length=300, blank=True)  # why it was cancelled
+    reason = models.CharField(max_length=300, blank=True)  # why it was cancelled or reversed
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     recorded_at = models.DateTimeField(null=True)
@@ -73,12 +76,21 @@ class Session(models.Model):
     def conditions(self) -> Conditions:
         stored = self.stored_conditions
         stopped, credited = frozenset(stored["stopped"]), frozenset(stored["credited"])
-        return Conditions(self.day, stored["balances"], stored["ranks"], stopped, credited)
+        return Conditions(
+            self.day,
+            stored["balances"],
+            stored["ranks"],
+            stopped,
+            credited,
+            successors=stored.get("successors", {}),
+            debits_gains=stored.get("debits_gains", True),
+        )
 
     @conditions.setter
     def conditions(self, given: Conditions) -> None:
         sets = {"stopped": sorted(given.stopped), "credited": sorted(given.credited)}
-        self.stored_conditions = {"balances": given.balances, "ranks": given.ranks, **sets}
+        as_given = {name: getattr(given, name) for name in ("balances", "ranks", "successors", "debits_gains")}
+        self.stored_conditions = as_given | sets
 
     @property
     def moves(self) -> list[Move]:
@@ -123,6 +135,7 @@ class Payment(models.Model):
     reverse = models.BooleanField()
     number = models.PositiveIntegerField()
     amount_rub = money_field()
+    refused = models.BooleanField(db_default=False)  # by the bank, or returned
 
     class Meta:
         indexes = [

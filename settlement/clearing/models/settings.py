@@ -29,6 +29,7 @@ class Arrangement(models.Model):
         STOPPED = "stopped", _("ЦФР has stopped settling its fines")
         LETTER_OF_CREDIT = "letter_of_credit", _("Its fines are under a letter of credit, not fully drawn")
         UNMONITORED = "unmonitored", _("Left out of debt monitoring")
+        NO_FEES = "no_fees", _("No late fees run on its debts")
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20, choices=Kind)
@@ -53,6 +54,10 @@ class CentreDetails(AppendOnly):
     correspondent_account = models.CharField(
         _("correspondent account"), max_length=20, validators=[identifiers.validate_account]
     )
+    bank_city = models.CharField(_("bank's city"), max_length=100, blank=True)
+    ogrn = models.CharField("ОГРН", max_length=15, blank=True, validators=[identifiers.validate_ogrn])
+    edo_id = models.CharField(_("ЭДО id"), max_length=46, blank=True, validators=[identifiers.validate_edo_id])
+    email = models.EmailField(_("e-mail"), blank=True)
 
     def __str__(self) -> str:
         return f"{self.name} {self.account}"

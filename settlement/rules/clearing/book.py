@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from settlement.rules.clearing.debts import COVER_KINDS, GUARANTEE, SURETY, Debt, Move, Movement, Terms
+from settlement.rules.clearing.lateness import NEVER, last_day_to_pay
+from settlement.rules.workdays import WorkingCalendar
 
 
 class LedgerError(Exception):
@@ -14,8 +16,10 @@ class LedgerError(Exception):
 class Book:
     """A blocked fine must be added together with the obligations that cover it, and the other way round."""
 
-    def __init__(self, day: date, next_id: int) -> None:
+    def __init__(self, day: date, next_id: int, calendar: WorkingCalendar | None = None) -> None:
         self.day = day
+        self.calendar = calendar or WorkingCalendar()
+        self._last_days: dict[date, date] = {}
         self.next_id = next_id
         self.debts: dict[int, Debt] = {}
         self.moves: list[Move] = []
@@ -31,8 +35,16 @@ class Book:
         self.debts, self.moves = {}, []
         self._covers.clear()
 
+    def late_after(self, terms: Terms) -> date:
+        """For an amount that is billed in this operation."""
+        if terms.is_gain:
+            return NEVER
+        if terms.due not in self._last_days:
+            self._last_days[terms.due] = last_day_to_pay(terms.due, self.day, self.calendar)
+        return self._last_days[terms.due]
+
     def open(self, terms: Terms, kop: int, movement: Movement = Movement.ACCRUED) -> Debt:
-        debt = self.add(Debt(self.next_id, terms))
+        debt = self.add(Debt(self.next_id, terms._replace(late_after=terms.late_after or terms.due)))
         self.next_id += 1
         self.post(debt, movement, kop)
         return debt
@@ -40,21 +52,26 @@ class Book:
     def post(self, debt: Debt, movement: int, kop: int) -> None:
         if not kop:
             return
+        was_outstanding = bool(debt.open or debt.held)
         debt.apply(movement, kop, self.day)
         if not debt.is_sound:
             raise LedgerError(f"{Movement(movement).name} {kop} leaves {debt}")
         self.moves.append(Move(debt.id, movement, kop))
         if debt.terms.kind in COVER_KINDS and debt.terms.parent_id:
-            self._lift_block(self.debts[debt.terms.parent_id], debt, movement, kop)
+            self._lift_block(self.debts[debt.terms.parent_id], debt, movement, kop, was_outstanding)
 
-    def _lift_block(self, fine: Debt, cover: Debt, movement: int, kop: int) -> None:
+    def _lift_block(self, fine: Debt, cover: Debt, movement: int, kop: int, was_outstanding: bool) -> None:
         """A surety's block lifts as it pays; a guarantee's, once the creditor has it all (appendix 89, 1.2 and 3.4)."""
         if movement == Movement.CORRECTED:
             self.post(fine, Movement.BLOCKED, kop)
         elif cover.terms.kind == SURETY and movement != Movement.ACCRUED:
             self.post(fine, Movement.COVERED, kop)
-        if cover.terms.kind == GUARANTEE and not cover.open and not cover.held:
+        if cover.terms.kind != GUARANTEE or movement == Movement.ACCRUED:
+            return
+        if not cover.open and not cover.held:
             self.post(fine, Movement.COVERED, cover.amount)
+        elif not was_outstanding:  # a reversal has reopened it
+            self.post(fine, Movement.COVERED, -cover.amount)
 
     def take_back(self, debt: Debt, most_kop: int) -> int:
         """Cancel what nobody has paid yet: the debtor's own part first, then its surety's or its bank's."""
@@ -70,7 +87,10 @@ class Book:
     def restate(
         self, family: Sequence[Debt], terms: Terms, claimed_kop: int, adding: Movement = Movement.CORRECTED
     ) -> None:
-        """Make a claim's obligations add up to its new amount. What was paid stays paid, and is owed back."""
+        """Make a claim's obligations add up to its new amount. What was paid stays paid, and is owed back.
+
+        A rise that comes on or after its date is an obligation of its own, since it is late from another day.
+        """
         difference = claimed_kop - claimed_by(family)
         lower = difference < 0
         left = abs(difference)
@@ -80,7 +100,9 @@ class Book:
         if not left:
             return
         wanted = terms.reversed() if lower else terms
-        if same := next((debt for debt in family if debt.terms == wanted), None):
+        wanted = wanted._replace(late_after=self.late_after(wanted))
+        alike = (debt for debt in family if debt.terms._replace(contract=wanted.contract) == wanted)
+        if same := next(alike, None):
             self.post(same, adding, left)
         else:
             self.open(wanted, left, adding)

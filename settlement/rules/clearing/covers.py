@@ -41,9 +41,8 @@ def shares_to_call(left_kop: int, fines: Sequence[Debt], outside_bank: Collectio
 def cover_fine(book: Book, fine: Debt, kop: int, *, kind: str, payer: str, due: date, call_id: int) -> None:
     """Block the fine. A surety then owes the creditor; under a guarantee the debtor owes ЦФР, and ЦФР the creditor."""
     book.post(fine, Movement.BLOCKED, kop)
-    terms = fine.terms._replace(
-        stage="", kind=kind, debtor=payer, due=due, via_cfr=kind == GUARANTEE, parent_id=fine.id, call_id=call_id
-    )
+    terms = fine.terms._replace(stage="", kind=kind, debtor=payer, via_cfr=kind == GUARANTEE)
+    terms = terms._replace(due=due, late_after=due, parent_id=fine.id, call_id=call_id)
     cover = book.open(terms, kop)
     if payer == terms.creditor:  # a surety owes itself nothing
         book.post(cover, Movement.NETTED, kop)

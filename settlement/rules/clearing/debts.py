@@ -12,6 +12,7 @@ CFR = "CFR"
 LATE_FEE, SURETY, GUARANTEE = "late_fee", "surety", "guarantee"
 COVER_KINDS = (SURETY, GUARANTEE)
 FINE_KINDS = ("shortfall_fine", "unreadiness_fine")
+_CFR_GAIN = "cfr_gain"
 
 
 class Nature(StrEnum):
@@ -30,7 +31,7 @@ _NATURES = {
     **dict.fromkeys(FINE_KINDS, Nature.FINE),
     **dict.fromkeys(("withdrawal", "shortening"), Nature.SUM),
     **dict.fromkeys(COVER_KINDS, Nature.COVER),
-    **dict.fromkeys(("cfr_gain", "cfr_loss"), Nature.COMMISSION),
+    **dict.fromkeys((_CFR_GAIN, "cfr_loss"), Nature.COMMISSION),
 }
 
 
@@ -60,6 +61,13 @@ class Movement(IntEnum):
     RELEASED = 13
     RELEASED_OUTSIDE = 14
     USED_IN_SET_OFF = 15
+    OFFSET = 16  # an unpaid advance and the month's refund of it cancel each other
+    WAIVED = 17  # or written off
+    LAPSED = 18  # the refund of a debt that was waived
+    KEPT = 19  # ЦФР's gain is settled out of a seller's proceeds
+    KEPT_BACK = 20  # from these proceeds
+    KEPT_DEFERRED = 21  # or from deferred ones
+    UNFUNDED = 22  # ЦФР passed on money that did not arrive, so it paid from its own
 
 
 class Effect(NamedTuple):
@@ -70,6 +78,8 @@ class Effect(NamedTuple):
     blocked: int = 0
     transit: int = 0
     deferred: int = 0
+    forgiven: int = 0
+    lapsed: int = 0
 
 
 EFFECTS = {
@@ -81,6 +91,13 @@ EFFECTS = {
     Movement.PASSED_ON: Effect(transit=-1),
     Movement.DEFERRED: Effect(transit=-1, deferred=1),
     **dict.fromkeys((Movement.RELEASED, Movement.RELEASED_OUTSIDE, Movement.USED_IN_SET_OFF), Effect(deferred=-1)),
+    Movement.OFFSET: Effect(open=-1),
+    Movement.WAIVED: Effect(open=-1, forgiven=1),
+    Movement.LAPSED: Effect(open=-1, lapsed=1),
+    Movement.KEPT: Effect(open=-1),
+    Movement.KEPT_BACK: Effect(transit=-1),
+    Movement.KEPT_DEFERRED: Effect(deferred=-1),
+    Movement.UNFUNDED: Effect(transit=1),
 }
 
 
@@ -91,7 +108,7 @@ class Move(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """What never changes in an obligation."""
+    """What never changes in an obligation, except that `contract` follows a corrected number."""
 
     period: str
     stage: str  # of the run that it came from; empty for one that the ledger formed
@@ -105,13 +122,26 @@ class Terms(NamedTuple):
     reverse: bool = False  # the claim's creditor returns money, so the parties are swapped
     parent_id: int | None = None  # the obligation that this one covers, was assigned from, or is the late fee of
     call_id: int | None = None
+    gtp: str = ""  # of a capacity contract: with the market and the parties, it is the contract's identity
+    late_after: date | None = None  # the last day to pay, see `lateness`; the ledger stores `due` for None
 
     @property
     def nature(self) -> Nature:
         return nature_of(self.kind, self.reverse)
 
+    @property
+    def is_gain(self) -> bool:
+        """ЦФР's commission gain, which it keeps out of the seller's proceeds."""
+        return self.kind == _CFR_GAIN and not self.reverse
+
     def reversed(self) -> "Terms":
         return self._replace(debtor=self.creditor, creditor=self.debtor, reverse=not self.reverse)
+
+
+def claim_key(terms: Terms) -> tuple[str, ...]:
+    """Names the same debt in every version of a run, whichever way it is owed and however its contract is numbered."""
+    parties = (terms.creditor, terms.debtor) if terms.reverse else (terms.debtor, terms.creditor)
+    return terms.market, terms.kind, terms.gtp or terms.contract, *parties
 
 
 @dataclass(slots=True)
@@ -127,6 +157,8 @@ class Debt:
     deferred: int = 0
     settled_on: date | None = None  # the last day on which some of it was settled
     reserved: int = 0  # in a registry that the bank has yet to execute
+    forgiven: int = 0
+    lapsed: int = 0
 
     @property
     def free(self) -> int:
@@ -139,7 +171,8 @@ class Debt:
 
     @property
     def is_sound(self) -> bool:
-        return 0 <= self.blocked <= self.open <= self.amount and self.transit >= 0 and self.deferred >= 0
+        others = self.transit, self.deferred, self.forgiven, self.lapsed
+        return 0 <= self.blocked <= self.open <= self.amount and min(others) >= 0
 
     def apply(self, movement: int, kop: int, day: date) -> None:
         effect = EFFECTS[movement]  # type: ignore[index]
@@ -147,6 +180,8 @@ class Debt:
         self.open += effect.open * kop
         self.blocked += effect.blocked * kop
         self.deferred += effect.deferred * kop
+        self.forgiven += effect.forgiven * kop
+        self.lapsed += effect.lapsed * kop
         if self.terms.via_cfr:
             self.transit += effect.transit * kop
         if effect.open < 0:

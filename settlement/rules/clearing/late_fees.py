@@ -1,6 +1,7 @@
 """The late fee (Regulation 16, section 12). The text says what bears one; the formula is assumed."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,10 +9,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from settlement.rules.clearing.debts import EFFECTS, Movement, Nature, Terms, nature_of
+from settlement.rules.clearing.lateness import NEVER
 from settlement.rules.clearing.order import APRIL_2021
 from settlement.rules.messages import phrase
 from settlement.rules.numbers import exact, round_to
-from settlement.rules.parameters import DatedValue, Parameter, always
+from settlement.rules.parameters import ALWAYS, DatedValue, Parameter, always
 from settlement.rules.trace import Mark, Rule
 from settlement.rules.workdays import ONE_DAY
 
@@ -24,6 +26,14 @@ DIVISOR = Parameter(
     lowest=Decimal(1),
     highest=Decimal(100_000),
     whole=True,
+)
+RATE_CEILING = Parameter(
+    "late_fee_rate_ceiling",
+    phrase("The highest key rate that a late fee uses, per cent (100: no ceiling)"),
+    phrase("Commentary on the Government's decrees of 2022"),
+    Mark.ASSUMED,
+    ((ALWAYS, Decimal(100)), (date(2022, 2, 28), Decimal("9.5")), (date(2023, 1, 1), Decimal(100))),
+    highest=Decimal(100),
 )
 DAILY_FEE = Rule(
     "clearing.late_fee",
@@ -55,16 +65,17 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Rates:
-    """Both lists are in the order of dates. A value holds until the next one."""
+    """The lists are in the order of dates. A value holds until the next one."""
 
     key_rates: Sequence[DatedValue]
     divisors: Sequence[DatedValue] = DIVISOR.values
+    ceilings: Sequence[DatedValue] = RATE_CEILING.values
     changes: list[date] = field(init=False)
 
     def __post_init__(self) -> None:
         days = {
             since
-            for values in (self.key_rates, self.divisors)
+            for values in (self.key_rates, self.divisors, self.ceilings)
             for index, (since, value) in enumerate(values)
             if not index or values[index - 1][1] != value
         }
@@ -82,48 +93,108 @@ def daily_fee_kop(overdue_kop: int, percent: Decimal, divisor: Decimal) -> int:
 
 
 def bears_late_fee(terms: Terms) -> bool:
-    """Payments for energy and capacity, and refunds of them. Fines and late fees bear none."""
+    """Payments for energy and capacity, and refunds of them. Fines and late fees bear none.
+
+    Nor does a refund under a modernisation contract: 12.1 names refunds for other contracts only [implied].
+    """
+    if terms.market == "kommod" and terms.nature == Nature.REFUND:
+        return False
     return nature_of(terms.kind, reverse=False) in (Nature.PRINCIPAL, Nature.REFUND)
 
 
-def _steps(moves: Iterable[DatedMove], first: date) -> dict[date, int]:
-    """By how much the overdue sum changes, from which day.
+class ClaimEntry(NamedTuple):
+    """An entry of one of a claim's obligations."""
 
-    What a correction adds is overdue only after the correction; what it takes back was never overdue.
+    operation: int
+    day: date  # for a reversal, the day of what it reverses
+    movement: int
+    kop: int
+    reverse: bool  # of its obligation, as is the next
+    late_after: date
+
+
+class _Version(NamedTuple):
+    """What a claim stood at after a publication, in the direction for which the fee is counted."""
+
+    day: date
+    late_after: date
+    billed_kop: int
+
+
+def _history(entries: Iterable[ClaimEntry], reverse: bool) -> tuple[list[_Version], dict[date, int]]:
+    """The claim's versions, and what was paid on each day."""
+    versions = [_Version(date.min, date.min, 0)]
+    paid: dict[date, int] = defaultdict(int)
+    last_billing = None
+    for entry in entries:
+        effect = EFFECTS[entry.movement]  # type: ignore[index]
+        is_ours = entry.reverse == reverse
+        kop = entry.kop if is_ours else -entry.kop
+        last = versions[-1]
+        if effect.amount:
+            if entry.operation == last_billing:
+                versions.pop()
+            # A first bill is late by its own terms alone: format 1 gave it no days of grace.
+            day = max(last.day, min(entry.day, entry.late_after) if entry.movement == Movement.ACCRUED else entry.day)
+            versions.append(_Version(day, max(day, entry.late_after, last.late_after), last.billed_kop + kop))
+            last_billing = entry.operation
+        elif effect.open:
+            # A refund that is dated before its own bill must not make the other party late meanwhile.
+            paid[entry.day if is_ours else max(entry.day, last.day)] += kop
+    return versions, paid
+
+
+def _billed_and_late(versions: Sequence[_Version], day: date) -> int:
+    """A fall counts from the day after its publication, and a rise once its last day to pay is over."""
+    known = [version for version in versions if version.day < day]
+    newest_late = max(index for index, version in enumerate(known) if version.late_after < day)
+    return min(version.billed_kop for version in known[newest_late:])
+
+
+def claim_spans(
+    terms: Terms, entries: Iterable[ClaimEntry], through: date, rates: Rates, stops: Sequence[tuple[date, date]] = ()
+) -> Iterator[Span]:
+    """A day's fee rests on `max(0, min(billed and late by that day, billed now) − paid by that day)`.
+
+    `entries` are those of all the claim's obligations, both ways, in the order in which they were added. `terms` say
+    for which way the fee is counted. No fee runs from the first through the last day of each of `stops`.
     """
-    added: list[tuple[date, int]] = []
-    steps: dict[date, int] = {}
-    for day, movement, kop in moves:
-        since, change = max(first, day + ONE_DAY), EFFECTS[movement].open * kop  # type: ignore[index]
-        if change > 0:
-            added.append((first if movement == Movement.ACCRUED else since, change))
-        elif movement == Movement.CORRECTED:
-            while change < 0:
-                since, amount = added.pop()
-                change += amount
-            added.append((since, change))
-        else:
-            steps[since] = steps.get(since, 0) + change
-    for since, amount in added:
-        steps[since] = steps.get(since, 0) + amount
-    return steps
-
-
-def late_spans(terms: Terms, moves: Iterable[DatedMove], through: date, rates: Rates) -> Iterator[Span]:
-    """`moves` are the obligation's entries, in the order in which they were added."""
     if not bears_late_fee(terms):
         return
     first = terms.due + ONE_DAY
     if terms.market == "kommod":
         first = max(first, APRIL_2021)  # 12.1 names modernisation contracts from then
-    steps, overdue_kop = _steps(moves, first), 0
-    starts = sorted(day for day in {*steps, *rates.changes} if first <= day <= through)
+    versions, paid = _history(entries, terms.reverse)
+    eves = {*paid, *(day for version in versions for day in version[:2]), *(last for _, last in stops)} - {NEVER}
+    edges = {first, *rates.changes, *(since for since, _ in stops), *(day + ONE_DAY for day in eves)}
+    starts = sorted(day for day in edges if first <= day <= through)
+    spans: list[Span] = []
     for start, following in zip(starts, [*starts[1:], through + ONE_DAY], strict=False):
-        overdue_kop += steps.get(start, 0)
-        if overdue_kop > 0:
-            percent, divisor = _on(rates.key_rates, start), _on(rates.divisors, start) or DIVISOR.on(start)
-            daily = None if percent is None else daily_fee_kop(overdue_kop, percent, divisor)
-            yield Span(start, following - ONE_DAY, overdue_kop, percent, divisor, daily)
+        billed_kop = min(_billed_and_late(versions, start), versions[-1].billed_kop)
+        overdue_kop = billed_kop - sum(kop for day, kop in paid.items() if day < start)
+        if overdue_kop <= 0 or any(since <= start <= last for since, last in stops):
+            continue
+        span = _span(start, following - ONE_DAY, overdue_kop, rates)
+        if spans and spans[-1].last + ONE_DAY == start and spans[-1][2:] == span[2:]:
+            span = span._replace(first=spans.pop().first)
+        spans.append(span)
+    yield from spans
+
+
+def _span(first: date, last: date, overdue_kop: int, rates: Rates) -> Span:
+    percent, divisor = _on(rates.key_rates, first), _on(rates.divisors, first) or DIVISOR.on(first)
+    if percent is None:
+        return Span(first, last, overdue_kop, None, divisor, None)
+    if (ceiling := _on(rates.ceilings, first)) is not None:
+        percent = min(percent, ceiling)
+    return Span(first, last, overdue_kop, percent, divisor, daily_fee_kop(overdue_kop, percent, divisor))
+
+
+def late_spans(terms: Terms, moves: Iterable[DatedMove], through: date, rates: Rates) -> Iterator[Span]:
+    """For a claim that is one obligation. `moves` are its entries, in the order in which they were added."""
+    late_after = terms.late_after or terms.due
+    entries = (ClaimEntry(number, *move, terms.reverse, late_after) for number, move in enumerate(moves))
+    return claim_spans(terms, entries, through, rates)
 
 
 def total_fee_kop(spans: Iterable[Span]) -> int | None:

@@ -1,23 +1,27 @@
 """Which counter-obligations cancel out (Regulation 16, 2.3.4). The clause is not in our text, so this is assumed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 
 from settlement.rules.clearing.debts import Debt, Nature, Terms
 
 Sides = tuple[list[Debt], list[Debt]]
 
 
-def _opposed(debts: Iterable[Debt], group_of: Callable[[Terms], Hashable]) -> Iterator[Sides]:
+def _opposed(
+    debts: Iterable[Debt], group_of: Callable[[Terms], Hashable], first_party: Collection[str] = ()
+) -> Iterator[Sides]:
     groups: dict[Hashable, Sides] = defaultdict(lambda: ([], []))
-    for debt in debts:
-        if debt.free:
-            groups[group_of(debt.terms)][debt.terms.debtor < debt.terms.creditor].append(debt)
+    for debt in (debt for debt in debts if debt.free):
+        terms = debt.terms
+        ours, theirs = groups[group_of(terms)]
+        is_ours = terms.debtor in first_party if first_party else terms.debtor > terms.creditor
+        (ours if is_ours else theirs).append(debt)
     return (sides for sides in groups.values() if all(sides))
 
 
 def _contract_of(terms: Terms) -> Hashable:
-    return terms.period, terms.market, terms.contract, *sorted((terms.debtor, terms.creditor))
+    return terms.period, terms.market, terms.gtp or terms.contract, *sorted((terms.debtor, terms.creditor))
 
 
 def refunds_against_debts(debts: Sequence[Debt]) -> Iterator[Sides]:
@@ -27,6 +31,10 @@ def refunds_against_debts(debts: Sequence[Debt]) -> Iterator[Sides]:
     return _opposed((debt for debt in candidates if _contract_of(debt.terms) in refunded), _contract_of)
 
 
-def mutual_debts(debts: Iterable[Debt]) -> Iterator[Sides]:
-    """All that two parties owe each other. Debts through ЦФР meet only their like, and cover meets nothing."""
-    return _opposed((debt for debt in debts if debt.terms.nature != Nature.COVER), lambda terms: terms.via_cfr)
+def mutual_debts(debts: Iterable[Debt], first_party: Collection[str] = ()) -> Iterator[Sides]:
+    """All that two parties owe each other. Debts through ЦФР meet only their like, and cover meets nothing.
+
+    `first_party` is the codes of one of the two, where mergers have given it several.
+    """
+    uncovered = (debt for debt in debts if debt.terms.nature != Nature.COVER)
+    return _opposed(uncovered, lambda terms: terms.via_cfr, first_party)

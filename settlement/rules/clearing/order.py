@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.clearing.debts import Nature, Terms
 from settlement.rules.parameters import ALWAYS
 from settlement.rules.trace import Mark
@@ -32,38 +33,22 @@ def _both_editions(market: str, nature: Nature, before: int, after: int) -> tupl
     return Rank(market, nature, ALWAYS, before, Mark.STATED), Rank(market, nature, APRIL_2021, after, Mark.STATED)
 
 
-_CAPACITY_BEFORE_KOM = ("dpm", "dpm_renewable", "dpm_waste", "nuclear_hydro", "forced")
-_OTHER_CAPACITY = ("territory_kommod", "regulated_price", "unregulated_price")
-
 SHIPPED_RANKS = (
-    Rank("kommod", Nature.SUM, ALWAYS, 6, Mark.STATED),
-    Rank("kommod", Nature.FINE, APRIL_2021, 6, Mark.STATED),
-    Rank("kommod", Nature.PRINCIPAL, APRIL_2021, 19, Mark.STATED),
-    Rank("kommod", Nature.LATE_FEE, APRIL_2021, 10, Mark.STATED),
-    *_both_editions("kom", Nature.PRINCIPAL, 19, 20),
+    *(
+        Rank(key, Nature(each.nature), each.since, each.rank, each.mark)
+        for key, mechanism in MECHANISMS.items()
+        for each in mechanism.ranks
+    ),
+    Rank("regulated", Nature.PRINCIPAL, ALWAYS, 8),
+    Rank("non_price", Nature.PRINCIPAL, ALWAYS, 9),
+    Rank("bilateral", Nature.PRINCIPAL, ALWAYS, 10),
+    Rank("day_ahead", Nature.PRINCIPAL, ALWAYS, 21),
+    Rank("balancing", Nature.PRINCIPAL, ALWAYS, 22),
     *_both_editions("day_ahead", Nature.LATE_FEE, 10, 11),
     *_both_editions("balancing", Nature.LATE_FEE, 11, 12),
-    *(
-        Rank(market, nature, ALWAYS, 7)
-        for market in (*_CAPACITY_BEFORE_KOM, "kom", *_OTHER_CAPACITY)
-        for nature in (Nature.FINE, Nature.SUM)
-    ),
-    *(
-        Rank(market, Nature.PRINCIPAL, ALWAYS, rank)
-        for first, markets in (
-            (8, ("regulated", "non_price", "bilateral", *_OTHER_CAPACITY, *_CAPACITY_BEFORE_KOM)),
-            (21, ("day_ahead", "balancing")),
-        )
-        for rank, market in enumerate(markets, first)
-    ),
-    *(
-        Rank(market, Nature.LATE_FEE, ALWAYS, rank)
-        for first, markets in (
-            (1, (*_OTHER_CAPACITY, *_CAPACITY_BEFORE_KOM, "kom")),
-            (13, ("regulated", "non_price", "bilateral")),
-        )
-        for rank, market in enumerate(markets, first)
-    ),
+    Rank("regulated", Nature.LATE_FEE, ALWAYS, 13),
+    Rank("non_price", Nature.LATE_FEE, ALWAYS, 14),
+    Rank("bilateral", Nature.LATE_FEE, ALWAYS, 15),
 )
 
 

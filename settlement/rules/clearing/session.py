@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ from settlement.rules.period import Period
 
 FINAL_PAYMENT_DAY = 21
 GIVE_BACKS = 10
+_GAINS_FIRST = ()  # sorts before every place in the order of set-off
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,23 @@ class Conditions:
     ranks: Mapping[str, int]
     stopped: frozenset[str] = frozenset()  # parties whose fines ЦФР no longer settles (section 22)
     credited: frozenset[str] = frozenset()  # "<debtor> <market>" of letters of credit that are not fully drawn
+    successors: Mapping[str, str] = field(default_factory=dict)  # of the companies that have been reorganised
+    debits_gains: bool = False  # sessions of format 1 took ЦФР's gain from the seller's own account
+
+    def held_as(self, terms: Terms) -> Terms:
+        """With the parties that have the debt and the claim on the session's day."""
+        if terms.debtor not in self.successors and terms.creditor not in self.successors:
+            return terms
+        debtor = self.successors.get(terms.debtor, terms.debtor)
+        return terms._replace(debtor=debtor, creditor=self.successors.get(terms.creditor, terms.creditor))
+
+    def keeps(self, terms: Terms) -> bool:
+        """Whether ЦФР takes it out of what it passes on to the debtor, and in no other way."""
+        return terms.is_gain and not self.debits_gains
 
     def admits(self, terms: Terms) -> bool:
         """Whether the debtor's obligation belongs in the consolidated registry."""
-        if terms.due > self.day or terms.kind == GUARANTEE:
+        if terms.due > self.day or terms.kind == GUARANTEE or self.keeps(terms):
             return False
         if not terms.via_cfr and terms.creditor not in self.balances:
             return False
@@ -85,6 +99,7 @@ class _Session:
         self.primaries: list[tuple[Debt, Movement, Link]] = []
         self.secondaries: dict[Purse, list[Debt]] = defaultdict(list)
         self.exits: dict[Purse, Link] = {}
+        self.owed_to_itself: list[Debt] = []
         self._lay_out(debts)
 
     def _lay_out(self, debts: Iterable[Debt]) -> None:
@@ -97,9 +112,19 @@ class _Session:
                 self.secondaries[target].append(debt)
                 target.cash += debt.transit if target is creditor.early else debt.held
                 creditor.deferred_early += debt.deferred if target is creditor.early else 0
-            if not debt.free or not self.conditions.admits(terms):
+            if not debt.free or terms.due > self.day:
                 continue
             owed = Owed(debt.free)
+            if self.conditions.keeps(terms):
+                for pocket in (debtor.usable, debtor.early, debtor.other):
+                    link = Link(owed, pocket, target)
+                    tiers[pocket][_GAINS_FIRST].append(link)
+                    self.primaries.append((debt, Movement.KEPT, link))
+            if debtor is creditor and not terms.via_cfr:
+                self.owed_to_itself.append(debt)
+                continue
+            if not self.conditions.admits(terms):
+                continue
             if debtor.account:
                 link = Link(owed, debtor.account, target)
                 tiers[debtor.account][place_in_order(terms, self.conditions.ranks)].append(link)
@@ -155,27 +180,61 @@ class _Session:
         return True
 
     def moves(self) -> Iterator[Move]:
+        for debt in self.owed_to_itself:  # after a merger of the two parties (Civil Code, article 413)
+            yield Move(debt.id, Movement.NETTED, debt.free)
         arrived: dict[int, int] = defaultdict(int)
-        set_off: dict[Purse, int] = defaultdict(int)
-        for debt, movement, link in self.primaries:
-            if link.paid:
-                arrived[debt.id] += link.paid
-                set_off[link.source] += link.paid if movement == Movement.SET_OFF else 0
-                yield Move(debt.id, movement, link.paid)
+        for move in self._primary_moves():
+            arrived[move.debt_id] += move.kop
+            yield move
+        spent: dict[tuple[Purse, Movement], int] = defaultdict(int)
+        for _, movement, link in self.primaries:
+            if movement != Movement.PAID:
+                spent[link.source, movement] += link.paid
         for purse, debts in self.secondaries.items():
             passed = self.exits[purse].paid if purse in self.exits else 0
-            yield from self._secondary_moves(debts, arrived, set_off[purse], passed)
+            kept, used = spent[purse, Movement.KEPT], spent[purse, Movement.SET_OFF]
+            yield from self._secondary_moves(debts, arrived, kept=kept, used=used, passed=passed)
 
-    def _secondary_moves(self, debts: list[Debt], arrived: Mapping[int, int], used: int, passed: int) -> Iterator[Move]:
-        """The oldest money is set off first, then passed on; the rest is deferred."""
+    def _primary_moves(self) -> Iterator[Move]:
+        """A claim and its late rises share a place in the order. What they get goes first to the one that is late."""
+        all_terms = (debt.terms for debt, *_ in self.primaries)
+        risen = {terms._replace(late_after=None) for terms in all_terms if terms.late_after not in (None, terms.due)}
+        claims: dict[Terms, dict[int, Debt]] = defaultdict(dict)
+        paid: dict[tuple[Terms, Movement], int] = defaultdict(int)
+        for debt, movement, link in self.primaries:
+            if risen and (claim := debt.terms._replace(late_after=None)) in risen:
+                claims[claim][debt.id] = debt
+                paid[claim, movement] += link.paid
+            elif link.paid:
+                yield Move(debt.id, movement, link.paid)
+        settled: dict[int, int] = defaultdict(int)
+        for (claim, movement), kop in paid.items():
+            for debt in claims[claim].values():
+                if part := min(kop, debt.free - settled[debt.id]):
+                    settled[debt.id] += part
+                    kop -= part
+                    yield Move(debt.id, movement, part)
+
+    def _secondary_moves(
+        self, debts: list[Debt], arrived: Mapping[int, int], *, kept: int, used: int, passed: int
+    ) -> Iterator[Move]:
+        """Out of the oldest money ЦФР keeps its gain, then sets off, then passes on; the rest is deferred."""
         for debt in sorted(debts, key=lambda debt: (debt.terms.due, debt.id)):
             old = 0 if is_early(debt.terms, self.day) else debt.deferred
             new = debt.transit + arrived.get(debt.id, 0)
+            kept_old = min(kept, old)
+            kept_new = min(kept - kept_old, new)
+            old -= kept_old
+            new -= kept_new
+            kept -= kept_old + kept_new
             using = min(used, old + new)
             passing = min(passed, old + new - using)
             released = min(passing, max(0, old - using))
-            used, passed = used - using, passed - passing
+            used -= using
+            passed -= passing
             for movement, kop in (
+                (Movement.KEPT_DEFERRED, kept_old),
+                (Movement.KEPT_BACK, kept_new),
                 (Movement.PASSED_ON, passing - released),
                 (Movement.DEFERRED, new - passing + released),
                 (Movement.RELEASED, released),
@@ -185,8 +244,15 @@ class _Session:
                     yield Move(debt.id, movement, kop)
 
 
+def as_held(debts: Sequence[Debt], conditions: Conditions) -> Sequence[Debt]:
+    """The debts as a session sees them: a reorganised company's are its successor's."""
+    if not conditions.successors:
+        return debts
+    return [replace(debt, terms=conditions.held_as(debt.terms)) for debt in debts]
+
+
 def plan_session(debts: Sequence[Debt], conditions: Conditions) -> list[Move]:
     """The entries that the bank's execution will add. An odd kopeck goes to the earlier of `debts`."""
-    session = _Session(debts, conditions)
+    session = _Session(as_held(debts, conditions), conditions)
     session.run()
     return list(session.moves())

@@ -1,0 +1,71 @@
+"""What a month's published finals say each contract is worth, and whether the ledger agrees."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from django.db.models import Q, Sum
+
+from settlement.capacity.models import Line
+from settlement.clearing.ledger import read_debts, rub
+from settlement.clearing.models import Obligation
+from settlement.matrices.frozen import STAGES as MATRIX_STAGES
+from settlement.matrices.models import Matrix
+from settlement.matrices.selectors import cell_rows
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.supply import Kind
+from settlement.rules.clearing.offsetting import MONTHS_KINDS, is_owed_back
+from settlement.rules.messages import Message, phrase, say, say_roubles
+from settlement.runs.models import Run, Stage
+from settlement.storage.bulk import raw_rows
+
+ContractKey = tuple[str, str, str, str]  # the market, the ГТП or the matrix, the buyer and the seller
+
+
+def capacity_worth(final: Run) -> Counter[ContractKey]:
+    """Kopecks with VAT, from the final's own lines and not from its true-ups."""
+    lines = Line.objects.filter(run=final, charge__kind=Kind.FINAL)
+    sums = lines.values_list("charge__mechanism", "charge__gtp", "buyer", "charge__seller")
+    rows = raw_rows(sums.annotate(Sum("net_rub"), Sum("vat_rub")))
+    return Counter({row[:4]: int(row[4]) + int(row[5] or 0) for row in rows})
+
+
+def _matrices_worth(final: Run) -> tuple[Counter[ContractKey], list[str]]:
+    """With the matrices' names: one whose month is not loaded stands at its advances."""
+    worth: Counter[ContractKey] = Counter()
+    names = []
+    for matrix in Matrix.objects.filter(run=final):
+        sectors = {matrix.sector}
+        for seller, sector, buyer, market, _, cost_kop, _ in cell_rows(matrix.cells.all()):
+            worth[market, f"{matrix.territory}/{sector}", buyer, seller] += cost_kop
+            sectors.add(sector)
+        names += [f"{matrix.territory}/{sector}" for sector in sectors]
+    return worth, names
+
+
+def _billed(final: Run, which: Q) -> Counter[ContractKey]:
+    billed: Counter[ContractKey] = Counter()
+    for debt in read_debts(Obligation.objects.filter(which, period=final.period, kind__in=MONTHS_KINDS)):
+        terms = debt.terms
+        if is_owed_back(terms):
+            billed[terms.market, terms.gtp or terms.contract, terms.creditor, terms.debtor] -= debt.amount
+        else:
+            billed[terms.market, terms.gtp or terms.contract, terms.debtor, terms.creditor] += debt.amount
+    return billed
+
+
+def faults_against_finals() -> Iterator[Message]:
+    problem = phrase(
+        "%(period)s, %(contract)s: the ledger bills %(buyer)s %(billed)s RUB, but the final comes to %(worth)s RUB. "
+        "Calculate and publish the month's final again."
+    )
+    for final in Run.objects.filter(state=Run.State.PUBLISHED, stage__in=(Stage.FINAL, Stage.MATRIX_FINAL)):
+        if final.stage == Stage.FINAL:
+            worth = capacity_worth(final)
+            billed = _billed(final, Q(stage__in=(Stage.ADVANCE, Stage.FINAL), market__in=MECHANISMS))
+        else:
+            worth, names = _matrices_worth(final)
+            billed = _billed(final, Q(stage__in=MATRIX_STAGES, contract__in=names))
+        for key in sorted(key for key in worth.keys() | billed.keys() if worth[key] != billed[key]):
+            market, contract, buyer, _ = key
+            amounts = {"billed": say_roubles(rub(billed[key])), "worth": say_roubles(rub(worth[key]))}
+            yield say(problem, period=final.period, contract=f"{market} {contract}", buyer=buyer, **amounts)
