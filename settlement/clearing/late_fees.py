@@ -12,11 +12,13 @@ from settlement.clearing.models import Arrangement, Entry, Obligation, Operation
 from settlement.clearing.offsetting import offset_within
 from settlement.clearing.selectors import codes_of
 from settlement.clearing.services import check_day
+from settlement.editions.selectors import timeline_of
 from settlement.market.models import KeyRate
 from settlement.market.selectors import parameter_changes
 from settlement.rules.clearing.book import claimed_by
 from settlement.rules.clearing.debts import LATE_FEE, Debt, Movement, Nature, claim_key
 from settlement.rules.clearing.late_fees import (
+    DAILY_FEE,
     DIVISOR,
     RATE_CEILING,
     ClaimEntry,
@@ -58,7 +60,8 @@ class Accrual(NamedTuple):
 def current_rates() -> Rates:
     key_rates = list(KeyRate.objects.order_by("date").values_list("date", "percent"))
     changes = parameter_changes()
-    return Rates(key_rates, DIVISOR.timeline(changes[DIVISOR.key]), RATE_CEILING.timeline(changes[RATE_CEILING.key]))
+    divisors, ceilings = (parameter.timeline(changes[parameter.key]) for parameter in (DIVISOR, RATE_CEILING))
+    return Rates(key_rates, divisors, ceilings, timeline_of(DAILY_FEE))
 
 
 def ever_late(obligations: QuerySet[Obligation], through: date) -> QuerySet[Obligation]:
@@ -136,9 +139,9 @@ def accruals_of(debts: Sequence[Debt], through: date, rates: Rates) -> Iterator[
                 yield Accrual(first, list(spans), charged, tuple(rises))
 
 
-def accruals(obligations: QuerySet[Obligation], through: date) -> list[Accrual]:
+def accruals(obligations: QuerySet[Obligation], through: date, rates: Rates | None = None) -> list[Accrual]:
     debts = sorted(read_debts(ever_late(obligations, through)), key=lambda debt: (debt.terms.due, debt.id))
-    return [each for each in accruals_of(debts, through, current_rates()) if each.spans or each.charges]
+    return [each for each in accruals_of(debts, through, rates or current_rates()) if each.spans or each.charges]
 
 
 def check_charge(day: date, due: date) -> None:

@@ -1,6 +1,6 @@
 """A small market whose claims a test publishes straight into the ledger."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from settlement.clearing import sessions
@@ -18,7 +18,9 @@ def claim(debtor, creditor, rub, market="kommod", kind="true_up", due=DUE, contr
     return Claim(market, kind, contract, debtor, creditor, due, int(Decimal(rub) * 100), None)
 
 
-def publish(*claims, period=PERIOD, stage="final", day=date(2025, 5, 16)):
+def publish(*claims, period=PERIOD, stage="final", day=None):
+    """Unless a day is given, the bills come in good time."""
+    day = day or min([date(2025, 5, 16), *(each.due - timedelta(days=5) for each in claims)])
     first = not Obligation.objects.filter(period=period, stage=stage).exists()
     post_claims(period, stage, lambda: claims, day, first=first)
     return Operation.objects.last()

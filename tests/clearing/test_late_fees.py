@@ -60,16 +60,16 @@ def test_fees_are_charged_once_and_collected_after_the_principal(rate):
         late_fees.charge_late_fees(day=may(30), due=JUNE_23)
 
 
-def test_what_a_correction_adds_is_late_only_afterwards_and_what_it_takes_back_never_was(rate):
+def test_what_a_correction_adds_is_late_after_the_next_payment_date_and_what_it_takes_back_never_was(rate):
     publish(claim(BUYER, SELLER, 225_000))
     publish(claim(BUYER, SELLER, 450_000), day=may(25))
-    assert fees(may(27)) == [800_00]
-    late_fees.charge_late_fees(day=may(27), due=may(27))
-    publish(claim(BUYER, SELLER, 225_000), day=may(28))
-    assert fees(may(27)) == [600_00]
-    publish(day=may(28))
-    pay(may(28), BUYER001=500)
-    late_fees.charge_late_fees(day=may(28), due=JUNE_23)
+    assert (fees(may(28)), fees(may(29))) == ([700_00], [900_00])
+    late_fees.charge_late_fees(day=may(29), due=may(29))
+    publish(claim(BUYER, SELLER, 225_000), day=may(30))
+    assert fees(may(29)) == [800_00]
+    publish(day=may(30))
+    pay(may(30), BUYER001=500)
+    late_fees.charge_late_fees(day=may(30), due=JUNE_23)
     assert unpaid() == [(SELLER, BUYER, 500)]
 
 

@@ -15,6 +15,7 @@ from tests.clearing.cases import (
     DUE,
     SELLER,
     SELLER2,
+    SURETY,
     balances,
     claim,
     pay,
@@ -154,15 +155,18 @@ def test_a_changed_rank_applies_from_its_date():
     assert registry(pay(LATER, BUYER001=10)) == [(BUYER, SELLER2, 10)]
 
 
-def test_the_commission_difference_is_cfrs_own_money():
+def test_cfr_keeps_its_gain_out_of_what_it_passes_on_and_pays_a_loss_from_its_own_money():
     publish(
-        claim(BUYER, SELLER2, 100, "day_ahead", "final"),
+        claim(BUYER, SELLER, 100, "day_ahead", "final"),
+        claim(BUYER2, SELLER2, 100, "day_ahead", "final"),
         claim(SELLER, "CFR", 3, "day_ahead", "cfr_gain"),
-        claim("CFR", BUYER2, 5, "day_ahead", "cfr_loss"),
+        claim("CFR", SURETY, 5, "day_ahead", "cfr_loss"),
     )
-    session = pay(absent=[SELLER2], BUYER001=100, SELLER01=3)
-    assert registry(session) == [(BUYER, "CFR", 100), ("CFR", BUYER2, 3), (SELLER, "CFR", 3)]
-    assert unpaid() == [("CFR", BUYER2, 2)], "a seller's deferred money is not ЦФР's to spend"
+    assert registry(pay(absent=[SELLER2], BUYER002=100, SELLER01=1000)) == [(BUYER2, "CFR", 100)]
+    assert selectors.overdue_debtors(LATER) == {BUYER}, "the seller is never late with the gain"
+    session = pay(LATER, absent=[SELLER2], BUYER001=100, SELLER01=1000)
+    assert registry(session) == [(BUYER, "CFR", 100), ("CFR", SELLER, 97), ("CFR", SURETY, 3)]
+    assert unpaid() == [("CFR", SURETY, 2)], "a seller's deferred money is not ЦФР's to spend"
 
 
 def outside(payer, payee, rub, reference="1", day=DUE, **more):
@@ -202,8 +206,17 @@ def test_a_deferred_advance_is_paid_outside_only_from_the_21st():
     assert Obligation.objects.get().deferred_rub == 30
 
 
-def test_counter_obligations():
-    publish(claim(BUYER, SELLER, 100, kind="advance_1"), claim(BUYER, SELLER, -30), claim(SELLER, BUYER, 9, "kom"))
+def test_debts_through_cfr_are_not_netted_against_direct_ones():
+    publish(claim(BUYER, SELLER, 100, "day_ahead", "final"), claim(SELLER, BUYER, 30, "kom"))
+    with pytest.raises(Refusal, match="No debts"):
+        services.net_counter_obligations(day=DUE, first=SELLER, second=BUYER)
+    assert unpaid() == [(BUYER, SELLER, 100), (SELLER, BUYER, 30)]
+
+
+def test_counter_obligations(monkeypatch):
+    with monkeypatch.context() as released:  # format 1 left a refund open against an unpaid advance
+        released.setattr(feeding, "offset_within", lambda *_: None)
+        publish(claim(BUYER, SELLER, 100, kind="advance_1"), claim(BUYER, SELLER, -30), claim(SELLER, BUYER, 9, "kom"))
     assert "run against each other: 1" in " ".join(map(str, preview().warnings))
     services.net_counter_obligations(day=DUE)
     assert unpaid() == [(BUYER, SELLER, 70), (SELLER, BUYER, 9)]

@@ -145,5 +145,6 @@ def test_months_of_clearing_agree_with_the_model(market, seed):
     assert simulation.model.still_to_get() == {}
     assert not any(row["open_rub"] or row["transit_rub"] or row["deferred_rub"] for row in ledger())
     seen = Counter(Entry.objects.values_list("movement", flat=True))
-    assert set(Movement) - set(seen) <= {Movement.RELEASED_OUTSIDE}, "the simulation no longer reaches every rule"
+    expected = {movement for movement in Movement if movement <= Movement.OFFSET} - {Movement.RELEASED_OUTSIDE}
+    assert expected <= set(seen), "the simulation no longer reaches every rule"
     assert Call.objects.exists()

@@ -11,11 +11,14 @@ from typing import NamedTuple
 from settlement.rules.clearing.debts import EFFECTS, Movement, Nature, Terms, nature_of
 from settlement.rules.clearing.lateness import NEVER
 from settlement.rules.clearing.order import APRIL_2021
+from settlement.rules.formula import Formula, Name
 from settlement.rules.messages import phrase
-from settlement.rules.numbers import exact, round_to
+from settlement.rules.numbers import exact, from_units, to_units
 from settlement.rules.parameters import ALWAYS, DatedValue, Parameter, always
-from settlement.rules.trace import Mark, Rule
+from settlement.rules.trace import Mark
 from settlement.rules.workdays import ONE_DAY
+
+_NO_CEILING = Decimal(100)
 
 DIVISOR = Parameter(
     "late_fee_divisor",
@@ -32,17 +35,25 @@ RATE_CEILING = Parameter(
     phrase("The highest key rate that a late fee uses, per cent (100: no ceiling)"),
     phrase("Commentary on the Government's decrees of 2022"),
     Mark.ASSUMED,
-    ((ALWAYS, Decimal(100)), (date(2022, 2, 28), Decimal("9.5")), (date(2023, 1, 1), Decimal(100))),
-    highest=Decimal(100),
+    ((ALWAYS, _NO_CEILING), (date(2022, 2, 28), Decimal("9.5")), (date(2023, 1, 1), _NO_CEILING)),
+    highest=_NO_CEILING,
 )
-DAILY_FEE = Rule(
+DAILY_FEE = Formula(
     "clearing.late_fee",
     phrase("Late fee for a day"),
-    "r2(overdue × key rate / divisor)",
+    "r2(overdue * min(key_rate, ceiling) / divisor)",
     phrase("Regulation 16, section 12"),
     Mark.ASSUMED,
     phrase("RUB"),
-    phrase("It runs from the day after the due date through the day of payment."),
+    phrase("It runs from the day after the last day to pay through the day of payment."),
+    gives=Name("fee", phrase("Late fee for a day"), "fee", "пени", phrase("RUB")),
+    offers=(
+        Name("overdue", phrase("The overdue sum"), "overdue", "просрочено", phrase("RUB")),
+        Name("key_rate", phrase("The key rate, as a fraction"), "key rate", "ключевая ставка"),
+        Name("ceiling", phrase("The ceiling on the rate, as a fraction"), "ceiling", "предел ставки"),
+        Name("divisor", phrase("The divisor"), "divisor", "делитель"),
+    ),
+    places=2,
 )
 
 DatedMove = tuple[date, int, int]  # the day, the movement and its kopecks
@@ -57,6 +68,7 @@ class Span(NamedTuple):
     percent: Decimal | None
     divisor: Decimal
     daily_kop: int | None
+    formula: Formula = DAILY_FEE
 
     @property
     def days(self) -> int:
@@ -70,6 +82,7 @@ class Rates:
     key_rates: Sequence[DatedValue]
     divisors: Sequence[DatedValue] = DIVISOR.values
     ceilings: Sequence[DatedValue] = RATE_CEILING.values
+    formulas: Sequence[tuple[date, Formula]] = ((ALWAYS, DAILY_FEE),)
     changes: list[date] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -79,7 +92,7 @@ class Rates:
             for index, (since, value) in enumerate(values)
             if not index or values[index - 1][1] != value
         }
-        object.__setattr__(self, "changes", sorted(days))
+        object.__setattr__(self, "changes", sorted(days | {since for since, _ in self.formulas}))
 
 
 def _on(values: Sequence[DatedValue], day: date) -> Decimal | None:
@@ -88,8 +101,11 @@ def _on(values: Sequence[DatedValue], day: date) -> Decimal | None:
 
 
 @exact
-def daily_fee_kop(overdue_kop: int, percent: Decimal, divisor: Decimal) -> int:
-    return int(round_to(overdue_kop * percent / (100 * divisor), 0))
+def daily_fee_kop(
+    overdue_kop: int, percent: Decimal, divisor: Decimal, ceiling: Decimal = _NO_CEILING, formula: Formula = DAILY_FEE
+) -> int:
+    given = {"overdue": from_units(overdue_kop, 2), "key_rate": percent / 100, "ceiling": ceiling / 100}
+    return to_units(formula.value(**given, divisor=divisor), 2)
 
 
 def bears_late_fee(terms: Terms) -> bool:
@@ -175,7 +191,12 @@ def claim_spans(
         if overdue_kop <= 0 or any(since <= start <= last for since, last in stops):
             continue
         span = _span(start, following - ONE_DAY, overdue_kop, rates)
-        if spans and spans[-1].last + ONE_DAY == start and spans[-1][2:] == span[2:]:
+        if (
+            spans
+            and spans[-1].last + ONE_DAY == start
+            and start not in rates.changes
+            and spans[-1].overdue_kop == overdue_kop
+        ):
             span = span._replace(first=spans.pop().first)
         spans.append(span)
     yield from spans
@@ -183,11 +204,13 @@ def claim_spans(
 
 def _span(first: date, last: date, overdue_kop: int, rates: Rates) -> Span:
     percent, divisor = _on(rates.key_rates, first), _on(rates.divisors, first) or DIVISOR.on(first)
+    formula = [each for since, each in rates.formulas if since <= first][-1]
     if percent is None:
-        return Span(first, last, overdue_kop, None, divisor, None)
-    if (ceiling := _on(rates.ceilings, first)) is not None:
-        percent = min(percent, ceiling)
-    return Span(first, last, overdue_kop, percent, divisor, daily_fee_kop(overdue_kop, percent, divisor))
+        return Span(first, last, overdue_kop, None, divisor, None, formula)
+    ceiling = _on(rates.ceilings, first)
+    ceiling = _NO_CEILING if ceiling is None else ceiling
+    daily_kop = daily_fee_kop(overdue_kop, percent, divisor, ceiling, formula)
+    return Span(first, last, overdue_kop, min(percent, ceiling), divisor, daily_kop, formula)
 
 
 def late_spans(terms: Terms, moves: Iterable[DatedMove], through: date, rates: Rates) -> Iterator[Span]:

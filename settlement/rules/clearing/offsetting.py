@@ -26,8 +26,8 @@ def account_key(terms: Terms) -> AccountKey:
 
 
 def offset(book: Book, account: Sequence[Debt]) -> None:
-    """Cancel what is unpaid both ways. `account` is all the obligations that share an `account_key`."""
-    in_order = sorted(account, key=lambda debt: (debt.terms.due, debt.id))
+    """Cancel what is unpaid both ways, the latest first. `account` is the obligations that share an `account_key`."""
+    in_order = sorted(account, key=lambda debt: (debt.terms.due, debt.id), reverse=True)
     forth = [debt for debt in in_order if not is_owed_back(debt.terms)]
     back = [debt for debt in in_order if is_owed_back(debt.terms)]
     sides = ((forth, back), (back, forth))
