@@ -9,6 +9,7 @@ from django.utils import translation
 from django.utils.translation import gettext
 
 from registries.capacity.forms import price_form
+from registries.capacity.price_parameters import parameter_rows
 from registries.capacity.price_print import write_price_pdf
 from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE, run_captions
 from registries.forms import Draft
@@ -52,6 +53,11 @@ def _rows_of(price: SupplyPrice, frozen: FrozenCapacity) -> Iterator[Sequence[An
         yield Total((price.gtp, "Официальная цена за вычетом расчетной", PER_MW, difference, *blanks))
     for step in price.steps:
         yield price.gtp, *step_cells(step)
+    if price.calculated_price is not None:
+        for title, unit, value, basis in parameter_rows(
+            frozen.price_month(frozen.supply(price.supply_key), price.period)
+        ):
+            yield price.gtp, title, unit, value, basis, None, spell_number(value), None
     for name, row in frozen.named_parameters(price.supply_key).items():
         value = row.number("value")
         yield price.gtp, name, row.values["unit"], value, "Загружено с ценой", None, spell_number(value), None
