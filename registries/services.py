@@ -1,12 +1,16 @@
+from datetime import datetime
 from typing import Any
 
 from registries.work import PUBLISH
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.models import Job, Run
 from settlement.runs.selectors import job_key
-from settlement.runs.services import check_publishable
+from settlement.runs.services import check_publishable, check_publisher
 
 
-def start_publication(run: Run, *, user: Any = None) -> Job:
+def start_publication(run: Run, *, user: Any = None, as_of: datetime | None = None) -> Job:
+    """With `as_of`, the run counts as published at that past moment. Its signatures keep the true time."""
     check_publishable(run)
-    return enqueue(PUBLISH, {"run": run.pk}, key=job_key("publish", run.period, run.stage), user=user)
+    check_publisher(run, user)
+    arguments = {"run": run.pk, "as_of": as_of.isoformat()} if as_of else {"run": run.pk}
+    return enqueue(PUBLISH, arguments, key=job_key("publish", run.period, run.stage), user=user)

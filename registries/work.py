@@ -1,13 +1,20 @@
 """The job that publishes a run: all of its documents and obligations, or none."""
 
+from datetime import datetime
+
 from registries import issuing
 from registries.publishers import PUBLISHERS
 from settlement.rules.messages import Message, Refusal, say
 from settlement.runs import selectors, services
 from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.jobs.runner import Work
-from settlement.runs.models import OPERATOR, Run
+from settlement.runs.models import OPERATOR, Job, Run
 from settlement.runs.notices import notify
+
+
+def _backdated_to(job: Job) -> datetime | None:
+    as_of = (job.parent or job).arguments.get("as_of")
+    return datetime.fromisoformat(as_of) if as_of else None
 
 
 def _check_inputs(work: Work) -> None:
@@ -32,6 +39,7 @@ def _plan(work: Work) -> None:
 
 def _render(work: Work) -> None:
     run = Run.objects.get(pk=work.arguments["run"])
+    run.published_at = _backdated_to(work.job)  # not saved: papers that name a day to pay by count from it
     drafts = PUBLISHERS[work.arguments["calculator"]].drafts(run, work.arguments["part"])
     work.result["documents"] = [issuing.prepare(draft) for draft in drafts]
 
@@ -41,7 +49,7 @@ def _publish(work: Work) -> None:
     rendered = work.job.parts.filter(kind=RENDER.name).values_list("result", flat=True)
     prepared = [each for result in rendered for each in result["documents"]]
     with work.committing():
-        services.mark_published(run)
+        services.mark_published(run, at=_backdated_to(work.job))
         issuing.issue(f"run {run.period} {run.stage}", run.version, prepared, run=run)
         recipients = {each["recipient"] for each in prepared}
         if earlier := selectors.previous_version(run):

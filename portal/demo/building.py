@@ -25,6 +25,7 @@ LOGINS = {
     "operator": (Role.OPERATOR, []),
     "operator2": (Role.OPERATOR, []),
     "cfr": (Role.CFR, []),
+    "cfr2": (Role.CFR, []),
     "council": (Role.COUNCIL, []),
 }
 

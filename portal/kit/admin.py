@@ -1,21 +1,27 @@
 """The admin of an input table, built from its declaration and held to the same checks as a load."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.db import models
-from django.http import HttpRequest
+from django.contrib import admin, messages
+from django.contrib.admin.utils import unquote
+from django.db import models, transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from simple_history.admin import SimpleHistoryAdmin
 
 from portal.accounts.audit import audit
 from portal.kit import formats
 from portal.kit.forms import show_refusal
-from settlement.intake.schema import TABLES, Table
-from settlement.rules.messages import Refusal
+from settlement.intake.schema import TABLES, Change, Table
+from settlement.rules.messages import Refusal, say
+from settlement.runs.guarding import sparing_published_runs
 from settlement.runs.services import review_runs
 from settlement.storage.fields import PeriodField, ScaledField
+from settlement.storage.records import stored_values
+from settlement.storage.text import translated
 
 MOST_LIST_COLUMNS = 8
 
@@ -52,8 +58,35 @@ def _column(field: models.Field[Any, Any]) -> Any:
     return value
 
 
+def _hash_of(record: models.Model | None) -> str:
+    return hashlib.sha256(repr(stored_values(record)).encode()).hexdigest() if record else ""
+
+
+def _refusing(form_class: Any, refusal: Refusal) -> Any:
+    class RefusedForm(form_class):
+        def _post_clean(self) -> None:
+            super()._post_clean()
+            show_refusal(self, refusal)
+
+    return RefusedForm
+
+
+def _or_refused(view: Callable[..., Any], request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+    """For a page with no form to show a refusal on."""
+    if request.method != "POST":
+        return view(request, *args, **kwargs)
+    try:
+        with transaction.atomic():
+            return view(request, *args, **kwargs)
+    except Refusal as refusal:
+        for problem in refusal.problems:
+            messages.error(request, translated(problem))
+        return redirect(request.get_full_path())
+
+
 class TableAdmin(SimpleHistoryAdmin):
     form = CheckedForm
+    change_form_template = "admin/table_change_form.html"
     list_per_page = 50
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
@@ -79,23 +112,60 @@ class TableAdmin(SimpleHistoryAdmin):
         own_key = self.model._meta.pk.name
         return ["source", own_key] if obj and own_key in self.fields else ["source"]
 
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        """A refusal at saving undoes it all, and is shown on the form with what was typed."""
+        stored_as = _hash_of(self.get_object(request, unquote(object_id))) if object_id else ""
+        opened_as = request.POST.get("opened_as", stored_as)
+        context = {**(extra_context or {}), "opened_as": opened_as}
+        try:
+            if opened_as != stored_as:
+                raise Refusal(say("Somebody else has saved this record meanwhile. Open it again to see the change."))
+            return super().changeform_view(request, object_id, form_url, context)
+        except Refusal as refusal:
+            request.refusal = refusal  # type: ignore[attr-defined]
+            return super().changeform_view(request, object_id, form_url, context)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form_class = super().get_form(request, obj, change, **kwargs)
+        refusal = getattr(request, "refusal", None)
+        return _refusing(form_class, refusal) if refusal else form_class
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return _or_refused(super().delete_view, request, *args, **kwargs)
+
+    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return _or_refused(super().changelist_view, request, *args, **kwargs)
+
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return _or_refused(super().history_form_view, request, *args, **kwargs)
+
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        stored = self.model._default_manager.filter(pk=obj.pk).first() if change else None
+        edit = Change(obj, self._replaced_values(stored, obj) if stored else None)
         obj.load, obj.source = None, ""
         super().save_model(request, obj, form, change)
+        notes = list(self.table.on_change([edit])) if self.table.on_change else []
         if self.table.after_store:
             self.table.after_store([obj])
-        self._note(request, "changed" if change else "added", obj)
+        audit(request, f"{self.table.name}:{'changed' if change else 'added'}", obj)
+        review_runs(None)
+        for note in notes:
+            messages.warning(request, translated(note))
+
+    def _replaced_values(self, stored: models.Model, edited: models.Model) -> dict[str, Any]:
+        names = (self.model._meta.get_field(column.name).attname for column in self.table.columns)
+        return {name: getattr(stored, name) for name in names if getattr(stored, name) != getattr(edited, name)}
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:
-        self._note(request, "deleted", obj)
-        super().delete_model(request, obj)
+        self.delete_queryset(request, [obj])
 
     def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
-        for record in queryset:
-            self.delete_model(request, record)
-
-    def _note(self, request: HttpRequest, what: str, record: models.Model) -> None:
-        audit(request, f"{self.table.name}:{what}", record)
+        with sparing_published_runs():
+            for record in queryset:
+                audit(request, f"{self.table.name}:deleted", record)
+                super().delete_model(request, record)
         review_runs(None)
 
 

@@ -11,6 +11,7 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.messages import say
 from settlement.rules.period import Period
 from settlement.runs import selectors
+from settlement.runs.closing import is_closed
 from settlement.runs.jobs.kinds import periodic
 from settlement.runs.models import OPERATOR, DataChange, Job, Notice, Stage
 from settlement.runs.models.run import STAGE_TITLES
@@ -25,6 +26,7 @@ ADVANCES_BEFORE = {
     Stage.FINAL: (Stage.ADVANCE,),
     Stage.MATRIX_FINAL: (Stage.MATRIX_ADVANCE_1, Stage.MATRIX_ADVANCE_2),
 }
+_AFTER_THE_MONTH = (Stage.PRICE, *ADVANCES_BEFORE)
 
 
 @periodic
@@ -39,7 +41,7 @@ def start_ready_stages(today: date) -> None:
     for period in (this_month - 1, this_month):
         for stage in Stage:
             is_over = period < this_month
-            if (is_over or stage not in ADVANCES_BEFORE) and _should_start(period, stage):
+            if (is_over or stage not in _AFTER_THE_MONTH) and _should_start(period, stage):
                 with transaction.atomic():
                     start_run(period, stage)
                     facts = {"stage": say(STAGE_TITLES[stage]), "period": period}
@@ -51,6 +53,8 @@ def start_ready_stages(today: date) -> None:
 
 def _should_start(period: Period, stage: Stage) -> bool:
     """A correction needs a person's reason, and a person's own draft is theirs to recalculate."""
+    if selectors.is_overtaken(period, stage) or is_closed(period):
+        return False
     draft, job = selectors.unpublished_run(period, stage), selectors.latest_job(period, stage)
     if selectors.published_run(period, stage) or (draft and (draft.started_by_id or not draft.outdated)):
         return False
@@ -62,7 +66,10 @@ def _should_start(period: Period, stage: Stage) -> bool:
         readiness_of(period, advance).applies and not selectors.published_run(period, advance)
         for advance in ADVANCES_BEFORE.get(stage, ())
     )
-    return not advances_pending and readiness_of(period, stage).complete
+    if advances_pending:
+        return False
+    readiness = readiness_of(period, stage)
+    return readiness.complete and not selectors.was_rejected(period, stage, readiness.inputs_sha256)
 
 
 @transaction.atomic

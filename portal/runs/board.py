@@ -14,9 +14,10 @@ from portal.runs import deadlines
 from portal.runs.serializers import BoardSerializer
 from settlement.intake.schema import TABLES
 from settlement.rules.period import Period
-from settlement.runs import selectors
+from settlement.runs import closing, selectors
 from settlement.runs.models import Stage
-from settlement.runs.readiness import readiness_of
+from settlement.runs.readiness import is_outdated, readiness_of
+from settlement.runs.selectors import FINAL_STAGES
 
 INPUT_COLUMNS = (
     Column("table", _("Table"), read=lambda row: table_title(row["table"]), wraps=True),
@@ -33,15 +34,23 @@ INPUT_COLUMNS = (
 
 def _stage(period: Period, stage: Stage) -> dict[str, Any]:
     readiness = readiness_of(period, stage)
+    published = selectors.published_run(period, stage)
+    overtaken = selectors.is_overtaken(period, stage)
     return {
         "stage": stage.value,
         "title": stage.label,
         "readiness": readiness,
-        "missing": readiness.missing,
-        "published": selectors.published_run(period, stage),
+        "missing": [] if overtaken else readiness.missing,
+        "overtaken": overtaken,
+        "published": published,
+        "outdated": bool(published and is_outdated(published)),
         "unpublished": selectors.unpublished_run(period, stage),
         "job": selectors.latest_job(period, stage),
     }
+
+
+def _is_shown(stage: dict[str, Any]) -> bool:
+    return bool(stage["published"] or stage["unpublished"] or (stage["readiness"].applies and not stage["overtaken"]))
 
 
 class Board(Detail):
@@ -54,21 +63,28 @@ class Board(Detail):
 
     def load(self) -> dict[str, Any]:
         stages = [_stage(self.period, stage) for stage in Stage]
-        stages = [each for each in stages if each["readiness"].applies or each["published"]]
+        stages = [each for each in stages if _is_shown(each)]
         rows: Counter[str] = Counter()
         for each in stages:
             rows |= Counter(each["readiness"].rows)
-        lacking = {table for each in stages for table in each["readiness"].lacking_tables}
+        lacking = {table for each in stages if each["missing"] for table in each["readiness"].lacking_tables}
         inputs = [
             {"table": table, "rows": rows[table], "lacking": table in lacking}
             for table in TABLES
             if table in lacking or rows[table]
         ]
-        return {"stages": stages, "inputs": inputs, "deadlines": deadlines.standings([self.period])}
+        return {
+            "closed": closing.is_closed(self.period),
+            "stages": stages,
+            "inputs": inputs,
+            "deadlines": deadlines.standings([self.period]),
+        }
 
     def context(self) -> dict[str, Any]:
         return {
             "period": self.period,
+            "decision": closing.last_decision(self.period),
+            "may_close": any(each["published"] for each in self.object["stages"] if each["stage"] in FINAL_STAGES),
             "inputs": table_of(INPUT_COLUMNS, self.object["inputs"]),
             "deadlines": table_of(
                 [c for c in deadlines.COLUMNS if c.name not in ("period", "clause")], self.object["deadlines"]

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from portal.kit.api import Number, Words
-from settlement.runs.models import Job, Run
+from settlement.runs.models import Job, Run, RunDecision
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
@@ -60,6 +60,7 @@ class InputCountSerializer(serializers.Serializer[Any]):
 
 
 class BoardSerializer(serializers.Serializer[Any]):
+    closed = serializers.BooleanField()
     stages = StageSerializer(many=True)
     inputs = InputCountSerializer(many=True)
     deadlines = DeadlineSerializer(many=True)
@@ -73,6 +74,24 @@ class MonthOnMonthSerializer(serializers.Serializer[Any]):
     change_percent = Number(allow_null=True)
 
 
+class MoverSerializer(serializers.Serializer[Any]):
+    participant = serializers.CharField()
+    before_rub = Number()
+    after_rub = Number()
+    market = serializers.CharField()
+    cause = serializers.ListField(
+        child=serializers.CharField(), allow_null=True, help_text="The table, the row, the column, before and after"
+    )
+
+
+class RunDecisionSerializer(serializers.ModelSerializer[RunDecision]):
+    class Meta:
+        model = RunDecision
+        fields = ("kind", "reason", "made_at")
+
+
 class ReviewSerializer(serializers.Serializer[Any]):
     run = RunSerializer()
     totals = MonthOnMonthSerializer(many=True)
+    movers = MoverSerializer(many=True)
+    decisions = RunDecisionSerializer(many=True)

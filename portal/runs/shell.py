@@ -1,5 +1,7 @@
 """What commands do in the shell's own name."""
 
+from datetime import datetime
+
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
@@ -13,7 +15,7 @@ from settlement.runs.work import REVIEW, lock_stage
 
 
 @transaction.atomic
-def approve_and_publish(run: Run) -> Job | None:
+def approve_and_publish(run: Run, as_of: datetime | None = None) -> Job | None:
     """Returns nothing if somebody else has published the run meanwhile."""
     lock_stage(run.period, run.stage)
     run.refresh_from_db()
@@ -23,7 +25,9 @@ def approve_and_publish(run: Run) -> Job | None:
         approve(run, user=None)
         audit(None, "runs:approve_from_shell", run)
     audit(None, "runs:publish", run)
-    return start_publication(run)
+    if as_of:
+        audit(None, "runs:publish_as_of", f"{run} {as_of:%Y-%m-%d}")
+    return start_publication(run, as_of=as_of)
 
 
 def finish_reviews() -> None:

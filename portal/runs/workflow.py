@@ -1,5 +1,6 @@
 """From a started run to a published one."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -10,19 +11,23 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
+from portal.kit import formats
 from portal.kit.access import OPERATOR
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.explaining import column_title, table_title
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.navigation import result_links
 from portal.runs.serializers import ReviewSerializer
 from registries.services import start_publication
-from settlement.runs import services
+from settlement.market.selectors import participant_names
+from settlement.runs import decisions, services
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.comparing import against_last_month
 from settlement.runs.models import Job, Run, Stage
+from settlement.runs.movers import Mover, biggest_movers, compared_with
 
 TOTAL_COLUMNS = (
     Column("market", _("Kind of contract"), labels=MARKET_TITLES),
@@ -36,6 +41,27 @@ STATE = Column("state", _("State"), labels=dict(Run.State.choices), badge=True)
 
 def _run_url(run: Run) -> str:
     return reverse("runs:detail", args=[run.pk])
+
+
+def _cause(mover: Mover) -> str | None:
+    if (change := mover.cause) is None:
+        return None
+    before, after = (formats.number(Decimal(value)) for value in (change.before, change.after))
+    return f"{table_title(change.table)}, {change.key}, {column_title(change.table, change.column)}: {before} → {after}"
+
+
+def _mover_columns() -> tuple[Column, ...]:
+    names = participant_names()
+    return (
+        Column(
+            "participant", _("Participant"), read=lambda row: names.get(row.participant, row.participant), wraps=True
+        ),
+        Column("before_rub", _("Before"), MONEY),
+        Column("after_rub", _("This run"), MONEY),
+        Column("difference_rub", _("Difference"), MONEY),
+        Column("market", _("Most of it under"), labels=MARKET_TITLES, wraps=True),
+        Column("cause", _("The input that changed most"), read=_cause, wraps=True),
+    )
 
 
 class RunFilters(FilterSet):
@@ -74,13 +100,21 @@ class RunReview(Detail):
 
     def load(self) -> dict[str, Any]:
         run = get_object_or_404(self.viewer.runs(), pk=self.kwargs["pk"])
-        return {"run": run, "totals": against_last_month(run)}
+        return {
+            "run": run,
+            "totals": against_last_month(run),
+            "movers": biggest_movers(run),
+            "decisions": run.decisions.select_related("made_by"),
+        }
 
     def context(self) -> dict[str, Any]:
         run = self.object["run"]
         return {
             "run": run,
             "table": table_of(TOTAL_COLUMNS, self.object["totals"]),
+            "movers": table_of(_mover_columns(), self.object["movers"]),
+            "compared_with": compared_with(run),
+            "needs_another_publisher": run.started_by_id is None and run.approved_by_id == self.viewer.user.pk,
             "result_links": result_links(run),
             "back": reverse("runs:board", args=[run.period]),
         }
@@ -138,3 +172,29 @@ class PublishRun(RunAction):
 
     def perform(self, data: dict[str, Any]) -> Job:
         return start_publication(self.object, user=self.viewer.user)
+
+
+class _ReasonForm(forms.Form):
+    reason = long_text(_("Reason"), longest=1000)
+
+
+class RejectRun(RunAction):
+    title = submit = _("Reject")
+    explanation = _("The run is kept, but cannot be published. The schedule drafts no other until the inputs change.")
+    done = _("The run is rejected.")
+    form_class = _ReasonForm
+
+    def perform(self, data: dict[str, Any]) -> Run:
+        decisions.reject(self.object, reason=data["reason"], user=self.viewer.user)
+        return self.object
+
+
+class AcceptRun(RunAction):
+    title = submit = _("Accept as it is")
+    explanation = _("The published amounts stand, though the inputs have changed. A further change outdates it again.")
+    done = _("The run is accepted as it is.")
+    form_class = _ReasonForm
+
+    def perform(self, data: dict[str, Any]) -> Run:
+        decisions.accept_as_it_is(self.object, reason=data["reason"], user=self.viewer.user)
+        return self.object

@@ -1,6 +1,6 @@
 import django_stubs_ext
 
-from portal.settings.environment import ASSETS, PACKAGE
+from portal.settings.environment import ASSETS, PACKAGE, env
 
 django_stubs_ext.monkeypatch()
 
@@ -59,6 +59,7 @@ MIDDLEWARE = [
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+SESSIONS_NEED_SECOND_USER = env.bool("OREM_SESSIONS_NEED_SECOND_USER", default=False)
 
 TEMPLATES = [
     {

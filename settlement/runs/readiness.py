@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from settlement.rules.messages import Message, Refusal
 from settlement.rules.period import Period
-from settlement.runs.models import DataChange, StageReadiness
+from settlement.runs.models import DataChange, Run, RunDecision, StageReadiness
 from settlement.runs.selectors import current_inputs, fingerprint
 from settlement.storage.text import read_messages, stored_messages
 
@@ -42,3 +42,11 @@ def readiness_of(period: Period, stage: str) -> Readiness:
         defaults = {"data_changes": changes, "found": found}
         kept, _ = StageReadiness.objects.update_or_create(period=period, stage=stage, defaults=defaults)
     return Readiness(**{**kept.found, "missing": read_messages(kept.found["missing"])})
+
+
+def is_outdated(run: Run) -> bool:
+    """Whether today's inputs differ from the run's, and nobody has accepted the run as it is."""
+    now = readiness_of(run.period, run.stage)
+    if not now.missing and now.inputs_sha256 == run.inputs_sha256:
+        return False
+    return not run.decisions.filter(kind=RunDecision.Kind.ACCEPTED, inputs_sha256=now.inputs_sha256).exists()

@@ -6,9 +6,17 @@ from django.db.models import QuerySet
 
 from settlement.rules.period import Period
 from settlement.runs.calculators import Calculator, Claim, calculators_of
-from settlement.runs.models import Job, Run, RunInputs, RunTotal, Stage
+from settlement.runs.models import Job, Run, RunDecision, RunInputs, RunTotal, Stage
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.transactions import one_moment
+
+FINAL_STAGES = (Stage.FINAL, Stage.MATRIX_FINAL)
+_FINAL_AFTER: dict[str, Stage] = {
+    Stage.PRICE: Stage.FINAL,
+    Stage.ADVANCE: Stage.FINAL,
+    Stage.MATRIX_ADVANCE_1: Stage.MATRIX_FINAL,
+    Stage.MATRIX_ADVANCE_2: Stage.MATRIX_FINAL,
+}
 
 
 def published_run(period: Period, stage: str) -> Run | None:
@@ -17,6 +25,21 @@ def published_run(period: Period, stage: str) -> Run | None:
 
 def unpublished_run(period: Period, stage: str) -> Run | None:
     return Run.objects.filter(period=period, stage=stage, state__in=Run.UNPUBLISHED).first()
+
+
+def is_overtaken(period: Period, stage: str) -> bool:
+    """Whether the final that follows this stage is published, so that nobody needs to settle or correct it."""
+    return stage in _FINAL_AFTER and published_run(period, _FINAL_AFTER[stage]) is not None
+
+
+def runs_to_correct() -> list[Run]:
+    outdated = Run.objects.filter(state=Run.State.PUBLISHED, outdated=True)
+    return [run for run in outdated if not is_overtaken(run.period, run.stage)]
+
+
+def was_rejected(period: Period, stage: str, inputs_sha256: str) -> bool:
+    rejections = RunDecision.objects.filter(kind=RunDecision.Kind.REJECTED, run__period=period, run__stage=stage)
+    return rejections.filter(inputs_sha256=inputs_sha256).exists()
 
 
 def previous_version(run: Run) -> Run | None:
@@ -42,6 +65,10 @@ def current_inputs(period: Period, stage: str) -> dict[str, Snapshot]:
 
 def fingerprint(inputs: Mapping[str, Snapshot]) -> str:
     return hashlib.sha256(" ".join(f"{key}:{inputs[key].sha256}" for key in sorted(inputs)).encode()).hexdigest()
+
+
+def inputs_hash(period: Period, stage: str) -> str:
+    return fingerprint(current_inputs(period, stage))
 
 
 def has_current_inputs(run: Run) -> bool:

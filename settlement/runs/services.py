@@ -1,3 +1,4 @@
+from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
@@ -6,7 +7,7 @@ from django.utils import timezone
 
 from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
-from settlement.runs import selectors
+from settlement.runs import closing, selectors
 from settlement.runs.calculators import run_published
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.models import DataChange, Job, Run, Stage
@@ -16,6 +17,7 @@ from settlement.storage.transactions import lock
 
 def start_run(period: Period, stage: str, *, user: Any = None, reason: str = "") -> Job:
     """Queue a calculation. Its job's result names the `run`, which is an existing one if nothing has changed."""
+    closing.refuse_if_closed(period)
     if user and not reason and selectors.published_run(period, stage):
         raise Refusal(say("This stage is already published, so a new version needs a reason.").at("reason"))
     arguments = {"period": str(period), "stage": stage, "reason": reason}
@@ -40,8 +42,24 @@ def check_publishable(run: Run) -> None:
         raise Refusal(say("Only an approved run can be published."))
 
 
-def mark_published(run: Run) -> None:
-    """Make the run the current version. The caller's transaction also stores the documents."""
+def check_publisher(run: Run, user: Any) -> None:
+    """Two operators take part in every publication. `user=None` is the shell, which is its own approval."""
+    if user and run.started_by_id is None and run.approved_by_id == user.pk:
+        raise Refusal(say("No operator started this run and you approved it, so another operator must publish it."))
+
+
+def check_backdating(period: Period, stage: str, day: date) -> None:
+    current = selectors.published_run(period, stage)
+    if not period.first_day <= day <= timezone.localdate():
+        raise Refusal(say("--as-of must lie between the first day of %(period)s and today.", period=period))
+    if current and current.published_at and day < timezone.localdate(current.published_at):
+        raise Refusal(say("%(run)s was published after that date.", run=current.title))
+
+
+def mark_published(run: Run, *, at: datetime | None = None) -> None:
+    """Make the run the current version, now or as of a past moment. The caller's transaction stores the documents."""
+    closing.lock_month(run.period)
+    closing.refuse_if_closed(run.period)
     lock_stage(run.period, run.stage)
     # The receivers of `run_published` notify and post in no fixed order, so their locks are taken here.
     lock(f"matrices {run.period}")
@@ -50,7 +68,7 @@ def mark_published(run: Run) -> None:
     check_publishable(run)
     current = Run.objects.filter(period=run.period, stage=run.stage, state=Run.State.PUBLISHED)
     current.update(state=Run.State.SUPERSEDED, outdated=False)
-    run.state, run.published_at = Run.State.PUBLISHED, timezone.now()
+    run.state, run.published_at = Run.State.PUBLISHED, at or timezone.now()
     run.save(update_fields=["state", "published_at"])
     run_published.send(Run, run=run)
     # Later runs read this one: a final its advances, next month's advances its prices.
@@ -65,7 +83,11 @@ def _later_stages(stage: str) -> list[str]:
 
 @transaction.atomic
 def review_runs(since: Period | None) -> None:
-    """Call it in every transaction that changes what runs read: those from `since` on may now be outdated."""
+    """Call it after every change to what runs read, in its transaction: those from `since` on may now be outdated.
+
+    It refuses a change that reaches a closed month.
+    """
+    closing.refuse_changes_to_closed_months(since)
     DataChange.objects.create(since=since)
     if Run.objects.exists():
         arguments = {"since": str(since) if since else None}
@@ -73,3 +95,11 @@ def review_runs(since: Period | None) -> None:
         queued = Job.objects.filter(kind=REVIEW.name, state=Job.State.QUEUED, arguments=arguments)
         if not queued.select_for_update(skip_locked=True).first():
             enqueue(REVIEW, arguments)
+
+
+@transaction.atomic
+def review_runs_after_upgrade() -> None:
+    """A release may correct a rule, which outdates the runs whose amounts would now differ."""
+    if Run.objects.exists():
+        closing.refresh_closed_months()
+        review_runs(None)

@@ -1,17 +1,20 @@
 """The jobs that calculate a run, and that notice when its inputs have changed since."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 
-from settlement.rules.messages import Refusal, refuse_if, say
+from django.utils import timezone
+
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs import selectors
 from settlement.runs.calculators import CALCULATORS
+from settlement.runs.closing import lock_month, refuse_if_closed
 from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.jobs.runner import Work
 from settlement.runs.models import Job, Run, RunInputs, RunTotal
-from settlement.runs.readiness import readiness_of
+from settlement.runs.readiness import is_outdated
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.bulk import insert_rows
 from settlement.storage.text import stored_messages
@@ -28,6 +31,8 @@ def _freeze(work: Work) -> None:
     refuse_if(problem for snapshot in inputs.values() for problem in snapshot.missing)
     fingerprint = selectors.fingerprint(inputs)
     with work.committing():
+        lock_month(period)
+        refuse_if_closed(period)
         lock_stage(period, stage)
         published = selectors.published_run(period, stage)
         if not inputs and not published:
@@ -43,7 +48,7 @@ def _freeze(work: Work) -> None:
             version=published.version + 1 if published else 1,
             reason=work.arguments["reason"] or (_changed_tables(published, inputs) if published else ""),
             inputs_sha256=fingerprint,
-            stored_warnings=stored_messages(warning for snapshot in inputs.values() for warning in snapshot.warnings),
+            stored_warnings=stored_messages(_warnings(period, stage, inputs)),
             started_by=work.job.requested_by,
         )
         work.result.update(run=run.pk, unchanged=False)
@@ -51,6 +56,13 @@ def _freeze(work: Work) -> None:
             RunInputs.objects.create(run=run, calculator=key, sha256=snapshot.sha256, packed=snapshot.pack())
             for part in CALCULATORS[key].parts(snapshot):
                 work.spawn(CALCULATE_PART, {"run": run.pk, "calculator": key, "part": part})
+
+
+def _warnings(period: Period, stage: str, inputs: Mapping[str, Snapshot]) -> Iterator[Message]:
+    if stage in selectors.FINAL_STAGES and period.last_day >= timezone.localdate():
+        yield say("%(period)s has not ended, so its actual figures cannot be complete.", period=period)
+    for snapshot in inputs.values():
+        yield from snapshot.warnings
 
 
 def _changed_tables(published: Run, inputs: Mapping[str, Snapshot]) -> str:
@@ -114,8 +126,7 @@ def _review(work: Work) -> None:
     to_review = list(runs)
     for done, run in enumerate(to_review):
         work.report(done, len(to_review))
-        now = readiness_of(run.period, run.stage)
-        runs.filter(pk=run.pk).update(outdated=bool(now.missing) or now.inputs_sha256 != run.inputs_sha256)
+        runs.filter(pk=run.pk).update(outdated=is_outdated(run))
 
 
 CALCULATE = JobKind("runs.calculate", (_freeze, _complete), on_failure=_remove_partial_results)

@@ -63,10 +63,13 @@ ROWS = [
     Row("capacity:true_up", "operator", contract_row(TrueUp, "draft"), hidden_from=EVERY_PARTICIPANT),
     Row("capacity:price", "seller operator", price("published")),
     Row("capacity:price", "operator", price("draft"), hidden_from=EVERY_PARTICIPANT),
-    Row("runs:board", "operator", last_period),
+    *(Row(f"runs:{name}", "operator", last_period) for name in ("board", "close", "reopen")),
     Row("runs:start", "operator", lambda demo: [demo.open_period, "final"]),
     Row("runs:list", "operator"),
-    *(Row(f"runs:{name}", "operator", run(state="draft")) for name in ("detail", "approve", "publish")),
+    *(
+        Row(f"runs:{name}", "operator", run(state="draft"))
+        for name in ("detail", "approve", "publish", "reject", "accept")
+    ),
     *(
         row
         for route in ("runs:changes", "runs:input_changes")
