@@ -25,9 +25,9 @@ test: install
 test-browser: install
 	$(BIN)/pytest --override-ini addopts= tests/browser $(ARGS)
 
-# Real processes, killed and cut off; backups; the migrations. With DATABASE_URL, on PostgreSQL and Celery.
+# Real processes, killed and cut off; backups; the upgrade. With DATABASE_URL, on PostgreSQL and Celery.
 test-faults: install
-	$(BIN)/pytest --override-ini addopts= tests/faults $(ARGS)
+	$(BIN)/pytest --override-ini addopts= tests/faults tests/release/test_upgrade.py $(ARGS)
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)

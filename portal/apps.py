@@ -3,6 +3,7 @@ import gc
 from django.apps import AppConfig
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.core import checks
+from django.db.models.signals import post_migrate
 
 from settlement.storage.discovery import modules_named
 from settlement.storage.search import fold_cyrillic_in_searches
@@ -18,7 +19,9 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         import portal.celery  # noqa: F401 (makes it the current Celery application)
         from portal.kit.checks import check_routes
+        from portal.operations.database import after_migrating
 
+        post_migrate.connect(after_migrating, sender=self.apps.get_app_config("runs"))
         checks.register(check_routes, checks.Tags.urls)
         gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()

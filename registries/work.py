@@ -41,7 +41,7 @@ def _render(work: Work) -> None:
     run = Run.objects.get(pk=work.arguments["run"])
     run.published_at = _backdated_to(work.job)  # not saved: papers that name a day to pay by count from it
     drafts = PUBLISHERS[work.arguments["calculator"]].drafts(run, work.arguments["part"])
-    work.result["documents"] = [issuing.prepare(draft) for draft in drafts]
+    work.result["documents"] = issuing.prepare_all(drafts)
 
 
 def _publish(work: Work) -> None:

@@ -13,6 +13,7 @@ from portal.kit.listing import table_of
 from portal.runs import deadlines
 from portal.runs.serializers import BoardSerializer
 from settlement.intake.schema import TABLES
+from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs import closing, selectors
 from settlement.runs.models import Stage
@@ -30,6 +31,7 @@ INPUT_COLUMNS = (
         badge=True,
     ),
 )
+_DEADLINE_COLUMNS = [each for each in deadlines.COLUMNS if each.name not in ("period", "clause", "warning")]
 
 
 def _stage(period: Period, stage: Stage) -> dict[str, Any]:
@@ -86,7 +88,8 @@ class Board(Detail):
             "decision": closing.last_decision(self.period),
             "may_close": any(each["published"] for each in self.object["stages"] if each["stage"] in FINAL_STAGES),
             "inputs": table_of(INPUT_COLUMNS, self.object["inputs"]),
-            "deadlines": table_of(
-                [c for c in deadlines.COLUMNS if c.name not in ("period", "clause")], self.object["deadlines"]
-            ),
+            "deadlines": table_of(_DEADLINE_COLUMNS, self.object["deadlines"]),
+            "deadline_warnings": Refusal(
+                *filter(None, (row["deadline"].warning for row in self.object["deadlines"]))
+            ).problems,
         }

@@ -22,6 +22,7 @@ COLUMNS = (
     Column("due", _("Due"), "date", "deadline__due"),
     Column("done_at", _("Done"), "moment", "deadline__done_at"),
     Column("standing", _("State"), labels=STANDINGS, badge=True),
+    Column("warning", _("Warning"), read="deadline__warning", wraps=True),
 )
 
 

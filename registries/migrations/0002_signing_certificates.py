@@ -42,5 +42,5 @@ class Migration(migrations.Migration):
                 "abstract": False,
             },
         ),
-        migrations.RunPython(remember_earlier_signers, migrations.RunPython.noop),
+        migrations.RunPython(remember_earlier_signers, migrations.RunPython.noop, elidable=True),
     ]

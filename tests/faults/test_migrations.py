@@ -19,6 +19,12 @@ with connection.cursor() as cursor:
         cursor.execute(f"SELECT count(*) FROM {table}")
         rules = {str([rule[key] for key in ("columns", "unique", "foreign_key", "check")]) for rule in rules}
         found[table] = [columns, sorted(rules), cursor.fetchone()]
+    triggers = {
+        "sqlite": "SELECT name FROM sqlite_master WHERE type = 'trigger' ORDER BY 1",
+        "postgresql": "SELECT tgname FROM pg_trigger WHERE NOT tgisinternal ORDER BY 1",
+    }
+    cursor.execute(triggers[connection.vendor])
+    found["triggers"] = cursor.fetchall()
 print(json.dumps(found))
 """
 
@@ -33,3 +39,9 @@ def test_both_ways_give_the_same_tables_and_rows(tmp_path):
         direct.orem("verify")
         migrated.orem("migrate")
         assert contents(direct) == contents(migrated)
+
+
+def test_a_new_database_gets_what_a_data_migration_adds(tmp_path):
+    with Installation(tmp_path / "a", POSTGRES_URL, DJANGO_SETTINGS_MODULE="tests.faults.later_app.settings") as new:
+        new.orem("verify")
+        assert new.sql("SELECT percent FROM later_rates") == [(22,)]

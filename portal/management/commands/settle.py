@@ -35,7 +35,7 @@ class Command(commands.Command):
             "--as-of",
             type=commands.date_argument,
             metavar="DATE",
-            help="bring in a past month as published on that date",
+            help="publish a past month as of that date",
         )
 
     def handle(self, *args: Any, period: Period, stage: str | None, publish: bool, reason: str, **options: Any) -> None:

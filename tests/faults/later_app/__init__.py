@@ -1,0 +1,1 @@
+"""An app with the kind of migration that a later release may bring."""

@@ -1,0 +1,112 @@
+"""A store and a backup that the first release wrote, opened by real processes of this one."""
+
+import hashlib
+import json
+import lzma
+import urllib.request
+from decimal import Decimal
+from zipfile import ZipFile
+
+import psycopg
+import pytest
+
+from benchmarks.installation import Installation, eventually
+from tests.faults.conftest import POSTGRES_URL
+from tests.release import RELEASES
+
+RELEASE = RELEASES[0]
+FACTS = json.loads((RELEASE / "facts.json").read_text())
+BALANCES = "SELECT id, debtor, creditor, amount_rub, open_rub, held_rub FROM clearing_obligation ORDER BY id"
+PUBLISHED = "SELECT period, stage, version FROM runs_run WHERE state = 'published'"
+
+
+def lay_out_store(installation):
+    """The documents and keys are the same bytes as in the backup, so they are kept only there."""
+    with ZipFile(RELEASE / "backup.zip") as backup:
+        backup.extractall(
+            installation.home, [name for name in backup.namelist() if name.startswith(("files/", "keys/"))]
+        )
+    if not POSTGRES_URL:
+        (installation.home / "orem.sqlite3").write_bytes(lzma.decompress((RELEASE / "orem.sqlite3.xz").read_bytes()))
+        return
+    with psycopg.connect(installation.environment["DATABASE_URL"]) as database:
+        database.execute(lzma.decompress((RELEASE / "postgres.sql.xz").read_bytes()))
+
+
+@pytest.fixture(scope="module")
+def released_balances(tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp("released") / "home", POSTGRES_URL) as released:
+        lay_out_store(released)
+        return released.sql(BALANCES)
+
+
+@pytest.fixture(scope="module", params=["store", "backup"])
+def upgraded(request, tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp(request.param) / "home", POSTGRES_URL, OREM_WORKERS=1) as installation:
+        if request.param == "store":
+            lay_out_store(installation)
+            installation.orem("migrate")
+        else:
+            installation.orem("restore", RELEASE / "backup.zip")
+        with installation.serving() as address:
+            eventually(lambda: not installation.sql("SELECT 1 FROM runs_job WHERE state NOT IN ('done', 'failed')"))
+            asked = urllib.request.Request(
+                f"{address}/api/v1/statement/", headers={"Authorization": f"Token {FACTS['token']}"}
+            )
+            installation.statement = json.load(urllib.request.urlopen(asked))["totals"]
+        yield installation
+
+
+def test_it_verifies(upgraded):
+    assert f"{len(FACTS['documents'])} documents are intact" in upgraded.orem("verify")
+
+
+def test_documents_keep_their_bytes(upgraded):
+    assert dict(upgraded.sql("SELECT file_name, sha256 FROM registries_document")) == FACTS["documents"]
+    files = (path for path in (upgraded.home / "files").rglob("*") if path.is_file())
+    assert set(FACTS["documents"].values()) <= {hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+
+def test_balances_keep_their_kopecks_and_the_token_reads_them(upgraded, released_balances):
+    assert len(released_balances) > 100
+    assert upgraded.sql(BALANCES) == released_balances
+    for name in ("charged_rub", "owes_rub", "claimed_rub", "is_owed_rub"):
+        assert Decimal(upgraded.statement[name]) == Decimal(FACTS["statement"][name])
+
+
+def test_the_waiting_job_is_done(upgraded):
+    assert upgraded.sql(f"SELECT state FROM runs_job WHERE id = {FACTS['waiting_job']}") == [("done",)]
+    assert upgraded.sql("SELECT kind FROM runs_job WHERE state = 'failed'") == []
+
+
+def test_only_the_runs_whose_amounts_would_differ_are_outdated(upgraded):
+    """The corrected completion factor moves GVOLGA01's price from February, its thirteenth month."""
+    assert len(upgraded.sql(PUBLISHED)) == 6
+    outdated = upgraded.sql(f"{PUBLISHED} AND outdated ORDER BY period")
+    assert outdated == [("2024-02", "final", 1), ("2024-03", "final", 1)]
+
+
+def test_a_month_is_then_corrected_and_paid(upgraded, tmp_path):
+    with Installation(tmp_path / "home", POSTGRES_URL, copy_of=upgraded, OREM_WORKERS=1) as store:
+        execute = (
+            "from settlement.clearing import models, sessions; sessions.execute(models.Session.objects.get(pk={}))"
+        )
+        store.orem("shell", "-c", execute.format(FACTS["recorded_session"]))
+        store.orem("settle", "2024-02", "--stage", "final", "--publish", "--reason", "Новая редакция")
+        price = "SELECT price FROM capacity_supplyprice JOIN runs_run ON runs_run.id = run_id"
+        prices = store.sql(
+            f"{price} WHERE gtp = 'GVOLGA01' AND runs_run.period = '2024-02' AND stage = 'final' AND version = 2"
+        )
+        assert Decimal(prices[0][0]).normalize().as_tuple().digits == Decimal("291383.7834519").as_tuple().digits
+
+        names = {name for (name,) in store.sql("SELECT file_name FROM registries_document")}
+        finals = [name for name in FACTS["documents"] if "_202402" in name and "final" in name.lower()]
+        assert len(finals) > 10
+        assert {name.replace("_v1.", "_v2.") for name in finals} <= names
+
+        codes = [code for (code,) in store.sql("SELECT code FROM market_participant")]
+        balances = tmp_path / "balances.csv"
+        balances.write_text("participant,balance_rub\n" + "".join(f"{code},9000000000\n" for code in [*codes, "CFR"]))
+        store.orem("pay", "2024-05-21", "--balances", balances)
+        assert store.sql("SELECT id FROM clearing_obligation WHERE open_rub <> 0 OR held_rub <> 0") == []
+        assert "Verified" in store.orem("verify")
