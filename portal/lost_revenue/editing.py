@@ -14,10 +14,11 @@ from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Action, Detail
 from portal.kit.navigation import default_period
 from portal.kit.scopes import Parties
-from portal.lost_revenue.forms import RequestForm, shown_fields
+from portal.lost_revenue.forms import LateScansForm, RequestForm, shown_fields
 from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of
 from portal.lost_revenue.serializers import LostRevenuePreviewSerializer, LostRevenueReviewSerializer
 from portal.lost_revenue.showing import part_title, shown_figures
+from settlement.intake.reading import InputFile
 from settlement.lost_revenue import attachments, drafting, items
 from settlement.lost_revenue.estimating import answers_of, review
 from settlement.lost_revenue.models import Attachment, Request
@@ -120,6 +121,26 @@ class EditLostRevenueRequest(_FormAction):
             "returned": request.transitions.filter(state=Request.State.RETURNED).last(),
             "script_data": {"period": str(request.period), "hours": found.answers.hours, "zones": dict(Zone.choices)},
         }
+
+
+class AttachToLostRevenueRequest(Action):
+    """For a request that is already submitted. Send the files as multipart."""
+
+    roles = PARTICIPANT
+    scope = Parties("participant")
+    title = submit = _("Attach a scan")
+    explanation = _("The operator is told. What is attached after submitting cannot be removed.")
+    form_class = LateScansForm
+
+    def load(self) -> Request:
+        return request_in(self)
+
+    def perform(self, data: dict[str, Any]) -> Request:
+        files = {kind: InputFile.from_upload(file) for kind, file in data.items() if file}
+        return drafting.attach_after_submitting(self.object, files)
+
+    def next_url(self, outcome: Request) -> str:
+        return url_of(outcome)
 
 
 class RemoveLostRevenueAttachment(Action):

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.downloads import send_file, send_sheets, send_signed, send_written
 from portal.kit.endpoints import Download
 from portal.kit.scopes import Parties
-from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, request_in, requests_of
+from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, request_in, requests_of, visible_reports
 from registries.files import open_kept
 from registries.lost_revenue.letter import plan_sheet, write_letter
 from settlement.lost_revenue import items
@@ -87,7 +87,7 @@ class LostRevenueReport(_RequestFile):
     title = _("Download a report")
 
     def file(self) -> HttpResponseBase:
-        reports, number = calculation_in(self).request.reports, self.kwargs["number"]
+        reports, number = visible_reports(calculation_in(self).request, self.viewer), self.kwargs["number"]
         if not 1 <= number <= len(reports):
             raise Http404
         return send_file(open_kept(reports[number - 1]["sha256"]), reports[number - 1]["file_name"])
@@ -100,5 +100,6 @@ class LostRevenueReports(_RequestFile):
 
     def file(self) -> HttpResponseBase:
         request = calculation_in(self).request
-        signed = ((each["file_name"], each["sha256"], base64.b64decode(each["signature"])) for each in request.reports)
+        reports = visible_reports(request, self.viewer)
+        signed = ((each["file_name"], each["sha256"], base64.b64decode(each["signature"])) for each in reports)
         return send_signed(signed, _file_name(request, "REPORTS", "zip"))

@@ -13,6 +13,8 @@ from settlement.lost_revenue import attachments, items
 from settlement.lost_revenue.drafting import PLAN_FILE
 from settlement.lost_revenue.models import Attachment
 from settlement.market.models import PRICE_ZONES, Gtp
+from settlement.market.ownership import Ownership
+from settlement.market.succession import with_predecessors
 from settlement.rules.messages import Message
 from settlement.storage.text import translated
 
@@ -47,7 +49,8 @@ def _scan_field(kind: Attachment.Kind) -> forms.FileField:
 class _Answers(forms.Form):
     def offer_gtps(self, participant: str) -> None:
         """A choice on the page only: the API's ГТП is judged like any other answer."""
-        own = Gtp.objects.filter(participant=participant, kind=Gtp.Kind.GENERATION).select_related("station")
+        held = Ownership().held_by(with_predecessors(participant))
+        own = Gtp.objects.filter(code__in=held, kind=Gtp.Kind.GENERATION).select_related("station")
         own = own.filter(zone__in=PRICE_ZONES)
         choices = [(gtp.code, f"{gtp.code} · {gtp.station.name}" if gtp.station else gtp.code) for gtp in own]
         self.fields["gtp"].widget = forms.Select(choices=choices)
@@ -72,6 +75,11 @@ RequestForm: type[_Answers] = type(
         **{kind.value: _scan_field(kind) for kind in Attachment.Kind},
     },
 )
+
+
+class LateScansForm(forms.Form):
+    signed_letter = _scan_field(Attachment.Kind.SIGNED_LETTER)
+    other_document = _scan_field(Attachment.Kind.OTHER)
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,14 @@ from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
-from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation
+from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation, visible_reports
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
 from portal.lost_revenue.showing import shown_figures
 from portal.lost_revenue.steps import STEPS
 from registries import keys
 from registries.forms import FORMS
 from registries.lost_revenue.publisher import series_of, unfinished_job
-from settlement.lost_revenue import items, workflow
+from settlement.lost_revenue import drafting, items, workflow
 from settlement.lost_revenue.models import Request
 from settlement.rules.messages import distinct
 
@@ -60,7 +60,7 @@ class LostRevenueRequests(Listing):
     )
 
     def rows(self) -> QuerySet[Request]:
-        requests = requests_of(self.viewer).defer("answers", "reports")
+        requests = requests_of(self.viewer).defer("answers", "reports", "delivered_reports")
         if self.viewer.is_participant:
             return requests
         waiting_since = Case(When(state__in=Request.WITH_THE_OPERATOR, then="submitted_at"))
@@ -103,7 +103,9 @@ class LostRevenueRequest(Detail):
 
     def _reports(self, request: Request) -> Iterator[dict[str, Any]]:
         issued = {document.file_name: document.pk for document in self.object["documents"]}
-        for code, numbered in groupby(enumerate(request.reports, 1), lambda each: each[1]["form"]):
+        for code, numbered in groupby(
+            enumerate(visible_reports(request, self.viewer), 1), lambda each: each[1]["form"]
+        ):
             files = []
             for number, report in numbered:
                 document = issued.get(report["file_name"])
@@ -128,6 +130,7 @@ class LostRevenueRequest(Detail):
             "subtitle": f"{request.answers['name']} · {request.gtp} · {formats.month(request.period)}",
             "back": reverse("lost_revenue:list"),
             "editable": self.viewer.is_participant and request.state in Request.EDITABLE,
+            "may_attach": self.viewer.is_participant and request.state in drafting.TAKING_LATE_SCANS,
             "steps": self._steps(request),
             "job": self.viewer.is_operator and unfinished_job(request),
             "shown": figures and shown_figures(figures, request.period),

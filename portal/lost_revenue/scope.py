@@ -1,5 +1,7 @@
 """Which requests a viewer may see, and how much of each."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
@@ -24,7 +26,15 @@ def request_in(endpoint: Endpoint) -> Request:
 
 def visible_calculation(request: Request, viewer: Viewer) -> Calculation | None:
     """The operator checks the figures before the participant gets them."""
-    return request.calculation if viewer.is_operator or request.state == Request.State.DELIVERED else None
+    return request.calculation if _sees_the_latest(request, viewer) else request.delivered_calculation
+
+
+def visible_reports(request: Request, viewer: Viewer) -> list[dict[str, Any]]:
+    return request.reports if _sees_the_latest(request, viewer) else request.delivered_reports
+
+
+def _sees_the_latest(request: Request, viewer: Viewer) -> bool:
+    return viewer.is_operator or request.state == Request.State.DELIVERED
 
 
 def calculation_in(endpoint: Endpoint) -> Calculation:

@@ -100,13 +100,20 @@ class RecordLostRevenueContract(Step):
         return workflow.record_contract(self.object, **data, **self.now)
 
 
+class _CorrectionForm(forms.Form):
+    reason = long_text(
+        _("Reason"), required=False, help_text=_("Needed to correct reports that are already delivered.")
+    )
+
+
 class CalculateLostRevenue(Step):
     route, leads_to = "calculate", Request.State.CALCULATED
     title = submit = _("Calculate")
     explanation = _("Today's market data is frozen, and the reports are written and signed for you to check.")
+    form_class = _CorrectionForm
 
     def perform(self, data: dict[str, Any]) -> Job:
-        return publisher.start_calculation(self.object, **self.now)
+        return publisher.start_calculation(self.object, **data, **self.now)
 
 
 class DeliverLostRevenueReports(Step):

@@ -16,6 +16,7 @@ ROUTES = [
     Route("lost-revenue/new/", editing.StartLostRevenueRequest, "new"),
     Route("lost-revenue/<id:pk>/", requests.LostRevenueRequest, "detail"),
     Route("lost-revenue/<id:pk>/edit/", editing.EditLostRevenueRequest, "edit"),
+    Route("lost-revenue/<id:pk>/attach/", editing.AttachToLostRevenueRequest, "attach"),
     Route("lost-revenue/<id:pk>/preview/", editing.PreviewLostRevenueRequest, "preview"),
     *(Route(f"lost-revenue/<id:pk>/{step.route}/", step, step.route) for step in STEPS),
     Route("lost-revenue/<id:pk>/letter/", files.LostRevenueLetter, "letter"),

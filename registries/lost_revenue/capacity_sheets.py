@@ -108,10 +108,10 @@ def _notes(context: Context) -> list[str]:
     if run:
         notes.append(
             f"Цены и доли покупателей — из итогового расчета за {in_russian(context.period)}, версия {run.version}. "
-            "Собственное потребление участника учтено. Объем неготовности оставлен фактическим."
+            "Собственное потребление участника учтено в выручке и покупке, но не в штрафах."
         )
     if len(context.figures.supplies) > 1:
-        notes.append("Данные Приложения 2 распределены между договорами ГТП по нашему допущению.")
+        notes.append("Данные Приложения 2 распределены между договорами ГТП по допущению.")
     return notes
 
 
@@ -123,8 +123,12 @@ def supply_sheet(context: Context, report: forms.Report) -> Sheet:
         rules = capacity.REVENUE, capacity.LOST_REVENUE
     else:
         subject, cells = "дополнительных обязательств, связанных", _obligation_cells(context, loss)
-        cover = [capacity.COVER] if MECHANISMS[loss.mechanism].covers_commitments else []
-        rules = capacity.FINE, *cover, capacity.EXTRA_OBLIGATIONS
+        cover = (
+            [capacity.COVER_BY_LINES if context.frozen.bills_lack else capacity.COVER]
+            if MECHANISMS[loss.mechanism].covers_commitments
+            else []
+        )
+        rules = capacity.BILLED_FINE, *cover, capacity.SAME_UNREADINESS, capacity.EXTRA_OBLIGATIONS
     title = f"Аналитический отчет по расчету {subject} {NON_SUPPLY} по {_contracts(loss.mechanism)[0]} {context.of_gtp}"
     columns, row = zip(*cells, strict=True)
     return context.sheet(report, title, columns, [row], rules=rules, notes=_notes(context))

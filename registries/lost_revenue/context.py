@@ -48,10 +48,12 @@ class Context:
 
     @property
     def captions(self) -> list[str]:
-        request = self.request
+        request, calculation = self.request, self.calculation
+        correction = f"Версия {calculation.version}. Причина исправления: {calculation.reason}"
         return [
             f"Участник: {self.name} ({request.participant_id}). ГТП: {self.gtp}",
             f"Обращение № {request.pk}. Договор № {request.contract_number} от {request.contract_signed_on:%d.%m.%Y}",
+            *([correction] if calculation.version > 1 else []),
         ]
 
     def warnings_at(self, *fields: str) -> list[str]:
@@ -71,7 +73,8 @@ class Context:
             name, origin = f"Приложение {report.appendix}", f"Приложение {report.appendix} к Методике"
         else:
             name, origin = "Отчет", "Методика не содержит формы для этих договоров: отчет составлен по ее образцу"
+        in_force = [rule.under(self.frozen.editions.get(rule.key)) for rule in rules]
         with translation.override("ru"):
-            formulas = [f"{gettext(rule.title)}: {formula_of(rule)} — {MARKS_IN_RUSSIAN[rule.mark]}." for rule in rules]
+            formulas = [f"{gettext(r.title)}: {formula_of(r)} — {MARKS_IN_RUSSIAN[r.mark]}." for r in in_force]
         all_notes = [*notes, *formulas, MARKS_NOTE, RESERVATION, SEAL]
         return Sheet(title, columns, rows, [origin, *self.captions], all_notes, name, numbered_columns=True)

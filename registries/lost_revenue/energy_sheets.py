@@ -11,6 +11,7 @@ from settlement.lost_revenue.items import PLAN
 from settlement.rules.lost_revenue import energy
 from settlement.rules.lost_revenue.hours import interval
 from settlement.rules.period import day_of
+from settlement.rules.trace import Rule
 
 HOUR = Column("Торговый час")
 TOTAL = "Итого по ГТП генерации за расчетный период"
@@ -31,6 +32,11 @@ def _rows(context: Context, hours: Sequence[Any], *fields: str) -> list[Sequence
     return [*([label, *row] for label, row in zip(labels, cells, strict=True)), Total((TOTAL, *totals))]
 
 
+def _if_settled(context: Context, column: str, rule: Rule) -> list[Rule]:
+    hours = context.frozen.snapshot.rows("generation_hours").values()
+    return [rule] if any(column in hour.values for hour in hours) else []
+
+
 def purchase_sheet(context: Context) -> Sheet:
     return context.sheet(
         forms.PURCHASE,
@@ -48,7 +54,12 @@ def purchase_sheet(context: Context) -> Sheet:
         _rows(
             context, context.figures.purchases, "regulated_mwh", "assumed_mwh", "actual_rub", "assumed_rub", "total_rub"
         ),
-        rules=(energy.ASSUMED_OUTPUT, energy.BOUGHT, energy.PURCHASE),
+        rules=(
+            energy.ASSUMED_OUTPUT,
+            *_if_settled(context, "bought_rub", energy.SETTLED_PURCHASE),
+            energy.BOUGHT,
+            energy.PURCHASE,
+        ),
         notes=[*context.warnings_at(forms.PURCHASE.part, PLAN), SYMBOLS],
     )
 
@@ -97,6 +108,12 @@ def sale_sheet(context: Context) -> Sheet:
             ),
         ),
         _rows(context, context.figures.sales, *energy.Sale._fields[1:]),
-        rules=(energy.ASSUMED_OUTPUT, energy.SOLD, energy.DAY_AHEAD_SHARE, energy.LOST_SALE),
+        rules=(
+            energy.ASSUMED_OUTPUT,
+            *_if_settled(context, "sold_rub", energy.SETTLED_SALE),
+            energy.SOLD,
+            energy.DAY_AHEAD_SHARE,
+            energy.LOST_SALE,
+        ),
         notes=[*context.warnings_at(forms.SALE.part, PLAN), SYMBOLS],
     )

@@ -29,7 +29,8 @@ def series_of(request: Request) -> str:
 
 
 def _calculate(work: Work) -> None:
-    calculation = workflow.calculation_of(Request.objects.get(pk=work.arguments["request"]), timezone.localdate())
+    request = Request.objects.get(pk=work.arguments["request"])
+    calculation = workflow.calculation_of(request, timezone.localdate(), work.arguments.get("reason", ""))
     with work.committing():
         calculation.save()
         work.result["calculation"] = calculation.pk
@@ -39,7 +40,7 @@ def _calculate(work: Work) -> None:
 
 def _render(work: Work) -> None:
     context = Context(Calculation.objects.get(pk=work.arguments["calculation"]))
-    work.result["documents"] = [issuing.prepare(draft) for draft in reports.drafts(context, work.arguments["form"])]
+    work.result["documents"] = issuing.prepare_all(reports.drafts(context, work.arguments["form"]))
 
 
 def _finish(work: Work) -> None:
@@ -47,8 +48,10 @@ def _finish(work: Work) -> None:
     results = work.job.parts.order_by("id").values_list("result", flat=True)
     with work.committing():
         request = workflow.locked_for(calculation.request, State.CALCULATED)
+        if request.state == State.DELIVERED:
+            request.delivered_calculation, request.delivered_reports = request.calculation, request.reports
         request.calculation, request.reports = calculation, [each for result in results for each in result["documents"]]
-        workflow.move(request, State.CALCULATED, user=work.job.requested_by)
+        workflow.move(request, State.CALCULATED, user=work.job.requested_by, comment=calculation.reason)
         work.job.parts.update(result={})
 
 
@@ -61,11 +64,15 @@ def unfinished_job(request: Request) -> Job | None:
 
 
 @transaction.atomic
-def start_calculation(request: Request, *, user: Any, today: date) -> Job:
-    """Missing data is refused here and now, with no job to wait for."""
+def start_calculation(request: Request, *, user: Any, today: date, reason: str = "") -> Job:
+    """Missing data is refused here and now, with no job to wait for. Correcting delivered reports needs a reason."""
     request = workflow.locked_for(request, State.CALCULATED)
-    workflow.current_inputs(request, today)
-    return enqueue(CALCULATE, {"request": request.pk}, key=series_of(request), user=user)
+    inputs, last = workflow.current_inputs(request, today), request.calculation
+    if request.state == State.DELIVERED and last and last.inputs_sha256 == inputs.sha256:
+        raise Refusal(say("Nothing has changed since the reports were delivered."))
+    if workflow.times_delivered(request) and not reason.strip():
+        raise Refusal(say("The reports are already delivered, so a new version needs a reason.").at("reason"))
+    return enqueue(CALCULATE, {"request": request.pk, "reason": reason}, key=series_of(request), user=user)
 
 
 @transaction.atomic
@@ -75,8 +82,8 @@ def deliver(request: Request, *, user: Any, today: date) -> Request:
         raise Refusal(say("The request is being calculated. Wait for the new reports."))
     if workflow.current_inputs(request, today).sha256 != request.calculation.inputs_sha256:
         raise Refusal(say("The market data has changed since this request was calculated. Calculate it again."))
-    issuing.issue(series_of(request), reports.VERSION, request.reports)
-    request.delivered_at = timezone.now()
+    issuing.issue(series_of(request), request.calculation.version, request.reports)
+    request.delivered_at = request.delivered_at or timezone.now()
     return workflow.move(request, State.DELIVERED, user=user)
 
 

@@ -12,7 +12,7 @@ from settlement.rules.lost_revenue.claim import Part
 from settlement.rules.lost_revenue.figures import LOST_REVENUE_PARTS, OBLIGATION_PARTS
 from settlement.storage.text import russian
 
-VERSION = 1  # a request is delivered once; other figures take a new request
+VERSION = 1  # of a request's first reports
 SHEETS = {
     forms.PURCHASE.form.code: energy_sheets.purchase_sheet,
     forms.BALANCING.form.code: energy_sheets.balancing_sheet,
@@ -38,7 +38,7 @@ def _summary_row(context: Context, report: forms.Report) -> list[Any]:
     elif report is forms.FREE_CONTRACTS:
         cells[2] = sum(each.lost_mw for each in context.figures.free_contracts)
     else:
-        cells[report.part in OBLIGATION_PARTS] = _amount_rub(context, report)
+        cells[1 if report.part in OBLIGATION_PARTS else 0] = _amount_rub(context, report)
     return [report.appendix or "—", report.russian, *cells, remark]
 
 
@@ -81,5 +81,5 @@ def drafts(context: Context, code: str) -> Iterator[Draft]:
         report = next(report for report in context.reports if report.form.code == code)
         sheet = capacity_sheets.supply_sheet(context, report) if report.mechanism else SHEETS[code](context)
         form = report.form
-    request = context.request
-    return workbook_and_pdf(form, request.participant_id, context.period, VERSION, [sheet], str(request.pk))
+    request, version = context.request, context.calculation.version
+    return workbook_and_pdf(form, request.participant_id, context.period, version, [sheet], str(request.pk))

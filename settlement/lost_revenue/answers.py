@@ -12,6 +12,9 @@ from settlement.lost_revenue import items, plans
 from settlement.lost_revenue.models import Attachment
 from settlement.market.identifiers import account_fits_bik
 from settlement.market.models import PRICE_ZONES, Gtp
+from settlement.market.ownership import Ownership, owner_of
+from settlement.market.ratings import rated
+from settlement.market.succession import with_predecessors
 from settlement.rules.lost_revenue.claim import (
     CAPACITY_PARTS,
     ENERGY_PARTS,
@@ -32,10 +35,21 @@ MOST_MW = Decimal(100_000)
 _Value = TypeVar("_Value")
 
 
-def eligible_gtp(code: str, participant: str | None) -> Gtp:
-    """Another company's ГТП and an unknown one are refused in the same words. `None` is the operator."""
+def _held(gtp: Gtp, participant: str, period: Period | None) -> bool:
+    if period:
+        return gtp.participant_id in with_predecessors(participant)
+    return gtp.code in Ownership([gtp.code]).held_by(with_predecessors(participant))
+
+
+def eligible_gtp(code: str, participant: str | None, period: Period | None = None) -> Gtp:
+    """Another company's ГТП and an unknown one are refused in the same words. `None` is the operator.
+
+    What comes back has the owner and the installed MW of `period`, and is not to be saved.
+    """
     gtp = Gtp.objects.select_related("participant").filter(code=code).first()
-    if participant and (gtp is None or gtp.participant_id != participant):
+    if gtp and period:
+        gtp.participant_id, gtp.installed_mw = owner_of(code, period), rated(gtp, period).installed_mw
+    if participant and (gtp is None or not _held(gtp, participant, period)):
         raise Refusal(say("%(gtp)s is not one of your company's ГТП.", gtp=code))
     if gtp is None:
         raise Refusal(say("The register has no ГТП %(gtp)s.", gtp=code))
@@ -62,8 +76,9 @@ class Answers:
         self.problems: list[Message] = []
         self.warnings: list[Message] = []
         self.hours: dict[Part, Hours] = {}  # those that could be read, even if the plan for them could not
-        self.gtp = self._read("gtp", lambda code: eligible_gtp(code.upper(), participant))
         self.period = self._read("period", lambda text: eligible_period(_cell(kinds.Month(), text), current))
+        self.gtp = self._read("gtp", lambda code: eligible_gtp(code.upper(), participant, self.period))
+        self.problems.sort(key=lambda problem: problem.place != "gtp")  # as the form has them
         self.claim = self._claim(self.gtp, self.period) if self.gtp and self.period else None
         self._check_details()
         if Attachment.Kind.SIGNED_LETTER not in attached:

@@ -15,9 +15,12 @@ from settlement.lost_revenue.workflow import locked
 from settlement.market.models import Participant
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
+from settlement.runs.models import OPERATOR
+from settlement.runs.notices import notify
 
 PLAN_FILE = "plan_file"
 SUBJECT_FIELDS = ("gtp", "period")
+TAKING_LATE_SCANS = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
 
 
 def prefilled(participant: Participant) -> dict[str, Any]:
@@ -91,6 +94,22 @@ def save_draft(request: Request, changes: Mapping[str, Any], files: Mapping[str,
     request = locked(request, *Request.EDITABLE)
     _take_files(request, _take(request, changes, today), files)
     request.save()
+    return request
+
+
+@transaction.atomic
+def attach_after_submitting(request: Request, files: Mapping[str, InputFile]) -> Request:
+    """The letter is often signed after the form is sent. What is attached then cannot be removed."""
+    request = locked(request, *TAKING_LATE_SCANS)
+    if not files:
+        raise Refusal(say("Choose a file."))
+    before = request.attachments.count()
+    for kind, file in files.items():
+        attach(request, kind, file)
+    if request.attachments.count() > before:
+        facts = {"participant": request.participant_id, "number": request.pk}
+        notice = say("%(participant)s attached a scan to lost-revenue request № %(number)s.", **facts)
+        notify(OPERATOR, notice, "lost_revenue:detail", request.pk)
     return request
 
 

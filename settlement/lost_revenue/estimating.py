@@ -1,8 +1,9 @@
 """From a claim to its figures, with what the participant should know about them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 
 from settlement.intake.reading import InputFile
 from settlement.lost_revenue import plans
@@ -11,6 +12,7 @@ from settlement.lost_revenue.freezing import freeze
 from settlement.lost_revenue.frozen import FrozenClaim
 from settlement.lost_revenue.items import PLAN
 from settlement.lost_revenue.models import Request
+from settlement.lost_revenue.overlaps import overlaps_of
 from settlement.rules.lost_revenue.claim import ENERGY_PARTS, Claim, Part
 from settlement.rules.lost_revenue.figures import Figures
 from settlement.rules.lost_revenue.hours import name_hours
@@ -23,9 +25,7 @@ from settlement.storage.transactions import one_moment
 LOOKS_LIKE_MWH = 2
 
 
-def _warnings_of_plan(frozen: FrozenClaim) -> Iterator[Message]:
-    period, installed_mw = frozen.period, frozen.installed_mw
-    requested = {hour: frozen.requested_kwh(hour) for hour in frozen.claim.planned_hours}
+def _warnings_of_scale(period: Period, installed_mw: Decimal, requested: Mapping[int, Decimal]) -> Iterator[Message]:
     if tiny := [hour for hour, kwh in requested.items() if 0 < kwh <= installed_mw * LOOKS_LIKE_MWH]:
         yield say(
             "The plan looks like MWh, or has a comma or a point between thousands: the column is in kWh, "
@@ -41,6 +41,12 @@ def _warnings_of_plan(frozen: FrozenClaim) -> Iterator[Message]:
             count=len(capped),
             hours=name_hours(period, capped),
         )
+
+
+def _warnings_of_plan(frozen: FrozenClaim) -> Iterator[Message]:
+    period = frozen.period
+    requested = {hour: frozen.requested_kwh(hour) for hour in frozen.claim.planned_hours}
+    yield from _warnings_of_scale(period, frozen.installed_mw, requested)
     if lower := [hour for hour, (planned, assumed) in frozen.figures.outputs_mwh.items() if assumed < planned]:
         yield say(
             "Where the assumed output is below the actual plan, the hour counts against the claim. "
@@ -102,6 +108,7 @@ class Review:
     answers: Answers
     missing: list[Message]
     estimate: Estimate | None  # of the parts that are sound and have their data
+    remarks: list[Message] = field(default_factory=list)  # warnings that need no market data
 
     @property
     def problems(self) -> list[Message]:
@@ -109,7 +116,7 @@ class Review:
 
     @property
     def warnings(self) -> list[Message]:
-        return [*(self.estimate.warnings if self.estimate else ()), *self.answers.warnings]
+        return [*(self.estimate.warnings if self.estimate else ()), *self.remarks, *self.answers.warnings]
 
 
 def review(request: Request, today: date) -> Review:
@@ -121,7 +128,18 @@ def review(request: Request, today: date) -> Review:
     if missing:
         snapshot = freeze(answers.claim.without({problem.place for problem in missing}))
     estimate = None if snapshot.missing else estimate_of(snapshot)
-    return Review(answers, missing, estimate if estimate and estimate.figures.parts else None)
+    remarks = list(overlaps_of(request, answers))
+    if not (estimate and estimate.figures.outputs_mwh):
+        remarks += _plan_warnings_without_market_data(answers)
+    return Review(answers, missing, estimate if estimate and estimate.figures.parts else None, remarks)
+
+
+def _plan_warnings_without_market_data(answers: Answers) -> list[Message]:
+    claim, installed_mw = answers.claim, answers.gtp and answers.gtp.installed_mw
+    if not (claim and isinstance(installed_mw, Decimal)):
+        return []
+    requested = {hour: claim.plan_kwh[hour] for hour in claim.planned_hours}
+    return [warning.at(PLAN) for warning in _warnings_of_scale(claim.period, installed_mw.normalize(), requested)]
 
 
 def estimate_plan(file: InputFile, today: date, gtp_code: str = "") -> tuple[str, Estimate]:
@@ -131,7 +149,8 @@ def estimate_plan(file: InputFile, today: date, gtp_code: str = "") -> tuple[str
     if not (code := gtp_code.upper() or first["gtp"]):
         raise file.place.refusal(say("The file names no ГТП. Add the column «Код ГТП», or pass --gtp."))
     try:
-        gtp, period = eligible_gtp(code, None), eligible_period(Period.of(first["date"]), Period.of(today))
+        period = eligible_period(Period.of(first["date"]), Period.of(today))
+        gtp = eligible_gtp(code, None, period)
     except Refusal as refusal:
         raise Refusal(*map(first.problem, refusal.problems)) from None
     plan = plans.plan_of(rows, gtp, period)

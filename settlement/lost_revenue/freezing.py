@@ -6,14 +6,17 @@ from typing import Any
 from django.db.models import Q
 
 from settlement.capacity.frozen import CALCULATOR
+from settlement.editions.freezing import freeze_editions
 from settlement.intake.models import HourlyMonth
 from settlement.lost_revenue import frozen
 from settlement.lost_revenue.models import Imbalance, StateRegulation
 from settlement.market.freezing import freeze_names, lacking
 from settlement.market.models import Gtp
+from settlement.market.ownership import owner_of
+from settlement.market.ratings import rated
 from settlement.market.selectors import hourly_months
 from settlement.rules.lost_revenue.claim import Claim, Part
-from settlement.rules.lost_revenue.energy import bid_step_key
+from settlement.rules.lost_revenue.energy import ENERGY_FORMULAS, bid_step_key
 from settlement.rules.lost_revenue.hours import name_hours, spell_hours
 from settlement.rules.messages import Message, phrase, say
 from settlement.runs.models import Stage
@@ -31,6 +34,8 @@ SPREADING = {
     Part.BALANCING: ("balancing_rub", "monthly_deviations", ("own_up_mwh", "own_down_mwh")),
     Part.SALE: ("day_ahead_rub", "monthly_output", ("planned_mwh",)),
 }
+# Where one of these is loaded for an hour, it is the actual side of that part (clauses 4.1 and 5).
+_SETTLED_COLUMNS = {Part.PURCHASE: "bought_rub", Part.SALE: "sold_rub"}
 EXPLAINING_TABLES = ("supplies", "capacity_volumes", "capacity_commitments")
 
 LABELS.update(
@@ -44,6 +49,8 @@ LABELS.update(
     own_up_mwh=phrase("own increase, MWh"),
     own_down_mwh=phrase("own decrease, MWh"),
     own_down_cost_rub=phrase("cost of the own decrease, RUB"),
+    sold_rub=phrase("settled day-ahead sale, RUB"),
+    bought_rub=phrase("settled day-ahead purchase, RUB"),
     up_to_mwh=phrase("up to, MWh"),
     assumed_delivered_mw=phrase("Capacity that would have been delivered, MW"),
     assumed_limit_mw=phrase("Limit that would have been set, MW"),
@@ -54,7 +61,7 @@ class _Freezer:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.period = claim, claim.period
         self.gtp = Gtp.objects.get(code=claim.gtp)
-        self.owner = self.gtp.participant_id
+        self.owner = owner_of(claim.gtp, self.period)
         self.snapshot = Snapshot()
         self.months = {
             table: hourly_months(table, self.period, [claim.gtp]).get(claim.gtp)
@@ -66,6 +73,8 @@ class _Freezer:
         claim = self.claim
         asked = {"period": self.period, "parts": " ".join(claim.parts)}
         asked |= {part: spell_hours(self.period, hours) for part, hours in claim.hours.items()}
+        if claim.capacity_parts:
+            asked["fines"] = frozen.FINES_AS_BILLED
         self.snapshot.add("claim", claim.gtp, asked, audience=self.owner)
         if claim.hours:
             self._freeze_energy()
@@ -77,7 +86,10 @@ class _Freezer:
         self.snapshot.missing += [problem.at(part) for part in parts]
 
     def _freeze_energy(self) -> None:
-        self.snapshot.add_record("gtps", self.gtp.code, self.gtp, "installed_mw", audience=self.owner)
+        self.snapshot.add_record(
+            "gtps", self.gtp.code, rated(self.gtp, self.period), "installed_mw", audience=self.owner
+        )
+        freeze_editions(self.snapshot, self.period, ENERGY_FORMULAS)
         in_force = StateRegulation.objects.filter(zone=self.gtp.zone, starts_on__lte=self.period.last_day)
         for each in in_force.filter(Q(ends_on=None) | Q(ends_on__gte=self.period.first_day)):
             columns = "starts_on", "first_hour", "ends_on", "last_hour"
@@ -116,6 +128,15 @@ class _Freezer:
             for hour in hours:
                 values = {name: series[name][hour] for name in columns}
                 self._add_to_row(table, self._key(hour), values, self._file_of(table))
+        if part in _SETTLED_COLUMNS:
+            self._freeze_settled(_SETTLED_COLUMNS[part], hours)
+
+    def _freeze_settled(self, column: str, hours: Sequence[int]) -> None:
+        table = "generation_hours"
+        series = self.months[table].values.get(column)
+        for hour in hours:
+            if series and series[hour] is not None:
+                self._add_to_row(table, self._key(hour), {column: series[hour]}, self._file_of(table))
 
     def _freeze_spreading(self, part: Part) -> dict[str, list[Any]]:
         column, base_table, base_columns = SPREADING[part]

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import count, takewhile
 
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.editions.freezing import frozen_editions
 from settlement.rules.lost_revenue import energy
-from settlement.rules.lost_revenue.capacity import Comparison, compare_supplies
+from settlement.rules.lost_revenue.capacity import Comparison, Valuation, compare_supplies
 from settlement.rules.lost_revenue.claim import CAPACITY_PARTS, ENERGY_PARTS, AssumedCapacity, Claim, Part
 from settlement.rules.lost_revenue.figures import Figures
 from settlement.rules.lost_revenue.hours import read_hours, spell_hour
@@ -18,6 +19,8 @@ from settlement.rules.trace import Step, Trace
 from settlement.runs.models import Run
 from settlement.runs.selectors import frozen_inputs
 from settlement.runs.snapshot import Snapshot
+
+FINES_AS_BILLED = "as billed"  # the first release's claims lack it, and count the seller's own share of a fine
 
 
 def hour_key(gtp: str, period: Period, hour: int) -> str:
@@ -47,6 +50,8 @@ class FrozenClaim:
         self.snapshot = snapshot
         ((self.gtp, row),) = snapshot.rows("claim").items()
         self.period = Period.parse(row.values["period"])
+        self.editions = frozen_editions(snapshot, self.period)
+        self._fines_as_billed = row.values.get("fines") == FINES_AS_BILLED
         parts = [Part(part) for part in row.values["parts"].split()]
         hours = {part: read_hours(row.values[part], self.period) for part in parts if part in ENERGY_PARTS}
         asked = Claim(self.gtp, self.period, hours, capacity_parts=tuple(p for p in parts if p in CAPACITY_PARTS))
@@ -56,6 +61,9 @@ class FrozenClaim:
 
     def _key(self, hour: int) -> str:
         return hour_key(self.gtp, self.period, hour)
+
+    def _trace(self, hour: int) -> Trace:
+        return Trace(editions=self.editions, subject=self._key(hour))
 
     @property
     def installed_mw(self) -> Decimal:
@@ -77,7 +85,8 @@ class FrozenClaim:
         key = self._key(hour)
         row, price = self.snapshot.rows("generation_hours")[key], self.snapshot.rows("day_ahead_prices")[key]
         volumes = row.number("regulated_mwh"), row.number("planned_mwh")
-        return energy.DayAheadHour(hour, key, price.number("price"), *volumes, self.bid(hour))
+        settled = {column: row.maybe_number(column) for column in ("sold_rub", "bought_rub")}
+        return energy.DayAheadHour(hour, key, price.number("price"), *volumes, self.bid(hour), **settled)
 
     def _imbalance(self, column: str, base_table: str) -> energy.Imbalance:
         key = month_key(self.gtp, self.period)
@@ -109,13 +118,19 @@ class FrozenClaim:
         rules = {Part.PURCHASE: self._purchase, Part.BALANCING: self._balancing, Part.SALE: self._sale}
         for part, hours in self.claim.hours.items():
             if hour in hours:
-                rules[part](hour, trace := Trace())
+                rules[part](hour, trace := self._trace(hour))
                 yield part, trace.steps
 
     @cached_property
     def capacity_run(self) -> Run | None:
         named = self.snapshot.rows("capacity_run").get(str(self.period))
         return Run.objects.get(pk=named.values["run"]) if named else None
+
+    @property
+    def bills_lack(self) -> bool:
+        """Whether the month's run billed this ГТП a purchase for regulated contracts."""
+        run = self.capacity_run
+        return bool(run and keys_of_gtp(frozen_inputs(run, CALCULATOR), "lack_purchases", self.gtp))
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
@@ -125,18 +140,17 @@ class FrozenClaim:
         supplies = [settled.supply(key) for key in keys_of_gtp(settled.snapshot, "supplies", self.gtp)]
         months = [settled.month(supply, settled.price(supply, self.period).price) for supply in supplies]
         row = self.snapshot.rows("assumed_capacity")[self.gtp]
-        return compare_supplies(
-            months, AssumedCapacity(row.number("assumed_delivered_mw"), row.number("assumed_limit_mw"))
-        )
+        assumed = AssumedCapacity(row.number("assumed_delivered_mw"), row.number("assumed_limit_mw"))
+        return compare_supplies(months, assumed, Valuation(self._fines_as_billed, self.bills_lack))
 
     @cached_property
     def figures(self) -> Figures:
         hours, wants_revenue = self.claim.hours, Part.CAPACITY_REVENUE in self.claim.parts
         return Figures(
             list(self.claim.parts),
-            [self._purchase(hour, Trace()) for hour in hours.get(Part.PURCHASE, ())],
-            [self._balancing(hour, Trace()) for hour in hours.get(Part.BALANCING, ())],
-            [self._sale(hour, Trace()) for hour in hours.get(Part.SALE, ())],
+            [self._purchase(hour, self._trace(hour)) for hour in hours.get(Part.PURCHASE, ())],
+            [self._balancing(hour, self._trace(hour)) for hour in hours.get(Part.BALANCING, ())],
+            [self._sale(hour, self._trace(hour)) for hour in hours.get(Part.SALE, ())],
             [each.loss for each in self.comparisons],
             [loss for each in self.comparisons for loss in each.free_contracts if wants_revenue],
         )

@@ -25,7 +25,12 @@ HOURS = (
     Field("date", "Дата", kinds.Day()),
     Field("hour", "Час", kinds.Hour()),
     # Fractions are let in so that a plan in MWh gets the warning that says so, not a complaint about each number.
-    Field("kwh", f"{APPENDIX_3.russian}, кВтч", kinds.Number(places=3), aliases=("Предполагаемый объем ППП", "ППП")),
+    Field(
+        "kwh",
+        f"{APPENDIX_3.russian}, кВтч",
+        kinds.Number(places=3),
+        aliases=("Предполагаемый объем ППП", "ППП", "кВт·ч"),
+    ),
 )
 NAME = Field("name", "Наименование участника оптового рынка", kinds.Text(), required=False)
 FIELDS = (NAME, *CODES, *HOURS)
@@ -33,6 +38,16 @@ FIELDS = (NAME, *CODES, *HOURS)
 
 def rows_of_file(file: InputFile) -> list[Row]:
     return read_table(file, FIELDS)
+
+
+def _without_the_hint(text: str) -> str:
+    """The form's own hint, `Дата, Час, кВт·ч`, may stand over lines with any delimiter. Lines keep their numbers."""
+    header, *lines = text.lstrip("\r\n").split("\n")
+    if not re.fullmatch(r"(?i)\s*(дата|date)[\s,;]+(час|hour)[\s,;]+(квт\W?ч|kwh)\s*", header):
+        return text
+    if "," in header and all(line.count(",") == 2 and not re.search("[\t;]", line) for line in lines if line.strip()):
+        lines = [line.replace(",", "\t") for line in lines]
+    return "\n" * (text.count("\n") - len(lines) + 1) + "\n".join(lines)
 
 
 def _cells(line: str) -> list[str]:
@@ -43,6 +58,7 @@ def _cells(line: str) -> list[str]:
 
 def rows_of_text(text: str) -> list[Row]:
     """Cells with their header, or bare lines that end in the date, the hour and the kWh."""
+    text = _without_the_hint(text)
     if re.search(r"(?i)\b(?:дата|date)\b", text):
         return rows_of_file(InputFile.from_text(PASTED, text))
     lines = [(number, _cells(line)) for number, line in enumerate(text.splitlines(), 1) if line.strip()]

@@ -30,7 +30,7 @@ STEPS: dict[str, tuple[tuple[State, ...], str]] = {
         phrase("The service contract for lost-revenue request № %(number)s is signed."),
     ),
     State.CALCULATED: (
-        (State.CONTRACTED, State.CALCULATED),
+        (State.CONTRACTED, State.CALCULATED, State.DELIVERED),
         phrase("Lost-revenue request № %(number)s is calculated, and the operator is checking the reports."),
     ),
     State.DELIVERED: ((State.CALCULATED,), phrase("The reports of lost-revenue request № %(number)s are ready.")),
@@ -115,12 +115,18 @@ def current_inputs(request: Request, today: date) -> Snapshot:
     return complete_inputs(answers.claim)
 
 
-def calculation_of(request: Request, today: date) -> Calculation:
+def times_delivered(request: Request) -> int:
+    return request.transitions.filter(state=State.DELIVERED).count()
+
+
+def calculation_of(request: Request, today: date, reason: str = "") -> Calculation:
     """Not yet saved."""
     inputs = current_inputs(request, today)
     estimate = estimate_of(inputs)
     return Calculation(
         request=request,
+        version=times_delivered(request) + 1,
+        reason=reason,
         packed_inputs=inputs.pack(),
         inputs_sha256=inputs.sha256,
         stored_figures=estimate.figures.as_json(),

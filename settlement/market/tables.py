@@ -197,6 +197,8 @@ register(
                 "own_down_cost_rub", "Стоимость снижения по собственной инициативе, руб.", places=2, required=False
             ),
             HourlyColumn("metered_mwh", "Фактическая выработка, МВт·ч", places=3, required=False),
+            HourlyColumn("sold_rub", "Стоимость продажи на РСВ, руб.", places=2, required=False),
+            HourlyColumn("bought_rub", "Стоимость покупки в обеспечение РД, руб.", places=2, required=False),
         ),
     ),
     HourlyTable(

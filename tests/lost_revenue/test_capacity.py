@@ -7,7 +7,8 @@ from registries.lost_revenue import publisher
 from registries.models import Document
 from settlement.capacity.models import Charge, OwnSupply
 from settlement.intake.services import load_rows
-from settlement.lost_revenue.estimating import review
+from settlement.lost_revenue.estimating import complete_inputs, review
+from settlement.lost_revenue.frozen import FrozenClaim
 from settlement.lost_revenue.work import replay_estimates
 from settlement.market.models import Gtp
 from settlement.rules.messages import Refusal
@@ -83,21 +84,22 @@ def reports_of(request):
 
 def test_each_mechanism_gets_its_reports_in_their_layouts():
     # Sold 20 and would have sold 95. Fined for 20 + 10 MW at a quarter of the price, and would have been for none.
-    supply, fines = (20, 95, 20_000, 95_000), (7_500, 0)
+    # A quarter of the fine would fall on the seller's own consumption, and nobody fines itself.
+    supply, fines = (20, 95, 20_000, 95_000), (5_625, 0)
     for mechanism, number in (("dpm", "1"), ("nuclear_hydro", "2"), ("kommod", "KOMMOD")):
         seller = 1, NAME, "SELLER01", GTPS[mechanism]
         assert reports_of(ask(GTPS[mechanism])) == {
             f"7_{number}": (*seller, *supply, 75_000),
-            f"8_{number}": (*seller, *supply, 7_500, *fines),
+            f"8_{number}": (*seller, *supply, 5_625, *fines),
         }
     assert reports_of(ask(GTPS["forced"])) == {
         "7_3": (NAME, *supply, 75_000),
-        "8_3": (NAME, GTPS["forced"], 0, 0, *fines, 7_500),
+        "8_3": (NAME, GTPS["forced"], 0, 0, *fines, 5_625),
     }
     # Regulated contracts take 30 MW, of which 10 had to be bought, and free ones would have taken 40.
     assert reports_of(ask(GTPS["kom"])) == {
         "7_4": (NAME, 0, 25, 0, 25_000, 25_000),
-        "8_4": (NAME, 10, 0, 10_000, 0, *fines, 17_500),
+        "8_4": (NAME, 10, 0, 10_000, 0, *fines, 15_625),
         "9": (NAME, GTPS["kom"], "АО «Покупатель»", "март 2024 года", 40),
     }
     assert set(reports_of(ask(GTPS["kom"], capacity_revenue=False))) == {"8_4"}
@@ -115,6 +117,21 @@ def test_what_happened_is_what_the_run_published_and_asking_for_it_gives_zero():
         final = Charge.objects.get(run__version=2, gtp=gtp, kind="final")
         own = OwnSupply.objects.filter(charge=final).aggregate(rub=Sum("net_rub"))["rub"]
         assert figures.supplies[0].revenue_rub == final.net_rub + own
+        fines = Charge.objects.filter(run__version=2, gtp=gtp, kind__endswith="fine")
+        assert figures.supplies[0].fines_rub == sum(fine.net_rub for fine in fines) > 0
+
+
+def test_an_estimate_of_the_first_release_still_counts_the_sellers_own_share_of_a_fine():
+    inputs = complete_inputs(review(ask(GTPS["dpm"]), TODAY).answers.claim)
+    del inputs.rows("claim")[GTPS["dpm"]].values["fines"]
+    assert FrozenClaim(inputs).figures.supplies[0].fines_rub == 7_500
+
+
+def test_a_month_is_claimed_by_who_held_the_gtp_then():
+    load_rows({"transfers": [{"gtp": GTPS["dpm"], "since": "2024-04-01", "participant": "BUYER001"}]})
+    assert review(ask(GTPS["dpm"]), TODAY).estimate.figures.supplies[0].lost_revenue_rub == 75_000
+    with pytest.raises(Refusal, match="not one of your company's"):
+        start(COMPANY | MARCH | {"gtp": GTPS["dpm"]}, SCAN, "BUYER001")
 
 
 def test_the_estimate_reads_the_published_run_not_todays_tables():

@@ -6,6 +6,7 @@ from decimal import Decimal
 from zipfile import ZipFile
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.urls import reverse
 
@@ -18,7 +19,7 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.period import Period
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.models import Notice
-from tests.lost_revenue.cases import EXAMPLE, SCAN, TOTALS, contracted, start
+from tests.lost_revenue.cases import EXAMPLE, PDF, SCAN, TOTALS, contracted, start
 from tests.support import body_of, document_bytes, read_csv, sheet_rows
 
 pytestmark = pytest.mark.usefixtures("example", "quick_pdfs")
@@ -101,7 +102,7 @@ def test_a_step_is_taken_only_from_its_states(take):
         "refused": set(),
         "withdrawn": set(),
         "contracted": {"calculate"},
-        "delivered": set(),
+        "delivered": {"calculate"},
     }
     request = contracted(start())
     for state, names in allowed.items():
@@ -152,6 +153,40 @@ def test_stale_figures_are_not_delivered_and_delivered_ones_never_move(take, gen
     assert get(generator, "detail", request.pk).json()["totals"] == TOTALS
     assert get(generator, "hour", request.pk, 280).json()["sections"][1]["steps"][-1]["value"] == "250791.16"
     assert list(replay_estimates()) == []
+
+
+def test_delivered_reports_are_corrected_by_a_second_version(delivered, take, generator):
+    def totals():
+        return get(generator, "detail", delivered.pk).json()["totals"]
+
+    assert "Nothing has changed" in take("calculate", delivered, reason="Незачем")
+    load_rows({"imbalances": [{"period": "2024-03", "gtp": "GOUTAGE1", "day_ahead_rub": 0, "balancing_rub": 0}]})
+    assert "needs a reason" in take("calculate", delivered)
+    assert take("calculate", delivered, reason="Уточнён небаланс") == ""
+    assert totals() == TOTALS
+    assert all(
+        "_v1." in name for name in ZipFile(io.BytesIO(body_of(get(generator, "reports", delivered.pk)))).namelist()
+    )
+    assert take("deliver", delivered) == ""
+    assert totals() != TOTALS
+    current = Document.objects.filter(publication__current=True)
+    assert (current.count(), Document.objects.count()) == (8, 16)
+    second = sheet_rows(document_bytes(f"OUTAGEGN_LOST_REVENUE_5_202403_{delivered.pk}_v2.xlsx"))
+    assert any("Версия 2. Причина исправления: Уточнён небаланс" in row for row in second)
+    assert list(replay_estimates()) == []
+
+
+def test_the_signed_letter_is_attached_after_submitting(take, generator):
+    def send(request, content):
+        letter = {"signed_letter": SimpleUploadedFile("письмо.pdf", content)}
+        return generator.post(reverse("api:lost_revenue:attach", args=[request.pk]), letter).status_code
+
+    take("submit", request := start())
+    assert [send(request, content) for content in (b"not a PDF", PDF, PDF)] == [400, 200, 200]
+    assert Attachment.objects.get().kind == "signed_letter"
+    assert sum("attached a scan" in str(notice) for notice in Notice.objects.all()) == 1
+    take("withdraw", request)
+    assert send(request, PDF + b"again") == 400
 
 
 def test_the_hours_and_the_reports_hold_the_examples_figures(delivered, generator):

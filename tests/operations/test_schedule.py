@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("capacity_example")
 def drafts_after_a_tick(today):
     start_ready_stages(today)
     drain()
-    return sorted((str(run.period), run.stage) for run in Run.objects.filter(state="draft"))
+    return sorted((str(run.period), run.stage) for run in Run.objects.filter(state="draft").exclude(stage="price"))
 
 
 def test_a_stage_starts_once_its_inputs_are_complete_and_only_once():
@@ -23,7 +23,10 @@ def test_a_stage_starts_once_its_inputs_are_complete_and_only_once():
     assert drafts_after_a_tick(date(2024, 1, 5)) == []
     load_rows({"peaks": [{"period": "2024-01", "gtp": "PSB00011", "planned_mw": 5}]})
     assert drafts_after_a_tick(date(2024, 1, 5)) == drafts_after_a_tick(date(2024, 1, 6)) == [("2024-01", "advance")]
-    assert Run.objects.count() == 1
+    assert sorted((str(run.period), run.stage) for run in Run.objects.all()) == [
+        ("2023-12", "price"),
+        ("2024-01", "advance"),
+    ]
 
 
 def test_a_final_waits_for_the_months_end_and_for_its_advances():

@@ -16,7 +16,9 @@ from tests.release import RELEASES
 
 RELEASE = RELEASES[0]
 FACTS = json.loads((RELEASE / "facts.json").read_text())
-BALANCES = "SELECT id, debtor, creditor, amount_rub, open_rub, held_rub FROM clearing_obligation ORDER BY id"
+BALANCES = (
+    "SELECT id, debtor, creditor, amount_rub, open_rub, transit_rub, deferred_rub FROM clearing_obligation ORDER BY id"
+)
 PUBLISHED = "SELECT period, stage, version FROM runs_run WHERE state = 'published'"
 
 
@@ -100,7 +102,7 @@ def test_a_month_is_then_corrected_and_paid(upgraded, tmp_path):
         assert Decimal(prices[0][0]).normalize().as_tuple().digits == Decimal("291383.7834519").as_tuple().digits
 
         names = {name for (name,) in store.sql("SELECT file_name FROM registries_document")}
-        finals = [name for name in FACTS["documents"] if "_202402" in name and "final" in name.lower()]
+        finals = [name for name in FACTS["documents"] if "_202402" in name and "_FACT_" in name]
         assert len(finals) > 10
         assert {name.replace("_v1.", "_v2.") for name in finals} <= names
 
@@ -108,5 +110,5 @@ def test_a_month_is_then_corrected_and_paid(upgraded, tmp_path):
         balances = tmp_path / "balances.csv"
         balances.write_text("participant,balance_rub\n" + "".join(f"{code},9000000000\n" for code in [*codes, "CFR"]))
         store.orem("pay", "2024-05-21", "--balances", balances)
-        assert store.sql("SELECT id FROM clearing_obligation WHERE open_rub <> 0 OR held_rub <> 0") == []
+        assert store.sql("SELECT id FROM clearing_obligation WHERE open_rub + transit_rub + deferred_rub <> 0") == []
         assert "Verified" in store.orem("verify")

@@ -18,7 +18,7 @@ from settlement.storage.text import translated
 STAGES = {
     "price": (Stage.PRICE,),
     "advance": (Stage.ADVANCE, Stage.MATRIX_ADVANCE_1, Stage.MATRIX_ADVANCE_2),
-    "final": (Stage.FINAL, Stage.MATRIX_FINAL),
+    "final": (Stage.MATRIX_FINAL, Stage.FINAL),  # the final's monthly report reads the published matrices
 }
 _NOTHING_DUE = {"price": "no price is calculated here", "advance": "no advances are due"}
 

@@ -44,6 +44,9 @@ class Request(models.Model):
     reports_due = models.DateField(_("reports due"), null=True)
     calculation = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
     reports = models.JSONField(default=list)  # written and signed, but not yet issued as documents
+    # What the participant goes on seeing while the operator prepares a corrected version.
+    delivered_calculation = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
+    delivered_reports = models.JSONField(default=list)
     submitted_at = models.DateTimeField(_("submitted at"), null=True)
     delivered_at = models.DateTimeField(null=True)
     changed_at = models.DateTimeField(_("changed at"), auto_now=True)
@@ -100,6 +103,8 @@ class Calculation(AppendOnly):
     """An estimate, with the inputs that it froze. Calculating again makes another."""
 
     request = models.ForeignKey(Request, models.PROTECT, related_name="calculations")
+    version = models.PositiveIntegerField(default=1)  # of its reports
+    reason = models.TextField(blank=True)  # why delivered reports are corrected
     packed_inputs = models.BinaryField()
     inputs_sha256 = models.CharField(max_length=64)
     stored_figures = models.JSONField()

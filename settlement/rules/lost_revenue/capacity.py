@@ -35,6 +35,14 @@ ASSUMED_LIMIT = Rule(
     VOLUMES_CLAUSE,
     Mark.STATED,
     MW,
+)
+SAME_UNREADINESS = Rule(
+    "lost_revenue.same_unreadiness",
+    phrase("Unreadiness that there would have been"),
+    "unreadiness",
+    VOLUMES_CLAUSE,
+    Mark.ASSUMED,
+    MW,
     phrase("Appendix 2 has no unreadiness, so that stays as it was."),
 )
 SHARED_DELIVERY = Rule(
@@ -73,6 +81,25 @@ FINE = Rule(
     phrase("Lost-revenue method, 3.3"),
     Mark.ASSUMED,
     RUB,
+    phrase("Only estimates made before it was corrected use this rule."),
+)
+BILLED_FINE = Rule(
+    "lost_revenue.billed_fine",
+    phrase("Fine, as the registries bill it"),
+    "Σ buyers;  r2(rate × r11(MW × share) × price)",
+    phrase("Lost-revenue method, 3.1 and 3.3"),
+    Mark.IMPLIED,
+    RUB,
+    phrase("Nobody fines itself, so the share of the seller's own consumption is left out."),
+)
+COVER_BY_LINES = Rule(
+    "lost_revenue.capacity_purchase_lines",
+    phrase("Capacity bought to cover regulated contracts"),
+    "Σ buyers + Σ own;  r2(r11(MW × share) × price)",
+    phrase("Lost-revenue method, 3.2"),
+    Mark.ASSUMED,
+    RUB,
+    phrase("Each line is valued as in the monthly run, without VAT."),
 )
 COVER = Rule(
     "lost_revenue.capacity_purchase",
@@ -106,6 +133,16 @@ FREE_CONTRACTS = Rule(
     Mark.STATED,
     MW,
 )
+
+
+class Valuation(NamedTuple):
+    """Which form of two rules an estimate uses. One that is stored keeps its own."""
+
+    fines_as_billed: bool = True
+    purchase_by_lines: bool = False  # as the month's run did, if it billed the purchase
+
+
+_AS_BILLED = Valuation()
 
 
 class Position(NamedTuple):
@@ -159,14 +196,35 @@ def _value_rub(rule: Rule, charge: Charge, month: SupplyMonth, trace: Trace) -> 
     return trace.record(rule, billed + own, "{} + {};  MW = {}, price = {}", billed, own, charge.mw, month.price)
 
 
+def _billed_fine_rub(charge: Charge, month: SupplyMonth, trace: Trace) -> Decimal:
+    billed = round_rub(sum((line.net_rub for line in charge.lines), ZERO))
+    trace.steps += [step for step in charge.steps if step not in trace.steps]
+    return trace.record(BILLED_FINE, billed, "{};  MW = {}, price = {}", billed, charge.mw, month.price)
+
+
+def _fines_rub(month: SupplyMonth, trace: Trace, valuation: Valuation) -> Decimal:
+    charges = engine.fine_charges(month)
+    if valuation.fines_as_billed:
+        return sum((_billed_fine_rub(charge, month, trace) for charge in charges), round_rub(ZERO))
+    return sum((_value_rub(FINE, charge, month, trace) for charge in charges), round_rub(ZERO))
+
+
+def _purchase_rub(month: SupplyMonth, lack_mw: Decimal, trace: Trace, valuation: Valuation) -> Decimal:
+    if valuation.purchase_by_lines:
+        charges = engine.lack_charges(month)
+        return sum((_value_rub(COVER_BY_LINES, charge, month, trace) for charge in charges), round_rub(ZERO))
+    purchase = amounts.cost_rub(lack_mw, month.price)
+    if lack_mw:
+        trace.record(COVER, purchase, "r2({} × {})", lack_mw, month.price)
+    return purchase
+
+
 @exact
-def position_of(month: SupplyMonth, trace: Trace) -> Position:
-    cover = engine.cover_of(month, Trace())
+def position_of(month: SupplyMonth, trace: Trace, valuation: Valuation = _AS_BILLED) -> Position:
+    cover = engine.cover_of(month, month.parameters.trace(month.supply.key))
     revenue = _value_rub(REVENUE, engine.final_charge(month), month, trace)
-    fines = sum((_value_rub(FINE, charge, month, trace) for charge in engine.fine_charges(month)), round_rub(ZERO))
-    purchase = amounts.cost_rub(cover.regulated_lack_mw, month.price)
-    if cover.regulated_lack_mw:
-        trace.record(COVER, purchase, "r2({} × {})", cover.regulated_lack_mw, month.price)
+    fines = _fines_rub(month, trace, valuation)
+    purchase = _purchase_rub(month, cover.regulated_lack_mw, trace, valuation)
     free_mw: dict[str, Decimal] = defaultdict(Decimal)
     for contract, mw in cover.free_mw:
         free_mw[contract.buyer] += mw
@@ -197,9 +255,9 @@ def _as_assumed(month: SupplyMonth, delivered_mw: Decimal, limit_mw: Decimal, tr
     return replace(month, supply=supply, volumes=figures)
 
 
-def _compare(month: SupplyMonth, as_assumed: SupplyMonth, assumed_trace: Trace) -> Comparison:
+def _compare(month: SupplyMonth, as_assumed: SupplyMonth, assumed_trace: Trace, valuation: Valuation) -> Comparison:
     actual_trace, trace = Trace(), Trace()
-    actual, assumed = position_of(month, actual_trace), position_of(as_assumed, assumed_trace)
+    actual, assumed = position_of(month, actual_trace, valuation), position_of(as_assumed, assumed_trace, valuation)
     revenues = assumed.revenue_rub, actual.revenue_rub
     lost = trace.record(LOST_REVENUE, revenues[0] - revenues[1], "{} − {}", *revenues)
     owed = actual.purchase_rub, actual.fines_rub, assumed.purchase_rub, assumed.fines_rub
@@ -227,9 +285,13 @@ def _actual_delivery_mw(month: SupplyMonth) -> Decimal:
 
 
 @exact
-def compare_supplies(months: Sequence[SupplyMonth], assumed: AssumedCapacity) -> list[Comparison]:
+def compare_supplies(
+    months: Sequence[SupplyMonth], assumed: AssumedCapacity, valuation: Valuation = _AS_BILLED
+) -> list[Comparison]:
     """One ГТП's supplies as they were and as they would have been. Prices and buyers' shares stay the run's."""
-    actual_limits = [volumes.limit_mw(month.supply, month.period, month.volumes, Trace()) for month in months]
+    actual_limits = [
+        volumes.limit_mw(month.supply, month.period, month.volumes, month.parameters.trace()) for month in months
+    ]
     deliveries = _share_out(assumed.delivered_mw, list(map(_actual_delivery_mw, months)), months)
     limits = _share_out(assumed.limit_mw, actual_limits, months)
     rules = (ASSUMED_DELIVERY, ASSUMED_LIMIT) if len(months) == 1 else (SHARED_DELIVERY, SHARED_LIMIT)
@@ -238,5 +300,7 @@ def compare_supplies(months: Sequence[SupplyMonth], assumed: AssumedCapacity) ->
         trace = Trace()
         for rule, mw in zip(rules, (delivered_mw, limit_mw), strict=True):
             trace.record(rule, mw, inputs=[("assumed_capacity", month.supply.gtp)])
-        comparisons.append(_compare(month, _as_assumed(month, delivered_mw, limit_mw, trace), trace))
+        if month.volumes.unreadiness_mw:
+            trace.record(SAME_UNREADINESS, month.volumes.unreadiness_mw)
+        comparisons.append(_compare(month, _as_assumed(month, delivered_mw, limit_mw, trace), trace, valuation))
     return comparisons

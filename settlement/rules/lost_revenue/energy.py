@@ -63,6 +63,14 @@ BOUGHT = Formula(
     places=2,
     signed=True,
 )
+SETTLED_PURCHASE = Rule(
+    "lost_revenue.settled_purchase",
+    phrase("Bought day-ahead, as the operator settled it"),
+    "buy(P)",
+    PURCHASE_CLAUSE,
+    Mark.STATED,
+    RUB,
+)
 WOULD_HAVE_BOUGHT = Formula(
     "lost_revenue.would_have_bought",
     phrase("The same purchase at the assumed output"),
@@ -143,6 +151,14 @@ SOLD = Rule(
     RUB,
     phrase("Each step of the bid counts for its volume between the regulated volume RD and the planned output P."),
 )
+SETTLED_SALE = Rule(
+    "lost_revenue.settled_sale",
+    phrase("Sold day-ahead, as the operator settled it"),
+    "sale(P)",
+    SALE_CLAUSE,
+    Mark.STATED,
+    RUB,
+)
 WOULD_HAVE_SOLD = Rule(
     "lost_revenue.would_have_sold",
     phrase("The same sale at the assumed output"),
@@ -202,6 +218,8 @@ class DayAheadHour:
     regulated_mwh: Decimal
     planned_mwh: Decimal
     bid: Sequence[BidStep] = ()
+    sold_rub: Decimal | None = None  # the settled amounts, where they are loaded
+    bought_rub: Decimal | None = None
 
     @property
     def inputs(self) -> list[InputRef]:
@@ -281,7 +299,11 @@ def _know_hour(hour: DayAheadHour, assumed_mwh: Decimal, trace: Trace) -> None:
 @exact
 def day_ahead_purchase(hour: DayAheadHour, assumed_mwh: Decimal, trace: Trace) -> Purchase:
     _know_hour(hour, assumed_mwh, trace)
-    actual = trace.apply(BOUGHT, inputs=hour.inputs)
+    if hour.bought_rub is None:
+        actual = trace.apply(BOUGHT, inputs=hour.inputs)
+    else:
+        actual = trace.record(SETTLED_PURCHASE, round_rub(hour.bought_rub), inputs=hour.inputs)
+        trace.know(bought=actual)
     assumed = trace.apply(WOULD_HAVE_BOUGHT, inputs=hour.inputs)
     total = trace.apply(PURCHASE)
     return Purchase(hour.hour, hour.regulated_mwh, hour.planned_mwh, assumed_mwh, actual, assumed, total)
@@ -317,7 +339,10 @@ def lost_sale(hour: DayAheadHour, assumed_mwh: Decimal, imbalance: Imbalance, tr
         trace.record(NO_BID, ZERO)
     elif hour.bid[-1].up_to_mwh < assumed_mwh:
         trace.record(STRETCHED, assumed_mwh, "max({}, {})", hour.bid[-1].up_to_mwh, assumed_mwh)
-    actual = _sale_rub(SOLD, hour, hour.planned_mwh, trace)
+    if hour.sold_rub is None:
+        actual = _sale_rub(SOLD, hour, hour.planned_mwh, trace)
+    else:
+        actual = trace.record(SETTLED_SALE, round_rub(hour.sold_rub), inputs=hour.inputs)
     assumed = _sale_rub(WOULD_HAVE_SOLD, hour, assumed_mwh, trace)
     trace.record(MONTHS_OUTPUT, imbalance.base_mwh, inputs=[("monthly_output", imbalance.key)])
     _know_hour(hour, assumed_mwh, trace)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 from itertools import groupby
 
 from settlement.rules.messages import Message, Refusal, refuse_if, say
@@ -21,6 +21,10 @@ _TOKEN = re.compile(
     rf"|(?P<hours>{_FROM}{_HOUR}{_TO}{_HOUR}|{_HOUR})"
     r"|(?P<end>[;\n])|(?P<gap>[\s,:«»]|\.(?![0-9]))|(?P<unknown>[^\s,;]+)"
 )
+_CLOCK = r"([0-9]{1,2})(?::([0-9]{2}))?(?![0-9/:]|\.[0-9])"
+_UNTIL = r"\s*(?:до|until)\s*"
+_CLOCK_STRETCH = re.compile(rf"{_FROM}({_DAY})\s+{_CLOCK}(?:{_UNTIL}|{_TO}(?={_DAY}\s+[0-9]+:))({_DAY})\s+{_CLOCK}")
+_CLOCK_SPAN = re.compile(rf"(?:{_FROM})?(?<![0-9./:-]){_CLOCK}(?:{_UNTIL}|(?:{_TO}|\s*-\s*)(?=[0-9]+:[0-9])){_CLOCK}")
 _NOT_WANTED = re.compile(r"\s*не\s+произ?водить\.?\s*")  # the appendix itself drops the з
 _DASHES = str.maketrans("‐‑‒–—−", "------")
 
@@ -72,15 +76,19 @@ def name_hours(period: Period, hours: Iterable[int]) -> str:
     return ", ".join(named[:MOST_NAMED_SPANS]) + (", …" if len(named) > MOST_NAMED_SPANS else "")
 
 
-def _day_start(text: str, period: Period) -> int:
+def _date_of(text: str) -> date:
     day, month, year = map(int, re.split("[./]", text))
     try:
-        named = date(year if year > 99 else 2000 + year, month, day)
+        return date(year if year > 99 else 2000 + year, month, day)
     except ValueError:
         raise Refusal(say("There is no such date: %(date)s.", date=text)) from None
+
+
+def _day_start(text: str, period: Period) -> int:
+    named = _date_of(text)
     if Period.of(named) != period:
         raise Refusal(say("%(date)s is outside the month %(period)s.", date=text, period=period))
-    return (day - 1) * HOURS_A_DAY
+    return (named.day - 1) * HOURS_A_DAY
 
 
 def _hour_of_day(text: str) -> int:
@@ -88,6 +96,31 @@ def _hour_of_day(text: str) -> int:
     if start >= HOURS_A_DAY or end not in (start + 1, (start + 1) % HOURS_A_DAY):
         raise Refusal(say("%(text)s is not one hour. Write 15-16, or с 15-16 по 18-19 for several.", text=text))
     return start
+
+
+def _clock_hour(hour: str, minutes: str | None) -> int:
+    if int(minutes or 0) or int(hour) > HOURS_A_DAY:
+        raise Refusal(say("%(time)s is not a whole hour of the day.", time=f"{hour}:{minutes or '00'}"))
+    return int(hour)
+
+
+def _span_as_intervals(span: re.Match[str]) -> str:
+    first, end = _clock_hour(span[1], span[2]), _clock_hour(span[3], span[4]) or HOURS_A_DAY
+    if end <= first:
+        raise Refusal(say("“%(text)s” ends before it starts.", text=span[0]))
+    return f"с {interval(first)} по {interval(end - 1)}"
+
+
+def _stretch_as_intervals(stretch: re.Match[str]) -> str:
+    first, end = _clock_hour(stretch[2], stretch[3]), _clock_hour(stretch[5], stretch[6])
+    first_day = _date_of(stretch[1]) + timedelta(days=first // HOURS_A_DAY)
+    last_day = _date_of(stretch[4]) - timedelta(days=0 if end else 1)
+    return f"с {first_day:%d/%m/%Y} {interval(first)} по {last_day:%d/%m/%Y} {interval(end - 1)}"
+
+
+def _without_clock_times(text: str) -> str:
+    """`с 8:00 до 12:00` is the four hours from 08-09 to 11-12."""
+    return _CLOCK_SPAN.sub(_span_as_intervals, _CLOCK_STRETCH.sub(_stretch_as_intervals, text))
 
 
 def _read_token(token: str, period: Period) -> range:
@@ -144,7 +177,7 @@ def read_hours(text: str, period: Period) -> Hours:
         return ()
     counted: Counter[int] = Counter()
     problems: list[Message] = []
-    for group in _groups(text):
+    for group in _groups(_without_clock_times(text)):
         try:
             counted.update(_read_group(group, period))
         except Refusal as refusal:

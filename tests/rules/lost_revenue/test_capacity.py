@@ -35,7 +35,7 @@ def compare(months, delivered, limit):
 def test_each_mechanism_loses_revenue_and_pays_fines(mechanism):
     # Sold 60, and would have sold 95. Fined for 20 not attested and 90 − 80 not ready, at a quarter of the price.
     (found,) = compare([month(mechanism, (100, 80, 60, 90))], 95, 100)
-    assert found.loss == (mechanism, 60, 95, 60_000, 95_000, 35_000, 0, 0, 0, 0, 7_500, 0, 7_500)
+    assert found.loss == (mechanism, 60, 95, 60_000, 95_000, 35_000, 0, 0, 0, 0, 5_625, 0, 5_625)
     assert found.free_contracts == []
 
 
@@ -68,13 +68,13 @@ def test_the_assumed_limit_replaces_a_corrected_one():
     actual = month("dpm", (100, 100, 70, 0))
     actual = replace(actual, volumes=replace(actual.volumes, corrected_limit_mw=D(70), corrected_on=date(2024, 3, 9)))
     (found,) = compare([actual], 100, 100)
-    assert (found.loss.lost_revenue_rub, found.loss.extra_obligations_rub) == (30_000, 7_500)
+    assert (found.loss.lost_revenue_rub, found.loss.extra_obligations_rub) == (30_000, 5_625)
 
 
 def test_a_unit_that_was_attested_late_would_have_begun():
     late = month("kommod", (100, 0, 0, 0), supply_facts={"attested_from": None})
     (found,) = compare([late], 90, 100)
-    assert (found.loss.lost_revenue_rub, found.loss.extra_obligations_rub) == (90_000, 25_000)
+    assert (found.loss.lost_revenue_rub, found.loss.extra_obligations_rub) == (90_000, 18_750)
     assert capacity.WOULD_HAVE_BEGUN in [step.rule for step in found.assumed.steps]
 
 

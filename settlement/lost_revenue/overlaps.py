@@ -1,0 +1,23 @@
+"""What a request asks for that another one of the same ГТП and month has already claimed."""
+
+from collections.abc import Iterator
+
+from settlement.lost_revenue.answers import Answers
+from settlement.lost_revenue.models import Request
+from settlement.rules.lost_revenue.claim import CAPACITY_PARTS
+from settlement.rules.lost_revenue.hours import name_hours, read_hours
+from settlement.rules.messages import Message, say
+
+_STANDING = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
+
+
+def overlaps_of(request: Request, answers: Answers) -> Iterator[Message]:
+    same_subject = Request.objects.filter(participant=request.participant_id, gtp=request.gtp, period=request.period)
+    for other in same_subject.filter(state__in=_STANDING).exclude(pk=request.pk).order_by("id"):
+        for part, hours in answers.hours.items():
+            if shared := set(hours) & set(read_hours(other.answers.get(part) or "", other.period)):
+                facts = {"number": other.pk, "hours": name_hours(request.period, shared)}
+                yield say("Request № %(number)s already claims these hours: %(hours)s.", **facts).at(part)
+        for part in CAPACITY_PARTS:
+            if request.answers.get(part) and other.answers.get(part):
+                yield say("Request № %(number)s already claims this for the same month.", number=other.pk).at(part)
