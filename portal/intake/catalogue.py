@@ -80,7 +80,10 @@ class InputColumns(Listing):
             "title": table.title,
             "subtitle": table.name,
             "back": reverse("intake:tables"),
-            "links": [(_("Download the template"), _template_url(table))],
+            "links": [
+                (_("Download the template"), _template_url(table)),
+                (_("Remove rows"), reverse("intake:remove", query={"table": table.name})),
+            ],
         }
 
 

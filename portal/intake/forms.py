@@ -73,3 +73,19 @@ class ConfirmationForm(forms.Form):
     preview = forms.CharField(
         label=_("The mark of the preview that was seen"), widget=forms.HiddenInput, required=False, max_length=20
     )
+
+
+class UndoForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=1000, required=False)
+    dry_run = forms.BooleanField(label=_("Show what would change"), widget=forms.HiddenInput, required=False)
+    preview = ConfirmationForm.base_fields["preview"]
+
+
+class RemovalForm(UndoForm):
+    table = forms.ChoiceField(label=_("Table"), choices=lambda: [("", "—"), *table_choices()])
+    where = NamedValuesField(
+        label=_("Which rows"),
+        help_text=_("Values in columns of the table's key. For example: period=2024-03; gtp=GSIBIR01"),
+        max_length=1000,
+    )
+    field_order = ["table", "where"]

@@ -49,11 +49,16 @@ class Loads(Listing):
         Column("tables", _("Tables"), read=lambda load: first_few([*map(title_of, load.report.tables)]), wraps=True),
         Column("added", _("Added"), 0, read=lambda load: load.report.added),
         Column("changed", _("Changed"), 0, read=lambda load: load.report.changed),
+        Column("removed", _("Removed"), 0, read=lambda load: load.report.removed),
+        Column("state", _("State"), labels=dict(Load.State.choices), badge=True),
     )
 
     def rows(self) -> QuerySet[Load]:
         loads = selectors.loads()
         return loads.distinct() if self.request.GET.get("q") else loads  # several of a load's files may match
+
+    def context(self) -> dict[str, Any]:
+        return {"links": [(_("Remove rows"), reverse("intake:remove"))]}
 
 
 class LoadDetail(Detail):
@@ -66,9 +71,11 @@ class LoadDetail(Detail):
         return get_object_or_404(selectors.loads(), pk=self.kwargs["pk"])
 
     def context(self) -> dict[str, Any]:
+        undoable = self.object.report.changes_anything and not self.object.undone_at
         return {
             "back": reverse("intake:loads"),
             "links": [
+                *([(_("Undo the load"), reverse("intake:undo", args=[self.object.pk]))] if undoable else []),
                 (_("Load data"), reverse("intake:send")),
                 (_("Period board"), reverse("runs:board", args=[default_period()])),
             ],

@@ -27,6 +27,7 @@ COUNTS = (
     Column("unchanged", _("Unchanged"), 0, read="counts__unchanged"),
     Column("sources", _("Read from"), read=lambda section: first_few(section["counts"].sources), wraps=True),
 )
+_REMOVED = Column("removed", _("Removed"), 0, read="counts__removed")
 
 
 def first_few(names: Sequence[object]) -> str:
@@ -75,7 +76,9 @@ def shown_report(report: Report) -> dict[str, Any]:
             "counts": counts,
             "added": _examples(name, counts.added_examples),
             "changed": _examples(name, counts.changed_examples),
+            "removed": _examples(name, counts.removed_examples),
         }
         for name, counts in report.tables.items()
     ]
-    return {"report": report, "sections": sections, "table": table_of(COUNTS, sections)}
+    columns = (*COUNTS[:3], _REMOVED) if report.removed else COUNTS
+    return {"report": report, "sections": sections, "table": table_of(columns, sections)}

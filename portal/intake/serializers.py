@@ -24,6 +24,8 @@ class LoadedTableSerializer(serializers.Serializer[Any]):
     unread_columns = serializers.ListField(child=serializers.CharField())
     added_examples = ChangedRowSerializer(many=True)
     changed_examples = ChangedRowSerializer(many=True)
+    removed = serializers.IntegerField()
+    removed_examples = ChangedRowSerializer(many=True)
 
 
 class LoadReportSerializer(serializers.Serializer[Any]):
@@ -42,10 +44,15 @@ class LoadSerializer(serializers.ModelSerializer[Load]):
     user = serializers.CharField(allow_null=True, help_text="Null for a command")
     files = LoadedFileSerializer(many=True)
     report = LoadReportSerializer()
+    state = serializers.CharField(help_text=", ".join(Load.State.values))
+    undone_by = serializers.CharField(allow_null=True)
 
     class Meta:
         model = Load
-        fields = ("id", "created_at", "user", "options", "files", "report")
+        fields = (
+            *("id", "created_at", "user", "options", "files", "report"),
+            *("state", "reason", "undone_at", "undone_by", "undo_reason"),
+        )
 
 
 class UploadSerializer(serializers.ModelSerializer[Upload]):

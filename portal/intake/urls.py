@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.intake import catalogue, history, uploading
+from portal.intake import catalogue, corrections, history, uploading
 from portal.kit.access import Viewer
 from portal.kit.navigation import DATA, MAIN
 from portal.kit.routes import MenuEntry, Route, Tile
@@ -18,6 +18,8 @@ ROUTES = [
     Route("loads/", history.Loads, "loads"),
     Route("loads/<id:pk>/", history.LoadDetail, "load"),
     Route("loads/<id:pk>/files/<id:file>/", history.LoadedFile, "file"),
+    Route("loads/<id:pk>/undo/", corrections.UndoLoad, "undo"),
+    Route("removals/", corrections.RemoveRows, "remove"),
     Route("tables/", catalogue.InputTables, "tables"),
     Route("tables/<slug:name>/", catalogue.InputColumns, "table"),
     Route("tables/<slug:name>/template/", catalogue.InputTemplate, "template"),

@@ -8,4 +8,7 @@ class IntakeConfig(AppConfig):
     verbose_name = _("Loads")
 
     def ready(self) -> None:
+        from settlement.intake.storing import journal
+
         autodiscover_modules("tables", "layouts")
+        journal.listen()

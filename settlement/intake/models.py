@@ -14,12 +14,21 @@ from settlement.storage.fields import PeriodField
 
 
 class Load(models.Model):
-    """One all-or-nothing load of files."""
+    """One all-or-nothing load of files, or one removal of rows."""
+
+    class State(models.TextChoices):
+        LOADED = "loaded", _("loaded")
+        REMOVED = "removed", _("rows removed")
+        UNDONE = "undone", _("undone")
 
     created_at = models.DateTimeField(_("loaded at"), auto_now_add=True)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     options = models.JSONField(default=dict)  # the table, values and columns that were named with the files
     stored_report = models.JSONField(default=dict)
+    reason = models.TextField(_("reason"), blank=True)  # of a removal
+    undone_at = models.DateTimeField(null=True)
+    undone_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    undo_reason = models.TextField(blank=True)
 
     class Meta:
         ordering = ["-id"]
@@ -30,6 +39,28 @@ class Load(models.Model):
     @cached_property
     def report(self) -> Report:
         return Report.from_json(self.stored_report)
+
+    @property
+    def state(self) -> State:
+        if self.undone_at:
+            return self.State.UNDONE
+        return self.State.REMOVED if "where" in self.options else self.State.LOADED
+
+
+class JournalPage(models.Model):
+    """Part of what a load overwrote in one table: see `storing.journal`."""
+
+    load = models.ForeignKey(Load, models.CASCADE, related_name="journal")
+    table = models.CharField(max_length=40)
+    period = PeriodField(null=True)  # of an hourly table
+    fields = models.JSONField(default=list)  # those that the records' digests cover
+    entries = models.JSONField()
+
+    class Meta:
+        indexes = [models.Index(fields=["table", "period"])]
+
+    def __str__(self) -> str:
+        return f"#{self.load_id} {self.table}"
 
 
 class Upload(models.Model):
@@ -136,6 +167,14 @@ class HourlyMonth(Loaded):
 
     def __str__(self) -> str:
         return f"{self.table} {self.owner} {self.period}"
+
+    def save_or_delete(self) -> None:
+        """Drop the columns that have no values left, and the month if none has."""
+        self.values = {name: series for name, series in self.values.items() if any(series)}
+        if self.values:
+            self.save()
+        elif self.pk:
+            self.delete()
 
     def series(self, column: str) -> list[Decimal | None]:
         stored = self.values.get(column) or [None] * self.period.hours

@@ -1,5 +1,7 @@
 """What a load added and changed, or would."""
 
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
@@ -12,7 +14,7 @@ MOST_EXAMPLES = 50
 
 @dataclass
 class Example:
-    """One added or changed row. An added row has nothing `before`."""
+    """One added, changed or removed row. An added or removed one has its values in `after`, and nothing `before`."""
 
     key: str
     source: str
@@ -31,6 +33,8 @@ class TableReport:
     unread_columns: list[str] = field(default_factory=list)
     added_examples: list[Example] = field(default_factory=list)
     changed_examples: list[Example] = field(default_factory=list)
+    removed: int = 0
+    removed_examples: list[Example] = field(default_factory=list)
 
     def wants_example(self, *, added: bool) -> bool:
         return len(self.added_examples if added else self.changed_examples) < MOST_EXAMPLES
@@ -47,10 +51,11 @@ class Report:
     earliest: Period | None = None
     undated_change: bool = False
     notes: list[Message] = field(default_factory=list)  # what the loader did that the files do not show
+    periods: set[Period] = field(default_factory=set)  # those of the changed rows
 
     @property
     def changes_anything(self) -> bool:
-        return bool(self.added or self.changed)
+        return bool(self.added or self.changed or self.removed)
 
     @property
     def since(self) -> Period | None:
@@ -64,16 +69,27 @@ class Report:
     def changed(self) -> int:
         return sum(table.changed for table in self.tables.values())
 
+    @property
+    def removed(self) -> int:
+        return sum(table.removed for table in self.tables.values())
+
+    @property
+    def mark(self) -> str:
+        """The same for the same changes."""
+        return hashlib.sha256(json.dumps(self.as_json(), sort_keys=True).encode()).hexdigest()[:16]
+
     def touch(self, period: Period | None) -> None:
         if period is None:
             self.undated_change = True
-        elif self.earliest is None or period < self.earliest:
-            self.earliest = period
+        elif period not in self.periods:
+            self.periods.add(period)
+            self.earliest = min(self.periods)
 
     def as_json(self) -> dict[str, Any]:
         return {
             "tables": {name: asdict(table) for name, table in self.tables.items()},
             "skipped": self.skipped,
+            "periods": None if self.undated_change else sorted(map(str, self.periods)),
             "notes": [note.as_json() for note in self.notes],
         }
 
@@ -81,7 +97,9 @@ class Report:
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         report = cls(skipped=stored.get("skipped", []))
         report.notes = [Message.from_json(note) for note in stored.get("notes", [])]
+        for period in stored.get("periods") or [None]:
+            report.touch(period and Period.parse(period))
         for name, table in sorted(stored.get("tables", {}).items()):
-            examples = {key: [Example(**each) for each in table[key]] for key in ("added_examples", "changed_examples")}
+            examples = {key: [Example(**each) for each in table[key]] for key in table if key.endswith("_examples")}
             report.tables[name] = TableReport(**table | examples)
         return report

@@ -99,7 +99,7 @@ def load_files(
             loading = Loading(load, on_rows, problems, report)
             _store(found, loading)
             if dry_run:
-                _try_review(report)
+                announce_change(load, report, dry_run=True)
                 transaction.set_rollback(True)
             else:
                 _record(loading)
@@ -129,7 +129,7 @@ def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any
     return loading.report
 
 
-def _load_order() -> list[Table | HourlyTable]:
+def load_order() -> list[Table | HourlyTable]:
     """Every table after those that it refers to, and the hourly ones last."""
     tables = [table for table in TABLES.values() if isinstance(table, Table)]
     needs = {}
@@ -148,7 +148,7 @@ def _begin(user: Any, options: dict[str, Any]) -> Load:
 
 def _store(found: Sequence[Found], loading: Loading) -> None:
     record_stores = []
-    for table in _load_order():
+    for table in load_order():
         if blocks := [block for name, block in found if name == table.name]:
             loading.report.tables[table.name] = TableReport(
                 sources=list(dict.fromkeys(str(block.place) for block in blocks)),
@@ -163,21 +163,26 @@ def _store(found: Sequence[Found], loading: Loading) -> None:
     for store in record_stores:
         store.check()
     loading.problems.refuse_if_any()
-    for store in record_stores:
-        store.announce()
-    for store in record_stores:
-        store.finish()
+    with loading.journal.watching():
+        for store in record_stores:
+            store.announce()
+        for store in record_stores:
+            store.finish()
 
 
-def _try_review(report: Report) -> None:
-    """A preview sends no signal, but must meet the refusal that the change would, such as a closed month's."""
-    if report.changes_anything:
+def announce_change(load: Load, report: Report, *, dry_run: bool = False) -> None:
+    """A preview sends no signal, but meets the refusal that the change would, such as a closed month's."""
+    if not report.changes_anything:
+        return
+    if dry_run:
         review_runs(report.since - 1 if report.since else None)  # a day off can move the month before's payments
+    else:
+        data_changed.send(Load, load=load, since=report.since)
 
 
 def _record(loading: Loading) -> None:
     load, report = loading.load, loading.report
+    loading.journal.close()
     report.load_id, load.stored_report = load.pk, report.as_json()
     load.save(update_fields=["stored_report"])
-    if report.changes_anything:
-        data_changed.send(Load, load=load, since=report.since)
+    announce_change(load, report)

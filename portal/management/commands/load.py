@@ -5,15 +5,14 @@ from django.core.management import CommandParser
 from django.utils.translation import gettext as _
 
 from portal.accounts.audit import audit
+from portal.intake.shell import report_lines
 from portal.kit import commands
 from portal.runs.shell import finish_reviews
 from settlement.intake.fields import fields_of
 from settlement.intake.hints import named_values
-from settlement.intake.report import Report
 from settlement.intake.schema import TABLES
 from settlement.intake.services import load_paths
 from settlement.rules.messages import Refusal, say
-from settlement.storage.text import translated
 
 
 class Command(commands.Command):
@@ -58,26 +57,9 @@ class Command(commands.Command):
         if not dry_run:
             audit(None, "intake:load", f"#{report.load_id}")
             finish_reviews()
-        self._print(report, dry_run)
+        self.stdout.write("\n".join(report_lines(report, dry_run=dry_run)))
 
     def _list_tables(self) -> None:
         for name in sorted(TABLES):
             columns = (field.name if field.required else f"[{field.name}]" for field in fields_of(TABLES[name]))
             self.stdout.write(f"{name}: {', '.join(columns)}")
-
-    def _print(self, report: Report, dry_run: bool) -> None:
-        for name, table in report.tables.items():
-            counts = _("%(added)s added, %(changed)s changed, %(unchanged)s unchanged") % vars(table)
-            self.stdout.write(f"{name}: {counts}")
-            for example in table.changed_examples if dry_run else ():
-                before = example.before or {}
-                changes = (f"{column} {before[column] or '—'} → {new or '—'}" for column, new in example.after.items())
-                self.stdout.write(f"  {example.key}: {', '.join(changes)}")
-            if table.unread_columns:
-                self.stdout.write("  " + _("Columns that were not read") + ": " + "; ".join(table.unread_columns))
-        if report.skipped:
-            self.stdout.write(_("Sheets and files that were not read") + ": " + "; ".join(report.skipped))
-        for note in report.notes:
-            self.stdout.write(translated(note))
-        if dry_run:
-            self.stdout.write(_("This was a dry run: nothing was stored."))

@@ -1,6 +1,6 @@
 """Bulk writes skip django-simple-history's signals, so a load writes its records' history itself."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.db import connection, models
@@ -33,3 +33,11 @@ def record(model: type[models.Model], load: Load, *, added: bool, changed: Seque
                 f"WHERE load_id = %s AND {key} NOT IN (SELECT {key} FROM {past} WHERE load_id = %s)",
                 [now, load.user_id, load.pk, load.pk],
             )
+
+
+def record_restored(model: type[models.Model], records: Sequence[Any], *, again: Collection[Any], user: Any) -> None:
+    """Records that an undo put back. Those whose keys are in `again` were there, and have changed again."""
+    if manager_name := getattr(model._meta, "simple_history_manager_attribute", None):
+        for update in (True, False):
+            alike = [record for record in records if (record.pk in again) == update]
+            getattr(model, manager_name).bulk_history_create(alike, batch_size=2000, update=update, default_user=user)

@@ -12,7 +12,10 @@ from settlement.intake.fields import fields_of
 from settlement.intake.models import HourlyMonth
 from settlement.intake.report import Example
 from settlement.intake.schema import HourlyTable
+from settlement.intake.storing.journal import MonthEntry, as_bits, changed_hours
 from settlement.intake.storing.loading import Loading, source_of
+from settlement.intake.storing.tally import hour_key
+from settlement.intake.storing.values import shown
 from settlement.rules.messages import Message, say
 from settlement.rules.period import HOURS_A_DAY, Period
 from settlement.storage.bulk import batched
@@ -82,7 +85,7 @@ class HourStore:
                 self._blame(block, row[-1], problem, name, row[index])
 
     def _blame(self, block: Block, number: int, problem: Message, column: str, value: object) -> None:
-        self.loading.problems.add(block.at(number).problem(problem, block.header(column), _shown(value)))
+        self.loading.problems.add(block.at(number).problem(problem, block.header(column), shown(value)))
 
     def _steps(self, block: Block, columns: dict[str, int], rows: list[list[Any]]) -> list[Any]:
         """An hour's steps as one row whose values are lists. A lone blank row clears the hour."""
@@ -115,15 +118,18 @@ class HourStore:
         for period, all_owners in by_period.items():
             for owners in batched(all_owners, MONTHS_A_QUERY):
                 found = HourlyMonth.objects.filter(table=self.table.name, period=period, owner__in=owners)
-                stored = dict(found.values_list("owner", "values"))
-                records = []
+                stored = {owner: rest for owner, *rest in found.values_list("owner", "values", "load", "source")}
+                records, entries = [], []
                 for owner in owners:
-                    month, values = held[owner, period], stored.get(owner, {})
-                    if self._merge(block, columns, owner, period, month, values):
+                    month = held[owner, period]
+                    values, *origin = stored.get(owner, [{}])
+                    if overwritten := self._merge(block, columns, owner, period, month, values):
                         record = HourlyMonth(table=self.table.name, owner=owner, period=period, values=values)
                         record.load, record.source = self.loading.load, source_of(block.at(month.first_row))
                         records.append(record)
+                        entries.append(MonthEntry(owner, origin or None, overwritten))
                         self.loading.report.touch(period)
+                self.loading.journal.note_months(self.table.name, period, entries)
                 HourlyMonth.objects.bulk_create(
                     records,
                     update_conflicts=True,
@@ -134,42 +140,41 @@ class HourStore:
 
     def _merge(
         self, block: Block, columns: dict[str, int], owner: str, period: Period, month: _Month, values: dict[str, Any]
-    ) -> bool:
-        """Put a month's held hours into its stored `values`, and say whether that changed them."""
+    ) -> dict[str, Any]:
+        """Put a month's held hours into its stored `values`, and return what that overwrote, for the journal."""
         hours = month.hours
         if self.table.stepped_by:
             hours = {hour: self._steps(block, columns, rows) for hour, rows in hours.items()}
         before = {name: list(series) for name, series in values.items()}
-        given = sum(1 << hour for hour in hours)
+        given = as_bits(hours)
         differing: set[int] = set()
+        overwritten = {}
         counted = 0
         for name, index in columns.items():
             series = values.get(name) or [None] * period.hours
             written = self.written[owner, period, name]
             self.written[owner, period, name] = written | given
             counted |= written
-            for hour in [hour for hour, row in hours.items() if series[hour] != row[index]]:
-                if written and written >> hour & 1:
-                    problem = say("This load already gives %(value)s for the same hour.", value=_shown(series[hour]))
-                    self._blame(block, hours[hour][-1], problem, name, hours[hour][index])
+            new = [hour for hour, row in hours.items() if series[hour] != row[index]]
+            for hour in [hour for hour in new if written >> hour & 1] if written & given else ():
+                problem = say("This load already gives %(value)s for the same hour.", value=shown(series[hour]))
+                self._blame(block, hours[hour][-1], problem, name, hours[hour][index])
+            for hour in new:
                 series[hour] = hours[hour][index]
-                differing.add(hour)
+            if new:
+                differing.update(new)
                 values[name] = series
+                overwritten[name] = changed_hours(before.get(name), new)
         changed = {hour for series in before.values() for hour in differing if series[hour] is not None}
         self.report.changed += len(changed)
         self.report.added += len(differing) - len(changed)
-        self.report.unchanged += sum(not counted >> hour & 1 for hour in hours.keys() - differing)
-        for added, shown in ((True, differing - changed), (False, changed)):
-            for hour in sorted(shown):
+        self.report.unchanged += (given & ~counted & ~as_bits(differing)).bit_count()
+        for added, alike in ((True, differing - changed), (False, changed)):
+            for hour in sorted(alike):
                 if not self.report.wants_example(added=added):
                     break
-                day, hour_of_day = divmod(hour, HOURS_A_DAY)
-                after = {name: _shown(hours[hour][index]) for name, index in columns.items()}
-                earlier = {name: _shown(before[name][hour]) if name in before else "" for name in columns}
-                key = f"{owner} {period.day(day + 1)} {hour_of_day:02}:00"
-                self.report.show(Example(key, str(block.at(hours[hour][-1])), after, None if added else earlier))
-        return bool(differing)
-
-
-def _shown(value: object) -> str:
-    return "; ".join(value) if isinstance(value, list) else "" if value is None else str(value)
+                after = {name: shown(hours[hour][index]) for name, index in columns.items()}
+                earlier = {name: shown(before[name][hour]) if name in before else "" for name in columns}
+                source = str(block.at(hours[hour][-1]))
+                self.report.show(Example(hour_key(owner, period, hour), source, after, None if added else earlier))
+        return overwritten

@@ -1,12 +1,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from settlement.intake.models import Load
 from settlement.intake.problems import Place, Problems
 from settlement.intake.report import Report
 from settlement.intake.spelling import nearest
+from settlement.intake.storing.journal import Journal
 from settlement.rules.messages import Message, say
 
 LONGEST_SOURCE = 300
@@ -24,6 +26,10 @@ class Loading:
     # By column name, the values in this load's rows that errors kept from being stored. Rows that refer to them
     # are not at fault, and are not reported.
     unstored: defaultdict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
+
+    @cached_property
+    def journal(self) -> Journal:
+        return Journal(self.load)
 
     def unknown(self, value: object, known: Collection[Any]) -> Message:
         suggestion = nearest(str(value), map(str, known)) if len(self.problems) < MOST_SUGGESTIONS else None

@@ -1,8 +1,6 @@
 """Storing a table whose rows are model records."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -17,9 +15,8 @@ from settlement.intake.report import Example
 from settlement.intake.schema import Change, Table
 from settlement.intake.storing import history
 from settlement.intake.storing.loading import Loading, source_of
+from settlement.intake.storing.values import earliest_period, shown
 from settlement.rules.messages import Message, say
-from settlement.rules.numbers import plain
-from settlement.rules.period import Period
 from settlement.storage.bulk import batched
 from settlement.storage.records import AppendOnly
 
@@ -35,12 +32,6 @@ class _Row(NamedTuple):
     @property
     def place(self) -> Place:
         return self.block.at(self.number)
-
-
-def _shown(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "" if value is None else plain(value) if isinstance(value, Decimal) else str(value)
 
 
 class RecordStore:
@@ -102,7 +93,7 @@ class RecordStore:
                 value = row.values[field.attname]
                 if earlier.values.setdefault(field.attname, value) != value:
                     problem = repeated_key(earlier.place, self.table.key)
-                    self.loading.problems.add(row.place.problem(problem, row.block.header(name), _shown(value)))
+                    self.loading.problems.add(row.place.problem(problem, row.block.header(name), shown(value)))
 
     def _check_references(self) -> None:
         for name, field in self.columns.items():
@@ -146,6 +137,7 @@ class RecordStore:
             elif before := {name: old for name, new in row.values.items() if (old := getattr(record, name)) != new}:
                 if isinstance(record, AppendOnly):
                     self.loading.problems.add(row.place.problem(say("This record is stored and cannot be changed.")))
+                self.loading.journal.note_stored(record)
                 for name in before:
                     setattr(record, name, row.values[name])
                 self.changed.append(record)
@@ -154,7 +146,7 @@ class RecordStore:
                 continue
             record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
             self.changes.append(Change(record, before))
-            self.loading.report.touch(_earliest(key))
+            self.loading.report.touch(earliest_period(key))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))
         report.added, report.changed = len(self.added), len(self.changed)
@@ -166,14 +158,14 @@ class RecordStore:
             name = self.columns[column.name].attname
             if name in row.values and row.values[name] == self.blanks[name] != getattr(record, name):
                 del row.values[name]
-                note = say("The cell is blank, so the stored %(value)s stays.", value=_shown(getattr(record, name)))
+                note = say("The cell is blank, so the stored %(value)s stays.", value=shown(getattr(record, name)))
                 self.loading.report.notes.append(row.place.problem(note, row.block.header(column.name)))
 
     def _example(self, key: tuple[Any, ...], row: _Row, before: dict[str, Any] | None) -> Example:
         names = {field.attname: name for name, field in self.columns.items()}
-        after = {names[name]: _shown(row.values[name]) for name in before or row.values if name not in self.key}
-        earlier = before and {names[name]: _shown(value) for name, value in before.items()}
-        return Example(" ".join(map(_shown, key)), str(row.place), after, earlier)
+        after = {names[name]: shown(row.values[name]) for name in before or row.values if name not in self.key}
+        earlier = before and {names[name]: shown(value) for name, value in before.items()}
+        return Example(" ".join(map(shown, key)), str(row.place), after, earlier)
 
     def _save(self, records: Sequence[Any]) -> None:
         """Changes go first: one may free a unique value that a new record takes."""
@@ -199,6 +191,8 @@ class RecordStore:
         except IntegrityError:
             self._explain_violations(records)
         else:
+            for record in self.added:
+                self.loading.journal.note_added(record)
             history.record(self.table.model, self.loading.load, added=bool(self.added), changed=self.changed)
 
     def _violators(self, records: Sequence[Any]) -> Iterator[Any]:
@@ -230,13 +224,8 @@ class RecordStore:
                 yield record, Place(str(record)).problem(problem.at(""), problem.place)
                 continue
             field = self.columns.get(problem.place)
-            value = _shown(getattr(record, field.attname)) if field else ""
+            value = shown(getattr(record, field.attname)) if field else ""
             yield record, row.place.problem(problem.at(""), row.block.header(problem.place), value)
-
-
-def _earliest(key: tuple[Any, ...]) -> Period | None:
-    periods = [Period.of(part) if isinstance(part, date) else part for part in key if isinstance(part, date | Period)]
-    return min(periods, default=None)
 
 
 def _violation(record: models.Model) -> Message:
