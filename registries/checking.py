@@ -1,18 +1,36 @@
 """Whether a file is one of ours, unchanged, and still current."""
 
-from collections.abc import Collection
+import hashlib
+import lzma
+import zlib
+from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import IO, Literal
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import PurePosixPath
+from typing import IO, Literal, NamedTuple
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from registries import signing
 from registries.armour import as_der
+from registries.files import sha256_of
 from registries.models import Document
+from registries.printouts.models import Printout
 from registries.selectors import documents_for
 from settlement.rules.messages import Refusal
 
-Verdict = Literal["current", "replaced", "changed", "unknown"]
+Verdict = Literal["current", "replaced", "changed", "unknown", "printed"]
 SignatureState = Literal["valid", "invalid", "unchecked"]
+
+# A larger zip gets its own verdict, and none for its members.
+MOST_MEMBERS = 1000
+MOST_UNPACKED_MB = 500
+_UNREADABLE = (BadZipFile, EOFError, NotImplementedError, OSError, RuntimeError, ValueError, lzma.LZMAError, zlib.error)
+
+
+class Member(NamedTuple):
+    name: str
+    finding: "Finding"
 
 
 @dataclass(frozen=True)
@@ -21,21 +39,81 @@ class Finding:
     verdict: Verdict
     signature: SignatureState | None = None
     document: Document | None = None  # only if the asker may see it
+    printed_at: datetime | None = None
+    members: tuple[Member, ...] = ()  # of a zip
 
 
 def check_file(
     file: IO[bytes], sha256: str, name: str, recipients: Collection[str] | None, signature: bytes | None = None
 ) -> Finding:
     """Holding a file proves nothing of whose it is, so another recipient's gets a verdict and no more."""
-    same = Document.objects.filter(sha256=sha256).select_related("publication")
-    copies = list(same.order_by("-publication__current", "-id"))
-    if not copies:
-        namesake = documents_for(recipients).filter(file_name=name).first()
-        return Finding(sha256, "changed" if namesake else "unknown", document=namesake)
-    own = [copy for copy in copies if recipients is None or copy.recipient in recipients]
-    best = (own or copies)[0]
-    state = _signature_state(file, sha256, bytes(best.signature) if signature is None else signature, copies)
-    return Finding(sha256, "current" if best.publication.current else "replaced", state, best if own else None)
+    finding = _as_document(file, sha256, recipients, signature) or _as_other(sha256, name, recipients)
+    if signature is not None and finding.verdict == "printed":
+        finding = replace(finding, signature="invalid")  # the portal signs only its documents
+    if name.lower().endswith(".zip"):
+        return replace(finding, members=tuple(_members(file, recipients)))
+    return finding
+
+
+def _finding_of(document: Document, sha256: str, recipients: Collection[str] | None) -> Finding:
+    is_own = recipients is None or document.recipient in recipients
+    return Finding(
+        sha256, "current" if document.publication.current else "replaced", document=document if is_own else None
+    )
+
+
+def _copies(sha256: str, recipients: Collection[str] | None) -> list[Document]:
+    """The asker's own first, and among them the current one."""
+    same = Document.objects.filter(sha256=sha256).select_related("publication").order_by("-publication__current", "-id")
+    return sorted(same, key=lambda copy: recipients is not None and copy.recipient not in recipients)
+
+
+def _as_document(
+    file: IO[bytes], sha256: str, recipients: Collection[str] | None, signature: bytes | None
+) -> Finding | None:
+    if not (copies := _copies(sha256, recipients)):
+        return None
+    state = _signature_state(file, sha256, bytes(copies[0].signature) if signature is None else signature, copies)
+    return replace(_finding_of(copies[0], sha256, recipients), signature=state)
+
+
+def _as_other(sha256: str, name: str, recipients: Collection[str] | None) -> Finding:
+    """A signature, a member of a signed zip, something printed on request, or none of ours."""
+    if name.endswith(".p7s"):
+        signed = Document.objects.filter(file_name=name.removesuffix(".p7s")).select_related("publication").first()
+        if signed and hashlib.sha256(signed.signature).hexdigest() == sha256:
+            return _finding_of(signed, sha256, recipients)
+    printouts = Printout.objects.filter(sha256=sha256).select_related("inside__publication").order_by("-id")
+    if (member := printouts.exclude(inside=None).first()) and member.inside:
+        return _finding_of(member.inside, sha256, recipients)
+    if printout := printouts.last():
+        return Finding(sha256, "printed", printed_at=printout.printed_at)
+    namesake = documents_for(recipients).filter(file_name=name).first()
+    return Finding(sha256, "changed" if namesake else "unknown", document=namesake)
+
+
+def _members(file: IO[bytes], recipients: Collection[str] | None) -> Iterator[Member]:
+    """Each is hashed as it is unpacked, and a signature among them is checked as a file of its own."""
+    try:
+        with ZipFile(file) as archive:
+            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+            hashes = [] if _is_too_large(entries) else [_hash_of(archive, entry) for entry in entries]
+    except _UNREADABLE:
+        return  # a damaged archive is not ours, and its own verdict says so
+    for entry, sha256 in zip(entries, hashes, strict=False):
+        copies = _copies(sha256, recipients)
+        name = PurePosixPath(entry.filename).name
+        finding = _finding_of(copies[0], sha256, recipients) if copies else _as_other(sha256, name, recipients)
+        yield Member(name, finding)
+
+
+def _is_too_large(entries: Collection[ZipInfo]) -> bool:
+    return len(entries) > MOST_MEMBERS or sum(entry.file_size for entry in entries) > MOST_UNPACKED_MB << 20
+
+
+def _hash_of(archive: ZipFile, entry: ZipInfo) -> str:
+    with archive.open(entry) as member:
+        return sha256_of(member)
 
 
 def _signature_state(file: IO[bytes], sha256: str, signature: bytes, copies: list[Document]) -> SignatureState:

@@ -6,11 +6,24 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.kit.access import EVERY_ROLE
+from portal.kit.columns import Column
 from portal.kit.endpoints import Action
+from portal.kit.listing import table_of
 from portal.kit.scopes import OWN
 from registries import checking, files, keys
 
 LARGEST_SIGNATURE_BYTES = 1 << 20
+VERDICTS = {
+    "current": _("ours, current"),
+    "replaced": _("ours, replaced"),
+    "printed": _("ours, printed on request"),
+    "changed": _("differs from ours"),
+    "unknown": _("not known here"),
+}
+MEMBER_COLUMNS = (
+    Column("name", _("File"), wraps=True),
+    Column("verdict", _("State"), read="finding__verdict", labels=VERDICTS, badge=True),
+)
 
 
 class CheckFileForm(forms.Form):
@@ -23,16 +36,27 @@ class CheckFileForm(forms.Form):
         return self.cleaned_data
 
 
+class MemberFindingSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    sha256 = serializers.CharField(source="finding.sha256")
+    verdict = serializers.ChoiceField(get_args(checking.Verdict), source="finding.verdict")
+
+
 class FindingSerializer(serializers.Serializer[Any]):
     sha256 = serializers.CharField()
     verdict = serializers.ChoiceField(get_args(checking.Verdict))
     signature = serializers.ChoiceField(get_args(checking.SignatureState), allow_null=True)
     document = serializers.IntegerField(source="document.pk", allow_null=True, help_text="Its id, if you may see it")
     file_name = serializers.CharField(source="document.file_name", allow_null=True)
+    printed_at = serializers.DateTimeField(allow_null=True)
+    members = MemberFindingSerializer(many=True, help_text="Of a zip")
 
 
 class CheckFile(Action):
-    """`changed` means that one of your documents has this name and other content. The file is not kept."""
+    """`changed` means that one of your documents has this name and other content. The file is not kept.
+
+    `printed` means an unchanged file that was written on request, such as an act or an export: it has no versions.
+    """
 
     roles = EVERY_ROLE
     scope = OWN
@@ -51,7 +75,8 @@ class CheckFile(Action):
 
     def respond(self, outcome: checking.Finding) -> HttpResponseBase:
         name = self.request.FILES["file"].name  # type: ignore[union-attr]
-        return self.render(finding=outcome, name=name, form=CheckFileForm(), submit=self.submit)
+        members = table_of(MEMBER_COLUMNS, outcome.members)
+        return self.render(finding=outcome, members=members, name=name, form=CheckFileForm(), submit=self.submit)
 
     def context(self) -> dict[str, Any]:
         return {"self_made_key": keys.is_self_made()}

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.disputes import views
+from portal.disputes import case, several, views
 from portal.kit.access import Viewer
 from portal.kit.navigation import SETTLEMENT
 from portal.kit.routes import MenuEntry, Route, Tile
@@ -13,6 +13,10 @@ ROUTES = [
     Route("disputes/", views.Disputes, "list"),
     Route("disputes/<id:pk>/", views.DisputeDetail, "detail"),
     Route("disputes/<id:pk>/answer/", views.AnswerDispute, "answer"),
+    Route("disputes/<id:pk>/reply/", case.ReplyInDispute, "reply"),
+    Route("disputes/<id:pk>/withdraw/", case.WithdrawDispute, "withdraw"),
+    Route("disputes/attachments/<id:pk>/", case.DisputeAttachmentFile, "attachment"),
+    Route("runs/<id:pk>/dispute/", several.DisputeSeveral, "several"),
 ]
 MENU = [MenuEntry(SETTLEMENT, _("Disputes"), "disputes:list", 180)]
 

@@ -1,23 +1,34 @@
+from collections import defaultdict
+from decimal import Decimal
 from typing import Any, ClassVar
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
-from portal.kit.columns import Column
+from portal.kit.api import Number
+from portal.kit.cells import names_for
+from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
 from portal.kit.filters import ChoiceFilter
-from portal.kit.forms import long_text
-from portal.kit.listing import Listing
+from portal.kit.forms import NumberField, long_text
+from portal.kit.listing import Listing, table_of
+from portal.kit.navigation import default_period
 from portal.kit.scopes import Parties
 from settlement.runs import disputes
-from settlement.runs.models import Dispute, Run
+from settlement.runs.models import Dispute, Run, Stage
+from settlement.runs.models.dispute import DisputeAttachment
+from settlement.runs.selectors import published_run
 from settlement.storage.text import translated
+
+LINE_PAGE = "capacity:line"
+_DECISIONS = (Dispute.State.UPHELD, Dispute.State.REJECTED)
 
 
 def dispute_url(dispute: Dispute) -> str:
@@ -27,6 +38,15 @@ def dispute_url(dispute: Dispute) -> str:
 def disputes_of(viewer: Viewer) -> QuerySet[Dispute]:
     every = Dispute.objects.select_related("run").order_by("-id")
     return every if viewer.is_operator else every.filter(participant__in=viewer.recipients)
+
+
+def _is_answer_late(dispute: Dispute) -> bool:
+    is_past = dispute.answer_by is not None and dispute.answer_by < timezone.localdate()
+    return is_past and dispute.state == Dispute.State.OPEN
+
+
+def _several_link(run: Run) -> tuple[Any, str]:
+    return _("Dispute several amounts"), reverse("disputes:several", args=[run.pk])
 
 
 class DisputeFilters(FilterSet):
@@ -47,16 +67,50 @@ class Disputes(Listing):
         Column("period", _("Period"), read="run__period"),
         Column("subject", _("Subject"), link=dispute_url, wraps=True),
         Column("state", _("State"), labels=dict(Dispute.State.choices), badge=True),
+        Column("claimed_rub", _("Amount claimed"), MONEY),
+        Column("answer_by", _("Answer by"), "date"),
     )
 
     def rows(self) -> QuerySet[Dispute]:
         return disputes_of(self.viewer)
 
+    def context(self) -> dict[str, Any]:
+        latest = published_run(default_period(), Stage.FINAL) if self.viewer.is_participant else None
+        return {"links": [_several_link(latest)] if latest else []}
+
+
+class DisputedAmountSerializer(serializers.Serializer[Any]):
+    subject_id = serializers.IntegerField()
+    subject = serializers.CharField()
+    amount_rub = Number()
+
+
+class DisputeReplySerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    from_operator = serializers.BooleanField()
+    text = serializers.CharField()
+    created_at = serializers.DateTimeField()
+
+
+class DisputeAttachmentSerializer(serializers.Serializer[Any]):
+    reply = serializers.IntegerField(source="reply_id", allow_null=True)
+    file_name = serializers.CharField()
+    size_bytes = serializers.IntegerField()
+    download_url = serializers.HyperlinkedIdentityField("api:disputes:attachment")
+
 
 class DisputeSerializer(serializers.ModelSerializer[Dispute]):
+    claimed_rub = Number(allow_null=True)
+    amounts = DisputedAmountSerializer(many=True, help_text="Empty for a dispute of one amount")
+    replies = DisputeReplySerializer(many=True)
+    attachments = DisputeAttachmentSerializer(many=True)
+
     class Meta:
         model = Dispute
-        exclude = ("route", "opened_by", "answered_by")
+        fields = (
+            *("id", "participant", "subject", "subject_id", "objection", "state", "answer", "opened_at", "answered_at"),
+            *("run", "corrected_run", "claimed_rub", "answer_by", "withdrawn_at", "amounts", "replies", "attachments"),
+        )
 
 
 class DisputeDetail(Detail):
@@ -67,17 +121,70 @@ class DisputeDetail(Detail):
     serializer = DisputeSerializer
 
     def load(self) -> Dispute:
-        return get_object_or_404(disputes_of(self.viewer), pk=self.kwargs["pk"])
+        attachments = Prefetch("attachments", DisputeAttachment.objects.defer("content").order_by("id"))
+        return get_object_or_404(disputes_of(self.viewer).prefetch_related(attachments), pk=self.kwargs["pk"])
 
     def context(self) -> dict[str, Any]:
+        dispute = self.object
+        files = defaultdict(list)
+        for attachment in dispute.attachments.all():
+            files[attachment.reply_id].append(attachment)
+        amounts = list(dispute.amounts.order_by("id"))
+        columns = (
+            Column("subject", _("Subject"), link=lambda amount: reverse(dispute.route, args=[amount.subject_id])),
+            Column("amount_rub", _("Amount"), MONEY),
+        )
         return {
-            "subject_url": reverse(self.object.route, args=[self.object.subject_id]),
+            "subject_url": reverse(dispute.route, args=[dispute.subject_id]),
+            "company": names_for(self.request).get(dispute.participant, dispute.participant),
+            "is_answer_late": _is_answer_late(dispute),
+            "amounts": table_of(columns, amounts),
+            "first_files": files[None],
+            "replies": [(reply, files[reply.pk]) for reply in dispute.replies.all()],
+            "links": self._next_steps() if dispute.state == Dispute.State.OPEN else [],
             "back": reverse("disputes:list"),
         }
+
+    def _next_steps(self) -> list[tuple[Any, str]]:
+        steps = [(_("Write a reply"), "reply")]
+        if self.viewer.is_operator:
+            steps.append((_("Answer a dispute"), "answer"))
+        else:
+            steps.append((_("Withdraw the dispute"), "withdraw"))
+        return [(label, reverse(f"disputes:{route}", args=[self.object.pk])) for label, route in steps]
+
+
+class _ManyFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class AttachmentsField(forms.FileField):
+    """Any number of files, as `Upload`s. One over the limit is read only far enough to be refused."""
+
+    def __init__(self) -> None:
+        super().__init__(label=_("Attachments"), required=False, max_length=255, widget=_ManyFilesInput)
+
+    def clean(self, data: Any, initial: Any = None) -> list[disputes.Upload]:
+        files = [forms.FileField.clean(self, file) for file in data or ()]
+        return [disputes.Upload(file.name, file.read((disputes.LARGEST_ATTACHMENT_MB << 20) + 1)) for file in files]
 
 
 class ObjectionForm(forms.Form):
     objection = long_text(_("What is wrong, and what should it be?"))
+    claimed_rub = NumberField(
+        label=_("Amount claimed, RUB"),
+        help_text=_("By how much the bill is wrong, with VAT, if you know."),
+        places=2,
+        max_digits=15,
+        min_value=Decimal("0.01"),
+        required=False,
+    )
+    attachments = AttachmentsField()
+
+
+def opened_with(data: dict[str, Any]) -> dict[str, Any]:
+    """What an `ObjectionForm` gives to `open_dispute`."""
+    return {name: data[name] for name in ObjectionForm.base_fields if name in data}
 
 
 class OpenDispute(Action):
@@ -100,10 +207,16 @@ class OpenDispute(Action):
 
     def perform(self, data: dict[str, Any]) -> Dispute:
         place = {"subject": self.object, "route": self.route, "subject_id": self.kwargs["pk"]}
-        return disputes.open_dispute(self.run, str(self.party), **place, **data, user=self.viewer.user)
+        return disputes.open_dispute(self.run, str(self.party), **place, **opened_with(data), user=self.viewer.user)
 
     def next_url(self, outcome: Dispute) -> str:
         return dispute_url(outcome)
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "back": reverse(self.route, args=[self.kwargs["pk"]]),
+            "links": [_several_link(self.run)] if self.route == LINE_PAGE else [],
+        }
 
 
 class RunField(forms.ModelChoiceField[Run]):
@@ -112,7 +225,9 @@ class RunField(forms.ModelChoiceField[Run]):
 
 
 class AnswerForm(forms.Form):
-    decision = forms.ChoiceField(label=_("Decision"), choices=Dispute.State.choices[1:], widget=forms.RadioSelect)
+    decision = forms.ChoiceField(
+        label=_("Decision"), choices=[(state.value, state.label) for state in _DECISIONS], widget=forms.RadioSelect
+    )
     answer = long_text(_("Answer"))
     corrected_run = RunField(Run.objects.none(), label=_("Corrected run"), required=False)
 

@@ -2,14 +2,12 @@
 
 from io import BytesIO
 
-from cryptography.hazmat.primitives.serialization import Encoding
-from django.conf import settings
 from django.http import FileResponse, Http404, HttpRequest
 from django.views.decorators.http import require_safe
 
 from portal.kit.downloads import send_file
+from registries.certificates import current_chain
 from registries.forms import FORMS, SCHEMAS
-from registries.keys import signing_key
 
 
 @require_safe
@@ -22,6 +20,7 @@ def form_schema(request: HttpRequest, code: str) -> FileResponse:
 
 @require_safe
 def signing_certificate(request: HttpRequest) -> FileResponse:
-    if settings.OREM_SIGNING_COMMAND:
-        raise Http404  # the command keeps its own certificate, and puts it in each signature
-    return send_file(BytesIO(signing_key().certificate.public_bytes(Encoding.PEM)), "signing-certificate.pem")
+    chain = current_chain()
+    if not chain:
+        raise Http404
+    return send_file(BytesIO("".join(each.pem for each in chain).encode()), "signing-certificate.pem")

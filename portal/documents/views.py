@@ -1,6 +1,5 @@
 from functools import cached_property
 from io import BytesIO
-from itertools import groupby
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,7 +11,9 @@ from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
 from portal.accounts.audit import audit
+from portal.documents.grouping import content_url, papers_by_publication
 from portal.kit.access import EVERY_ROLE, Viewer
+from portal.kit.cells import recipient_names
 from portal.kit.columns import Column
 from portal.kit.downloads import send_file, send_signed
 from portal.kit.endpoints import Detail, Download
@@ -31,12 +32,6 @@ def visible_documents(viewer: Viewer) -> QuerySet[Document]:
 
 def _url(route: str) -> Any:
     return lambda document: reverse(route, args=[document.pk])
-
-
-def content_url(document: Document) -> str | None:
-    """The page that shows what the file holds."""
-    route = FORMS[document.form].route
-    return reverse(route, args=[document.pk]) if route else None
 
 
 class DocumentFilters(FilterSet):
@@ -108,6 +103,7 @@ class DocumentDetail(Detail):
         return {
             "title": document.title,
             "form": FORMS[document.form],
+            "recipient": recipient_names(self.request).get(document.recipient, document.recipient),
             "content_url": content_url(document),
             "self_made_key": keys.is_self_made(),
             "back": reverse("documents:period", args=[document.period]),
@@ -145,11 +141,14 @@ class PeriodDocuments(Detail):
         return {"documents": list(documents.select_related("publication__run").order_by("publication", "file_name"))}
 
     def context(self) -> dict[str, Any]:
-        publications = [
-            (publication, [(document, content_url(document)) for document in documents])
-            for publication, documents in groupby(self.object["documents"], lambda document: document.publication)
-        ]
-        return {"publications": publications, "period": self.period, "self_made_key": keys.is_self_made()}
+        names = recipient_names(self.request)
+        return {
+            "subtitle": names.get(self.request.GET.get("recipient", "")) if self.viewer.is_operator else None,
+            "publications": papers_by_publication(self.object["documents"]),
+            "recipients": [(code, names.get(code, code)) for code in self.object.get("recipients", ())],
+            "period": self.period,
+            "self_made_key": keys.is_self_made(),
+        }
 
 
 class DocumentFile(Download):

@@ -28,6 +28,7 @@ def this_months_calendar(request: HttpRequest) -> HttpResponseRedirect:
 ROUTES = [
     Route("", overview.Overview, "home", api_path="overview/"),
     Route("notices/", notices.Notices, "notices"),
+    Route("notices/read/", notices.ReadNotices, "read_notices"),
     Route("calendar/<period:period>/", calendar.Calendar, "calendar"),
 ]
 PAGES = [

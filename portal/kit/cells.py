@@ -37,11 +37,13 @@ def names_for(request: HttpRequest) -> dict[str, str]:
     return request.party_names  # type: ignore[attr-defined]
 
 
+def recipient_names(request: HttpRequest) -> dict[str, str]:
+    return {runs.OPERATOR: gettext("Operator"), runs.COUNCIL: gettext("Market Council"), **names_for(request)}
+
+
 def notes_of(request: HttpRequest, columns: Sequence[Column], disputed: Mapping[str, int]) -> TableNotes:
     titles = {column.name for column in columns}
-    names: dict[str, str] = {}
-    if titles & PARTY_COLUMNS and "name" not in titles:
-        names = {runs.OPERATOR: gettext("Operator"), runs.COUNCIL: gettext("Market Council"), **names_for(request)}
+    names = recipient_names(request) if titles & PARTY_COLUMNS and "name" not in titles else {}
     lead = next((column for column in columns if not column.numeric), None)
     return TableNotes(lead, _key_amount(columns), names, disputed)
 

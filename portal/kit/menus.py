@@ -110,6 +110,7 @@ PURPOSES: dict[str, StrOrPromise] = {
     "admin:index": _("Participants, ГТП, supplies and contracts, record by record"),
     "rules:list": _("Each formula and number, with its clause and how sure it is"),
     "checking:check": _("Whether a file was issued here and is unchanged"),
+    "signing:certificates": _("Every certificate that has signed a document here"),
     "home:notices": _("Publications, payments and answers that concern you"),
     "delivery:log": _("What was sent by e-mail, and what failed"),
     "accounts:users": _("Who has access"),

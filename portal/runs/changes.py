@@ -12,7 +12,7 @@ from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.columns import MONEY, Column
 from portal.kit.explaining import column_title, table_title
 from portal.kit.listing import Listing, table_of
-from portal.kit.scopes import OWN
+from portal.kit.scopes import OWN, Rows
 from settlement.runs import comparing
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.models import Run
@@ -77,19 +77,31 @@ class AmountChanges(Comparison):
     columns = (
         Column("market", _("Kind of contract"), labels=MARKET_TITLES, shown=False),
         Column("kind", _("Kind"), labels=CLAIM_TITLES),
-        Column("contract", _("Contract")),
+        Column("contract", _("Contract"), wraps=True),
         Column("place", _("ГТП or station")),
-        Column("gross_before_rub", _("Amount before"), MONEY, "before__gross_rub"),
-        Column("gross_after_rub", _("Amount after"), MONEY, "after__gross_rub"),
-        Column("difference_rub", _("Difference"), MONEY),
-        Column("volume_before", _("Volume before"), 3, "before__volume"),
-        Column("volume_after", _("Volume after"), 3, "after__volume"),
-        Column("price_before", _("Price before"), 2, "before__price"),
-        Column("price_after", _("Price after"), 2, "after__price"),
+        Column("gross_before_rub", _("Amount before"), MONEY, "before__gross_rub", minor=True),
+        Column("gross_after_rub", _("Amount after"), MONEY, "after__gross_rub", minor=True),
+        Column("difference_rub", _("Difference"), MONEY, total=True),
+        Column("volume_before", _("Volume before"), 11, "before__volume", minor=True),
+        Column("volume_after", _("Volume after"), 11, "after__volume", minor=True),
+        Column("price_before", _("Price before"), 7, "before__price", minor=True),
+        Column("price_after", _("Price after"), 7, "after__price", minor=True),
     )
 
     def rows(self) -> list[comparing.AmountChange]:
         return comparing.amount_changes(*self.versions, self.viewer.party)
+
+    @cached_property
+    def bill(self) -> comparing.BillChange:
+        return comparing.bill_change(*self.versions, self.viewer.party)
+
+    def totals(self, rows: Rows) -> dict[str, Any]:
+        """Lines add up only if their money goes one way. For a company, they then make up the change in its bill."""
+        if self.viewer.is_participant:
+            goes_one_way = abs(super().totals(self._all_rows)["difference_rub"] or 0) == abs(self.bill.net_rub)
+        else:
+            goes_one_way = len({change.kind for change in rows}) <= 1
+        return super().totals(rows) if goes_one_way else {}
 
     def context(self) -> dict[str, Any]:
         inputs = comparing.input_changes(*self.versions, self.viewer.party)
@@ -98,4 +110,7 @@ class AmountChanges(Comparison):
             **super().context(),
             "inputs": table_of(columns, inputs[:INPUTS_SHOWN_BESIDE_AMOUNTS]),
             "input_count": len(inputs),
+            "bill": self.bill,
+            "size": abs(self.bill.net_rub),
+            "back": reverse("documents:period", args=[self.versions[1].period]),
         }

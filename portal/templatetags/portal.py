@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext
 
 from portal.disputes.marks import disputed_addresses
+from portal.home.reading_marks import unread_notices
 from portal.kit import cells, formats, keys, navigation
 from portal.kit.access import Viewer
 from portal.kit.breadcrumbs import breadcrumbs
@@ -53,8 +54,10 @@ def frame(request: HttpRequest | str, back: str | None = "") -> dict[str, Any]:
     """What the frame around every page needs."""
     if not _is_signed_in(request):
         return {}
+    viewer = Viewer.of(request)
     return {
-        "viewer": Viewer.of(request),
+        "viewer": viewer,
+        "unread": unread_notices(viewer.user, viewer.recipients).count(),
         "menu": navigation.menu(request, back or ""),
         "breadcrumbs": breadcrumbs(request, back or ""),
         "switch": navigation.period_switch(request),

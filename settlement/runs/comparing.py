@@ -38,11 +38,39 @@ def amount_changes(earlier: Run, later: Run, participant: str | None) -> list[Am
 
 
 def input_changes(earlier: Run, later: Run, participant: str | None) -> list[InputChange]:
+    """Calculators freeze the same figure under tables of their own, so each change is listed for the first alone."""
     changes: list[InputChange] = []
     for calculator in calculators_of(later.stage):
         before, after = frozen_inputs(earlier, calculator.key), frozen_inputs(later, calculator.key)
-        changes += after.changes_since(before, participant)
+        listed = set(map(_figure_of, changes))
+        changes += [change for change in after.changes_since(before, participant) if _figure_of(change) not in listed]
     return list({change[:3]: change for change in changes}.values())
+
+
+def _figure_of(change: InputChange) -> tuple[str, str, str]:
+    return change.key, str(change.before), str(change.after)
+
+
+@dataclass(frozen=True)
+class BillChange:
+    pays_rub: Decimal
+    receives_rub: Decimal
+
+    @property
+    def net_rub(self) -> Decimal:
+        """Above zero, the later version is against the participant."""
+        return self.pays_rub - self.receives_rub
+
+
+def bill_change(earlier: Run, later: Run, participant: str | None) -> BillChange:
+    """By how much the later version changes what the participant, or the whole market, pays and receives."""
+
+    def sums_of(run: Run) -> dict[str, Decimal]:
+        totals = run.totals.all() if participant is None else run.totals.filter(participant=participant)
+        return totals.aggregate(pays=Sum("pays_rub", default=0), receives=Sum("receives_rub", default=0))
+
+    before, after = sums_of(earlier), sums_of(later)
+    return BillChange(after["pays"] - before["pays"], after["receives"] - before["receives"])
 
 
 @dataclass(frozen=True)

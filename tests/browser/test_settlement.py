@@ -17,7 +17,7 @@ def test_a_seller_downloads_its_registry_and_follows_an_amount_to_its_inputs(pag
     page = page_as("seller")
     expect(page.get_by_text("you receive").first).to_be_visible()
     follow(page, "Documents")
-    registry = page.locator("li", has_text="KOMMOD_PART_REESTR_FACT_LIAB_GEN")
+    registry = page.locator("li", has=page.get_by_title("KOMMOD_PART_REESTR_FACT_LIAB_GEN"))
     workbook = download(page, registry.get_by_role("link", name="xlsx"))
     assert sheet_rows(workbook.path().read_bytes())[0][0].startswith("ИТОГОВЫЙ РЕЕСТР ФИНАНСОВЫХ ТРЕБОВАНИЙ")
     names = zipfile.ZipFile(download(page, page.get_by_role("link", name="Download all")).path()).namelist()
@@ -33,7 +33,6 @@ def test_a_seller_downloads_its_registry_and_follows_an_amount_to_its_inputs(pag
 
 def test_a_buyer_disputes_a_line_and_the_operator_answers(page_as):
     buyer = page_as("buyer", width=390)
-    buyer.get_by_role("button", name="Menu").click()
     follow(buyer, "Capacity registries")
     buyer.locator("tbody td.number a").first.click()
     buyer.get_by_role("link", name="Dispute this amount").click()
@@ -65,7 +64,7 @@ def test_a_second_operator_approves_and_publishes_the_waiting_correction(page_as
 def test_the_clearing_centre_takes_its_xml(page_as):
     page = page_as("cfr")
     follow(page, "Documents")
-    link = page.locator("li", has_text="KOMMOD_CFR_REESTR_FACT_LIAB_XML").get_by_role("link", name="xml")
+    link = page.get_by_title("KOMMOD_CFR_REESTR_FACT_LIAB_XML")
     assert b'<package form="KOMMOD_CFR_REESTR_FACT_LIAB_XML"' in download(page, link).path().read_bytes()
 
 
@@ -100,7 +99,6 @@ def test_every_page_of_the_menu_opens_and_fits_a_phone(page_as, name):
 
 def test_a_phone_shows_a_registrys_amounts_without_scrolling_sideways(page_as):
     page = page_as("buyer", width=390)
-    page.get_by_role("button", name="Menu").click()
     follow(page, "Capacity registries")
     amount = page.locator("tbody td.number a").first.bounding_box()
     assert amount["x"] + amount["width"] <= 390

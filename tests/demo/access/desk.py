@@ -1,6 +1,23 @@
+from settlement.runs.models import Run
+from settlement.runs.models.dispute import DisputeAttachment
 from tests.demo.access import EVERY_PARTICIPANT, SIGNED_IN, Row, last_period
 
+
+def attachment():
+    return DisputeAttachment.objects.get(dispute__participant="LUCHSBYT")
+
+
+def final_run(state):
+    return lambda demo: [Run.objects.filter(stage="final", state=state).first().pk]
+
+
 ROWS = [
+    Row("home:read_notices", SIGNED_IN),
+    Row("disputes:reply", "buyer operator", lambda demo: [attachment().dispute_id]),
+    Row("disputes:withdraw", "buyer", lambda demo: [attachment().dispute_id]),
+    Row("disputes:attachment", "buyer operator", lambda demo: [attachment().pk]),
+    Row("disputes:several", EVERY_PARTICIPANT, final_run("published")),
+    Row("disputes:several", "", final_run("draft"), hidden_from=EVERY_PARTICIPANT),
     Row("month:bridge", EVERY_PARTICIPANT, last_period),
     Row("home:hub", SIGNED_IN, lambda demo: ["more"]),
     Row("home:go_to_month", SIGNED_IN, status=404),

@@ -1,0 +1,119 @@
+"""One dispute about several capacity lines, or about whole charges."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from portal.disputes.views import LINE_PAGE, ObjectionForm, OpenDispute, dispute_url, opened_with
+from portal.kit import formats
+from portal.kit.access import PARTICIPANT
+from portal.kit.endpoints import Action
+from portal.kit.scopes import OWN
+from settlement.capacity.models import Charge, Line
+from settlement.capacity.selectors import lines_of, with_vat
+from settlement.rules.messages import Refusal, say
+from settlement.runs import disputes
+from settlement.runs.models import Dispute, Run
+from settlement.runs.models.dispute import DisputedAmount
+
+CHOICES_SHOWN = 200
+
+
+class SeveralAmountsForm(ObjectionForm):
+    charges = forms.ModelMultipleChoiceField(
+        Charge.objects.none(),
+        label=_("Whole charges"),
+        help_text=_("A charge is all your lines of one supply and kind."),
+        required=False,
+        widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
+    )
+    lines = forms.ModelMultipleChoiceField(
+        Line.objects.none(),
+        label=_("Single lines"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
+    )
+    field_order = ("charges", "lines")
+
+
+def _name_of(line: Line) -> str:
+    return f"{line.contract} · {line.buyer_gtp} · {line.charge.due:%d.%m.%Y}"
+
+
+class DisputeSeveral(Action):
+    """`lines` are the ids of your capacity lines in this run. A charge stands for all your lines of it."""
+
+    roles = PARTICIPANT
+    scope = OWN
+    title = _("Dispute several amounts")
+    template = "disputes/several.html"
+    explanation = OpenDispute.explanation
+    submit = OpenDispute.submit
+    done = OpenDispute.done
+    form_class = SeveralAmountsForm
+
+    def load(self) -> Run:
+        return get_object_or_404(self.viewer.runs(), pk=self.kwargs["pk"])
+
+    @cached_property
+    def own_lines(self) -> QuerySet[Line]:
+        return with_vat(lines_of([self.object], self.viewer.company))
+
+    def _charges_of(self, lines: QuerySet[Line]) -> QuerySet[Charge]:
+        charges = Charge.objects.filter(pk__in=lines.order_by().values("charge"))
+        return charges.defer("stored_steps").order_by("gtp", "mechanism", "kind")
+
+    def form(self, data: Any, files: Any) -> SeveralAmountsForm:
+        """Any own line is taken, but a page can offer only so many: the search narrows them."""
+        form = SeveralAmountsForm(data, files)
+        fields: dict[str, Any] = form.fields
+        fields["lines"].queryset = self.own_lines
+        fields["charges"].queryset = self._charges_of(self.own_lines)
+        sought = self.request.GET.get("q", "").strip()[:100]
+        named = Q(contract__icontains=sought) | Q(buyer_gtp__icontains=sought) | Q(charge__gtp__icontains=sought)
+        offered = self.own_lines.filter(named)
+        fields["lines"].widget.choices = [
+            (line.pk, " · ".join((_name_of(line), line.charge.get_kind_display(), formats.roubles(line.gross_rub))))
+            for line in offered[:CHOICES_SHOWN]
+        ]
+        fields["charges"].widget.choices = [
+            (charge.pk, " · ".join((charge.gtp, charge.get_mechanism_display(), charge.get_kind_display())))
+            for charge in self._charges_of(offered)[:CHOICES_SHOWN]
+        ]
+        return form
+
+    def perform(self, data: dict[str, Any]) -> Dispute:
+        chosen = Q(charge__in=data["charges"].values("pk")) | Q(pk__in=data["lines"].values("pk"))
+        amounts = [
+            DisputedAmount(subject_id=line.pk, subject=_name_of(line), amount_rub=line.gross_rub)
+            for line in self.own_lines.filter(chosen)
+        ]
+        if not amounts:
+            raise Refusal(say("Choose at least one charge or line.").at("lines"))
+        first, others = amounts[0], len(amounts) - 1
+        return disputes.open_dispute(
+            self.object,
+            self.viewer.company,
+            subject=f"{first.subject} (+{others})" if others else first.subject,
+            route=LINE_PAGE,
+            subject_id=first.subject_id,
+            amounts=amounts,
+            user=self.viewer.user,
+            **opened_with(data),
+        )
+
+    def next_url(self, outcome: Dispute) -> str:
+        return dispute_url(outcome)
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "subtitle": formats.anything(self.object.title),
+            "back": reverse("disputes:list"),
+            "search_hint": gettext("The first %(count)s are listed. Search to find others.") % {"count": CHOICES_SHOWN},
+        }
