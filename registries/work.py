@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from registries import issuing
-from registries.publishers import PUBLISHERS
+from registries.publishers import PUBLISHERS, publishers_of
 from settlement.rules.messages import Message, Refusal, say
 from settlement.runs import selectors, services
 from settlement.runs.jobs.kinds import JobKind
@@ -31,10 +31,9 @@ def _plan(work: Work) -> None:
         _check_inputs(work)  # it will most likely refuse, so nothing is written in vain
     else:
         work.spawn(CHECK_INPUTS, {"run": run.pk})
-    for calculator in selectors.calculators_in(run):
-        if publisher := PUBLISHERS.get(calculator.key):
-            for part in publisher.parts(run):
-                work.spawn(RENDER, {"run": run.pk, "calculator": calculator.key, "part": part})
+    for publisher in publishers_of(run):
+        for part in publisher.parts(run):
+            work.spawn(RENDER, {"run": run.pk, "calculator": publisher.calculator, "part": part})
 
 
 def _render(work: Work) -> None:

@@ -102,7 +102,6 @@ def test_a_step_is_taken_only_from_its_states(take):
         "refused": set(),
         "withdrawn": set(),
         "contracted": {"calculate"},
-        "delivered": {"calculate"},
     }
     request = contracted(start())
     for state, names in allowed.items():
@@ -110,6 +109,9 @@ def test_a_step_is_taken_only_from_its_states(take):
             Request.objects.update(state=state)
             refusal = take(name, request, reason="Причина.", **CONTRACT)
             assert refusal == "" if name in names else "the request's state" in refusal, (state, name)
+    Request.objects.update(state="delivered")
+    for name in ("submit", "withdraw", "return", "refuse", "contract", "deliver"):
+        assert "the request's state" in take(name, request, reason="Причина.", **CONTRACT)
 
 
 def test_a_withdrawn_draft_stays_unknown_to_the_operator(take, desk):
