@@ -11,6 +11,7 @@ from django.utils import timezone, translation
 from django.utils.http import content_disposition_header
 
 from registries.files import open_kept
+from registries.printouts.recording import record, recorded
 from registries.sheets import Sheet
 from registries.writers.csv import CSV_STYLES, PLAIN_CSV, RUSSIAN_CSV, CsvStyle, csv_chunks
 from registries.writers.pdf import write_pdf
@@ -47,7 +48,7 @@ def _piped(write: Callable[[Any], Iterator[None]]) -> Iterator[bytes]:
 
 def send_chunks(chunks: Iterable[bytes], name: str) -> StreamingHttpResponse:
     response = StreamingHttpResponse(
-        chunks,
+        recorded(chunks),
         content_type=mimetypes.guess_type(name)[0] or "application/octet-stream",
         headers={"Content-Disposition": content_disposition_header(True, name) or ""},
     )
@@ -56,6 +57,7 @@ def send_chunks(chunks: Iterable[bytes], name: str) -> StreamingHttpResponse:
 
 
 def send_file(file: IO[bytes], name: str) -> FileResponse:
+    """For a file that is kept. It may be a user's own, so unlike the others it is not recorded as a printout."""
     return FileResponse(file, as_attachment=True, filename=name)
 
 
@@ -63,6 +65,7 @@ def send_written(write: Callable[[IO[bytes]], None], name: str) -> FileResponse:
     """For a small file, such as a PDF."""
     file = io.BytesIO()
     write(file)
+    record(file.getvalue())
     file.seek(0)
     return send_file(file, name)
 

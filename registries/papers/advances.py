@@ -1,0 +1,71 @@
+"""The advances that were really paid under a company's capacity contracts, from the ledger."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Q
+
+from registries.papers.supplies import Contract
+from settlement.clearing.models import Entry, Operation, Payment
+from settlement.clearing.selectors import obligations_in
+from settlement.rules.clearing.debts import Movement
+from settlement.rules.period import Period
+from settlement.runs.models import Stage
+
+IN_MONEY = (Movement.PAID, Movement.PAID_OUTSIDE)
+RECEIVING = (*IN_MONEY, Movement.SET_OFF, Movement.NETTED)
+
+ByNumber = Mapping[tuple[str, str, str, str], Contract]  # by seller, buyer, market and number
+
+
+@dataclass
+class Receipt:
+    """What one operation paid of one advance."""
+
+    contract: Contract
+    kind: str
+    operation: int
+    day: date
+    gross_rub: Decimal
+    order_number: str  # of the payment order, if money moved and it is known
+
+    @property
+    def subject(self) -> str:
+        return f"{self.contract.key} {self.kind} {self.operation}"
+
+
+def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Receipt]:
+    """Less what was reversed since."""
+    advances = obligations_in(period, company).filter(stage=Stage.ADVANCE, reverse=False)
+    entries = Entry.objects.filter(obligation__in=advances, movement__in=RECEIVING).order_by("id")
+    terms = [f"obligation__{name}" for name in ("creditor", "debtor", "market", "contract", "kind")]
+    rows = list(entries.values_list("operation", "movement", "amount_rub", *terms))
+    operations = Operation.objects.in_bulk({row[0] for row in rows})
+    orders = _order_numbers(company, period, operations, by_number)
+    receipts: dict[tuple[Contract, str, int], Receipt] = {}
+    for operation_id, movement, amount_rub, seller, buyer, market, number, kind in rows:
+        contract = by_number[seller, buyer, market, number]
+        operation = operations[operation_id]
+        key = (contract, kind, operation_id)
+        if key not in receipts:
+            order_number = orders.get((operation_id, contract, kind), operation.reference)
+            shown_number = order_number if movement in IN_MONEY else ""
+            receipts[key] = Receipt(contract, kind, operation_id, operation.day, Decimal(0), shown_number)
+        receipts[key].gross_rub += amount_rub
+    return [receipt for receipt in receipts.values() if receipt.gross_rub > 0]
+
+
+def _order_numbers(
+    company: str, period: Period, operations: Iterable[int], contracts: ByNumber
+) -> dict[tuple[int, Contract | None, str], str]:
+    """The sessions' payment orders, by operation, contract and kind of advance."""
+    payments = Payment.objects.filter(
+        Q(payer=company) | Q(payee=company), session__operation__in=list(operations), period=period, reverse=False
+    )
+    rows = payments.values_list("session__operation", "kind", "number", "payee", "payer", "market", "contract")
+    return {
+        (operation, contracts.get((seller, buyer, market, contract)), kind): str(number)
+        for operation, kind, number, seller, buyer, market, contract in rows
+    }

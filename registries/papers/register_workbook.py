@@ -1,0 +1,177 @@
+"""The register of a pack, as a workbook. A sheet with no rows is left out, except the first."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from registries.papers.companies import Companies, Company
+from registries.papers.month import Month
+from registries.papers.reconciling import Reconciliation
+from registries.papers.register import DOCUMENTS, SECTIONS, counterparty_of, register_rows, standings
+from registries.papers.supplies import NOTHING, Contract, Item
+from registries.papers.tax_files import NO_VAT, spell_rate
+from registries.sheets import Column, Sheet, Total, in_russian, money
+from settlement.clearing.titles import market_title
+from settlement.rules.messages import Message, say
+from settlement.storage.text import russian
+
+Rows = Iterator[Sequence[Any]]
+
+_PARTY = (Column("Код контрагента"), Column("Контрагент"), Column("ИНН"), Column("КПП"))
+_CONTRACT = (Column("Вид договора"), Column("Номер договора"), Column("Дата договора", holds="date"))
+_DOCUMENT = (Column("Документ"), Column("Номер"), Column("Дата", holds="date"))
+_AMOUNTS = (Column("Ставка НДС"), money("Без НДС"), money("НДС"), money("С НДС"))
+
+
+def _party(company: Company) -> tuple[str, ...]:
+    return company.code, company.name, company.inn, company.kpp
+
+
+def _contract(contract: Contract) -> tuple[Any, ...]:
+    return russian(market_title(contract.market)), contract.number, contract.signed_on
+
+
+def _figures(group: str) -> tuple[Column, ...]:
+    return (
+        Column("Количество", holds=11, group=group),
+        Column("Цена", "руб.", holds=7, group=group),
+        Column("Ставка НДС", group=group),
+        *(money(title, group=group) for title in ("Без НДС", "НДС", "С НДС")),
+    )
+
+
+class RegisterWorkbook:
+    def __init__(self, month: Month, companies: Companies) -> None:
+        self.month = month
+        self.companies = companies
+
+    def sheets(self, acts: Sequence[Reconciliation], problems: Sequence[Message]) -> list[Sheet]:
+        others = (
+            self._corrections(),
+            self._without_invoices(),
+            self._ledger(),
+            self._acts(acts),
+            self._sheet("Замечания", "Чего не хватает", [Column("Замечание")], ([russian(each)] for each in problems)),
+        )
+        return [self._documents(), *(sheet for sheet in others if sheet.rows)]
+
+    def _sheet(self, name: str, title: str, columns: Sequence[Column], rows: Rows, *notes: str) -> Sheet:
+        own = self.companies[self.month.company]
+        captions = [f"{own}, ИНН {own.inn or '—'}, КПП {own.kpp or '—'}", f"за {in_russian(self.month.period)}"]
+        return Sheet(title, columns, list(rows), captions, notes, name=name)
+
+    def _other_party(self, contract: Contract) -> tuple[str, ...]:
+        return _party(counterparty_of(self.month, contract, self.companies))
+
+    def _documents(self) -> Sheet:
+        def rows() -> Rows:
+            for section, grouped in groupby(register_rows(self.month, self.companies), lambda row: row.section):
+                title, listed = russian(say(SECTIONS[section])), list(grouped)
+                for row in listed:
+                    document = (title, russian(say(DOCUMENTS[row.document])), row.number, row.day)
+                    amounts = (row.rate, row.net_rub, NO_VAT if row.vat_rub is None else row.vat_rub, row.gross_rub)
+                    yield *document, *_party(row.counterparty), *_contract(row.contract), *amounts
+                net_rub = sum(row.net_rub for row in listed)
+                gross_rub = sum(row.gross_rub for row in listed)
+                yield Total((f"Итого: {title.lower()}", *[None] * 11, net_rub, gross_rub - net_rub, gross_rub))
+
+        return self._sheet(
+            "Реестр",
+            "Реестр документов для бухгалтерии",
+            [Column("Раздел"), *_DOCUMENT, *_PARTY, *_CONTRACT, *_AMOUNTS],
+            rows(),
+            "Документы — проекты: продавец подписывает их и отправляет через своего оператора ЭДО.",
+            "Пустой номер означает, что продавец еще не сформировал документ в портале.",
+        )
+
+    def _corrections(self) -> Sheet:
+        def rows() -> Rows:
+            for each in self.month.corrections():
+                contract = each.after.contract
+                number = each.paper.number if each.paper else ""
+                outcome = "нужен УКД" if each.needs_an_invoice else "УКД не нужен"
+                heading = (each.run.version, each.day, each.run.reason, number, outcome)
+                before = {item.name: item for item in each.before.items}
+                after = {item.name: item for item in each.after.items}
+                for name in sorted(before.keys() | after.keys()):
+                    old = before.get(name, Item(name, NOTHING, NOTHING))
+                    new = after.get(name, Item(name, NOTHING, NOTHING))
+                    net_rub = new.net_rub - old.net_rub
+                    gross_rub = new.gross_rub - old.gross_rub
+                    yield (
+                        *heading,
+                        *self._other_party(contract),
+                        contract.number,
+                        name,
+                        *_item(old, spell_rate(each.before.vat_rate)),
+                        *_item(new, spell_rate(each.after.vat_rate)),
+                        *(net_rub, gross_rub - net_rub, gross_rub),
+                    )
+
+        columns = [
+            Column("Версия", holds=0),
+            Column("Дата", holds="date"),
+            *map(Column, ("Причина", "Номер УПД", "Что делать")),
+            *_PARTY,
+            *map(Column, ("Номер договора", "Товар")),
+            *_figures("До изменения"),
+            *_figures("После изменения"),
+            *(money(title, group="Увеличение (уменьшение)") for title in ("Без НДС", "НДС", "С НДС")),
+        ]
+        limit = "Портал не формирует УКД: у нас нет действующей схемы формата 5.02. Составьте его по этим данным."
+        rule = "Ставка НДС — та, что действовала в месяце поставки. УКД не нужен, если УПД уже учитывает изменение."
+        return self._sheet("Корректировки", "Данные для корректировочных документов", columns, rows(), limit, rule)
+
+    def _without_invoices(self) -> Sheet:
+        def rows() -> Rows:
+            for receipt in self.month.late_receipts:
+                reason = "Аванс оплачен после месяца поставки: это оплата поставки, счет-фактура на аванс не нужен"
+                contract = receipt.contract
+                yield receipt.day, *self._other_party(contract), contract.number, receipt.gross_rub, reason
+            for record in self.month.void_records:
+                other = self.companies[record.buyer if record.seller == self.month.company else record.seller]
+                reason = f"Платеж сторнирован: счет-фактуру № {record.number} нужно аннулировать"
+                yield record.day, *_party(other), record.contract, record.gross_rub, reason
+
+        columns = [Column("Дата", holds="date"), *_PARTY, Column("Номер договора"), money("Сумма"), Column("Пояснение")]
+        return self._sheet("Без счета-фактуры", "Платежи без счета-фактуры на аванс", columns, rows())
+
+    def _ledger(self) -> Sheet:
+        def rows() -> Rows:
+            for contract, standing in standings(self.month):
+                yield (
+                    "Продажа" if contract.seller == self.month.company else "Покупка",
+                    *self._other_party(contract),
+                    contract.number,
+                    standing.billed_rub,
+                    standing.charged_rub,
+                    standing.charged_rub - standing.billed_rub,
+                    standing.charged_rub - standing.left_rub,
+                    standing.left_rub,
+                )
+
+        amounts = ("По реестрам", "Начислено в ЦФР", "Расхождение", "Погашено", "Осталось оплатить")
+        return self._sheet(
+            "Сверка с ЦФР",
+            "Реестры и лицевой счет",
+            [Column("Сторона"), *_PARTY, Column("Номер договора"), *map(money, amounts)],
+            rows(),
+            "Суммы с НДС, на день формирования. До итогового расчета по реестрам показаны авансы.",
+            "Остаток со знаком минус возвращает продавец. Штрафы и пени показаны в актах сверки.",
+        )
+
+    def _acts(self, acts: Sequence[Reconciliation]) -> Sheet:
+        def rows() -> Rows:
+            for act in acts:
+                total = act.total
+                figures = (total.opening_rub, total.debit_rub, total.credit_rub, total.closing_rub)
+                yield act.number, *_party(self.companies[act.counterparty]), *figures
+
+        amounts = ("Сальдо начальное", "Дебет", "Кредит", "Сальдо конечное")
+        columns = [Column("Номер акта"), *_PARTY, *map(money, amounts)]
+        return self._sheet("Акты сверки", "Акты сверки", columns, rows(), "Сальдо со знаком минус — ваш долг.")
+
+
+def _item(item: Item, rate: str) -> tuple[Any, ...]:
+    vat = NO_VAT if item.vat_rub is None else item.vat_rub
+    return item.quantity, item.price, rate if item.unit else None, item.net_rub, vat, item.gross_rub
