@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from registries.papers.supplies import Contract
-from settlement.clearing.models import Entry, Operation, Payment
-from settlement.clearing.selectors import obligations_in
+from settlement.clearing.models import Entry, Obligation, Operation, Payment
 from settlement.rules.clearing.debts import Movement
 from settlement.rules.period import Period
 from settlement.runs.models import Stage
@@ -36,9 +35,14 @@ class Receipt:
         return f"{self.contract.key} {self.kind} {self.operation}"
 
 
+def obligations_under(code: str, period: Period) -> QuerySet[Obligation]:
+    """Papers stay under the code that was billed, so those of a company that has merged into this one are left out."""
+    return Obligation.objects.filter(Q(period=period, debtor=code) | Q(period=period, creditor=code))
+
+
 def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Receipt]:
     """Less what was reversed since."""
-    advances = obligations_in(period, company).filter(stage=Stage.ADVANCE, reverse=False)
+    advances = obligations_under(company, period).filter(stage=Stage.ADVANCE, reverse=False)
     entries = Entry.objects.filter(obligation__in=advances, movement__in=RECEIVING).order_by("id")
     terms = [f"obligation__{name}" for name in ("creditor", "debtor", "market", "contract", "kind")]
     rows = list(entries.values_list("operation", "movement", "amount_rub", *terms))
@@ -48,7 +52,7 @@ def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Recei
     for operation_id, movement, amount_rub, seller, buyer, market, number, kind in rows:
         contract = by_number[seller, buyer, market, number]
         operation = operations[operation_id]
-        key = (contract, kind, operation_id)
+        key = (contract, kind, operation.reverses_id or operation_id)
         if key not in receipts:
             order_number = orders.get((operation_id, contract, kind), operation.reference)
             shown_number = order_number if movement in IN_MONEY else ""

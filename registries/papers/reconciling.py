@@ -120,6 +120,7 @@ class _Entry(NamedTuple):
     due: date
     via_cfr: bool
     reverse: bool
+    gtp: str
 
     @property
     def is_supply(self) -> bool:
@@ -156,6 +157,7 @@ class _Books:
         self.sessions = dict(Session.objects.exclude(operation=None).values_list("operation", "id"))
         finals = Run.objects.filter(state=Run.State.PUBLISHED, stage__in=(Stage.FINAL, Stage.MATRIX_FINAL))
         self.finals = {(str(run.period), run.stage): run for run in finals}
+        self.numbers: dict[tuple[str, ...], str] = {}
         self.opening: Counter[_Account] = Counter()
         self.changes: dict[_Account, Counter[tuple[date, Source, str]]] = defaultdict(Counter)
         self.fallen_due: Counter[str] = Counter()
@@ -184,9 +186,12 @@ class _Books:
 
     def reconcile(self, counterparty: str) -> list[Reconciliation]:
         supplied: Counter[tuple[_Account, str]] = Counter()
-        for entry in self._entries(counterparty):
+        entries = list(self._entries(counterparty))
+        self._learn_numbers(entries)
+        for entry in entries:
+            number = self.numbers.get(_identity(entry.market, entry.gtp, entry.debtor, entry.creditor), entry.contract)
             for code, kop in self._sides(entry):
-                account = _Account(self.successors.get(code, code), entry.market, entry.contract)
+                account = _Account(self.successors.get(code, code), entry.market, number)
                 if not kop or account.counterparty == self.party or counterparty not in ("", account.counterparty):
                     continue
                 day = self._day_of(entry)
@@ -199,6 +204,13 @@ class _Books:
                     self._post(account, day, self._source_of(entry.operation), what, kop)
         self._post_supplies(supplied)
         return self._results()
+
+    def _learn_numbers(self, entries: Iterable[_Entry]) -> None:
+        """Paid obligations keep a contract's old number, so each goes under its latest, which a final has."""
+        last_month = str(Period.of(self.until))
+        numbered = (entry for entry in entries if entry.gtp and entry.stage and entry.period <= last_month)
+        for entry in sorted(numbered, key=lambda entry: (entry.period, entry.stage == Stage.FINAL)):
+            self.numbers[_identity(entry.market, entry.gtp, entry.debtor, entry.creditor)] = entry.contract
 
     def _day_of(self, entry: _Entry) -> date:
         day = self.operations[entry.operation].day
@@ -238,10 +250,12 @@ class _Books:
 
     def _invoices(self) -> dict[tuple[str, str, str], Invoice]:
         own = Invoice.objects.filter(Q(seller__in=self.codes) | Q(buyer__in=self.codes))
-        return {
-            (each.buyer if each.seller in self.codes else each.seller, each.contract, str(each.period)): each
-            for each in own.filter(day__range=(self.since, self.until)).exclude(run=None)
-        }
+        found = {}
+        for invoice in own.filter(day__range=(self.since, self.until)).exclude(run=None):
+            seller, buyer, market, place = invoice.subject.split(" ", 3)
+            number = self.numbers.get(_identity(market, place, seller, buyer), invoice.contract)
+            found[buyer if seller in self.codes else seller, number, str(invoice.period)] = invoice
+        return found
 
     def _results(self) -> list[Reconciliation]:
         contracts: dict[str, dict[tuple[str, str], Turnover]] = defaultdict(dict)
@@ -262,7 +276,12 @@ _OPERATION_NAMES = {
     "assignment": "Уступка требования",
     "late_fees": "Расчет пени",
     "reversal": "Сторно",
+    "waiver": "Решение о списании",
 }
+
+
+def _identity(market: str, gtp: str, *parties: str) -> tuple[str, ...]:
+    return market, gtp, *sorted(parties)
 
 
 def _involving(codes: Iterable[str]) -> Q:

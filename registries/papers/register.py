@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from registries.papers.advances import obligations_under
 from registries.papers.companies import Companies, Company
 from registries.papers.month import Correction, Month, Paper
 from registries.papers.supplies import NOTHING, Contract
 from registries.papers.tax_files import spell_rate
-from settlement.clearing.selectors import obligations_in
 from settlement.rules.messages import phrase
 from settlement.runs.models import Stage
 
@@ -101,7 +101,7 @@ class Standing:
 
 def standings(month: Month) -> Iterator[tuple[Contract, Standing]]:
     found: dict[Contract, Standing] = defaultdict(Standing)
-    obligations = obligations_in(month.period, month.company).filter(
+    obligations = obligations_under(month.company, month.period).filter(
         stage__in=(Stage.ADVANCE, Stage.FINAL), kind__in=("advance_1", "advance_2", "true_up", "final")
     )
     columns = ("creditor", "debtor", "market", "contract", "reverse", "amount_rub", "open_rub")

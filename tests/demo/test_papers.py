@@ -10,12 +10,17 @@ from registries.papers.act_files import act_xml
 from registries.papers.companies import Companies
 from registries.papers.drafting import draft_invoices
 from registries.papers.invoice_xml import invoice_xml
+from registries.papers.payment_orders import opening_balances
 from registries.papers.reconciling import reconciliations
 from registries.papers.register import standings
 from settlement.bilateral.models import Leg
 from settlement.capacity.models import Line
+from settlement.clearing.ledger import rub
+from settlement.clearing.models import Session
+from settlement.clearing.selectors import bank_details
 from settlement.market.models import Participant
 from tests.papers import tax_schemas
+from tests.papers.test_payment_orders import orders_of, play
 
 
 def test_invoices_add_up_to_the_registries_and_the_ledger(demo):
@@ -55,5 +60,15 @@ def test_every_xml_paper_passes_the_tax_services_schemas(demo):
                 assert tax_schemas.faults(*file) == [], file.name
             kinds.update("advance" if paper.is_advance else paper.bill.items[0].unit.okei for paper in papers)
             kinds.update("act" for act in acts)
-    print(kinds)
     assert kinds.keys() == {"advance", "215", "245", "act"}
+
+
+def test_every_session_can_be_played_in_file_order(demo):
+    accounts = Counter()
+    for session in Session.objects.filter(operation__isnull=False, state__in=Session.BINDING).order_by("id"):
+        details = bank_details(session)
+        accounts = Counter({details[code].account: rub(kop) for code, kop in opening_balances(session).items()})
+        orders = orders_of(session)
+        play(orders, accounts)
+        assert all("НДС" in order["НазначениеПлатежа"] and order["ПлательщикБанк2"] for order in orders)
+    assert accounts

@@ -7,8 +7,9 @@ from django.core.management import CommandError
 from django.db.models import Sum
 
 from registries.papers import drafting
-from settlement.capacity.models import Line
-from settlement.clearing.models import Obligation
+from settlement.capacity.models import Contract, Line
+from settlement.clearing.models import Obligation, Session
+from settlement.clearing.reversals import reverse_session
 from settlement.market.models import Listing, Participant
 from settlement.rules.messages import Refusal
 from settlement.runs.jobs.embedded import drain
@@ -27,6 +28,7 @@ from tests.papers.market import (
     on,
     publish,
 )
+from tests.papers.test_payment_orders import orders_of
 from tests.support import body_of, make_user, orem, pdf_text
 
 FEBRUARY = JANUARY + 1
@@ -182,3 +184,33 @@ def test_the_validator_finds_what_only_schematron_forbids(months):
     free = pack.files[name].replace('ЦенаТов="100000"'.encode("cp1251"), 'ЦенаТов="0"'.encode("cp1251"))
     assert "ЦенаТов" in tax_schemas.faults(name, free)[0]
     assert "getFileName" in tax_schemas.faults(name.replace("2026", "2027"), pack.files[name])[0]
+
+
+def test_a_returned_advance_loses_its_invoice_and_the_register_says_so(months):
+    (advance,) = Made(SELLER, JANUARY).documents("СЧФ", FIRST)
+    reverse_session(Session.objects.get(day=JANUARY.day(21)), reason="Не тот файл")
+    pack = Made(SELLER, JANUARY)
+    assert pack.documents("СЧФ", FIRST) == []
+    assert pack.documents("СЧФДОП", FIRST)[0].find(".//СопрДокФХЖ") is None
+    assert f"№ {advance[0].get('НомерДок')} нужно аннулировать" in str(pack.sheet("Без счета-фактуры"))
+    assert pack.problems == []
+
+
+def test_a_renumbered_contract_stays_one_contract(months):
+    before = Made(SELLER, JANUARY)
+    Contract.objects.filter(buyer=FIRST).update(number="НОВЫЙ-1")
+    correct_price(FEBRUARY.day(16), JANUARY, 101_000)
+    after = Made(SELLER, JANUARY)
+    (contract,) = after.act(FIRST)
+    assert (contract.get("НомДог"), contract.get("СальдоКонДеб")) == ("НОВЫЙ-1", "5161000.00")
+    assert [each.get("НаимДок") for each in contract] == ["Сводный реестр платежей", "Реестр обязательств", "УПД"]
+    assert list(map(figures, after.documents("СЧФ"))) == list(map(figures, before.documents("СЧФ")))
+    assert (len(after.documents("СЧФДОП")), after.problems) == (3, [])
+
+
+def test_a_payment_order_states_the_registrys_own_vat(months):
+    Participant.objects.update(bank="Банк", bik="040000777", account="1" * 20)
+    orders = orders_of(Session.objects.get(day=DECEMBER.day(15)))
+    lines = Line.objects.filter(run__period=DECEMBER, charge__kind="advance_1")
+    stated = {order["НазначениеПлатежа"].rpartition(". В т.ч. ")[2] for order in orders}
+    assert stated == {f"НДС 20% - {line.vat_rub} руб." for line in lines}
