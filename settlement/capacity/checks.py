@@ -4,14 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from settlement.capacity.models import CapacityVolume, Contract, ExitSum, KommodCostParts, KommodMeasure, Supply
-from settlement.intake.schema import Findings
+from settlement.capacity.models import (
+    CapacityVolume,
+    Contract,
+    ExitSum,
+    KommodCostParts,
+    KommodMeasure,
+    MeasureConfirmation,
+    Supply,
+)
+from settlement.intake.schema import Change, Findings
 from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.market.ownership import Ownership
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.price.inputs import LAST_MONTH_NUMBER
 from settlement.rules.capacity.price.typical_costs import DEARER_TRANSPORT, USUAL_TRANSPORT
-from settlement.rules.messages import say
+from settlement.rules.messages import Message, say
 
 
 def _not_of_kind(records: Sequence[Any], kinds: Iterable[str]) -> Iterator[Any]:
@@ -78,6 +86,20 @@ def check_measures(measures: Sequence[KommodMeasure]) -> Findings:
     for measure in measures:
         if measure.typical_cost_rub == 0:
             yield measure, say("Enter a value above zero.").at("typical_cost_rub")
+
+
+def keep_confirmations(changes: Sequence[Change]) -> Iterator[Message]:
+    """The date of a measure that the Council has confirmed is the Council's, whatever a file or a form says."""
+    decided = dict(MeasureConfirmation.objects.values_list("measure", "decided_on"))
+    for measure, _ in changes:
+        if measure.pk in decided and measure.confirmed_on != decided[measure.pk]:
+            measure.confirmed_on = decided[measure.pk]
+            measure.save()
+            yield say(
+                "The Council confirmed %(measure)s on %(day)s, so that date stays.",
+                measure=measure,
+                day=measure.confirmed_on,
+            )
 
 
 def check_cost_parts(all_parts: Sequence[KommodCostParts]) -> Findings:

@@ -82,6 +82,7 @@ register(
             Column("confirmed_on", "Дата подтверждения", keeps=True),
         ),
         check=checks.check_measures,
+        on_change=checks.keep_confirmations,
     ),
     Table(
         "kommod_cost_parts",

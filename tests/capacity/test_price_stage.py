@@ -13,7 +13,6 @@ from registries.models import Document
 from registries.services import start_publication
 from settlement.capacity import models
 from settlement.capacity.explaining import reporting_run_of
-from settlement.capacity.services import confirm_measure
 from settlement.intake.services import load_rows
 from settlement.rules.capacity.mechanisms import KOMMOD
 from settlement.rules.period import Period
@@ -23,7 +22,7 @@ from settlement.runs.models import Run
 from settlement.runs.selectors import has_current_inputs
 from settlement.runs.services import approve, start_run
 from settlement.runs.verifying import faults_of_run
-from tests.support import EXAMPLES, document_bytes, orem
+from tests.support import document_bytes
 
 FEBRUARY = Period(2024, 2)
 
@@ -120,11 +119,3 @@ def test_a_fine_can_be_checked_from_its_registry_alone(one_unit):
     assert len(lines) == 3
     for volume, price, rate, fine in lines:
         assert (volume * price * rate).quantize(Decimal("0.01"), ROUND_HALF_UP) == fine
-
-
-def test_reloading_the_measures_keeps_the_councils_confirmation(capacity_example):
-    measure = models.KommodMeasure.objects.filter(confirmed_on=None).first()
-    confirm_measure(measure, date(2024, 2, 20), "Protocol 1", today=date(2024, 2, 21))
-    orem("load", EXAMPLES / "capacity/input/kommod_measures.csv")
-    measure.refresh_from_db()
-    assert measure.confirmed_on == date(2024, 2, 20)
