@@ -65,7 +65,7 @@ UNREADINESS_TITLE = (
 EXIT_KINDS = {"withdrawal": "Отказ от исполнения обязательств", "shortening": "Уменьшение периода поставки"}
 
 
-def _registry(
+def _with_figures(
     *,
     figures: tuple[Figure, ...],
     xml_starts_with: tuple[str, ...],
@@ -108,7 +108,7 @@ _TRUE_UP_FIGURES = (
     Figure("true_up_vat", money("В т.ч. НДС"), of_true_up("vat_rub"), "vat-amount"),
 )
 
-ADVANCE = _registry(
+ADVANCE = _with_figures(
     code="AVANS_LIAB",
     name=phrase("Advances"),
     kinds=ADVANCES,
@@ -126,7 +126,7 @@ ADVANCE = _registry(
     xml_starts_with=LINE_FIELDS,
     schema="capacity-advances.xsd",
 )
-FINAL = _registry(
+FINAL = _with_figures(
     code="FACT_LIAB",
     name=phrase("Final registry"),
     kinds=(Kind.FINAL,),
@@ -147,7 +147,7 @@ FINAL = _registry(
     xml_figures=(_SUPPLIED, _PRICE, _COST, _VAT, _COST_WITH_VAT),
     schema="capacity-finals.xsd",
 )
-SHORTFALL = _registry(
+SHORTFALL = _with_figures(
     code="FINE_LIAB",
     name=phrase("Shortfall fines"),
     kinds=(Kind.SHORTFALL_FINE,),
@@ -163,7 +163,7 @@ SHORTFALL = _registry(
     xml_starts_with=PARTY_FIELDS,
     schema="capacity-fines.xsd",
 )
-UNREADINESS = _registry(
+UNREADINESS = _with_figures(
     code="FINE_NOT_READY",
     name=phrase("Unreadiness fines"),
     kinds=(Kind.UNREADINESS_FINE,),
@@ -177,7 +177,7 @@ UNREADINESS = _registry(
     seller_always_first=True,
     numbered_columns=True,
 )
-EXIT = _registry(
+EXIT = _with_figures(
     code="SUM_LIAB",
     name=phrase("Withdrawal and shortening sums"),
     kinds=EXIT_SUMS,
@@ -192,7 +192,7 @@ EXIT = _registry(
     xml_starts_with=(*PARTY_FIELDS, "sum-kind"),
     schema="capacity-sums.xsd",
 )
-TRUE_UP = _registry(
+TRUE_UP = _with_figures(
     code="TRUEUP_LIAB",
     name=phrase("True-ups"),
     kinds=(Kind.FINAL,),
@@ -210,7 +210,7 @@ TRUE_UP = _registry(
     xml_figures=_TRUE_UP_FIGURES,
     schema="capacity-true-ups.xsd",
 )
-LACK_PURCHASE = _registry(
+LACK_PURCHASE = _with_figures(
     code="LACK_LIAB",
     name=phrase("Purchases for regulated contracts"),
     kinds=(Kind.LACK_PURCHASE,),
