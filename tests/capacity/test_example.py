@@ -5,7 +5,6 @@ from collections import defaultdict
 from decimal import Decimal
 
 import pytest
-from django.db import transaction
 from lxml import etree
 
 from registries import keys
@@ -14,6 +13,7 @@ from settlement.capacity.models import Line, SupplyPrice
 from settlement.runs.models import Run
 from settlement.runs.selectors import calculators_in, frozen_inputs
 from tests.support import EXAMPLES, orem, read_csv, sheet_rows
+from tests.transactions import rolled_back
 
 PERIODS = ("2024-01", "2024-02", "2024-03")
 EXPECTED_LINES = read_csv(EXAMPLES / "capacity/expected_lines.csv")
@@ -23,13 +23,12 @@ pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("capacity example")
 @pytest.fixture(scope="module", autouse=True)
 def exported(django_db_setup, django_db_blocker, tmp_path_factory):
     out = tmp_path_factory.mktemp("export")
-    with django_db_blocker.unblock(), transaction.atomic():
+    with django_db_blocker.unblock(), rolled_back():
         orem("load", EXAMPLES / "capacity/input")
         for period in PERIODS:
             orem("settle", period, "--publish")
             orem("export", period, "--out", out)
         yield out
-        transaction.set_rollback(True)
 
 
 def gross(line):
