@@ -1,0 +1,166 @@
+"""Previewing and recording a life event. A preview really makes the change, reads the register, and rolls back."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Sum
+
+from settlement.capacity.models import Contract, Supply
+from settlement.clearing.models import DebtTotal
+from settlement.intake.services import load_rows
+from settlement.market.published import named_codes, published_months, reach_notes
+from settlement.register import standing
+from settlement.register.events import Joining, Leaving, LifeEvent, Merging, Tables, Transferring
+from settlement.register.standing import BilateralSupply, MissingContract
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
+from settlement.rules.numbers import ZERO
+from settlement.runs.models import CFR
+from settlement.runs.notices import notify
+from settlement.storage.transactions import lock
+
+
+@dataclass(frozen=True)
+class Consequences:
+    summary: Message
+    follows: list[Message]
+    warnings: list[Message]
+    missing_contracts: list[MissingContract]
+
+    @property
+    def mark(self) -> str:
+        """Tells whether what is being confirmed is what was shown."""
+        shown = [self.summary, *self.follows, *self.warnings, *self.missing_contracts]
+        return hashlib.sha256("\n".join(map(str, shown)).encode()).hexdigest()[:20]
+
+
+@transaction.atomic
+def preview(event: LifeEvent) -> Consequences:
+    lock("load")
+    refuse_if(event.objections())
+    companies, month, summary = event.companies(), event.first_month, event.news()
+    gtps = standing.trading_gtps(companies, month)
+    supplies = standing.supplies_from(month)
+    contracts = standing.bilateral_supplies(companies, month)
+    debts = list(_debts(event))
+
+    warnings = list(load_rows(event.tables()).notes)
+
+    gtps_after = standing.trading_gtps(companies, month)
+    follows = list(_gtp_changes(gtps, gtps_after))
+    for supply in supplies:
+        if supply.gtp_id in gtps and gtps[supply.gtp_id] != gtps_after.get(supply.gtp_id):
+            follows.append(_supply_change(supply, gtps_after.get(supply.gtp_id)))
+    follows += _bilateral_changes(contracts, standing.bilateral_supplies(companies, month))
+    follows += [*debts, _access(event)]
+    if not warnings and gtps != gtps_after:
+        reached = [each for each in published_months() if each >= month]
+        warnings += reach_notes((company, reached) for company in companies)
+    missing = list(standing.missing_contracts(companies, month))
+    transaction.set_rollback(True)
+    return Consequences(summary, follows, warnings, missing)
+
+
+@transaction.atomic
+def record(event: LifeEvent, *, user: Any, contracts_signed_on: date | None = None, mark: str = "") -> Consequences:
+    """Make the change as one load. With a date, the missing capacity contracts are concluded in it."""
+    lock("load")
+    consequences, companies = preview(event), event.companies()
+    if mark and mark != consequences.mark:
+        raise Refusal(say("The details or the register have changed since the preview. Look at it again."))
+    tables = event.tables()
+    if contracts_signed_on:
+        tables |= _contract_rows(consequences.missing_contracts, contracts_signed_on)
+    load_rows(tables, user=user)
+    notify([*companies, CFR], consequences.summary)
+    return consequences
+
+
+def _contract_rows(missing: list[MissingContract], signed_on: date) -> Tables:
+    rows = {
+        f"{MECHANISMS[each.mechanism].form_prefix}-{each.gtp}-{each.buyer}": {**each._asdict(), "signed_on": signed_on}
+        for each in missing
+    }
+    taken = Contract.objects.filter(number__in=rows)
+    refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
+    return {"contracts": [{"number": number, **row} for number, row in rows.items()]}
+
+
+def _gtp_changes(before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[Message]:
+    moves = defaultdict(list)
+    for gtp in sorted(before.keys() | after.keys()):
+        if before.get(gtp) != after.get(gtp):
+            moves[before.get(gtp), after.get(gtp)].append(gtp)
+    for (former, owner), gtps in moves.items():
+        codes = named_codes(gtps)
+        if former is None:
+            yield say("%(gtps)s: trading starts. Each month's run then needs its figures.", gtps=codes)
+        elif owner is None:
+            yield say("%(gtps)s: trading ends, and nothing more is earned or paid.", gtps=codes)
+        else:
+            yield say(
+                "%(gtps)s: settled with %(owner)s in place of %(former)s.", gtps=codes, owner=owner, former=former
+            )
+
+
+def _supply_change(supply: Supply, seller: str | None) -> Message:
+    gtp, title = supply.gtp_id, say(MECHANISMS[supply.mechanism].title)
+    if seller is None:
+        return say("The supply of %(gtp)s (%(mechanism)s) ends with its trading.", gtp=gtp, mechanism=title)
+    return say(
+        "The supply of %(gtp)s (%(mechanism)s) goes to %(seller)s with its contracts. Its price goes on unbroken.",
+        gtp=gtp,
+        mechanism=title,
+        seller=seller,
+    )
+
+
+def _bilateral_changes(
+    before: Mapping[str, BilateralSupply | None], after: Mapping[str, BilateralSupply | None]
+) -> Iterator[Message]:
+    for number in sorted(after):
+        old, new = before.get(number), after[number]
+        if old == new:
+            continue
+        if new is None:
+            yield say("Bilateral contract %(number)s supplies nothing more.", number=number)
+        else:
+            yield say(
+                "Bilateral contract %(number)s goes on from %(seller)s to %(buyer)s, with %(stations)s.",
+                number=number,
+                seller=new.seller,
+                buyer=new.buyer,
+                stations=", ".join(new.stations),
+            )
+
+
+def _unpaid(company: str, *, owes: bool) -> Decimal:
+    return DebtTotal.objects.filter(participant=company, owes=owes).aggregate(rub=Sum("unpaid_rub"))["rub"] or ZERO
+
+
+def _debts(event: LifeEvent) -> Iterator[Message]:
+    company = event.companies()[0]
+    owes, owed = _unpaid(company, owes=True), _unpaid(company, owes=False)
+    if not (owes or owed):
+        return
+    facts = {"code": company, "owes": say_roubles(owes), "owed": say_roubles(owed)}
+    if isinstance(event, Merging):
+        yield say("%(code)s owes %(owes)s RUB and is owed %(owed)s RUB today. Its successor takes both over.", **facts)
+    else:
+        yield say("%(code)s owes %(owes)s RUB and is owed %(owed)s RUB today. Both stay with it.", **facts)
+
+
+def _access(event: LifeEvent) -> Message:
+    by_kind = {
+        Transferring: say("The former owner keeps its own past. The new owner sees none of it."),
+        Merging: say("From completion the successor's users can read the company's documents and act for it."),
+        Leaving: say("The company's users keep their access to its documents."),
+        Joining: say("The company needs a first user, and bank details before its first payment."),
+    }
+    return by_kind[type(event)]

@@ -1,0 +1,117 @@
+"""Life events through the API and the pages, on the market of the worked cases."""
+
+import pytest
+from django.test import Client
+
+from portal.accounts.models import AuditEvent
+from settlement.capacity.models import Contract
+from settlement.intake.models import Load
+from settlement.market.models import Gtp, Participant, Transfer
+from settlement.runs.models import CFR, Notice
+from tests.support import EXAMPLES, make_user, orem
+
+TRANSFER = {"gtp": "P0000002", "participant": "SBYT0003", "since": "2025-04"}
+MERGER = {"participant": "SBYT0002", "successor": "SBYT0003", "completed_on": "2025-04-01"}
+NEWCOMER = {"code": "SBYT0004", "name": "АО «Энергосбыт 4»", "since": "2025-04"}
+WITH_GTP = NEWCOMER | {"gtp": "P0000004", "kind": "consumption", "zone": "1", "region": "76"}
+
+
+@pytest.fixture
+def staff(operator):
+    orem("load", EXAMPLES / "changes/input")
+    client = Client()
+    client.force_login(operator)
+    return client
+
+
+def send(client, event, body, **more):
+    return client.post(f"/api/v1/register/{event}/", body | more, content_type="application/json").json()
+
+
+def events_at(client, path):
+    return [row["event"] for row in client.get(f"/api/v1/register/{path}/").json()["results"]]
+
+
+def test_a_preview_says_what_follows_and_stores_nothing(staff):
+    orem("settle", "2025-03", "--publish")
+    stored = [model.objects.count() for model in (Load, Notice, AuditEvent, Transfer)]
+    merger = send(staff, "merge", MERGER)
+    assert (merger["recorded"], merger["warnings"], merger["missing_contracts"]) == (False, [], [])
+    assert [line.replace("\xa0", " ") for line in merger["follows"][:2]] == [
+        "P0000002: settled with SBYT0003 in place of SBYT0002.",
+        "SBYT0002 owes 3 600 000.00 RUB and is owed 0.00 RUB today. Its successor takes both over.",
+    ]
+    for event, body in (
+        ("merge", MERGER | {"completed_on": "2025-03-01"}),
+        ("transfer", TRANSFER | {"since": "2025-03"}),
+    ):
+        assert "reaches the published months 2025-03" in send(staff, event, body)["warnings"][0]
+    assert [model.objects.count() for model in (Load, Notice, AuditEvent, Transfer)] == stored
+
+
+def test_the_page_records_only_what_it_showed(staff):
+    page = staff.post("/register/transfer/", TRANSFER)
+    assert "Confirm and record" in page.text
+    confirmation = TRANSFER | {"confirm": "true", "mark": page.context["found"].mark}
+    assert "changed since the preview" in staff.post("/register/transfer/", confirmation | {"since": "2025-05"}).text
+    assert not Transfer.objects.exists()
+    assert staff.post("/register/transfer/", confirmation).url == "/register/participants/SBYT0003/"
+    assert set(Notice.objects.values_list("recipient", flat=True)) == {"SBYT0002", "SBYT0003", CFR}
+    assert "already belongs to this company" in staff.post("/register/transfer/", confirmation).text
+    assert str(Transfer.objects.get()) == "P0000002 2025-04 → SBYT0003"
+
+
+def test_a_newcomers_missing_contracts_are_shown_and_concluded(staff):
+    missing = [{"gtp": "GSEVER01", "mechanism": "kom", "buyer": "SBYT0004"}]
+    assert send(staff, "join", WITH_GTP)["missing_contracts"] == missing
+    assert not Participant.objects.filter(code="SBYT0004").exists()
+    assert send(staff, "join", WITH_GTP, confirm=True, contracts_signed_on="2025-03-20")["recorded"]
+    assert Contract.objects.get(buyer="SBYT0004").number == "KOM-GSEVER01-SBYT0004"
+    assert str(Gtp.objects.get(code="P0000004").trades_from) == "2025-04-01"
+
+
+def test_a_new_owner_lacks_the_contracts_that_a_successor_inherits(staff):
+    send(staff, "join", NEWCOMER, confirm=True)
+    assert len(send(staff, "transfer", TRANSFER, participant="SBYT0004")["missing_contracts"]) == 1
+    assert send(staff, "merge", MERGER, successor="SBYT0004")["missing_contracts"] == []
+
+
+def test_a_company_that_leaves_stops_its_supply(staff):
+    answer = send(staff, "leave", {"participant": "SEVERGEN", "last_month": "2025-03"}, confirm=True)
+    assert "The supply of GSEVER01 (Capacity auction (КОМ)) ends with its trading." in answer["follows"]
+    gtp = Gtp.objects.get(code="GSEVER01")
+    assert (str(gtp.trades_until), gtp.installed_mw) == ("2025-03-31", 100)
+
+
+def test_events_that_make_no_sense_are_refused(staff):
+    send(staff, "merge", MERGER, confirm=True)
+    send(staff, "transfer", TRANSFER, gtp="P0000001", since="2025-08", confirm=True)
+    for event, body, cause in [
+        ("merge", MERGER, "already recorded"),
+        ("merge", MERGER | {"participant": "SBYT0003", "successor": "SBYT0002"}, "its own successor"),
+        ("merge", MERGER | {"participant": "SBYT0003"}, "its own successor"),
+        ("transfer", TRANSFER | {"gtp": "P0000001", "participant": "SBYT0002"}, "has merged into SBYT0003"),
+        ("leave", {"participant": "SBYT0001", "last_month": "2025-05"}, "changes hands after that month"),
+        ("leave", {"participant": "SBYT0002", "last_month": "2025-05"}, "has no ГТП"),
+        ("join", WITH_GTP | {"code": "SBYT0001"}, "is taken"),
+        ("join", WITH_GTP | {"gtp": "P0000001"}, "is taken"),
+        ("join", WITH_GTP | {"kind": "generation"}, "needs this"),
+    ]:
+        assert cause in send(staff, event, body, confirm=True)["errors"][0]["message"]
+
+
+def test_a_timeline_shows_an_owner_only_its_own_months(staff, client):
+    send(staff, "transfer", TRANSFER, gtp="GSEVER01", participant="SBYT0001", confirm=True)
+    send(staff, "transfer", TRANSFER, gtp="GSEVER01", since="2025-06", confirm=True)
+    first, second = "GSEVER01 goes from SEVERGEN to SBYT0001.", "GSEVER01 goes from SBYT0001 to SBYT0003."
+    contract = f"capacity-contracts/{Contract.objects.get(buyer='SBYT0002').pk}"
+    assert [event for event in events_at(staff, "gtps/GSEVER01") if "goes" in event] == [second, first]
+    client.force_login(make_user("former", companies=["SEVERGEN"]))
+    starts = "Supply starts: Capacity auction (КОМ)."
+    assert events_at(client, "gtps/GSEVER01") == [first, starts]
+    assert events_at(client, contract) == [first, starts, "Signed."]
+    client.force_login(make_user("last", companies=["SBYT0003"]))
+    for path in ("gtps/GSEVER01", contract, "participants/SBYT0003"):
+        assert second in events_at(client, path)
+        assert not {first, starts} & set(events_at(client, path))
+    assert client.get("/register/gtps/P0000002/").status_code == 404
