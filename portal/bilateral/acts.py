@@ -25,8 +25,10 @@ from portal.kit.scopes import Parties
 from registries.bilateral.forms import ACT, PARTY_REGISTRY, reference_of
 from registries.models import Document
 from settlement.bilateral import acts, selectors
-from settlement.bilateral.models import Act
+from settlement.bilateral.models import MARKET, Act
 from settlement.bilateral.totals import LegTotals
+from settlement.market.freezing import frozen_names
+from settlement.runs.selectors import frozen_inputs
 
 State = Act.State
 
@@ -112,8 +114,11 @@ class BilateralAct(Detail):
         legs = LegTotals(list(selectors.legs_of([act.run]).filter(contract=act.contract)))
         columns = [c for c in BilateralLegs.columns if c.shown and c.name not in ("contract", "seller", "buyer")]
         buying, selling = (party in self.viewer.companies and act.current for party in (act.buyer, act.seller))
+        names = frozen_names(frozen_inputs(act.run, MARKET))
         return {
             "act": act,
+            "seller_name": names[act.seller],
+            "buyer_name": names[act.buyer],
             "table": table_of(columns, legs.legs, {c.name: getattr(legs, c.name) for c in columns if c.total}),
             "may_accept": buying and act.state != State.ACCEPTED,
             "may_refuse": buying and act.state in Act.WITH_THE_BUYER,

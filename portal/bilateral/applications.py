@@ -23,6 +23,7 @@ from portal.kit.scopes import Parties
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application
 from settlement.bilateral.parties import PartiesByMonth, only_months
+from settlement.market.selectors import participant_names
 from settlement.rules.bilateral.conditions import Conditions
 
 Kind, State = Application.Kind, Application.State
@@ -127,7 +128,10 @@ class BilateralApplication(Detail):
     def context(self) -> dict[str, Any]:
         application: Application = self.object
         of_buyer = selectors.contracts_of(application.buyer).filter(number=application.number).first()
+        names = participant_names()
         context: dict[str, Any] = {
+            "applicant_name": names[application.applicant],
+            "other_party_name": names[application.other_party],
             "contract": of_buyer if of_buyer and application.seller in of_buyer.parties.everyone else None,
             "may_confirm": application.state == State.SUBMITTED and application.other_party in self.viewer.companies,
             "may_withdraw": application.state in Application.OPEN and application.applicant in self.viewer.companies,

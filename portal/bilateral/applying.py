@@ -10,14 +10,15 @@ from django.utils.translation import gettext_lazy as _
 from portal.bilateral import forms
 from portal.bilateral.applications import application_url
 from portal.bilateral.contracts import ContractParties, contract_url, own_contract
+from portal.bilateral.offers import Offers, station_choices
 from portal.bilateral.rows import ActionWithRows
 from portal.kit.access import PARTICIPANT
 from portal.kit.scopes import OWN
+from portal.register.pickers import NOTHING_CHOSEN
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
 from settlement.bilateral.parties import only_months, with_other_months
-from settlement.market.models import PRICE_ZONES, Gtp, Station
-from settlement.market.ownership import Ownership
+from settlement.market.models import Gtp
 from settlement.market.succession import with_predecessors
 from settlement.rules.bilateral.conditions import Conditions
 from settlement.rules.messages import Refusal, say
@@ -48,17 +49,13 @@ class ApplyForBilateralContract(Applying):
     form_class = forms.ContractForm
 
     def form(self, data: Any, files: Any) -> forms.ContractForm:
-        company = self.viewer.company
-        ownership, next_month = Ownership(), Period.of(timezone.localdate()) + 1
-        self.stations = [
-            station
-            for station in Station.objects.exclude(zone__in=PRICE_ZONES)
-            if ownership.station_owner(station.code, next_month) == company
-        ]
-        gtps = Gtp.objects.filter(code__in=ownership.gtps_of(company, next_month), kind__in=Gtp.BUYING_KINDS)
-        gtps = gtps.exclude(zone__in=PRICE_ZONES)
-        own = {"seller": company} if self.stations else {"buyer_gtp": gtps.values_list("code", flat=True).first()}
-        return forms.ContractForm(data, files, initial=own)
+        offers = Offers(self.viewer.company)
+        form = forms.ContractForm(data, files, initial=offers.own_side())
+        form.fields["seller"].widget.choices = [NOTHING_CHOSEN, *offers.sellers()]
+        form.fields["buyer_gtp"].widget.choices = [NOTHING_CHOSEN, *offers.buyer_gtps()]
+        form.fields["other_export_gtps"].widget.choices = offers.buyer_gtps(Gtp.Kind.EXPORT)
+        form.fields["terms"].widget.stations = offers.stations()
+        return form
 
     def perform(self, data: dict[str, Any]) -> Application:
         try:
@@ -67,7 +64,7 @@ class ApplyForBilateralContract(Applying):
             raise forms.beside_fields(refusal) from None
 
     def context(self) -> dict[str, Any]:
-        return {"stations": self.stations, "back": reverse("bilateral:contracts")}
+        return {"back": reverse("bilateral:contracts")}
 
 
 class ApplyingOnContract(Applying):
@@ -94,7 +91,10 @@ class ChangeBilateralContract(ApplyingOnContract):
     form_class = forms.TermsForm
 
     def form(self, data: Any, files: Any) -> forms.TermsForm:
-        return forms.TermsForm(data, files, initial=forms.rows_of(only_months(self.registered, self.own_months)))
+        form = forms.TermsForm(data, files, initial=forms.rows_of(only_months(self.registered, self.own_months)))
+        offered = {*station_choices(self.registered.stations), *Offers(self.party or "").stations()}
+        form.fields["terms"].widget.stations = sorted(offered)
+        return form
 
     def perform(self, data: dict[str, Any]) -> Application:
         try:
@@ -131,7 +131,9 @@ class GiveBilateralPriceNotice(ApplyingOnContract):
     def form(self, data: Any, files: Any) -> forms.NoticeForm:
         month = min(max(Period.of(timezone.localdate()), self.object.starts), self.object.ends)
         prices = [{"station": station} for station in self.registered.stations_in(month)]
-        return forms.NoticeForm(data, initial={"period": month, "prices": prices})
+        form = forms.NoticeForm(data, initial={"period": month, "prices": prices})
+        form.fields["prices"].widget.stations = station_choices(self.registered.stations)
+        return form
 
     def perform(self, data: dict[str, Any]) -> Application:
         prices = {row["station"]: row["price"] for row in data["prices"]}

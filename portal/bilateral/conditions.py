@@ -1,12 +1,14 @@
 """A contract's conditions, as pages show them and as the API sends them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.bilateral.forms import rows_of
+from portal.bilateral.offers import station_choices
 from portal.kit.access import Viewer
 from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
@@ -48,6 +50,8 @@ def _table(keys: list[Column], values: list[Column], now: Mapping[Any, Any], bef
 def shown_conditions(conditions: Conditions, buyer: str, earlier: Conditions | None = None) -> dict[str, Any]:
     """The context of `bilateral/conditions.html`."""
     names = dict(Participant.objects.filter(code__in=[conditions.seller, buyer]).values_list("code", "name"))
+    stations = station_choices([*conditions.stations, *(earlier.stations if earlier else ())])
+    station = replace(STATION, labels=dict(stations))
     return {
         "conditions": conditions,
         "seller": f"{names[conditions.seller]} ({conditions.seller})",
@@ -56,7 +60,7 @@ def shown_conditions(conditions: Conditions, buyer: str, earlier: Conditions | N
         "earlier_gtps": earlier.generation_gtps
         if earlier and earlier.generation_gtps != conditions.generation_gtps
         else (),
-        "terms": _table([STATION, PERIOD], [LIMIT, PRICE], conditions.terms, earlier.terms if earlier else None),
+        "terms": _table([station, PERIOD], [LIMIT, PRICE], conditions.terms, earlier.terms if earlier else None),
         "shares": _table([PERIOD], list(SHARES), conditions.shares, earlier.shares if earlier else None),
     }
 

@@ -36,6 +36,19 @@ class CodeField(forms.CharField):
         return (super().to_python(value) or "").upper()
 
 
+class CodesField(forms.CharField):
+    """Several codes, picked from a list or sent as one text."""
+
+    widget = forms.SelectMultiple
+
+    def to_python(self, value: Any) -> str:
+        return super().to_python(" ".join(value) if isinstance(value, list) else value) or ""
+
+
+def number_field() -> forms.RegexField:
+    return forms.RegexField(r"\A[^\x00-\x1f\x7f]+\Z", label=_("Contract number"), max_length=100, strip=True)
+
+
 class SpanRow(forms.Form):
     """Months that share the same figures. Left empty, they are the contract's whole term."""
 
@@ -77,11 +90,11 @@ class TermsForm(forms.Form):
 
 
 class ContractForm(TermsForm):
-    number = forms.RegexField(r"\A[^\x00-\x1f\x7f]+\Z", label=_("Contract number"), max_length=100, strip=True)
+    number = number_field()
     signed_on = DateField(label=_("Signed on"))
-    seller = CodeField(label=_("Seller's code"))
-    buyer_gtp = CodeField(label=_("Buyer ГТП"))
-    other_export_gtps = forms.CharField(label=_("Other export ГТП of the group"), required=False, max_length=250)
+    seller = CodeField(label=_("Seller"), widget=forms.Select)
+    buyer_gtp = CodeField(label=_("Buyer ГТП"), widget=forms.Select)
+    other_export_gtps = CodesField(label=_("Other export ГТП of the group"), required=False, max_length=250)
     starts = PeriodFormField(label=_("First month of supply"))
     ends = PeriodFormField(label=_("Last month of supply"))
     priority = forms.IntegerField(

@@ -4,6 +4,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -28,6 +29,7 @@ from settlement.bilateral.frozen import station_names
 from settlement.bilateral.models import MARKET, Leg
 from settlement.bilateral.models.results import BINDINGS
 from settlement.market.freezing import frozen_names
+from settlement.market.models import Participant
 from settlement.rules.bilateral.volumes import Binding
 from settlement.rules.period import HOURS_A_DAY, day_of
 from settlement.runs.models import Run, Stage
@@ -53,9 +55,16 @@ def _own_leg(endpoint: Endpoint) -> tuple[Leg, str | None]:
 
 
 class BilateralLegFilters(FilterSet):
-    seller = CharFilter(label=_("Seller"))
-    buyer = CharFilter(label=_("Buyer"))
+    seller = CharFilter(label=_("Seller"), widget=forms.Select)
+    buyer = CharFilter(label=_("Buyer"), widget=forms.Select)
     binding = ChoiceFilter(label=_("Bound by"), choices=list(BINDINGS.items()))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        """The pickers offer the companies of the viewer's own rows."""
+        super().__init__(*args, **kwargs)
+        for side in ("seller", "buyer"):
+            companies = Participant.objects.filter(code__in=self.queryset.values(side)).order_by("name")
+            self.form.fields[side].widget.choices = [("", _("All")), *companies.values_list("code", "name")]
 
 
 class BilateralLegs(RunsOfPeriod, Listing):

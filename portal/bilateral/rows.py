@@ -30,6 +30,7 @@ class RowsWidget(forms.Widget):
     def __init__(self, columns: Mapping[str, forms.Field]) -> None:
         super().__init__()
         self.columns = columns
+        self.stations: list[tuple[str, str]] = []  # what a column named `station` offers
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Any]:
         if name in data:
@@ -42,6 +43,7 @@ class RowsWidget(forms.Widget):
         return {
             "name": name,
             "columns": self.columns,
+            "stations": self.stations,
             "rows": [[(column, field, row.get(column, "")) for column, field in self.columns.items()] for row in rows],
         }
 

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.bilateral import acts, applications, applying, contracts, legs
+from portal.bilateral import acts, applications, applying, contracts, correcting, legs
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer, allow
 from portal.kit.navigation import CONTRACTS, SETTLEMENT
 from portal.kit.routes import MenuEntry, Route, Tile
@@ -15,6 +15,7 @@ ROUTES = [
     Route("bilateral/contracts/<id:pk>/", contracts.BilateralContract, "contract"),
     Route("bilateral/contracts/<id:pk>/change/", applying.ChangeBilateralContract, "change"),
     Route("bilateral/contracts/<id:pk>/price-notice/", applying.GiveBilateralPriceNotice, "price_notice"),
+    Route("bilateral/contracts/<id:pk>/correct/", correcting.CorrectBilateralContract, "correct"),
     Route("bilateral/applications/", applications.BilateralApplications, "applications"),
     Route("bilateral/applications/<id:pk>/", applications.BilateralApplication, "application"),
     Route("bilateral/applications/<id:pk>/confirm/", applications.ConfirmBilateralApplication, "confirm"),

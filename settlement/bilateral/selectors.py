@@ -170,13 +170,19 @@ def stored_conditions(contracts: QuerySet[models.Contract]) -> list[Conditions]:
 
 def latest_versions(numbers: Iterable[str]) -> dict[str, models.ContractVersion]:
     versions = models.ContractVersion.objects.filter(contract__number__in=list(numbers)).order_by("version")
-    return {version.stored_conditions["number"]: version for version in versions}
+    return {version.number: version for version in versions.annotate(number=F("contract__number"))}
 
 
 def correctable(numbers: Collection[str]) -> set[str]:
     """The contracts that nobody has relied on yet: no party applied for them, and no published run has used them."""
-    applied_for = models.ContractVersion.objects.filter(contract__number__in=numbers).exclude(application=None)
-    settled = models.Leg.objects.filter(contract__in=numbers, run__state__in=Run.EVER_PUBLISHED).order_by()
-    return set(numbers).difference(
-        applied_for.values_list("contract__number", flat=True), settled.values_list("contract", flat=True).distinct()
-    )
+    versions = models.ContractVersion.objects.filter(contract__number__in=numbers)
+    # A run may have used a contract under a number that has since been corrected.
+    kept = [
+        (number, conditions["number"], application)
+        for number, conditions, application in versions.values_list(
+            "contract__number", "stored_conditions", "application"
+        )
+    ]
+    legs = models.Leg.objects.filter(contract__in={then for _, then, _ in kept}, run__state__in=Run.EVER_PUBLISHED)
+    settled = set(legs.order_by().values_list("contract", flat=True).distinct())
+    return set(numbers) - {number for number, then, application in kept if application or then in settled}

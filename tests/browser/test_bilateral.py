@@ -22,16 +22,17 @@ def test_a_two_station_contract_is_applied_for_confirmed_and_registered(page_as)
     for label, value in {
         "Contract number": "DD-777",
         "Signed on": today,
-        "Buyer ГТП": "PLUCHNCZ",
         "First month of supply": Period.of(today) + 2,
         "Last month of supply": Period.of(today) + 3,
         "Priority": 1,
     }.items():
         seller.get_by_label(label, exact=True).first.fill(str(value))
+    seller.get_by_label("Buyer ГТП", exact=True).select_option("PLUCHNCZ")
     terms = seller.get_by_role("group", name="Stations, limits and prices")
     terms.get_by_role("button", name="Add a row").click()
     for row, (station, limit, price) in enumerate([("SZARNCZ1", "1 200,5", "2400"), ("SZARNCZ2", "800", "3300")]):
-        for label, value in (("Station or import ГТП", station), ("Limit a month", limit), ("Price", price)):
+        terms.get_by_label("Station or import ГТП").nth(row).select_option(station)
+        for label, value in (("Limit a month", limit), ("Price", price)):
             terms.get_by_label(label).nth(row).fill(value)
     seller.get_by_label("The contract follows standard form").check()
     seller.get_by_role("button", name="Send to the other party").click()
@@ -52,5 +53,5 @@ def test_a_two_station_contract_is_applied_for_confirmed_and_registered(page_as)
 
     seller.reload()
     seller.get_by_role("link", name="Bilateral contract", exact=True).click()
-    expect(seller.get_by_role("row", name="SZARNCZ1 ").filter(has_text="1 200.500")).to_have_count(2)
-    expect(seller.get_by_role("row", name="SZARNCZ2 ").filter(has_text="2 600.00")).to_have_count(2)
+    expect(seller.get_by_role("row", name="SZARNCZ1").filter(has_text="1 200.500")).to_have_count(2)
+    expect(seller.get_by_role("row", name="SZARNCZ2").filter(has_text="2 600.00")).to_have_count(2)

@@ -28,6 +28,7 @@ ROWS = [
         for name in ("confirm", "decline", "withdraw")
     ),
     *(Row(f"bilateral:{name}", "operator", first(Application, state="confirmed")) for name in ("register", "refuse")),
+    Row("bilateral:correct", "operator", CONTRACT),
     Row("bilateral:legs", READERS, last_period),
     *(
         row
