@@ -38,6 +38,13 @@ def apply_for_contract(conditions: Conditions, *, applicant: str, user: Any, tod
     buyer = owners_in(conditions.starts).get(conditions.buyer_gtp)
     if applicant not in (conditions.seller, buyer):
         raise Refusal(say("Your company must be the seller, or own the buyer ГТП.").at("seller"))
+    if (successor := Succession().on(conditions.seller, today)) != conditions.seller:
+        problem = say(
+            "%(company)s has merged into %(successor)s, which signs new contracts itself.",
+            company=conditions.seller,
+            successor=successor,
+        )
+        raise Refusal(problem.at("seller"))
     (conditions,) = selectors.with_generation_gtps([conditions])
     application = Application(
         kind=Kind.CONTRACT,

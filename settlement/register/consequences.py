@@ -11,16 +11,19 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Sum
 
-from settlement.capacity.models import Contract, Supply
+from settlement.capacity.models import Contract
 from settlement.clearing.models import DebtTotal
 from settlement.intake.services import load_rows
+from settlement.market.ownership import Ownership
 from settlement.market.published import named_codes, published_months, reach_notes
-from settlement.register import standing
+from settlement.market.selectors import participant_names
 from settlement.register.events import Joining, Leaving, LifeEvent, Merging, Tables, Transferring
-from settlement.register.standing import BilateralSupply, MissingContract
+from settlement.register.naming import with_names
+from settlement.register.standing import BilateralSupply, MissingContract, Standing, missing_contracts
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
 from settlement.rules.numbers import ZERO
+from settlement.rules.period import Period
 from settlement.runs.models import CFR
 from settlement.runs.notices import notify
 from settlement.storage.transactions import lock
@@ -44,34 +47,42 @@ class Consequences:
 def preview(event: LifeEvent) -> Consequences:
     lock("load")
     refuse_if(event.objections())
-    companies, month, summary = event.companies(), event.first_month, event.news()
-    gtps = standing.trading_gtps(companies, month)
-    supplies = standing.supplies_from(month)
-    contracts = standing.bilateral_supplies(companies, month)
+    companies = event.companies()
+    month = event.first_month
+    summary = event.news()
     debts = list(_debts(event))
+    before = Standing.of(companies, month)
 
     warnings = list(load_rows(event.tables()).notes)
-
-    gtps_after = standing.trading_gtps(companies, month)
-    follows = list(_gtp_changes(gtps, gtps_after))
-    for supply in supplies:
-        if supply.gtp_id in gtps and gtps[supply.gtp_id] != gtps_after.get(supply.gtp_id):
-            follows.append(_supply_change(supply, gtps_after.get(supply.gtp_id)))
-    follows += _bilateral_changes(contracts, standing.bilateral_supplies(companies, month))
-    follows += [*debts, _access(event)]
-    if not warnings and gtps != gtps_after:
-        reached = [each for each in published_months() if each >= month]
-        warnings += reach_notes((company, reached) for company in companies)
-    missing = list(standing.missing_contracts(companies, month))
+    after = Standing.of(companies, month)
+    missing = list(missing_contracts(companies, month))
+    warnings += _later_owners(before, after, month)
+    if isinstance(event, Merging):  # its table, unlike the others, does not say which months it reaches
+        warnings += reach_notes([(event.participant, [each for each in published_months() if each >= month])])
+    follows = [
+        *_gtp_changes(before.gtps, after.gtps),
+        *_supply_changes(before, after),
+        *_bilateral_changes(before.bilateral, after.bilateral),
+        *debts,
+        _access(event),
+    ]
+    names = participant_names()
     transaction.set_rollback(True)
-    return Consequences(summary, follows, warnings, missing)
+
+    return Consequences(
+        summary=with_names(summary, names),
+        follows=[with_names(each, names) for each in follows],
+        warnings=[with_names(each, names) for each in warnings],
+        missing_contracts=missing,
+    )
 
 
 @transaction.atomic
 def record(event: LifeEvent, *, user: Any, contracts_signed_on: date | None = None, mark: str = "") -> Consequences:
     """Make the change as one load. With a date, the missing capacity contracts are concluded in it."""
     lock("load")
-    consequences, companies = preview(event), event.companies()
+    consequences = preview(event)
+    companies = event.companies()
     if mark and mark != consequences.mark:
         raise Refusal(say("The details or the register have changed since the preview. Look at it again."))
     tables = event.tables()
@@ -109,16 +120,33 @@ def _gtp_changes(before: Mapping[str, str], after: Mapping[str, str]) -> Iterato
             )
 
 
-def _supply_change(supply: Supply, seller: str | None) -> Message:
-    gtp, title = supply.gtp_id, say(MECHANISMS[supply.mechanism].title)
-    if seller is None:
-        return say("The supply of %(gtp)s (%(mechanism)s) ends with its trading.", gtp=gtp, mechanism=title)
-    return say(
-        "The supply of %(gtp)s (%(mechanism)s) goes to %(seller)s with its contracts. Its price goes on unbroken.",
-        gtp=gtp,
-        mechanism=title,
-        seller=seller,
-    )
+def _later_owners(before: Standing, after: Standing, month: Period) -> Iterator[Message]:
+    """A transfer entered out of order does not cancel the one that comes after it."""
+    moved = [gtp for gtp, owner in after.gtps.items() if before.gtps.get(gtp) != owner]
+    ownership = Ownership(moved)
+    for gtp in moved:
+        if later := next((tenure for tenure in ownership.tenures(gtp) if tenure.first > month), None):
+            yield say(
+                "%(gtp)s goes on to %(owner)s from %(month)s, as already recorded.",
+                gtp=gtp,
+                owner=later.owner,
+                month=later.first,
+            )
+
+
+def _supply_changes(before: Standing, after: Standing) -> Iterator[Message]:
+    for supply in before.supplies:
+        facts = {"gtp": supply.gtp_id, "mechanism": say(MECHANISMS[supply.mechanism].title)}
+        seller = after.gtps.get(supply.gtp_id)
+        if seller is None:
+            yield say("The supply of %(gtp)s (%(mechanism)s) ends with its trading.", **facts)
+        elif seller != before.gtps[supply.gtp_id]:
+            yield say(
+                "The supply of %(gtp)s (%(mechanism)s) goes to %(seller)s with its contracts. "
+                "Its price goes on unbroken.",
+                seller=seller,
+                **facts,
+            )
 
 
 def _bilateral_changes(
@@ -149,11 +177,13 @@ def _debts(event: LifeEvent) -> Iterator[Message]:
     owes, owed = _unpaid(company, owes=True), _unpaid(company, owes=False)
     if not (owes or owed):
         return
-    facts = {"code": company, "owes": say_roubles(owes), "owed": say_roubles(owed)}
+    facts = {"company": company, "owes": say_roubles(owes), "owed": say_roubles(owed)}
     if isinstance(event, Merging):
-        yield say("%(code)s owes %(owes)s RUB and is owed %(owed)s RUB today. Its successor takes both over.", **facts)
+        yield say(
+            "%(company)s owes %(owes)s RUB and is owed %(owed)s RUB today. Its successor takes both over.", **facts
+        )
     else:
-        yield say("%(code)s owes %(owes)s RUB and is owed %(owed)s RUB today. Both stay with it.", **facts)
+        yield say("%(company)s owes %(owes)s RUB and is owed %(owed)s RUB today. Both stay with it.", **facts)
 
 
 def _access(event: LifeEvent) -> Message:

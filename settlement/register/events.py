@@ -118,9 +118,9 @@ class Merging(LifeEvent):
 
     def news(self) -> Message:
         return say(
-            "On %(day)s, %(code)s merges into %(successor)s.",
+            "On %(day)s, %(company)s merges into %(successor)s.",
             day=self.completed_on,
-            code=self.participant,
+            company=self.participant,
             successor=self.successor,
         )
 
@@ -168,7 +168,7 @@ class Leaving(LifeEvent):
         }
 
     def news(self) -> Message:
-        return say("%(code)s stops trading after %(month)s.", code=self.participant, month=self.last_month)
+        return say("%(company)s stops trading after %(month)s.", company=self.participant, month=self.last_month)
 
 
 @dataclass(frozen=True)

@@ -30,14 +30,25 @@ class BilateralSupply(NamedTuple):
     stations: tuple[str, ...]
 
 
-def trading_gtps(companies: Collection[str], month: Period) -> dict[str, str]:
-    """The owner of each of their ГТП that trades in the month."""
+class Standing(NamedTuple):
+    gtps: dict[str, str]  # the owner of each that trades
+    supplies: list[Supply]  # of those ГТП
+    bilateral: dict[str, BilateralSupply | None]  # by number; None if nothing is supplied
+
+    @classmethod
+    def of(cls, companies: Collection[str], month: Period) -> "Standing":
+        gtps = _trading_gtps(companies, month)
+        supplies = [supply for supply in _supplies_from(month) if supply.gtp_id in gtps]
+        return cls(gtps, supplies, _bilateral_supplies(companies, month))
+
+
+def _trading_gtps(companies: Collection[str], month: Period) -> dict[str, str]:
     owners = Ownership().owners(month)
     trading = gtps_trading_in(month).values_list("code", flat=True)
     return {code: owners[code] for code in trading if owners[code] in companies}
 
 
-def supplies_from(month: Period) -> list[Supply]:
+def _supplies_from(month: Period) -> list[Supply]:
     """Those that run in the month, or start later."""
     running = capacity.supplies_in(month).values("pk")
     later = Q(starts__gt=month) & ~Q(gtp__trades_until__lt=month.first_day)
@@ -53,7 +64,7 @@ def missing_contracts(companies: Collection[str], month: Period) -> Iterator[Mis
     numbers: dict[tuple[str, str], dict[str, str]] = {}
     for contract in Contract.objects.filter(buyer__in=[*companies, *dissolved]):
         numbers.setdefault((contract.gtp_id, contract.mechanism), {})[contract.buyer_id] = contract.number
-    for supply in supplies_from(month):
+    for supply in _supplies_from(month):
         first = max(month, supply.starts)
         charged = capacity.gtps_charged_for(supply, first).filter(code__in=held).values_list("code", flat=True)
         buyers = {ownership.owner(gtp, first) for gtp in charged}.intersection(companies)
@@ -66,8 +77,8 @@ def missing_contracts(companies: Collection[str], month: Period) -> Iterator[Mis
             yield MissingContract(supply.gtp_id, supply.mechanism, buyer)
 
 
-def bilateral_supplies(companies: Collection[str], month: Period) -> dict[str, BilateralSupply | None]:
-    """By number, who supplies whom under each of their contracts, in its first month from this one. None: nobody."""
+def _bilateral_supplies(companies: Collection[str], month: Period) -> dict[str, BilateralSupply | None]:
+    """Each contract as it stands in its first month from this one."""
     supplying_in = cache(Supplying)
     found: dict[str, BilateralSupply | None] = {}
     for company in companies:

@@ -14,7 +14,9 @@ from settlement.bilateral import models as bilateral
 from settlement.capacity.models import Contract, Supply
 from settlement.market.models import BEGINNING, Gtp, Participant, Rating
 from settlement.market.ownership import Ownership, Tenure
+from settlement.market.selectors import participant_names
 from settlement.market.succession import Merger, Succession
+from settlement.register.naming import with_names
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Message, say
 from settlement.rules.numbers import plain
@@ -38,8 +40,11 @@ def _untranslated(label: object) -> Message:
         return Message(str(label))
 
 
-def _latest_first(entries: Iterable[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: entry.day)[::-1]
+def _timeline(entries: Iterable[Entry]) -> list[Entry]:
+    """The latest first."""
+    names = participant_names()
+    in_order = sorted(entries, key=lambda entry: entry.day)
+    return [Entry(day, with_names(event, names)) for day, event in reversed(in_order)]
 
 
 def _is_among(companies: Companies, *codes: str) -> bool:
@@ -96,7 +101,7 @@ def _ratings(gtp: str) -> Iterator[Entry]:
 
 
 def _merger(merger: Merger) -> Entry:
-    event = say("%(code)s merges into %(successor)s.", code=merger.participant, successor=merger.successor)
+    event = say("%(company)s merges into %(successor)s.", company=merger.participant, successor=merger.successor)
     return Entry(merger.completed_on, event)
 
 
@@ -110,7 +115,7 @@ def of_participant(participant: Participant) -> list[Entry]:
         tenures = ownership.tenures(gtp.code)
         entries += _handovers(gtp.code, tenures, own)
         entries += _in_own_months(_trading(gtp), tenures, own)
-    return _latest_first(entries)
+    return _timeline(entries)
 
 
 def of_gtp(gtp: Gtp, companies: Companies) -> list[Entry]:
@@ -118,7 +123,7 @@ def of_gtp(gtp: Gtp, companies: Companies) -> list[Entry]:
     entries = [*_edits(gtp, "participant"), *_trading(gtp), *_ratings(gtp.code)]
     for supply in Supply.objects.filter(gtp=gtp):
         entries += _term_of(supply)
-    return _latest_first([*_in_own_months(entries, tenures, companies), *_handovers(gtp.code, tenures, companies)])
+    return _timeline([*_in_own_months(entries, tenures, companies), *_handovers(gtp.code, tenures, companies)])
 
 
 def _within(tenures: list[Tenure], first: Period, last: Period) -> list[Tenure]:
@@ -139,10 +144,8 @@ def of_capacity_contract(contract: Contract, companies: Companies) -> list[Entry
         entries += _term_of(supply)
     entries += [_merger(merger) for merger in Succession().mergers if merger.participant == contract.buyer_id]
     if _is_among(companies, contract.buyer_id):
-        return _latest_first([*entries, *_handovers(contract.gtp_id, sellers, None)])
-    return _latest_first(
-        [*_in_own_months(entries, sellers, companies), *_handovers(contract.gtp_id, sellers, companies)]
-    )
+        return _timeline([*entries, *_handovers(contract.gtp_id, sellers, None)])
+    return _timeline([*_in_own_months(entries, sellers, companies), *_handovers(contract.gtp_id, sellers, companies)])
 
 
 def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) -> list[Entry]:
@@ -169,4 +172,4 @@ def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) ->
             state = _untranslated(bilateral.Act.State(reply.state).label)
             event = say("The act of %(month)s: %(state)s.", month=reply.act.period, state=state)
             entries.append(Entry(timezone.localdate(reply.at), event))
-    return _latest_first(entries)
+    return _timeline(entries)

@@ -110,6 +110,11 @@ def test_a_successor_takes_over_and_reads_the_whole_contract(sold, client_of):
     april = freeze(APRIL)
     assert (parties_in(april), april.warnings) == ({"DD-6": ("GIDROGEN", "NEWOWNER")}, [])
     assert len(get(client_of("GIDROGEN"), sold)["versions"][0]["conditions"]["terms"]) == 2
+    new = LONG | {"number": "DD-7", "starts": "2024-05", "ends": "2024-05", "standard_form": True}
+    terms = [{"station": "STEPLO01", "limit_mwh": "1", "price": "2400"}]
+    assert post(client_of("NEWOWNER"), "contracts/apply", **new, terms=terms) == [
+        "TEPLOGEN has merged into GIDROGEN, which signs new contracts itself."
+    ]
 
 
 def test_a_contract_stops_once_its_parties_have_merged(sold):

@@ -45,10 +45,10 @@ def test_a_former_owner_keeps_its_past_and_a_new_owner_gets_none_of_it(demo, as_
         after = lists_of(client, demo, but=LOOKING_AHEAD)
         assert [api for api in after if after[api] != before[name][api]] == [], name
     for row in ROWS:
-        if {"seller", "buyer"} & set(row.allowed.split()) and "outsider" not in row.allowed:
-            if not row.route.startswith(LOOKING_AHEAD):
-                page = reverse(row.route, args=row.arguments(demo))
-                assert clients["outsider"].get(page).status_code == 404, page
+        is_theirs = {"seller", "buyer"} & set(row.allowed.split()) and "outsider" not in row.allowed
+        if is_theirs and not row.route.startswith(LOOKING_AHEAD):
+            page = reverse(row.route, args=row.arguments(demo))
+            assert clients["outsider"].get(page).status_code == 404, page
     assert len(read_whole(clients["outsider"], reverse("api:register:gtps"))[0]) == len(gtps)
 
 

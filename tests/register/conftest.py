@@ -19,3 +19,9 @@ def market(db):
             ],
         }
     )
+
+
+def binding_rows(inputs):
+    """The frozen rows on which a run's amounts depend, each with who may see it."""
+    tables = [(name, rows) for snapshot in inputs.values() for name, rows in snapshot.tables.items()]
+    return [(name, key, row) for name, rows in tables for key, row in rows.items() if not row.supporting]

@@ -1,15 +1,23 @@
 """Life events through the API and the pages, on the market of the worked cases."""
 
+import re
+
 import pytest
 from django.test import Client
 
 from portal.accounts.models import AuditEvent
 from settlement.capacity.models import Contract
 from settlement.intake.models import Load
+from settlement.intake.services import load_rows
+from settlement.intake.undoing import undo_load
 from settlement.market.models import Gtp, Participant, Transfer
+from settlement.market.ownership import Ownership, owner_of
+from settlement.rules.period import Period
+from settlement.runs.closing import close_month
 from settlement.runs.models import CFR, Notice
 from tests.support import EXAMPLES, make_user, orem
 
+MARCH = Period(2025, 3)
 TRANSFER = {"gtp": "P0000002", "participant": "SBYT0003", "since": "2025-04"}
 MERGER = {"participant": "SBYT0002", "successor": "SBYT0003", "completed_on": "2025-04-01"}
 NEWCOMER = {"code": "SBYT0004", "name": "АО «Энергосбыт 4»", "since": "2025-04"}
@@ -28,8 +36,12 @@ def send(client, event, body, **more):
     return client.post(f"/api/v1/register/{event}/", body | more, content_type="application/json").json()
 
 
+def by_code(text):
+    return re.sub(r"\w+ «[^»]+» \((\w+)\)", r"\1", text.replace("\xa0", " "))
+
+
 def events_at(client, path):
-    return [row["event"] for row in client.get(f"/api/v1/register/{path}/").json()["results"]]
+    return [by_code(row["event"]) for row in client.get(f"/api/v1/register/{path}/").json()["results"]]
 
 
 def test_a_preview_says_what_follows_and_stores_nothing(staff):
@@ -37,7 +49,8 @@ def test_a_preview_says_what_follows_and_stores_nothing(staff):
     stored = [model.objects.count() for model in (Load, Notice, AuditEvent, Transfer)]
     merger = send(staff, "merge", MERGER)
     assert (merger["recorded"], merger["warnings"], merger["missing_contracts"]) == (False, [], [])
-    assert [line.replace("\xa0", " ") for line in merger["follows"][:2]] == [
+    assert merger["summary"].endswith("merges into АО «Энергосбыт 3» (SBYT0003).")
+    assert [by_code(line) for line in merger["follows"][:2]] == [
         "P0000002: settled with SBYT0003 in place of SBYT0002.",
         "SBYT0002 owes 3 600 000.00 RUB and is owed 0.00 RUB today. Its successor takes both over.",
     ]
@@ -115,3 +128,33 @@ def test_a_timeline_shows_an_owner_only_its_own_months(staff, client):
         assert second in events_at(client, path)
         assert not {first, starts} & set(events_at(client, path))
     assert client.get("/register/gtps/P0000002/").status_code == 404
+
+
+def test_a_transfer_entered_out_of_order_says_that_the_later_one_stands(staff):
+    send(staff, "transfer", TRANSFER, since="2025-08", confirm=True)
+    (warning,) = send(staff, "transfer", TRANSFER, participant="SBYT0001")["warnings"]
+    assert by_code(warning) == "P0000002 goes on to SBYT0003 from 2025-08, as already recorded."
+
+
+def test_the_past_is_kept_through_the_admin_an_undone_load_and_a_closed_month(staff):
+    orem("settle", "2025-03", "--publish")
+    close_month(MARCH, user=None)
+    assert "2025-03 is closed" in send(staff, "transfer", TRANSFER, since="2025-03")["errors"][0]["message"]
+
+    sold = {"code": "P0000002", "participant": "SBYT0003", "kind": "consumption", "zone": "1", "region": "76"}
+    report = load_rows({"gtps": [sold, sold | {"code": "P0000009"}]})
+    undo_load(Load.objects.get(pk=report.load_id), reason="A wrong file")
+    assert not Transfer.objects.exists()
+    assert Ownership().gtps_of("SBYT0003", MARCH + 1) == ["P0000003"]
+
+    page = "/admin/market/gtp/P0000002/change/"
+    form = staff.get(page).context["adminform"].form
+    shown = {field.name: field.value() for field in form if field.value()}
+    assert "the first month with nothing published" in staff.post(page, shown | sold, follow=True).text
+    assert [owner_of("P0000002", month) for month in (MARCH, MARCH + 1)] == ["SBYT0002", "SBYT0003"]
+
+
+def test_an_event_is_undone_with_the_contracts_that_it_concluded(staff):
+    send(staff, "join", WITH_GTP, confirm=True, contracts_signed_on="2025-03-20")
+    undo_load(Load.objects.first(), reason="It did not join")
+    assert (Participant.objects.count(), Contract.objects.count()) == (4, 3)

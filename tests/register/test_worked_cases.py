@@ -16,6 +16,7 @@ from settlement.register.consequences import record
 from settlement.register.events import Joining, Leaving, Merging, Transferring
 from settlement.rules.period import Period
 from settlement.runs.selectors import claims_of, current_inputs, fingerprint, has_current_inputs, published_run
+from tests.register.conftest import binding_rows
 from tests.support import EXAMPLES, orem, read_csv
 
 MARCH, APRIL = Period(2025, 3), Period(2025, 4)
@@ -73,12 +74,6 @@ def test_a_successor_pays_the_dissolved_companys_debt_and_the_next_month(example
     assert pay(date(2025, 4, 21), SBYT0001=6_000_000, SBYT0003=2_400_000 + 3_600_000) == 0
     assert settle(APRIL) == [6_000_000, 0, 6_000_000]
     assert pay(date(2025, 5, 21), SBYT0001=6_000_000, SBYT0003=6_000_000) == 0
-
-
-def binding_rows(inputs):
-    """Each with who may see it."""
-    tables = [(name, rows) for snapshot in inputs.values() for name, rows in snapshot.tables.items()]
-    return [(name, key, row) for name, rows in tables for key, row in rows.items() if not row.supporting]
 
 
 def test_no_event_dated_after_a_month_alters_its_inputs_or_who_sees_them(example):
