@@ -7,7 +7,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
 from portal.celery import app
-from settlement.runs.jobs.queue import workers_are_alive
+from settlement.runs.jobs import queue
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +26,10 @@ def _broker_answers() -> bool:
         return broker.ensure_connection(max_retries=0).connected
 
 
+def _workers_work() -> bool:
+    return queue.workers_are_alive() and not queue.stuck().exists()
+
+
 def _state(check: Callable[[], bool]) -> str:
     try:
         return "ok" if check() else "down"
@@ -39,7 +43,7 @@ def health(request: HttpRequest) -> JsonResponse:
     parts = {
         "database": _state(_database_answers),
         "broker": _state(_broker_answers) if settings.CELERY_BROKER_URL else "not used",
-        "workers": _state(workers_are_alive),
+        "workers": _state(_workers_work),
     }
     healthy = "down" not in parts.values()
     return JsonResponse({"status": "ok" if healthy else "down", **parts}, status=200 if healthy else 503)

@@ -10,11 +10,12 @@ from django_filters import FilterSet
 
 from portal.kit.access import EVERY_ROLE, OPERATOR, Viewer
 from portal.kit.columns import Column
-from portal.kit.endpoints import Detail
+from portal.kit.endpoints import Action, Detail
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Among
 from portal.runs.serializers import JobSerializer
+from settlement.runs.jobs import queue
 from settlement.runs.models import Job
 
 KIND_TITLES = {
@@ -63,12 +64,34 @@ class JobProgress(Detail):
         return super().page()
 
     def context(self) -> dict[str, Any]:
+        job = self.object
+        may_cancel = self.viewer.is_operator and not job.finished and job.parent_id is None
         titles = {Job.State.FAILED: _("The work could not be done"), Job.State.DONE: _("The work is done")}
         return {
             "title": titles.get(self.object.state, self.title),
             "subtitle": KIND_TITLES.get(self.object.kind),
             "back": self._next_url(),
+            "links": [(_("Cancel the work"), reverse("operations:cancel_job", args=[job.pk]))] if may_cancel else [],
         }
+
+
+class CancelJob(Action):
+    roles = OPERATOR
+    title = _("Cancel the work")
+    explanation = _("The step that is running stores nothing. The work ends as failed, and can be started again.")
+    submit = _("Cancel the work")
+
+    def load(self) -> Job:
+        return get_object_or_404(Job, pk=self.kwargs["pk"], parent=None)
+
+    def perform(self, data: dict[str, Any]) -> None:
+        queue.cancel(self.object, by=self.viewer.user)
+
+    def next_url(self, outcome: None) -> str:
+        return reverse("runs:job", args=[self.object.pk])
+
+    def context(self) -> dict[str, Any]:
+        return {"subtitle": KIND_TITLES.get(self.object.kind), "back": self.next_url(None)}
 
 
 class JobFilters(FilterSet):

@@ -1,4 +1,4 @@
-"""Working without a broker: polling the job table, and seeing one job through from a command."""
+"""Working without a broker: polling the job table, and running one job to its end from a command."""
 
 import logging
 import multiprocessing
@@ -81,7 +81,7 @@ def _start_helpers(job: Job) -> list[BaseProcess]:
     return helpers
 
 
-def see_through(job: Job, on_progress: Callable[[Job], None] = lambda job: None) -> Job:
+def run_to_end(job: Job, on_progress: Callable[[Job], None] = lambda job: None) -> Job:
     """Return once the job is done, or raise its problems. With no broker, this process does the work itself."""
     family, embedded = Q(pk=job.pk) | Q(parent=job), not settings.CELERY_BROKER_URL
     helpers: list[BaseProcess] = []
@@ -108,3 +108,6 @@ def see_through(job: Job, on_progress: Callable[[Job], None] = lambda job: None)
     if job.state == Job.State.FAILED:
         raise Refusal(*job.problems)
     return job
+
+
+see_through = run_to_end  # its released name

@@ -1,11 +1,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 from settlement.runs.models import Job
-
-if TYPE_CHECKING:
-    from settlement.runs.jobs.runner import Work
 
 KINDS: dict[str, "JobKind"] = {}
 PERIODIC: list[Callable[[], None]] = []
@@ -16,11 +13,13 @@ class JobKind:
     """A kind of job, declared in an app's `work` module. A step starts once the previous one's parts are done."""
 
     name: str
-    steps: tuple[Callable[["Work"], None], ...]
+    steps: tuple[Callable[[Any], None], ...]  # each is given a `step.Work`
     on_failure: Callable[[Job], None] | None = None  # runs in the transaction that records the failure
     max_attempts: int = 3
 
     def __post_init__(self) -> None:
+        if self.name in KINDS:
+            raise ValueError(f"the job kind {self.name} is declared twice")
         KINDS[self.name] = self
 
 

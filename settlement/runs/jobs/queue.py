@@ -24,7 +24,7 @@ RUN_JOB_TASK = "orem.run_job"
 
 
 class ClaimLost(Exception):
-    """The job went quiet and was given to another worker, so this one must store nothing."""
+    """The job was cancelled, or went quiet and was given to another worker, so this one must store nothing."""
 
 
 def enqueue(kind: JobKind, arguments: Mapping[str, Any], *, key: str = "", user: Any = None) -> Job:
@@ -105,13 +105,17 @@ def _requeue(job: Job, delay_s: int = 0) -> None:
     _announce([job.pk], delay_s)
 
 
-def _end(job: Job, state: Job.State, problems: Iterable[Message] = ()) -> None:
+def _record_end(job: Job, state: Job.State, problems: Iterable[Message]) -> None:
     job.stored_problems = stored_messages(problems)
     Job.objects.filter(pk=job.pk).update(
         state=state, claim=None, finished_at=timezone.now(), stored_problems=job.stored_problems
     )
     if state == Job.State.FAILED and (on_failure := KINDS[job.kind].on_failure):
         on_failure(job)
+
+
+def _end(job: Job, state: Job.State, problems: Iterable[Message] = ()) -> None:
+    _record_end(job, state, problems)
     if job.parent_id:
         _wake(job.parent_id)
 
@@ -145,6 +149,24 @@ def retry_or_fail(job: Job, cause: Message) -> None:
             _end(job, Job.State.FAILED, [problem])
 
 
+@transaction.atomic
+def cancel(job: Job, *, by: object) -> None:
+    """Fail the job, as if its step had been refused. A step that is storing its result is waited for."""
+    cause = say("%(user)s cancelled this work.", user=by)
+    _cancel_parts(job, cause)  # a part locks its own row and then its parent's, so the parts come first here too
+    job.refresh_from_db(from_queryset=Job.objects.select_for_update())
+    if job.finished:
+        raise Refusal(say("This work has already ended."))
+    _cancel_parts(job, cause)  # those that it spawned meanwhile
+    _end(job, Job.State.FAILED, [cause])
+
+
+def _cancel_parts(job: Job, cause: Message) -> None:
+    for part in job.parts.filter(state__in=Job.UNFINISHED).select_for_update().order_by("id"):
+        _cancel_parts(part, cause)
+        _record_end(part, Job.State.FAILED, [cause])
+
+
 def sweep() -> None:
     """Take back jobs whose worker went quiet, and announce again those whose message may be lost."""
     quiet_since = timezone.now() - timedelta(seconds=settings.OREM_JOB_LEASE_S)
@@ -166,7 +188,13 @@ def sweep_as_worker() -> None:
 
 
 def workers_are_alive() -> bool:
-    """Busy workers may be late to sweep, but their jobs' hearts beat."""
+    """Busy workers may be late to sweep, so a recent heartbeat of any job also counts."""
     lately = timezone.now() - timedelta(seconds=2 * settings.OREM_JOB_LEASE_S)
     running = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__gte=lately)
     return Pulse.objects.filter(at__gte=lately).exists() or running.exists()
+
+
+def stuck() -> QuerySet[Job]:
+    """Steps that outlived their longest time, and that no worker has managed to stop or take over."""
+    silent_for = timedelta(seconds=settings.OREM_JOB_LONGEST_S + 2 * settings.OREM_JOB_LEASE_S)
+    return Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=timezone.now() - silent_for)

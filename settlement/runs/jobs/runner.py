@@ -1,76 +1,18 @@
 """Doing one step of one job, the same under Celery and under the embedded worker."""
 
 import logging
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import suppress
 
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError, connection, transaction
-from django.utils import timezone
+from django.db import connection
 
 from settlement.rules.messages import Refusal, say
 from settlement.runs.jobs import context, queue
-from settlement.runs.jobs.kinds import KINDS, PERIODIC, JobKind
-from settlement.runs.models import Job
+from settlement.runs.jobs.kinds import KINDS, PERIODIC
+from settlement.runs.jobs.step import Work
+from settlement.runs.jobs.watching import HEARTBEATS_A_LEASE, Interrupted, time_limit, watched  # noqa: F401 (released here)
 
 logger = logging.getLogger(__name__)
-
-HEARTBEATS_A_LEASE = 6
-
-
-class Work:
-    """What a step is given: its job, and the means to store its outcome exactly once."""
-
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.arguments: dict[str, Any] = job.arguments
-        self.result: dict[str, Any] = job.result
-        self.committed = False
-        self.progress: dict[str, int] = {}
-        self._parts: list[tuple[JobKind, Mapping[str, Any]]] = []
-
-    def spawn(self, kind: JobKind, arguments: Mapping[str, Any]) -> None:
-        """Add a part, which any worker may take once this step has committed."""
-        self._parts.append((kind, arguments))
-
-    def report(self, done: int, total: int) -> None:
-        """Note progress; the next heartbeat stores it."""
-        self.progress = {"done": done, "total": total}
-
-    @contextmanager
-    def committing(self) -> Iterator[None]:
-        """The step's last act: what is written here commits together with the step's end, or not at all."""
-        with transaction.atomic():
-            queue.hold(self.job)
-            yield
-            queue.finish_step(self.job, self._parts)
-        self.committed = True
-
-
-@contextmanager
-def _heartbeat(work: Work) -> Iterator[None]:
-    stopped = threading.Event()
-
-    def beat() -> None:
-        while not stopped.wait(min(2, settings.OREM_JOB_LEASE_S / HEARTBEATS_A_LEASE)):
-            try:
-                queue.held(work.job).update(heartbeat_at=timezone.now(), **work.progress)
-            except (DatabaseError, InterfaceError):
-                connection.close()
-        connection.close()
-
-    thread = threading.Thread(target=beat, daemon=True)
-    # Inside a caller's transaction no other connection can see the job, so there is nobody to reassure.
-    if beating := not connection.in_atomic_block:
-        thread.start()
-    try:
-        yield
-    finally:
-        stopped.set()
-        if beating:
-            thread.join()
 
 
 def run_job(job_id: int) -> bool:
@@ -91,7 +33,7 @@ def run_job(job_id: int) -> bool:
 def _attempt(work: Work) -> None:
     job = work.job
     try:
-        with _heartbeat(work):
+        with watched(work):
             KINDS[job.kind].steps[job.step](work)
             if not work.committed:
                 with work.committing():
@@ -100,6 +42,12 @@ def _attempt(work: Work) -> None:
         raise
     except Refusal as refusal:
         queue.fail(job, refusal.problems)
+    except Interrupted:
+        logger.warning("Job %s was interrupted on attempt %s", job, job.attempts)
+        if not connection.in_atomic_block:
+            connection.close()  # it may have been in the middle of a query
+        # For a cancelled job this finds the claim lost, and does nothing.
+        queue.retry_or_fail(job, say("a step took more than %(seconds)s seconds.", seconds=settings.OREM_JOB_LONGEST_S))
     except Exception as error:
         logger.exception("Job %s failed on attempt %s", job, job.attempts)
         drop_broken_connection()
@@ -114,7 +62,8 @@ def drop_broken_connection() -> None:
 def run_chores() -> None:
     for chore in PERIODIC:
         try:
-            chore()
-        except Exception:
+            with time_limit():
+                chore()
+        except (Exception, Interrupted):
             logger.exception("The chore %s failed", chore.__name__)
             drop_broken_connection()
