@@ -1,8 +1,8 @@
 """One file that holds an installation: its tables, its documents and its keys."""
 
+import hashlib
 import json
 import os
-import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -19,10 +19,14 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.models import Model
 from django.utils import timezone
 
-from portal.operations import dump
-from settlement.rules.messages import Refusal, say
+from portal.operations import append_only, dump, needed_files
+from registries import keys
+from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.storage.disk import flush
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -40,10 +44,17 @@ def _stored_files(folder: str = "") -> Iterator[str]:
         yield from _stored_files(f"{folder}{name}/")
 
 
-def back_up(target: Path) -> dict[str, Any]:
+def _known_migrations() -> set[dump.Migration]:
+    return set(MigrationLoader(None).graph.nodes)
+
+
+def _applied_migrations() -> list[dump.Migration]:
+    return sorted(_known_migrations() & set(MigrationRecorder(connection).applied_migrations()))
+
+
+def back_up(target: Path, *, tables_only: bool = False) -> dict[str, Any]:
     """Safe while serving: a file is stored before the row that names it, so the files taken last cover every row."""
-    loader = MigrationLoader(connection)
-    migrations = sorted(key for key in loader.applied_migrations if key in loader.graph.nodes)
+    migrations = _applied_migrations()
     if not migrations:
         raise Refusal(say("There is nothing to back up: the database is empty. Check OREM_HOME and DATABASE_URL."))
     manifest: dict[str, Any] = {"format": FORMAT, "made_at": timezone.now().isoformat(), "migrations": migrations}
@@ -51,40 +62,68 @@ def back_up(target: Path) -> dict[str, Any]:
     with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f"{target.name}.", delete=False) as draft:
         try:
             with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-                manifest["rows"] = _write_tables(archive, migrations)
-                manifest["files"] = _write_files(archive)
+                models = dump.models_at(migrations)
+                with dump.reading_one_moment():
+                    manifest["rows"] = _write_tables(archive, models)
+                    needed = [] if tables_only else list(needed_files.named_by(models))
+                manifest["tables_only"] = tables_only
+                manifest["files"] = 0 if tables_only else _write_files(archive, needed)
                 archive.writestr(MANIFEST, json.dumps(manifest))
             draft.flush()
             os.fsync(draft.fileno())
+            _read_back(Path(draft.name))
             Path(draft.name).replace(target)
+            flush(target.parent)
         finally:
             Path(draft.name).unlink(missing_ok=True)
     return manifest
 
 
-def _write_tables(archive: ZipFile, migrations: list[dump.Migration]) -> dict[str, int]:
-    rows, models = {}, dump.models_at(migrations)
-    with dump.reading_one_moment():
-        for model in models:
-            with archive.open(f"tables/{model._meta.db_table}.jsonl", "w", force_zip64=True) as file:
-                rows[model._meta.db_table] = dump.write_table(model, file)
+def _write_tables(archive: ZipFile, models: list[type[Model]]) -> dict[str, int]:
+    rows = {}
+    for model in models:
+        with archive.open(f"tables/{model._meta.db_table}.jsonl", "w", force_zip64=True) as file:
+            rows[model._meta.db_table] = dump.write_table(model, file)
     return rows
 
 
-def _write_files(archive: ZipFile) -> int:
-    count = 0
+def _write_files(archive: ZipFile, needed: list[needed_files.NeededFile]) -> int:
+    hashes = {}
     for name in _stored_files():
-        # One that has just gone was a discarded upload.
-        with (
-            suppress(FileNotFoundError),
-            default_storage.open(name) as stored,
-            archive.open(f"files/{name}", "w", force_zip64=True) as packed,
-        ):
-            shutil.copyfileobj(stored, packed)
-            count += 1
-    for key in (settings.OREM_HOME / "keys").glob("*"):
+        if not name.startswith(needed_files.MADE_AGAIN_WHEN_NEEDED):
+            with suppress(FileNotFoundError):  # one that has just gone was a discarded upload
+                hashes[name] = _write_file(archive, name)
+    refuse_if(needed_files.faults(needed, hashes))
+    folder = settings.OREM_HOME / "keys"
+    if keys.is_self_made() and any(each.is_document for each in needed) and not (folder / "signing.pem").exists():
+        raise Refusal(say("The signing key is not in %(folder)s. Check OREM_HOME.", folder=folder))
+    for key in folder.glob("*"):
         archive.write(key, f"keys/{key.name}")
-    return count
+    return len(hashes)
+
+
+def _write_file(archive: ZipFile, name: str) -> str:
+    """Returns the hash of what was written."""
+    digest = hashlib.sha256()
+    with default_storage.open(name) as stored, archive.open(f"files/{name}", "w", force_zip64=True) as packed:
+        for block in stored.chunks():
+            digest.update(block)
+            packed.write(block)
+    return digest.hexdigest()
+
+
+def _opened(source: Path) -> tuple[ZipFile, dict[str, Any]]:
+    try:
+        archive = ZipFile(source)
+        return archive, _manifest_of(archive)
+    except (BadZipFile, KeyError, ValueError, EOFError, zlib.error) as error:
+        raise Refusal(say("%(file)s is not a whole backup: %(error)s", file=source, error=error)) from None
+
+
+def _read_back(written: Path) -> None:
+    """Everything that `restore` checks before it starts."""
+    archive, _ = _opened(written)
+    archive.close()
 
 
 def _manifest_of(archive: ZipFile) -> dict[str, Any]:
@@ -92,8 +131,13 @@ def _manifest_of(archive: ZipFile) -> dict[str, Any]:
         raise BadZipFile("a checksum does not match")
     manifest = json.loads(archive.read(MANIFEST))
     manifest["migrations"] = [tuple(migration) for migration in manifest["migrations"]]
-    if manifest["format"] != FORMAT or set(manifest["migrations"]) - set(MigrationLoader(None).graph.nodes):
+    if manifest["format"] != FORMAT or set(manifest["migrations"]) - _known_migrations():
         raise Refusal(say("This backup was made by a later release. Upgrade first."))
+    members = set(archive.namelist())
+    if sum(name.startswith("files/") for name in members) != manifest["files"]:
+        raise BadZipFile("some of its files are missing")
+    if not {f"tables/{table}.jsonl" for table in manifest["rows"]} <= members:
+        raise BadZipFile("some of its tables are missing")
     return manifest
 
 
@@ -118,12 +162,9 @@ def _migrate_to(migrations: list[dump.Migration]) -> None:
 def restore(source: Path) -> dict[str, Any]:
     """Rebuild the tables as the backup's release had them, fill them, and then migrate to this release."""
     _refuse_unless_empty()
-    try:
-        archive = ZipFile(source)
-        manifest = _manifest_of(archive)
-    except (BadZipFile, KeyError, ValueError, EOFError, zlib.error) as error:
-        raise Refusal(say("%(file)s is not a whole backup: %(error)s", file=source, error=error)) from None
+    archive, manifest = _opened(source)
     with archive:
+        append_only.lift()  # the `migrate` below protects the tables again
         _migrate_to(manifest["migrations"])
         _restore_files(archive)
         _restore_tables(archive, manifest)
@@ -143,6 +184,10 @@ def _restore_files(archive: ZipFile) -> None:
             key.parent.mkdir(mode=0o700, exist_ok=True)
             key.touch(mode=0o600)
             key.write_bytes(archive.read(member))
+            flush(key)
+            flush(key.parent)
+            if key.name == "secret_key" and not os.environ.get("SECRET_KEY"):
+                settings.SECRET_KEY = key.read_text()  # a migration is about to encrypt with it
 
 
 @transaction.atomic

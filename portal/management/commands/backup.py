@@ -13,7 +13,8 @@ class Command(commands.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument("--tables-only", action="store_true", help="leave out the stored files and the keys")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
-        manifest = back_up(file)
+        manifest = back_up(file, tables_only=options["tables_only"])
         self.stdout.write(f"{file}: {sum(manifest['rows'].values())} rows and {manifest['files']} files")

@@ -17,3 +17,5 @@ class Command(commands.Command):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         manifest = restore(file)
         self.stdout.write(f"Restored as of {manifest['made_at']}. Check it with: orem verify")
+        if manifest.get("tables_only"):
+            self.stdout.write("This backup holds the tables alone. Put the stored files and the keys in place first.")
