@@ -7,8 +7,10 @@ from django.contrib.auth.signals import user_logged_in, user_logged_out, user_lo
 from django.dispatch import receiver
 from django.http import HttpRequest
 
+from portal.accounts import audit_backlog
 from portal.accounts.models import AuditEvent, User
 from settlement.runs.jobs import context
+from settlement.storage.transactions import Busy, without_waiting
 
 UNKNOWN_ACTOR = "?"
 
@@ -24,7 +26,7 @@ def audit(request: HttpRequest | None, action: str, *subjects: object, actor: st
     """Record an act on each subject, by the request's user, or by the shell if there is no request."""
     if actor is None:
         actor = (request.user.get_username() or UNKNOWN_ACTOR) if request else ""
-    AuditEvent.objects.bulk_create(
+    events = [
         AuditEvent(
             actor=actor,
             action=action,
@@ -33,7 +35,12 @@ def audit(request: HttpRequest | None, action: str, *subjects: object, actor: st
             request_id=context.request_id.get(),
         )
         for subject in subjects or [""]
-    )
+    ]
+    try:
+        with without_waiting():
+            AuditEvent.objects.bulk_create(events)
+    except Busy:
+        audit_backlog.keep(events)
 
 
 def _known(name: str | None) -> str:

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -10,6 +11,7 @@ from rest_framework.request import Request
 
 from portal.accounts import read_only
 from portal.accounts.models import ApiToken, User
+from settlement.storage.transactions import Busy, without_waiting
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # so that a robot's reads are not all writes
 
@@ -31,7 +33,8 @@ class TokenAuthentication(auth.TokenAuthentication):
         if record is None:
             raise AuthenticationFailed(gettext("Invalid token."))
         if record.last_used_at is None or now - record.last_used_at > LAST_USE_PRECISION:
-            ApiToken.objects.filter(pk=record.pk).update(last_used_at=now)
+            with suppress(Busy), without_waiting():
+                ApiToken.objects.filter(pk=record.pk).update(last_used_at=now)
         return user, record
 
 

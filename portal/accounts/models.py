@@ -2,8 +2,11 @@ from typing import Any
 
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from portal.accounts.stored_secrets import decrypt_key
 from settlement.market.models import Participant
 from settlement.storage.records import AppendOnly
 
@@ -75,10 +78,21 @@ class ApiToken(models.Model):
         return f"{self.user} №{self.pk} {self.name}"
 
 
-class AuditEvent(AppendOnly):
-    """Who did what, and when. No page can change or remove one."""
+class AuthenticatorApp(TOTPDevice):
+    """Its `key` is stored encrypted."""
 
-    at = models.DateTimeField(_("time"), auto_now_add=True)
+    class Meta:
+        proxy = True
+
+    @property
+    def bin_key(self) -> bytes:
+        return decrypt_key(self.key)
+
+
+class AuditEvent(AppendOnly):
+    """Who did what, and when. The database refuses to change or remove one."""
+
+    at = models.DateTimeField(_("time"), default=timezone.now, editable=False)
     actor = models.CharField(_("who"), max_length=150, db_index=True)  # a user's name; empty for the shell
     action = models.CharField(_("action"), max_length=80)
     subject = models.CharField(_("subject"), max_length=500, blank=True)

@@ -1,5 +1,7 @@
 """Codes from an authenticator app (RFC 6238), and recovery codes for when the app is lost."""
 
+import logging
+
 from django.conf import settings
 from django.contrib.sessions.backends.base import SessionBase
 from django.db import transaction
@@ -7,9 +9,12 @@ from django.utils import timezone
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from portal.accounts.models import User
+from portal.accounts.models import AuthenticatorApp, User
+from portal.accounts.stored_secrets import UnreadableKey, encrypt_key, hash_recovery_code
 from settlement.rules.messages import Refusal, say
 from settlement.storage.transactions import lock
+
+logger = logging.getLogger(__name__)
 
 RECOVERY_CODES = 10
 APP_CODE_DIGITS = 6
@@ -47,7 +52,8 @@ def enrol(user: User, key: str, code: str) -> list[str]:
     lock(f"second factor {user.pk}")
     if TOTPDevice.objects.filter(user=user).exists():
         raise Refusal(say("Two-step sign-in is already on."))
-    if not TOTPDevice.objects.create(user=user, name="app", key=key).verify_token(_plain(code)):
+    app = AuthenticatorApp.objects.create(user=user, name="app", key=encrypt_key(bytes.fromhex(key)))
+    if not app.verify_token(_plain(code)):
         raise Refusal(
             say("The code is wrong. Check the phone's clock, and enter the code that it shows now.").at("code")
         )
@@ -63,7 +69,9 @@ def renew_recovery_codes(user: User) -> list[str]:
     StaticDevice.objects.filter(user=user).delete()
     device = StaticDevice.objects.create(user=user, name="recovery")
     codes = [StaticToken.random_token() + StaticToken.random_token()[:4] for _ in range(RECOVERY_CODES)]
-    StaticToken.objects.bulk_create(StaticToken(device=device, token=code) for code in codes)
+    StaticToken.objects.bulk_create(
+        StaticToken(device=device, token=hash_recovery_code(code, user.pk)) for code in codes
+    )
     return codes
 
 
@@ -75,9 +83,18 @@ def recovery_codes_left(user: User) -> int:
 def accepts(user: User, code: str) -> bool:
     """Each code works once. Each wrong one doubles the wait before the next is looked at, from any address."""
     code = _plain(code)
-    kind = TOTPDevice if len(code) <= APP_CODE_DIGITS else StaticDevice
-    device = kind.objects.select_for_update().filter(user=user).first()
-    return bool(device and device.verify_token(code))
+    if len(code) > APP_CODE_DIGITS:
+        recovery = StaticDevice.objects.select_for_update().filter(user=user).first()
+        return bool(recovery and recovery.verify_token(hash_recovery_code(code, user.pk)))
+    app = AuthenticatorApp.objects.select_for_update().filter(user=user).first()
+    if app is None:
+        return False
+    try:
+        app.key = encrypt_key(app.bin_key)  # saved with the attempt, which moves it on from an old `SECRET_KEY`
+    except UnreadableKey:
+        logger.error("The second factor of %s was stored under another SECRET_KEY. Set OLD_SECRET_KEY.", user)
+        return False
+    return bool(app.verify_token(code))
 
 
 @transaction.atomic

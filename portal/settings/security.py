@@ -1,3 +1,4 @@
+import os
 from datetime import timedelta
 from urllib.parse import urlsplit
 
@@ -6,16 +7,30 @@ from django.core.exceptions import ImproperlyConfigured
 from portal.settings.environment import env, kept_secret
 
 DEBUG = False
-SECRET_KEY = env.str("SECRET_KEY", default="") or kept_secret("secret_key")
+# Not through `env`, which takes a value that starts with `$` for the name of another variable.
+SECRET_KEY = os.environ.get("SECRET_KEY") or kept_secret("secret_key")
+SECRET_KEY_FALLBACKS = [os.environ["OLD_SECRET_KEY"]] if os.environ.get("OLD_SECRET_KEY") else []
+
+
+def _as_sent(host: str) -> str:
+    """A browser sends `портал.рф` as `xn--80awhdgm.xn--p1ai`."""
+    return ".".join(label.encode("idna").decode() for label in host.strip().split("."))
+
 
 # The address that people use. With https it turns on everything that production needs.
-OREM_URL = env.str("OREM_URL", default="http://127.0.0.1:8000").rstrip("/")
-_address = urlsplit(OREM_URL)
-ALLOWED_HOSTS = [_address.hostname, "127.0.0.1", "localhost", "[::1]", *env.list("ALLOWED_HOSTS", default=[])]
+_address = urlsplit(env.str("OREM_URL", default="") or "http://127.0.0.1:8000")
+if _address.scheme not in ("http", "https") or not _address.hostname:
+    raise ImproperlyConfigured("OREM_URL is an address such as https://portal.example")
+_host, _colon, _port = _address.netloc.partition(":")
+_address = _address._replace(netloc=_as_sent(_host) + _colon + _port)
+OREM_URL = _address.geturl().rstrip("/")
+_other_hosts = [_as_sent(host) for host in env.list("ALLOWED_HOSTS", default=[])]
+ALLOWED_HOSTS = [_address.hostname, "127.0.0.1", "localhost", "[::1]", *_other_hosts]
 CSRF_TRUSTED_ORIGINS = [OREM_URL]
 OREM_PROXY = env.str("OREM_PROXY", default="127.0.0.1")  # whose X-Forwarded-* headers `serve` believes
 if _address.scheme == "https":
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^health/?$"]  # a local probe would take the redirect for success
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -54,6 +69,8 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_HANDLER = "portal.accounts.throttling.Handler"
+AXES_USERNAME_CALLABLE = "portal.accounts.throttling.name_to_keep"
 AXES_CLIENT_IP_CALLABLE = "portal.accounts.throttling.client_network"
 AXES_LOCKOUT_CALLABLE = "portal.accounts.throttling.locked_out"
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "new_password", "new_password_again"]

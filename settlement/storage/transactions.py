@@ -1,15 +1,13 @@
 """Named locks, and reading one moment of the database."""
 
-import logging
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 
-logger = logging.getLogger(__name__)
-
+_SHORT_WAIT_MS = 100
 _OTHERS = "*"
 # By the first word of a lock's name. Locks that share a place are taken in the order of their names.
 _LOCK_ORDER = ("accounts", "load", "period", "run", _OTHERS, "ledger", "feeds")
@@ -58,7 +56,7 @@ def lock(name: str) -> None:
     if name in held:
         return
     if later := [each for each in held if _place(each) > _place(name)]:
-        logger.warning("take the lock %r before %r", name, later[0])
+        raise LockOrderError(f"take the lock {name!r} before {later[0]!r}")
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
@@ -74,3 +72,26 @@ def one_moment() -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         yield
+
+
+class Busy(Exception):
+    """SQLite has another writer."""
+
+
+@contextmanager
+def without_waiting() -> Iterator[None]:
+    """For a small write in the course of a read. On SQLite it raises `Busy` rather than wait for a long writer."""
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
+        yield
+        return
+    with connection.cursor() as cursor:
+        (usual_ms,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute(f"PRAGMA busy_timeout = {_SHORT_WAIT_MS}")
+        try:
+            yield
+        except OperationalError as error:
+            if "database is locked" in str(error):
+                raise Busy from error
+            raise
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {usual_ms}")
