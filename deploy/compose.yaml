@@ -1,14 +1,18 @@
 # Not tested: the project's checks have no Docker engine. It mirrors the systemd units.
-# OREM_URL=https://portal.example POSTGRES_PASSWORD=… docker compose -f deploy/compose.yaml up
+# Put OREM_URL, POSTGRES_PASSWORD and any other setting in deploy/.env, each value in single quotes, and any keys in
+# deploy/keys, which the services see as /etc/orem. Then: docker compose -f deploy/compose.yaml up
 x-orem: &orem
   build: {context: .., dockerfile: deploy/Dockerfile}
   restart: unless-stopped
+  env_file: .env
   environment:
+    OREM_HOME: /var/lib/orem
     OREM_URL: ${OREM_URL:?}
     OREM_PROXY: "*"  # the port is published on loopback alone, for the host's TLS proxy
-    DATABASE_URL: postgres://orem:${POSTGRES_PASSWORD:?}@postgres/orem
+    DATABASE_URL: postgres://orem@postgres/orem
+    PGPASSWORD: ${POSTGRES_PASSWORD:?}
     CELERY_BROKER_URL: redis://redis:6379/0
-  volumes: ["home:/var/lib/orem"]
+  volumes: ["home:/var/lib/orem", "./keys:/etc/orem:ro"]
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_started}

@@ -1,27 +1,34 @@
-"""The portal on waitress, with its embedded workers beside it."""
+"""The portal on gunicorn, with its embedded workers beside it."""
 
+import gc
 import os
-import signal
+import resource
+import socket
 import subprocess
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from contextlib import suppress
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 from django.conf import settings
 from django.core.management import CommandParser
 from django.core.management.base import OutputWrapper
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
-from waitress.server import create_server
+from django.urls import reverse
+from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
 
+from portal.forwarding import BehindProxy, LimitedBody
 from settlement.rules.messages import Refusal, say
 
 THREADS = 8
 MOST_CONNECTIONS = 500
 LARGEST_REQUEST_BYTES = 300 << 20
 WORKER_CHECK_S = 2
+_SILENT_PROCESS_S = 120
+_FINISHING_REQUESTS_S = 10
 
 
 def add_address_arguments(parser: CommandParser) -> None:
@@ -35,47 +42,63 @@ def _start_worker(number: int) -> "subprocess.Popen[bytes]":
     return subprocess.Popen([sys.executable, "-m", "portal.cli", "worker", *options], env=environment)
 
 
-@contextmanager
-def _embedded_workers() -> Iterator[None]:
-    """Separate processes, so that a calculation does not slow the pages. One that dies is replaced."""
-    workers = [] if settings.CELERY_BROKER_URL else [_start_worker(n) for n in range(settings.OREM_WORKERS)]
-    stopped = threading.Event()
+class _Portal(BaseApplication):
+    def __init__(self, application: WSGIApplication, listener: socket.socket) -> None:
+        self.application = application
+        self.listener = listener
+        super().__init__()
 
-    def keep_alive() -> None:
-        while not stopped.wait(WORKER_CHECK_S):
-            workers[:] = [worker if worker.poll() is None else _start_worker(n) for n, worker in enumerate(workers)]
+    def load_config(self) -> None:
+        options = {
+            "bind": f"fd://{self.listener.detach()}",
+            "workers": max(1, settings.OREM_WEB_PROCESSES),
+            "worker_class": "gthread",
+            "threads": THREADS,
+            "worker_connections": MOST_CONNECTIONS,
+            "timeout": _SILENT_PROCESS_S,
+            "graceful_timeout": _FINISHING_REQUESTS_S,
+            "limit_request_line": 8190,
+            "forwarded_allow_ips": "",  # `BehindProxy` decides
+            "control_socket_disable": True,
+            "loglevel": "warning",
+        }
+        for name, value in options.items():
+            self.cfg.set(name, value)
 
-    keeper = threading.Thread(target=keep_alive, daemon=True)
-    keeper.start()
-    try:
-        yield
-    finally:
-        stopped.set()
-        keeper.join()
-        for worker in workers:
-            worker.terminate()
-        for worker in workers:
+    def load(self) -> WSGIApplication:
+        return self.application
+
+
+class _Supervisor(Arbiter):
+    """Gunicorn's master process, which also keeps the embedded workers: one that dies is replaced."""
+
+    def __init__(self, portal: _Portal) -> None:
+        super().__init__(portal)
+        count = 0 if settings.CELERY_BROKER_URL else settings.OREM_WORKERS
+        self.job_workers = [_start_worker(number) for number in range(count)]
+        self.checked_at = time.monotonic()
+
+    def manage_workers(self) -> None:
+        super().manage_workers()
+        if time.monotonic() - self.checked_at < WORKER_CHECK_S:
+            return
+        self.checked_at = time.monotonic()
+        for number, worker in enumerate(self.job_workers):
+            if worker.poll() is not None:
+                self.job_workers[number] = _start_worker(number)
+
+    def stop(self, graceful: bool = True) -> None:
+        for worker in self.job_workers:
+            worker.terminate()  # it ends after the step in hand
+        super().stop(graceful)
+        for worker in self.job_workers:
             worker.wait()
 
 
-def serve(host: str, port: int, out: OutputWrapper) -> None:
-    behind_proxy: dict[str, Any] = {}
-    if settings.OREM_URL.startswith("https:"):
-        behind_proxy = {
-            "trusted_proxy": settings.OREM_PROXY,
-            "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
-        }
+def _listen(host: str, port: int) -> socket.socket:
     try:
-        server: Any = create_server(
-            get_wsgi_application(),
-            host=host,
-            port=port,
-            threads=THREADS,
-            connection_limit=MOST_CONNECTIONS,
-            max_request_body_size=LARGEST_REQUEST_BYTES,
-            ident="orem-portal",
-            **behind_proxy,
-        )
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server(("" if host == "*" else host.strip("[]"), port), family=family)
     except (OSError, ValueError, OverflowError) as error:
         problem = say(
             "Cannot listen on %(host)s:%(port)s (%(error)s). Choose another with --port.",
@@ -84,12 +107,38 @@ def serve(host: str, port: int, out: OutputWrapper) -> None:
             error=error,
         )
         raise Refusal(problem) from None
-    connections.close_all()
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    address = f"http://{host}:{getattr(server, 'effective_port', port)}"
+
+
+def _application() -> WSGIApplication:
+    application: Any = LimitedBody(get_wsgi_application(), LARGEST_REQUEST_BYTES)
+    if not settings.OREM_URL.startswith("https:"):
+        return application
+    try:
+        return BehindProxy(application, settings.OREM_PROXY)
+    except ValueError as error:
+        raise Refusal(say("OREM_PROXY is a list of addresses or networks: %(error)s", error=error)) from None
+
+
+def _allow_many_open_files() -> None:
+    """Each file of a large upload waits in a temporary file of its own."""
+    allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * settings.DATA_UPLOAD_MAX_NUMBER_FILES
+    if ceiling != resource.RLIM_INFINITY:
+        wanted = min(wanted, ceiling)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(allowed, wanted), ceiling))
+
+
+def serve(host: str, port: int, out: OutputWrapper) -> None:
+    listener = _listen(host, port)
+    address = f"http://{host}:{listener.getsockname()[1]}"
     if "OREM_URL" not in os.environ:  # links in e-mail then lead here
         settings.OREM_URL = os.environ["OREM_URL"] = address
-    with _embedded_workers():
-        out.write(f"\nThe portal is at {address}/ (Ctrl-C stops it)")
-        out.flush()
-        server.run()
+    portal = _Portal(_application(), listener)
+    _allow_many_open_files()
+    reverse("home:home")  # imports every view once, for the forked processes to share
+    connections.close_all()
+    gc.freeze()
+    out.write(f"\nThe portal is at {address}/ (Ctrl-C stops it)")
+    out.flush()
+    _Supervisor(portal).run()

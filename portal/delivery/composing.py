@@ -48,11 +48,12 @@ class EnvelopedMessage(EmailMessage):
 
 def _heading(delivery: Delivery, subject: str) -> dict[str, Any]:
     one_line = " ".join("".join(c if c.isprintable() else " " for c in subject).split())
+    host = (urlsplit(settings.OREM_URL).hostname or "").encode("idna").decode()
     return {
         "subject": f"{SUBJECT_PREFIX} {Truncator(one_line).chars(LONGEST_SUBJECT)}",
         "to": [delivery.address],
         "headers": {
-            "Message-ID": f"<{delivery.message_id}@{urlsplit(settings.OREM_URL).netloc.encode('idna').decode()}>",
+            "Message-ID": f"<{delivery.message_id}@{host}>",
             "Auto-Submitted": "auto-generated",
         },
     }

@@ -11,6 +11,8 @@ _PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 _server = urlsplit(env.str("EMAIL_URL", default=""))
 if _server.geturl() and not (_server.scheme in _PORTS and _server.hostname):
     raise ImproperlyConfigured("EMAIL_URL is smtp://, smtp+tls:// or smtp+ssl://, then [user:password@]host[:port]")
+if _server.scheme == "smtp" and _server.password and _server.hostname not in ("localhost", "127.0.0.1", "::1"):
+    raise ImproperlyConfigured("EMAIL_URL would send its password in the clear. Use smtp+tls:// or smtp+ssl://")
 
 EMAIL_HOST = _server.hostname or ""
 EMAIL_PORT = _server.port or _PORTS.get(_server.scheme, 25)

@@ -1,10 +1,21 @@
 """The database, the broker, storage, signing, mail and logs."""
 
 import os
+import re
+import ssl
+from urllib.parse import quote
 
 from portal.settings.environment import OREM_HOME, env
 
-DATABASES = {"default": env.db_url_config(env.str("DATABASE_URL", default="") or f"sqlite:///{OREM_HOME}/orem.sqlite3")}
+
+def _with_quoted_password(url: str) -> str:
+    """A generated password often has a `/`, `?` or `#`, which would end the address early."""
+    parts = re.fullmatch(r"(\w+://[^:/]*:)(.*)(@[^@/?]*/[^@]*)", url)
+    return parts[1] + quote(parts[2], safe="%") + parts[3] if parts else url
+
+
+_database_url = _with_quoted_password(env.str("DATABASE_URL", default=""))
+DATABASES = {"default": env.db_url_config(_database_url or f"sqlite:///{OREM_HOME}/orem.sqlite3")}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
@@ -22,13 +33,21 @@ STORAGES = {
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+# Above the 5,000 files that a load takes, so that the loader is the one to say that there are too many.
+DATA_UPLOAD_MAX_NUMBER_FILES = 10_000
 
+OREM_WEB_PROCESSES = env.int("OREM_WEB_PROCESSES", default=min(4, os.cpu_count() or 1))
 OREM_WORKERS = env.int("OREM_WORKERS", default=min(4, os.cpu_count() or 1))
 OREM_JOB_LEASE_S = env.int("OREM_JOB_LEASE_S", default=60)
+OREM_JOB_LONGEST_S = env.int("OREM_JOB_LONGEST_S", default=3600)
 OREM_JOB_RETRY_S = env.int("OREM_JOB_RETRY_S", default=5)
 OREM_SCHEDULE = env.bool("OREM_SCHEDULE", default=True)
 
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
+# A Redis that stops answering must not hang its callers. A message that is lost this way is sent again by the sweeper.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 3, "socket_connect_timeout": 3}
+if CELERY_BROKER_URL.startswith("rediss:"):  # Celery's own default is to check no certificate
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -54,5 +73,5 @@ LOGGING = {
     },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "filters": ["ids"], "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": env.str("OREM_LOG_LEVEL", default="WARNING")},
-    "loggers": {"django": {"handlers": []}, "fontTools": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {"django": {"handlers": []}, "fontTools": {"level": "ERROR"}},
 }

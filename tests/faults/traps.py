@@ -1,7 +1,10 @@
 """The real settings, with traps that stop a process at a chosen point so that a test can hurt it there."""
 
 import os
+import signal
+import threading
 import time
+from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
 
@@ -24,8 +27,11 @@ def trap(point):
     except FileNotFoundError:
         return
     caught.write_text(str(os.getpid()))
-    while caught.exists():
-        time.sleep(0.05)
+    try:
+        while caught.exists():
+            time.sleep(0.05)
+    finally:
+        (TRAPS / f"{point}.left").touch()
 
 
 def trapped_after(function, point):
@@ -38,7 +44,25 @@ def trapped_after(function, point):
     return wrapper
 
 
+@contextmanager
+def deaf_to_alarms():
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGALRM, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGALRM, handler)
+
+
 class BreakableStorage(DurableStorage):
+    def exists(self, name):
+        trap("interruptible read")
+        with deaf_to_alarms():
+            trap("uninterruptible read")
+        return super().exists(name)
+
     def _save(self, name, content):
         if (TRAPS / "storage.broken").exists():
             raise OSError("No space left on device")
