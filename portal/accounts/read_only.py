@@ -28,6 +28,7 @@ _OWN_ACCOUNT = frozenset(
         "accounts:new_token",
         "accounts:revoke_token",
         "admin:logout",
+        "home:read_notices",
     }
 )
 

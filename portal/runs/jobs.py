@@ -19,6 +19,8 @@ from settlement.runs.jobs import queue
 from settlement.runs.models import Job
 
 KIND_TITLES = {
+    "clearing.approve": _("Carrying out a decision"),
+    "clearing.cover_notices": _("Notice about cover"),
     "clearing.execute": _("Execution of a session"),
     "clearing.late_fees": _("Charging of late fees"),
     "clearing.preview": _("Preview of a session"),

@@ -20,7 +20,7 @@ OWN_ACCOUNT = {
         *("change_profile", "change_password", "remove_second_factor", "renew_recovery_codes"),
         *("new_token", "revoke_token"),
     )
-}
+} | {"home:read_notices"}
 SAMPLES = ("1", "2024-01", "2024-01-15", "00000000-0000-0000-0000-000000000001")
 
 

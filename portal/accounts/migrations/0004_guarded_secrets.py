@@ -41,5 +41,5 @@ class Migration(migrations.Migration):
             name="at",
             field=models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name="time"),
         ),
-        migrations.RunPython(guard_stored_secrets, migrations.RunPython.noop),
+        migrations.RunPython(guard_stored_secrets, migrations.RunPython.noop, elidable=True),
     ]
