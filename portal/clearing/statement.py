@@ -8,13 +8,14 @@ from django import forms
 from django.db.models import Q, QuerySet, Sum
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from drf_spectacular.utils import OpenApiParameter
 
-from portal.clearing.common import MARKET, Links, is_centre, market_choices, money, text_field, url
+from portal.clearing.common import MARKET, Links, PartyField, is_centre, market_choices, money, url
 from portal.kit.access import CFR, COUNCIL, PARTICIPANT
 from portal.kit.columns import Column
 from portal.kit.downloads import send_pdf
@@ -88,10 +89,10 @@ class ClearingStatement(PartyListing):
         Column("period", _("Period"), link=_to_period("obligations")),
         money("charged_rub", _("Charged to pay")),
         money("owes_rub", _("Left to pay"), link=_to_period("obligations", side="owes", state="unpaid")),
-        money("overdue_rub", _("Of it, overdue"), link=_to_period("late_fees")),
+        money("overdue_rub", _("Overdue from you"), link=_to_period("late_fees")),
         money("claimed_rub", _("Charged to receive")),
         money("is_owed_rub", _("Left to receive"), link=_to_period("obligations", side="is_owed", state="unpaid")),
-        money("overdue_to_it_rub", _("Of it, overdue")),
+        money("overdue_to_it_rub", _("Overdue to you")),
         money("held_rub", _("Held at ЦФР"), link=lambda row: url("deferred", **row["keep"])),
     )
 
@@ -99,9 +100,9 @@ class ClearingStatement(PartyListing):
         totals = (
             DebtTotal.objects.filter(owes=True)
             if self.party is None
-            else DebtTotal.objects.filter(participant=self.party)
+            else DebtTotal.objects.filter(participant__in=selectors.codes_of(self.party))
         )
-        late = Q(due__lt=timezone.localdate())
+        late = selectors.late_on(timezone.localdate())
         sums = totals.values("period", "owes").annotate(
             charged=Sum("amount_rub", filter=~Q(nature=Nature.COVER), default=0),
             unpaid=Sum("unpaid_rub"),
@@ -125,6 +126,8 @@ class ClearingStatement(PartyListing):
             (_("Late fees"), url("late_fees", default_period(), **self.keep)),
             (_("Deferred payments"), url("deferred", **self.keep)),
         ]
+        if self.viewer.is_participant:
+            links.append((_("Reconciliation acts"), reverse("papers:acts")))
         if is_centre(self.viewer):
             links.append((_("Debts by age"), url("debts")))
         return super().context() | {"links": links, "act_form": ActForm(initial=_act_dates(), auto_id="act_%s")}
@@ -148,13 +151,13 @@ def _overdue_url(total: DebtTotal) -> str:
 class OverdueDebts(PartyListing):
     """What is past its date and unpaid, the oldest first. For the whole market, by debtor."""
 
-    scope = Parties("participant")
+    scope = OWN
     title = _("Overdue")
     empty = _("Nothing is overdue.")
     filters = OverdueFilters
     columns = (
         Column("due", _("Due"), "date", link=_overdue_url),
-        Column("days", _("Days overdue"), 0, lambda total: (timezone.localdate() - total.due).days),
+        Column("days", _("Days overdue"), 0, lambda total: (timezone.localdate() - total.late_after).days),
         Column("participant", _("Participant")),
         Column("period", _("Period")),
         MARKET,
@@ -163,8 +166,13 @@ class OverdueDebts(PartyListing):
         money("is_owed_rub", _("Is owed")),
     )
 
+    def page_columns(self) -> list[Column]:
+        """To a participant, the participant is always itself."""
+        columns = super().page_columns()
+        return [each for each in columns if each.name != "participant"] if self.viewer.is_participant else columns
+
     def rows(self) -> QuerySet[DebtTotal]:
-        whose = Q(owes=True) if self.party is None else Q(participant=self.party)
+        whose = Q(owes=True) if self.party is None else Q(participant__in=selectors.codes_of(self.party))
         return selectors.with_sides(selectors.overdue_totals(timezone.localdate()).filter(whose)).order_by("due", "id")
 
     def context(self) -> dict[str, Any]:
@@ -177,13 +185,13 @@ def _act_dates() -> dict[str, date]:
 
 
 class ActForm(forms.Form):
-    counterparty = text_field(_("Counterparty's code, or CFR"), 8, required=False)
+    counterparty = PartyField(label=_("Counterparty"), required=False)
     since = DateField(label=_("First day"), required=False)
     until = DateField(label=_("Through"), required=False)
 
 
 class ReconciliationAct(Download):
-    """A PDF. By default with every counterparty, from the start of the year through today."""
+    """An unsigned PDF, with each charge on its due date. By default with every counterparty, for this year."""
 
     roles = PARTICIPANT + CFR
     scope = Parties("code", of="party")
