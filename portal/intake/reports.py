@@ -9,6 +9,7 @@ from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from portal.intake.sheets import shown_sheet
 from portal.kit import formats
 from portal.kit.columns import Column
 from portal.kit.listing import table_of
@@ -81,4 +82,5 @@ def shown_report(report: Report) -> dict[str, Any]:
         for name, counts in report.tables.items()
     ]
     columns = (*COUNTS[:3], _REMOVED) if report.removed else COUNTS
-    return {"report": report, "sections": sections, "table": table_of(columns, sections)}
+    sheets = [shown_sheet(sheet) for sheet in report.sheets]
+    return {"report": report, "sections": sections, "sheets": sheets, "table": table_of(columns, sections)}

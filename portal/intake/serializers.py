@@ -5,6 +5,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from portal.kit.api import Words
+from settlement.intake.account import Role
 from settlement.intake.models import KeptFile, Load, Upload
 from settlement.intake.progress import percent_of
 
@@ -28,10 +29,25 @@ class LoadedTableSerializer(serializers.Serializer[Any]):
     removed_examples = ChangedRowSerializer(many=True)
 
 
+class ViewedRowSerializer(serializers.Serializer[Any]):
+    number = serializers.IntegerField()
+    role = serializers.CharField(help_text=", ".join(role.name.lower() for role in Role))
+    cells = serializers.ListField(child=serializers.CharField())
+
+
+class SheetViewSerializer(serializers.Serializer[Any]):
+    place = serializers.CharField()
+    read_columns = serializers.ListField(child=serializers.IntegerField(), help_text="Counted from 0")
+    rows = ViewedRowSerializer(many=True)
+
+
 class LoadReportSerializer(serializers.Serializer[Any]):
     tables = serializers.DictField(child=LoadedTableSerializer())
     skipped = serializers.ListField(child=serializers.CharField())
     notes = serializers.ListField(child=Words())
+    warnings = serializers.ListField(child=Words())
+    skipped_rows = serializers.ListField(child=Words())
+    sheets = SheetViewSerializer(many=True, help_text="Only in a preview")
 
 
 class LoadedFileSerializer(serializers.ModelSerializer[KeptFile]):

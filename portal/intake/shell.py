@@ -29,6 +29,8 @@ def report_lines(report: Report, *, dry_run: bool) -> Iterator[str]:
             yield "  " + _("Columns that were not read") + ": " + "; ".join(table.unread_columns)
     if report.skipped:
         yield _("Sheets and files that were not read") + ": " + "; ".join(report.skipped)
-    yield from map(translated, report.notes)
+    yield from map(translated, [*report.skipped_rows, *report.notes])
+    for warning in report.warnings:
+        yield _("Warning") + ": " + translated(warning)
     if dry_run:
         yield _("This was a dry run: nothing was stored.")

@@ -1,16 +1,18 @@
 """A block is a table found in a file: rows of text, and which cell holds which field. Here it gets its types."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
+from settlement.intake.account import Account
+from settlement.intake.clock import HourPart, HourSums, hour_part, settle_hours
 from settlement.intake.kinds import Habits, Hour, Kind, Number
-from settlement.intake.kinds.calendar import UnsettledHours, hour_number
+from settlement.intake.kinds.calendar import UnsettledHours, two_way_date
 from settlement.intake.kinds.numbers import doubtful_number
-from settlement.intake.problems import BadValue, Place, Problems
+from settlement.intake.problems import BadValue, Place, Problems, Stop
 from settlement.intake.spelling import tidy
-from settlement.rules.messages import say
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.messages import Message, Refusal, say
 
 NumberedRow = tuple[int, list[str]]
 SHIFTED = "<shifted>"  # ends a row of delimited text whose cells do not line up with the header
@@ -27,6 +29,24 @@ class Field:
     blank: bool = False  # a cell may be empty; always so in a column that is not required
     aliases: tuple[str, ...] = ()
 
+    @property
+    def adds_up(self) -> bool:
+        """Whether an hour's value is the sum of its parts': energy and costs are, prices and bids' steps are not."""
+        return self.name.endswith(("wh", "_rub"))
+
+
+class Scale(NamedTuple):
+    """The units that a file states for a column."""
+
+    shift: int  # the power of ten that turns them into the field's own
+    stated: str
+    is_power: bool = False
+    is_sure: bool = True
+
+    @property
+    def factor(self) -> Decimal:
+        return Decimal(1).scaleb(self.shift)
+
 
 class Slot(NamedTuple):
     position: int
@@ -42,6 +62,9 @@ class Block:
     habits: Habits = field(default_factory=Habits)
     unread_headers: Sequence[str] = ()
     titles: Sequence[str] = ()  # the lines above the header
+    scales: Mapping[str, Scale] = field(default_factory=dict)
+    account: Account | None = None
+    below: Callable[[], Iterable["Block"]] = tuple  # the sheet's next blocks, known once this one is read through
 
     @classmethod
     def of(cls, place: Place, names: Sequence[str], rows: Sequence[NumberedRow]) -> "Block":
@@ -55,34 +78,83 @@ class Block:
     def header(self, name: str) -> str:
         return (name in self.slots and self.slots[name].header) or name
 
+    def reader(self, column: Field) -> Callable[[str], Any]:
+        scale = self.scales.get(column.name)
+        return column.kind.reader(replace(self.habits, shift=scale.shift) if scale else self.habits)
+
+    def note(self, what: Message) -> None:
+        if self.account:
+            self.account.note(self.place.problem(what))
+
     def given(self, fields: Sequence[Field]) -> list[Field]:
         """The fields that the block has, in the order in which `read_block` yields their values."""
         in_cells = [field for field in fields if field.name in self.slots]
         return in_cells + [field for field in fields if field.name in self.constants and field.name not in self.slots]
 
 
-def _first_hour(block: Block, position: int) -> int | None:
-    for _, cells in block.rows():
-        number = hour_number(tidy(cells[position]))
-        if number in (0, HOURS_A_DAY):
-            return 1 if number else 0
-    return None
+def each_block(blocks: Iterable[Block], problems: Problems) -> Iterator[Block]:
+    """The blocks, each followed by those below it in its sheet. Read each one through before taking the next."""
+    for block in blocks:
+        yield block
+        try:
+            yield from block.below()
+        except Stop:
+            raise
+        except Refusal as refusal:
+            problems.add(*refusal.problems)
+        if block.account:
+            problems.add(*block.account.faults.values())
+            block.account.faults.clear()
 
 
 def read_block(
     block: Block, fields: Sequence[Field], problems: Problems, faulty: list[dict[str, Any]] | None = None
 ) -> Iterator[tuple[int, list[Any]]]:
     """Yield each good row's number and values. What could be read of the bad rows goes to `faulty`."""
-    given, habits = block.given(fields), block.habits
+    given = block.given(fields)
+    hour = next((field for field in given if isinstance(field.kind, Hour) and field.name in block.slots), None)
+    if hour and block.habits.first_hour is None:
+        position = block.slots[hour.name].position
+        if part := hour_part(block.rows(), position):
+            return _read_parts(block, given, hour, part, problems)
+        whose = [f for f in given if f.name in block.slots and f is not hour and not isinstance(f.kind.bare, Number)]
+        try:
+            settle_hours(block.rows(), position, [block.slots[field.name].position for field in whose], block.habits)
+        except BadValue as bad:
+            problems.add(block.place.problem(bad.problem, block.header(hour.name)))
+        if block.habits.midnight_ends:
+            block.note(say("The times run on to 00:00, so each was read as the end of its hour."))
+    return _read_rows(block, given, problems, faulty)
+
+
+def _read_parts(
+    block: Block, given: Sequence[Field], hour: Field, part: HourPart, problems: Problems
+) -> Iterator[tuple[int, list[Any]]]:
+    summed = [index for index, field in enumerate(given) if isinstance(field.kind.bare, Number)]
+    known_problems = len(problems)
+    for column in (given[index] for index in summed):
+        scale = block.scales.get(column.name)
+        if not column.adds_up or column.name not in block.slots or (scale and scale.is_power):
+            problem = say("Only energy and its cost add up over parts of an hour. Give one value for each hour.")
+            problems.add(block.place.problem(problem, block.header(column.name)))
+    fields = [replace(field, kind=part) if field is hour else field for field in given]
+    sums = HourSums(part, given.index(hour), summed)
+    yield from sums.of(_read_rows(block, fields, problems, None))
+    if len(problems) == known_problems:
+        problems.add(*(block.at(number).problem(fault) for number, fault in sums.faults))
+    block.note(say("Values for every %(minutes)s minutes were added up into hours.", minutes=part.minutes))
+
+
+def _read_rows(
+    block: Block, given: Sequence[Field], problems: Problems, faulty: list[dict[str, Any]] | None
+) -> Iterator[tuple[int, list[Any]]]:
+    habits = block.habits
     in_cells = [field for field in given if field.name in block.slots]
-    for column in in_cells:
-        if isinstance(column.kind, Hour) and habits.first_hour is None:
-            habits.first_hour = _first_hour(block, block.slots[column.name].position)
     known_problems = len(problems)
     constants = [_read_constant(block, column, problems) for column in given[len(in_cells) :]]
     if len(problems) > known_problems:
         return
-    plan = [(block.slots[column.name].position, column.kind.reader(habits)) for column in in_cells]
+    plan = [(block.slots[column.name].position, block.reader(column)) for column in in_cells]
     needed = [index for index, column in enumerate(in_cells) if column.required and not column.blank]
     told: set[str] = set()
     for number, cells in block.rows():
@@ -106,6 +178,9 @@ def read_block(
     numeric = [block.slots[column.name].position for column in in_cells if isinstance(column.kind, Number)]
     if doubtful := doubtful_number(habits, lambda: ([cells[at] for at in numeric] for _, cells in block.rows())):
         _report_doubtful(block, doubtful, problems)
+    if block.account and (date := two_way_date(habits)):
+        warning = say("The dates can be read two ways. They were read day first: check that the month is not first.")
+        block.account.warn(block.place.problem(warning, value=date))
 
 
 def _report_doubtful(block: Block, doubtful: str, problems: Problems) -> None:
@@ -124,7 +199,7 @@ def _report_doubtful(block: Block, doubtful: str, problems: Problems) -> None:
 def _read_constant(block: Block, column: Field, problems: Problems) -> Any:
     text = block.constants[column.name]
     try:
-        return _read_cell(column, text, column.kind.reader(Habits(first_hour=0)))
+        return _read_cell(column, text, column.kind.reader(Habits(block.habits.epoch_1904, first_hour=0)))
     except BadValue as bad:
         problems.add(block.place.problem(bad.problem, column.name, text))
 
@@ -144,7 +219,7 @@ def _explain(
     for column in columns:
         position, header = block.slots[column.name]
         try:
-            readable[column.name] = _read_cell(column, cells[position], column.kind.reader(block.habits))
+            readable[column.name] = _read_cell(column, cells[position], block.reader(column))
         except BadValue as bad:
             if isinstance(bad, UnsettledHours):  # a fault of the whole column: once is enough
                 if column.name in told:

@@ -25,6 +25,7 @@ HOUR = Field("hour", "Час", kinds.Hour(), aliases=("Часы", "Время", 
 REGION = kinds.Text(
     validators=(RegexValidator(r"\A[0-9]{2,3}\Z", _("A region code has two or three digits, such as 01.")),)
 )
+_LENGTHS = {"okpo": (8, 10)}
 
 
 @dataclass(frozen=True)
@@ -32,17 +33,23 @@ class _Validated(kinds.Kind):
     kind: kinds.Kind
     validators: tuple[Any, ...]
 
+    @property
+    def bare(self) -> kinds.Kind:
+        return self.kind
+
     def expected(self) -> Message:
         return self.kind.expected()
 
     def read(self, text: str, habits: kinds.Habits) -> Any:
         value = self.kind.read(text, habits)
-        validate(value, self.validators)
+        if value is not None:
+            validate(value, self.validators)
         return value
 
 
 def model_field(table: Table, name: str) -> models.Field:
-    field = table.model._meta.get_field(name)
+    stored_as = next((column.stored_as for column in table.columns if column.name == name), "")
+    field = table.model._meta.get_field(stored_as or name)
     assert isinstance(field, models.Field)
     return field
 
@@ -62,11 +69,12 @@ def _kind(field: models.Field, column: Column, identifier: bool) -> kinds.Kind:
     if field.choices:
         return _choice(field, column)
     validators = tuple(check for check in field.validators if not isinstance(check, MaxLengthValidator))
+    open_ended = field.null and column.name.endswith(("until", "ends", "ends_on"))
     kind: kinds.Kind
     match field:
         case models.CharField() | models.TextField():
             text = kinds.Code if validate_code in validators else kinds.Text
-            return text(field.max_length, validators, identifier)
+            return text(field.max_length, validators, identifier, _LENGTHS.get(column.name, ()))
         case models.BooleanField():
             kind = kinds.YES_OR_NO
         case models.IntegerField():
@@ -76,9 +84,9 @@ def _kind(field: models.Field, column: Column, identifier: bool) -> kinds.Kind:
             share = column.russian.casefold().startswith(("доля", "коэффициент", "киум"))
             kind = kinds.Number(field.places, field.signed, percent, share)
         case PeriodField():
-            kind = kinds.Month()
+            kind = kinds.Month(open_ended)
         case models.DateField() if not isinstance(field, models.DateTimeField):
-            kind = kinds.Day()
+            kind = kinds.Day(open_ended)
         case _:
             raise TypeError(f"{field} cannot be loaded from a file")
     return _Validated(kind, validators) if validators else kind

@@ -10,6 +10,7 @@ MOST_COLUMNS = 1000
 LONGEST_CELL = 10_000
 DEEPEST_ARCHIVE = 2  # a zip of zips
 DEEPEST_MARKUP = 64
+MOST_FAULTS_OF_A_SHEET = 50
 MOST_SHEETS = 400
 MOST_MERGES = 500_000
 # What is held in memory whole: an xls, HTML or XML file, a workbook's shared texts, or a table that is not hourly.

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from settlement.intake import limits
-from settlement.intake.blocks import Block, Field, read_block
+from settlement.intake.accounting import account_for
+from settlement.intake.blocks import Block, Field, each_block, read_block
 from settlement.intake.files import InputFile
 from settlement.intake.finding.headings import Shape, Vocabulary
 from settlement.intake.finding.tables import Finder
 from settlement.intake.formats.opener import Opener
 from settlement.intake.hints import Hints
 from settlement.intake.problems import Place, Problems, repeated_key
+from settlement.intake.report import Report
 from settlement.rules.messages import Message, say, spell
 
 __all__ = ["Field", "InputFile", "Row", "read_table"]
@@ -50,18 +52,22 @@ def read_table(
     key: Sequence[str] = (),
     constants: Mapping[str, str] | None = None,
     within: limits.Limits = limits.FORM,
+    remarks: list[Message] | None = None,
 ) -> list[Row]:
     """The typed rows of every sheet that has these fields, or a `Refusal` with every fault.
 
     Rows with one `key` must agree, and count once. `constants` gives the value of a column that the file lacks.
+    `remarks` gains what the user should be told: converted units, doubts, and what was not read.
     """
     shape, problems = Shape("", fields), Problems()
     finder = Finder([shape], Hints(constants or {}), {})
     blank = dict.fromkeys(field.name for field in fields)
     rows: dict[object, Row] = {}
+    unread: dict[str, None] = {}
     with Opener(within, problems, Vocabulary([shape])) as opener:
         for book in opener.books([file]):
-            for _, block in finder.find(book):
+            for block in each_block([block for _, block in finder.find(book)], problems):
+                unread |= dict.fromkeys(block.unread_headers)
                 names = [field.name for field in block.given(fields)]
                 for number, values in read_block(block, fields, problems):
                     row = Row(blank | dict(zip(names, values, strict=True)), number, block)
@@ -73,4 +79,11 @@ def read_table(
     problems.refuse_if_any()
     if not rows:
         raise file.place.refusal(say("The table has no rows."))
+    if remarks is not None:
+        account_for(finder.read, report := Report())
+        remarks += [*report.warnings, *report.notes, *finder.notes, *report.skipped_rows]
+        if unread:
+            remarks.append(
+                file.place.problem(say("Columns that were not read: %(columns)s.", columns="; ".join(unread)))
+            )
     return list(rows.values())

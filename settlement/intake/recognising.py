@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from django.utils import translation
 
+from settlement.intake.accounting import account_of_layout
 from settlement.intake.fields import fields_of
 from settlement.intake.files import InputFile
 from settlement.intake.finding.headings import Shape
@@ -77,4 +78,9 @@ class Recogniser:
                 if column in block.slots:
                     problem = say("The file has its own column %(name)s, so no value can be set for it.", name=column)
                     raise book.place.refusal(problem)
+        for sheet in [sheet for sheet in book.sheets if sheet.head] if wanted else ():
+            if blocks := [block for _, block in wanted if block.place == sheet.place]:
+                self.finder.read.append((sheet, account_of_layout(sheet, blocks)))
+            else:
+                self.finder.skip(sheet, say("This layout keeps its data on another sheet."))
         return wanted

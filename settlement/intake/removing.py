@@ -72,6 +72,8 @@ def _read_conditions(table: Table | HourlyTable, where: Mapping[str, str]) -> di
 
 
 def _remove_records(table: Table, wanted: Mapping[str, Any], journal: Journal, report: Report) -> None:
+    if table.undone_by:
+        raise Refusal(say(table.undone_by))
     fields = {name: model_field(table, name) for name in wanted}
     stored = {f.attname: f.get_default() if wanted[name] is None else wanted[name] for name, f in fields.items()}
     records = list(table.model._base_manager.filter(**stored).order_by("pk")[: limits.MOST_RECORDS + 1])

@@ -44,6 +44,25 @@ class TableReport:
 
 
 @dataclass
+class ViewedRow:
+    number: int
+    role: str  # the name of an `account.Role`, in small letters
+    cells: list[str]
+
+
+@dataclass
+class SheetView:
+    """A part of a sheet as it was given, for a person to see how it was read."""
+
+    place: str
+    read_columns: list[int]  # counted from 0; empty for a known layout
+    rows: list[ViewedRow]
+
+
+_MESSAGES = ("notes", "warnings", "skipped_rows")
+
+
+@dataclass
 class Report:
     tables: dict[str, TableReport] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)  # sheets that hold no table, beside ones that do
@@ -52,6 +71,9 @@ class Report:
     undated_change: bool = False
     notes: list[Message] = field(default_factory=list)  # what the loader did that the files do not show
     periods: set[Period] = field(default_factory=set)  # those of the changed rows
+    warnings: list[Message] = field(default_factory=list)  # what was loaded, but may be wrong
+    skipped_rows: list[Message] = field(default_factory=list)
+    sheets: list[SheetView] = field(default_factory=list)  # only in a preview
 
     @property
     def changes_anything(self) -> bool:
@@ -90,13 +112,19 @@ class Report:
             "tables": {name: asdict(table) for name, table in self.tables.items()},
             "skipped": self.skipped,
             "periods": None if self.undated_change else sorted(map(str, self.periods)),
-            "notes": [note.as_json() for note in self.notes],
+            "sheets": [asdict(sheet) for sheet in self.sheets],
+            **{name: [message.as_json() for message in getattr(self, name)] for name in _MESSAGES},
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         report = cls(skipped=stored.get("skipped", []))
-        report.notes = [Message.from_json(note) for note in stored.get("notes", [])]
+        for name in _MESSAGES:
+            setattr(report, name, [Message.from_json(message) for message in stored.get(name, [])])
+        for sheet in stored.get("sheets", []):
+            report.sheets.append(
+                SheetView(sheet["place"], sheet["read_columns"], [ViewedRow(**r) for r in sheet["rows"]])
+            )
         for period in stored.get("periods") or [None]:
             report.touch(period and Period.parse(period))
         for name, table in sorted(stored.get("tables", {}).items()):

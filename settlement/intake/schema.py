@@ -31,6 +31,7 @@ class Column:
     aliases: tuple[str, ...] = ()  # other headers that people use
     spellings: Mapping[str, str] = field(default_factory=dict)  # other words for a choice: {"газ": "gas"}
     keeps: bool = False  # another role may fill it in, so a blank cell leaves the stored value alone
+    stored_as: str = ""  # the model's field, if it has another name
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class Table:
     # Runs after the checks, in a preview too, and its messages go into the report. An undo does not call it, but
     # takes back the rows of input tables that it saved or deleted one by one.
     on_change: Callable[[Sequence[Change]], Iterable[Message]] | None = None
+    # A row whose `key` is new replaces the record with the same values in these columns, and so corrects its key.
+    second_key: tuple[str, ...] = ()
+    undone_by: str = ""  # a phrase that says what to do instead, if its rows cannot be undone or removed
 
 
 @dataclass(frozen=True)

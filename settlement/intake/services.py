@@ -10,6 +10,7 @@ from django.core.files import File
 from django.db import models, transaction
 
 from settlement.intake import limits
+from settlement.intake.accounting import account_for
 from settlement.intake.blocks import Block, NumberedRow
 from settlement.intake.fields import fields_of, model_field
 from settlement.intake.files import InputFile, files_at
@@ -84,7 +85,7 @@ def load_files(
     recogniser, problems = Recogniser(table, hints), Problems()
     with Opener(within, problems, Vocabulary(recogniser.shapes)) as opener:
         found = recogniser.find(opener, files)
-        report = Report(skipped=opener.skipped + recogniser.finder.skipped)
+        report = Report(skipped=opener.skipped + recogniser.finder.skipped, notes=recogniser.finder.notes)
         done = 0
 
         def on_rows(count: int) -> None:
@@ -96,8 +97,9 @@ def load_files(
         with transaction.atomic():
             options = {"table": table, "set": hints.constants, "column": hints.columns}
             load = _begin(user, {name: value for name, value in options.items() if value})
-            loading = Loading(load, on_rows, problems, report)
+            loading = Loading(load, on_rows, problems, report, from_files=True)
             _store(found, loading)
+            account_for(recogniser.finder.read, report, viewed=dry_run)
             if dry_run:
                 announce_change(load, report, dry_run=True)
                 transaction.set_rollback(True)
@@ -152,7 +154,6 @@ def _store(found: Sequence[Found], loading: Loading) -> None:
         if blocks := [block for name, block in found if name == table.name]:
             loading.report.tables[table.name] = TableReport(
                 sources=list(dict.fromkeys(str(block.place) for block in blocks)),
-                unread_columns=list(dict.fromkeys(header for block in blocks for header in block.unread_headers)),
             )
             if isinstance(table, HourlyTable):
                 HourStore(table, loading).store(blocks)

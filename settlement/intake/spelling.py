@@ -9,6 +9,7 @@ _CYRILLIC, _LATIN = "АВЕКМНОРСТУХавекмнорстух", "ABEKMHO
 _TO_LATIN = str.maketrans(_CYRILLIC, _LATIN)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _WORD = re.compile(r"[^\W_]+")
+FIGURE = re.compile(r"[-−+]?[0-9][-0-9\s.,:/]*")  # a number, a date or a time
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 
 

@@ -30,6 +30,7 @@ def undo_load(load: Load, *, reason: str = "", user: Any = None, dry_run: bool =
     if not dry_run and not reason.strip():
         raise Refusal(say("Give a reason.").at("reason"))
     pages = list(load.journal.filter(period=None).order_by("id"))
+    refuse_if(say(table.undone_by) for page in pages if (table := _record_tables()[page.table]).undone_by)
     refuse_if(islice(_later_changes(load, pages), MOST_NAMED))
     report = Report()
     with keeping_rules(None if load.report.undated_change else load.report.periods):

@@ -80,8 +80,12 @@ def test_rosstats_workbook_gives_no_index_for_an_unfinished_year(folder):
 
 def test_the_production_calendar_speaks_for_its_whole_year(folder):
     days = '<day d="01.01" t="1" h="1"/><day d="02.22" t="2"/><day d="04.27" t="3"/>'
+    days += "".join(
+        f'<day d="{day}" t="1"/>' for day in ("01.02", "02.23", "03.08", "05.01", "05.09", "06.12", "11.04")
+    )
     calendar = f'<?xml version="1.0"?><calendar year="2024"><days>{days}</days></calendar>'
     folder.load({"2024.xml": calendar})
     working = dict(CalendarDay.objects.values_list("date", "working"))
-    assert [working[date(2024, *day)] for day in ((1, 1), (2, 22), (4, 27), (3, 8))] == [False, True, True, True]
+    assert [working[date(2024, *day)] for day in ((1, 1), (2, 22), (4, 27), (5, 10))] == [False, True, True, True]
+    assert "2024-06-12 a working day" in folder.refusal({"2024.xml": calendar.replace("06.12", "06.13")})
     assert 'not d="02.30" t="2"' in folder.refusal({"2024.xml": calendar.replace("02.22", "02.30")})

@@ -72,7 +72,7 @@ SPELLERS = [
         lambda number: f"{number:f}*",
     ],
 ]
-WRITERS = [writers.as_xlsx, writers.as_xls, writers.as_html, writers.as_xml_2003] + [
+WRITERS = [writers.as_xlsx, writers.as_xls, writers.as_html, writers.as_xml_2003, writers.as_ods] + [
     lambda rows, delimiter=delimiter, encoding=encoding: writers.as_csv(rows, delimiter, encoding, "\r\n")
     for delimiter, encoding in ((",", "utf-8"), (";", "cp1251"), ("\t", "utf-16"), (";", "utf-8-sig"))
 ]

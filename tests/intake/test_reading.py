@@ -11,7 +11,18 @@ from openpyxl.cell.text import InlineFont
 from settlement.intake import kinds, limits
 from settlement.intake.reading import Field, InputFile, read_table
 from settlement.rules.messages import Refusal, say
-from tests.intake.writers import as_csv, as_html, as_xls, as_xlsx, as_xml_2003, as_zip, repacked, saved, workbook
+from tests.intake.writers import (
+    as_csv,
+    as_html,
+    as_ods,
+    as_xls,
+    as_xlsx,
+    as_xml_2003,
+    as_zip,
+    repacked,
+    saved,
+    workbook,
+)
 
 FIELDS = [
     Field("gtp", "Код ГТП", kinds.Code(), aliases=("ГТП",)),
@@ -38,7 +49,7 @@ def refusal(content, **options):
     return str(refused.value)
 
 
-WRITERS = {"csv": as_csv, "xlsx": as_xlsx, "xls": as_xls, "html": as_html, "xml": as_xml_2003}
+WRITERS = {"csv": as_csv, "xlsx": as_xlsx, "xls": as_xls, "html": as_html, "xml": as_xml_2003, "ods": as_ods}
 LAYOUTS = {
     "clean": CLEAN,
     "titles": [["Отчет, за март"], ["Дата", "05.04.2024"], [], *CLEAN],
@@ -193,9 +204,10 @@ FAULTS = {
     "row 4: A quotation mark is not closed": lambda: as_csv(CLEAN) + b'GSEVER01,"2024-03-01,2,1\n',
     "row 4, column “Код ГТП”, value “GSEVER01;": lambda: as_csv(CLEAN) + b"GSEVER01;2024-03-01;2;1\n",
     "row 4: The text is damaged": lambda: as_csv(CLEAN) + "Итого".encode("cp1251"),
-    "in other units": lambda: as_csv([[*HEADER[:3], "Плановый объем, кВт·ч"], *DATA]),
-    "“Плановый объем тыс. МВт·ч” is in other": lambda: as_csv(
-        [[*HEADER[:3], "Плановый объем"], ["", "", "", "тыс. МВт·ч"]]
+    "in other units": lambda: as_csv([[*HEADER[:3], "Плановый объем, руб."], *DATA]),
+    "this is 1.2345, and at most 3": lambda: as_csv([[*HEADER[:3], "Плановый объем, кВт·ч"], *DATA]),
+    "“Плановый объем тыс. руб.” is in other": lambda: as_csv(
+        [[*HEADER[:3], "Плановый объем"], ["", "", "", "тыс. руб."]]
     ),
     "Several columns could be date: B «Дата»; E «Дата»": lambda: as_csv([[*HEADER, "Дата"], *DATA]),
     "lacks these columns: hour («Час»). Columns that were not recognised: C «Чсы»": lambda: as_csv(

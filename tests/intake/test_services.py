@@ -79,7 +79,7 @@ def test_nothing_is_stored_unless_everything_is_valid(folder):
         "scan.csv": b"%PDF",
     }
     assert folder.refusal(files).splitlines() == [
-        "scan.csv: This is not a table in a known format. Use CSV, xlsx, xls, or a zip of such files.",
+        "scan.csv: This is not a table in a known format. Use CSV, xlsx, ODS, xls, or a zip of such files.",
         "participants.csv, row 2, column “name”: A value is required.",
         "gtps.csv, row 3, column “participant”, value “OUTAGEGM”: This is not in the register. Did you mean OUTAGEGN?",
     ]

@@ -88,3 +88,31 @@ def repacked(xlsx, part, change):
     with zipfile.ZipFile(io.BytesIO(xlsx)) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
     return as_zip(files | {part: change(files[part])})
+
+
+def as_ods(rows, row_attributes=None):
+    def cell(value):
+        if value is None:
+            return "<table:table-cell/>"
+        if isinstance(value, bool):
+            return f'<table:table-cell office:value-type="boolean" office:boolean-value="{str(value).lower()}"/>'
+        if isinstance(value, int | float | Decimal):
+            return f'<table:table-cell office:value-type="float" office:value="{value}"></table:table-cell>'
+        if isinstance(value, date):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
+        if value.startswith("<table:"):
+            return value
+        return f'<table:table-cell office:value-type="string"><text:p>{escape(value)}</text:p></table:table-cell>'
+
+    filler = '<table:table-cell table:number-columns-repeated="16000"/>'
+    body = "".join(
+        f"<table:table-row {(row_attributes or {}).get(number, '')}>{''.join(map(cell, row))}{filler}</table:table-row>"
+        for number, row in enumerate(rows, 1)
+    )
+    body += f'<table:table-row table:number-rows-repeated="1048000">{filler}</table:table-row>'
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    content = (
+        f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="Лист1">{body}'
+        "</table:table></office:spreadsheet></office:body></office:document-content>"
+    )
+    return as_zip({"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content})

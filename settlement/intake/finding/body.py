@@ -1,123 +1,185 @@
-"""Which rows under a header are data, and not totals, notes or more of the header."""
+"""The rows under one caption, down to the next label, unit or header that changes how rows are read."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from settlement.intake.blocks import SHIFTED, NumberedRow
+from settlement.intake.account import Account, Role
+from settlement.intake.blocks import SHIFTED, NumberedRow, Scale
+from settlement.intake.finding.caption import Caption
 from settlement.intake.finding.header import Header
-from settlement.intake.finding.headings import keys
-from settlement.intake.formats.sheet import Sheet
-from settlement.intake.kinds import Day, Hour, Text
-from settlement.intake.kinds.base import UNCALCULATED
-from settlement.intake.spelling import fold, tidy, words
+from settlement.intake.finding.labels import labels_in, may_name
+from settlement.intake.finding.roles import Roles, filled, is_column_numbers
+from settlement.intake.finding.scales import Scales
+from settlement.intake.finding.units import units_in_row
+from settlement.intake.formats.sheet import Sheet, column_letter
+from settlement.intake.kinds import Day, Hour
+from settlement.intake.limits import MOST_FAULTS_OF_A_SHEET
+from settlement.intake.spelling import FIGURE
+from settlement.rules.messages import Message, say
 
-_TOTALS = {fold(word) for word in ("итого", "итог", "всего", "total", "totals", "subtotal")}
-_FOOTNOTE = re.compile(r"(?:[*#¹²³⁴-⁹]+\)?|[0-9]\)|<[*0-9]+>|//)\s*[-–—]?\s*(?P<words>[^\W0-9].*)", re.DOTALL)
-_REMARK = re.compile(
-    r"(?:примечани[ея]|источник|исполнитель|исп\.|руководитель|директор|главный бухгалтер|подпись|м\.п\."
-    r"|notes?|source)(?:[\s:_]|\Z)",
-    re.IGNORECASE,
-)
-_FIGURE = re.compile(r"[-−+]?[0-9][-0-9\s.,:/]*")
-_PROSE = re.compile(r"[^\W0-9_]{2}.*[\s:]|\s.*[^\W0-9_]{2}")
-_LIKE_A_ROW = re.compile(r"[;\t|].*[;\t|]|\S,\S.*,\S|\b(?=[A-Z0-9]*[A-Z])[A-Z0-9]{8}\b.*\s[0-9]|\A[0-9][-0-9./]{6}")
+__all__ = ["Between", "Body", "is_column_numbers"]
 
 
-def is_column_numbers(cells: Sequence[str]) -> bool:
-    texts = [text.strip("()") for text in map(tidy, cells) if text]
-    numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 4]
-    if len(texts) < 2 or len(numbers) < len(texts) - 1 or any(len(text) > 3 for text in texts):
-        return False
-    return bool(numbers) and numbers[0] <= 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+class Between(NamedTuple):
+    """A row that lies between rows of data."""
+
+    number: int
+    cells: list[str]
+    role: Role  # DATA for one that is a title only if a header follows
 
 
 class Body:
-    def __init__(self, sheet: Sheet, header: Header) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        header: Header,
+        caption: Caption | None = None,
+        account: Account | None = None,
+        above: Mapping[str, Scale] | None = None,
+    ) -> None:
+        """A block below the first comes with its `caption`, and with the scales of the block `above`."""
         self.sheet, self.header = sheet, header
-        self.fields = {header.columns[f.name][0]: f for f in header.shape.fields if f.name in header.columns}
-        self.positions = sorted({*self.fields, *header.across})
-        self.required = [position for position, field in self.fields.items() if field.required and not field.blank]
-        self.names = {p for p, f in self.fields.items() if isinstance(f.kind, Text) and not f.kind.validators}
-        band = sheet.head[header.first : header.last + 1]
-        self.width = max(len(cells) for _, cells in band)
-        self.subheadings = []  # rows of units, or the same headings in another language
-        self.after = band[-1][0]
-        for number, cells in sheet.head[header.last + 1 :]:
-            if not self._continues_header(self._padded(cells)):
-                break
-            self.subheadings.append(self._padded(cells))
-            self.after = number
+        self.account = account or Account(sheet.place)
+        self.caption = caption or Caption(
+            header, sheet.head[: header.first], sheet.head[header.first : header.last + 1]
+        )
+        self.roles = Roles(self.caption)
+        self.fields = self.roles.fields
+        self.positions = self.roles.positions
+        self.required = self.roles.required
+        self.names = self.roles.names
+        self.width = max(len(cells) for _, cells in self.caption.band)
+        self.after = max(number for number, _ in [*self.caption.titles, *self.caption.band, *self.caption.subheadings])
+        self.unread = [position for position in range(self.width) if position not in self.positions]
+        first_row = self._take_subheadings()
+        self.subheadings = [cells for _, cells in self.caption.subheadings]
+        self.scales = Scales(self.caption, sheet.place, self._beside(first_row), above or {})
+        self.gap: list[Between] = []  # what opens the next block, once the rows have been read down to it
+        self.rest: Iterator[NumberedRow] = iter(())  # the sheet's rows after the gap
+        self._headless: set[int] = set()
 
     def _padded(self, cells: list[str]) -> list[str]:
         return cells + [""] * (self.width - len(cells))
 
-    def _continues_header(self, cells: list[str]) -> bool:
-        return is_column_numbers(cells) or all(
-            self._is_heading(position, cells[position]) for position in self.positions
-        )
+    def _take_subheadings(self) -> list[str]:
+        """Add the rows that continue the header to the caption, and return the first row of data."""
+        below = [(number, self._padded(cells)) for number, cells in self.sheet.head if number > self.after]
+        for index, (number, cells) in enumerate(below):
+            following = below[index + 1][1] if index + 1 < len(below) else None
+            in_columns = any(cells[position].strip() for position in self.positions)
+            if not (
+                (in_columns and self.roles.is_subheading(cells)) or self.roles.numbers_the_columns(cells, following)
+            ):
+                break
+            self.caption.subheadings.append((number, cells))
+            self.after = number
+        rows = (cells for number, cells in below if number > self.after)
+        return next((cells for cells in rows if self.roles.of(cells, filled(cells)) is Role.DATA), [])
 
-    def _is_heading(self, position: int, cell: str) -> bool:
-        field = self.fields.get(position)
-        return (
-            not (keys(cell)[1] or cell.startswith(UNCALCULATED))
-            or tidy(cell) in self.header.headings[position].texts
-            or (field is not None and self.header.shape.field_headed(cell) is field)
-        )
-
-    def _is_total(self, texts: dict[int, str]) -> bool:
-        incomplete = any(position not in texts for position in self.required)
-        for position, text in list(texts.items())[:3]:
-            if (first_words := words(text[:40])) and (first_words[0] in _TOTALS or first_words[-1] == fold("итог")):
-                # A name or a remark may begin with such a word too, but then its row has all that it needs.
-                return incomplete or (position in self.fields and (position not in self.names or len(first_words) == 1))
-        return False
-
-    def _is_note(self, texts: dict[int, str]) -> bool:
-        position, text = next(iter(texts.items()))
-        if position > self.positions[0] and position in self.fields:
-            return False
-        complete = all(at in texts for at in self.required)
-        if complete and (position in self.names or position not in self.fields):
-            return False
-        footnote = _FOOTNOTE.match(text)
-        if len(set(texts.values())) == 1:
-            prose = _PROSE.search(text[:200]) and not _LIKE_A_ROW.search(text[:200])
-            return bool(footnote or _REMARK.match(text) or prose)
-        # A row that merely begins like a note goes on to be read or refused: dropping it would lose its figures.
-        has_figures = any(_FIGURE.fullmatch(texts.get(at, "")) for at in self.positions)
-        if footnote:
-            return not has_figures and not (complete and " " not in footnote["words"])
-        return bool(_REMARK.match(text)) and not (complete and has_figures)
-
-    def _is_data(self, cells: list[str]) -> bool:
-        texts = {position: text for position, cell in enumerate(cells) if (text := cell.strip(" \t\r\n\xa0\x1a"))}
-        if not any(position in texts for position in self.positions):
-            return False
-        return not (self._is_total(texts) or self._is_note(texts) or self._continues_header(cells))
+    def _beside(self, cells: list[str]) -> list[str]:
+        """The cells that are not read, and might state units."""
+        others = [cells[position] for position in self.unread if position < len(cells)] + cells[self.width :]
+        return [cell for cell in others if cell and not cell[0].isdigit()]
 
     def rows(self) -> Iterator[NumberedRow]:
-        width, after, delimited = self.width, self.after, bool(self.sheet.delimiter)
+        width, after, unread = self.width, self.after, self.unread
         # An hourly table is long, and a row with digits where its date and hour belong is surely data.
         dated = [position for position, field in self.fields.items() if isinstance(field.kind, Day | Hour)]
         quick = self.header.hour_field is not None and len(dated) == 2
         day, hour = dated if quick else (0, 0)
-        for number, cells in self.sheet.rows():
+        gap: list[Between] = []
+        source = iter(self.sheet.rows())
+        for number, cells in source:
             if number <= after:
                 continue
             if len(cells) < width:
                 cells = self._padded(cells)
-            if (quick and cells[day][3:5].strip("-./").isdigit() and cells[hour][:1].isdigit()) or self._is_data(cells):
-                if delimited and len(cells) > width and "".join(cells[width:]).strip():
-                    cells = [*cells, SHIFTED]
-                yield number, cells
+            if not (quick and cells[day][3:5].strip("-./").isdigit() and cells[hour][:1].isdigit()):
+                if not (texts := filled(cells)):
+                    continue
+                role = self._role(cells, texts, gap)
+                if role is not Role.DATA or self.roles.may_be_a_title(cells, texts):
+                    gap.append(Between(number, cells, role))
+                    if role is Role.HEADER and all(texts != filled(row) for _, row in self.caption.band):
+                        self.gap, self.rest = gap, source
+                        return
+                    continue
+            if gap:
+                if self._opens_a_block(gap):
+                    self.gap, self.rest = [*gap, Between(number, cells, Role.DATA)], source
+                    return
+                yield from self.pass_over(gap)
+                gap = []
+            if unread or len(cells) > width:
+                cells = self._with_others_checked(number, cells)
+            yield number, cells
+        yield from self.pass_over(gap, last=True)
+
+    def _role(self, cells: list[str], texts: dict[int, str], gap: Sequence[Between]) -> Role:
+        under_header = gap and gap[-1].role in (Role.HEADER, Role.SUBHEADING)
+        if under_header and any(texts == filled(row) for row in self.subheadings):
+            return Role.SUBHEADING
+        return self.roles.of(cells, texts)
+
+    def _opens_a_block(self, gap: Sequence[Between]) -> bool:
+        headed = any(row.role is Role.HEADER for row in gap)
+        if headed and any(scale.shift for scale in self.scales.found.values()):
+            return True
+        if not headed and any(row.role is Role.DATA for row in gap):
+            return False
+        shape, constants = self.header.shape, self.header.constants
+        for _, cells, role in gap:
+            if role in (Role.HEADER, Role.TOTAL, Role.FOOTNOTE, Role.ASIDE):
+                continue
+            labels = {name: text for name, text in labels_in(cells, shape).items() if name not in self.header.columns}
+            if units_in_row(cells) or any(constants.get(name) != text for name, text in labels.items()):
+                return True
+            fields = (field for field in shape.fields if field.name in constants)
+            if role in (Role.TITLE, Role.DATA) and any(may_name(cells, field, shape) for field in fields):
+                return True
+        return False
+
+    def pass_over(self, gap: Sequence[Between], *, last: bool = False) -> Iterator[NumberedRow]:
+        """Account for rows that are not data, and yield those that turn out to be mistakes."""
+        last_header = max((row.number for row in gap if row.role is Role.HEADER), default=0)
+        for number, cells, role in gap:
+            if role is Role.DATA and number > last_header:
+                yield number, self._with_others_checked(number, cells)
+                continue
+            self.account.mark(number, cells, Role.TITLE if role is Role.DATA else role)
+            if role is Role.FOOTNOTE or (last and role in (Role.TITLE, Role.SUBHEADING)):
+                self._object(number, *self.scales.against_footnote(cells))
+            if role is Role.ASIDE and self.roles.is_stray_data(cells):
+                self._object(number, say("This row has data, but not under the header's columns. Move it there."))
+
+    def _object(self, number: int, *problems: Message) -> None:
+        for problem in problems if len(self.account.faults) < MOST_FAULTS_OF_A_SHEET else ():
+            self.account.object_to(self.sheet.place._replace(row=number).problem(problem))
+
+    def _with_others_checked(self, number: int, cells: list[str]) -> list[str]:
+        if self.sheet.delimiter and "".join(cells[self.width :]).strip():
+            return [*cells, SHIFTED]
+        beside = self._beside(cells)
+        if beside or self.scales.beside:
+            self._object(number, *self.scales.against_row(beside))
+        for position in (*self.unread, *range(self.width, len(cells))):
+            if position not in self.header.headings and position not in self._headless and cells[position].strip():
+                self._headless.add(position)
+                tell = self.account.warn if FIGURE.fullmatch(cells[position].strip()) else self.account.note
+                what = say("This column has no heading, so it was not read.")
+                tell(self.sheet.place.problem(what, column_letter(position)))
+        return cells
 
     def rows_by_hour(self) -> Iterator[NumberedRow]:
+        return self.by_hour(self.rows())
+
+    def by_hour(self, rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
         """A row for each hour that runs across: the cells of the other fields, then the value and its heading."""
         may_be_blank = next(
             f.blank or not f.required for f in self.header.shape.fields if f.name == self.header.across_field
         )
         hours = [(position, self.header.headings[position].texts[-1]) for position in self.header.across]
-        for number, cells in self.rows():
+        for number, cells in rows:
             others = [cells[position] for position in self.fields]
             if cells[-1] is SHIFTED:
                 yield number, [*others, "", SHIFTED]

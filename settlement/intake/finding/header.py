@@ -8,16 +8,18 @@ from itertools import pairwise
 
 from settlement.intake.blocks import Field, NumberedRow
 from settlement.intake.finding.headings import Shape, Vocabulary, keys
+from settlement.intake.finding.labels import labels_in
+from settlement.intake.finding.units import unit_of, units_in
 from settlement.intake.formats.sheet import column_letter
 from settlement.intake.hints import Hints
-from settlement.intake.kinds import Code, Day, Hour, Month, Number
-from settlement.intake.kinds.calendar import hour_number, interval_start, time_of
-from settlement.intake.spelling import fold, tidy
+from settlement.intake.kinds import Day, Hour, Number
+from settlement.intake.kinds.calendar import clock_minutes, hour_number, interval_start, minute_interval, time_of
+from settlement.intake.spelling import FIGURE, fold, tidy
+from settlement.rules.period import HOURS_A_DAY
 
 TALLEST_HEADER = 4
 MOST_SEARCHED_CHARACTERS = 60_000  # many times the longest official form's titles and header
 FEWEST_HOURS_ACROSS = 3
-_LABEL_PREFIX = re.compile(r"\A(?:для|за|по) ", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -93,8 +95,16 @@ def _chosen(headings: Mapping[int, Heading], choice: str) -> list[int]:
     )
 
 
+def _minutes(text: str) -> int | None:
+    interval = minute_interval(text)
+    return interval[0] if interval else clock_minutes(text)
+
+
 def _hour_columns(headings: Mapping[int, Heading]) -> list[int]:
     """The columns headed by hours, if there are several and they run in order."""
+    times = {column: _minutes(heading.texts[-1]) for column, heading in headings.items()}
+    if sum(bool(time and time % 60) for time in times.values()) >= FEWEST_HOURS_ACROSS - 1:  # parts of hours
+        return [column for column, time in times.items() if time is not None]
     hours = {}
     for column, heading in headings.items():
         start = interval_start(heading.texts[-1])
@@ -127,24 +137,38 @@ def _find_hours(header: Header, next_cells: Sequence[str]) -> None:
             return
 
 
-def _find_labelled(header: Header, titles: Sequence[NumberedRow]) -> None:
-    """A code or a period that the table lacks may stand above it, after its label: `для ГТП | PYARENER`."""
-    missing = [field for field in header.missing if isinstance(field.kind, Code | Month)]
+def _find_labelled(header: Header, head: Sequence[NumberedRow]) -> None:
+    """A value that the table has no column for may stand above its rows, after a label: `для ГТП | PYARENER`."""
     found: dict[str, set[str]] = {}
-    for _, cells in titles if missing else ():
-        texts = [text for text in map(tidy, cells) if text]
-        parts = texts[0].split(":") if len(texts) == 1 else texts
-        if len(parts) == 2 and (field := header.shape.field_headed(_LABEL_PREFIX.sub("", parts[0]))) in missing:
-            assert field is not None
-            found.setdefault(field.name, set()).add(parts[1].strip())
-    header.constants |= {name: values.pop() for name, values in found.items() if len(values) == 1}
+    for _, cells in head[: header.first]:
+        for name, text in labels_in(cells, header.shape).items():
+            found.setdefault(name, set()).add(text)
+    for _, cells in head[header.last + 1 : header.last + 1 + TALLEST_HEADER]:
+        labels = labels_in(cells, header.shape)
+        if not labels and any(keys(cell)[1] for cell in cells) and not re.fullmatch("[1-9]+", "".join(cells)):
+            break
+        found = {name: {text} for name, text in labels.items()} | found
+    given = {*header.columns, *header.constants}
+    header.constants |= {name: texts.pop() for name, texts in found.items() if len(texts) == 1 and name not in given}
 
 
-def _read_as(
-    shape: Shape, head: Sequence[NumberedRow], first: int, last: int, headings: dict[int, Heading], hints: Hints
-) -> Header:
+def _find_by_units(header: Header) -> None:
+    """A column headed by units alone, such as `кВт·ч`, holds the one missing quantity that they can measure."""
+    for column, heading in header.unread.items():
+        units = () if keys(str(heading))[1] else units_in(str(heading))
+        fitting = [
+            field
+            for field in header.missing
+            if (wanted := unit_of(field)) and any(unit.shift_to(wanted) is not None for unit in units)
+        ]
+        if len(fitting) == 1:
+            header.columns[fitting[0].name] = [column]
+
+
+def _read_as(header: Header, head: Sequence[NumberedRow], hints: Hints, *, alone: bool) -> Header:
+    """Fill in a blank header. Its shape is `alone` if the file is known to hold that table."""
+    shape, headings, last = header.shape, header.headings, header.last
     names = {field.name for field in shape.fields}
-    header = Header(shape, first, last, headings)
     header.constants = {name: value for name, value in hints.constants.items() if name in names}
     chosen = {name: _chosen(headings, choice) for name, choice in hints.columns.items() if name in names}
     for column, heading in headings.items():
@@ -156,10 +180,12 @@ def _read_as(
             exact = {keys(field.name)[0], keys(field.russian)[0]}
             header.columns[field.name] = [c for c in columns if keys(str(headings[c]))[0] in exact] or columns
     header.columns |= {name: columns for name, columns in chosen.items() if columns}
-    if header.columns:
+    if header.columns or len(_hour_columns(headings) if alone or header.constants else ()) >= HOURS_A_DAY:
         _find_hours(header, head[last + 1][1] if last + 1 < len(head) else [])
+        if alone and not header.across:
+            _find_by_units(header)
         if header.merit > 1:
-            _find_labelled(header, head[:first])
+            _find_labelled(header, head)
     return header
 
 
@@ -168,6 +194,11 @@ def _bands(head: Sequence[NumberedRow], last: int) -> Iterator[int]:
     for first in range(last, max(last - TALLEST_HEADER, -1), -1):
         if head[last][0] - head[first][0] == last - first:
             yield first
+
+
+def _has_figures(cells: Sequence[str]) -> bool:
+    """A header never runs on past such a row. A day's hours are headings, though."""
+    return 0 < sum(bool(FIGURE.fullmatch(cell.strip())) for cell in cells) < HOURS_A_DAY
 
 
 def find_headers(head: Sequence[NumberedRow], shapes: Sequence[Shape], hints: Hints) -> list[Header]:
@@ -179,15 +210,15 @@ def find_headers(head: Sequence[NumberedRow], shapes: Sequence[Shape], hints: Hi
         characters += sum(len(cell) + 5 for cell in cells if cell)
         if characters > MOST_SEARCHED_CHARACTERS:
             break
-        if complete_at is not None and last >= complete_at + TALLEST_HEADER:
+        if complete_at is not None and (last >= complete_at + TALLEST_HEADER or _has_figures(cells)):
             break
         for first in _bands(head, last):
             if complete_at is not None and first > complete_at:
                 continue
             headings = headings_of(head[first : last + 1])
             known = any(vocabulary(reading) for heading in headings.values() for reading in heading.readings())
-            for shape in shapes if known or hints.columns else ():
-                header = _read_as(shape, head, first, last, headings, hints)
+            for shape in shapes if known or hints.columns or len(headings) >= HOURS_A_DAY else ():
+                header = _read_as(Header(shape, first, last, headings), head, hints, alone=len(shapes) == 1)
                 if header.merit and (shape not in best or _rank(header) > _rank(best[shape])):
                     best[shape] = header
         if complete_at is None and any(not header.missing for header in best.values()):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from settlement.intake.blocks import Field
+from settlement.intake.finding.units import UNIT_WORDS, with_roubles_spelled
 from settlement.intake.spelling import fold, words
 
 LONGEST_HEADING = 400
@@ -17,10 +18,10 @@ _UNIT_WORDS = {
     "thousand": "тыс thousand",
     "million": "млн million",
     "kopeck": "коп копеек копейках",
-    "": "pct проц",
+    "": "pct проц годовых",
 }
 _UNITS = {fold(word): unit for unit, spellings in _UNIT_WORDS.items() for word in spellings.split()}
-_AFTER_UNIT = {fold(word) for word in ("ч", "час", "h", "в", "за", "мес", "месяц", "per")}
+_AFTER_UNIT = {fold(word) for word in ("ч", "час", "часах", "h", "1000", "в", "за", "мес", "месяц", "per")}
 _POWERS, _SCALES = {"kW", "MW", "GW"}, {"thousand", "million", "kopeck"}
 _FOOTNOTE = re.compile(r"(?<=[^\W0-9])[0-9]\)\s*\Z|[⁰¹²³⁴-⁹]+")
 
@@ -28,14 +29,16 @@ _FOOTNOTE = re.compile(r"(?<=[^\W0-9])[0-9]\)\s*\Z|[⁰¹²³⁴-⁹]+")
 @lru_cache(maxsize=20_000)
 def keys(heading: str) -> tuple[str, str]:
     """A heading folded for comparison: whole, and without its units."""
-    all_words = words(_FOOTNOTE.sub("", heading[:LONGEST_HEADING]))
+    all_words = words(_FOOTNOTE.sub("", with_roubles_spelled(heading[:LONGEST_HEADING])))
     stem: list[str] = []
     in_units = False
     for word in all_words:
-        in_units = word in _UNITS or (in_units and word in _AFTER_UNIT)
+        in_units = word in UNIT_WORDS or word in _UNITS or (in_units and word in _AFTER_UNIT)
         if not in_units:
             stem.append(word)
     if stem[-1:] == [fold("в")] and (in_units or "%" in heading):  # "Цена в рублях"
+        stem.pop()
+    if stem[-1:] == ["1000"] and in_units:
         stem.pop()
     return "".join(all_words), "".join(stem)
 

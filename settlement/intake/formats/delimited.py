@@ -23,7 +23,9 @@ _LONGEST_LINE = 2**20
 
 
 def not_a_table(file: InputFile) -> Refusal:
-    return file.place.refusal(say("This is not a table in a known format. Use CSV, xlsx, xls, or a zip of such files."))
+    return file.place.refusal(
+        say("This is not a table in a known format. Use CSV, xlsx, ODS, xls, or a zip of such files.")
+    )
 
 
 def _survey(file: InputFile, encoding: str, budget: Budget) -> None:

@@ -12,6 +12,8 @@ class Grid:
         self.rows: list[NumberedRow] = []
         self.number = self.column = self.covered = 0
         self.spans: dict[int, tuple[int, int, str]] = {}  # by first column: the last row, the width and the text
+        self.hidden_rows: set[int] = set()
+        self.hidden_columns: set[int] = set()
 
     def start_row(self, number: int = 0) -> None:
         self.budget.spend(self.place, rows=1)
@@ -44,7 +46,10 @@ class Grid:
         cells[column] = text
 
     def sheet(self, *, hidden: bool = False) -> Sheet:
-        return Sheet(self.place, self.rows.copy, hidden=hidden)
+        hidden_rows = self.hidden_rows.intersection(number for number, cells in self.rows if any(cells))
+        return Sheet(
+            self.place, self.rows.copy, hidden=hidden, hidden_rows=hidden_rows, hidden_columns=self.hidden_columns
+        )
 
 
 def count(text: str | None, default: int = 1) -> int:

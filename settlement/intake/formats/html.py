@@ -14,6 +14,8 @@ from settlement.intake.problems import Place
 from settlement.rules.messages import say
 
 _LONGEST_TAG = 2**18
+_BREAK = "\N{PARAGRAPH SEPARATOR}"
+_MOST_TITLES = 10
 _SHOWN_NUMBER = re.compile(r"-?[0-9\s]+(?:[.,][0-9]+)?")
 
 
@@ -40,6 +42,7 @@ class _Page(HTMLParser):
         self.grids: list[Grid] = []
         self.open: list[_Table] = []
         self.raised = self.silent = False
+        self.outside = ""  # the text since the last table, which is the next one's title
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
@@ -48,16 +51,25 @@ class _Page(HTMLParser):
             limits.check_sheets(self.place, len(self.grids) + 1)
             self.grids.append(Grid(Place(self.place.file, str(len(self.grids) + 1)), self.budget))
             self.open.append(_Table(self.grids[-1]))
+        elif tag == "tr" and self.open and not self.open[-1].grid.rows:
+            self._take_titles(self.open[-1].grid)
+            self.open[-1].grid.start_row()
         elif tag in ("tr", "td", "th") and self.open:
             self.open[-1].close_cell()
             if tag == "tr":
                 self.open[-1].grid.start_row()
             else:
                 self.open[-1].cell = dict(attrs)
-        elif tag in ("br", "p", "div"):
-            self.handle_data(" ")
+        elif tag in ("br", "p", "div", "caption", "h1", "h2", "h3", "h4"):
+            self.handle_data(_BREAK)
         self.raised = tag == "sup" or (self.raised and tag not in ("td", "th"))
-        self.silent = tag in ("script", "style")
+        self.silent = tag in ("script", "style", "title", "xml")
+
+    def _take_titles(self, grid: Grid) -> None:
+        """They are numbered 0, being no rows of the table."""
+        lines = [line.strip() for line in self.outside.split(_BREAK) if line.strip()]
+        grid.rows += [(0, [line]) for line in lines[-_MOST_TITLES:]]
+        self.outside = ""
 
     def handle_endtag(self, tag: str) -> None:
         self.raised, self.silent = self.raised and tag != "sup", False
@@ -69,8 +81,10 @@ class _Page(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self.open and self.open[-1].cell is not None and not self.silent:
             table = self.open[-1]
-            table.text += data.translate(SUPERSCRIPT) if self.raised else data
+            table.text += data.translate(SUPERSCRIPT) if self.raised else data.replace(_BREAK, " ")
             limits.check_cell(table.grid.place._replace(row=table.grid.number), len(table.text))
+        elif not self.silent:
+            self.outside = (self.outside + data)[-limits.LONGEST_CELL :]
 
 
 def read_html(file: InputFile, encoding: str, budget: limits.Budget) -> list[Sheet]:

@@ -10,6 +10,7 @@ from settlement.intake.formats import archive
 from settlement.intake.formats.delimited import not_a_table, read_delimited
 from settlement.intake.formats.encoding import detect_encoding, marked_encoding
 from settlement.intake.formats.html import read_html
+from settlement.intake.formats.ods import is_ods, read_ods
 from settlement.intake.formats.sheet import Book
 from settlement.intake.formats.xls import read_xls
 from settlement.intake.formats.xml import read_xml
@@ -19,9 +20,10 @@ from settlement.rules.messages import Refusal, say
 
 _XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")
 _OTHER_FORMATS = (b"%PDF", b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf")
-_OTHER_PACKAGES = {"[content_types].xml", "meta-inf/manifest.xml"}  # docx, xlsb, ods
+_OTHER_PACKAGES = {"[content_types].xml", "meta-inf/manifest.xml"}  # docx, xlsb, odt
 _HTML = re.compile(r"<(?:!doctype\s+html|html|table|body|meta)\b", re.IGNORECASE)
 _WORKBOOK = re.compile(r"<(?:ss:)?Workbook\s")
+_WEB_ARCHIVE = re.compile(r"(?:\xef\xbb\xbf|\ufeff)?(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,10}?MIME-Version:", re.IGNORECASE)
 _MARKUP = re.compile(r"[\s\ufeff]*<[?!a-zA-Z]")
 
 
@@ -73,6 +75,8 @@ class Opener(ExitStack):
             names = {name.replace("\\", "/").lower() for name in packed.namelist()}
             if WORKBOOK in names:
                 yield Book(file.place, read_xlsx(file, packed, self.budget))
+            elif is_ods(packed, file.place):
+                yield Book(file.place, read_ods(file, packed, self.budget))
             elif names & _OTHER_PACKAGES:
                 raise not_a_table(file)
             elif depth >= DEEPEST_ARCHIVE:
@@ -85,6 +89,10 @@ class Opener(ExitStack):
         start = head.decode(marked_encoding(head) or "latin-1", "replace")
         if head.startswith(_OTHER_FORMATS) or "\x00" in start:
             raise not_a_table(file)
+        if _WEB_ARCHIVE.match(start):
+            raise file.place.refusal(
+                say("This is a web archive (MHTML). Open it in a spreadsheet, and save it as xlsx.")
+            )
         if not _MARKUP.match(start):
             return Book(file.place, [read_delimited(file, detect_encoding(file), self.budget, self.is_heading)])
         if _HTML.search(start) and not _WORKBOOK.search(start):

@@ -22,6 +22,8 @@ class Sheet:
     delimiter: str = ""  # of a text file
     epoch_1904: bool = False
     hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)  # of a streamed sheet, as far as it has been read
+    hidden_columns: set[int] = field(default_factory=set)
 
     @cached_property
     def head(self) -> list[NumberedRow]:

@@ -1,5 +1,6 @@
 """Binary Excel workbooks."""
 
+import codecs
 import io
 from collections.abc import Iterator
 
@@ -14,6 +15,16 @@ from settlement.intake.problems import Place
 from settlement.rules.messages import Refusal
 
 _RAISED = 1  # a font's escapement
+_FORGIVING_CP1251 = "orem_forgiving_cp1251"
+
+
+@codecs.register
+def _forgiving_cp1251(name: str) -> codecs.CodecInfo | None:
+    """xlrd gives up a whole file for one byte that the code page lacks. This leaves the damage in its cell."""
+    if name != _FORGIVING_CP1251:
+        return None
+    strict = codecs.lookup("cp1251")
+    return codecs.CodecInfo(strict.encode, lambda text, errors="": strict.decode(text, "replace"), name=name)
 
 
 class _Log(io.TextIOBase):
@@ -50,9 +61,12 @@ def _rows(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[NumberedRow]:
 
 def _open(content: bytes) -> xlrd.Book:
     options = {"logfile": _Log(), "formatting_info": True, "ragged_rows": True, "on_demand": True}
-    book = xlrd.open_workbook(file_contents=content, **options)
-    if book.biff_version < 80 and book.codepage in (None, 1252):  # 1С 7.7 writes Russian with no true code page
-        book = xlrd.open_workbook(file_contents=content, encoding_override="cp1251", **options)
+    # Exporters other than Excel often let a file's streams share a sector, which spreadsheets do not mind.
+    options["ignore_workbook_corruption"] = True
+    # The code page matters only before Excel 97, and is known only once the file is open.
+    book = xlrd.open_workbook(file_contents=content, encoding_override=_FORGIVING_CP1251, **options)
+    if book.biff_version < 80 and book.codepage not in (None, 1251, 1252):  # 1С 7.7 gives no true code page
+        book = xlrd.open_workbook(file_contents=content, **options)
     return book
 
 
@@ -65,7 +79,15 @@ def _sheets(book: xlrd.Book, file: InputFile, budget: limits.Budget) -> Iterator
         budget.hold(place, sum(map(sheet.row_len, range(sheet.nrows))))
         merges = [Merge(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells if bottom > top + 1]
         rows = list(fill_merged(_rows(book, sheet), merges))
-        yield Sheet(place, rows.copy, epoch_1904=bool(book.datemode), hidden=bool(sheet.visibility))
+        hidden_rows = {row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden}
+        yield Sheet(
+            place,
+            rows.copy,
+            epoch_1904=bool(book.datemode),
+            hidden=bool(sheet.visibility),
+            hidden_rows=hidden_rows.intersection(number for number, cells in rows if any(cells)),
+            hidden_columns={column for column, about in sheet.colinfo_map.items() if about.hidden},
+        )
         book.unload_sheet(index)
 
 

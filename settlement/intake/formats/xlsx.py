@@ -80,9 +80,10 @@ class _Texts(markup.Handler):
 
 
 class _Cells(_Texts):
-    def __init__(self, place: Place, book: "_Workbook") -> None:
+    def __init__(self, place: Place, book: "_Workbook", sheet: Sheet) -> None:
         super().__init__(place)
-        self.book = book
+        self.book, self.sheet = book, sheet
+        self.hidden = False
         self.rows: list[NumberedRow] = []
         self.cells: list[str] = []
         self.cell: dict[str, str] = {}
@@ -98,6 +99,10 @@ class _Cells(_Texts):
             self.listening = self.has_value = True
         elif name == "row":
             self.number, self.column, self.cells = int(attributes.get("r", self.number + 1)), 0, []
+            self.hidden = attributes.get("hidden") in ("1", "true")
+        elif name == "col" and attributes.get("hidden") in ("1", "true"):
+            first, last = (min(int(attributes.get(end, 1)), limits.MOST_COLUMNS) for end in ("min", "max"))
+            self.sheet.hidden_columns.update(range(max(first, 1) - 1, last))
         elif name == "f":
             self.formula = True
         else:
@@ -116,6 +121,8 @@ class _Cells(_Texts):
         elif name == "row":
             if self.cells:
                 self.rows.append((self.number, self.cells))
+                if self.hidden:
+                    self.sheet.hidden_rows.add(self.number)
         else:
             super().end(name)
 
@@ -195,15 +202,15 @@ class _Workbook:
                 limits.check_merges(place, len(merges))
         return merges
 
-    def _rows(self, part: str, place: Place) -> Iterator[NumberedRow]:
-        cells = _Cells(place, self)
+    def _rows(self, part: str, sheet: Sheet) -> Iterator[NumberedRow]:
+        cells = _Cells(sheet.place, self, sheet)
         with self._open(part) as stream:
-            for _ in markup.feed(stream, cells, place):
+            for _ in markup.feed(stream, cells, sheet.place):
                 yield from cells.rows
                 cells.rows = []
 
-    def _filled_rows(self, part: str, place: Place, merges: list[Merge]) -> Iterator[NumberedRow]:
-        return fill_merged(self._rows(part, place), merges)
+    def _filled_rows(self, part: str, sheet: Sheet, merges: list[Merge]) -> Iterator[NumberedRow]:
+        return fill_merged(self._rows(part, sheet), merges)
 
     def sheets(self, budget: limits.Budget) -> Iterator[Sheet]:
         limits.check_sheets(self.place, len(self.listed))
@@ -212,8 +219,9 @@ class _Workbook:
             raise damaged(self.place)
         for listed, part in zip(self.listed, parts, strict=True):
             place = Place(self.place.file, listed.get("name", "")[:100])
-            rows = partial(self._filled_rows, part, place, self._survey(part, place, budget))
-            yield Sheet(place, rows, epoch_1904=self.epoch_1904, hidden=listed.get("state", "visible") != "visible")
+            sheet = Sheet(place, list, epoch_1904=self.epoch_1904, hidden=listed.get("state", "visible") != "visible")
+            sheet.rows = partial(self._filled_rows, part, sheet, self._survey(part, place, budget))
+            yield sheet
 
 
 def read_xlsx(file: InputFile, archive: ZipFile, budget: limits.Budget) -> list[Sheet]:

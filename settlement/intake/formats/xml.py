@@ -6,12 +6,14 @@ from settlement.intake import limits
 from settlement.intake.files import InputFile
 from settlement.intake.formats import markup
 from settlement.intake.formats.grid import Grid, count
+from settlement.intake.formats.ods import Content
 from settlement.intake.formats.sheet import SUPERSCRIPT, Book, Sheet, spell_number
 from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.problems import Place
 
 SPREADSHEET_NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _LARGEST_DOCUMENT = limits.MEGABYTE
+_FLAT_ODS = "vnd.oasis.opendocument.spreadsheet"
 _TIME_ONLY = "1899-12-31T"
 
 
@@ -40,6 +42,8 @@ class _Spreadsheet(markup.Handler):
                 self.listening, self.text = True, ""
             case "Row":
                 self.grid.start_row(count(attributes.get("Index"), 0))
+                if attributes.get("Hidden") == "1":
+                    self.grid.hidden_rows.add(self.grid.number)
             case "Cell":
                 self.cell, self.text, self.kind = attributes, "", ""
             case "Comment":
@@ -96,6 +100,10 @@ def read_xml(file: InputFile, head: str, budget: limits.Budget) -> Book:
             limits.check_unstreamed(file.place, size=file.size)
             markup.parse(stream, spreadsheet := _Spreadsheet(file.place, budget), file.place)
             return Book(file.place, spreadsheet.sheets)
+        if _FLAT_ODS in head:
+            limits.check_unstreamed(file.place, size=file.size)
+            markup.parse(stream, content := Content(file.place, budget), file.place)
+            return Book(file.place, content.sheets)
         if file.size > _LARGEST_DOCUMENT:
             return Book(file.place)
         markup.parse(stream, tree := _Tree(), file.place)

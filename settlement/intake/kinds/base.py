@@ -25,10 +25,18 @@ class Habits:
     decimal_marks: set[str] = field(default_factory=set)  # those seen where they cannot part thousands
     grouping_marks: set[str] = field(default_factory=set)  # those seen parting thousands
     doubtful: dict[str, str] = field(default_factory=dict)  # by mark, a number such as 1,234
+    midnight_ends: bool = False  # the times are the hours' ends, and 00:00 is the last
+    shift: int = 0  # of one column: the power of ten that converts its numbers
+    slashed_dates: dict[bool, str] = field(default_factory=dict)  # a date such as 3/1/24, by whether it reads one way
 
 
 class Kind:
     """Reads a cell's text into a value; a blank cell is None. Raises `BadValue`."""
+
+    @property
+    def bare(self) -> "Kind":
+        """The kind without any checks that wrap it."""
+        return self
 
     def read(self, text: str, habits: Habits) -> Any:
         """`text` is tidy and not blank."""

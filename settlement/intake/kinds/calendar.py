@@ -2,6 +2,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from settlement.intake.kinds.base import Habits, Kind
 from settlement.intake.problems import BadValue
@@ -37,6 +38,10 @@ _TIME = re.compile(
 )
 _CLOCK = re.compile(r"([0-9]{1,2}):00(?::00(?:\.0+)?)?(?: ?([AP])M)?", re.IGNORECASE)
 _INTERVAL = re.compile(r"(?:с )?([0-9]{1,2})(?:[:.]00)? ?(?:-|до) ?([0-9]{1,2})(?:[:.](00|59))?")
+_TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::00(?:\.0+)?)?")
+_MINUTE_INTERVAL = re.compile(r"(?:с )?([0-9]{1,2})[:.]([0-5][05]) ?(?:-|до) ?([0-9]{1,2})[:.]([0-5][05])")
+# How accounting systems write "no end". 2958465 is the last date that a spreadsheet has.
+_NO_END = re.compile(r"(?:[0-9]{1,2}[-./]){1,2}[239]999|[239]999(?:-[0-9]{2}){1,2}|2958465|бессрочно", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:h|hour|ч|час)?[ _.]?([0-9]{1,2})(?:[.,]0+)?(?: ?(?:h|ч\.?|час))?", re.IGNORECASE)
 
 
@@ -71,7 +76,19 @@ def _date(text: str, habits: Habits) -> date:
     year, day = (first, third) if len(first) == 4 else (third, first)
     if not _is_digits(day):
         raise ValueError(text)
-    return date(_year(year), _month(second), int(day))
+    found = date(_year(year), _month(second), int(day))
+    if "/" in text and day is first and _is_digits(parts[0]) and _is_digits(second) and found.day != found.month:
+        habits.slashed_dates.setdefault(found.day > 12, text)
+    return found
+
+
+def two_way_date(habits: Habits) -> str | None:
+    """A date such as 3/1/2024 in a sheet where no other shows that the day comes first."""
+    return None if True in habits.slashed_dates else habits.slashed_dates.get(False)
+
+
+def _no_end() -> BadValue:
+    return BadValue(say("This stands for “no end”, which this column cannot have. Give the real date."))
 
 
 def _without_time(text: str) -> str:
@@ -92,12 +109,19 @@ def time_of(text: str) -> str | None:
 class Day(Kind):
     """A `date`. The day always comes before the month."""
 
+    open_ended: bool = False  # a blank means "no end", and so does 31.12.9999
+
     def expected(self) -> Message:
         return say("a date: 01.03.2024")
 
-    def read(self, text: str, habits: Habits) -> date:
+    def read(self, text: str, habits: Habits) -> Any:
+        text = _without_time(text)
+        if _NO_END.fullmatch(text):
+            if self.open_ended:
+                return None
+            raise _no_end()
         try:
-            return _date(_without_time(text), habits)
+            return _date(text, habits)
         except ValueError:
             raise BadValue(say("Expected a date such as 2024-03-01 or 01.03.2024, day first.")) from None
 
@@ -106,11 +130,17 @@ class Day(Kind):
 class Month(Kind):
     """A `Period`, named or given by any date in it."""
 
+    open_ended: bool = False
+
     def expected(self) -> Message:
         return say("a month: 03.2024")
 
-    def read(self, text: str, habits: Habits) -> Period:
+    def read(self, text: str, habits: Habits) -> Any:
         text = _without_time(text)
+        if _NO_END.fullmatch(text):
+            if self.open_ended:
+                return None
+            raise _no_end()
         with suppress(ValueError):
             return Period.of(_date(text, habits))
         with suppress(ValueError):
@@ -129,6 +159,20 @@ def _clock_hour(text: str) -> int | None:
     if clock is None:
         return None
     return int(clock[1]) % 12 + 12 * (clock[2].upper() == "P") if clock[2] else int(clock[1])
+
+
+def clock_minutes(text: str) -> int | None:
+    """The minute of the day meant by `07:30`, alone or after a date."""
+    clock = _TIME_OF_DAY.fullmatch(time_of(text) or text)
+    return int(clock[1]) * 60 + int(clock[2]) if clock else None
+
+
+def minute_interval(text: str) -> tuple[int, int] | None:
+    """The minutes of the day at which `07:00-07:30` starts and ends."""
+    interval = _MINUTE_INTERVAL.fullmatch(text.translate(DASHES))
+    if interval is None:
+        return None
+    return int(interval[1]) * 60 + int(interval[2]), int(interval[3]) * 60 + int(interval[4])
 
 
 def hour_number(text: str) -> int | None:
@@ -173,6 +217,8 @@ class Hour(Kind):
             )
         if habits.first_hour is None and _clock_hour(text) is None:
             raise UnsettledHours
+        if habits.midnight_ends and not number:
+            number = HOURS_A_DAY
         hour = number - (habits.first_hour or 0)
         if not 0 <= hour < HOURS_A_DAY:
             raise BadValue(say("The hours include both 0 and 24. Count them from 0 to 23, or from 1 to 24."))

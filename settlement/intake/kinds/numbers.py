@@ -56,7 +56,10 @@ class Number(Kind):
         text = text.translate(DASHES).removeprefix("'")
         if text.startswith("(") and text.endswith(")"):  # an accountant's minus
             text = f"-{text[1:-1]}"
-        text = _ROUBLES.sub("", _FOOTNOTE.sub("", text))
+        text = _FOOTNOTE.sub("", text)
+        if habits.shift and _ROUBLES.search(text):
+            raise BadValue(say("The cell is in roubles, but its column is not. Keep one of the two units."))
+        text = _ROUBLES.sub("", text)
         in_percent, text = text.endswith("%"), text.removesuffix("%")
         if in_percent and not (self.percent or self.share):
             raise BadValue(say("This column is not in per cent. Enter a plain number."))
@@ -64,10 +67,19 @@ class Number(Kind):
         value = self._unsigned(text[text.startswith(("-", "+")) :].strip(), habits)
         if in_percent and not self.percent:
             value = value.scaleb(-2, CONTEXT)
+        elif habits.shift:
+            value = _without_float_noise(value, max(self.places + habits.shift, 0)).scaleb(habits.shift, CONTEXT)
         if value and value.adjusted() >= INT64_DIGITS - self.places:
             raise BadValue(say("This number is too large."))
         value = _without_float_noise(value, self.places)
         if value != round_to(value, self.places):
+            if habits.shift:
+                problem = say(
+                    "In the table's units this is %(value)s, and at most %(places)s decimal places are allowed.",
+                    value=plain(value),
+                    places=self.places,
+                )
+                raise BadValue(problem)
             if not self.places:
                 raise BadValue(say("Enter a whole number."))
             raise BadValue(say("At most %(places)s decimal places are allowed.", places=self.places))
@@ -115,11 +127,14 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
     ordinary = re.compile(f"(0|[1-9][0-9]{{0,{digits - 1}}}){fraction}").fullmatch
     doubtful, note_decimal_mark = habits.doubtful, habits.decimal_marks.add
 
+    def spell_slowly(cell: str) -> str | None:
+        value = kind.read_cell(cell, habits)
+        return None if value is None else plain(value)
+
     def spell(cell: str) -> str | None:
         match = ordinary(cell)
         if match is None:
-            value = kind.read_cell(cell, habits)
-            return None if value is None else plain(value)
+            return spell_slowly(cell)
         whole, mark, part = match.groups()
         if not part:
             return whole
@@ -130,7 +145,7 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
         part = part.rstrip("0")
         return f"{whole}.{part}" if part else whole
 
-    return spell
+    return spell_slowly if habits.shift else spell
 
 
 def doubtful_number(habits: Habits, columns: Callable[[], Iterable[Sequence[str]]]) -> str | None:

@@ -46,6 +46,7 @@ class Text(Kind):
     longest: int | None = None
     validators: tuple[Callable[[Any], None], ...] = ()
     identifier: bool = False  # a key, such as a contract's number, where a look-alike letter makes another record
+    lengths: tuple[int, ...] = ()  # of a number that may begin with several zeros
 
     def expected(self) -> Message:
         return say("text")
@@ -64,7 +65,7 @@ class Text(Kind):
         except BadValue:
             # Spreadsheets drop a leading zero and add a fraction; people change case and alphabet.
             bare = _WHOLE_WITH_FRACTION.sub(r"\1", latin(text).upper().removeprefix("'").replace(" ", ""))
-            for mended in (bare, f"0{bare}") if bare.isdigit() else (bare,):
+            for mended in (bare, f"0{bare}", *map(bare.zfill, self.lengths)) if bare.isdigit() else (bare,):
                 try:
                     if self.validators:
                         return self._valid(mended)

@@ -37,12 +37,13 @@ class HourStore:
         self.table, self.loading = table, loading
         self.report = loading.report.tables[table.name]
         self.fields = fields_of(table)
+        self.ranges = loading.ranges(table)
         self.owners = None if table.known_owners is None else set(table.known_owners())
         # A bit for each hour that this load has written, so that a repeat is caught without keeping the rows.
         self.written: defaultdict[tuple[str, Period, str], int] = defaultdict(int)
 
     def store(self, blocks: Sequence[Block]) -> None:
-        for block in blocks:
+        for block in self.loading.blocks(self.table.name, blocks):
             self._read(block)
 
     def _read(self, block: Block) -> None:
@@ -101,6 +102,16 @@ class HourStore:
         for index in columns.values():
             merged[index] = [steps[step][index] for step in sorted(steps)] or None
         return merged
+
+    def _doubt(self, block: Block, name: str, index: int, rows: list[list[Any]]) -> None:
+        """A month is judged by its largest value, since real prices fall to nearly nothing in some hours."""
+        believable = self.ranges.get(name)
+        if self.table.stepped_by:
+            rows = [[*row[:index], step, *row[index + 1 :]] for row in rows for step in row[index] or ()]
+        values = [row[index] for row in rows if row[index]]
+        if believable and values and not believable.holds(Decimal(largest := max(values, key=float))):
+            number = next(row[-1] for row in rows if row[index] == largest)
+            self.loading.doubt(block, number, name, Decimal(largest), believable)
 
     def _known(self, block: Block, owner: str, month: _Month) -> bool:
         if self.owners is None or owner in self.owners:
@@ -162,6 +173,7 @@ class HourStore:
             for hour in new:
                 series[hour] = hours[hour][index]
             if new:
+                self._doubt(block, name, index, [hours[hour] for hour in new])
                 differing.update(new)
                 values[name] = series
                 overwritten[name] = changed_hours(before.get(name), new)

@@ -1,18 +1,25 @@
-from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from settlement.intake.blocks import Block, each_block
+from settlement.intake.fields import fields_of
 from settlement.intake.models import Load
 from settlement.intake.problems import Place, Problems
+from settlement.intake.ranges import Range, range_of
 from settlement.intake.report import Report
+from settlement.intake.schema import HourlyTable, Table
 from settlement.intake.spelling import nearest
 from settlement.intake.storing.journal import Journal
 from settlement.rules.messages import Message, say
+from settlement.rules.numbers import plain
 
 LONGEST_SOURCE = 300
 MOST_SUGGESTIONS = 50
+MOST_DOUBTS = 3
 
 
 @dataclass
@@ -26,6 +33,32 @@ class Loading:
     # By column name, the values in this load's rows that errors kept from being stored. Rows that refer to them
     # are not at fault, and are not reported.
     unstored: defaultdict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
+
+    from_files: bool = False  # rows made in code are not held to believable ranges
+    _doubted: Counter[tuple[str, str]] = field(default_factory=Counter)
+
+    def blocks(self, table: str, found: Iterable[Block]) -> Iterator[Block]:
+        unread = self.report.tables[table].unread_columns
+        for block in each_block(found, self.problems):
+            unread += [header for header in dict.fromkeys(block.unread_headers) if header not in unread]
+            yield block
+
+    def ranges(self, table: Table | HourlyTable) -> dict[str, Range]:
+        fields = fields_of(table) if self.from_files else ()
+        return {field.name: found for field in fields if (found := range_of(table, field))}
+
+    def doubt(self, block: Block, number: int, column: str, value: Decimal, believable: Range) -> None:
+        """Object to a value outside its range. A column in the wrong units is all outside, so a few warnings do."""
+        objection = block.at(number).problem(believable.objection(value), block.header(column), plain(value))
+        doubted = str(block.place), column
+        self._doubted[doubted] += 1
+        if believable.refuses:
+            self.problems.add(objection)
+        elif self._doubted[doubted] <= MOST_DOUBTS:
+            self.report.warnings.append(objection)
+        elif self._doubted[doubted] == MOST_DOUBTS + 1:
+            more = say("More values are outside the believable range.")
+            self.report.warnings.append(block.place.problem(more, block.header(column)))
 
     @cached_property
     def journal(self) -> Journal:

@@ -1,6 +1,6 @@
 """Storing a table whose rows are model records."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -11,6 +11,7 @@ from settlement.intake.blocks import Block, read_block
 from settlement.intake.fields import fields_of, model_field
 from settlement.intake.limits import MOST_RECORDS
 from settlement.intake.problems import Place, Stop, repeated_key
+from settlement.intake.ranges import cut_by_a_spreadsheet
 from settlement.intake.report import Example
 from settlement.intake.schema import Change, Table
 from settlement.intake.storing import history
@@ -40,6 +41,9 @@ class RecordStore:
         self.columns = {column.name: model_field(table, column.name) for column in table.columns}
         self.key = [self.columns[name].attname for name in table.key]
         self.blanks = {field.attname: field.get_default() for field in self.columns.values()}
+        self.ranges = loading.ranges(table)
+        self.accounts = [name for name in self.columns if name.endswith("account")] if loading.from_files else []
+        self.fields = fields_of(table)
         self.rows: dict[tuple[Any, ...], _Row] = {}
         self.added: list[Any] = []
         self.changed: list[Any] = []
@@ -47,7 +51,7 @@ class RecordStore:
 
     def store(self, blocks: Sequence[Block]) -> None:
         faulty: list[dict[str, Any]] = []
-        for block in blocks:
+        for block in self.loading.blocks(self.table.name, blocks):
             self._read(block, faulty)
         self._check_references()
         if not self.loading.problems:
@@ -72,7 +76,7 @@ class RecordStore:
             self.table.after_store(self.added + self.changed)
 
     def _read(self, block: Block, faulty: list[dict[str, Any]]) -> None:
-        fields = fields_of(self.table)
+        fields = self.fields
         names = [self.columns[field.name].attname for field in block.given(fields)]
         blanks, count = self.blanks, 0
         for number, cells in read_block(block, fields, self.loading.problems, faulty):
@@ -125,8 +129,25 @@ class RecordStore:
             for record in records.filter(**{f"{self.key[index]}__in": values})
         }
 
+    def _rekeyed(self, stored: dict[tuple[Any, ...], Any]) -> dict[tuple[Any, ...], Any]:
+        """By new key, the records that rows match by their second key, and that no row claims by the first."""
+        names = [self.columns[name].attname for name in self.table.second_key]
+        new = {
+            tuple(row.values.get(name, self.blanks[name]) for name in names): key
+            for key, row in self.rows.items()
+            if names and key not in stored
+        }
+        pks = {
+            pk: new[tuple(values)]
+            for pk, *values in (self.table.model._base_manager.values_list("pk", *names) if new else ())
+            if tuple(values) in new
+        }
+        records = self.table.model._base_manager.in_bulk(pks)
+        return {pks[pk]: record for pk, record in records.items() if self._key_of(record) not in self.rows}
+
     def _compare(self) -> None:
         stored, report = self._stored(), self.loading.report.tables[self.table.name]
+        stored |= self._rekeyed(stored)
         for key, row in self.rows.items():
             record, before = stored.get(key), None
             if record is not None:
@@ -145,11 +166,23 @@ class RecordStore:
                 report.unchanged += 1
                 continue
             record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
+            self._doubt(row, before or row.values)
             self.changes.append(Change(record, before))
             self.loading.report.touch(earliest_period(key))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))
         report.added, report.changed = len(self.added), len(self.changed)
+
+    def _doubt(self, row: _Row, new: Collection[str]) -> None:
+        for name, believable in self.ranges.items():
+            stored_as = self.columns[name].attname
+            if stored_as in new and (value := row.values[stored_as]) is not None and not believable.holds(value):
+                self.loading.doubt(row.block, row.number, name, value, believable)
+        for name in self.accounts:
+            if name in new and (warning := cut_by_a_spreadsheet(row.values[name])):
+                self.loading.report.warnings.append(
+                    row.place.problem(warning, row.block.header(name), row.values[name])
+                )
 
     def _keep_decisions(self, record: models.Model, row: _Row) -> None:
         for column in self.table.columns:
@@ -163,14 +196,15 @@ class RecordStore:
 
     def _example(self, key: tuple[Any, ...], row: _Row, before: dict[str, Any] | None) -> Example:
         names = {field.attname: name for name, field in self.columns.items()}
-        after = {names[name]: shown(row.values[name]) for name in before or row.values if name not in self.key}
+        shown_names = before or [name for name in row.values if name not in self.key]
+        after = {names[name]: shown(row.values[name]) for name in shown_names}
         earlier = before and {names[name]: shown(value) for name, value in before.items()}
         return Example(" ".join(map(shown, key)), str(row.place), after, earlier)
 
     def _save(self, records: Sequence[Any]) -> None:
         """Changes go first: one may free a unique value that a new record takes."""
         manager, meta = self.table.model._base_manager, self.table.model._meta
-        updated = [name for name, field in self.columns.items() if not field.primary_key] + ["load", "source"]
+        updated = [field.name for field in self.columns.values() if not field.primary_key] + ["load", "source"]
         changed = [record for record in records if not record._state.adding]
         added = [record for record in records if record._state.adding]
         try:
@@ -225,7 +259,10 @@ class RecordStore:
                 continue
             field = self.columns.get(problem.place)
             value = shown(getattr(record, field.attname)) if field else ""
-            yield record, row.place.problem(problem.at(""), row.block.header(problem.place), value)
+            header = row.block.header(problem.place)
+            if cause := cut_by_a_spreadsheet(value):
+                problem = say("%(problem)s %(cause)s", problem=problem, cause=cause)
+            yield record, row.place.problem(problem.at(""), header, value)
 
 
 def _violation(record: models.Model) -> Message:

@@ -30,7 +30,7 @@ def _count(report: Report, table: str, key: str, source: str, before: dict[str, 
 
 def count_record(report: Report, table: Table, before: Any, after: Any) -> None:
     """`before` or `after` is None where there is no record."""
-    names = [column.name for column in table.columns if column.name not in table.key]
+    names = [column.name for column in table.columns if column.name not in table.key or (before and after)]
 
     def values(record: Any) -> dict[str, str] | None:
         return record and {name: shown(getattr(record, model_field(table, name).attname)) for name in names}

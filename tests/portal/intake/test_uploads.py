@@ -136,3 +136,16 @@ def test_progress_is_seen_while_sqlite_is_locked(client, monkeypatch):
     with progress.reporting(Work(Upload.objects.get().job)) as report:
         report(1, 4)
         assert client.get(upload["url"]).json()["percent"] == 25
+
+
+def test_the_preview_shows_the_sheet_with_each_rows_fate(client):
+    text = "Индексы <b>\nperiod,to_previous_month,note\n2024-01,100.86,x\nИтого,100.86\n"
+    upload = settled(client, send(client, text))
+    (sheet,) = upload["report"]["sheets"]
+    assert ([row["role"] for row in sheet["rows"]], sheet["read_columns"]) == (
+        ["title", "header", "data", "total"],
+        [0, 1],
+    )
+    assert "cpi.csv: Rows not read as data: 4 (a total)." in upload["report"]["skipped_rows"]
+    page = client.get(f"/uploads/{upload['id']}/").text
+    assert '<td colspan="3">Индексы &lt;b&gt;</td>' in page and '<td class="unread">x</td>' in page

@@ -1,0 +1,204 @@
+"""A sheet's blocks, one under another. A label, a unit or a header applies to the block that it stands over."""
+
+import dataclasses
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from settlement.intake import limits
+from settlement.intake.account import Account, Role
+from settlement.intake.blocks import Block, NumberedRow, Slot
+from settlement.intake.finding.body import Between, Body
+from settlement.intake.finding.caption import Caption
+from settlement.intake.finding.faults import header_faults, missing_columns
+from settlement.intake.finding.header import TALLEST_HEADER, Header, find_headers
+from settlement.intake.finding.headings import Shape
+from settlement.intake.finding.labels import labels_in, may_name, value_of
+from settlement.intake.finding.roles import filled, is_column_numbers
+from settlement.intake.finding.units import unit_of, units_in_row
+from settlement.intake.formats.sheet import Sheet
+from settlement.intake.hints import Hints
+from settlement.intake.kinds import Habits
+from settlement.intake.problems import Place, quote
+from settlement.intake.spelling import FIGURE, tidy
+from settlement.rules.messages import Message, refuse_if, say
+
+_OF_THE_BLOCK_ABOVE = (Role.TOTAL, Role.FOOTNOTE, Role.ASIDE)
+_LOOK_AHEAD = 2 * TALLEST_HEADER
+
+
+class Stack:
+    """The first block is streamed. Those below it are found as the reading reaches them, and held one at a time."""
+
+    def __init__(self, sheet: Sheet, header: Header, hints: Hints, shapes: Sequence[Shape]) -> None:
+        self.sheet, self.hints, self.shapes = sheet, hints, shapes
+        self.shape = header.shape
+        self.account = Account(sheet.place)
+        self.habits = Habits(epoch_1904=sheet.epoch_1904, delimiter=sheet.delimiter)
+        self.top = Body(sheet, header, account=self.account)
+        # The labels whose values `--set` overrides. One value cannot stand for several of them.
+        self.overridden = {name: text for _, cells in self.top.caption.titles for name, text in self._labels(cells)}
+
+    def first_block(self) -> Block:
+        block = self._block(self.top)
+        block.below = self._below
+        return block
+
+    def _at(self, number: int) -> Place:
+        return self.sheet.place._replace(row=number)
+
+    def _labels(self, cells: list[str]) -> list[tuple[str, str]]:
+        return list(labels_in(cells, self.shape).items())
+
+    def _block(self, body: Body, held: list[NumberedRow] | None = None) -> Block:
+        header, caption = body.header, body.caption
+        faults = [*header_faults(header, self.hints), *body.scales.faults]
+        refuse_if(self._at(body.after).problem(fault) for fault in faults)
+        refuse_if(self._stray_rows(body))
+        self._account_for(body)
+        slots = {name: Slot(column, str(header.headings[column])) for name, (column,) in header.columns.items()}
+        if header.across and header.hour_field:
+            slots = {field.name: Slot(at, slots[field.name].header) for at, field in enumerate(body.fields.values())}
+            slots |= {header.across_field: Slot(len(slots), None), header.hour_field.name: Slot(len(slots) + 1, None)}
+
+        def rows() -> Iterator[NumberedRow]:
+            found = body.rows() if held is None else iter(held)
+            return body.by_hour(found) if header.across else found
+
+        return Block(
+            self.sheet.place,
+            slots,
+            rows,
+            header.constants,
+            dataclasses.replace(self.habits),  # blocks share what they learn of numbers, but not of hours
+            [quote(str(heading)) for heading in header.unread.values()],
+            [tidy(" ".join(cells)) for _, cells in caption.titles],
+            scales=body.scales.found,
+            account=self.account,
+        )
+
+    def _stray_rows(self, body: Body) -> Iterator[Message]:
+        under_a_header = False  # one that is not complete
+        for number, cells in [*body.caption.titles, *body.caption.band[:-1]]:
+            if self._labels(cells):
+                continue
+            texts = filled(cells).values()
+            has_figures = len(texts) > 1 and any(map(FIGURE.fullmatch, texts))
+            if not has_figures and body.roles.names_columns(cells):
+                under_a_header = True
+            elif (has_figures and under_a_header and not is_column_numbers(cells)) or body.roles.is_stray_data(cells):
+                problem = say(
+                    "This row looks like data, but has no complete header above it. Give it one, or remove it."
+                )
+                yield self._at(number).problem(problem)
+
+    def _account_for(self, body: Body) -> None:
+        caption, account = body.caption, self.account
+        for number, cells in caption.titles:
+            used = any(body.header.constants.get(name) == text for name, text in self._labels(cells))
+            account.mark(number, cells, Role.LABEL if used else Role.TITLE)
+        for rows, role in ((caption.band, Role.HEADER), (caption.subheadings, Role.SUBHEADING)):
+            for number, cells in rows:
+                account.mark(number, cells, role)
+        account.read_columns.update(body.positions)
+        for field in self.shape.fields:
+            if (scale := body.scales.found.get(field.name)) and scale.shift:
+                what = say(
+                    "“%(title)s” is given in “%(unit)s”, so its values below were multiplied by %(factor)s.",
+                    title=field.russian if unit_of(field) else field.name,
+                    unit=scale.stated,
+                    factor=scale.factor,
+                )
+                account.note(self._at(caption.band[-1][0]).problem(what))
+        labelled = [name for name in body.header.constants if name not in self.hints.constants]
+        if labelled:
+            what = say("Taken from the labels over the rows: %(columns)s.", columns=", ".join(labelled))
+            account.note(self.sheet.place.problem(what))
+
+    def _below(self) -> Iterator[Block]:
+        body, live = self.top, self.top.rest
+        waiting: deque[NumberedRow] = deque()  # rows that were looked at, and belong to no block yet
+
+        def remaining() -> Iterator[NumberedRow]:
+            while row := (waiting.popleft() if waiting else next(live, None)):
+                yield row
+
+        while body.gap:
+            ahead = list(islice((row for row in remaining() if filled(row[1])), _LOOK_AHEAD))
+            caption, left = self._caption(body, ahead)
+            waiting.extendleft(reversed(left))
+            part = dataclasses.replace(self.sheet, rows=remaining)
+            part.head = left
+            body = Body(part, caption.header, caption, self.account, body.scales.found)
+            held: list[NumberedRow] = []
+            for row in body.rows():
+                held.append(row)
+                limits.check_unstreamed(self.sheet.place, cells=len(held) * body.width)
+            yield self._block(body, held)
+
+    def _caption(self, above: Body, ahead: list[NumberedRow]) -> tuple[Caption, list[NumberedRow]]:
+        """The caption of the block that `above.gap` opens, and the rows after it."""
+        closing = [row for row in above.gap if row.role in _OF_THE_BLOCK_ABOVE]
+        list(above.pass_over(closing))
+        opening = [row for row in above.gap if row.role not in _OF_THE_BLOCK_ABOVE]
+        rows = list(chain(((row.number, row.cells) for row in opening), ahead))
+        header = self._own_header(above, rows) if any(row.role is Role.HEADER for row in opening) else None
+        if header:
+            caption = Caption(header, rows[: header.first], rows[header.first : header.last + 1])
+            left = rows[header.last + 1 :]
+        else:
+            caption, left = self._same_header(above, opening[:-1]), rows[len(opening) - 1 :]
+        self._label(caption, above)
+        # The sheet's title stands over every block, until another title or unit takes its place.
+        stated = any(units_in_row(cells) for _, cells in [*caption.titles, *caption.subheadings])
+        if not stated and all(self._labels(cells) for _, cells in caption.titles):
+            caption.titles[:0] = [row for row in above.caption.titles if not self._labels(row[1])]
+        return caption, left
+
+    def _own_header(self, above: Body, rows: list[NumberedRow]) -> Header:
+        known = Hints(above.header.constants, self.hints.columns)
+        header = next(iter(find_headers(rows, [self.shape], known)), None)
+        place = self._at(rows[header.last if header else 0][0])
+        if header is None:
+            raise place.refusal(say("Only a part of the header is repeated here. Repeat all of it, or none."))
+        if header.missing:
+            raise place.refusal(missing_columns(header))
+        if header.unread and len(header.unread) > len(above.header.unread):
+            other = find_headers(rows[: header.last + 1], self.shapes, known)[0]
+            if not other.missing and other.merit > header.merit:
+                problem = say("The table %(table)s begins here. Put it on a sheet of its own.", table=other.shape.name)
+                raise place.refusal(problem)
+        header.constants = {name: text for name, text in above.header.constants.items() if name not in header.columns}
+        return header
+
+    def _same_header(self, above: Body, opening: Sequence[Between]) -> Caption:
+        titles = [(row.number, row.cells) for row in opening if row.role is not Role.SUBHEADING]
+        subheadings = [(row.number, row.cells) for row in opening if row.role is Role.SUBHEADING]
+        if not any(units_in_row(row.cells) for row in opening):
+            subheadings = [*above.caption.subheadings, *subheadings][-TALLEST_HEADER:]
+        header = dataclasses.replace(above.header, constants=dict(above.header.constants))
+        return Caption(header, titles, above.caption.band, subheadings)
+
+    def _label(self, caption: Caption, above: Body) -> None:
+        """Give the block its own labels' values. It keeps those of the block above only if no title says otherwise."""
+        header = caption.header
+        own = {name: (number, text) for number, cells in caption.titles for name, text in self._labels(cells)}
+        repeated = [filled(cells) for _, cells in self.top.caption.titles]
+        for field in self.shape.fields:
+            if field.name in own and field.name in self.hints.constants:
+                number, text = own[field.name]
+                if value_of(field, text) != value_of(field, self.overridden.setdefault(field.name, text)):
+                    problem = say(
+                        "The blocks have different labels, so no value can be set for %(name)s.", name=field.name
+                    )
+                    raise self._at(number).refusal(problem)
+            elif field.name in own and field.name not in header.columns:
+                header.constants[field.name] = own[field.name][1]
+            elif field.name in header.constants:
+                for number, cells in caption.titles:
+                    if not self._labels(cells) and filled(cells) not in repeated and may_name(cells, field, self.shape):
+                        problem = say(
+                            "This title may give the rows below another “%(title)s”. Write it as «%(title)s: …».",
+                            title=field.russian,
+                        )
+                        raise self._at(number).refusal(problem)
