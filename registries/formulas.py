@@ -5,11 +5,16 @@ A `Formula`'s names carry their own symbols. The other rules share few words, so
 
 import re
 
-from django.utils.translation import get_language
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext_lazy as _
 
 from settlement.rules.formula import Formula, Name
+from settlement.rules.language.mathml import as_mathml, symbol_as_mathml
 from settlement.rules.language.writing import as_text
-from settlement.rules.trace import Rule
+from settlement.rules.trace import Mark, Rule
+
+MARK_TITLES = {Mark.STATED: _("stated"), Mark.IMPLIED: _("implied"), Mark.ASSUMED: _("assumed")}
 
 RUSSIAN_TERMS = {
     "CPI": "ИПЦ",
@@ -140,3 +145,17 @@ def formula_of(rule: Rule) -> str:
         # Later steps name a result by its letters; a word such as "volume" explains itself.
         return f"{symbol_of(rule.gives)} = {text}" if rule.gives.symbol[0].isupper() else text
     return _TERM.sub(lambda term: RUSSIAN_TERMS[term[0]], rule.formula) if get_language() == "ru" else rule.formula
+
+
+def mathml_of(rule: Rule) -> SafeString:
+    """Empty for a rule that is only described, not written as an expression."""
+    if not isinstance(rule, Formula):
+        return SafeString()
+    names = rule.names
+    return mark_safe(
+        as_mathml(rule.tree, lambda key: symbol_of(names[key]), result=symbol_of(rule.gives), translate=gettext)
+    )
+
+
+def symbol_mathml_of(name: Name) -> SafeString:
+    return mark_safe(symbol_as_mathml(symbol_of(name)))

@@ -22,6 +22,7 @@ from portal.kit.columns import MONEY, Column
 from portal.kit.forms import NumberField, refusal_of
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
+from portal.rules.handbook import WordedRule
 from settlement.capacity.forecasting import known_of, latest_outlook, modernised_supplies
 from settlement.capacity.models import Supply
 from settlement.rules.capacity.price.forecast import ForecastMonth, Known, Outlook, forecast
@@ -31,7 +32,7 @@ from settlement.rules.numbers import round_rub
 ASSUMPTIONS = _(
     "Loaded indices, yields and hourly prices are used as they are, and your figures where there are none. "
     "Open measures count as confirmed on time. A month with no seasonal factor takes the latest for that time of "
-    "year, or 1. Most formulas are our reconstruction and may differ from the regulation."
+    "year, or 1. A formula marked as assumed may differ from the regulation."
 )
 COMPONENTS = {
     "operating": _("Operating costs"),
@@ -46,15 +47,15 @@ class ForecastSupplies(Listing):
     """The modernisation supplies whose price can be forecast."""
 
     roles = PARTICIPANT + OPERATOR
-    scope = Parties("gtp__participant")
+    scope = Parties("seller")
     title = _("Price forecast")
     empty = _("A forecast is for a seller under a modernisation contract, and there is no such supply here.")
-    search = ("gtp__code", "gtp__participant__code")
+    search = ("gtp__code", "seller")
     columns = (
         Column(
             "gtp", _("Generation ГТП"), read="gtp_id", link=lambda row: reverse("forecast:price", args=[row.gtp_id])
         ),
-        Column("seller", _("Seller"), read="gtp__participant_id"),
+        Column("seller", _("Seller")),
         Column("starts", _("first period")),
         Column("ends", _("last period")),
         Column("installed_mw", _("installed capacity, MW"), 3),
@@ -86,7 +87,7 @@ class PriceForecast(Listing):
     """A supply's price in every month, in RUB/MW. Nothing is stored. A figure left out is the last one loaded."""
 
     roles = PARTICIPANT + OPERATOR
-    scope = Parties("gtp__participant", of="supply")
+    scope = Parties("seller", of="supply")
     title = _("Price forecast")
     template = "forecast/price.html"
     empty = _("Mend the figures above to see the forecast.")
@@ -106,7 +107,7 @@ class PriceForecast(Listing):
 
     @cached_property
     def known(self) -> Known:
-        return known_of(self.supply, timezone.localdate())
+        return known_of(self.supply, timezone.localdate(), self.viewer.party_among(self.supply.seller))  # type: ignore[attr-defined]
 
     @cached_property
     def form(self) -> OutlookForm:
@@ -143,7 +144,13 @@ class PriceForecast(Listing):
         chosen = ((field.label, self.form.cleaned_data[field.name]) for field in self.form)
         shown = Column("value", "")
         choices = [f"{label}: {shown.for_page(value) or '—'}" for label, value in chosen]
-        return [self.known.project.supply.gtp, *choices, str(ASSUMPTIONS)]
+        editions = [f"{each.title}, {each.since}: {each.mark_title}; {each.clause}" for each in self._editions()]
+        return [self.known.project.supply.gtp, *choices, str(ASSUMPTIONS), *editions]
+
+    def _editions(self) -> list[WordedRule]:
+        """The operator's formulas that some month of the forecast uses."""
+        steps = (step for month in self.months for step in month.on_time.steps if step.edition)
+        return [WordedRule(rule) for rule in dict.fromkeys(step.rule for step in steps)]
 
     def _chart(self) -> dict[str, Any]:
         def seasonal(name: str) -> list[Decimal]:
@@ -165,10 +172,14 @@ class PriceForecast(Listing):
         }
         if self.months:
             prices = [each.on_time.price for each in self.months]
+            installed = self.known.installed_mw
             context |= {
                 "chart": self._chart(),
                 "mean_price": round_rub(sum(prices, Decimal(0)) / len(prices)),
-                "revenue_rub": round_rub(sum(prices, Decimal(0)) * supply.installed_mw),
+                "revenue_rub": round_rub(
+                    sum((each.on_time.price * installed[each.period] for each in self.months), Decimal(0))
+                ),
+                "editions": self._editions(),
                 "loss_rub": self.totals(self.months).get("loss_rub"),
             }
         return context

@@ -7,18 +7,23 @@ from typing import Any
 
 from django.utils.text import capfirst
 from django.utils.translation import get_language, gettext
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.kit.api import Number
+from portal.kit.keys import worded
+from registries import formulas
 from registries.formulas import formula_of
 from settlement.intake.schema import TABLES
 from settlement.rules.parameters import PARAMETERS
-from settlement.rules.period import HOURS_A_DAY
+from settlement.rules.period import HOURS_A_DAY, Period
 from settlement.rules.trace import Mark, Step
 from settlement.runs.snapshot import LABELS, InputRow, Snapshot
 
-MARK_TITLES = {Mark.STATED: _("stated"), Mark.IMPLIED: _("implied"), Mark.ASSUMED: _("assumed")}
+MARK_TITLES = formulas.MARK_TITLES
+
+
+def mark_title(mark: Mark, edition_since: Period | None) -> str:
+    return gettext("from the regulation") if edition_since and mark == Mark.STATED else str(MARK_TITLES[mark])
 
 
 def table_title(table: str) -> str:
@@ -46,7 +51,7 @@ class ShownInput:
         parameter = PARAMETERS.get(self.key.split()[-1]) if self.table == "parameters" else None
         if parameter:
             return f"{gettext(parameter.title)} ({MARK_TITLES[parameter.mark]})"
-        return f"{table_title(self.table)}: {self.key}"
+        return f"{table_title(self.table)}: {worded(self.key)}"
 
     @property
     def cells(self) -> list[tuple[str, Any]]:
@@ -78,10 +83,11 @@ class ShownStep:
     note: str
     veiled: bool  # its numbers are another party's, so only its result is shown
     inputs: list[ShownInput]
+    edition_since: Period | None = None  # if the formula is the operator's; `clause` is then its source
 
     @property
     def mark_title(self) -> str:
-        return str(MARK_TITLES[self.mark])
+        return mark_title(self.mark, self.edition_since)
 
 
 def shown_steps(steps: Iterable[Step], snapshot: Snapshot, party: str | None) -> list[ShownStep]:
@@ -97,7 +103,18 @@ def shown_steps(steps: Iterable[Step], snapshot: Snapshot, party: str | None) ->
         workings, inputs = ("", []) if veiled else (step.workings, found)
         shown.append(
             ShownStep(
-                rule.key, title, formula_of(rule), workings, step.value, unit, clause, rule.mark, note, veiled, inputs
+                rule=rule.key,
+                title=title,
+                formula=formula_of(rule),
+                workings=workings,
+                value=step.value,
+                unit=unit,
+                clause=clause,
+                mark=rule.mark,
+                note=note,
+                veiled=veiled,
+                inputs=inputs,
+                edition_since=step.edition.since if step.edition else None,
             )
         )
     return shown
@@ -122,3 +139,4 @@ class StepSerializer(serializers.Serializer[Any]):
     note = serializers.CharField(allow_blank=True)
     veiled = serializers.BooleanField()
     inputs = InputRowSerializer(many=True)
+    edition_since = serializers.CharField(allow_null=True, help_text="If set, `clause` is the source of an edition")

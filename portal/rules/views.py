@@ -1,13 +1,16 @@
 """The rules and parameters, read from their declarations, so that the page cannot drift from the code."""
 
+import re
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from django import forms
-from django.http import Http404
+from django.http import Http404, HttpResponseBase
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import OpenApiParameter
@@ -15,19 +18,28 @@ from drf_spectacular.utils import OpenApiParameter
 from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, OPERATOR
 from portal.kit.columns import Column, action_column
-from portal.kit.endpoints import Action
+from portal.kit.endpoints import Action, Detail
 from portal.kit.explaining import MARK_TITLES
-from portal.kit.forms import DateField, NumberField
+from portal.kit.forms import DateField, NumberField, refusal_of
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import SHARED
+from portal.rules.assumptions import exposure_of
+from portal.rules.effects import EffectSerializer, effect_context, month_field
+from portal.rules.handbook import WordedRule, rules_in_force
+from portal.rules.trials import Draft, Effect, can_be_tried, months_to_try, try_draft
 from registries.formulas import formula_of
+from settlement.editions.selectors import awaiting_approval
 from settlement.intake.services import load_rows
 from settlement.market.checks import check_parameter_values
 from settlement.market.models import ParameterValue
-from settlement.rules.catalogue import all_parameters, all_rules
-from settlement.rules.messages import refuse_if
+from settlement.market.selectors import parameters_on
+from settlement.rules.catalogue import TOPICS, all_parameters, topic_of
+from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.numbers import plain
 from settlement.rules.parameters import ALWAYS, Parameter
+from settlement.rules.period import PERIOD_PATTERN, Period
 from settlement.rules.trace import Rule
+from settlement.runs.selectors import latest_published_period
 
 
 def _worded(path: str) -> Any:
@@ -64,6 +76,7 @@ class DeclaredRules(MarkedListing):
     """Every formula, with its dates, its clause and its mark."""
 
     title = _("Rules")
+    template = "rules/handbook.html"
     other_page = _("Parameters"), "rules:parameters"
     columns = (
         Column("title", _("Rule"), read=_worded("title"), wraps=True),
@@ -75,10 +88,26 @@ class DeclaredRules(MarkedListing):
         Column("until", _("In force until"), "date"),
         Column("note", _("Note"), read=_worded("note"), wraps=True),
         Column("key", _("Code")),
+        Column("topic", _("Topic"), read=lambda rule: gettext(topic_of(rule))),
     )
 
     def marked(self) -> list[tuple[str, Rule]]:
-        return [(rule.mark, rule) for rule in all_rules()]
+        return [(rule.mark, rule) for rule in rules_in_force()]
+
+    def page(self) -> HttpResponseBase:
+        """A handbook, by topic. The API and the exports have one flat list."""
+        if "export" in self.request.GET:
+            return super().page()
+        found = self._found()
+        chapters = {gettext(topic): [WordedRule(rule) for rule in found if topic_of(rule) == topic] for topic in TOPICS}
+        asked = self.request.GET.get("period", "")
+        period = Period.parse(asked) if re.fullmatch(PERIOD_PATTERN, asked) else latest_published_period()
+        return self.render(
+            chapters=[(topic, rules) for topic, rules in chapters.items() if rules],
+            period=period,
+            exposure=exposure_of(period, self.viewer.party) if period else None,
+            awaiting=len(awaiting_approval()) if self.viewer.is_operator else 0,
+        )
 
 
 class DatedValue(NamedTuple):
@@ -145,6 +174,13 @@ class ParameterChangeForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=300, help_text=_("Every role sees it."))
 
 
+def _trial_form(parameter: Parameter, data: Any) -> forms.Form:
+    form = forms.Form(data, auto_id="trial_%s")
+    form.fields["value"] = NumberField(label=_("Value to try"), places=11)
+    form.fields["period"] = month_field(months_to_try(parameter))
+    return form
+
+
 class ChangeParameter(Action):
     """Give a parameter a value from a date. Published runs stay as they are, and are marked outdated if it matters."""
 
@@ -163,6 +199,9 @@ class ChangeParameter(Action):
             raise Http404
         return self.kwargs["key"]
 
+    def form(self, data: Any, files: Any) -> forms.BaseForm:
+        return self.form_class(data, files, initial={"value": self.request.GET.get("value")})
+
     def perform(self, data: dict[str, Any]) -> ParameterValue:
         row = {"key": self.object, **data}
         refuse_if(problem for _record, problem in check_parameter_values([ParameterValue(**row)]))
@@ -178,4 +217,53 @@ class ChangeParameter(Action):
             "subtitle": f"{gettext(parameter.title)} ({MARK_TITLES[parameter.mark]})",
             "table": table_of(VALUE_COLUMNS, dated_values([parameter])),
             "back": reverse("rules:parameters"),
+            "trial_form": _trial_form(parameter, None)
+            if can_be_tried(parameter) and months_to_try(parameter)
+            else None,
         }
+
+
+class TryParameter(Detail):
+    """What another value of a parameter would do to a published month. Nothing is stored."""
+
+    roles = OPERATOR
+    title = _("Try another value")
+    template = "rules/parameter_trial.html"
+    serializer = EffectSerializer
+
+    @cached_property
+    def parameter(self) -> Parameter:
+        parameter = all_parameters().get(self.kwargs["key"])
+        if parameter is None or not can_be_tried(parameter):
+            raise Http404
+        return parameter
+
+    @cached_property
+    def form(self) -> forms.Form:
+        in_force = parameters_on(timezone.localdate())[self.parameter]
+        return _trial_form(self.parameter, {"value": plain(in_force)} | self.request.GET.dict())
+
+    def load(self) -> Effect:
+        months = months_to_try(self.parameter)
+        if not months:
+            raise Refusal(say("Nothing is published yet on which to try it."))
+        if not self.form.is_valid():
+            raise refusal_of(self.form)
+        value = self.form.cleaned_data["value"]
+        checked = check_parameter_values([ParameterValue(key=self.parameter.key, value=value)])
+        refuse_if(problem for _record, problem in checked)
+        return try_draft(Draft(self.parameter, value), self.form.cleaned_data["period"] or months[0])
+
+    def context(self) -> dict[str, Any]:
+        change = reverse("rules:change", args=[self.parameter.key], query={"value": self.form.cleaned_data["value"]})
+        return {
+            "subtitle": gettext(self.parameter.title),
+            "back": change,
+            "links": [(_("Change a parameter"), change)],
+            "form": self.form,
+            **effect_context(self.object),
+        }
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        return super().schema() | {"parameters": [OpenApiParameter(name, str) for name in ("value", "period")]}

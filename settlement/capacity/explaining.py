@@ -4,30 +4,44 @@ from dataclasses import replace
 
 from django.db.models import QuerySet
 
-from settlement.capacity.frozen import CALCULATOR, frozen_peak
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity, frozen_peak
 from settlement.capacity.models import Line, SupplyPrice, TrueUp
 from settlement.capacity.selectors import earlier_reporters
 from settlement.editions.freezing import frozen_terms
 from settlement.rules.capacity import amounts
 from settlement.rules.capacity.explanation import LineBasis, line_steps
+from settlement.rules.capacity.price.inputs import PriceMonth
 from settlement.rules.capacity.supply import EXIT_SUMS, Kind
 from settlement.rules.capacity.territories import Territory
 from settlement.rules.numbers import ZERO
+from settlement.rules.parameters import Parameters
+from settlement.rules.period import Period
 from settlement.rules.trace import Step, Trace
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
+from settlement.runs.snapshot import Snapshot
 
 
 def steps_of_line(line: Line) -> list[Step]:
-    charge, snapshot = line.charge, frozen_inputs(line.run, CALCULATOR)
+    snapshot = frozen_inputs(line.run, CALCULATOR)
+    basis = basis_of(line, snapshot, frozen_terms(snapshot, line.run.period))
+    if basis is None:
+        return [Step(amounts.DROPPED_OUT.key, ZERO)]
+    price = [] if line.charge.kind in EXIT_SUMS else [_price_step(line)]
+    return [*line.charge.steps, *price, *line_steps(basis)]
+
+
+def basis_of(line: Line, snapshot: Snapshot, terms: Parameters) -> LineBasis | None:
+    """None for a buyer ГТП that paid an advance and has since dropped out."""
+    charge = line.charge
     members = snapshot.rows("pool_members").get(charge.pool)
     if members is None or members.values.get(line.buyer_gtp) != line.buyer:
-        return [Step(amounts.DROPPED_OUT.key, ZERO)]
+        return None
     exit_sum = snapshot.rows("exit_sums").get(f"{charge.supply_key} {charge.kind}")
     peak_ref, peak_mw = frozen_peak(snapshot, line.buyer_gtp, Territory.parse(charge.pool).free_flow_zone)
-    basis = LineBasis(
+    return LineBasis(
         Kind(charge.kind),
-        line.run.period,
+        Period.of(terms.day),
         charge.supply_key,
         line.buyer_gtp,
         charge.pool,
@@ -36,11 +50,9 @@ def steps_of_line(line: Line) -> list[Step]:
         exit_sum.number("total_rub") if exit_sum else charge.mw,
         charge.price,
         charge.vat_rate,
-        frozen_terms(snapshot, line.run.period),
+        terms,
         peak_ref,
     )
-    price = [] if charge.kind in EXIT_SUMS else [_price_step(line)]
-    return [*charge.steps, *price, *line_steps(basis)]
 
 
 def _prices_behind(line: Line) -> QuerySet[SupplyPrice]:
@@ -75,3 +87,11 @@ def published_source_of(price: SupplyPrice) -> SupplyPrice | None:
 def reporting_run_of(price: SupplyPrice) -> Run:
     """The run whose price report holds this price: its own, unless an earlier stage had already reported it."""
     return earlier_reporters(price.run, [price]).get(price.supply_key, price.run)
+
+
+def month_behind(price: SupplyPrice) -> PriceMonth | None:
+    """What our calculation of a price was given. None if the run only took the price: loaded, or last month's."""
+    if price.calculated_price is None:
+        return None
+    frozen = FrozenCapacity(frozen_inputs(price.run, CALCULATOR), price.run.period)
+    return frozen.price_month(frozen.supply(price.supply_key), price.period)

@@ -5,13 +5,19 @@ from datetime import date
 from decimal import Decimal
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from settlement.capacity import models
 from settlement.capacity.frozen import FrozenCapacity
+from settlement.capacity.price_freezing import late_reports
 from settlement.capacity.project_freezing import ProjectFreezer
+from settlement.editions.selectors import approved_editions, editions_in
 from settlement.intake.models import HourlyMonth
 from settlement.market.models import Cpi
+from settlement.market.ownership import Ownership, owner_in
+from settlement.market.ratings import Ratings
 from settlement.market.selectors import parameter_changes
+from settlement.market.succession import with_predecessors
 from settlement.rules.capacity.mechanisms import KOMMOD
 from settlement.rules.capacity.price.forecast import Known, Outlook
 from settlement.rules.capacity.price.formulas import METERED_UTILISATION_FROM, PRICE_PARAMETERS
@@ -28,8 +34,10 @@ USUAL_INFLATION_PERCENT, USUAL_YIELD_PERCENT, USUAL_DAY_AHEAD_PRICE = Decimal(4)
 
 
 def modernised_supplies(seller: str | None) -> QuerySet[models.Supply]:
+    """Each has its `seller`: this month's owner."""
     supplies = models.Supply.objects.filter(mechanism=KOMMOD.key).select_related("gtp")
-    return supplies if seller is None else supplies.filter(gtp__participant=seller)
+    owned = supplies.annotate(seller=owner_in(Period.of(timezone.localdate())))
+    return owned if seller is None else owned.filter(seller=seller)
 
 
 def _project(supply: Supply) -> Project:
@@ -37,7 +45,14 @@ def _project(supply: Supply) -> Project:
     freezer.freeze_project(snapshot, supply)
     freezer.freeze_measures(snapshot, supply, date.max)
     refuse_if(snapshot.missing)
-    return FrozenCapacity(snapshot, supply.starts).project(supply)
+    project, late = FrozenCapacity(snapshot, supply.starts).project(supply), late_reports()
+    measures = tuple(
+        replace(each, confirmed_on=report.counts_from.first_day)
+        if (report := late.get(f"{supply.gtp} {each.code}"))
+        else each
+        for each in project.measures
+    )
+    return replace(project, measures=measures)
 
 
 def _economy() -> Economy:
@@ -78,27 +93,47 @@ def _outputs(record: models.Supply) -> dict[Period, Output]:
     }
 
 
-def known_of(record: models.Supply, today: date) -> Known:
-    """A unit that still awaits attestation or the right to trade is taken to get it next month, or at its start."""
+def _parameters(months: list[Period]) -> dict[Period, Parameters]:
+    used, changes, editions = (*PRICE_PARAMETERS, METERED_UTILISATION_FROM), parameter_changes(), approved_editions()
+    return {
+        month: Parameters(
+            month.first_day,
+            {each.key: each.on(month.first_day, changes[each.key]) for each in used},
+            editions_in(month, among=editions),
+        )
+        for month in months
+    }
+
+
+def _owned_from(gtp: str, viewer: str, today: date) -> Period | None:
+    own = with_predecessors(viewer, today)
+    tenures = Ownership([gtp]).tenures(gtp)
+    ended = [each.last for each in tenures if each.owner not in own and each.last and each.last < Period.of(today)]
+    return max(ended) + 1 if ended else None
+
+
+def known_of(record: models.Supply, today: date, viewer: str | None = None) -> Known:
+    """A unit that still awaits attestation or the right to trade is taken to get it next month, or at its start.
+
+    A `viewer` that bought the unit is not shown the months before.
+    """
     soonest = max(record.starts, Period.of(today) + 1)
     supply = replace(
         record.terms, attested_from=record.attested_from or soonest, trading_from=record.trading_from or soonest
     )
-    project, changes = _project(supply), parameter_changes()
-    used = (*PRICE_PARAMETERS, METERED_UTILISATION_FROM)
+    project, months, ratings = _project(supply), record.starts.through(record.last_period), Ratings([record.gtp_id])
     return Known(
         project,
-        record.ends,
+        record.last_period,
         record.gtp.zone,
         today.year,
         _economy(),
         dict(models.SeasonalFactor.objects.filter(zone=record.gtp.zone).values_list("period", "factor")),
         _energy_prices(record, supply),
         _outputs(record) if project.innovative else {},
-        {
-            month: Parameters(month.first_day, {each.key: each.on(month.first_day, changes[each.key]) for each in used})
-            for month in record.starts.through(record.ends)
-        },
+        _parameters(months),
+        owned_from=_owned_from(record.gtp_id, viewer, today) if viewer else None,
+        installed_mw={month: ratings.installed_mw(record, month) for month in months},
     )
 
 

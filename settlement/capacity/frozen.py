@@ -90,6 +90,7 @@ class FrozenCapacity:
             row.maybe_number("unreadiness_mw"),
             row.maybe_number("corrected_limit_mw"),
             row.maybe_date("corrected_on"),
+            corrected_by_board=supply.key not in rows("limit_corrections"),
         )
         commitments = tuple(
             Commitment(contract, each.values["buyer"], each.values["kind"] == "regulated", each.number("mw"))

@@ -1,7 +1,9 @@
+from collections import defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from settlement.editions.models import ProposedEdition
+from settlement.editions.components import COMPARABLE, as_printed, component_named
+from settlement.editions.models import OfficialComponent, ProposedEdition
 from settlement.intake.schema import Findings
 from settlement.rules.catalogue import all_formulas, all_rules
 from settlement.rules.language.reading import read
@@ -26,3 +28,19 @@ def _no_such_formula(key: str) -> Message:
     if alike := get_close_matches(key, all_formulas(), n=1):
         return say("There is no such rule. Did you mean %(rule)s?", rule=alike[0])
     return say("There is no such rule. Each rule's page gives its code.")
+
+
+def check_components(components: Sequence[OfficialComponent]) -> Findings:
+    stored = OfficialComponent.objects.filter(period__in={each.period for each in components})
+    spellings = defaultdict(set)
+    for each in stored:
+        spellings[each.period, each.gtp_id, component_named(each.component)].add(each.component)
+    for each in components:
+        name = component_named(each.component)
+        if name is None:
+            known = ", ".join(name.key for name in COMPARABLE)
+            yield each, say("The price has no such component. It has: %(names)s.", names=known).at("component")
+        elif others := spellings[each.period, each.gtp_id, name] - {each.component}:
+            yield each, say("This component is also given as «%(name)s».", name=min(others)).at("component")
+        if as_printed(each.value) is None:
+            yield each, say("Enter a number.").at("value")

@@ -4,8 +4,10 @@ from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
 
 from settlement.intake.models import Loaded
+from settlement.market.models import Gtp
 from settlement.rules.language.reading import LONGEST_FORMULA
 from settlement.rules.trace import Edition, Mark
 from settlement.storage.fields import PeriodField
@@ -65,3 +67,22 @@ class ApprovedEdition(EditionTerms, AppendOnly):
                 name="edition_approved_by_a_second_operator",
             )
         ]
+
+
+class OfficialComponent(Loaded):
+    """A figure from the operator's own report on a modernisation price. It enters no calculation."""
+
+    period = PeriodField(_("period"))
+    gtp = models.ForeignKey(Gtp, models.PROTECT, related_name="+", verbose_name=_("generation ГТП"))
+    component = models.CharField(_("component"), max_length=200)
+    value = models.CharField(_("value"), max_length=50)  # as printed: it may have more digits than a stored number
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-period", "gtp_id", "id"]
+        verbose_name = _("component of an official price")
+        verbose_name_plural = _("components of official prices")
+        constraints = [models.UniqueConstraint(fields=["period", "gtp", "component"], name="official_component_once")]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.gtp_id} {self.component}"

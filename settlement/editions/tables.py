@@ -1,7 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from settlement.editions import checks, services
-from settlement.editions.models import ProposedEdition
+from settlement.editions.models import OfficialComponent, ProposedEdition
 from settlement.intake.schema import Column, Table, register
 
 _MARKS = {"из регламента": "stated", "from the regulation": "stated", "допущение": "assumed"}
@@ -21,5 +21,18 @@ register(
         ),
         check=checks.check_editions,
         after_store=services.receive,
-    )
+    ),
+    Table(
+        "official_components",
+        _("Components of official prices"),
+        OfficialComponent,
+        key=("period", "gtp", "component"),
+        columns=(
+            Column("period", "Расчетный период", aliases=("Период",)),
+            Column("gtp", "Код ГТП", aliases=("ГТП",)),
+            Column("component", "Составляющая цены"),
+            Column("value", "Значение"),
+        ),
+        check=checks.check_components,
+    ),
 )

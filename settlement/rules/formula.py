@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field
-from decimal import Decimal
+from decimal import Decimal, Inexact
 from functools import cached_property, lru_cache
 
 from settlement.rules.language.calculating import NoResult, Values, function_in_fractions, function_of
@@ -84,21 +84,25 @@ class Formula(Rule):
 
     def function(self, subject: object = "") -> Callable[[Values], Decimal]:
         """For many rows, inside an `@exact` rule."""
-        calculate, (lowest, ceiling) = self._calculate, self._range
-        unrounded_places = self._places_to_check
+        calculate = self._calculate if self._places_to_check is None else self._calculate_rounded
+        lowest, ceiling = self._range
 
         def checked(values: Values) -> Decimal:
             try:
-                result = calculate(values)
+                if lowest <= (result := calculate(values)) < ceiling:
+                    return result
             except (ArithmeticError, KeyError):
-                raise self._refusal(subject, values) from None
-            if not lowest <= result < ceiling:
-                raise self._refusal(subject, values)
-            if unrounded_places is not None and result != round_to(result, unrounded_places):
-                raise self._refusal(subject, values)
-            return result
+                pass  # the refusal finds out why
+            raise self._refusal(subject, values)
 
         return checked
+
+    def _calculate_rounded(self, values: Values) -> Decimal:
+        """For a formula that does not end by rounding to its field's places."""
+        result = self._calculate(values)
+        if result != round_to(result, self._places_to_check or 0):
+            raise Inexact
+        return result
 
     @cached_property
     def _expanded(self) -> Node:

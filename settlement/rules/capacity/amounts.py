@@ -76,7 +76,7 @@ ADVANCE = Formula(
 FIRST_HALF = Formula(
     "capacity.first_half",
     phrase("First advance"),
-    "advance - second_half",
+    "r2(advance - second_half)",
     phrase("Regulation 16, 28.1.3"),
     Mark.IMPLIED,
     RUB,
@@ -219,7 +219,12 @@ class LineFormulas:
         return self._exit_sum(self._values)
 
     def vat_rub(self, net_rub: Decimal, rate: Decimal | None) -> Decimal | None:
-        return None if rate is None else self._vat({"net": net_rub, "vat_rate": rate})
+        if rate is None:
+            return None
+        values = self._values
+        values["net"] = net_rub
+        values["vat_rate"] = rate
+        return self._vat(values)
 
 
 # One amount at a time, by the shipped formulas.

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from settlement.rules.capacity import amounts
-from settlement.rules.capacity.supply import ADVANCES, EXIT_SUMS, FINES, Kind
+from settlement.rules.capacity.supply import EXIT_SUMS, FINES, Kind
+from settlement.rules.formula import Formula
 from settlement.rules.numbers import exact, round_to
 from settlement.rules.parameters import VAT, Parameters
 from settlement.rules.period import Period
@@ -38,25 +39,36 @@ def line_steps(basis: LineBasis) -> list[Step]:
     inputs = [basis.peak_ref or ("peaks", basis.buyer_gtp), ("pools", basis.pool_key)]
     trace.record(amounts.SHARE, share, "{} / {}", *peaks, inputs=inputs)
     trace.know(share=share, peak=basis.peak_mw, total_peak=basis.total_peak_mw, price=basis.price)
-    if kind in EXIT_SUMS:
-        trace.apply(amounts.EXIT_SUM, whole_sum=basis.base, inputs=[("exit_sums", f"{basis.supply_key} {kind}")])
-        return trace.steps
-    trace.apply(amounts.VOLUME, mw=basis.base)
+    trace.know(**{"whole_sum" if kind in EXIT_SUMS else "mw": basis.base})
     if kind in FINES:
-        parameter = amounts.FINE_RATES[kind]
-        inputs = [("parameters", f"{basis.period} {parameter.key}")]
-        trace.apply(amounts.FINE, rate=basis.parameters[parameter], inputs=inputs)
-    else:
-        _record_vat(basis, _record_net(kind, trace), trace)
+        trace.know(rate=basis.parameters[amounts.FINE_RATES[kind]])
+    for formula in formulas_of(kind):
+        if formula is amounts.VAT_AMOUNT:
+            _record_vat(basis, trace.steps[-1].value, trace)
+        else:
+            trace.apply(formula, inputs=_rows_read_by(formula, basis))
     return trace.steps
 
 
-def _record_net(kind: Kind, trace: Trace) -> Decimal:
-    if kind not in ADVANCES:
-        return trace.apply(amounts.COST)
-    trace.apply(amounts.ADVANCE)
-    second_half = trace.apply(amounts.SECOND_HALF)
-    return trace.apply(amounts.FIRST_HALF) if kind == Kind.ADVANCE_1 else second_half
+def formulas_of(kind: Kind) -> tuple[Formula, ...]:
+    """From a line's share to its amount, in order."""
+    if kind in EXIT_SUMS:
+        return (amounts.EXIT_SUM,)
+    if kind in FINES:
+        return amounts.VOLUME, amounts.FINE
+    if kind == Kind.ADVANCE_1:
+        return amounts.VOLUME, amounts.ADVANCE, amounts.SECOND_HALF, amounts.FIRST_HALF, amounts.VAT_AMOUNT
+    if kind == Kind.ADVANCE_2:
+        return amounts.VOLUME, amounts.ADVANCE, amounts.SECOND_HALF, amounts.VAT_AMOUNT
+    return amounts.VOLUME, amounts.COST, amounts.VAT_AMOUNT
+
+
+def _rows_read_by(formula: Formula, basis: LineBasis) -> list[InputRef]:
+    if formula is amounts.EXIT_SUM:
+        return [("exit_sums", f"{basis.supply_key} {basis.kind}")]
+    if formula is amounts.FINE:
+        return [("parameters", f"{basis.period} {amounts.FINE_RATES[basis.kind].key}")]
+    return []
 
 
 def _record_vat(basis: LineBasis, net: Decimal, trace: Trace) -> None:

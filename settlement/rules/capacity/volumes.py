@@ -161,7 +161,7 @@ def may_ignore_correction(supply: Supply, period: Period, corrected_on: date | N
 
 
 def advance_mw(supply: Supply, period: Period, volumes: Volumes, trace: Trace) -> Decimal:
-    if may_ignore_correction(supply, period, volumes.corrected_on):
+    if volumes.corrected_by_board and may_ignore_correction(supply, period, volumes.corrected_on):
         limit = trace.record(LIMIT_AS_FIRST_GIVEN, volumes.limit_mw, inputs=_inputs(supply))
     else:
         limit = limit_mw(supply, period, volumes, trace)

@@ -46,7 +46,7 @@ def function_of(tree: Node) -> Callable[[Values], Decimal]:
     """Call it in the exact context. It raises `KeyError` for a name with no value, or an `ArithmeticError`."""
     tree = _dividing_last(tree)
     if _is_exact_in_decimals(tree, may_divide=True):
-        return _Decimals().function(tree)
+        return _ForLines().function(tree)
     return function_in_fractions(tree)
 
 
@@ -147,13 +147,30 @@ class _Decimals:
         return lambda values: gather(operand(values) for operand in operands)
 
 
+class _ForLines(_Decimals):
+    """Nearly every line of a month is one of these shapes, so each is a single call instead of one for each sign."""
+
+    def function(self, node: Node) -> Function:
+        if not isinstance(node, Operation) or node.operator not in ROUNDINGS:
+            return super().function(node)
+        quantize, last_digit = CONTEXT.quantize, ONE.scaleb(-ROUNDINGS[node.operator])
+        match node.operands[0]:
+            case Operation("*", (Variable(a), Variable(b))):
+                return lambda values: +quantize(values[a] * values[b], last_digit)
+            case Operation("*", (Operation("*", (Variable(a), Variable(b))), Variable(c))):
+                return lambda values: +quantize(values[a] * values[b] * values[c], last_digit)
+            case Operation("/", (Operation("*", (Variable(a), Variable(b))), Variable(c))):
+                return lambda values: +quantize(values[a] * values[b] / values[c], last_digit)
+        return super().function(node)
+
+
 class _Fractions(_Decimals):
     def number(self, value: Decimal) -> Function:
         fraction = Fraction(value)
         return lambda _values: fraction
 
     def variable(self, name: str) -> Function:
-        return lambda values: Fraction(values[name])
+        return lambda values: Fraction(*values[name].as_integer_ratio())
 
     def rounding(self, operand: Function, places: int) -> Function:
         return lambda values: Fraction(_rounded_units(operand(values), places), 10**places)

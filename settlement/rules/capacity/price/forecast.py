@@ -1,7 +1,7 @@
 """A supply's price in every month of its life, by the rules that settle it. Choices stand in for what is not known."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from settlement.rules.capacity.amounts import cost_rub
@@ -37,10 +37,13 @@ class Known:
     energy_prices: Mapping[Period, EnergyPrices]  # by the month whose price reads them
     outputs: Mapping[Period, Output]  # the same
     parameters: Mapping[Period, Parameters]
+    owned_from: Period | None = None  # the months before it are an earlier owner's
+    installed_mw: Mapping[Period, Decimal] = field(default_factory=dict)  # where it is not the project's
 
     @property
     def periods(self) -> list[Period]:
-        return self.project.supply.starts.through(self.ends)
+        starts = self.project.supply.starts
+        return max(starts, self.owned_from or starts).through(self.ends)
 
     def seasonal_factor(self, period: Period) -> Decimal:
         """The month's own, or else the latest for that time of year, or else 1."""
@@ -86,6 +89,10 @@ def _confirmed(project: Project, code: str, months_late: int | None) -> Project:
     return replace(project, measures=measures)
 
 
+def _rated(project: Project, installed_mw: Decimal) -> Project:
+    return replace(project, supply=replace(project.supply, installed_mw=installed_mw))
+
+
 @exact
 def forecast(known: Known, outlook: Outlook) -> Sequence[ForecastMonth]:
     economy, months = _economy(known, outlook), []
@@ -94,10 +101,13 @@ def forecast(known: Known, outlook: Outlook) -> Sequence[ForecastMonth]:
         factor, parameters = known.seasonal_factor(period), known.parameters[period]
         output = known.outputs.get(period) if is_utilisation_metered(on_time, period, parameters) else None
         prices = _energy_prices(known, outlook, period)
-        month = PriceMonth(on_time, period, known.zone, economy, factor, prices, parameters, output)
+        installed_mw = known.installed_mw.get(period, on_time.supply.installed_mw)
+        month = PriceMonth(
+            _rated(on_time, installed_mw), period, known.zone, economy, factor, prices, parameters, output
+        )
         price, late_price, loss = monthly_price(month), None, None
         if outlook.late_measure:
-            late_price = monthly_price(replace(month, project=late))
-            loss = cost_rub(on_time.supply.installed_mw, price.price - late_price.price)
+            late_price = monthly_price(replace(month, project=_rated(late, installed_mw)))
+            loss = cost_rub(installed_mw, price.price - late_price.price)
         months.append(ForecastMonth(period, factor, price, late_price, loss))
     return months

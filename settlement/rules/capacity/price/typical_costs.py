@@ -53,19 +53,22 @@ def transport_factor(parts: CostParts, start_year: int, zone: str) -> Decimal:
     return parts.transport or (DEARER_TRANSPORT if dearer else USUAL_TRANSPORT)
 
 
-def typical_cost_rub(parts: CostParts, start_year: int, zone: str, ref: InputRef, trace: Trace) -> Decimal:
+def cost_values(parts: CostParts, start_year: int, zone: str) -> dict[str, Decimal]:
+    """By the names that the formula uses."""
     needed = factors_needed(parts.item, start_year)
     optional = ("seismic", "equipment_index", "works_index", "other_index")
-    return trace.apply(
-        formulas.TYPICAL_COST,
-        inputs=[ref],
-        unit_cost=parts.rub_per_unit,
-        size=parts.size,
-        fixed_cost=parts.fixed_rub,
-        equipment_share=parts.equipment_share,
-        works_share=parts.works_share,
-        other_share=parts.other_share,
-        transport=transport_factor(parts, start_year, zone),
-        temperature=parts.temperature,
+    return {
+        "unit_cost": parts.rub_per_unit,
+        "size": parts.size,
+        "fixed_cost": parts.fixed_rub,
+        "equipment_share": parts.equipment_share,
+        "works_share": parts.works_share,
+        "other_share": parts.other_share,
+        "transport": transport_factor(parts, start_year, zone),
+        "temperature": parts.temperature,
         **{name: getattr(parts, name) if name in needed else ONE for name in optional},
-    )
+    }
+
+
+def typical_cost_rub(parts: CostParts, start_year: int, zone: str, ref: InputRef, trace: Trace) -> Decimal:
+    return trace.apply(formulas.TYPICAL_COST, inputs=[ref], **cost_values(parts, start_year, zone))

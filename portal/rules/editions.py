@@ -1,0 +1,319 @@
+"""Replacing a formula: typing it, seeing its effect, proposing it, and a second operator's decision."""
+
+import hashlib
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from portal.kit.access import OPERATOR
+from portal.kit.columns import Column
+from portal.kit.endpoints import Action, Detail
+from portal.kit.forms import long_text, refusal_of, show_refusal
+from portal.kit.listing import Listing
+from portal.rules.effects import EffectSerializer, effect_context, month_field
+from portal.rules.handbook import WordedRule, glossary
+from portal.rules.trials import Draft, Effect, months_to_try, try_draft
+from settlement.editions import services
+from settlement.editions.models import ProposedEdition
+from settlement.editions.selectors import awaiting_approval, editions_in
+from settlement.intake.services import load_rows
+from settlement.rules.catalogue import all_formulas
+from settlement.rules.formula import Formula
+from settlement.rules.language.reading import LONGEST_FORMULA, read
+from settlement.rules.messages import Refusal, say
+from settlement.rules.period import Period
+from settlement.rules.trace import Edition, Mark
+from settlement.storage.fields import PeriodFormField
+from settlement.storage.text import translated
+
+
+def _formula_named(key: str) -> Formula:
+    if key not in all_formulas():
+        raise Http404
+    return all_formulas()[key]
+
+
+class EditionForm(forms.Form):
+    formula = forms.CharField(
+        label=_("Formula"),
+        max_length=LONGEST_FORMULA,
+        widget=forms.Textarea(attrs={"rows": 3, "class": "formula", "spellcheck": "false"}),
+        help_text=_("Numbers, the names below, + − * / ^, min, max, abs, if(test, a, b), and r0 to r11 to round."),
+    )
+    since = PeriodFormField(label=_("In force from"))
+    source = forms.CharField(
+        label=_("Source"),
+        max_length=300,
+        help_text=_("The clause and its edition, or the grounds. Every role sees it."),
+    )
+    mark = forms.ChoiceField(label=_("Mark"), choices=ProposedEdition.Standing.choices, required=False)
+
+    def __init__(self, rule: Formula, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.rule = rule
+
+    def clean_formula(self) -> str:
+        try:
+            read(self.cleaned_data["formula"], self.rule.names)
+        except Refusal as refusal:
+            raise forms.ValidationError([translated(problem) for problem in refusal.problems]) from None
+        return " ".join(self.cleaned_data["formula"].split())
+
+    def clean_mark(self) -> Mark:
+        return Mark(self.cleaned_data["mark"] or Mark.ASSUMED)
+
+    @property
+    def edition(self) -> Edition:
+        return Edition(**{name: self.cleaned_data[name] for name in ("formula", "source", "mark", "since")})
+
+
+class TryEdition(Detail):
+    """What a draft formula would do to a published month. Nothing is stored."""
+
+    roles = OPERATOR
+    title = _("Replace a formula")
+    template = "rules/draft.html"
+    serializer = EffectSerializer
+
+    @cached_property
+    def rule(self) -> Formula:
+        return _formula_named(self.kwargs["key"])
+
+    @cached_property
+    def months(self) -> list[Period]:
+        return months_to_try(self.rule)
+
+    @cached_property
+    def form(self) -> EditionForm:
+        return self._form(self.request.GET.dict() if "formula" in self.request.GET else None)
+
+    def _form(self, given: dict[str, Any] | None) -> EditionForm:
+        this_month = Period.of(timezone.localdate())
+        in_force = self.rule if "shipped" in self.request.GET else self.rule.among(editions_in(this_month))
+        initial = {"formula": in_force.formula, "since": str(this_month), "mark": Mark.ASSUMED.value}
+        form = EditionForm(self.rule, None if given is None else initial | given, initial=initial)
+        if self.months:
+            form.fields["period"] = month_field(self.months)
+        return form
+
+    def load(self) -> Effect | None:
+        if not self.form.is_valid() or not self.months:
+            return None
+        try:
+            return try_draft(Draft(self.rule, self.form.edition), self.form.cleaned_data["period"] or self.months[0])
+        except Refusal as refusal:
+            show_refusal(self.form, refusal)
+            return None
+
+    def api(self, request: Request) -> HttpResponseBase:
+        self.form = self._form({"source": "—"} | self.request.GET.dict())
+        effect = self.load()
+        if self.form.errors:
+            raise refusal_of(self.form)
+        if effect is None:
+            raise Refusal(say("Nothing is published yet on which to try it."))
+        return Response(self.serializer(effect).data)
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "subtitle": gettext(self.rule.title),
+            "back": reverse("rules:rule", args=[self.rule.key]),
+            "form": self.form,
+            "rule": self.rule,
+            "draft": WordedRule(self.rule.under(self.form.edition)) if self.form.is_valid() else None,
+            "names": glossary(self.rule.offers),
+            **effect_context(self.object),
+        }
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        return super().schema() | {"parameters": [OpenApiParameter(name, str) for name in ("formula", "period")]}
+
+
+class ProposeEdition(Action):
+    """Propose a rule's formula from a month on. It is in force once a second operator approves it."""
+
+    roles = OPERATOR
+    title = _("Propose an edition")
+    submit = _("Send for approval")
+    done = _("The edition awaits a second operator's approval.")
+    form_class = EditionForm
+
+    def load(self) -> str:
+        return _formula_named(self.kwargs["key"]).key
+
+    def form(self, data: Any, files: Any) -> EditionForm:
+        return EditionForm(_formula_named(self.object), data)
+
+    def perform(self, data: dict[str, Any]) -> ProposedEdition:
+        row = {"rule": self.object, **{name: data[name] for name in ("since", "formula", "mark")}}
+        load_rows({"rule_editions": [row | {"basis": data["source"]}]}, user=self.viewer.user)
+        for proposal in awaiting_approval():
+            if (proposal.rule, proposal.since) == (self.object, data["since"]):
+                return proposal
+        raise Refusal(say("This edition is already in force."))
+
+    def next_url(self, outcome: Any) -> str:
+        return reverse("rules:proposal", args=[outcome.pk])
+
+
+def _fingerprint(proposal: ProposedEdition) -> str:
+    return hashlib.sha256(repr(proposal.edition.as_json()).encode()).hexdigest()
+
+
+def _author(proposal: ProposedEdition) -> str | None:
+    return proposal.load.user.username if proposal.load and proposal.load.user else None
+
+
+class Proposals(Listing):
+    """The editions that await a second operator."""
+
+    roles = OPERATOR
+    title = _("Editions awaiting approval")
+    empty = _("No edition awaits approval.")
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("rule", _("Code"), shown=False),
+        Column(
+            "title",
+            _("Rule"),
+            read=lambda row: gettext(all_formulas()[row.rule].title),
+            link=lambda row: reverse("rules:proposal", args=[row.pk]),
+        ),
+        Column("since", _("In force from")),
+        Column("formula", _("Formula"), wraps=True),
+        Column("source", _("Source"), read="basis", wraps=True),
+        Column("proposed_by", _("Proposed by"), read=_author),
+    )
+
+    def rows(self) -> list[ProposedEdition]:
+        return awaiting_approval()
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("rules:list")}
+
+
+class ProposalSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="proposal.pk")
+    rule = serializers.CharField(source="proposal.rule")
+    since = serializers.CharField(source="proposal.since")
+    formula = serializers.CharField(source="proposal.formula")
+    mark = serializers.CharField(source="proposal.mark")
+    awaits_approval = serializers.BooleanField()
+    fingerprint = serializers.CharField(help_text="Send it back to approve exactly this edition")
+    effect = EffectSerializer(allow_null=True)
+    problems = serializers.ListField(child=serializers.CharField(), help_text="Why the month's run would stop")
+
+    def get_fields(self) -> dict[str, Any]:
+        """A serializer keeps the attribute `source` for itself."""
+        return super().get_fields() | {"source": serializers.CharField(source="proposal.basis")}
+
+
+class Proposal(Detail):
+    """A proposed edition, with its effect on the published month that `period` names, or else on the latest."""
+
+    roles = OPERATOR
+    title = _("Proposed edition")
+    template = "rules/proposal.html"
+    serializer = ProposalSerializer
+
+    def load(self) -> dict[str, Any]:
+        proposal = get_object_or_404(ProposedEdition.objects.select_related("load__user"), pk=self.kwargs["pk"])
+        rule, effect, problems = all_formulas()[proposal.rule], None, []
+        months = months_to_try(rule)
+        self.month_form = forms.Form(self.request.GET)
+        self.month_form.fields["period"] = month_field(months)
+        if not self.month_form.is_valid():
+            raise refusal_of(self.month_form)
+        if months:
+            try:
+                effect = try_draft(Draft(rule, proposal.edition), self.month_form.cleaned_data["period"] or months[0])
+            except Refusal as refusal:
+                problems = [translated(problem) for problem in refusal.problems]
+        return {
+            "proposal": proposal,
+            "awaits_approval": proposal in awaiting_approval(),
+            "fingerprint": _fingerprint(proposal),
+            "effect": effect,
+            "problems": problems,
+        }
+
+    def context(self) -> dict[str, Any]:
+        proposal = self.object["proposal"]
+        rule = all_formulas()[proposal.rule]
+        return {
+            "subtitle": gettext(rule.title),
+            "back": reverse("rules:rule", args=[rule.key]),
+            "draft": WordedRule(rule.under(proposal.edition)),
+            "replaced": WordedRule(rule.among(editions_in(proposal.since))),
+            "author": _author(proposal),
+            "is_own": proposal.author_id == self.viewer.user.pk,
+            "month_form": self.month_form if months_to_try(rule) else None,
+            **effect_context(self.object["effect"]),
+        }
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        return super().schema() | {"parameters": [OpenApiParameter("period", str)]}
+
+
+class _Decision(Action):
+    roles = OPERATOR
+
+    def load(self) -> ProposedEdition:
+        return get_object_or_404(ProposedEdition, pk=self.kwargs["pk"])
+
+    def next_url(self, outcome: Any) -> str:
+        return reverse("rules:rule", args=[self.object.rule])
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("rules:proposal", args=[self.object.pk])}
+
+
+class ApprovalForm(forms.Form):
+    fingerprint = forms.CharField(
+        label=_("The edition's fingerprint"),
+        widget=forms.HiddenInput,
+        error_messages={"required": _("Approve an edition on its own page, which shows its effect.")},
+    )
+
+
+class ApproveEdition(_Decision):
+    """Put another operator's edition in force. Published runs that it would change are marked outdated."""
+
+    title = _("Approve an edition")
+    submit = _("Approve")
+    done = _("The edition is in force. Published runs that it changes will be marked outdated.")
+    form_class = ApprovalForm
+
+    def perform(self, data: dict[str, Any]) -> Any:
+        if data["fingerprint"] != _fingerprint(self.object):
+            raise Refusal(say("The edition was changed meanwhile. Look at its effect again."))
+        return services.approve(self.object, self.object.edition, user=self.viewer.user)
+
+
+class RejectionForm(forms.Form):
+    reason = long_text(_("Reason"), longest=300)
+
+
+class RejectEdition(_Decision):
+    """Drop a proposed edition, one's own or another's."""
+
+    title = _("Reject an edition")
+    submit = _("Reject")
+    done = _("The edition is rejected.")
+    form_class = RejectionForm
+
+    def perform(self, data: dict[str, Any]) -> None:
+        services.reject(self.object, data["reason"])
