@@ -24,6 +24,7 @@ from settlement.capacity.models import Line, SupplyPrice, TrueUp
 from settlement.capacity.selectors import lines_behind
 from settlement.market.freezing import frozen_names
 from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.runs.disputes import disputed_ids
 from settlement.runs.models import Run
 from settlement.runs.selectors import frozen_inputs
 
@@ -58,16 +59,21 @@ class ExplainedAmountSerializer(serializers.Serializer[Any]):
     steps = StepSerializer(many=True)
 
 
+class ExplainedLineSerializer(ExplainedAmountSerializer):
+    disputed = serializers.BooleanField()
+
+
 class LineExplanation(Detail):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("row__charge__seller", "row__buyer")
     title = _("How this amount was calculated")
     template = "capacity/line.html"
-    serializer = ExplainedAmountSerializer
+    serializer = ExplainedLineSerializer
 
     def load(self) -> dict[str, Any]:
         line, party = _of_contract(Line, self.viewer, self.kwargs["pk"])
-        return _explained(line, explaining.steps_of_line(line), party)
+        disputed = line.pk in disputed_ids("capacity:line", party)
+        return {**_explained(line, explaining.steps_of_line(line), party), "disputed": disputed}
 
     def context(self) -> dict[str, Any]:
         line, party = self.object["row"], self.object["party"]

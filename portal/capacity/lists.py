@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, Sum
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -23,6 +23,7 @@ from settlement.capacity.models import Charge, Line, SupplyPrice, TrueUp
 from settlement.capacity.models.choices import kind_choices, mechanism_choices
 from settlement.rules.capacity.supply import ADVANCES
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
+from settlement.runs.disputes import disputed_ids
 from settlement.runs.models import Stage
 
 NOT_PUBLISHED = _("Nothing is published for this period yet. Choose another period above.")
@@ -52,7 +53,7 @@ class Lines(RunsOfPeriod, Listing):
     template = "capacity/lines.html"
     empty = NOT_PUBLISHED
     filters = LineFilters
-    search = ("contract", "buyer_gtp")
+    search = ("contract", "buyer_gtp", "charge__gtp")
     columns = (
         Column("id", _("Number"), 0, shown=False),
         Column("kind", _("Kind"), read="charge__kind", labels=CLAIM_TITLES),
@@ -68,10 +69,13 @@ class Lines(RunsOfPeriod, Listing):
         Column("net_rub", _("Without VAT"), MONEY, total=True),
         Column("vat_rub", _("VAT"), MONEY, total=True),
         Column("gross_rub", _("Amount"), MONEY, "with_vat_rub", link=_line_url, total=True),
+        Column("disputed", _("disputed"), "flag", shown=False),
     )
 
     def rows(self) -> QuerySet[Line]:
-        return selectors.with_vat(selectors.lines_of(self.runs, self.viewer.party))
+        disputed = Q(pk__in=disputed_ids("capacity:line", self.viewer.party))
+        lines = selectors.with_vat(selectors.lines_of(self.runs, self.viewer.party))
+        return lines.annotate(disputed=ExpressionWrapper(disputed, BooleanField()))
 
     def totals(self, rows: Any) -> dict[str, Any]:
         """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""

@@ -1,7 +1,10 @@
 from decimal import Decimal
 
+from registries.deadlines import Standing, deadlines_of
 from registries.models import Document
 from settlement.capacity.models import SupplyPrice
+from settlement.market.selectors import working_calendar
+from settlement.matrices.models import Position
 from tests.support import body_of, pdf_text
 
 
@@ -27,8 +30,19 @@ def test_a_sellers_monthly_report_adds_up_to_its_registries(demo, as_user):
     seller = as_user("seller")
     sections = seller.get(reports_of(seller, demo)[0]["report_url"], {"page_size": 99}).json()["results"]
     lines = seller.get(f"/api/v1/periods/{demo.closed_periods[-1]}/capacity/", {"kind": "final", "seller": "ZARYAGEN"})
-    sold = [Decimal(row["cost_rub"]) for row in sections if row["origin"] == "run" and row["key"].endswith("_sale")]
+    settled = {row["key"]: row for row in sections if row["origin"] == "run"}
+    sold = [Decimal(settled[key]["cost_rub"]) for key in ("kommod_sale", "dpm_sale", "kom_sale")]
     assert sum(sold) == Decimal(lines.json()["totals"]["net_rub"])
+    traded = Position.objects.filter(period=demo.closed_periods[-1], stage="final", participant="ZARYAGEN")
+    assert Decimal(settled["day_ahead_sale"]["energy_kwh"]) == traded.get(sector="day_ahead").volume_kwh
+    produced = next(row["energy_kwh"] for row in sections if row["key"] == "production")
+    assert Decimal(produced) == sum(position.volume_kwh for position in traded)
+
+
+def test_the_demo_keeps_the_deadline_of_the_modernisation_price(demo):
+    for period in demo.closed_periods:
+        deadlines = {str(each.title): each for each in deadlines_of(period, working_calendar())}
+        assert deadlines["Modernisation price report"].standing(demo.today) == Standing.KEPT
 
 
 def test_the_dpm_price_report_leads_to_its_page_and_its_parameters(demo, as_user):
@@ -44,3 +58,11 @@ def test_the_dpm_price_report_leads_to_its_page_and_its_parameters(demo, as_user
 def test_the_demo_has_an_innovative_turbine_with_a_cost_by_parts():
     rules = {step.rule_key for step in SupplyPrice.objects.filter(gtp="GTAIGA07", run__stage="final").first().steps}
     assert {"kommod.metered_utilisation", "kommod.innovative_capital_index", "kommod.typical_cost"} <= rules
+
+
+def test_the_api_marks_the_line_that_its_reader_disputes(demo, as_user):
+    buyer = as_user("buyer")
+    query = {"kind": "final", "q": "GZARYA01"}
+    lines = buyer.get(f"/api/v1/periods/{demo.closed_periods[-1]}/capacity/", query).json()["results"]
+    assert {line["buyer_gtp"]: line["disputed"] for line in lines} == {"PLUCHSB1": True, "PLUCHSB2": False}
+    assert buyer.get(f"/api/v1/capacity/lines/{lines[0]['id']}/").json()["disputed"] is True

@@ -14,4 +14,4 @@ def restore(apps: Any, schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [("capacity", "0003_board_decisions")]
 
-    operations = [migrations.RunPython(restore, migrations.RunPython.noop)]
+    operations = [migrations.RunPython(restore, migrations.RunPython.noop, elidable=True)]
