@@ -125,7 +125,8 @@ def _register() -> Rows:
 
 
 def _add_unit(rows: Rows, unit: Unit, demo: Demo, random: Random) -> None:
-    starts, supply = demo.periods[0] - unit.months_running, {"gtp": unit.gtp, "mechanism": unit.mechanism}
+    starts = demo.periods[0] - unit.months_running
+    supply = {"gtp": unit.gtp, "mechanism": unit.mechanism}
     attested = demo.periods[2] if unit.case == "late attestation" else starts
     rows["supplies"].append(
         supply
@@ -175,7 +176,8 @@ def _add_project(rows: Rows, unit: Unit, starts: Period, random: Random) -> None
 
 def _series(demo: Demo, random: Random) -> Rows:
     years = range(demo.today.year - 9, demo.today.year + 1)
-    cpi, level = [], Decimal(1)
+    cpi = []
+    level = Decimal(1)
     for month in Period(years[0], 1).through(demo.open_period - 1):
         index = between(random, "100.1", "100.9", 2)
         level = (Decimal(1) if month.month == 1 else level) * index / 100
@@ -218,7 +220,8 @@ def _peaks(demo: Demo, random: Random) -> Iterator[dict[str, Any]]:
 
 
 def tables(demo: Demo) -> Rows:
-    random, last = Random(2024), demo.closed_periods[-1]
+    random = Random(2024)
+    last = demo.closed_periods[-1]
     rows = _register() | _series(demo, random) | {"peaks": list(_peaks(demo, random))}
     rows |= {name: [] for name in ("supplies", "contracts", "capacity_volumes", "capacity_prices")}
     rows |= {"kommod_projects": [], "kommod_measures": []}

@@ -76,7 +76,8 @@ class LineExplanation(Detail):
         return {**_explained(line, explaining.steps_of_line(line), party), "disputed": disputed}
 
     def context(self) -> dict[str, Any]:
-        line, party = self.object["row"], self.object["party"]
+        line = self.object["row"]
+        party = self.object["party"]
         return {
             "price": explaining.price_behind(line) if party in (None, line.charge.seller) else None,
             "dispute_url": reverse("capacity:dispute_line", args=[line.pk]) if party else None,

@@ -91,7 +91,8 @@ class Lines(RunsOfPeriod, Listing):
         chosen = {name: asked[name] for name in ("kind", "mechanism") if asked.get(name)}
         charges = selectors.charges_sold_by(self.runs, asked.get("seller") or None).filter(**chosen)
         sums = charges.aggregate(net=Sum("net_rub"), vat=Sum("vat_rub"))
-        net, vat = sums["net"], sums["vat"]
+        net = sums["net"]
+        vat = sums["vat"]
         return {"net_rub": net, "vat_rub": vat, "gross_rub": None if net is None else net + (vat or 0)}
 
     def context(self) -> dict[str, Any]:

@@ -16,8 +16,12 @@ from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.numbers import apportion
 from settlement.rules.period import Period
 
-SELLER, BUYER, SIBERIAN_SELLER = "ZARYAGEN", "LUCHSBYT", "TAIGAGEN"
-TURBINE, TURBINE_MW, WIND_FARM = "GTAIGA07", 65, "GTAIGA08"
+SELLER = "ZARYAGEN"
+BUYER = "LUCHSBYT"
+SIBERIAN_SELLER = "TAIGAGEN"
+TURBINE = "GTAIGA07"
+TURBINE_MW = 65
+WIND_FARM = "GTAIGA08"
 DPM_PARAMETERS = (
     ("Эксплуатационные затраты", 168_000, "руб./МВт"),
     ("Невозмещенная часть капитальных затрат", 31_400_000, "руб./МВт"),
@@ -52,7 +56,8 @@ def _add_supply(rows: Rows, demo: Demo, gtp: str, mechanism: str, mw: int, start
 
 
 def _innovative_turbine(demo: Demo, random: Random) -> Rows:
-    starts, months = demo.periods[0] - 16, (demo.periods[0] - 2).through(demo.open_period - 1)
+    starts = demo.periods[0] - 16
+    months = (demo.periods[0] - 2).through(demo.open_period - 1)
     parts = {"rub_per_unit": 2_400_000, "size": TURBINE_MW, "fixed_rub": 40_000_000, "item": "2.2.2"}
     parts |= {"equipment_share": "0.6", "works_share": "0.3", "other_share": "0.1", "temperature": "1.08"}
     parts |= {"seismic": "1.02", "equipment_index": "1.21", "works_index": "1.17", "other_index": "1.15"}
@@ -118,7 +123,8 @@ def _results() -> Iterator[dict[str, Any]]:
 
 
 def tables(demo: Demo) -> Rows:
-    random, closed = Random(154), demo.closed_periods
+    random = Random(154)
+    closed = demo.closed_periods
     traded_kwh = _traded_kwh(demo)
     rows: Rows = {"gtps": [], "supplies": [], "contracts": [], "capacity_volumes": []}
     rows |= _innovative_turbine(demo, random)

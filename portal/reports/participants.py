@@ -99,7 +99,8 @@ class MonthlyResultRows(OfReport, Listing):
         return self.filled.entries
 
     def page_columns(self) -> list[Column]:
-        section, by_name = self.filled.section, {column.name: column for column in self.columns}
+        section = self.filled.section
+        by_name = {column.name: column for column in self.columns}
         if section.market not in MECHANISMS:
             return [by_name[name] for name in (*section.columns, "loaded_from")]
         linked = replace(by_name["cost_rub"], link=lambda entry: self.lines_url(q=entry.contract))
@@ -107,10 +108,8 @@ class MonthlyResultRows(OfReport, Listing):
 
     def context(self) -> dict[str, Any]:
         section = self.filled.section
-        title, back = (
-            f"{section.number}. {translated(section.title)}",
-            reverse("reports:results", args=[self.report.pk]),
-        )
+        title = f"{section.number}. {translated(section.title)}"
+        back = reverse("reports:results", args=[self.report.pk])
         return {**super().context(), "title": title, "back": back}
 
 

@@ -46,7 +46,8 @@ class OfReport(Endpoint):
         return report
 
     def context(self) -> dict[str, Any]:
-        report, run = self.report, self.report.run
+        report = self.report
+        run = self.report.run
         documents = Document.objects.filter(publication__run=run, recipient=report.participant, form=self.form.code)
         links = [("↓ xlsx", reverse("documents:download", args=[pk])) for pk in documents.values_list("pk", flat=True)]
         if links:
@@ -71,7 +72,8 @@ class ReportPdf(OfReport, Download):
     """Printed on request from the same rows as the signed workbook. It is not signed."""
 
     def file(self) -> HttpResponseBase:
-        report, run = self.report, self.report.run
+        report = self.report
+        run = self.report.run
         if isinstance(report, SupplierPrice):
             sheets = supplier_sheets([report], self.form)
         else:

@@ -16,8 +16,10 @@ def capacity_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[De
     mechanisms = set(supplies_in(period).values_list("mechanism", flat=True))
     if not mechanisms:
         return
-    advances_at, final_at = first_published_at(period, Stage.ADVANCE), first_published_at(period, Stage.FINAL)
-    registries, next_month = phrase("Regulation 16, 28.1.5"), period + 1
+    advances_at = first_published_at(period, Stage.ADVANCE)
+    final_at = first_published_at(period, Stage.FINAL)
+    registries = phrase("Regulation 16, 28.1.5")
+    next_month = period + 1
     yield Deadline(say("Advance registries"), period, deadlines.advances_due(period, calendar), registries, advances_at)
     if KOMMOD.key in mechanisms:
         clause = phrase("Regulation 16, appendix 28.13, clause 15")

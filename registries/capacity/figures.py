@@ -61,5 +61,6 @@ def of_charge(value_of: Callable[[Charge], Any]) -> Read:
 
 
 def with_vat(columns: Columns, charges: Sequence[Charge]) -> Units:
-    nets, vats = columns[line_place("net_rub")], columns[line_place("vat_rub")]
+    nets = columns[line_place("net_rub")]
+    vats = columns[line_place("vat_rub")]
     return Units([net + (vat or 0) for net, vat in zip(nets, vats, strict=True)])

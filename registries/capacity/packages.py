@@ -28,7 +28,8 @@ def _figure_cells(registry: forms.Registry, charge: Charge, rows: Sequence[Row])
 
 
 def _paid_by_buyers(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
-    seller, gtp = charge.seller, charge.gtp
+    seller = charge.seller
+    gtp = charge.gtp
     for row, cells in _figure_cells(registry, charge, rows):
         yield row, (seller, gtp, row[stored.BUYER], row[stored.BUYER_GTP], *cells)
 
@@ -79,7 +80,8 @@ def write_registry(
     payment: int | None,
     charges: Iterable[ChargeRows],
 ) -> None:
-    period, dates = run.period, (str(run.period.first_day), str(run.period.last_day))
+    period = run.period
+    dates = (str(run.period.first_day), str(run.period.last_day))
     rows: Iterator[XmlRow] = (
         ((attribute(row[stored.CONTRACT]), row[stored.SIGNED_ON], *dates, *fields), "")
         for charge, stored_rows in charges

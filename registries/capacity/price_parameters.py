@@ -65,7 +65,8 @@ def _terms(month: PriceMonth) -> Iterator[ParameterRow]:
 
 
 def _indices(month: PriceMonth) -> Iterator[ParameterRow]:
-    needs, economy = needs_of(month.project, month.period), month.economy
+    needs = needs_of(month.project, month.period)
+    economy = month.economy
     for year in sorted(needs.cpi_years):
         yield ParameterRow(f"Индекс потребительских цен за {year} год", "%", economy.yearly_cpi[year], _PUBLISHED)
     for each in sorted(needs.cpi_months):

@@ -16,8 +16,10 @@ from registries.sheets import Sheet, spell_number
 from registries.writers.pdf import write_pdf_from
 from settlement.storage.bulk import batched
 
-GTPS_ACROSS, LINES_A_BLOCK = 5, 36
-TITLE_CHARACTERS, BASIS_CHARACTERS = 50, 24
+GTPS_ACROSS = 5
+LINES_A_BLOCK = 36
+TITLE_CHARACTERS = 50
+BASIS_CHARACTERS = 24
 APPENDIX = "28.13, "  # its clauses are printed without its name
 
 Parameter = tuple[str, str, int]  # its title, its basis, and which of that title it is

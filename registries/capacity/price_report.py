@@ -95,7 +95,8 @@ def _reference(run: Run, mechanism: Mechanism) -> str:
 def drafts(run: Run, seller: str, name: str) -> Iterator[Draft]:
     for key, grouped in groupby(prices_to_report(run, seller), lambda price: price.mechanism):
         mechanism = MECHANISMS[key]
-        sheet, reference = price_sheet(run, mechanism, name, list(grouped)), _reference(run, mechanism)
+        sheet = price_sheet(run, mechanism, name, list(grouped))
+        reference = _reference(run, mechanism)
         for extension, writer in (("xlsx", write_xlsx), ("pdf", write_price_pdf)):
             write = partial(_write, writer, sheet)
             yield Draft(price_form(mechanism), seller, run.period, run.version, extension, write, reference=reference)

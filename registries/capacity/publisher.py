@@ -25,12 +25,18 @@ Reader = Callable[[Registry, Sequence[Charge]], Iterator[rows.ChargeRows]]
 Issue = tuple[Registry, Mechanism, int | None, list[Charge]]
 
 
+def _payments(registry: Registry) -> list[tuple[int | None, tuple[Kind, ...]]]:
+    """Each advance has a numbered file of its own. Any other registry has one file for all its kinds."""
+    if registry is forms.ADVANCE:
+        return [(number, (kind,)) for number, kind in enumerate(ADVANCES, 1)]
+    return [(None, registry.kinds)]
+
+
 def _issues(charges: Sequence[Charge]) -> Iterator[Issue]:
     for key, grouped in groupby(charges, lambda charge: charge.mechanism):
         of_mechanism = list(grouped)
         for registry in forms.REGISTRIES.values():
-            payments = enumerate(zip(ADVANCES), 1) if registry is forms.ADVANCE else [(None, registry.kinds)]
-            for payment, kinds in payments:
+            for payment, kinds in _payments(registry):
                 if chosen := [charge for charge in of_mechanism if charge.kind in kinds]:
                     yield registry, MECHANISMS[key], payment, chosen
 
@@ -44,7 +50,8 @@ class CapacityPublisher(Publisher):
     calculator = CALCULATOR
 
     def parts(self, run: Run) -> Sequence[Any]:
-        charges, names = rows.charges_of(run), frozen_names(frozen_inputs(run, CALCULATOR))
+        charges = rows.charges_of(run)
+        names = frozen_names(frozen_inputs(run, CALCULATOR))
         sellers = sorted({charge.seller for charge in charges})
         return [
             *(["cfr", number] for number, _ in enumerate(_issues(charges))),
@@ -54,7 +61,8 @@ class CapacityPublisher(Publisher):
         ]
 
     def drafts(self, run: Run, part: Any) -> Iterator[Draft]:
-        (what, whose), charges = part, rows.charges_of(run)
+        what, whose = part
+        charges = rows.charges_of(run)
         names = frozen_names(frozen_inputs(run, CALCULATOR))
         if what == "cfr":
             yield from _package(run, list(_issues(charges))[whose])
@@ -64,7 +72,8 @@ class CapacityPublisher(Publisher):
             issues = list(_issues([charge for charge in charges if charge.seller == whose]))
             yield from _workbooks(run, Side.SELLER, whose, names, issues, rows.whole_charges)
         else:
-            issues, found = list(_issues(charges)), rows.BuyersRows(run, whose)
+            issues = list(_issues(charges))
+            found = rows.BuyersRows(run, whose)
             for buyer in whose:
                 yield from _workbooks(run, Side.BUYER, buyer, names, issues, partial(found.of, buyer))
 

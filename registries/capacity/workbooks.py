@@ -59,14 +59,16 @@ def _blocks(found: Iterable[ChargeRows]) -> Iterator[tuple[list[Charge], list[Ro
         rows += sorted((row for _, charged in of_supply for row in charged), key=itemgetter(stored.CONTRACT))
         if len(rows) >= LINES_A_BLOCK:
             yield charges, rows
-            charges, rows = [], []
+            charges = []
+            rows = []
     if rows:
         yield charges, rows
 
 
 class RegistrySheet:
     def __init__(self, registry: Registry, side: Side, names: Mapping[str, str]) -> None:
-        self.registry, self.names = registry, names
+        self.registry = registry
+        self.names = names
         self.seller_first = side == Side.SELLER or registry.seller_always_first
         self.by_gtp = registry is not TRUE_UP
         self.values = [VALUES[name] for name in registry.values]
@@ -84,7 +86,8 @@ class RegistrySheet:
         return Sheet(title, columns, self._rows(charges), captions, numbered_columns=self.registry.numbered_columns)
 
     def _rows(self, found: Iterable[ChargeRows]) -> Iterator[Groups | Total]:
-        blanks, numbered = [None] * (len(self.leading) - 1), 0
+        blanks = [None] * (len(self.leading) - 1)
+        numbered = 0
         contract_totals: list[list[int]] = [[] for _ in self.values]
         for charges, rows in _blocks(found):
             columns = list(zip(*rows, strict=True))

@@ -67,17 +67,21 @@ def check_registry(run: Run, participant: str, mechanism: str, file: InputFile) 
     if len(theirs) < len(rows):
         _refuse_repeats(rows)
     finals = lines_of([run], participant).filter(charge__kind=Kind.FINAL, charge__mechanism=mechanism)
-    sides: dict[bool, dict[GtpPair, Line]] = {True: {}, False: {}}
-    for line in finals.select_related("charge").defer("charge__stored_steps"):
-        sides[line.buyer != participant][line.charge.gtp, line.buyer_gtp] = line
-    as_seller = max(sides, key=lambda side: len(sides[side].keys() & theirs.keys()))
-    if sides[as_seller].keys().isdisjoint(theirs):
+    sold: dict[GtpPair, Line] = {}
+    bought: dict[GtpPair, Line] = {}
+    # Where a ГТП changed hands after the advances, its new line replaces the empty one of its former owner.
+    for line in finals.select_related("charge").defer("charge__stored_steps").order_by("net_rub"):
+        side = bought if line.buyer == participant else sold
+        side[line.charge.gtp, line.buyer_gtp] = line
+    as_seller = len(sold.keys() & theirs.keys()) >= len(bought.keys() & theirs.keys())
+    lines = sold if as_seller else bought
+    if lines.keys().isdisjoint(theirs):
         problem = say(
             "The file has none of the lines of %(participant)s under this mechanism.", participant=participant
         )
         raise Refusal(problem.at("mechanism"))
-    ours = {pair: _our_line(line) for pair, line in sides[as_seller].items()}
-    line_ids = {pair: line.pk for pair, line in sides[as_seller].items()}
+    ours = {pair: _our_line(line) for pair, line in lines.items()}
+    line_ids = {pair: line.pk for pair, line in lines.items()}
     return RegistryCheck(run, participant, as_seller, len(rows), differences(ours, theirs), line_ids)
 
 

@@ -110,7 +110,8 @@ def _heading(section: Section) -> str:
 def _contents(sections: Sequence[FilledSection]) -> Iterator[Sequence[Any]]:
     shown: set[str] = set()
     for filled in sections:
-        section, totals = filled.section, filled.totals
+        section = filled.section
+        totals = filled.totals
         for heading in (each for each in section.headings[:1] if each not in shown):
             shown.add(heading)
             yield *heading.split(" ", 1), None, None, None, None
@@ -123,7 +124,8 @@ def _contents(sections: Sequence[FilledSection]) -> Iterator[Sequence[Any]]:
 
 
 def _section_sheet(filled: FilledSection, *, for_print: bool) -> Sheet:
-    section, abridged = filled.section, for_print and filled.count > MOST_PRINTED_ROWS
+    section = filled.section
+    abridged = for_print and filled.count > MOST_PRINTED_ROWS
     notes = [ABRIDGED_NOTE.format(filled.count)] if abridged else []
     if filled.from_matrices:
         notes.append(_MATRICES_NOTE)

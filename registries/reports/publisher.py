@@ -50,7 +50,8 @@ class ReportsPublisher(Publisher):
     calculator = CALCULATOR
 
     def parts(self, run: Run) -> Sequence[Any]:
-        reports, prices = ParticipantReport.objects.filter(run=run), SupplierPrice.objects.filter(run=run)
+        reports = ParticipantReport.objects.filter(run=run)
+        prices = SupplierPrice.objects.filter(run=run)
         codes = {*reports.values_list("participant", flat=True), *prices.values_list("participant", flat=True)}
         return list(batched(sorted(codes), PARTICIPANTS_A_PART))
 
@@ -69,7 +70,8 @@ class ReportsPublisher(Publisher):
 @deadline_source
 def report_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Deadline]:
     if supplies_in(period).exists():
-        due, done_at = reports_due(period, parameters_on(period.first_day)), first_published_at(period, Stage.FINAL)
+        due = reports_due(period, parameters_on(period.first_day))
+        done_at = first_published_at(period, Stage.FINAL)
         yield Deadline(say("Monthly reports"), period, due, REPORTS_DAY.clause, done_at)
 
 

@@ -41,7 +41,8 @@ TRUE_UP_COLUMNS = (
     "vat_rub",
 )
 
-KOPECKS_A_ROUBLE, UNITS_A_MW = Decimal(10**2), Decimal(10**11)
+KOPECKS_A_ROUBLE = Decimal(10**2)
+UNITS_A_MW = Decimal(10**11)
 
 Row = tuple[Any, ...]
 Contracts = Mapping[str, tuple[str, str]]
@@ -71,7 +72,9 @@ def _mw_units(mw: Decimal | None) -> int | None:
 
 class SupplyCalculation:
     def __init__(self, run: Run, frozen: FrozenCapacity, key: str) -> None:
-        self.run, self.frozen, self.key = run, frozen, key
+        self.run = run
+        self.frozen = frozen
+        self.key = key
         gtp, mechanism = key.split()
         self.identity = {"gtp": gtp, "mechanism": mechanism}
         self.due_dates = frozen_due_dates(frozen.snapshot)
@@ -81,7 +84,8 @@ class SupplyCalculation:
         advances, contracts = self._published_advances()
         if self.key not in frozen_rows("supplies"):
             return SupplyRows(None, [self._refund(advances, contracts)])
-        supply, period = self.frozen.supply(self.key), self.run.period
+        supply = self.frozen.supply(self.key)
+        period = self.run.period
         if self.run.stage == Stage.ADVANCE:
             period = advance_price_period(supply, period)
         used = self.frozen.price(supply, period)
@@ -120,7 +124,8 @@ class SupplyCalculation:
             return [], {}
         charges = advance_charges(self.run.period, published.values["version"], **self.identity)
         stored = models.Line.objects.filter(charge__in=charges)
-        lines, contracts = [], {}
+        lines = []
+        contracts = {}
         columns = "buyer", "buyer_gtp", "net_rub", "vat_rub", "contract", "signed_on"
         for buyer, gtp, net, vat, contract, signed_on in raw_rows(stored.values_list(*columns), streamed=False):
             lines.append(engine.Line(buyer, gtp, None, from_units(net, 2), from_units(vat, 2)))

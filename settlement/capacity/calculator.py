@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -7,7 +7,7 @@ from django.db import models as orm
 from django.db.models import Sum
 from django.db.models.functions import Cast, Coalesce
 
-from settlement.capacity import models
+from settlement.capacity import models, netting  # noqa: F401 (netting registers itself)
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
 from settlement.capacity.freezing import CapacityFreezer
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
@@ -61,20 +61,25 @@ class CapacityCalculator(Calculator):
         for batch in batched(charges, CHARGES_A_QUERY):
             owed = _owed_by_contract(batch)
             for charge in batch:
-                market, seller, due = charge.mechanism, charge.seller, charge.due
+                market = charge.mechanism
+                seller = charge.seller
+                due = charge.due
                 kind = "true_up" if charge.kind == Kind.FINAL else charge.kind
                 by_seller = charge.kind in PAID_BY_SELLER
                 for _, contract, buyer, gross, vat in owed.get(charge.pk, ()):
                     debtor, creditor = (seller, buyer) if by_seller else (buyer, seller)
-                    yield Claim(market, kind, contract, debtor, creditor, due, gross, vat, charge.gtp)
+                    yield Claim(market, kind, contract, debtor, creditor, due, gross, vat, gtp=charge.gtp)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()
         columns = "charge", "contract", "buyer_gtp", "volume_mw", "net_rub", "vat_rub"
-        for charge_id, contract, gtp, volume, net, vat in lines_of([run], participant).values_list(*columns).iterator():
-            charge = charges[charge_id]
-            price = None if volume is None else charge.price
-            yield Amount(charge.mechanism, charge.kind, contract, gtp, volume, price, net + (vat or 0))
+        # A line of nothing, which only returns an advance, may share its contract and ГТП with a new owner's line.
+        lines = lines_of([run], participant).values_list(*columns)
+        empty = {amount[:4]: amount for amount in _amounts(lines.filter(net_rub=0), charges)}
+        for amount in _amounts(lines.exclude(net_rub=0), charges):
+            empty.pop(amount[:4], None)
+            yield amount
+        yield from empty.values()
 
     def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
         counts = dict.fromkeys((models.Charge, models.Line, models.TrueUp), 0)
@@ -89,6 +94,13 @@ class CapacityCalculator(Calculator):
             if (stored := model._default_manager.filter(run=run).count()) != count:
                 facts = {"table": model._meta.db_table, "stored": stored, "count": count}
                 yield say("%(table)s holds %(stored)s rows where the replay gives %(count)s.", **facts)
+
+
+def _amounts(lines: orm.QuerySet[Any, Any], charges: Mapping[int, models.Charge]) -> Iterator[Amount]:
+    for charge_id, contract, gtp, volume, net, vat in lines.iterator():
+        charge = charges[charge_id]
+        price = None if volume is None else charge.price
+        yield Amount(charge.mechanism, charge.kind, contract, gtp, volume, price, net + (vat or 0))
 
 
 def _owed_by_contract(charges: Sequence[models.Charge]) -> dict[int, list[tuple[Any, ...]]]:

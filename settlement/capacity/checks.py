@@ -48,7 +48,7 @@ def check_supplies(supplies: Sequence[Supply]) -> Findings:
         if not supply.installed_mw:
             yield supply, say("Enter a value above zero.").at("installed_mw")
         territories = [name for name in ("charged_region", "charged_free_flow_zone") if getattr(supply, name)]
-        if len(territories) > mechanism.may_be_regional:
+        if len(territories) > 1 or (territories and not mechanism.may_be_regional):
             problem = say("Only forced generation is charged to a region or a free-flow zone, and to just one of them.")
             yield supply, problem.at(territories[-1])
 

@@ -53,7 +53,8 @@ def contracts_of_party(participant: str | None, today: date) -> QuerySet[Any]:
     if participant is None:
         return Contract.objects.annotate(seller=owner_today)
     codes = with_predecessors(participant, today)
-    sold, bought = _sold_by(codes, Period.of(today)), Q(buyer__in=codes)
+    sold = _sold_by(codes, Period.of(today))
+    bought = Q(buyer__in=codes)
     seller = Case(When(bought, then=owner_today), default=Value(participant), output_field=CharField())
     return Contract.objects.filter(sold | bought).annotate(seller=seller)
 

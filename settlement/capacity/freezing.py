@@ -120,7 +120,8 @@ class CapacityFreezer:
         return FrozenCapacity(snapshot, self.period).supply(record.supply_key)
 
     def _keep_those_with_advances(self, supplies: Sequence[Supply]) -> list[Supply]:
-        barred, kept = listed(Listing.List.NO_ADVANCES, self.period), []
+        barred = listed(Listing.List.NO_ADVANCES, self.period)
+        kept = []
         for supply in supplies:
             if has_advances(supply, self.period, on_no_advances_list=supply.seller in barred):
                 kept.append(supply)
@@ -207,7 +208,8 @@ class CapacityFreezer:
         last_month = self.period - 1
         prices = selectors.published_prices(last_month)
         unpublished = [supply for supply in supplies if supply.key not in prices]
-        unchanged, sold_or_rerated = Snapshot(), Snapshot()
+        unchanged = Snapshot()
+        sold_or_rerated = Snapshot()
         for supply in unpublished:
             record = self.records[supply.key]
             seller = self.ownership.owner(supply.gtp, last_month)
@@ -236,7 +238,8 @@ class CapacityFreezer:
         return {} if workings.missing else {supply.key: frozen.price(supply, period).price for supply in supplies}
 
     def _freeze_final_terms(self, supplies: Sequence[Supply]) -> None:
-        snapshot, sellers = self.snapshot, {supply.key: supply.seller for supply in supplies}
+        snapshot = self.snapshot
+        sellers = {supply.key: supply.seller for supply in supplies}
         freeze_parameters(snapshot, self.period, [VAT, *amounts.FINE_RATES.values()])
         freeze_due_dates(snapshot, {Kind.FINAL: amounts.nominal_final_date(self.period)})
         PriceFreezer(snapshot, self.period).freeze(supplies)
@@ -253,7 +256,8 @@ class CapacityFreezer:
                 snapshot.missing.append(problem)
         covering = {supply.gtp: supply.seller for supply in supplies if supply.mechanism.covers_commitments}
         for owed in models.CapacityCommitment.objects.filter(period=self.period, gtp__in=covering):
-            key, seller = f"{owed.gtp_id} {owed.contract}", covering[owed.gtp_id]
+            key = f"{owed.gtp_id} {owed.contract}"
+            seller = covering[owed.gtp_id]
             snapshot.add_record("capacity_commitments", key, owed, "kind", "buyer", "mw", audience=seller)
 
     def _freeze_lack_purchases(self, supplies: Sequence[Supply]) -> None:

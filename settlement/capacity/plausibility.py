@@ -35,7 +35,8 @@ def _far_from_last_month(
     snapshot: Snapshot, table: str, column: str, last_months: dict[str, Decimal | None]
 ) -> Iterator[Message]:
     for key, row in snapshot.rows(table).items():
-        now, before = row.number(column), last_months.get(key)
+        now = row.number(column)
+        before = last_months.get(key)
         if before is not None and _is_far(now, before):
             yield say(
                 "%(table)s: %(what)s has %(now)s, which is far from last month's %(before)s.",

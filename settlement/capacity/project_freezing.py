@@ -42,7 +42,8 @@ class ProjectFreezer:
 
     def freeze_measures(self, snapshot: Snapshot, supply: Supply, as_of: date) -> None:
         """A confirmation after `as_of` is not yet an input."""
-        measures, project = self.measures[supply.gtp], self.projects.get(supply.gtp)
+        measures = self.measures[supply.gtp]
+        project = self.projects.get(supply.gtp)
         start_year = ((project and project.listed_start) or supply.starts).year
         if not any(measure.main for measure in measures):
             snapshot.missing.append(say("kommod_measures: %(gtp)s has no main measure.", gtp=supply.gtp))
@@ -57,7 +58,8 @@ class ProjectFreezer:
             snapshot.add_record("kommod_cost_caps", supply.gtp, cap, "cap_rub_per_mw", audience=supply.seller)
 
     def _freeze_parts(self, snapshot: Snapshot, supply: Supply, code: str, start_year: int) -> None:
-        key, parts = f"{supply.gtp} {code}", self.parts.get((supply.gtp, code))
+        key = f"{supply.gtp} {code}"
+        parts = self.parts.get((supply.gtp, code))
         if parts is None:
             problem = say("kommod_measures: %(measure)s has neither a typical cost nor its parts.", measure=key)
             snapshot.missing.append(problem)

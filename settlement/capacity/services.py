@@ -43,7 +43,9 @@ def confirm_measure(measure: KommodMeasure, decided_on: date, decision: str, *, 
         raise Refusal(say("This measure is already confirmed."))
     if decided_on > today:
         raise Refusal(say("The date cannot be in the future.").at("decided_on"))
-    measure.confirmed_on, measure.load, measure.source = decided_on, None, ""
+    measure.confirmed_on = decided_on
+    measure.load = None
+    measure.source = ""
     measure.save()
     review_runs(Period.of(decided_on))
     notice = say("The Council confirmed measure %(code)s of %(gtp)s.", code=measure.code, gtp=measure.gtp_id)

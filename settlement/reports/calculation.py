@@ -29,7 +29,8 @@ def _net_by(rows: QuerySet[Any], column: str) -> dict[str, Decimal]:
 
 
 def planned_supplies(run: Run) -> list[PlannedSupply]:
-    frozen, found = capacity.FrozenCapacity(frozen_inputs(run, capacity.CALCULATOR), run.period), []
+    frozen = capacity.FrozenCapacity(frozen_inputs(run, capacity.CALCULATOR), run.period)
+    found = []
     prices = SupplyPrice.objects.filter(run=run).order_by("mechanism", "gtp")
     for gtp, mechanism, price in prices.values_list("gtp", "mechanism", "price"):
         if counts_in(mechanism, run.period):
@@ -43,12 +44,14 @@ def planned_supplies(run: Run) -> list[PlannedSupply]:
 
 
 def _costs(row: InputRow) -> Costs:
-    planned, actual = row.number("planned_rub"), row.maybe_number("actual_rub")
+    planned = row.number("planned_rub")
+    actual = row.maybe_number("actual_rub")
     return Costs(planned, planned if actual is None else actual)
 
 
 def _market(results: RunResults) -> Market:
-    supplies, rows = defaultdict(list), results.inputs.rows
+    supplies = defaultdict(list)
+    rows = results.inputs.rows
     for supply in planned_supplies(results.run):
         supplies[supply.territory, supply.mechanism].append(supply)
     return Market(
@@ -62,13 +65,15 @@ def _market(results: RunResults) -> Market:
 
 def free_flow_peaks_of(inputs: Snapshot, gtp: str) -> dict[str, Decimal]:
     """By free-flow zone, for a ГТП that lies in several."""
-    prefix, rows = f"{gtp} ", inputs.rows("free_flow_peaks")
+    prefix = f"{gtp} "
+    rows = inputs.rows("free_flow_peaks")
     return {key.removeprefix(prefix): rows[key].number("peak_mw") for key in sorted(rows) if key.startswith(prefix)}
 
 
 def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
     """Each with its owner."""
-    run, rows = results.run, results.inputs.rows
+    run = results.run
+    rows = results.inputs.rows
     charges = [
         each
         for each in Charge.objects.filter(run=run).only("kind", "mechanism")
@@ -80,22 +85,14 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
     lines = Line.objects.filter(
         run=run, buyer__in={row.values["participant"] for row in rows("supplier_gtps").values()}
     )
-    sums = [
-        _net_by(found, "buyer_gtp")
-        for found in (
-            lines.filter(charge__in=finals),
-            OwnSupply.objects.filter(charge__in=finals),
-            lines.filter(charge__in=fines),
-            lines.filter(charge__in=given_up),
-        )
-    ]
+    purchases = _net_by(lines.filter(charge__in=finals), "buyer_gtp")
+    repayments = _net_by(lines.filter(charge__in=given_up), "buyer_gtp")
+    own_supplies = _net_by(OwnSupply.objects.filter(charge__in=finals), "buyer_gtp")
+    fines_received = _net_by(lines.filter(charge__in=fines), "buyer_gtp")
     for code, row in sorted(rows("supplier_gtps").items()):
-        owner, peak, last_month = (
-            row.values["participant"],
-            rows("unregulated_peaks").get(code),
-            rows("last_months_costs").get(code),
-        )
-        purchases, own_supply, fined, repaid = (by_gtp.get(code, ZERO) for by_gtp in sums)  # no zero line is stored
+        owner = row.values["participant"]
+        peak = rows("unregulated_peaks").get(code)
+        last_month = rows("last_months_costs").get(code)
         imbalance = rows("auction_imbalances").get(code)
         regulated = {
             ("monthly_results", key): each.number("cost_rub")
@@ -103,17 +100,18 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
             if each.values["place"] == code
         }
         gtp = SupplierGtp(
-            code,
-            row.values["zone"],
-            row.values["region"],
-            row.values["free_flow_zone"],
-            row.number("peak_mw"),
-            peak.number("unregulated_mw") if peak else None,
-            purchases - repaid,
-            own_supply,
-            fined,
-            regulated,
-            _costs(last_month) if last_month else None,
+            code=code,
+            zone=row.values["zone"],
+            region=row.values["region"],
+            free_flow_zone=row.values["free_flow_zone"],
+            peak_mw=row.number("peak_mw"),
+            unregulated_peak_mw=peak.number("unregulated_mw") if peak else None,
+            # A line of zero is never stored, so a ГТП with no lines has paid or received nothing.
+            purchases_rub=purchases.get(code, ZERO) - repayments.get(code, ZERO),
+            own_supply_rub=own_supplies.get(code, ZERO),
+            fines_rub=fines_received.get(code, ZERO),
+            regulated_rub=regulated,
+            last_month=_costs(last_month) if last_month else None,
             free_flow_peaks_mw=free_flow_peaks_of(results.inputs, code),
             imbalance_rub=imbalance.number("excess_rub") if imbalance else None,
         )
@@ -123,7 +121,8 @@ def _supplier_gtps(results: RunResults) -> Iterator[tuple[str, SupplierGtp]]:
 def supplier_prices(results: RunResults) -> Iterator[SupplierPrice]:
     if not results.inputs.rows("supplier_gtps"):
         return
-    market, names = _market(results), frozen_names(results.inputs)
+    market = _market(results)
+    names = frozen_names(results.inputs)
     for owner, gtp in _supplier_gtps(results):
         found = weighted_price(gtp, market)
         yield SupplierPrice(
@@ -145,7 +144,8 @@ def supplier_prices(results: RunResults) -> Iterator[SupplierPrice]:
 
 
 def participant_reports(results: RunResults) -> Iterator[ParticipantReport]:
-    run, names = results.run, frozen_names(results.inputs)
+    run = results.run
+    names = frozen_names(results.inputs)
     sold = _net_by(Charge.objects.filter(run=run, kind=Kind.FINAL), "seller")
     bought = _net_by(Line.objects.filter(charge__in=list(results.finals)), "buyer")
     for charge in results.lack_purchases.values():

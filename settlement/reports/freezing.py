@@ -44,7 +44,8 @@ LABELS.update(
 
 class ReportsFreezer:
     def __init__(self, period: Period) -> None:
-        self.period, self.snapshot = period, Snapshot()
+        self.period = period
+        self.snapshot = Snapshot()
         self.ownership = Ownership()
         self.owners = self.ownership.owners(period)
         self.grid_companies = set(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
@@ -150,7 +151,8 @@ class ReportsFreezer:
             self.snapshot.add("territories", territory, total, audience=" ".join(sorted(owners)))
 
     def _freeze_supplier_gtp(self, gtp: Gtp, peaks: MonthPeaks) -> None:
-        owner, peak = self.owners[gtp.code], peaks.whole(gtp.code)
+        owner = self.owners[gtp.code]
+        peak = peaks.whole(gtp.code)
         if peak is None:
             return
         values: dict[str, object] = {name: getattr(gtp, name) for name in ("zone", "region", "free_flow_zone")}
@@ -174,7 +176,8 @@ class ReportsFreezer:
                 self.snapshot.add_record(
                     "auction_imbalances", imbalance.gtp_id, imbalance, "excess_rub", audience=owner
                 )
-        priced, last_month = self.snapshot.rows("unregulated_peaks").keys(), self.period - 1
+        priced = self.snapshot.rows("unregulated_peaks").keys()
+        last_month = self.period - 1
         published = models.SupplierPrice.objects.filter(
             run__period=last_month, run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED
         )

@@ -103,7 +103,8 @@ def _contract_sums(lines: QuerySet[Line], charges: Mapping[int, Charge]) -> dict
 
 class RunResults:
     def __init__(self, run: Run, inputs: Snapshot | None = None) -> None:
-        self.run, self.inputs = run, inputs or frozen_inputs(run, CALCULATOR)
+        self.run = run
+        self.inputs = inputs or frozen_inputs(run, CALCULATOR)
 
     @cached_property
     def finals(self) -> dict[int, Charge]:

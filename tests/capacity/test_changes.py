@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from settlement.capacity import models
+from settlement.capacity.calculator import CapacityCalculator
 from settlement.capacity.contracting import buyers_without_contract, contracts_of_party
 from settlement.capacity.services import conclude_missing_contracts
 from settlement.intake.services import load_rows
@@ -13,6 +14,7 @@ from settlement.market.models import Gtp
 from settlement.rules.messages import Refusal
 from settlement.runs.models import Run
 from settlement.runs.selectors import claims_of, has_current_inputs
+from settlement.runs.services import mark_published
 from settlement.runs.verifying import faults_of_run
 from tests.support import orem
 
@@ -70,11 +72,21 @@ def test_a_late_advance_that_the_first_release_billed_is_what_a_new_final_nets(m
     final = publish("final")
     with monkeypatch.context() as released:
         released.setattr("settlement.capacity.freezing.CapacityFreezer._mark_as_late", lambda *arguments: None)
+        released.setattr("settlement.capacity.netting._misses_the_final", lambda run: False)
         Run.objects.filter(pk=publish("advance").pk).update(results_version=1)
     assert sum(owed().values()) == 24_000_000
     assert not has_current_inputs(final)
     publish("final")
     assert owed() == MARCH_IN_FULL
+
+
+@pytest.mark.parametrize(("first", "second"), [("advance", "final"), ("final", "advance")])
+def test_of_two_stages_calculated_apart_and_published_at_once_the_second_is_refused(first, second):
+    orem("settle", "2025-03")
+    Run.objects.update(state="approved")
+    mark_published(Run.objects.get(stage=first))
+    with pytest.raises(Refusal, match="published meanwhile"):
+        mark_published(Run.objects.get(stage=second))
 
 
 def test_a_contract_renumbered_after_its_advances_has_one_true_up_of_nothing():
@@ -87,8 +99,14 @@ def test_a_contract_renumbered_after_its_advances_has_one_true_up_of_nothing():
 def test_a_unit_whose_sale_is_learnt_after_the_advances_is_paid_for_once():
     publish("advance")
     load_rows({"transfers": [{"gtp": "GSEVER01", "since": "2025-03-01", "participant": "SBYT0003"}]})
-    publish("final")
+    final = publish("final")
     assert owed() == {("SBYT0001", "SBYT0003"): 6_000_000, ("SBYT0002", "SBYT0003"): 3_600_000}
+    amounts = CapacityCalculator().amounts(final, None)
+    assert [(each.place, each.gross_rub) for each in amounts] == [
+        ("P0000001", 6_000_000),
+        ("P0000002", 3_600_000),
+        ("P0000003", 0),
+    ]
 
 
 def test_a_successor_with_no_contract_takes_its_predecessors():

@@ -10,19 +10,17 @@ import pytest
 from registries.capacity.deadlines import capacity_deadlines
 from registries.capacity.price_report import price_sheet
 from registries.models import Document
-from registries.services import start_publication
 from settlement.capacity import models
 from settlement.capacity.explaining import reporting_run_of
+from settlement.capacity.services import conclude_missing_contracts
 from settlement.intake.services import load_rows
 from settlement.rules.capacity.mechanisms import KOMMOD
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
-from settlement.runs.jobs.embedded import see_through
 from settlement.runs.models import Run
 from settlement.runs.selectors import has_current_inputs
-from settlement.runs.services import approve, start_run
 from settlement.runs.verifying import faults_of_run
-from tests.support import document_bytes
+from tests.support import document_bytes, orem
 
 FEBRUARY = Period(2024, 2)
 
@@ -37,15 +35,13 @@ def one_unit(capacity_example, monkeypatch):
 
 
 def calculate(stage, period=FEBRUARY):
-    return Run.objects.get(pk=see_through(start_run(period, stage)).result["run"])
+    orem("settle", period, "--stage", stage)
+    return Run.objects.latest("id")
 
 
 def publish(stage):
-    run = calculate(stage)
-    approve(run, user=None)
-    see_through(start_publication(run, user=None))
-    run.refresh_from_db()
-    return run
+    orem("settle", FEBRUARY, "--stage", stage, "--publish")
+    return Run.objects.latest("id")
 
 
 def price_files():
@@ -119,3 +115,20 @@ def test_a_fine_can_be_checked_from_its_registry_alone(one_unit):
     assert len(lines) == 3
     for volume, price, rate, fine in lines:
         assert (volume * price * rate).quantize(Decimal("0.01"), ROUND_HALF_UP) == fine
+
+
+def test_a_sold_unit_is_advanced_at_last_months_price_without_its_former_owners_figures(one_unit):
+    one_unit("GSEVER01")
+    march = date(2024, 3, 1)
+    load_rows(
+        {
+            "participants": [{"code": "NEWOWNER", "name": "АО «Новая генерация»"}],
+            "transfers": [{"gtp": "GSEVER01", "since": march, "participant": "NEWOWNER"}],
+            "ratings": [{"gtp": "GSEVER01", "since": march, "installed_mw": 300, "mechanism": "kommod"}],
+        }
+    )
+    conclude_missing_contracts(models.Supply.objects.get(gtp="GSEVER01"), march)
+    run = calculate("advance", FEBRUARY + 1)
+    price = models.SupplyPrice.objects.get(run=run)
+    assert (price.seller, price.price, len(price.steps)) == ("NEWOWNER", Decimal("820809.7491332"), 1)
+    assert not list(faults_of_run(run))

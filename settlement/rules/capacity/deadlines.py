@@ -8,7 +8,11 @@ from settlement.rules.capacity.volumes import advance_price_period, is_newly_mod
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 
-PRICE_DAY, ADVANCES_DAY, FINALS_DAY, TRUE_UPS_DAY, SUMS_DAY = 7, 10, 16, 17, 18
+PRICE_DAY = 7
+ADVANCES_DAY = 10
+FINALS_DAY = 16
+TRUE_UPS_DAY = 17
+SUMS_DAY = 18
 WORKING_DAYS_BEFORE_JANUARYS_PAYMENT = 4
 COUNCIL_REPORTS_BY_DAY = 5
 LAST_DAY_OF_LONGER_TERM = date(2022, 7, 31)

@@ -188,20 +188,33 @@ def exit_charges(month: SupplyMonth) -> list[Charge]:
     return charges
 
 
-def _sums_by_buyer(lines: Iterable[Line]) -> dict[str, list[Decimal]]:
-    sums: dict[str, list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
+@dataclass
+class _Sums:
+    gross_rub: Decimal = ZERO
+    vat_rub: Decimal = ZERO
+
+
+def _sums_by_buyer(lines: Iterable[Line]) -> dict[str, _Sums]:
+    by_buyer: dict[str, _Sums] = defaultdict(_Sums)
     for line in lines:
-        gross_and_vat, vat = sums[line.buyer], line.vat_rub or ZERO
-        gross_and_vat[0] += line.net_rub + vat
-        gross_and_vat[1] += vat
-    return sums
+        sums = by_buyer[line.buyer]
+        vat_rub = line.vat_rub or ZERO
+        sums.gross_rub += line.net_rub + vat_rub
+        sums.vat_rub += vat_rub
+    return by_buyer
 
 
 @exact
 def true_ups(final: Charge, advances: Iterable[Line]) -> list[TrueUp]:
     """By contract, against the advances as they were published (28.1.4)."""
-    paid = _sums_by_buyer(advances)
+    advanced = _sums_by_buyer(advances)
     return [
-        TrueUp(buyer, gross, None if final.vat_rate is None else vat, paid[buyer][0], paid[buyer][1])
-        for buyer, (gross, vat) in sorted(_sums_by_buyer(final.lines).items())
+        TrueUp(
+            buyer,
+            final_gross_rub=owed.gross_rub,
+            final_vat_rub=None if final.vat_rate is None else owed.vat_rub,
+            advance_gross_rub=advanced[buyer].gross_rub,
+            advance_vat_rub=advanced[buyer].vat_rub,
+        )
+        for buyer, owed in sorted(_sums_by_buyer(final.lines).items())
     ]

@@ -38,6 +38,7 @@ def revenue(period: Period, sales_rub: Mapping[str, Sequence[Decimal]]) -> Reven
     markets = [each for each in (*REGULATED_MARKETS, *MECHANISMS) if sales_rub.get(each) and counts_in(each, period)]
     if not markets:
         return None
-    trace, sums = Trace(), {market: sum(sales_rub[market], ZERO) for market in markets}
+    trace = Trace()
+    sums = {market: sum(sales_rub[market], ZERO) for market in markets}
     total = trace.record(REVENUE, sum(sums.values(), ZERO), " + ".join(["{}"] * len(sums)), *sums.values())
     return Revenue(sums, total, tuple(trace.steps))

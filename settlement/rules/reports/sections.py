@@ -9,7 +9,8 @@ from settlement.rules.messages import Message, phrase, say
 from settlement.rules.period import Period
 from settlement.rules.reports.editions import SECOND_EDITION
 
-SALE, PURCHASE = "sale", "purchase"
+SALE = "sale"
+PURCHASE = "purchase"
 SIDES = {SALE: phrase("sale"), PURCHASE: phrase("purchase")}
 SIDES_IN_RUSSIAN = {SALE: "Продажа", PURCHASE: "Покупка"}
 
