@@ -39,7 +39,7 @@ class Contracts(Listing):
     filters = CapacityContractFilters
     search = ("number",)
     columns = (
-        Column("number", _("Contract")),
+        Column("number", _("Contract"), link=lambda row: reverse("register:capacity_contract", args=[row.pk])),
         Column("signed_on", _("Signed on"), "date"),
         Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
         Column("seller", _("Seller")),

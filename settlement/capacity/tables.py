@@ -48,6 +48,7 @@ register(
         key=("number",),
         columns=(Column("number", "Номер договора"), Column("signed_on", "Дата подписания"), MECHANISM, GTP, BUYER),
         check=checks.check_contracts,
+        second_key=("mechanism", "gtp", "buyer"),
     ),
     Table(
         "kommod_projects",

@@ -91,7 +91,7 @@ def test_of_two_stages_calculated_apart_and_published_at_once_the_second_is_refu
 
 def test_a_contract_renumbered_after_its_advances_has_one_true_up_of_nothing():
     publish("advance")
-    models.Contract.objects.filter(buyer="SBYT0001").update(number="НОВЫЙ-1")
+    load_rows({"contracts": [SUPPLY | {"number": "НОВЫЙ-1", "signed_on": "2019-12-02", "buyer": "SBYT0001"}]})
     publish("final")
     assert list(models.TrueUp.objects.filter(buyer="SBYT0001").values_list("contract", "gross_rub")) == [("НОВЫЙ-1", 0)]
 

@@ -29,7 +29,7 @@ def project(small_market):
     terms = {"gtp": "GMODERN1", "selection_year": 2020, "fuel": "gas", "capex_rub": 10**9, "opex_rub_per_mw": 200_000}
     measures = [
         {"gtp": "GMODERN1", "code": code, "main": main, "category": 3, "typical_cost_rub": cost}
-        for code, main, cost in (("M1", True, 75), ("M2", False, 25))
+        for code, main, cost in (("M1", True, 750_000_000), ("M2", False, 250_000_000))
     ]
     terms |= {"day_ahead_factor": "0.04", "utilisation": "0.5"}
     load_rows({"kommod_projects": [terms], "kommod_measures": measures})
