@@ -3,12 +3,9 @@
 import hashlib
 from collections.abc import Iterator
 from datetime import datetime
-from functools import lru_cache
 from io import BytesIO
 from typing import IO, Any
 
-from asn1crypto import cms, tsp
-from asn1crypto.x509 import GeneralName
 from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes
@@ -19,13 +16,13 @@ from django.utils import timezone
 from registries import timestamps
 from registries.armour import as_der
 from registries.cms import REGISTRY_USAGE, Certificate, Signature
+from registries.cms_writing import LAST_UTC_TIME_YEAR, detached_signature, signed_attributes  # noqa: F401 (released here)
 from registries.external import run_command
 from registries.keys import signing_key
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 
 MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, x509.InvalidVersion)
 OWN_ALGORITHMS = ("rsassa_pkcs1v15", "sha256_rsa", "sha256_ecdsa")
-LAST_UTC_TIME_YEAR = 2049
 
 
 def sign(file: IO[bytes], sha256: str) -> bytes:
@@ -48,54 +45,18 @@ def _objections(certificate: Certificate, now: datetime) -> Iterator[Message]:
         yield say("The certificate is not meant for signing registries (usage %(usage)s).", usage=REGISTRY_USAGE)
 
 
-@lru_cache(maxsize=8)
-def _naming(certificate: Certificate) -> bytes:
-    """signingCertificateV2 (RFC 5035), which keeps another certificate of the same key from being put in its place."""
-    issuer = [GeneralName({"directory_name": certificate.parsed.issuer.copy()})]
-    named = {
-        "cert_hash": bytes.fromhex(certificate.sha256),
-        "issuer_serial": {"issuer": issuer, "serial_number": certificate.parsed.serial_number},
-    }
-    return bytes(tsp.SigningCertificateV2({"certs": [named]}).dump())
-
-
 def _sign_with_key(sha256: str) -> bytes:
     signer, now = signing_key(), timezone.now().replace(microsecond=0)
     certificate = signer.chain[0]
     refuse_if(_objections(certificate, now))
-    signed_at = cms.Time({"utc_time" if now.year <= LAST_UTC_TIME_YEAR else "generalized_time": now})
-    attributes = cms.CMSAttributes(
-        [
-            {"type": "content_type", "values": ["data"]},
-            {"type": "signing_time", "values": [signed_at]},
-            {"type": "message_digest", "values": [bytes.fromhex(sha256)]},
-            {"type": "signing_certificate_v2", "values": [tsp.SigningCertificateV2.load(_naming(certificate))]},
-        ]
-    ).dump()
+    attributes = signed_attributes(certificate, sha256, now)
     if isinstance(signer.key, rsa.RSAPrivateKey):
         algorithm = "rsassa_pkcs1v15"
         signature = signer.key.sign(attributes, padding.PKCS1v15(), hashes.SHA256())
     else:
         algorithm = "sha256_ecdsa"
         signature = signer.key.sign(attributes, ec.ECDSA(hashes.SHA256()))
-    issuer = {"issuer": certificate.parsed.issuer, "serial_number": certificate.parsed.serial_number}
-    signer_info = {
-        "version": "v1",
-        "sid": cms.SignerIdentifier({"issuer_and_serial_number": issuer}),
-        "digest_algorithm": {"algorithm": "sha256"},
-        "signed_attrs": cms.CMSAttributes.load(attributes),
-        "signature_algorithm": {"algorithm": algorithm},
-        "signature": signature,
-    }
-    signed_data = {
-        "version": "v1",
-        "digest_algorithms": [{"algorithm": "sha256"}],
-        "encap_content_info": {"content_type": "data"},
-        # Loaded anew: a parsed certificate is encoded again field by field, which takes longer than signing.
-        "certificates": [cms.CertificateChoices.load(each.der) for each in signer.chain],
-        "signer_infos": [signer_info],
-    }
-    return bytes(cms.ContentInfo({"content_type": "signed_data", "content": signed_data}).dump())
+    return detached_signature(signer.chain, attributes, algorithm, signature)
 
 
 def _sign_by_command(file: IO[bytes], sha256: str) -> bytes:

@@ -16,6 +16,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from portal.operations.append_only import lifted
 from portal.signing.work import warn_of_expiry
 from registries import issuing, keys, timestamps
 from registries.cms import Signature
@@ -134,7 +135,8 @@ def test_an_upgrade_trusts_the_certificates_of_stored_documents(tmp_path):
     mail_only = identity(tmp_path, "ec", extensions=["extendedKeyUsage=emailProtection"])
     document, damaged = publish(signed_unchecked(tmp_path, mail_only)), replace_signature(publish(), b"damaged")
     assert "not meant for signing" in faults(document)
-    QuerySet(SigningCertificate).delete()
+    with lifted():
+        QuerySet(SigningCertificate).delete()
     import_module("registries.migrations.0002_signing_certificates").remember_earlier_signers(apps, None)
     assert faults(document) == ""
     assert "does not match" in faults(damaged)
@@ -208,3 +210,8 @@ def test_nothing_is_signed_without_its_stamp(authority):
     authority.shutdown()
     authority.server_close()
     assert "did not answer" in check_signing_key()[0].msg
+
+
+def test_a_signature_is_in_the_one_encoding_that_der_allows():
+    signature = sign()
+    assert openssl("cms", "-cmsout", "-inform", "DER", "-outform", "DER", data=signature).stdout == signature
