@@ -7,10 +7,9 @@ from django.contrib.auth.signals import user_logged_in, user_logged_out, user_lo
 from django.dispatch import receiver
 from django.http import HttpRequest
 
-from portal.accounts import audit_backlog
 from portal.accounts.models import AuditEvent, User
 from settlement.runs.jobs import context
-from settlement.storage.transactions import Busy, without_waiting
+from settlement.storage.backlog import add_without_waiting
 
 UNKNOWN_ACTOR = "?"
 
@@ -36,11 +35,7 @@ def audit(request: HttpRequest | None, action: str, *subjects: object, actor: st
         )
         for subject in subjects or [""]
     ]
-    try:
-        with without_waiting():
-            AuditEvent.objects.bulk_create(events)
-    except Busy:
-        audit_backlog.keep(events)
+    add_without_waiting(events)
 
 
 def _known(name: str | None) -> str:

@@ -107,7 +107,7 @@ def test_publishing_and_clearing_at_once(tmp_path):
         (traps / "clearing.armed").touch()
         clearing = market.start(sys.executable, "manage.py", "shell", "-c", CLEARING, stdout=PIPE, stderr=STDOUT)
         eventually((traps / "clearing.caught").exists)
-        publishing = market.start_orem("settle", "2024-01", "--stage", "final", "--publish")
+        publishing = market.start_orem("settle", "2024-03", "--stage", "final", "--publish")
         waiting = f"SELECT 1 FROM pg_stat_activity WHERE datname = '{market.database}' AND wait_event = 'advisory'"
         eventually(lambda: publishing.poll() is not None or market.sql(waiting))
         assert publishing.poll() is None, publishing.stdout.read()
