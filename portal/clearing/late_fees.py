@@ -1,11 +1,16 @@
 """Late fees as they run up: a debtor's for a period, and one obligation's day by day."""
 
 from datetime import timedelta
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.db.models import Q
+from django.http import HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+from drf_spectacular.utils import OpenApiParameter
 
 from portal.clearing.common import MARKET, money, url
 from portal.clearing.obligations import obligation_url, visible_obligation
@@ -18,6 +23,7 @@ from registries.formulas import formula_of
 from settlement.clearing import late_fees, selectors
 from settlement.clearing.ledger import rub
 from settlement.clearing.models import Obligation
+from settlement.owed.selectors import Companies, owed_by_and_to, total
 from settlement.rules.clearing.late_fees import DAILY_FEE
 
 
@@ -37,15 +43,18 @@ class LateFeeListing(Listing):
 
     def context(self) -> dict[str, Any]:
         unrated = [span.first for each in self.accruals for span in each.spans if span.percent is None]
+        used = dict.fromkeys(span.formula for each in self.accruals for span in each.spans) or [DAILY_FEE]
         return super().context() | {
-            "rule": DAILY_FEE,
-            "formula": formula_of(DAILY_FEE),
+            "formulas": [(rule, formula_of(rule)) for rule in used],
             "no_rate_on": min(unrated, default=None),
         }
 
 
 class LateFees(LateFeeListing, PartyListing):
-    """What has run up through today on a debtor's obligations of the period, and how much of it is charged."""
+    """What has run up through today on the period's obligations, and how much of it is charged.
+
+    On the party's own debts, or with `side=is_owed` on debts to it.
+    """
 
     scope = Parties("debtor", "creditor")
     title = _("Late fees")
@@ -60,18 +69,41 @@ class LateFees(LateFeeListing, PartyListing):
         money("unpaid_rub", _("Unpaid")),
         money("fee_rub", _("Late fee to date")),
         money("charged_rub", _("Of it, charged")),
+        Column("debtor", _("Debtor")),
     )
+
+    def _accruals_on(self, side: str) -> list[late_fees.Accrual]:
+        return late_fees.accruals(selectors.obligations_in(self.period, self.party or "", side), timezone.localdate())
+
+    @cached_property
+    def side(self) -> str:
+        return "is_owed" if self.request.GET.get("side") == "is_owed" else "owes"
 
     @cached_property
     def accruals(self) -> list[late_fees.Accrual]:  # type: ignore[override]
-        return late_fees.accruals(selectors.obligations_in(self.period, self.party or "", "owes"), timezone.localdate())
+        return self._accruals_on(self.side)
+
+    def page(self) -> HttpResponseBase:
+        """One who was never late itself has come to see its debtors' fees."""
+        if "side" not in self.request.GET and not self.accruals and (to_it := self._accruals_on("is_owed")):
+            self.side = "is_owed"
+            self.accruals = to_it
+        return super().page()
+
+    def page_columns(self) -> list[Column]:
+        """The other party alone, beside the date."""
+        columns = {column.name: column for column in self.columns}
+        if self.side == "is_owed":
+            columns["creditor"] = columns["debtor"]
+        del columns["debtor"]
+        return list(columns.values())
 
     def rows(self) -> list[dict[str, Any]]:
         return [
             each.debt.terms._asdict()
             | {"obligation": each.debt.id, "days": sum(span.days for span in each.spans)}
             | {
-                "unpaid_rub": rub(each.debt.open),
+                "unpaid_rub": rub(each.unpaid_kop),
                 "fee_rub": _fee_rub(each.fee_kop),
                 "charged_rub": rub(each.charged_kop),
             }
@@ -82,8 +114,29 @@ class LateFees(LateFeeListing, PartyListing):
         return super().context() | {
             "back": url("obligations", self.period, **self.keep),
             "picks_party": True,
-            "empty": self.empty if self.party else _("Enter a participant's code to see its late fees."),
+            "empty": self._why_empty(),
+            "sides": [("owes", _("On debts to others")), ("is_owed", _("On others' debts"))] if self.party else [],
+            "side": self.side,
+            "overdue_to_you": self._overdue_to_viewer(),
         }
+
+    def _why_empty(self) -> StrOrPromise:
+        if not self.party:
+            return _("Choose a participant to see its late fees.")
+        return self.empty if self.side == "owes" else _("No debtor was late in this period.")
+
+    def _overdue_to_viewer(self) -> Decimal | None:
+        if not self.viewer.is_participant:
+            return None
+        today = timezone.localdate()
+        claims = owed_by_and_to(Companies([self.viewer.company], today), Q(owes=False, unpaid_rub__gt=0))
+        return total(each.overdue_rub(today) for each in claims)
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        described = super().schema()
+        described["parameters"].append(OpenApiParameter("side", str, enum=("owes", "is_owed")))
+        return described
 
 
 class LateFeeDays(LateFeeListing):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Q, Sum
+from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from portal.clearing.common import is_centre, url
@@ -16,6 +16,8 @@ from settlement.clearing import selectors
 from settlement.clearing.covers import calls_with_standing
 from settlement.clearing.ledger import session_with_the_bank
 from settlement.clearing.models import DebtTotal, StatementLine
+from settlement.owed.selectors import Companies, owed_by_and_to, total
+from settlement.rules.clearing.debts import CFR
 
 
 def _rub(amount: Decimal | None) -> str:
@@ -25,18 +27,15 @@ def _rub(amount: Decimal | None) -> str:
 def participant_tiles(viewer: Viewer) -> Iterator[Tile]:
     if not viewer.is_participant:
         return
-    late = Q(due__lt=timezone.localdate())
-    sums = DebtTotal.objects.filter(participant=viewer.company).aggregate(
-        to_pay=Sum("unpaid_rub", filter=late & Q(owes=True)),
-        to_receive=Sum("unpaid_rub", filter=late & Q(owes=False)),
-        held=Sum("held_rub", filter=Q(owes=False)),
-    )
-    if sums["to_pay"]:
-        yield Tile(_("Overdue from you"), _rub(sums["to_pay"]), url("overdue", side="owes"), urgent=True)
-    if sums["to_receive"]:
-        yield Tile(_("Overdue to you"), _rub(sums["to_receive"]), url("overdue", side="is_owed"))
-    if sums["held"]:
-        yield Tile(_("Held at ЦФР"), _rub(sums["held"]), url("deferred"))
+    today = timezone.localdate()
+    owed = owed_by_and_to(Companies(viewer.recipients, today), Q(unpaid_rub__gt=0) | Q(held_rub__gt=0))
+    counterparties = reverse("cash:counterparties")
+    if from_you := total(each.overdue_rub(today) for each in owed if each.owes):
+        yield Tile(_("Overdue from you"), _rub(from_you), f"{counterparties}?sort=-overdue_from_me_rub", urgent=True)
+    if to_you := total(each.overdue_rub(today) for each in owed if not each.owes):
+        yield Tile(_("Overdue to you"), _rub(to_you), counterparties, _("Who owes it"))
+    if held := total(each.held_rub for each in owed):
+        yield Tile(_("Held at ЦФР"), _rub(held), reverse("cash:counterparty", args=[CFR]))
 
 
 def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
@@ -47,7 +46,7 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
         yield Tile(_("Session with the bank"), str(session), url("session", session.pk), urgent=True)
     sums = DebtTotal.objects.filter(owes=True).aggregate(
         payable=Sum("unpaid_rub", filter=Q(due__lte=today)),
-        late=Sum("unpaid_rub", filter=Q(due__lt=today)),
+        late=Sum("unpaid_rub", filter=selectors.late_on(today)),
         held=Sum("held_rub"),
     )
     yield Tile(_("Due and unpaid"), _rub(sums["payable"]), url("new_session"), _("New session"))
@@ -62,8 +61,5 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
 def council_tiles(viewer: Viewer) -> Iterator[Tile]:
     if viewer.role not in COUNCIL:
         return
-    debts = selectors.monitored_totals(timezone.localdate())
-    sums = debts.aggregate(late=Sum("unpaid_rub"), debtors=Count("participant", distinct=True))
-    yield Tile(_("Overdue"), _rub(sums["late"]), url("debts"), gettext("Debtors: %(debtors)s") % sums)
     count = calls_with_standing().filter(defaulted_on__isnull=False, unpaid_rub__gt=0).count()
     yield Tile(_("Guarantee defaults"), str(count), url("calls", defaulted="true"), urgent=bool(count))

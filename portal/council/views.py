@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Max, Min, QuerySet, Sum
+from django.db.models import Max, Min, OuterRef, QuerySet, Subquery, Sum
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -16,6 +16,9 @@ from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from settlement.capacity.models import Charge, KommodMeasure, MeasureConfirmation
 from settlement.capacity.services import confirm_measure
+from settlement.market.models import Participant
+from settlement.market.ownership import owner_in
+from settlement.rules.period import Period
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.models import Run, Stage
 
@@ -38,10 +41,10 @@ class Measures(Listing):
     title = _("Modernisation measures")
     empty = _("The operator has loaded no measures yet.")
     filters = MeasureFilters
-    search = ("gtp__code", "gtp__participant__name", "code")
+    search = ("gtp__code", "seller_name", "code")
     columns = (
         Column("id", _("Number"), 0, shown=False),
-        Column("seller", _("Seller"), read="gtp__participant__name", wraps=True),
+        Column("seller", _("Seller"), read="seller_name", wraps=True),
         Column("gtp", _("Generation ГТП"), read="gtp_id"),
         Column("code", _("Measure")),
         Column("main", _("Main"), "flag"),
@@ -51,7 +54,9 @@ class Measures(Listing):
     )
 
     def rows(self) -> QuerySet[KommodMeasure]:
-        return KommodMeasure.objects.select_related("gtp__participant", "confirmation").order_by("gtp_id", "code")
+        measures = KommodMeasure.objects.annotate(owner=owner_in(Period.of(timezone.localdate())))
+        name = Subquery(Participant.objects.filter(code=OuterRef("owner")).values("name"))
+        return measures.annotate(seller_name=name).select_related("confirmation").order_by("gtp_id", "code")
 
 
 class ConfirmationForm(forms.Form):

@@ -9,7 +9,6 @@ from typing import Any
 
 import icalendar
 from django.core import signing
-from django.db.models import Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -26,11 +25,11 @@ from portal.kit.columns import MONEY, Column
 from portal.kit.listing import Listing
 from portal.kit.scopes import OWN
 from registries.deadlines import deadlines_of
+from settlement.clearing.titles import kind_title
 from settlement.market.selectors import working_calendar
-from settlement.rules.messages import Message, say
+from settlement.owed.selectors import Companies, payments_between
+from settlement.rules.messages import Message
 from settlement.rules.period import Period
-from settlement.runs.calculators import CLAIM_TITLES
-from settlement.runs.selectors import published_totals
 from settlement.storage.text import translated
 
 SUBSCRIBED_MONTHS_BACK, SUBSCRIBED_MONTHS_AHEAD = 3, 2
@@ -45,12 +44,15 @@ class Event:
     period: Period
     pays_rub: Decimal | None = None
     receives_rub: Decimal | None = None
+    paid_rub: Decimal | None = None
+    received_rub: Decimal | None = None
+    warning: Message | None = None
 
 
 def events_between(first: Period, last: Period, party: str | None) -> list[Event]:
     calendar = working_calendar()
     events = [
-        Event(deadline.due, "document", deadline.title, period)
+        Event(deadline.due, "document", deadline.title, period, warning=deadline.warning)
         for period in (first - 1).through(last + 1)
         for deadline in deadlines_of(period, calendar)
         if first <= Period.of(deadline.due) <= last and (party is None or deadline.for_participants)
@@ -61,11 +63,18 @@ def events_between(first: Period, last: Period, party: str | None) -> list[Event
 
 
 def _payments(first: Period, last: Period, party: str) -> Iterator[Event]:
-    totals = published_totals(party).filter(due__range=(first.first_day, last.last_day))
-    for due, kind, period, pays, receives in totals.values_list("due", "kind", "run__period").annotate(
-        Sum("pays_rub"), Sum("receives_rub")
-    ):
-        yield Event(due, "payment", say(CLAIM_TITLES[kind]), period, pays or None, receives or None)
+    companies = Companies([party], timezone.localdate())
+    for payment, sums in sorted(payments_between(companies, first.first_day, last.last_day).items()):
+        yield Event(
+            payment.due,
+            "payment",
+            kind_title(payment.kind, payment.reverse),
+            payment.period,
+            pays_rub=sums.to_pay_rub,
+            receives_rub=sums.to_receive_rub,
+            paid_rub=sums.settled_by_it_rub or None,
+            received_rub=sums.settled_to_it_rub or None,
+        )
 
 
 def _password_mark(user: User) -> str:
@@ -73,7 +82,10 @@ def _password_mark(user: User) -> str:
 
 
 class Calendar(Listing):
-    """The payments and the documents' deadlines that fall in a calendar month."""
+    """The payments and the documents' deadlines that fall in a calendar month.
+
+    `pays_rub` and `receives_rub` are what is still open, late fees included.
+    """
 
     roles = EVERY_ROLE
     scope = OWN
@@ -85,8 +97,11 @@ class Calendar(Listing):
         Column("kind", _("Kind"), labels={"payment": _("payment"), "document": _("document")}, badge=True),
         Column("title", _("What"), wraps=True),
         Column("period", _("For period"), link=lambda event: reverse("documents:period", args=[event.period])),
-        Column("pays_rub", _("To pay"), MONEY, total=True),
-        Column("receives_rub", _("To receive"), MONEY, total=True),
+        Column("pays_rub", _("Left to pay"), MONEY, total=True, blank_zero=True),
+        Column("receives_rub", _("Left to receive"), MONEY, total=True, blank_zero=True),
+        Column("paid_rub", _("Already settled"), MONEY, total=True),
+        Column("received_rub", _("Already received"), MONEY, total=True),
+        Column("warning", _("Warning"), wraps=True),
     )
 
     def rows(self) -> list[Event]:
@@ -96,7 +111,10 @@ class Calendar(Listing):
         return super().totals(rows) if self.viewer.is_participant else {}
 
     def page_columns(self) -> list[Column]:
-        return [column for column in self.columns if self.viewer.is_participant or not column.total]
+        shown = [column for column in self.columns if self.viewer.is_participant or not column.total]
+        return [
+            column for column in shown if column.name != "warning" or any(event.warning for event in self._all_rows)
+        ]
 
     def context(self) -> dict[str, Any]:
         user = self.viewer.user
@@ -120,8 +138,13 @@ def _subscriber(key: str) -> str | None:
 
 
 def _summary(event: Event) -> str:
-    amounts = ((gettext("To pay"), event.pays_rub), (gettext("To receive"), event.receives_rub))
-    parts = [f"{label}: {formats.number(amount, 2)}" for label, amount in amounts if amount]
+    amounts = (
+        (gettext("To pay"), event.pays_rub),
+        (gettext("Already settled"), event.paid_rub),
+        (gettext("To receive"), event.receives_rub),
+        (gettext("Already received"), event.received_rub),
+    )
+    parts = [f"{label}: {formats.number(amount, 2)}" for label, amount in amounts if amount is not None]
     return " · ".join([f"{translated(event.title)}, {event.period}", *parts])
 
 

@@ -37,6 +37,7 @@ class Column:
     shown: bool = True  # otherwise only the API has it
     wraps: bool = False
     minor: bool = False  # left out on a phone
+    blank_zero: bool = False  # on a page, where noughts would drown the amounts
 
     @property
     def path(self) -> str | None:
@@ -83,6 +84,8 @@ class Column:
         return str(value) if isinstance(value, Period | Promise) else value
 
     def for_page(self, value: Any) -> str:
+        if self.blank_zero and value == 0:
+            return ""
         if isinstance(value, Period | Message):
             return formats.anything(value)
         if self.is_rounded and isinstance(value, Decimal):

@@ -8,10 +8,11 @@ from zipfile import ZipFile
 from registries.files import open_kept, sha256_of
 from registries.models import Publication
 from registries.printouts.models import Printout
+from settlement.storage.backlog import add_without_waiting
 
 
 def record(content: bytes) -> None:
-    Printout.objects.create(sha256=hashlib.sha256(content).hexdigest())
+    add_without_waiting([Printout(sha256=hashlib.sha256(content).hexdigest())])
 
 
 def recorded(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -20,7 +21,7 @@ def recorded(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         digest.update(chunk)
         yield chunk
-    Printout.objects.create(sha256=digest.hexdigest())
+    add_without_waiting([Printout(sha256=digest.hexdigest())])
 
 
 def record_members(publication: Publication, **_signal: Any) -> None:

@@ -12,6 +12,15 @@ def final_run(state):
 
 
 ROWS = [
+    Row("cash:plan", EVERY_PARTICIPANT),
+    Row("cash:counterparties", EVERY_PARTICIPANT),
+    Row("cash:counterparty", "seller buyer", lambda demo: ["CFR"]),
+    Row("cash:counterparty", "seller", lambda demo: ["BUMZAVOD"]),
+    Row("month:checklist", EVERY_PARTICIPANT, last_period),
+    Row("search:search", SIGNED_IN),
+    Row("council:discipline", "council cfr"),
+    Row("council:debtor", "council cfr", lambda demo: ["FAKELSBT"]),
+    Row("council:report", "council cfr"),
     Row("home:read_notices", SIGNED_IN),
     Row("disputes:reply", "buyer operator", lambda demo: [attachment().dispute_id]),
     Row("disputes:withdraw", "buyer", lambda demo: [attachment().dispute_id]),

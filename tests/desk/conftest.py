@@ -1,0 +1,1 @@
+from tests.clearing.conftest import market, parties  # noqa: F401

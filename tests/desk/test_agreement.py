@@ -1,0 +1,89 @@
+"""In the simulation's markets, every page tells the same kopecks, and the cash plan is enough to pay by."""
+
+from collections import Counter
+from datetime import timedelta
+
+import pytest
+from django.db import transaction
+
+from settlement.clearing import sessions
+from settlement.clearing.models import Obligation
+from settlement.owed.cash_plan import cash_plans
+from settlement.owed.discipline import Discipline
+from settlement.rules.period import Period
+from tests.clearing.cases import PARTIES, SELLER, SELLER2
+from tests.clearing.test_simulation import Simulation
+from tests.desk.support import by_date, client_of, on, read, subscribed_events, summed
+from tests.support import make_user
+
+MONTHS = Period(2025, 2).through(Period(2025, 4))
+
+
+def open_amounts(company):
+    """By date, added up from single obligations with none of the pages' code."""
+    pays, receives = Counter(), Counter()
+    for each in Obligation.objects.all():
+        if each.debtor == company:
+            pays[str(each.due)] += each.open_rub - each.blocked_rub
+        if each.creditor == company:
+            receives[str(each.due)] += each.open_rub - each.blocked_rub + each.transit_rub + each.deferred_rub
+    return dict(+pays), dict(+receives)
+
+
+def overdue_by(side, day):
+    overdue = Counter()
+    for each in Obligation.objects.filter(late_after__lt=day):
+        overdue[getattr(each, side)] += each.open_rub - each.blocked_rub
+    return dict(+overdue)
+
+
+def check_pages(user, company, today):
+    client, (pays, receives) = client_of(user), open_amounts(company)
+    calendar = [row for month in (*MONTHS, MONTHS[-1] + 1) for row in read(client, "home:calendar", month)["results"]]
+    for rows, day, paid, received in (
+        (read(client, "home:home")["payments"], "due", "pays_rub", "receives_rub"),
+        (read(client, "cash:plan")["results"], "date", "to_pay_rub", "to_receive_rub"),
+        (calendar, "day", "pays_rub", "receives_rub"),
+        (list(subscribed_events(client, Period.of(today))), "day", "pays", "receives"),
+    ):
+        assert (by_date(rows, day, paid), by_date(rows, day, received)) == (pays, receives), (today, paid)
+    overdue = [overdue_by(side, today).get(company, 0) for side in ("debtor", "creditor")]
+    for route, names in (
+        ("cash:plan", ("to_pay_rub", "to_receive_rub", "overdue_rub", "overdue_to_it_rub")),
+        ("cash:counterparties", ("i_owe_rub", "owes_me_rub", "overdue_from_me_rub", "overdue_to_me_rub")),
+        ("clearing:statement", ("owes_rub", "is_owed_rub", "overdue_rub", "overdue_to_it_rub")),
+    ):
+        rows = read(client, route)["results"]
+        assert [summed(rows, name) for name in names] == [sum(pays.values()), sum(receives.values()), *overdue], route
+
+
+def check_funding(company, today):
+    """Everybody else has an empty account, so nothing comes in to help."""
+    (plan,) = cash_plans([company], today)
+    payment = plan.next_payment
+    funds_rub = (plan.balance.amount_rub if plan.balance else 0) + payment.top_up_rub
+    with on(payment.date), transaction.atomic():
+        sessions.pay(payment.date, dict.fromkeys(PARTIES, 0) | {company: int(funds_rub * 100)})
+        left = Obligation.objects.filter(debtor=company, due__lte=payment.date).exclude(kind="guarantee")
+        assert [each for each in left if each.unpaid_rub] == []
+        transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize(("seed", "company"), [(0, SELLER), (1, SELLER2)])
+def test_pages_agree_and_a_funded_account_pays_everything(market, seed, company):
+    simulation, user, recorded = Simulation(seed), make_user("treasurer", companies=[company]), {}
+    for month in MONTHS:
+        simulation.live(month)
+        today = simulation.day + timedelta(days=1)
+        recorded[today] = overdue_by("debtor", today), overdue_by("creditor", today)
+        with on(today):
+            check_pages(user, company, today)
+            check_funding(company, today)
+    assert Obligation.objects.filter(debtor=company, kind="late_fee").exists()
+    assert any(debtors for debtors, _ in recorded.values())
+
+    for day, (debtors, creditors) in recorded.items():
+        looking_back = Discipline(day, monitored=False)
+        assert {each.code: each.overdue_rub for each in looking_back.debtors} == debtors
+        assert {each.code: each.overdue_rub for each in looking_back.creditors} == creditors
+        assert looking_back.trend[-1].overdue_rub == sum(debtors.values())
