@@ -38,7 +38,7 @@ _REPORTED = (
 
 
 def _propose(demo: Demo, rule: str, since: Period, edition: Edition) -> ProposedEdition:
-    row = {"rule": rule, "since": since, "formula": edition.formula, "basis": edition.source}
+    row = {"rule": rule, "since": since, "formula": edition.formula, "source": edition.source}
     load_rows({"rule_editions": [row]}, user=demo.user("operator"))
     return ProposedEdition.objects.get(rule=rule, since=since)
 

@@ -157,8 +157,7 @@ class ProposeEdition(Action):
         return EditionForm(_formula_named(self.object), data)
 
     def perform(self, data: dict[str, Any]) -> ProposedEdition:
-        row = {"rule": self.object, **{name: data[name] for name in ("since", "formula", "mark")}}
-        load_rows({"rule_editions": [row | {"basis": data["source"]}]}, user=self.viewer.user)
+        load_rows({"rule_editions": [{"rule": self.object, **data}]}, user=self.viewer.user)
         for proposal in awaiting_approval():
             if (proposal.rule, proposal.since) == (self.object, data["since"]):
                 return proposal

@@ -32,7 +32,7 @@ def _price_columns(places: int) -> Sequence[Column]:
         Column("subject", _("ГТП")),
         Column("before", _("As published"), places),
         Column("after", _("With the draft"), places),
-        _Signed("change", _("Change"), MONEY),
+        _Signed("change", _("Difference"), MONEY),
         _Signed("percent", _("Change, %"), MONEY, _percent, minor=True),
     )
 

@@ -169,7 +169,9 @@ def _on_late_fees(draft: Draft, period: Period) -> Effect:
     return Effect(period, _LATE_FEES, payments=payments)
 
 
-_FINALS = phrase("Final amounts and fines under capacity contracts, with VAT. An official price stays as it is.")
+_FINALS = phrase(
+    "Final amounts and fines under capacity contracts, with VAT. Prices are in RUB/MW; an official one stays as it is."
+)
 _ADVANCES = phrase("Advances under capacity contracts, with VAT.")
 _WEIGHTED_PRICES = phrase("Guaranteeing suppliers' weighted prices, RUB/MW.")
 _ACTUAL_COSTS = phrase("Guaranteeing suppliers' actual costs, RUB, which correct next month's price.")

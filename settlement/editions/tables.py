@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 from settlement.editions import checks, services
 from settlement.editions.models import OfficialComponent, ProposedEdition
 from settlement.intake.schema import Column, Table, register
+from settlement.rules.messages import phrase
 
 _MARKS = {"из регламента": "stated", "from the regulation": "stated", "допущение": "assumed"}
 
@@ -16,11 +17,12 @@ register(
             Column("rule", "Правило"),
             Column("since", "Действует с периода"),
             Column("formula", "Формула"),
-            Column("basis", "Источник", aliases=("source",)),
+            Column("source", "Источник", stored_as="basis"),
             Column("mark", "Статус формулы", spellings=_MARKS),
         ),
         check=checks.check_editions,
         after_store=services.receive,
+        undone_by=phrase("An edition is replaced by another, on its rule's page."),
     ),
     Table(
         "official_components",

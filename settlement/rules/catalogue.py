@@ -20,7 +20,7 @@ _TOPICS = {
     "reports": phrase("Reports and the weighted price"),
     "bilateral": phrase("Bilateral contracts"),
     "lost_revenue": phrase("Lost revenue"),
-    "matrices": phrase("Lists and matrices"),
+    "matrix": phrase("Lists and matrices"),
     "clearing": phrase("Payments and late fees"),
 }
 _OTHER = phrase("Other rules")

@@ -20,7 +20,7 @@ def settle(period, stage="final"):
 
 def load_edition(rule, since, formula, user=None, source="A test", **more):
     load_rows(
-        {"rule_editions": [{"rule": rule, "since": since, "formula": formula, "basis": source, **more}]}, user=user
+        {"rule_editions": [{"rule": rule, "since": since, "formula": formula, "source": source, **more}]}, user=user
     )
 
 

@@ -26,11 +26,25 @@ def as_mathml(
 ) -> str:
     """Safe to put into a page: all text is escaped. `result` is the symbol before the equals sign, if any."""
     equals = [_symbol(result), _leaf("mo", "=")] if result else []
-    return _document(_group("mrow", *equals, _Setter(symbol_for, translate).element(tree)), display="block")
+    return _document(
+        _group("mrow", *equals, _Setter(symbol_for, translate).element(_with_flat_fractions(tree))), display="block"
+    )
 
 
 def symbol_as_mathml(symbol: str) -> str:
     return _document(_symbol(symbol), display="inline")
+
+
+def _with_flat_fractions(node: Node) -> Node:
+    """As a book would set it: `a × b / c` has only `b` over the bar, and `a / b / c` has one bar."""
+    match node:
+        case Operation("/", (Operation("/", (a, b)), c)):
+            return _with_flat_fractions(Operation("/", (a, Operation("*", (b, c)))))
+        case Operation("/", (Operation("*", (a, b)), c)):
+            return _with_flat_fractions(Operation("*", (a, Operation("/", (b, c)))))
+        case Operation(operator, operands):
+            return Operation(operator, tuple(map(_with_flat_fractions, operands)))
+    return node
 
 
 def _document(content: Element, display: str) -> str:
@@ -110,4 +124,6 @@ class _Setter:
             table = _group("mtable", *(_group("mtr", *(_group("mtd", cell) for cell in row)) for row in rows))
             return _group("mrow", _leaf("mo", "{"), table)
         name = _symbol(f"r_{ROUNDINGS[node.operator]}" if node.operator in ROUNDINGS else node.operator)
-        return _group("mrow", name, _between("(", ")", *_joined(arguments, lambda: _leaf("mo", ","))))
+        # The wide space keeps a Russian reader from taking the comma for a decimal one.
+        listed = _joined(arguments, lambda: _leaf("mo", ",", rspace="0.6em"))
+        return _group("mrow", name, _between("(", ")", *listed))
