@@ -2,20 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test test-browser test-faults lint messages bench
+.PHONY: install demo test test-browser test-faults coverage lint format messages bench
 
+# Everything, the development tools included.
 install: .venv/installed
 
-.venv/installed: requirements.txt pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
-	$(BIN)/python -m compileall -q portal registries settlement
+	$(PYTHON) -m venv .venv
+
+.venv/runnable: requirements.txt pyproject.toml | $(BIN)/python
+	scripts/install-requirements requirements.txt
 	scripts/system-packages pango
 	touch $@
 
-demo: install
+.venv/installed: requirements-dev.txt .venv/runnable
+	scripts/install-requirements requirements-dev.txt
+	touch $@
+
+# Only what the portal needs to run.
+demo: .venv/runnable
 	$(BIN)/python manage.py demo --port $(PORT)
 
 test: install
@@ -29,15 +35,24 @@ test-browser: install
 test-faults: install
 	$(BIN)/pytest --override-ini addopts= tests/faults tests/release/test_upgrade.py $(ARGS)
 
+coverage: install
+	$(MAKE) test ARGS="--cov --cov-report=term:skip-covered $(ARGS)"
+
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check --quiet
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run
+
+format: install
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/djlint templates --reformat --quiet
 
 # After adding a text: run it, write the Russian in portal/locale, and run it again. Needs gettext.
 messages: install

@@ -26,7 +26,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "tenfold": month.tenfold,
     "celery": _celery,
     "pages": pages.with_a_year_stored,
-    **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "mail")},
+    **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "papers", "mail")},
 }
 
 if unknown := set(sys.argv[1:]) - PARTS.keys():
