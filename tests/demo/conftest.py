@@ -8,6 +8,7 @@ from portal.accounts.models import User
 from portal.demo.building import build
 from portal.demo.stage import Demo
 from settlement.market.models import Participant
+from settlement.runs.closing import reopen_month
 from tests.support import make_user
 from tests.transactions import rolled_back
 
@@ -25,6 +26,12 @@ def demo_market(django_db_setup, django_db_blocker):
 @pytest.fixture(autouse=True)
 def demo(demo_market, db):
     return demo_market
+
+
+@pytest.fixture
+def reopened(demo):
+    """For a test whose change reaches the demo's closed month."""
+    reopen_month(demo.closed_periods[0], reason="Для проверки", user=None)
 
 
 @pytest.fixture

@@ -16,9 +16,17 @@ from tests.demo.lists import Mentions, exported_rows, participants_lists, read_w
 # The regulation has these published to the whole market.
 NAMING_ANYONE = {"matrices:list"}
 # The same rows for everybody, or the viewer's own account and dates.
-NEVER_EMPTY = {"rules:list", "rules:parameters", "clearing:ranks", "home:calendar", "accounts:users", *NAMING_ANYONE}
+NEVER_EMPTY = {
+    "rules:list",
+    "rules:parameters",
+    "clearing:ranks",
+    "home:calendar",
+    "accounts:users",
+    "signing:certificates",
+    *NAMING_ANYONE,
+}
 # A row of these names only the other side of the viewer's own dealings.
-OF_COUNTERPARTIES = set()
+OF_COUNTERPARTIES = {"cash:counterparties", "home:notices"}
 
 
 def test_a_company_with_no_dealings_finds_nothing_of_the_others(demo, as_user):

@@ -179,7 +179,7 @@ def test_the_admin_searches_cyrillic_in_any_case(as_user):
     assert [participant.code for participant in page.context["cl"].result_list] == ["ZARYAGEN"]
 
 
-def test_the_admin_holds_a_record_to_its_tables_rules_and_keeps_who_changed_it(as_user):
+def test_the_admin_holds_a_record_to_its_tables_rules_and_keeps_who_changed_it(as_user, reopened):
     contract, client = Contract.objects.get(number="KOMMOD-GZARYA01-LUCHSBYT"), as_user("operator")
     url = reverse("admin:capacity_contract_change", args=[contract.pk])
     fields = {"number": "НОВЫЙ-1", "signed_on": "2020-01-01", "mechanism": "kommod", "gtp": "GZARYA01"}
@@ -189,7 +189,7 @@ def test_the_admin_holds_a_record_to_its_tables_rules_and_keeps_who_changed_it(a
     assert Job.objects.filter(kind="runs.review", state="queued").exists()
 
 
-def test_the_admins_action_concludes_missing_contracts(as_user):
+def test_the_admins_action_concludes_missing_contracts(as_user, reopened):
     Contract.objects.filter(gtp="GZARYA01").delete()
     action = {"action": "conclude_contracts", "_selected_action": [Supply.objects.get(gtp="GZARYA01").pk]}
     as_user("operator").post(reverse("admin:capacity_supply_changelist"), action)
