@@ -9,7 +9,7 @@ from settlement.storage.discovery import modules_named
 from settlement.storage.search import fold_cyrillic_in_searches
 
 # At Python's default of 700, the cycle collector keeps rescanning rows that are all still in use.
-ALLOCATIONS_A_COLLECTION = 50_000
+ALLOCATIONS_A_COLLECTION = 100_000
 
 
 class PortalConfig(AppConfig):

@@ -1,10 +1,10 @@
-"""Gathers the areas' routes. Each package under `portal` with a `urls` module is an area, and a namespace."""
+"""Gathers the areas' routes."""
 
 from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path
 
 from portal.kit.admin import register_remaining_tables
-from portal.kit.navigation import areas
+from portal.kit.areas import declared_areas
 from settlement.storage.discovery import modules_named
 
 modules_named("admin", under="portal")
@@ -12,10 +12,10 @@ register_remaining_tables()
 
 _api: list[URLPattern | URLResolver] = []
 urlpatterns: list[URLPattern | URLResolver] = [path("admin/", admin.site.urls)]
-for name, area in areas().items():
-    routes = getattr(area, "ROUTES", ())
-    urlpatterns.append(path("", include(([*(route.page() for route in routes), *getattr(area, "PAGES", ())], name))))
-    _api.append(path("", include(([route.api(name) for route in routes], name))))
+for area in declared_areas():
+    _pages = [*(route.page() for route in area.routes), *area.pages]
+    urlpatterns.append(path("", include((_pages, area.name))))
+    _api.append(path("", include(([route.api(area.name) for route in area.routes], area.name))))
 urlpatterns.append(path("api/v1/", include((_api, "api"))))
 
 handler404 = "portal.kit.api.not_found"

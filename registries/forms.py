@@ -8,6 +8,7 @@ from typing import IO
 from registries.sheets import Sheet
 from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import write_xlsx
+from settlement.rules.declaring import declare
 from settlement.rules.messages import Message
 from settlement.rules.period import Period
 
@@ -26,7 +27,7 @@ class Form:
     route: str = ""  # the page that shows a document's content; it takes the document's id
 
     def __post_init__(self) -> None:
-        FORMS[self.code] = self
+        declare(FORMS, self.code, self)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from registries.forms import Draft
+from settlement.rules.declaring import declare
 from settlement.runs.models import Run
 from settlement.runs.selectors import calculators_in
 
@@ -25,7 +26,7 @@ class Publisher(ABC):
 
 
 def register(publisher: Publisher) -> None:
-    PUBLISHERS[publisher.calculator] = publisher
+    declare(PUBLISHERS, publisher.calculator, publisher)
 
 
 def publishers_of(run: Run) -> list[Publisher]:

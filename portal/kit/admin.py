@@ -15,6 +15,7 @@ from simple_history.admin import SimpleHistoryAdmin
 from portal.accounts.audit import audit
 from portal.kit import formats
 from portal.kit.forms import show_refusal
+from settlement.intake.fields import model_field
 from settlement.intake.schema import TABLES, Change, Table
 from settlement.rules.messages import Refusal, say
 from settlement.runs.guarding import sparing_published_runs
@@ -93,7 +94,7 @@ class TableAdmin(SimpleHistoryAdmin):
 
     def __init__(self, model: type[models.Model], site: admin.AdminSite) -> None:
         self.table = table_of_model(model)
-        fields: list[Any] = [model._meta.get_field(column.name) for column in self.table.columns]
+        fields: list[Any] = [model_field(self.table, column.name) for column in self.table.columns]
         links = [field for field in fields if field.is_relation]
         texts = [field for field in fields if isinstance(field, models.CharField) and not field.choices]
         self.fields = [*(field.name for field in fields), "source"]
@@ -155,7 +156,7 @@ class TableAdmin(SimpleHistoryAdmin):
             messages.warning(request, translated(note))
 
     def _replaced_values(self, stored: models.Model, edited: models.Model) -> dict[str, Any]:
-        names = (self.model._meta.get_field(column.name).attname for column in self.table.columns)
+        names = (model_field(self.table, column.name).attname for column in self.table.columns)
         return {name: getattr(stored, name) for name in names if getattr(stored, name) != getattr(edited, name)}
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:

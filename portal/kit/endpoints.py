@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, cast
 
 from django import forms
 from django.contrib import messages
@@ -19,6 +19,7 @@ from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
+from typing_extensions import TypeVar
 
 from portal.accounts.audit import audit
 from portal.kit.access import Viewer
@@ -27,6 +28,8 @@ from portal.kit.scopes import Scope
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs.models import Job
+
+_Subject = TypeVar("_Subject", default=Any)
 
 
 class Endpoint:
@@ -46,7 +49,7 @@ class Endpoint:
         if self.scope and self.scope.of:
             self.scope.admit(getattr(self, self.scope.of), self.viewer)
 
-    def admitted(self, record: Any) -> Any:
+    def admitted(self, record: _Subject) -> _Subject:
         """The record, unless the scope keeps it from the viewer."""
         if record is not None and self.scope and not self.scope.of:
             self.scope.admit(record, self.viewer)
@@ -75,13 +78,13 @@ class Endpoint:
         raise NotImplementedError
 
 
-class Detail(Endpoint):
+class Detail(Endpoint, Generic[_Subject]):
     """One thing: the template gets it as `object`, and the API sends it through `serializer`."""
 
     serializer: ClassVar[type[serializers.BaseSerializer[Any]]]
-    object: Any
+    object: _Subject
 
-    def load(self) -> Any:
+    def load(self) -> _Subject:
         raise NotImplementedError
 
     def page(self) -> HttpResponseBase:
@@ -122,7 +125,7 @@ class OutcomeSerializer(serializers.Serializer[Any]):
     job_url = serializers.CharField(allow_null=True, help_text="Where to follow work that goes on in the background")
 
 
-class Action(Endpoint):
+class Action(Endpoint, Generic[_Subject]):
     """A change: a form, and the service that it calls. A `Refusal` becomes the form's errors, or a 400."""
 
     template = "kit/action.html"
@@ -133,11 +136,11 @@ class Action(Endpoint):
     explanation: StrOrPromise = ""
     submit: StrOrPromise = _("Save")
     done: StrOrPromise = ""
-    object: Any = None
+    object: _Subject = cast(_Subject, None)
 
-    def load(self) -> Any:
+    def load(self) -> _Subject:
         """What the action is about, if anything."""
-        return None
+        return self.object
 
     def form(self, data: Mapping[str, Any] | None, files: Any) -> forms.BaseForm:
         return self.form_class(data, files)

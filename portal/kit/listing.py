@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic
 
 from django import forms
 from django.core.exceptions import FieldError
@@ -18,6 +18,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
+from typing_extensions import TypeVar
 
 from portal.accounts.audit import audit
 from portal.kit.api import Number
@@ -32,6 +33,8 @@ PAGE_ROWS = 50
 API_ROWS, MOST_API_ROWS = 100, 1000
 EXPORTS = ("xlsx", "csv")
 
+_Row = TypeVar("_Row", default=Any)
+
 
 class PagingForm(forms.Form):
     page = forms.IntegerField(required=False, min_value=1, max_value=10**9)
@@ -39,7 +42,7 @@ class PagingForm(forms.Form):
     cursor = forms.IntegerField(required=False, min_value=0, max_value=2**62)
 
 
-class Listing(Endpoint):
+class Listing(Endpoint, Generic[_Row]):
     template = "kit/listing.html"
     columns: ClassVar[Sequence[Column]]
     filters: ClassVar[type[FilterSet] | None] = None  # for rows that are a queryset
@@ -47,7 +50,7 @@ class Listing(Endpoint):
     is_feed: ClassVar[bool] = False  # the API pages by `?cursor=`, oldest first, so a robot misses nothing
     empty: StrOrPromise = _("There is nothing here yet.")
 
-    def rows(self) -> Rows:
+    def rows(self) -> QuerySet[Any, _Row] | Sequence[_Row]:
         """In a stable order. The `scope` then keeps what the viewer may see."""
         raise NotImplementedError
 
@@ -143,7 +146,7 @@ class Listing(Endpoint):
         )
         return send_sheets(name, sheet, csv_style=csv_style_of(self.request))
 
-    def api_row(self, row: Any) -> dict[str, Any]:
+    def api_row(self, row: _Row) -> dict[str, Any]:
         """A column whose name ends in `_url` holds a path, and is sent as a whole address."""
         values = {column.name: column.for_api(column.value(row)) for column in self.columns}
         return {

@@ -14,6 +14,7 @@ from django_stubs_ext import StrOrPromise
 from portal.accounts.models import Role
 from portal.kit import menus
 from portal.kit.access import OPERATOR, Viewer
+from portal.kit.areas import declared_areas
 from portal.kit.menus import MENUS, PURPOSES, Hub
 from portal.kit.routes import MenuEntry, Tile
 from settlement.rules.period import FIRST_YEAR, LAST_YEAR, Period
@@ -37,8 +38,8 @@ class Link:
     purpose: StrOrPromise = ""
 
 
-@cache
 def areas() -> dict[str, ModuleType]:
+    """Each area's `urls` module. `declared_areas` gives what they declare."""
     return {module.__name__.split(".")[1]: module for module in modules_named("urls", under="portal")}
 
 
@@ -55,7 +56,7 @@ def _url(entry: MenuEntry, period: Period) -> str:
 
 @cache
 def _entries_of(role: str) -> list[MenuEntry]:
-    entries = sorted((entry for area in areas().values() for entry in getattr(area, "MENU", ())), key=lambda e: e.order)
+    entries = sorted((entry for area in declared_areas() for entry in area.menu), key=lambda e: e.order)
     return [
         entry
         for entry in entries
@@ -78,8 +79,7 @@ def _hub_of(entry: MenuEntry, role: str) -> Hub | None:
 
 
 def _is_relevant(entry: MenuEntry, viewer: Viewer) -> bool:
-    """An area's `ONLY_IF` holds, by route, the test that a company must pass to be offered the page."""
-    tests = (getattr(area, "ONLY_IF", {}).get(entry.route) for area in areas().values())
+    tests = (area.only_if.get(entry.route) for area in declared_areas())
     return not viewer.is_participant or all(test(viewer) for test in tests if test)
 
 
@@ -169,7 +169,7 @@ def period_switch(request: HttpRequest) -> dict[str, Any] | None:
 
 
 def tiles(viewer: Viewer) -> list[Tile]:
-    return [tile for area in areas().values() for source in getattr(area, "TILES", ()) for tile in source(viewer)]
+    return [tile for area in declared_areas() for source in area.tiles for tile in source(viewer)]
 
 
 def result_links(run: Run) -> list[tuple[StrOrPromise, str]]:

@@ -1,4 +1,4 @@
-"""An area's `urls` module may hold `ROUTES`, plain Django `PAGES`, `MENU` entries and home `TILES`."""
+"""Routes, menu entries and home tiles: what an area declares in its `urls` module."""
 
 import re
 from dataclasses import dataclass

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -25,6 +26,7 @@ from settlement.lost_revenue.models import Attachment, Request
 from settlement.market.models import Zone
 from settlement.rules.messages import Message, distinct
 from settlement.rules.period import HOURS_A_DAY, day_of
+from settlement.storage.text import translated
 
 
 def reviewed(request: Request) -> dict[str, Any]:
@@ -41,10 +43,18 @@ class _FormAction(Action):
         initial = self.object.answers if self.object else {"period": default_period()}
         self.answers = RequestForm(data, files, initial=initial)
         self.answers.offer_gtps(self.object.participant_id if self.object else self.viewer.company)
+        self.remarks: list[Message] = []  # how an uploaded plan was read
         return self.answers
 
     def api_outcome(self, outcome: Request) -> dict[str, Any]:
-        return reviewed(outcome)
+        found = reviewed(outcome)
+        found["review"].remarks.extend(remark.at(drafting.PLAN_FILE) for remark in self.remarks)
+        return found
+
+    def respond(self, outcome: Request) -> HttpResponseBase:
+        for remark in self.remarks:
+            messages.warning(self.request, translated(remark))
+        return super().respond(outcome)
 
 
 class StartLostRevenueRequest(_FormAction):
@@ -64,7 +74,7 @@ class StartLostRevenueRequest(_FormAction):
     def perform(self, data: dict[str, Any]) -> Request:
         form, user = self.answers, self.viewer.user
         return drafting.start_request(
-            self.viewer.company, form.typed, form.uploads, user=user, today=timezone.localdate()
+            self.viewer.company, form.typed, form.uploads, user=user, today=timezone.localdate(), remarks=self.remarks
         )
 
     def next_url(self, outcome: Request) -> str:
@@ -88,7 +98,9 @@ class EditLostRevenueRequest(_FormAction):
         return super().page()
 
     def perform(self, data: dict[str, Any]) -> Request:
-        return drafting.save_draft(self.object, self.answers.typed, self.answers.uploads, today=timezone.localdate())
+        return drafting.save_draft(
+            self.object, self.answers.typed, self.answers.uploads, today=timezone.localdate(), remarks=self.remarks
+        )
 
     def next_url(self, outcome: Request) -> str:
         if "check" in self.request.POST:

@@ -1,6 +1,7 @@
 from django.apps import AppConfig
-from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
+
+from settlement.storage.discovery import modules_named
 
 
 class IntakeConfig(AppConfig):
@@ -10,5 +11,6 @@ class IntakeConfig(AppConfig):
     def ready(self) -> None:
         from settlement.intake.storing import journal
 
-        autodiscover_modules("tables", "layouts")
+        modules_named("tables")
+        modules_named("layouts")
         journal.listen()

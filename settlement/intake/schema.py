@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db import models
 from django_stubs_ext import StrOrPromise
 
+from settlement.rules.declaring import declare
 from settlement.rules.messages import Message
 
 # A table's own rules, over unsaved or saved records: each yields a record and what is wrong with it.
@@ -79,4 +80,5 @@ TABLES: dict[str, Table | HourlyTable] = {}
 
 
 def register(*tables: Table | HourlyTable) -> None:
-    TABLES.update({table.name: table for table in tables})
+    for table in tables:
+        declare(TABLES, table.name, table)

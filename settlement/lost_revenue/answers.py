@@ -116,7 +116,9 @@ class Answers:
         capacity_parts = tuple(part for part in CAPACITY_PARTS if self.typed.get(part))
         if not self.hours and not capacity_parts and not self._has_problem(*ENERGY_PARTS):
             self.problems.append(say("Ask for at least one of items 8 to 12.").at(Part.CAPACITY_REVENUE))
-        plan = self._read(items.PLAN, lambda text: plans.plan_of(plans.rows_of_text(text), gtp, period)) or {}
+        remarks: list[Message] = []
+        plan = self._read(items.PLAN, lambda text: plans.plan_of(plans.rows_of_text(text, remarks), gtp, period)) or {}
+        self.warnings += at_field(items.PLAN, remarks)
         capacity = self._capacity(gtp) if capacity_parts else None
         claim = Claim(gtp.code, period, self.hours, plan, capacity_parts if capacity else (), capacity)
         if not self._has_problem(items.PLAN):

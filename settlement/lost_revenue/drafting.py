@@ -56,14 +56,16 @@ def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
     return answers
 
 
-def _take_files(request: Request, answers: Answers, files: Mapping[str, InputFile]) -> None:
+def _take_files(
+    request: Request, answers: Answers, files: Mapping[str, InputFile], remarks: list[Message] | None
+) -> None:
     problems: list[Message] = []
     for name, file in files.items():
         try:
             if name != PLAN_FILE:
                 attach(request, name, file)
             elif answers.gtp and answers.period:
-                plan = plans.plan_of(plans.rows_of_file(file), answers.gtp, answers.period)
+                plan = plans.plan_of(plans.rows_of_file(file, remarks), answers.gtp, answers.period)
                 request.answers[items.PLAN] = plans.spell_plan(answers.period, plan)
             else:
                 raise Refusal(say("Mend the ГТП and the month first: the plan is checked against them."))
@@ -74,7 +76,13 @@ def _take_files(request: Request, answers: Answers, files: Mapping[str, InputFil
 
 @transaction.atomic
 def start_request(
-    participant: str, typed: Mapping[str, Any], files: Mapping[str, InputFile], *, user: Any, today: date
+    participant: str,
+    typed: Mapping[str, Any],
+    files: Mapping[str, InputFile],
+    *,
+    user: Any,
+    today: date,
+    remarks: list[Message] | None = None,
 ) -> Request:
     """Only the ГТП and the month must be right from the start."""
     company = Participant.objects.filter(code=participant).first()
@@ -85,14 +93,21 @@ def start_request(
     refuse_if(problem for problem in answers.problems if problem.place in SUBJECT_FIELDS)
     request.save()
     Transition.objects.create(request=request, state=request.state, user=user)
-    return save_draft(request, {}, files, today=today) if files else request
+    return save_draft(request, {}, files, today=today, remarks=remarks) if files else request
 
 
 @transaction.atomic
-def save_draft(request: Request, changes: Mapping[str, Any], files: Mapping[str, InputFile], *, today: date) -> Request:
-    """What is typed is kept, right or wrong. A file is taken only if it is sound."""
+def save_draft(
+    request: Request,
+    changes: Mapping[str, Any],
+    files: Mapping[str, InputFile],
+    *,
+    today: date,
+    remarks: list[Message] | None = None,
+) -> Request:
+    """What is typed is kept, right or wrong. A file is taken only if it is sound; `remarks` gains how it was read."""
     request = locked(request, *Request.EDITABLE)
-    _take_files(request, _take(request, changes, today), files)
+    _take_files(request, _take(request, changes, today), files, remarks)
     request.save()
     return request
 

@@ -144,7 +144,8 @@ def _plan_warnings_without_market_data(answers: Answers) -> list[Message]:
 
 def estimate_plan(file: InputFile, today: date, gtp_code: str = "") -> tuple[str, Estimate]:
     """The energy part for every hour of an appendix 3, whose first row names the ГТП and the month."""
-    rows = plans.rows_of_file(file)
+    remarks: list[Message] = []
+    rows = plans.rows_of_file(file, remarks)
     first = rows[0]
     if not (code := gtp_code.upper() or first["gtp"]):
         raise file.place.refusal(say("The file names no ГТП. Add the column «Код ГТП», or pass --gtp."))
@@ -154,4 +155,6 @@ def estimate_plan(file: InputFile, today: date, gtp_code: str = "") -> tuple[str
     except Refusal as refusal:
         raise Refusal(*map(first.problem, refusal.problems)) from None
     plan = plans.plan_of(rows, gtp, period)
-    return code, estimate_of(complete_inputs(Claim(code, period, dict.fromkeys(ENERGY_PARTS, tuple(plan)), plan)))
+    estimate = estimate_of(complete_inputs(Claim(code, period, dict.fromkeys(ENERGY_PARTS, tuple(plan)), plan)))
+    estimate.warnings.extend(remark.at(PLAN) for remark in remarks)
+    return code, estimate

@@ -36,8 +36,9 @@ NAME = Field("name", "Наименование участника оптовог
 FIELDS = (NAME, *CODES, *HOURS)
 
 
-def rows_of_file(file: InputFile) -> list[Row]:
-    return read_table(file, FIELDS)
+def rows_of_file(file: InputFile, remarks: list[Message] | None = None) -> list[Row]:
+    """`remarks` gains what the user should be told: converted units, and what was not read."""
+    return read_table(file, FIELDS, remarks=remarks)
 
 
 def _without_the_hint(text: str) -> str:
@@ -56,11 +57,11 @@ def _cells(line: str) -> list[str]:
     return line.split(maxsplit=2)
 
 
-def rows_of_text(text: str) -> list[Row]:
+def rows_of_text(text: str, remarks: list[Message] | None = None) -> list[Row]:
     """Cells with their header, or bare lines that end in the date, the hour and the kWh."""
     text = _without_the_hint(text)
     if re.search(r"(?i)\b(?:дата|date)\b", text):
-        return rows_of_file(InputFile.from_text(PASTED, text))
+        return rows_of_file(InputFile.from_text(PASTED, text), remarks)
     lines = [(number, _cells(line)) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     fields = (
         FIELDS if any(len(cells) >= len(FIELDS) and cells[len(FIELDS) - 2].strip() for _, cells in lines) else HOURS

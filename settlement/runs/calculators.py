@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from django.dispatch import Signal
 
+from settlement.rules.declaring import declare
 from settlement.rules.messages import Message, phrase
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
@@ -95,7 +96,7 @@ CALCULATORS: dict[str, Calculator] = {}
 
 
 def register(calculator: Calculator) -> None:
-    CALCULATORS[calculator.key] = calculator
+    declare(CALCULATORS, calculator.key, calculator)
 
 
 def calculators_of(stage: str) -> list[Calculator]:

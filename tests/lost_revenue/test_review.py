@@ -3,11 +3,14 @@
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from settlement.intake.models import HourlyMonth
 from settlement.intake.services import load_rows
 from settlement.lost_revenue import workflow
 from settlement.lost_revenue.estimating import review
+from settlement.lost_revenue.models import Request
 from tests.lost_revenue.cases import COMPANY, EXAMPLE, TODAY, TOTALS, start
 from tests.support import read_csv
 
@@ -59,3 +62,10 @@ def test_settled_day_ahead_amounts_are_the_actual_side_where_they_are_loaded():
     after = review(start(), TODAY).estimate.figures
     assert sum(each.total_rub for each in after.sales) == Decimal(TOTALS["lost_day_ahead_revenue"]) - Decimal("0.01")
     assert sum(each.total_rub for each in after.purchases) == Decimal(TOTALS["day_ahead_purchase"]) + 5
+
+
+def test_a_plan_in_stated_mwh_is_converted_and_the_form_says_so(generator):
+    plan = SimpleUploadedFile("план.csv", "Дата;Час;ППП, МВт·ч\n13.03.2024;12-13;150\n".encode())
+    answer = generator.post(reverse("api:lost_revenue:new"), NOON | {"plan_file": plan}).json()
+    assert Request.objects.get().answers["plan"] == "13/03/24\t12-13\t150000"
+    assert [each["field"] for each in answer["warnings"] if "МВт·ч" in each["message"]] == ["plan_file"]

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from settlement.rules.declaring import declare
 from settlement.runs.models import Job
 
 KINDS: dict[str, "JobKind"] = {}
@@ -20,7 +21,7 @@ class JobKind:
     def __post_init__(self) -> None:
         if self.name in KINDS:
             raise ValueError(f"the job kind {self.name} is declared twice")
-        KINDS[self.name] = self
+        declare(KINDS, self.name, self)
 
 
 def periodic(chore: Callable[[], None]) -> Callable[[], None]:
