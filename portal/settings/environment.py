@@ -8,7 +8,7 @@ from settlement.storage.disk import write_once
 env = environ.Env()
 
 PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel carries the templates and static files inside the package; a checkout has them beside it.
+# A wheel carries the templates, static files and manual inside the package; a checkout has them beside it.
 ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
 OREM_HOME = Path(env.str("OREM_HOME", default="") or "var").resolve()
