@@ -22,6 +22,8 @@ SIBERIAN_SELLER = "TAIGAGEN"
 TURBINE = "GTAIGA07"
 TURBINE_MW = 65
 WIND_FARM = "GTAIGA08"
+OVERSOLD_UNIT = "GTAIGA09"  # it supplies 18 MW and owes 25 under a regulated contract
+SPLIT_GTP = "PKEDRSB2"  # in the last closed month it lies in two free-flow zones
 DPM_PARAMETERS = (
     ("Эксплуатационные затраты", 168_000, "руб./МВт"),
     ("Невозмещенная часть капитальных затрат", 31_400_000, "руб./МВт"),
@@ -130,8 +132,16 @@ def tables(demo: Demo) -> Rows:
     rows |= _innovative_turbine(demo, random)
     _add_supply(rows, demo, TURBINE, "kommod", TURBINE_MW, demo.periods[0] - 16, demo.periods[0] + 175)
     _add_supply(rows, demo, WIND_FARM, "dpm_renewable", 30, closed[-1], closed[-1])
+    _add_supply(rows, demo, OVERSOLD_UNIT, "kom", 20, closed[-1], closed[-1])
     return rows | {
-        "capacity_prices": [{"period": closed[-1], "gtp": WIND_FARM, "mechanism": "dpm_renewable", "price": 1_870_000}],
+        "capacity_prices": [
+            {"period": closed[-1], "gtp": WIND_FARM, "mechanism": "dpm_renewable", "price": 1_870_000},
+            {"period": closed[-1], "gtp": OVERSOLD_UNIT, "mechanism": "kom", "price": 260_000},
+        ],
+        "capacity_commitments": [
+            {"period": closed[-1], "gtp": OVERSOLD_UNIT, "contract": "РД-2", "kind": "regulated"}
+            | {"buyer": "KEDRSBYT", "mw": 25}
+        ],
         "seasonal_factors": [  # the rest of a year, for the forecast
             {"zone": zone, "period": month, "factor": Decimal("0.85") + Decimal("0.055") * abs(month.month - 7)}
             for zone in REGIONS
@@ -164,5 +174,16 @@ def _load_unregulated_peaks(demo: Demo) -> None:
     load_rows({"unregulated_peaks": rows}, user=demo.user("operator"))
 
 
+def _split_peak(demo: Demo) -> None:
+    period = demo.closed_periods[-1]
+    whole_mw = Peak.objects.get(period=period, gtp=SPLIT_GTP).actual_mw
+    parts_mw = {"Демо-Север": whole_mw - 20, "Демо-Юг": 20}
+    rows = [
+        {"period": period, "gtp": SPLIT_GTP, "free_flow_zone": zone, "actual_mw": mw} for zone, mw in parts_mw.items()
+    ]
+    load_rows({"free_flow_peaks": rows}, user=demo.user("operator"))
+
+
 def events(demo: Demo) -> Iterator[Event]:
     yield Event((demo.periods[0] - 1).first_day, partial(_load_unregulated_peaks, demo))
+    yield Event(demo.open_period.first_day, partial(_split_peak, demo))

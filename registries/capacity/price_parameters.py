@@ -24,7 +24,7 @@ _IN_FORMULAS = "Величина в формулах"
 class ParameterRow(NamedTuple):
     title: str
     unit: str | None
-    value: Decimal
+    value: Decimal | str  # a year is text, so that its digits are not grouped
     basis: str
 
 
@@ -61,7 +61,7 @@ def _terms(month: PriceMonth) -> Iterator[ParameterRow]:
         ("Месяц, по который индексируются капитальные затраты", building_from.month, _IN_FORMULAS),
         ("Нормативный срок эксплуатации, лет", _SERVICE_YEARS, _IN_FORMULAS),
     ):
-        yield ParameterRow(title, None, Decimal(number), basis)
+        yield ParameterRow(title, None, str(number), basis)
 
 
 def _indices(month: PriceMonth) -> Iterator[ParameterRow]:

@@ -23,7 +23,7 @@ BASIS_CHARACTERS = 24
 APPENDIX = "28.13, "  # its clauses are printed without its name
 
 Parameter = tuple[str, str, int]  # its title, its basis, and which of that title it is
-Values = dict[Parameter, Decimal]
+Values = dict[Parameter, Decimal | str]
 
 
 def _values(rows: Iterator[Sequence[Any]]) -> Values:
@@ -48,10 +48,14 @@ def _merged(columns: Sequence[Values]) -> list[Parameter]:
     return order
 
 
+def _spelled(value: Decimal | str) -> str:
+    return value if isinstance(value, str) else spell_number(value)
+
+
 def _lines(columns: Sequence[Values]) -> Iterator[tuple[str, ...]]:
     for parameter in _merged(columns):
         title, basis, _ = parameter
-        figures = ([spell_number(values[parameter]) if parameter in values else "—"] for values in columns)
+        figures = ([_spelled(values.get(parameter, "—"))] for values in columns)
         yield from zip_longest(wrap(title, TITLE_CHARACTERS), wrap(basis, BASIS_CHARACTERS), *figures, fillvalue="")
 
 

@@ -14,7 +14,7 @@ from registries.capacity.price_print import write_price_pdf
 from registries.captions import MARKS_IN_RUSSIAN, MARKS_NOTE, run_captions
 from registries.forms import Draft
 from registries.models import Document
-from registries.sheets import Column, Sheet, Total, spell_number
+from registries.sheets import Column, Sheet, Total, spell_cell, spell_number
 from registries.writers.xlsx import write_xlsx
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.models import SupplyPrice
@@ -24,6 +24,7 @@ from settlement.rules.trace import Step
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
 
+_IN_FULL = Column("Значение со всеми знаками")  # Excel keeps 15 digits of a number, and a parameter may have 18
 COLUMNS = (
     Column("Код ГТП генерации"),
     Column("Параметр"),
@@ -31,7 +32,7 @@ COLUMNS = (
     Column("Значение", holds=11),
     Column("Основание"),
     Column("Статус правила"),
-    Column("Значение со всеми знаками"),  # Excel keeps 15 digits of a number, and a parameter may have 18
+    _IN_FULL,
     Column("Расчет"),
 )
 PER_MW = "руб./МВт"
@@ -57,7 +58,7 @@ def _rows_of(price: SupplyPrice, frozen: FrozenCapacity) -> Iterator[Sequence[An
         for title, unit, value, basis in parameter_rows(
             frozen.price_month(frozen.supply(price.supply_key), price.period)
         ):
-            yield price.gtp, title, unit, value, basis, None, spell_number(value), None
+            yield price.gtp, title, unit, value, basis, None, spell_cell(value, _IN_FULL), None
     for name, row in frozen.named_parameters(price.supply_key).items():
         value = row.number("value")
         yield price.gtp, name, row.values["unit"], value, "Загружено с ценой", None, spell_number(value), None

@@ -93,8 +93,8 @@ def test_the_price_report_has_the_parameters_that_no_step_shows(one_unit):
     values = {row[1]: row[3] for row in price_sheet(run, KOMMOD, "", list(models.SupplyPrice.objects.all())).rows}
     measure = models.KommodMeasure.objects.get(gtp="GSEVER01", code="M1")
     expected = {
-        "Год отбора проекта": project.selection_year,
-        "Нормативный срок эксплуатации, лет": 20,
+        "Год отбора проекта": str(project.selection_year),
+        "Нормативный срок эксплуатации, лет": "20",
         "Доходность облигаций за 2023 год": models.BondYield.objects.get(year=2023).percent,
         "Мероприятие M1: типовые затраты": measure.typical_cost_rub,
     }

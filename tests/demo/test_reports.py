@@ -1,10 +1,13 @@
 from decimal import Decimal
 
+from django.urls import reverse
+
 from registries.deadlines import Standing, deadlines_of
 from registries.models import Document
 from settlement.capacity.models import SupplyPrice
 from settlement.market.selectors import working_calendar
 from settlement.matrices.models import Position
+from settlement.reports.models import SupplierPrice
 from tests.support import body_of, pdf_text
 
 
@@ -66,3 +69,13 @@ def test_the_api_marks_the_line_that_its_reader_disputes(demo, as_user):
     lines = buyer.get(f"/api/v1/periods/{demo.closed_periods[-1]}/capacity/", query).json()["results"]
     assert {line["buyer_gtp"]: line["disputed"] for line in lines} == {"PLUCHSB1": True, "PLUCHSB2": False}
     assert buyer.get(f"/api/v1/capacity/lines/{lines[0]['id']}/").json()["disputed"] is True
+
+
+def test_the_demo_has_a_purchase_for_a_regulated_contract_and_a_gtp_in_two_free_flow_zones(demo, as_user):
+    holding, period = as_user("holding"), demo.closed_periods[-1]
+    query = {"kind": "lack_purchase", "company": "TAIGAGEN"}
+    line = holding.get(f"/api/v1/periods/{period}/capacity/", query).json()["results"][0]
+    assert "7" in [step["value"] for step in holding.get(f"/api/v1/capacity/lines/{line['id']}/").json()["steps"]]
+    price = SupplierPrice.objects.get(gtp="PKEDRSB2", run__period=period, run__state="published")
+    page = holding.get(reverse("reports:planned_cost", args=[price.pk])).text
+    assert "Share of the free-flow zone: Демо-Юг" in page
