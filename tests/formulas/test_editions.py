@@ -9,7 +9,7 @@ import pytest
 from django.urls import reverse
 
 from settlement.capacity.frozen import FrozenCapacity
-from settlement.capacity.models import KommodMeasure, Line, SupplyPrice
+from settlement.capacity.models import Charge, KommodMeasure, Line, SupplyPrice
 from settlement.capacity.services import confirm_measure
 from settlement.editions.models import ApprovedEdition, ProposedEdition
 from settlement.editions.selectors import awaiting_approval, editions_in
@@ -317,3 +317,21 @@ def test_a_measure_counts_once_it_is_reported_in_time(reported_on, runs, counts_
     march = FrozenCapacity(current_inputs(MARCH, "final")["capacity"], MARCH)
     steps = {step.rule_key: step.value for step in march.price(march.supply("GURAL001 kommod"), MARCH).steps}
     assert steps["kommod.main_measures"] == (1 if counts_in_march else Decimal("0.5"))
+
+
+def test_the_forecast_of_a_sold_unit_is_the_new_owners_and_starts_with_its_first_month(client):
+    load_rows({"transfers": [{"gtp": "GSEVER01", "since": "2024-06-01", "participant": "SIBIRGEN"}]})
+    address = reverse("api:forecast:price", args=["GSEVER01"])
+    client.force_login(make_user("former", companies=["SEVERGEN"]))
+    assert client.get(address).status_code == 404
+    client.force_login(make_user("present", companies=["SIBIRGEN"]))
+    assert client.get(address).json()["results"][0]["period"] == "2024-06"
+
+
+@pytest.mark.parametrize(("by_board", "mw"), [(None, 400), (True, 400), (False, 100)])
+def test_a_late_correction_reaches_dpm_advances_unless_it_follows_a_board_decision(by_board, mw):
+    volumes = {"obligation_mw": 400, "limit_mw": 400, "corrected_limit_mw": 100, "corrected_on": "2024-03-05"}
+    supply = {"period": MARCH, "gtp": "GVOLGA02", "mechanism": "dpm"}
+    load_rows({"capacity_volumes": [supply | volumes | {"corrected_by_board": by_board}]})
+    run = settle("2024-03", "advance")
+    assert Charge.objects.get(run=run, gtp="GVOLGA02", kind="advance_1").mw == mw
