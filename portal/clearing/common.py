@@ -94,4 +94,4 @@ class CentreAction(Action):
 
 
 def paper_of(operation: Operation) -> str | Message | None:
-    return operation.run.title if operation.run else operation.reference or None
+    return operation.run.title if operation.run else operation.reason or operation.reference or None

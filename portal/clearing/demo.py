@@ -4,22 +4,24 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from django.db.models import Q, Sum
 from django.utils import timezone
 from stdnum.ru import inn
 
 from portal.demo.stage import Demo, Event, Rows
+from registries.clearing.cover_notices import COVER_NOTICES
 from registries.clearing.publisher import SET_OFF_NOTICES
-from settlement.clearing import arranging, covers, late_fees, selectors, services, sessions, statements
+from settlement.clearing import arranging, covers, decisions, late_fees, selectors, services, sessions, statements
 from settlement.clearing.ledger import kop_of
-from settlement.clearing.models import Arrangement, Call, Cover, DebtTotal
+from settlement.clearing.models import Arrangement, Call, Cover, DebtTotal, Decision, Session
 from settlement.intake.files import InputFile
 from settlement.intake.services import load_rows
 from settlement.market.identifiers import account_fits_bik
 from settlement.market.models import Participant
 from settlement.rules.clearing.covers import call_date, fines_date
-from settlement.rules.clearing.debts import CFR
+from settlement.rules.clearing.debts import CFR, LATE_FEE
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.jobs.embedded import drain
 
@@ -104,6 +106,7 @@ def _leave_the_bank(code: str, basis: str, until: date | None = None) -> None:
 
 def _call_covers(demo: Demo) -> None:
     covers.call_covers(day=timezone.localdate(), user=demo.user("cfr"))
+    drain(Q(kind=COVER_NOTICES.name))
 
 
 def _one_bank_pays(demo: Demo) -> None:
@@ -113,6 +116,7 @@ def _one_bank_pays(demo: Demo) -> None:
 
 def _the_other_defaults() -> None:
     covers.record_default(Call.objects.get(cover__number="БГ-2"), day=timezone.localdate())
+    drain(Q(kind=COVER_NOTICES.name))
 
 
 def _charge_late_fees(demo: Demo, due: date) -> None:
@@ -141,6 +145,35 @@ def _import_statement(demo: Demo) -> None:
     statements.import_statement(file, user=demo.user("cfr"))
 
 
+def _decide(demo: Demo, kind: str, reason: str, **subject: Any) -> None:
+    decision = decisions.propose(kind, reason=reason, user=demo.user("cfr"), **subject)
+    decisions.approve(decision, user=demo.user("cfr2"))
+
+
+def _bank_refuses_an_order(demo: Demo) -> None:
+    """ЦФР has passed its money on, so the debtor then owes it to ЦФР."""
+    session = Session.objects.filter(state=Session.State.EXECUTED).latest("day")
+    orders = session.payments.filter(payer=DEBTOR).order_by("number")
+    order = orders.filter(payee=CFR).first() or orders[0]
+    reason = "Банк не исполнил поручение: счёт плательщика приостановлен (демо)"
+    _decide(demo, Decision.Kind.REFUSE_ORDERS, reason, session=session, orders=[order.number])
+
+
+def _payment_is_returned(demo: Demo) -> None:
+    paper = {"payer": DEBTOR, "payee": SET_OFF, "amount_rub": Decimal(300_000), "reference": "488"}
+    payment = services.pay_outside(day=timezone.localdate(), **paper, user=demo.user("cfr"))
+    _decide(
+        demo, Decision.Kind.REVERSE_OPERATION, "Банк вернул платёж: неверный счёт получателя (демо)", operation=payment
+    )
+
+
+def _propose_a_waiver(demo: Demo) -> None:
+    """Left for a second user to approve."""
+    fee = selectors.unpaid_by(DEBTOR).filter(kind=LATE_FEE).latest("open_rub")
+    waiver = {"obligation": fee, "day": timezone.localdate(), "amount_rub": fee.open_rub}
+    decisions.propose(Decision.Kind.WAIVE, reason="Решение Совета рынка (демо)", user=demo.user("cfr2"), **waiver)
+
+
 def _preview(demo: Demo) -> None:
     """Left for ЦФР to record."""
     day = CALENDAR.shift(demo.today, 1)
@@ -161,6 +194,9 @@ def events(demo: Demo) -> Iterator[Event]:
     yield Event(call_day, partial(_call_covers, demo))
     yield Event(last.day(10), _the_other_defaults)
     yield Event(demo.open_period.day(6), partial(_charge_late_fees, demo, fines_date(demo.open_period, CALENDAR)))
+    yield Event(demo.open_period.day(5), partial(_bank_refuses_an_order, demo))
+    yield Event(demo.open_period.day(8), partial(_payment_is_returned, demo))
+    yield Event(demo.open_period.day(9), partial(_propose_a_waiver, demo))
     yield Event(demo.open_period.day(10), partial(_assign, demo))
     yield Event(demo.open_period.day(11), partial(_import_statement, demo))
     yield Event(demo.today, partial(_preview, demo))

@@ -1,5 +1,6 @@
 """Single obligations: their list and their entries."""
 
+from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet, Sum
@@ -25,7 +26,7 @@ from settlement.clearing.selectors import with_unpaid
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.rules.clearing.debts import COVER_KINDS, EFFECTS, Movement
 from settlement.rules.clearing.late_fees import bears_late_fee
-from settlement.rules.clearing.lateness import is_late
+from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.clearing.session import is_early
 
 STATES = {"paid": _("settled"), "overdue": _("overdue"), "blocked": _("blocked"), "open": _("not yet due")}
@@ -37,6 +38,11 @@ def state_of(obligation: Obligation) -> str:
     if obligation.open_rub == obligation.blocked_rub:
         return "blocked" if obligation.blocked_rub else "paid"
     return "overdue" if is_late(obligation, timezone.localdate()) else "open"
+
+
+def last_day_of(obligation: Obligation) -> date | None:
+    """None for ЦФР's gain, with which nobody is ever late."""
+    return None if obligation.late_after == NEVER else obligation.late_after
 
 
 def obligation_url(obligation: Obligation) -> str:
@@ -59,6 +65,7 @@ OBLIGATION_COLUMNS = (
     money("unpaid_rub", _("Unpaid"), read="unpaid"),
     money("blocked_rub", _("Blocked"), shown=False),
     Column("state", _("State"), read=state_of, labels=STATES, badge=True),
+    Column("late_after", _("Last day to pay"), "date", last_day_of, shown=False),
 )
 
 
@@ -183,6 +190,7 @@ class ObligationSerializer(serializers.Serializer[Any]):
     held_rub = Number(allow_null=True)
     entries = LedgerEntrySerializer(many=True)
     related = serializers.ListField(source="related_ids", child=serializers.IntegerField())
+    late_after = serializers.DateField(allow_null=True, help_text="The last day to pay; null if it is never late")
 
 
 class ObligationDetail(Detail):
@@ -208,6 +216,7 @@ class ObligationDetail(Detail):
             "secondary_rub": row.open_rub + row.held_rub if sees_secondary else None,
             "held_rub": row.held_rub if sees_secondary else None,
             "entries": entries if sees_secondary else entries.exclude(movement__in=SECONDARY_MOVEMENTS),
+            "late_after": last_day_of(row),
             "related": related,
             "related_ids": [each.pk for each in related],
         }
@@ -217,6 +226,7 @@ class ObligationDetail(Detail):
         links: Links = [(_("Late fee, day by day"), url("late_fee", row.pk))] if bears_late_fee(row.terms) else []
         if is_centre(self.viewer) and row.unpaid_rub and row.kind not in COVER_KINDS:
             links.append((_("Assign"), url("assign", row.pk)))
+            links.append((_("Waive or write off"), url("waive", row.pk)))
         return {
             "back": url("obligations", row.period),
             "links": links,

@@ -5,10 +5,21 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
-from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, money, paper_of, text_field, url
+from portal.clearing.common import (
+    CentreAction,
+    Links,
+    PartyField,
+    amount_field,
+    day_field,
+    money,
+    paper_of,
+    text_field,
+    url,
+)
 from portal.clearing.obligations import ENTRY_COLUMNS
 from portal.kit.access import CFR
 from portal.kit.columns import Column
@@ -17,6 +28,7 @@ from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from settlement.clearing import services, work
 from settlement.clearing.models import Entry, Obligation, Operation
+from settlement.clearing.reversals import REVERSIBLE
 from settlement.runs.models import Job
 
 
@@ -42,6 +54,8 @@ class LedgerOperations(Listing):
         Column("payee", _("To whom")),
         money("amount_rub", _("Amount"), total=False),
         Column("user", _("Entered by"), read="user__username"),
+        Column("reverses", _("Reverses operation"), 0, "reverses_id", shown=False),
+        Column("reason", _("Reason"), shown=False),
         Column("seal", _("Seal"), shown=False),
     )
 
@@ -55,6 +69,7 @@ class LedgerOperations(Listing):
                 (_("Bank statements"), url("lines")),
                 (_("Counter-obligations"), url("net")),
                 (_("Charge late fees"), url("charge")),
+                (_("Reversals and waivers"), url("decisions")),
             ]
         }
 
@@ -79,7 +94,13 @@ class OperationEntries(Listing):
 
     def context(self) -> dict[str, Any]:
         subtitle = f"№ {self.operation.pk} · {self.operation.get_kind_display()} · {self.operation.day:%d.%m.%Y}"
-        return {"subtitle": subtitle, "back": url("operations")}
+        reversed_by = list(self.operation.reversals.order_by("id"))
+        links: Links = [(f"{gettext('Reversal')} № {each.pk}", url("entries", each.pk)) for each in reversed_by]
+        if self.operation.kind in REVERSIBLE and not reversed_by:
+            links.append((_("Reverse the operation"), url("reverse", self.operation.pk)))
+        if self.operation.reason:
+            subtitle += f" · {self.operation.reason}"
+        return {"subtitle": subtitle, "back": url("operations"), "links": links}
 
 
 class OperationAction(CentreAction):

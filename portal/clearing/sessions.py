@@ -27,7 +27,7 @@ from portal.kit.columns import Column
 from portal.kit.downloads import send_chunks
 from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import ChoiceFilter
-from portal.kit.listing import Listing
+from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
 from registries.clearing.consolidated import payment_orders
@@ -35,7 +35,8 @@ from registries.clearing.publisher import series_of
 from registries.selectors import documents_for
 from settlement.clearing import sessions, work
 from settlement.clearing.balances import read_balances
-from settlement.clearing.models import Payment, Session, SessionAccount
+from settlement.clearing.models import Decision, Operation, Payment, Session, SessionAccount
+from settlement.clearing.reversals import owed_to_the_centre
 from settlement.intake.files import InputFile
 from settlement.runs.models import Job
 
@@ -48,7 +49,7 @@ def visible_session(viewer: Viewer, pk: int) -> tuple[Session, SessionAccount | 
     session = get_object_or_404(Session, pk=pk)
     if not viewer.is_participant:
         return session, None
-    if session.state != State.EXECUTED:
+    if session.state not in Session.EVER_EXECUTED:
         raise Http404
     accounts = {account.participant: account for account in session.accounts.filter(participant__in=viewer.companies)}
     return session, accounts[str(viewer.party_among(*accounts))]
@@ -133,6 +134,7 @@ class SessionAccounts(Listing):
 
 
 class PaymentFilters(FilterSet):
+    refused = ChoiceFilter(label=_("Not executed"), choices=(("True", _("Yes")), ("False", _("No"))))
     market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices)
 
 
@@ -155,6 +157,7 @@ class ConsolidatedRegistry(Listing):
         *KIND_COLUMNS,
         Column("due", _("Due"), "date"),
         money("amount_rub", _("Amount")),
+        Column("refused", _("Not executed"), "flag"),
     )
 
     def rows(self) -> QuerySet[Payment]:
@@ -169,7 +172,7 @@ class ConsolidatedRegistry(Listing):
     def totals(self, rows: Any) -> dict[str, Any]:
         if self.account and is_on_both_sides(rows, self.account.participant, "payer", "payee"):
             return {}
-        is_whole = self.account is None and not self.request.GET.get("q") and not self.request.GET.get("market")
+        is_whole = self.account is None and not any(self.request.GET.get(name) for name in ("q", "market", "refused"))
         if is_whole and self.session.state != State.CANCELLED:
             return {"amount_rub": self.session.paid_rub}
         return super().totals(rows)
@@ -208,6 +211,19 @@ class PaymentSessionSerializer(serializers.Serializer[Any]):
     account = SessionAccountSerializer(allow_null=True, help_text="For a participant")
 
 
+def debts_to_the_centre(operation: Operation | None) -> Any:
+    """A table of who owes ЦФР the money that it had passed on before the operation was reversed."""
+    columns = (
+        Column("id", _("Obligation"), 0, link=lambda row: url("obligation", row.pk)),
+        Column("debtor", _("Debtor")),
+        Column("period", _("Period")),
+        MARKET,
+        money("amount_rub", _("Amount"), total=False),
+        money("unpaid_rub", _("Unpaid"), total=False),
+    )
+    return table_of(columns, owed_to_the_centre(operation) if operation else [])
+
+
 class PaymentSession(Detail):
     roles = PARTICIPANT + CFR
     scope = Parties("account__participant")
@@ -230,7 +246,20 @@ class PaymentSession(Detail):
                 links.append((_("Export for 1С"), url("orders", session.pk)))
             if session.operation_id:
                 links.append((_("Entries"), url("entries", session.operation_id)))
-        return {"back": url("account" if account else "sessions"), "links": links, "notices": notices}
+        return {"back": url("account" if account else "sessions"), "links": links, "notices": notices} | self._undone()
+
+    def _undone(self) -> dict[str, Any]:
+        session, account = self.object["session"], self.object["account"]
+        refused = session.payments.filter(refused=True)
+        if account:
+            return {
+                "refused_count": refused.filter(Q(payer=account.participant) | Q(payee=account.participant)).count()
+            }
+        return {
+            "refused_count": refused.count(),
+            "owed_to_centre": debts_to_the_centre(session.operation),
+            "waiting": session.decisions.filter(state=Decision.State.PROPOSED),
+        }
 
 
 class PaymentOrders(Download):
@@ -296,7 +325,7 @@ class RecordSession(SessionAction):
 
 class ExecuteSession(SessionAction):
     title = _("Record the bank's execution")
-    explanation = _("Confirm that the bank has executed the whole registry. This cannot be undone.")
+    explanation = _("Confirm that the bank has executed the whole registry.")
     submit = _("Confirm")
 
     def perform(self, data: dict[str, Any]) -> Job:

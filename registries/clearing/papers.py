@@ -10,7 +10,7 @@ from django.db.models import Q, Sum
 
 from registries.sheets import Column, Sheet, Total, money, spell_number
 from settlement.clearing import selectors
-from settlement.clearing.models import Call, DebtTotal, Entry, Session
+from settlement.clearing.models import Call, DebtTotal, Entry, Operation, Session
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, EFFECTS, GUARANTEE, Movement
 from settlement.rules.messages import say
@@ -26,7 +26,9 @@ def _named(code: str) -> str:
 
 def set_off_notice(session: Session, party: str) -> Sheet:
     """Appendix 17: the party's debts to ЦФР, and ЦФР's to the party, that cancel each other."""
-    entries = Entry.objects.filter(operation=session.operation_id)
+    entries = Entry.objects.filter(
+        operation__in=Operation.objects.filter(Q(session=session) | Q(reverses__session=session))
+    )
     rows: list[Any] = []
     for heading, side in (
         ("Обязательства участника перед ЦФР", Q(movement=Movement.SET_OFF, obligation__debtor=party)),
@@ -90,11 +92,12 @@ def _turnover(party: str, counterparty: str, owes: bool) -> Iterator[tuple[date,
     counts once, as the fine; only a surety's own act shows what it owes as a surety.
     """
     mine, theirs = ("obligation__debtor", "obligation__creditor")[:: 1 if owes else -1]
-    periods = selectors.periods_of(DebtTotal.objects.filter(participant=party, owes=owes))
-    entries = Entry.objects.filter(obligation__period__in=periods, **{mine: party})
+    codes = selectors.codes_of(party)
+    periods = selectors.periods_of(DebtTotal.objects.filter(participant__in=codes, owes=owes))
+    entries = Entry.objects.filter(obligation__period__in=periods, **{f"{mine}__in": codes})
     entries = entries.exclude(obligation__kind__in=[GUARANTEE] if owes else COVER_KINDS)
     if counterparty:
-        direct = Q(obligation__via_cfr=False, **{theirs: counterparty})
+        direct = Q(obligation__via_cfr=False, **{f"{theirs}__in": selectors.codes_of(counterparty)})
         entries = entries.filter(direct | Q(obligation__via_cfr=True) if counterparty == CFR else direct)
     groups = entries.values_list(
         "operation__day", "obligation__due", "obligation__market", "obligation__via_cfr", "movement"

@@ -1,4 +1,4 @@
-"""Signed notices of set-off, which go out as soon as their session is executed."""
+"""Clearing's signed documents. Here: notices of set-off, which go out as soon as their session is executed."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,10 +6,13 @@ from typing import Any
 from django.dispatch import receiver
 
 from registries import issuing
+from registries.clearing import cover_notices  # noqa: F401  (it registers itself)
+from registries.clearing.differences import DifferencesPublisher
 from registries.clearing.papers import set_off_notice
 from registries.deadlines import Deadline, deadline_source
 from registries.forms import Form, workbook_and_pdf
 from registries.models import Publication
+from registries.publishers import register
 from settlement.clearing.models import Session
 from settlement.clearing.sessions import session_executed
 from settlement.rules.messages import phrase, say
@@ -22,6 +25,8 @@ from settlement.runs.notices import notify
 
 SET_OFF_NOTICE = Form("CFR_SET_OFF_NOTICE", say("Notice of set-off"), appendix="17")
 
+register(DifferencesPublisher())
+
 
 def series_of(session: Session) -> str:
     return f"set-off {session.pk}"
@@ -29,6 +34,8 @@ def series_of(session: Session) -> str:
 
 def _issue_notices(work: Work) -> None:
     session = Session.objects.get(pk=work.arguments["session"])
+    if session.state == Session.State.REVERSED:
+        return
     parties = list(session.accounts.filter(set_off_rub__gt=0).values_list("participant", flat=True))
     prepared: list[issuing.Prepared] = []
     for done, party in enumerate(parties):

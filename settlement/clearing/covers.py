@@ -9,6 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import ExpressionWrapper, F, OuterRef, Q, QuerySet, Subquery, Sum, Value
 from django.db.models.functions import Coalesce
+from django.dispatch import Signal
 from django.utils import timezone
 
 from settlement.capacity.models import Contract
@@ -27,6 +28,10 @@ from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import COUNCIL, OPERATOR
 from settlement.runs.notices import notify
 from settlement.storage.fields import money_field
+
+# Sent inside the transaction that records it: with `call`, and for a default also with `day` and `unpaid_rub`.
+cover_spent = Signal()
+bank_defaulted = Signal()
 
 
 def _sum(obligations: QuerySet[Obligation], per: str, field: str) -> Coalesce:
@@ -188,6 +193,7 @@ class _Caller:
         if call.amount_rub == call.cover_left_rub:
             spent = say("Cover %(number)s for the fines of %(debtor)s is spent.", **facts)
             notify(OPERATOR, spent, "clearing:covers")
+            cover_spent.send(Call, call=call)
 
 
 def receive_guarantee(call: Call, *, day: date, amount_rub: Decimal, reference: str, user: Any = None) -> Operation:
@@ -226,6 +232,7 @@ def record_default(call: Call, *, day: date) -> None:
     facts = {"bank": cover.bank, "amount": say_roubles(unpaid_rub), "number": cover.number, "debtor": cover.debtor_id}
     message = say("%(bank)s has failed to pay %(amount)s RUB under guarantee %(number)s for %(debtor)s.", **facts)
     notify([COUNCIL, cover.debtor_id], message, "clearing:call", call.pk)
+    bank_defaulted.send(Call, call=call, day=day, unpaid_rub=unpaid_rub)
 
 
 def withdraw_call(call: Call, *, day: date, reference: str, user: Any = None) -> Operation:

@@ -139,7 +139,7 @@ def record(session: Session, *, user: Any = None) -> None:
         return
     if session.state != State.PREVIEW:
         raise Refusal(say("Only a preview can be recorded. Start a new session."))
-    if getattr(settings, "SESSIONS_NEED_SECOND_USER", False) and user and user.pk == session.created_by_id:
+    if settings.SESSIONS_NEED_SECOND_USER and user and user.pk == session.created_by_id:
         raise Refusal(say("A session is recorded by a second user, not by the one who started it."))
     refuse_while_with_the_bank()
     if is_stale(session) or _twin(session.fingerprint):

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.utils import timezone
 
-from settlement.clearing import covers, late_fees, sessions
+from settlement.clearing import covers, decisions, late_fees, sessions
 from settlement.clearing.auditing import faults_of_ledger
 from settlement.clearing.ledger import session_with_the_bank
-from settlement.clearing.models import Session
+from settlement.clearing.models import Decision, Session
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.covers import call_date
 from settlement.rules.period import Period
@@ -37,9 +37,15 @@ def _charge(work: Work) -> None:
         late_fees.charge_late_fees(**days, user=work.job.requested_by)
 
 
+def _approve(work: Work) -> None:
+    with work.committing():
+        decisions.approve(Decision.objects.get(pk=work.arguments["decision"]), user=work.job.requested_by)
+
+
 PREVIEW = JobKind("clearing.preview", (_preview,))
 EXECUTE = JobKind("clearing.execute", (_execute,))
 CHARGE = JobKind("clearing.late_fees", (_charge,))
+APPROVE = JobKind("clearing.approve", (_approve,))
 
 
 def start_preview(day: date, balances: dict[str, int], *, user: Any) -> Job:
@@ -54,6 +60,11 @@ def start_execution(session: Session, *, user: Any) -> Job:
 def start_charging(*, day: date, due: date, user: Any) -> Job:
     late_fees.check_charge(day, due)
     return enqueue(CHARGE, {"day": str(day), "due": str(due)}, key=f"late fees {day} {due}", user=user)
+
+
+def start_approval(decision: Decision, *, user: Any) -> Job:
+    decisions.check_approvable(decision, user)
+    return enqueue(APPROVE, {"decision": decision.pk}, key=f"approve decision {decision.pk}", user=user)
 
 
 @periodic

@@ -1,4 +1,4 @@
-from settlement.clearing.models import Arrangement, Call, Cover, Obligation, Operation, Session, StatementLine
+from settlement.clearing.models import Arrangement, Call, Cover, Decision, Obligation, Operation, Session, StatementLine
 from tests.demo.access import EVERY_PARTICIPANT, SIGNED_IN, Row, last_period
 
 PARTIES = f"{EVERY_PARTICIPANT} cfr"
@@ -18,17 +18,18 @@ def rows(names, allowed, *arguments, **options):
 
 
 ROWS = [
-    *rows("statement overdue deferred", PARTIES),
+    *rows("statement overdue deferred adjustments", PARTIES),
     *rows("obligations late_fees", PARTIES, last_period),
     *rows("act", "buyer cfr", lambda demo: ["LUCHSBYT"]),
     *rows("obligation late_fee", "buyer cfr", OBLIGATION),
-    *rows("assign", "cfr", OBLIGATION),
+    *rows("assign waive", "cfr", OBLIGATION),
     *rows("account", EVERY_PARTICIPANT),
     *rows("session registry", "seller buyer cfr", SESSION),
-    *rows("accounts orders record execute cancel", "cfr", SESSION),
-    *rows("sessions new_session operations pay_outside net charge lines upload", "cfr"),
+    *rows("accounts orders record execute cancel reverse_session refuse_orders", "cfr", SESSION),
+    *rows("sessions new_session operations pay_outside net charge lines upload decisions stop_fees", "cfr"),
     *rows("new_cover call_covers change_rank details", "cfr"),
-    *rows("entries", "cfr", first(Operation.objects.all())),
+    *rows("decision approve reject", "cfr", first(Decision.objects.all())),
+    *rows("entries reverse", "cfr", first(Operation.objects.all())),
     *rows("match dismiss", "cfr", first(StatementLine.objects.filter(state="waiting"))),
     *rows("covers", SIGNED_IN),
     *rows("change_cover", "cfr", first(Cover.objects.all())),

@@ -1,0 +1,161 @@
+"""The forms with which a ЦФР user proposes a reversal or a waiver."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, text_field, url
+from settlement.clearing import decisions
+from settlement.clearing.execution import orders_not_executed
+from settlement.clearing.models import Decision, Obligation, Operation, Session
+from settlement.intake.files import InputFile
+from settlement.rules.messages import Refusal, say
+
+MOST_TICK_BOXES = 300
+
+
+class ProposalForm(forms.Form):
+    reason = text_field(_("Reason"), help_text=_("Every party that it touches will read it."))
+
+
+class Proposal(CentreAction):
+    """`id` is the decision, which a second user then approves."""
+
+    kind = ""
+    submit = _("Propose")
+    done = _("It now waits for a second user of ЦФР.")
+    form_class = ProposalForm
+
+    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
+        return data
+
+    def perform(self, data: dict[str, Any]) -> Decision:
+        return decisions.propose(self.kind, **self.subject(data), user=self.viewer.user)
+
+    def next_url(self, outcome: Decision | None) -> str:
+        return url("decision", outcome.pk) if outcome else url("decisions")
+
+
+class ReverseOperation(Proposal):
+    kind = Decision.Kind.REVERSE_OPERATION
+    title = _("Reverse the operation")
+    explanation = _("Its debts open again, as if it had never been. A statement's line goes back to waiting.")
+
+    def load(self) -> Operation:
+        return get_object_or_404(Operation, pk=self.kwargs["pk"])
+
+    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"operation": self.object}
+
+    def context(self) -> dict[str, Any]:
+        operation = self.object
+        about = f"№ {operation.pk} · {operation.get_kind_display()} · {operation.day:%d.%m.%Y}"
+        return {"back": url("entries", operation.pk), "object": about}
+
+
+class SessionProposal(Proposal):
+    def load(self) -> Session:
+        return get_object_or_404(Session, pk=self.kwargs["pk"])
+
+    def context(self) -> dict[str, Any]:
+        return {"back": url("session", self.object.pk)}
+
+
+class ReverseSession(SessionProposal):
+    kind = Decision.Kind.REVERSE_SESSION
+    title = _("Reverse the session")
+    explanation = _(
+        "All that it paid, deferred and set off opens again. Do this only if its money never moved, or has gone back."
+    )
+
+    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"session": self.object}
+
+
+class NumbersInput(forms.TextInput):
+    """Takes typed numbers and ticked boxes of the same name together."""
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> str:
+        return " ".join(map(str, data.getlist(name)))
+
+
+class RefusedOrdersForm(ProposalForm):
+    orders = forms.CharField(
+        label=_("Numbers of the orders"),
+        help_text=_("As in the consolidated registry, such as 3, 17."),
+        required=False,
+        widget=NumbersInput,
+    )
+    statement = forms.FileField(
+        label=_("Or the bank's statement"),
+        help_text=_("For all accounts of the registry. Every order that it does not show as executed is refused."),
+        required=False,
+    )
+    field_order = ("orders", "statement")
+
+    def clean_orders(self) -> list[int]:
+        words = re.findall(r"[^\s,;]+", self.cleaned_data["orders"])
+        if not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+            raise forms.ValidationError(_("Enter whole numbers, parted by commas."))
+        return sorted(set(map(int, words)))
+
+
+class RefuseOrders(SessionProposal):
+    kind = Decision.Kind.REFUSE_ORDERS
+    title = _("Record the registry as executed in part")
+    explanation = _("Name the orders that the bank refused or returned. All the others count as executed.")
+    form_class = RefusedOrdersForm
+    template = "clearing/refuse_orders.html"
+
+    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
+        orders = data["orders"]
+        if data["statement"] and orders:
+            raise Refusal(say("Name the orders or give a statement, not both.").at("statement"))
+        if data["statement"]:
+            orders = orders_not_executed(self.object, InputFile.from_upload(data["statement"]))
+        return {"reason": data["reason"], "session": self.object, "orders": orders}
+
+    def context(self) -> dict[str, Any]:
+        payments = self.object.payments.filter(refused=False).order_by("number")
+        return super().context() | {"payments": payments if self.object.payment_count <= MOST_TICK_BOXES else ()}
+
+
+class WaiverForm(ProposalForm):
+    day = day_field()
+    amount_rub = amount_field()
+    field_order = ("day", "amount_rub")
+
+
+class WaiveObligation(Proposal):
+    kind = Decision.Kind.WAIVE
+    title = _("Waive or write off")
+    explanation = _("The amount is no longer collected. Late fees that ran on it through the date stand.")
+    form_class = WaiverForm
+
+    def load(self) -> Obligation:
+        return get_object_or_404(Obligation, pk=self.kwargs["pk"])
+
+    def form(self, data: Any, files: Any) -> WaiverForm:
+        return WaiverForm(data, initial={"amount_rub": self.object.unpaid_rub})
+
+    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
+        return data | {"obligation": self.object}
+
+    def context(self) -> dict[str, Any]:
+        return {"back": url("obligation", self.object.pk)}
+
+
+class StopFeesForm(ProposalForm):
+    participant = PartyField(label=_("Debtor"))
+    day = day_field(_("First day"))
+    field_order = ("participant", "day")
+
+
+class StopFees(Proposal):
+    kind = Decision.Kind.STOP_FEES
+    title = _("Stop late fees")
+    explanation = _("From that day none of its debts bears a fee. To start them again, end its special arrangement.")
+    form_class = StopFeesForm
