@@ -102,7 +102,8 @@ def test_a_reversed_session_stays_readable_to_its_parties(as_user):
 
 def test_a_reversed_statement_line_waits_to_be_matched_again(as_user):
     publish(claim(BUYER, SELLER, 100))
-    document = f"Номер=5\nДата=21.05.2025\nДатаСписано=21.05.2025\nСумма=100.00\nПлательщикСчет={1:020}\nПолучательСчет={3:020}"
+    document = "Номер=5\nДата=21.05.2025\nДатаСписано=21.05.2025\nСумма=100.00\n"
+    document += f"ПлательщикСчет={1:020}\nПолучательСчет={3:020}"
     text = f"1CClientBankExchange\nСекцияДокумент=Платежное поручение\n{document}\nКонецДокумента\nКонецФайла"
     statements.import_statement(InputFile.from_text("kl_to_1c.txt", text))
     line = StatementLine.objects.get()
