@@ -142,7 +142,7 @@ class Adjustments(PartyListing):
 
     title = _("Reversals and waivers")
     empty = _("Nothing has been reversed or waived.")
-    scope = Parties("obligation__debtor", "obligation__creditor")
+    scope = Parties("obligation__debtor", "obligation__creditor", every_company=True)
     columns = (
         ENTRY_COLUMNS[0],
         Column(

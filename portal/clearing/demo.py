@@ -1,5 +1,6 @@
 """The demo's payments. Every account, rate and bank is invented."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -74,8 +75,10 @@ def _set_up(demo: Demo) -> None:
 def _balances(demo: Demo, day: date) -> dict[str, int]:
     """Everybody brings what is due and some to spare, except in the stories above."""
     due = DebtTotal.objects.filter(owes=True, due__lte=day).values_list("participant").annotate(Sum("unpaid_rub"))
-    owed = {code: kop_of(amount) for code, amount in due}
-    balances = {code: owed.get(code, 0) + SPARE_KOP for code in selectors.party_names()}
+    successors, owed = selectors.holders(day), Counter[str]()
+    for code, amount in due:
+        owed[successors.get(code, code)] += kop_of(amount)
+    balances = {code: owed.get(code, 0) + SPARE_KOP for code in selectors.party_names() if code not in successors}
     second, last = demo.closed_periods[-2:]
     if day > second.day(20):
         balances[DEBTOR] = owed.get(DEBTOR, 0) // 4

@@ -19,7 +19,6 @@ from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter, DateFilter
 from portal.kit.listing import table_of
 from portal.kit.scopes import Parties
-from portal.kit.sides import is_on_both_sides
 from settlement.clearing import selectors
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
 from settlement.clearing.selectors import with_unpaid
@@ -91,7 +90,7 @@ class ObligationFilters(FilterSet):
 class Obligations(PartyListing):
     """With VAT. One that goes through ЦФР is a primary obligation to ЦФР and a linked secondary one from it."""
 
-    scope = Parties("debtor", "creditor")
+    scope = Parties("debtor", "creditor", every_company=True)  # a successor's list has its predecessors' rows
     title = _("Obligations")
     empty = _("There are no obligations for this period. They appear when its settlement is published.")
     filters = ObligationFilters
@@ -103,7 +102,8 @@ class Obligations(PartyListing):
         return with_unpaid(obligations).order_by("debtor" if self.party is None else "due", "id")
 
     def totals(self, rows: Any) -> dict[str, Any]:
-        if is_on_both_sides(rows, self.party, "debtor", "creditor"):
+        codes = selectors.codes_of(self.party) if self.party else []
+        if rows.filter(debtor__in=codes).exists() and rows.filter(creditor__in=codes).exists():
             return {}
         if self.party is not None or any(self.request.GET.get(name) for name in ("q", "state", "market", "due")):
             return super().totals(rows)
@@ -119,7 +119,7 @@ class Obligations(PartyListing):
 class DeferredPayments(PartyListing):
     """Money that debtors have paid, and that stays with ЦФР until it is released or set off."""
 
-    scope = Parties("creditor")
+    scope = Parties("creditor", every_company=True)
     title = _("Deferred payments")
     empty = _("ЦФР holds no deferred payments.")
     search = ("contract", "debtor", "creditor")
@@ -131,7 +131,7 @@ class DeferredPayments(PartyListing):
     )
 
     def rows(self) -> QuerySet[Obligation]:
-        whose = Q() if self.party is None else Q(creditor=self.party)
+        whose = Q() if self.party is None else Q(creditor__in=selectors.codes_of(self.party))
         return Obligation.objects.filter(whose, deferred_rub__gt=0).order_by("creditor", "id")
 
     def context(self) -> dict[str, Any]:

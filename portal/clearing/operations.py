@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
@@ -95,7 +94,7 @@ class OperationEntries(Listing):
     def context(self) -> dict[str, Any]:
         subtitle = f"№ {self.operation.pk} · {self.operation.get_kind_display()} · {self.operation.day:%d.%m.%Y}"
         reversed_by = list(self.operation.reversals.order_by("id"))
-        links: Links = [(f"{gettext('Reversal')} № {each.pk}", url("entries", each.pk)) for each in reversed_by]
+        links: Links = [(f"{each.get_kind_display()} № {each.pk}", url("entries", each.pk)) for each in reversed_by]
         if self.operation.kind in REVERSIBLE and not reversed_by:
             links.append((_("Reverse the operation"), url("reverse", self.operation.pk)))
         if self.operation.reason:

@@ -24,7 +24,7 @@ from settlement.clearing.ledger import (
 )
 from settlement.clearing.models import Operation, Payment, Session, SessionAccount
 from settlement.clearing.offsetting import offset_reopened
-from settlement.clearing.warnings import warnings_about
+from settlement.clearing.warnings import unplayable, warnings_about
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.debts import Debt, Move, Movement
 from settlement.rules.clearing.registry import PaymentKey, merge_payments
@@ -91,7 +91,9 @@ def calculate(session: Session) -> None:
     session.payment_count, session.paid_rub = len(payments), rub(sum(payments.values()))
     session.deferred_rub, session.released_rub = rub(moved[Movement.DEFERRED]), rub(moved[Movement.RELEASED])
     session.set_off_rub = rub(moved[Movement.SET_OFF])
-    session.stored_warnings = stored_messages(warnings_about(conditions, debts))
+    session.stored_warnings = stored_messages(
+        [*warnings_about(conditions, debts), *unplayable(payments, conditions, debts)]
+    )
     session.state, session.moves, session.last_operation = State.PREVIEW, moves, _last_operation()
     session.save()
 

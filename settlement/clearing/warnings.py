@@ -1,7 +1,7 @@
 """What ЦФР should know before it records a session."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from settlement.clearing.ledger import rub
 from settlement.clearing.models import Arrangement, Session
@@ -11,8 +11,10 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.debts import CFR, Debt
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.netting import refunds_against_debts
+from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.clearing.session import Conditions
-from settlement.rules.messages import Message, phrase, say, say_roubles
+from settlement.rules.funding import Transfer, funded_order
+from settlement.rules.messages import Message, Refusal, phrase, say, say_roubles
 from settlement.rules.workdays import ONE_DAY
 
 CODES_NAMED = 10
@@ -70,3 +72,12 @@ def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Me
     oldest = min((debt.terms.due for debt in due if bears_late_fee(debt.terms)), default=day)
     if oldest < day and not KeyRate.objects.filter(date__lte=oldest + ONE_DAY).exists():
         yield say("No key rate is loaded for %(day)s, so late fees cannot be calculated yet.", day=oldest + ONE_DAY)
+
+
+def unplayable(payments: Mapping[PaymentKey, int], conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Message]:
+    """A bank takes orders one by one, so it cannot carry a large circle of debts round on a few kopecks."""
+    opening = {**conditions.balances, CFR: conditions.balances[CFR] + sum(debt.held for debt in debts)}
+    try:
+        funded_order([Transfer(key.payer, key.payee, kop) for key, kop in payments.items()], opening)
+    except Refusal as refusal:
+        yield from refusal.problems

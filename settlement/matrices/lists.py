@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from simple_history.utils import bulk_create_with_history
 
 from settlement.market.models import Gtp, Listing
+from settlement.market.ownership import owner_in
 from settlement.market.selectors import gtps_trading_in, listed, participant_names
 from settlement.matrices.markets import DEBTOR_SOURCES
 from settlement.matrices.models import HandOver, ListPublication, Position
@@ -46,7 +47,7 @@ def consumers_only(period: Period) -> set[str]:
     """List 45: those who on the 1st may trade in consumption ГТП, and in no generation, export or import one."""
     kinds = defaultdict(set)
     trading = gtps_trading_in(period).exclude(trades_from__gt=period.first_day)
-    for participant, kind in trading.values_list("participant", "kind"):
+    for participant, kind in trading.annotate(owner=owner_in(period, gtp="")).values_list("owner", "kind"):
         kinds[participant].add(kind)
     return {participant for participant, own in kinds.items() if own == {Gtp.Kind.CONSUMPTION}}
 

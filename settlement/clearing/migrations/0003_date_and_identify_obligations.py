@@ -55,6 +55,6 @@ class Migration(migrations.Migration):
     dependencies = [("clearing", "0002_corrections_and_reversals"), ("capacity", "0001_initial")]
 
     operations = [
-        migrations.RunPython(date_them, migrations.RunPython.noop),
-        migrations.RunPython(identify_them, migrations.RunPython.noop),
+        migrations.RunPython(date_them, migrations.RunPython.noop, elidable=True),
+        migrations.RunPython(identify_them, migrations.RunPython.noop, elidable=True),
     ]

@@ -17,7 +17,10 @@ ADVANCE_POSITION = Rule(
     phrase("Regulation 16, 4.3.3.2"),
     Mark.ASSUMED,
     RUB,
-    phrase("The text makes the two sides equal, without the sellers on list 46а. We scale the larger side down."),
+    phrase(
+        "The text makes the two sides equal for day-ahead trade, without the sellers on list 46а. "
+        "Doing so in non-price zones too, and scaling the larger side down, are assumed."
+    ),
 )
 ROW_COST = Rule(
     "matrix.row_cost",

@@ -1,6 +1,6 @@
 """Moving whole units between a matrix's cells until its rows and columns add up.
 
-This is Dinic's maximum flow on a dense graph. SciPy's holds 32 bits, and a month's kopecks need 64.
+This is Dinic's maximum flow on a dense graph. The libraries' hold 32 bits, and a month's kopecks need 64.
 """
 
 from typing import NamedTuple
@@ -90,9 +90,36 @@ def _fill(sink: int, room: Whole, excess: Whole, levels: Whole) -> None:
 
 def usable_cells(cells: Whole, allowed: Mask) -> Mask:
     """The allowed cells inside the strongly connected blocks of a balanced matrix. Any other is zero in all of them."""
-    from scipy.sparse import bmat, csr_array  # few markets get here, and SciPy takes longer to load than most to build
-    from scipy.sparse.csgraph import connected_components
+    count = len(cells)
+    edges = np.zeros((sum(cells.shape),) * 2, np.bool_)  # [from, to]
+    edges[:count, count:] = allowed
+    edges[count:, :count] = cells.T > 0
+    blocks = _strong_components(edges)
+    return allowed & (blocks[:count, None] == blocks[None, count:])
 
-    graph = bmat([[None, csr_array(allowed)], [csr_array(cells.T > 0), None]])
-    blocks = connected_components(graph, connection="strong")[1]
-    return allowed & (blocks[: len(cells), None] == blocks[None, len(cells) :])
+
+def _strong_components(edges: Mask) -> Whole:
+    """Kosaraju's method. Nodes that can reach each other get the same number."""
+    backwards = edges.T.copy()
+    blocks = np.full(len(edges), UNREACHED, np.int64)
+    for root in reversed(_finishing_order(edges)):
+        frontier = np.array([root] if blocks[root] == UNREACHED else [], np.int64)
+        while len(frontier):
+            blocks[frontier] = root
+            frontier = np.flatnonzero(backwards[frontier].any(0) & (blocks == UNREACHED))
+    return blocks
+
+
+def _finishing_order(edges: Mask) -> list[int]:
+    """The nodes, in the order in which a depth-first search leaves them."""
+    unseen = np.ones(len(edges), np.bool_)
+    finished: list[int] = []
+    path: list[int] = []
+    while len(finished) < len(edges):
+        ahead = edges[path[-1]] & unseen if path else unseen
+        if ahead.any():
+            path.append(int(ahead.argmax()))
+            unseen[path[-1]] = False
+        else:
+            finished.append(path.pop())
+    return finished
