@@ -1,9 +1,11 @@
 """What a corrected version changes in who owes what."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.clearing.feeding import terms_of
 from settlement.clearing.finals import capacity_worth
 from settlement.market.selectors import working_calendar
@@ -11,6 +13,8 @@ from settlement.rules.clearing.book import Book
 from settlement.rules.clearing.debts import Terms, claim_key
 from settlement.runs.models import Run
 from settlement.runs.selectors import claims_of
+
+_Claims = dict[tuple[str, ...], tuple[Terms, int]]
 
 
 class Difference(NamedTuple):
@@ -28,17 +32,32 @@ class Difference(NamedTuple):
         return self.after_kop - self.before_kop
 
 
-def _claims(run: Run) -> dict[tuple[str, ...], tuple[Terms, int]]:
-    claims: dict[tuple[str, ...], tuple[Terms, int]] = {}
+def _claims(run: Run) -> _Claims:
+    claims: _Claims = {}
     for terms, kop in terms_of(claims_of(run), run.period, run.stage):
         key = claim_key(terms)
         claims[key] = terms, kop + (claims[key][1] if key in claims else 0)
     return claims
 
 
+def _drop_renumbered(before: _Claims, after: _Claims) -> None:
+    """A bilateral contract that has only changed its number is no difference."""
+
+    def unnumbered(terms: Terms, kop: int) -> tuple[Terms, int]:
+        return terms._replace(contract=""), kop
+
+    gone = defaultdict(list)
+    for key in sorted(before.keys() - after.keys()):
+        gone[unnumbered(*before[key])].append(key)
+    for key in sorted(after.keys() - before.keys()):
+        if after[key][0].market == BILATERAL and (same := gone[unnumbered(*after[key])]):
+            del after[key], before[same.pop()]
+
+
 def differences(earlier: Run, later: Run, day: date) -> Iterator[Difference]:
     """`day` is when `later` is published. A claim that has gone is there with nothing after."""
     before, after = _claims(earlier), _claims(later)
+    _drop_renumbered(before, after)
     worth_before, worth_after = capacity_worth(earlier), capacity_worth(later)
     book = Book(day, 0, working_calendar())
     for key in sorted(before.keys() | after.keys()):

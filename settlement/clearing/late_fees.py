@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet
@@ -14,7 +15,7 @@ from settlement.clearing.selectors import codes_of
 from settlement.clearing.services import check_day
 from settlement.editions.selectors import timeline_of
 from settlement.market.models import KeyRate
-from settlement.market.selectors import parameter_changes
+from settlement.market.selectors import parameter_changes, working_calendar
 from settlement.rules.clearing.book import claimed_by
 from settlement.rules.clearing.debts import LATE_FEE, Debt, Movement, Nature, claim_key
 from settlement.rules.clearing.late_fees import (
@@ -28,7 +29,7 @@ from settlement.rules.clearing.late_fees import (
     claim_spans,
     total_fee_kop,
 )
-from settlement.rules.clearing.lateness import NEVER
+from settlement.rules.clearing.lateness import NEVER, last_day_to_pay
 from settlement.rules.messages import Refusal, phrase, say
 from settlement.runs.notices import notify
 from settlement.storage.bulk import batched, raw_rows
@@ -98,10 +99,15 @@ def _whole_claims(debts: Sequence[Debt]) -> dict[Hashable, list[Debt]]:
 def _entries_of(debts: Mapping[int, Debt]) -> dict[Hashable, list[ClaimEntry]]:
     entries: dict[Hashable, list[ClaimEntry]] = defaultdict(list)
     stored = Entry.objects.filter(obligation__in=debts).order_by("id")
-    columns = "obligation", "operation", "operation__day", "operation__reverses__day", "movement", "amount_rub"
-    for debt_id, operation, day, reversed_day, movement, kop in raw_rows(stored.values_list(*columns)):
+    of_operation = (f"operation__{name}" for name in ("id", "day", "reverses__day", "kind", "seal_format"))
+    rows = raw_rows(stored.values_list("obligation", "movement", "amount_rub", *of_operation))
+    last_day = cache(partial(last_day_to_pay, calendar=working_calendar()))
+    for debt_id, movement, kop, operation, day, reversed_day, kind, seal_format in rows:
         terms = debts[debt_id].terms
-        entry = ClaimEntry(operation, reversed_day or day, movement, kop, terms.reverse, terms.late_after or terms.due)
+        late_after = terms.late_after or terms.due
+        if kind == Operation.Kind.PUBLICATION and seal_format > 1:  # format 1 gave no days of grace
+            late_after = max(late_after, last_day(terms.due, day))
+        entry = ClaimEntry(operation, reversed_day or day, movement, kop, terms.reverse, late_after)
         entries[_claim_of(debts[debt_id])].append(entry)
     return entries
 

@@ -47,6 +47,12 @@ def unsettled_obligations(day: date) -> QuerySet[Obligation]:
     return Obligation.objects.filter(moving, period__in=periods)
 
 
+def billed_to(debtor: str) -> QuerySet[Obligation]:
+    codes = codes_of(debtor)
+    periods = periods_of(DebtTotal.objects.filter(participant__in=codes, owes=True))
+    return Obligation.objects.filter(period__in=periods, debtor__in=codes)
+
+
 def unpaid_by(debtor: str) -> QuerySet[Obligation]:
     codes = codes_of(debtor)
     periods = periods_of(DebtTotal.objects.filter(participant__in=codes, owes=True, unpaid_rub__gt=0))

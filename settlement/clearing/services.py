@@ -5,12 +5,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from settlement.clearing import selectors
-from settlement.clearing.ledger import Posting, kop_of, posting, rub
+from settlement.clearing.backdating import reopen_cancelled
+from settlement.clearing.ledger import Posting, kop_of, lock_ledger, posting, rub
 from settlement.clearing.models import Obligation, Operation
+from settlement.clearing.offsetting import offset_reopened
 from settlement.market.models import Participant
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, GUARANTEE, Debt, Movement
 from settlement.rules.clearing.netting import mutual_debts, refunds_against_debts
@@ -65,14 +68,26 @@ def in_order(debts: Iterable[Debt], day: date) -> list[Debt]:
     return sorted(debts, key=lambda debt: (place_in_order(debt.terms, ranks), debt.id))
 
 
-def owed_by(payer: str, payee: str) -> QuerySet[Obligation]:
+def _to(payee: str) -> Q:
     """A primary obligation is owed to ЦФР, whoever its creditor is. A guarantee's is for the bank to pay."""
-    to_payee = Q(creditor__in=selectors.codes_of(payee), via_cfr=False) | (
-        Q(via_cfr=True) if payee == CFR else Q(pk__in=[])
-    )
-    return selectors.unpaid_by(payer).filter(to_payee).exclude(kind=GUARANTEE)
+    direct = Q(creditor__in=selectors.codes_of(payee), via_cfr=False)
+    return (direct | Q(via_cfr=True) if payee == CFR else direct) & ~Q(kind=GUARANTEE)
 
 
+def owed_by(payer: str, payee: str) -> QuerySet[Obligation]:
+    return selectors.unpaid_by(payer).filter(_to(payee))
+
+
+def _make_room(payer: str, payee: str, named: Q, *, day: date, amount_rub: Decimal, user: Any) -> set[str]:
+    """A payment may be of all that was open on its own day. Returns the periods in which debts were reopened."""
+    open_rub = selectors.sum_of(selectors.with_unpaid(owed_by(payer, payee).filter(named)), "unpaid")
+    if payer == CFR or amount_rub <= open_rub:
+        return set()
+    billed = selectors.billed_to(payer).filter(_to(payee), named).exclude(kind__in=COVER_KINDS)
+    return reopen_cancelled(billed, paid_on=day, kop=kop_of(amount_rub - open_rub), user=user)
+
+
+@transaction.atomic
 def pay_outside(
     *,
     day: date,
@@ -89,6 +104,8 @@ def pay_outside(
     check_parties(payer=payer, payee=payee)
     named = Q(**{field: value for field, value in (("contract", contract), ("pk", obligation)) if value})
     paper = {"payer": payer, "payee": payee, "amount_rub": amount_rub, "reference": reference}
+    lock_ledger()
+    reopened = _make_room(payer, payee, named, day=day, amount_rub=amount_rub, user=user)
     with posting(Kind.OUTSIDE_PAYMENT, day, user=user, **paper) as work:
         check_paper_is_new(work.operation)
         debts = in_order(work.load(owed_by(payer, payee).filter(named)), day)
@@ -99,6 +116,7 @@ def pay_outside(
         check_month_has_begun(
             max(Period.parse(work.book.debts[each].terms.period) for each, *_ in work.book.moves), day
         )
+    offset_reopened(reopened, user=user)
     return work.operation
 
 

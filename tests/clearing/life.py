@@ -171,8 +171,8 @@ class Life:
         period = Period.parse(month)
         if self.day <= period.last_day or self.seen["closed month"]:
             return
-        self.publish(month, "final")
         self.publish(month, "matrix_final")
+        self.publish(month, "final")  # its reports read the matrices
         closing.close_month(period, user=None)
         with pytest.raises(Refusal, match="is closed"):
             self.load(month, Month.drawn(self.random))

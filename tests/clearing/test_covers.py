@@ -3,13 +3,18 @@ from decimal import Decimal
 
 import pytest
 import time_machine
+from django.db.models import Q
 
+from registries.clearing.cover_notices import COVER_NOTICES, cover_notice_deadlines
 from settlement.capacity.models import Contract
 from settlement.clearing import arranging, covers, services, work
 from settlement.clearing.models import Call, Cover, Obligation
 from settlement.market.models import Participant
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
+from settlement.rules.workdays import WorkingCalendar
+from settlement.runs.jobs.embedded import drain
+from settlement.runs.models import COUNCIL, OPERATOR
 from tests.clearing.cases import (
     BUYER,
     BUYER2,
@@ -24,6 +29,7 @@ from tests.clearing.cases import (
     told,
     unpaid,
 )
+from tests.support import document_bytes, sheet_rows
 
 pytestmark = pytest.mark.usefixtures("market")
 CALL_DAY, SURETY_DAY = date(2025, 5, 22), date(2025, 5, 28)
@@ -188,3 +194,25 @@ def test_two_changes_of_one_cover_are_both_kept():
     covers.change_cover(first, valid_until=date(2030, 1, 1))
     covers.change_cover(second, counted_from=date(2021, 1, 1))
     assert Cover.objects.values_list("valid_until", "counted_from").get() == (date(2030, 1, 1), date(2021, 1, 1))
+
+
+def test_the_three_notices_are_signed_and_have_deadlines(time_machine):
+    def standing():
+        found = cover_notice_deadlines(Period(2025, 5), WorkingCalendar())
+        return [(each.due.day, str(each.standing(date(2025, 5, 31)))) for each in found]
+
+    time_machine.move_to("2025-05-22 18:00+03:00")
+    cover(100)
+    cover(200, "2", bank="Банк")
+    fines()
+    surety, guarantee = call()
+    covers.record_default(guarantee, day=CALL_DAY)
+    assert standing() == [(26, "missed"), (23, "missed"), (23, "missed")]
+    drain(Q(kind=COVER_NOTICES.name))
+    assert standing() == [(26, "kept"), (23, "kept"), (23, "kept")]
+    for name, row in (
+        (f"{OPERATOR}_CFR_SURETY_SPENT_202505_C{surety.pk}", (100, 100, 0)),
+        (f"{OPERATOR}_CFR_GUARANTEE_SPENT_202505_C{guarantee.pk}", (200, 200, 0)),
+        (f"{COUNCIL}_CFR_GUARANTEE_DEFAULT_202505_C{guarantee.pk}", (200, 200, 200)),
+    ):
+        assert row in [each[2:5] for each in sheet_rows(document_bytes(f"{name}_v1.xlsx"))]

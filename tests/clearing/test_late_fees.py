@@ -1,9 +1,10 @@
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+from random import Random
 
 import pytest
 
-from settlement.clearing import late_fees, services
+from settlement.clearing import late_fees, reversals, selectors, services
 from settlement.clearing.models import Obligation
 from settlement.market.models import KeyRate, ParameterValue
 from settlement.rules.messages import Refusal
@@ -82,3 +83,60 @@ def test_an_assignment_splits_the_fee_at_its_date(rate):
 def test_modernisation_contracts_bear_late_fees_from_april_2021(rate):
     publish(*(claim(BUYER, SELLER, 225_000, market, due=date(2021, 3, 29)) for market in ("kom", "kommod")))
     assert (fees(date(2021, 3, 31)), fees(date(2021, 4, 1))) == ([200_00], [300_00, 100_00])
+
+
+@pytest.mark.parametrize(("market_", "fee"), [("kom", [700_00]), ("kommod", [])])
+def test_a_refund_under_a_modernisation_contract_bears_no_fee(rate, market_, fee):
+    publish(claim(BUYER, SELLER, -225_000, market_))
+    assert fees(may(28)) == fee
+
+
+@pytest.mark.parametrize(
+    ("due", "daily"), [(date(2022, 2, 26), [200_00, 95_00]), (date(2022, 12, 30), [95_00, 200_00])]
+)
+def test_the_rate_has_a_ceiling_from_28_february_through_2022(due, daily):
+    KeyRate.objects.create(date=date(2022, 1, 1), percent=Decimal(20))
+    publish(claim(BUYER, SELLER, 225_000, due=due))
+    [accrual] = late_fees.accruals(Obligation.objects.all(), due + timedelta(days=2))
+    assert [span.daily_kop for span in accrual.spans] == daily
+
+
+def test_a_part_payment_goes_first_to_the_part_of_a_claim_that_is_late():
+    publish(claim(BUYER, SELLER, 100))
+    publish(claim(BUYER, SELLER, 150), day=may(23))
+    pay(may(26), BUYER001=100)
+    assert [selectors.overdue_debtors(may(day)) for day in (27, 29)] == [set(), {BUYER}]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fees_agree_with_a_day_by_day_model(rate, seed):
+    """One claim is corrected up and down, paid both ways, and some payments are returned."""
+    random, payment_dates = Random(seed), [may(21), may(28), date(2025, 6, 16), date(2025, 6, 23)]
+    versions, payments = [(may(16), may(21), 225_000)], []
+    publish(claim(BUYER, SELLER, 225_000, "kom"))
+    for day in sorted(may(20) + timedelta(days=random.randrange(30)) for _ in range(8)):
+        act, owed = random.choice("ccppr"), versions[-1][2] - sum(rub for _, rub, _ in payments)
+        if act == "c":
+            versions.append((day, next(each for each in payment_dates if each > day), random.randrange(9) * 45_000))
+            publish(claim(BUYER, SELLER, versions[-1][2], "kom"), day=day)
+        elif act == "p" and owed:
+            rub = random.randint(1, abs(owed) // 45_000) * 45_000
+            payer, payee = (BUYER, SELLER) if owed > 0 else (SELLER, BUYER)
+            paper = {"amount_rub": Decimal(rub), "reference": str(random.random())}
+            payment = services.pay_outside(day=day, payer=payer, payee=payee, **paper)
+            payments.append((day, rub if owed > 0 else -rub, payment))
+        elif payments:
+            reversals.reverse_operation(payments.pop(random.randrange(len(payments)))[2], reason="Возврат")
+
+    def overdue(day, sign):
+        late = 0
+        for published, last_day, rub in versions:
+            if published < day:
+                late = sign * rub if last_day < day else min(late, sign * rub)
+        paid = sum(sign * rub for paid_on, rub, _ in payments if paid_on < day)
+        return max(0, min(late, sign * versions[-1][2]) - paid)
+
+    days = [may(22) + timedelta(days=offset) for offset in range(40)]
+    for debtor, sign in ((BUYER, 1), (SELLER, -1)):
+        found = late_fees.accruals(Obligation.objects.filter(debtor=debtor), days[-1])
+        assert sum(each.fee_kop for each in found) == sum(overdue(day, sign) * 100 // 2250 for day in days)

@@ -7,6 +7,7 @@ from settlement.clearing import arranging, feeding, selectors, services, session
 from settlement.clearing.models import Entry, Obligation, Session
 from settlement.market.models import Participant
 from settlement.matrices.markets import DEBTOR_SOURCES
+from settlement.matrices.models import Reorganisation
 from settlement.rules.messages import Refusal
 from settlement.storage.records import ImmutableError
 from tests.clearing.cases import (
@@ -260,3 +261,25 @@ def test_the_council_monitors_modernisation_from_april_2021_and_may_leave_a_part
 
     assert monitored(date(2021, 3, 31)) == [(BUYER, "kom", 7, None), (BUYER2, "kom", 5, None)]
     assert monitored(date(2021, 4, 1)) == [(BUYER, "kommod", None, 100), (BUYER, "kom", None, 7)]
+
+
+def test_a_preview_names_the_real_cause_for_a_party_that_settles_outside_the_bank():
+    publish(claim(BUYER, SELLER, 100), claim(SELLER, BUYER2, 7, "kom"))
+    arranging.arrange(participant=Participant(pk=SELLER), kind="outside_bank", since=DUE, basis="Письмо")
+    warnings = " ".join(map(str, preview(SELLER01=1000).warnings))
+    assert f"These debtors settle outside the bank, and pay nothing in a session: {SELLER}" in warnings
+    assert f"these creditors settle outside the bank: {SELLER}" in warnings
+    assert "no account" not in warnings
+
+
+def test_a_preview_warns_of_a_year_with_no_calendar():
+    assert "calendar of 2090 is not loaded" in str(preview(date(2090, 1, 16)).warnings[0])
+    assert preview().warnings == []
+
+
+def test_after_a_merger_the_successor_is_paid_and_a_debt_between_the_two_ends():
+    publish(claim(BUYER, SELLER, 100), claim(SELLER2, SELLER, 7), claim(SELLER, BUYER2, 30, "kom"))
+    Reorganisation.objects.create(participant_id=SELLER, successor_id=SELLER2, completed_on=DUE)
+    outside(SELLER2, BUYER2, 10)
+    assert registry(pay(BUYER001=100)) == [(BUYER, SELLER2, 100), (SELLER2, BUYER2, 20)]
+    assert unpaid() == []

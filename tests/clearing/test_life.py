@@ -1,22 +1,23 @@
 """`OREM_SEEDS=0-499 pytest tests/clearing/test_life.py` lives through many more markets."""
 
-import os
-
 import pytest
 
+from tests.clearing.cases import seeds
 from tests.clearing.facts import MONTHS
 from tests.clearing.life import Life, set_the_scene
 from tests.transactions import rolled_back
 
-FIRST_SEED, LAST_SEED = map(int, os.environ.get("OREM_SEEDS", "0-0").split("-"))
+pytestmark = pytest.mark.django_db
 
 
-@pytest.fixture
-def scene(db):
-    set_the_scene()
+@pytest.fixture(scope="module")
+def scene(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), rolled_back():
+        set_the_scene()
+        yield
 
 
-@pytest.mark.parametrize("seed", range(FIRST_SEED, LAST_SEED + 1))
+@pytest.mark.parametrize("seed", seeds(usually=2))
 def test_a_markets_life_ends_as_its_facts_say(scene, seed):
     life = Life(seed).live()
     principal = life.finish()

@@ -239,3 +239,16 @@ def test_a_session_keeps_the_details_that_it_was_recorded_with():
     Participant.objects.filter(pk=SELLER).update(name="Новое имя", account="9" * 20)
     kept = selectors.bank_details(session)[SELLER]
     assert (kept.name, kept.account) == (then.name, then.account)
+
+
+@pytest.mark.parametrize("stage", ["advance", "final"], ids=["a lower advance", "a negative true-up"])
+def test_a_punctual_payment_that_is_entered_after_a_correction_counts_in_full(stage):
+    advance = claim(BUYER, SELLER, 225_000, "kom", "advance_1", APRIL_14)
+    publish(advance, stage="advance")
+    lower = advance._replace(gross_kop=200_000_00) if stage == "advance" else claim(BUYER, SELLER, -25_000, "kom")
+    publish(lower, stage=stage, day=date(2025, 5, 16))
+    with pytest.raises(Refusal, match="is open"):
+        outside(BUYER, SELLER, "225000.01", APRIL_14)
+    assert unpaid() == [(BUYER, SELLER, 200_000)]
+    outside(BUYER, SELLER, 225_000, APRIL_14)
+    assert (unpaid(), fees(DUE)) == ([(SELLER, BUYER, 25_000)], [])

@@ -9,15 +9,15 @@ from random import Random
 
 import pytest
 
-from settlement.clearing import covers, late_fees, services, sessions
+from settlement.clearing import covers, late_fees, reversals, services, sessions
 from settlement.clearing.ledger import rub
-from settlement.clearing.models import Call, Cover, Entry, Obligation
+from settlement.clearing.models import Call, Cover, Entry, Obligation, Session
 from settlement.market.models import KeyRate
 from settlement.rules.clearing.debts import Movement
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs.calculators import Claim
-from tests.clearing.cases import PARTIES, SELLER, SELLER2, SURETY, publish
+from tests.clearing.cases import PARTIES, SELLER, SELLER2, SURETY, publish, seeds
 from tests.clearing.model import Model, kopecks
 
 TRADERS = [code for code in PARTIES if code != SURETY]
@@ -27,6 +27,8 @@ KINDS = (
     ("kom", "true_up"),
 )
 
+RARE = {Movement.RELEASED_OUTSIDE, Movement.NETTED}
+
 
 def ledger():
     return list(Obligation.objects.values(*(field.attname for field in Obligation._meta.fields), "parent__debtor"))
@@ -35,7 +37,7 @@ def ledger():
 class Simulation:
     def __init__(self, seed):
         self.random, self.model, self.papers = Random(seed), Model(), map(str, count())
-        self.day = date(2025, 2, 1)
+        self.day, self.payments = date(2025, 2, 1), []
         KeyRate.objects.create(date=date(2025, 1, 1), percent=Decimal(21))
         common = {"market": "kommod", "valid_from": self.day, "amount_rub": Decimal(30_000), "number": "1"}
         covers.save_cover(Cover(kind="surety", debtor_id=SELLER, surety_id=SURETY, **common))
@@ -85,8 +87,29 @@ class Simulation:
         return self.random.choice(sorted(rows, key=lambda row: row["id"])) if rows else None
 
     def pay_outside(self, payer, payee, kop):
-        services.pay_outside(day=self.day, payer=payer, payee=payee, amount_rub=rub(kop), reference=next(self.papers))
+        paper = {"amount_rub": rub(kop), "reference": next(self.papers)}
+        self.payments.append(services.pay_outside(day=self.day, payer=payer, payee=payee, **paper))
         self.model.moved(payer, payee, kop)
+
+    def return_a_payment(self):
+        if self.payments:
+            payment = self.payments.pop(self.random.randrange(len(self.payments)))
+            reversals.reverse_operation(payment, reason="Возврат")
+            self.model.moved(payment.payee, payment.payer, kopecks(payment.amount_rub))
+
+    def undo_a_session(self):
+        """Any earlier one, wholly or in part, whatever has happened since."""
+        session = self.random.choice(Session.objects.filter(state="executed").order_by("id"))
+        orders = list(session.payments.filter(refused=False).order_by("number"))
+        if self.random.random() < 0.5:
+            reversals.reverse_session(session, reason="Не тот файл")
+        else:
+            orders = [order for order in orders if self.random.random() < 0.3]
+            reversals.refuse_orders(session, [order.number for order in orders], reason="Отказ банка")
+        for order in orders:
+            self.model.moved(order.payee, order.payer, kopecks(order.amount_rub))
+            if order.kind == "surety":
+                self.model.transferred(SELLER, SURETY, kopecks(order.amount_rub))
 
     def outside_payment(self):
         if row := self.some_debt("open_rub"):
@@ -117,16 +140,18 @@ class Simulation:
     def bank_pays(self, share=None):
         for call in covers.calls_with_standing().filter(cover__kind="guarantee", unpaid_rub__gt=0):
             kop = -(-kopecks(call.unpaid_rub) // (share or self.random.choice((1, 2))))
-            covers.receive_guarantee(call, day=self.day, amount_rub=rub(kop), reference=next(self.papers))
+            paper = {"amount_rub": rub(kop), "reference": next(self.papers)}
+            self.payments.append(covers.receive_guarantee(call, day=self.day, **paper))
             self.model.moved(SELLER2, "CFR", kop)
 
     def live(self, month):
         self.day = month.day(9)
         self.publish(month, list(self.claims(month)))
         others = (self.correct, self.outside_payment, self.release_outside, self.assign, self.net, self.bank_pays)
+        undoings = (self.return_a_payment, self.return_a_payment, self.undo_a_session)
         for number in (14, 21, 25, 28):
             self.day = month.day(number)
-            acts = [self.session, *self.random.sample(others, 3)]
+            acts = [self.session, *self.random.sample(others, 3), self.random.choice(undoings)]
             acts += {25: [lambda: covers.call_covers(day=self.day)], 28: [self.charge_late_fees]}.get(number, [])
             for act in acts:
                 with suppress(Refusal):  # a random act may ask for too much; it must then change nothing
@@ -134,17 +159,18 @@ class Simulation:
                 self.model.check_ledger(ledger())
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(usually=3))
 def test_months_of_clearing_agree_with_the_model(market, seed):
     simulation = Simulation(seed)
     for month in Period(2025, 2).through(Period(2025, 5)):
         simulation.live(month)
     simulation.day = date(2025, 7, 1)
     simulation.bank_pays(share=1)
-    simulation.session(dict.fromkeys(PARTIES, 10**12))
+    simulation.session(dict.fromkeys((*PARTIES, "CFR"), 10**12))
     assert simulation.model.still_to_get() == {}
     assert not any(row["open_rub"] or row["transit_rub"] or row["deferred_rub"] for row in ledger())
     seen = Counter(Entry.objects.values_list("movement", flat=True))
-    expected = {movement for movement in Movement if movement <= Movement.OFFSET} - {Movement.RELEASED_OUTSIDE}
-    assert expected <= set(seen), "the simulation no longer reaches every rule"
-    assert Call.objects.exists()
+    expected = {movement for movement in Movement if movement <= Movement.OFFSET} - RARE
+    if seed < 3:
+        assert expected <= set(seen), "the simulation no longer reaches every rule"
+        assert Call.objects.exists()

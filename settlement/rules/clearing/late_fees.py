@@ -125,8 +125,8 @@ class ClaimEntry(NamedTuple):
     day: date  # for a reversal, the day of what it reverses
     movement: int
     kop: int
-    reverse: bool  # of its obligation, as is the next
-    late_after: date
+    reverse: bool  # of its obligation
+    late_after: date  # the last day to pay what it bills
 
 
 class _Version(NamedTuple):
