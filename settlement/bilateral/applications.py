@@ -147,12 +147,14 @@ def _other_parties(application: Application) -> Iterator[Message]:
     if application.kind == Kind.CONTRACT:
         if not application.buyer:  # an unknown ГТП, which the rules report
             return
-        parties, months = PartiesByMonth.of(application.conditions), [application.since]
+        parties = PartiesByMonth.of(application.conditions)
+        months = parties.months
     elif application.based_on:
         parties = PartiesByMonth.of(application.conditions)
         months = application.conditions.months_changed_from(application.based_on.conditions)
     elif contract := Contract.objects.filter(number=application.number).first():
-        parties, months = contract.parties, [application.since]
+        parties = contract.parties
+        months = [application.since]
     else:
         return
     succession = Succession()

@@ -56,6 +56,11 @@ def _in_own_months(entries: Iterable[Entry], tenures: list[Tenure], companies: C
     return [entry for entry in entries if any(tenure.covers(Period.of(entry.day)) for tenure in own)]
 
 
+def _listed(messages: list[Message]) -> Message:
+    first, *rest = messages
+    return say("%(first)s, %(rest)s", first=first, rest=_listed(rest)) if rest else first
+
+
 def _edits(record: Any, *undisclosed: str) -> Iterator[Entry]:
     """Names the changed columns and never their values, which may be a bank account."""
     skipped = {"load", "source", *undisclosed}
@@ -64,10 +69,10 @@ def _edits(record: Any, *undisclosed: str) -> Iterator[Entry]:
     if versions:
         yield Entry(timezone.localdate(versions[0].history_date), say("Entered in the register."))
     for old, new in pairwise(versions):
-        for field in fields:
-            if getattr(old, field.attname) != getattr(new, field.attname):
-                column = _untranslated(field.verbose_name)
-                yield Entry(timezone.localdate(new.history_date), say("Changed: %(column)s.", column=column))
+        changed = [field for field in fields if getattr(old, field.attname) != getattr(new, field.attname)]
+        if changed:
+            columns = _listed([_untranslated(field.verbose_name) for field in changed])
+            yield Entry(timezone.localdate(new.history_date), say("Changed: %(column)s.", column=columns))
 
 
 def _handovers(gtp: str, tenures: list[Tenure], companies: Companies) -> Iterator[Entry]:

@@ -122,6 +122,17 @@ def test_a_contract_stops_once_its_parties_have_merged(sold):
     april = freeze(APRIL)
     assert parties_in(april) == {}
     assert "Contract DD-6: TEPLOGEN is now on both sides, so nothing is supplied." in map(str, april.warnings)
+    orem("settle", APRIL, "--publish")
+    assert not Leg.objects.exists()
+
+
+def test_a_new_contract_cannot_bind_the_gtps_next_owner(contracts, client_of):
+    transfer("PZAVOD02", APRIL + 1, "NEWOWNER")
+    body = LONG | {"starts": "2024-04", "ends": "2024-05", "standard_form": True}
+    terms = [{"station": "STEPLO01", "limit_mwh": "1", "price": "2400"}]
+    assert post(client_of("ZAVOD002"), "contracts/apply", **body, terms=terms) == [
+        "In 2024-05 the contract has other parties, who must apply themselves."
+    ]
 
 
 def test_a_sold_station_and_a_closed_gtp_supply_nothing(example, quick_acts):

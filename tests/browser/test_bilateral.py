@@ -2,6 +2,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from settlement.rules.period import Period
+from tests.browser.menu import follow
 
 
 def open_application(page, number):
@@ -17,7 +18,7 @@ def take_step(page, name):
 
 def test_a_two_station_contract_is_applied_for_confirmed_and_registered(page_as):
     today, seller = timezone.localdate(), page_as("seller")
-    seller.get_by_role("navigation", name="Menu").get_by_role("link", name="Bilateral contracts").click()
+    follow(seller, "Bilateral contracts")
     seller.get_by_role("link", name="Apply for a contract").click()
     for label, value in {
         "Contract number": "DD-777",
