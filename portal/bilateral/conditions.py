@@ -33,18 +33,34 @@ def companies_of(viewer: Viewer) -> list[str] | None:
     return list(viewer.companies) if viewer.is_participant else None
 
 
+def _change_of(old: Any, new: Any) -> str | None:
+    """A key of `CHANGES`."""
+    if old == new:
+        return None
+    if old is None:
+        return "good"
+    return "bad" if new is None else "warning"
+
+
 def _table(keys: list[Column], values: list[Column], now: Mapping[Any, Any], before: Mapping[Any, Any] | None) -> Any:
     """Beside an earlier version, each row that differs says so and shows what it was."""
+    if before is None:
+        before = now
     rows = []
-    for key in sorted(now.keys() | (before or {}).keys()):
-        new, old = now.get(key), (now if before is None else before).get(key)
-        row = dict(zip((column.name for column in keys), key if isinstance(key, tuple) else [key], strict=True))
-        row |= {column.name: new and getattr(new, column.name) for column in values}
-        row["change"] = None if new == old else "good" if old is None else "bad" if new is None else "warning"
-        was = (column.for_page(getattr(old, column.name)) for column in values) if old and old != new else ()
-        rows.append(row | {"was": " · ".join(was)})
-    changes = [Column("change", _("Difference"), labels=CHANGES, badge=True), Column("was", _("Earlier figures"))]
-    return table_of([*keys, *values, *(changes if any(row["change"] for row in rows) else [])], rows)
+    for key in sorted(now.keys() | before.keys()):
+        old, new = before.get(key), now.get(key)
+        parts = key if isinstance(key, tuple) else [key]
+        row = {column.name: part for column, part in zip(keys, parts, strict=True)}
+        row |= {column.name: getattr(new, column.name, None) for column in values}
+        row["change"] = _change_of(old, new)
+        row["was"] = ""
+        if old and old != new:
+            row["was"] = " · ".join(column.for_page(getattr(old, column.name)) for column in values)
+        rows.append(row)
+    columns = [*keys, *values]
+    if any(row["change"] for row in rows):
+        columns += [Column("change", _("Difference"), labels=CHANGES, badge=True), Column("was", _("Earlier figures"))]
+    return table_of(columns, rows)
 
 
 def shown_conditions(conditions: Conditions, buyer: str, earlier: Conditions | None = None) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """A timeline for each participant, ГТП and contract. A company sees only what falls in its own months."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -43,7 +43,7 @@ def _buyer_and_sellers(contract: Contract) -> list[str]:
 
 
 class Timeline(Listing):
-    roles = PARTICIPANT + OPERATOR
+    roles: ClassVar[Collection[str]] = PARTICIPANT + OPERATOR
     template = "register/timeline.html"
     columns = (
         Column("day", _("Date"), "date"),

@@ -28,7 +28,7 @@ def correct_number_and_date(contract: Contract, *, number: str, signed_on: date,
     contract.source = ""
     contract.save()
     for model in (Term, PriceNotice):
-        model.objects.filter(contract=old_number).update(contract=number)
+        model.objects.filter(contract_id=old_number).update(contract_id=number)
     Application.objects.filter(number=old_number, seller__in=parties, buyer__in=parties).update(number=number)
     registering.keep_versions(Contract.objects.filter(pk=contract.pk))
     review_runs(contract.starts)

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from settlement.intake.schema import Column, HourlyColumn, HourlyTable, Table, register
 from settlement.market import bank_details, checks, dating
+from settlement.market.layouts.production_calendar import list_changed_days
 from settlement.market.models import (
     CalendarDay,
     Cpi,
@@ -152,6 +153,7 @@ register(
         CalendarDay,
         key=("date",),
         columns=(DATE, Column("working", "Рабочий день")),
+        on_change=list_changed_days,
     ),
     Table(
         "listings",
