@@ -55,7 +55,7 @@ def _bank_details(number: int) -> dict[str, str]:
 
 
 def _set_up(demo: Demo) -> None:
-    centre = {"ogrn": "1000000001006", "edo_id": "2DM-CFR", "email": "cfr@demo.example"}
+    centre = {"ogrn": "1249800001000", "edo_id": "2DM-CFR", "email": "cfr@demo.example"}
     arranging.set_centre_details(name="АО «Демо-центр расчётов»", **centre, **_bank_details(100))
     lacking = enumerate(Participant.objects.filter(account=""), 101)
     rows = [

@@ -23,6 +23,7 @@ from settlement.clearing import selectors
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
 from settlement.clearing.selectors import with_unpaid
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
+from settlement.owed.reasons import Reasons
 from settlement.rules.clearing.debts import COVER_KINDS, EFFECTS, Movement
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.lateness import NEVER, is_late
@@ -217,6 +218,7 @@ class ObligationDetail(Detail):
             "held_rub": row.held_rub if sees_secondary else None,
             "entries": entries if sees_secondary else entries.exclude(movement__in=SECONDARY_MOVEMENTS),
             "late_after": last_day_of(row),
+            "party": party,
             "related": related,
             "related_ids": [each.pk for each in related],
         }
@@ -229,6 +231,7 @@ class ObligationDetail(Detail):
             links.append((_("Waive or write off"), url("waive", row.pk)))
         return {
             "back": url("obligations", row.period),
+            "reason": Reasons(timezone.localdate()).of(row, to_debtor=self.object["party"] != row.creditor),
             "links": links,
             "market": market_title(row.market),
             "state_title": STATES[self.object["state"]],

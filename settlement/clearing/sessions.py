@@ -29,7 +29,7 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.debts import Debt, Move, Movement
 from settlement.rules.clearing.registry import PaymentKey, merge_payments
 from settlement.rules.clearing.session import as_held, plan_session
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import Message, Refusal, say
 from settlement.runs.notices import notify
 from settlement.storage.bulk import insert_rows
 from settlement.storage.text import stored_messages
@@ -58,12 +58,16 @@ def _reread(session: Session) -> None:
 
 
 @transaction.atomic
-def open_session(day: date, balances: Mapping[str, int], *, user: Any = None) -> Session:
+def open_session(
+    day: date, balances: Mapping[str, int], *, user: Any = None, remarks: Sequence[Message] = ()
+) -> Session:
+    """`remarks` say how the file of balances was read. They come first among the warnings."""
     lock_ledger()
     if twin := _twin(_fingerprint(day, balances)):
         raise Refusal(say("Session %(session)s already has this date and these balances.", session=twin))
     refuse_while_with_the_bank()
     session = Session(day=day, fingerprint=_fingerprint(day, balances), created_by=user)
+    session.stored_warnings = stored_messages(remarks)
     session.conditions = selectors.conditions_on(day, balances)
     session.save()
     return session
@@ -91,7 +95,7 @@ def calculate(session: Session) -> None:
     session.payment_count, session.paid_rub = len(payments), rub(sum(payments.values()))
     session.deferred_rub, session.released_rub = rub(moved[Movement.DEFERRED]), rub(moved[Movement.RELEASED])
     session.set_off_rub = rub(moved[Movement.SET_OFF])
-    session.stored_warnings = stored_messages(
+    session.stored_warnings += stored_messages(
         [*warnings_about(conditions, debts), *unplayable(payments, conditions, debts)]
     )
     session.state, session.moves, session.last_operation = State.PREVIEW, moves, _last_operation()
@@ -216,13 +220,15 @@ def _discard(session: Session, reason: str) -> None:
 
 
 @transaction.atomic
-def pay(day: date, balances: Mapping[str, int], *, user: Any = None) -> tuple[Session, bool]:
+def pay(
+    day: date, balances: Mapping[str, int], *, user: Any = None, remarks: Sequence[Message] = ()
+) -> tuple[Session, bool]:
     """All three steps at once. Also says whether this call paid: the same day and balances act only once."""
     lock_ledger()
     twin = _twin(_fingerprint(day, balances))
     if twin and twin.state == State.EXECUTED:
         return twin, False
-    session = open_session(day, balances, user=user)
+    session = open_session(day, balances, user=user, remarks=remarks)
     calculate(session)
     record(session)
     execute(session, user=user)

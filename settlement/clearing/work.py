@@ -1,5 +1,6 @@
 """Clearing's long work, its monthly chore and its part of `orem verify`."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -11,6 +12,7 @@ from settlement.clearing.ledger import session_with_the_bank
 from settlement.clearing.models import Decision, Session
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.covers import call_date
+from settlement.rules.messages import Message
 from settlement.rules.period import Period
 from settlement.runs.jobs.kinds import JobKind, periodic
 from settlement.runs.jobs.queue import enqueue
@@ -48,8 +50,9 @@ CHARGE = JobKind("clearing.late_fees", (_charge,))
 APPROVE = JobKind("clearing.approve", (_approve,))
 
 
-def start_preview(day: date, balances: dict[str, int], *, user: Any) -> Job:
-    return enqueue(PREVIEW, {"session": sessions.open_session(day, balances, user=user).pk}, user=user)
+def start_preview(day: date, balances: dict[str, int], *, user: Any, remarks: Sequence[Message] = ()) -> Job:
+    session = sessions.open_session(day, balances, user=user, remarks=remarks)
+    return enqueue(PREVIEW, {"session": session.pk}, user=user)
 
 
 def start_execution(session: Session, *, user: Any) -> Job:

@@ -91,3 +91,11 @@ def test_two_sessions_at_once_pay_nothing_twice(parties, second_rub):
     assert (failures, unpaid(), faults_of_ledger()) == ([], [], [])
     assert sum(Payment.objects.values_list("amount_rub", flat=True)) == 100_000
     assert Session.objects.count() == (1 if second_rub == 200_000 else 2)
+
+
+def test_a_conversion_of_the_balances_is_among_the_sessions_warnings(market, tmp_path):
+    publish(claim(BUYER, SELLER, 5000))
+    file = balances_file(tmp_path, "Код участника;Остаток, тыс. руб.\nBUYER001;2\nSELLER01;0\n")
+    orem("pay", DUE, "--balances", file)
+    assert unpaid() == [(BUYER, SELLER, 3000)]
+    assert len(Session.objects.get().warnings) == 1

@@ -16,6 +16,7 @@ from settlement.clearing import sessions, work
 from settlement.clearing.balances import read_balances
 from settlement.clearing.models import Session
 from settlement.intake.files import InputFile
+from settlement.rules.messages import Message
 from settlement.runs.models import Job
 
 
@@ -38,8 +39,9 @@ class PreviewSession(CentreAction):
     form_class = BalancesForm
 
     def perform(self, data: dict[str, Any]) -> Job:
-        balances = read_balances(InputFile.from_upload(data["balances"]))
-        return work.start_preview(data["day"], balances, user=self.viewer.user)
+        remarks: list[Message] = []
+        balances = read_balances(InputFile.from_upload(data["balances"]), remarks)
+        return work.start_preview(data["day"], balances, user=self.viewer.user, remarks=remarks)
 
     def next_url(self, outcome: Job | None) -> str:
         return url("session", outcome.arguments["session"]) if outcome else url("sessions")

@@ -29,9 +29,10 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, day: date, balances: Path, **options: Any) -> None:
-        given = read_balances(InputFile.from_path(balances))
+        remarks: list[Message] = []
+        given = read_balances(InputFile.from_path(balances), remarks)
         with transaction.atomic():
-            session, is_new = sessions.pay(day, given)
+            session, is_new = sessions.pay(day, given, remarks=remarks)
             if is_new:
                 audit(None, "clearing:pay_from_shell", session)
         if is_new:
