@@ -30,7 +30,8 @@ class Certificate:
 
     @property
     def subject(self) -> str:
-        return str(self.parsed.subject.human_friendly)
+        name = self.parsed.subject
+        return str(name.native.get("common_name") or name.human_friendly)
 
     @property
     def valid_from(self) -> datetime:

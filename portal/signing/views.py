@@ -27,7 +27,7 @@ class Certificates(Listing):
         Column("subject", _("Issued to"), wraps=True, link=lambda row: reverse("signing:chain", args=[row.sha256])),
         Column("valid_from", _("Valid from"), "moment"),
         Column("valid_until", _("Valid until"), "moment"),
-        Column("sha256", "SHA-256", wraps=True),
+        Column("sha256", "SHA-256", shown=False),
     )
 
     def rows(self) -> QuerySet[SigningCertificate]:

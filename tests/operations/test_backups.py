@@ -60,3 +60,12 @@ def test_a_forgotten_home_is_refused_even_if_the_documents_are_elsewhere(documen
 def test_what_the_disk_spoiled_is_not_kept(document, tmp_path, monkeypatch):
     monkeypatch.setattr(backups.os, "fsync", lambda descriptor: backups.os.pwrite(descriptor, b"spoiled", 90))
     assert "is not a whole backup" in refusal(tmp_path)
+
+
+def test_the_migrations_after_a_restore_encrypt_under_the_restored_secret(settings, tmp_path, monkeypatch):
+    monkeypatch.delenv("SECRET_KEY", raising=False)
+    settings.OREM_HOME, settings.SECRET_KEY = tmp_path, "made for the empty installation"
+    with zipfile.ZipFile(tmp_path / "backup.zip", "w") as archive:
+        archive.writestr("keys/secret_key", "of the backup")
+        backups._restore_files(archive)
+    assert settings.SECRET_KEY == (tmp_path / "keys/secret_key").read_text() == "of the backup"

@@ -109,7 +109,10 @@ class MakeToken(Action):
         parent = getattr(self.request, "auth", None)
         if isinstance(parent, ApiToken) and parent.hashed.expiry:
             raise Refusal(say("A token that expires cannot make other tokens."))
-        companies = [code for code in self.viewer.companies if data.get("every_company") or code == self.viewer.company]
+        if data.get("every_company"):  # not those that merged into them, which the token reaches anyway
+            companies = list(tokens.companies_open_to(self.viewer.user, parent).values_list("code", flat=True))
+        else:
+            companies = [self.viewer.company] if self.viewer.company else []
         made = tokens.make_token(
             self.viewer.user, data["name"], companies, days=data["days"], read_only=data["read_only"]
         )
