@@ -1,9 +1,8 @@
 """Matching a bank statement's payments to obligations. Whatever is in any doubt waits for a person."""
 
 import hashlib
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -13,8 +12,10 @@ from settlement.clearing import covers, selectors, services
 from settlement.clearing.exchange_format import BankDocument, Party, read_statement
 from settlement.clearing.ledger import lock_ledger, refuse_while_with_the_bank
 from settlement.clearing.models import Call, Operation, Payment, Session, StatementLine
+from settlement.clearing.purposes import contracts_named, names_something_else
 from settlement.intake.files import InputFile
-from settlement.rules.messages import Message, Refusal, say
+from settlement.intake.spelling import fold, words
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.storage.text import stored_messages
 
 State = StatementLine.State
@@ -22,6 +23,7 @@ State = StatementLine.State
 # The start of the purpose of each payment order that a session exports.
 REGISTRY_MARK = "Сводный реестр"
 NEAR = timedelta(days=5)
+_PART_PAYMENT = fold("Платежный ордер")
 
 
 class _Register:
@@ -46,22 +48,43 @@ def _identity(document: BankDocument) -> str:
     return "\t".join(map(str, facts))
 
 
+def _fingerprint(document: BankDocument, repeat: int) -> str:
+    return hashlib.sha256(f"{_identity(document)}\t{repeat}".encode()).hexdigest()
+
+
+def _namesakes(document: BankDocument) -> list[StatementLine]:
+    """The stored lines with the document's number, date, amount and parties."""
+    lines: list[StatementLine] = []
+    while line := StatementLine.objects.filter(fingerprint=_fingerprint(document, len(lines) + 1)).first():
+        lines.append(line)
+    return lines
+
+
+def _is_stored_as(document: BankDocument, line: StatementLine) -> bool:
+    """The parts in which a bank pays one order all bear its number and date, and differ in their day or purpose."""
+    apart = abs((document.executed_on or document.dated) - line.day)
+    near = timedelta(0) if fold(document.kind) == _PART_PAYMENT else NEAR
+    shorter, longer = sorted([words(document.purpose), words(line.purpose)], key=len)  # a bank may cut it short
+    return apart <= near and longer[: len(shorter)] == shorter
+
+
 @transaction.atomic
 def import_statement(file: InputFile, *, user: Any = None) -> Counter[str]:
     """How many documents were `paid`, `waiting`, `dismissed`, or `known` from an earlier statement."""
     documents = read_statement(file)
     lock_ledger()
     refuse_while_with_the_bank()
-    register, outcomes, repeats = _Register(), Counter[str](), Counter[str]()
+    register, outcomes = _Register(), Counter[str]()
+    met: defaultdict[str, set[int]] = defaultdict(set)  # by file, the lines that its documents stand for
     for document in documents:
-        identity = _identity(document)
-        repeats[identity] += 1
-        fingerprint = hashlib.sha256(f"{identity}\t{repeats[identity]}".encode()).hexdigest()
-        if StatementLine.objects.filter(fingerprint=fingerprint).exists():
+        namesakes, taken = _namesakes(document), met[document.place.file]
+        others = [line for line in namesakes if line.pk not in taken]
+        if known := next((line for line in others if _is_stored_as(document, line)), None):
+            taken.add(known.pk)
             outcomes["known"] += 1
             continue
         line = StatementLine(
-            fingerprint=fingerprint,
+            fingerprint=_fingerprint(document, len(namesakes) + 1),
             source=str(document.place),
             number=document.number,
             day=document.executed_on or document.dated,
@@ -73,12 +96,24 @@ def import_statement(file: InputFile, *, user: Any = None) -> Counter[str]:
             payee=register.code_of(document.payee),
         )
         try:
+            refuse_if(_doubts(document, others))
             _match_unaided(line, bool(document.executed_on), user)
         except Refusal as doubt:
             line.stored_causes = stored_messages(doubt.problems)
         line.save()
+        taken.add(line.pk)
         outcomes[line.state] += 1
     return outcomes
+
+
+def _doubts(document: BankDocument, namesakes: Sequence[StatementLine]) -> Iterator[Message]:
+    if document.currency:
+        yield say("It may not be in roubles: its currency is %(code)s.", code=document.currency)
+    if namesakes:
+        yield say(
+            "A payment with this number, date and amount was made on %(day)s. This may be its next part, or the same.",
+            day=namesakes[-1].day,
+        )
 
 
 def _match_unaided(line: StatementLine, executed: bool, user: Any) -> None:
@@ -89,21 +124,26 @@ def _match_unaided(line: StatementLine, executed: bool, user: Any) -> None:
     same = {"payer": line.payer, "payee": line.payee, "amount_rub": line.amount_rub}
     near = (line.day - NEAR, line.day + NEAR)
     sessions = list(Session.objects.filter(state=Session.State.EXECUTED, day__range=near))
-    in_session = Payment.objects.filter(session__in=sessions, **same).exists()
+    in_session = Payment.objects.filter(session__in=sessions, refused=False, **same).exists()
     if in_session and line.purpose.startswith(REGISTRY_MARK):
         _set_aside(line, say("It is a payment of a session."))
         return
     if in_session or line.purpose.startswith(REGISTRY_MARK):
         raise Refusal(say("It may be a payment of a session."))
-    if typed := Operation.objects.filter(kind=Operation.Kind.OUTSIDE_PAYMENT, day__range=near, **same).first():
+    standing = Operation.objects.filter(kind=Operation.Kind.OUTSIDE_PAYMENT, reversals=None)
+    if typed := standing.filter(day__range=near, **same).first():
         raise Refusal(say("It may be already recorded, as operation %(number)s.", number=typed.pk))
     _pay(line, payer=line.payer, payee=line.payee, **_debts_meant(line), user=user)
 
 
 def _debts_meant(line: StatementLine) -> dict[str, Any]:
-    """The one contract that the purpose names, or else the one obligation with exactly this amount unpaid."""
+    """The one contract that the purpose names. If it names nothing, the one obligation with this amount unpaid."""
     owed = services.owed_by(line.payer, line.payee)
     named = contracts_named(line.purpose, owed.values_list("contract", flat=True).distinct())
+    if len(named) > 1:
+        raise Refusal(say("The purpose names several contracts."))
+    if names_something_else(line.purpose, named):
+        raise Refusal(say("The purpose names something that is not an open contract between these parties."))
     owed = owed.filter(contract__in=named) if named else owed
     exact = list(selectors.with_unpaid(owed).filter(unpaid=line.amount_rub)[:2])
     if len(exact) == 1:
@@ -111,15 +151,6 @@ def _debts_meant(line: StatementLine) -> dict[str, Any]:
     if len(named) == 1:
         return {"contract": named[0]}
     raise Refusal(say("Neither the purpose nor the amount points to one open obligation or contract."))
-
-
-def contracts_named(purpose: str, contracts: Iterable[str]) -> list[str]:
-    """`Д-1` is not named by `Д-12` or `Д-1/2`."""
-    return [
-        contract
-        for contract in contracts
-        if re.search(rf"(?<![\w/-]){re.escape(contract)}(?![\w/-]|\.\d)", purpose, re.IGNORECASE)
-    ]
 
 
 def _pay(line: StatementLine, *, call: Call | None = None, user: Any, **debts: Any) -> None:

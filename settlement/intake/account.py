@@ -12,7 +12,7 @@ MOST_LISTED_RUNS = 200
 
 
 class Role(Enum):
-    DATA = phrase("read")
+    DATA = phrase("a row of data")
     HEADER = phrase("the header")
     SUBHEADING = phrase("units or column numbers")
     LABEL = phrase("a label for the rows below")

@@ -1,8 +1,10 @@
 """A block is a table found in a file: rows of text, and which cell holds which field. Here it gets its types."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from operator import call, itemgetter
 from typing import Any, NamedTuple
 
 from settlement.intake.account import Account
@@ -153,8 +155,10 @@ def _read_rows(
     known_problems = len(problems)
     constants = [_read_constant(block, column, problems) for column in given[len(in_cells) :]]
     if len(problems) > known_problems:
+        deque(block.rows(), maxlen=0)  # to reach the blocks below, and their errors
         return
-    plan = [(block.slots[column.name].position, block.reader(column)) for column in in_cells]
+    readers = [block.reader(column) for column in in_cells]
+    cells_to_read = itemgetter(*(block.slots[column.name].position for column in in_cells), 0)  # always a tuple
     needed = [index for index, column in enumerate(in_cells) if column.required and not column.blank]
     told: set[str] = set()
     for number, cells in block.rows():
@@ -165,7 +169,7 @@ def _read_rows(
                 )
                 problems.add(block.at(number).problem(problem))
                 continue
-            values = [read(cells[position]) for position, read in plan]
+            values = list(map(call, readers, cells_to_read(cells)))
             for index in needed:
                 if values[index] is None:
                     raise BadValue(say("A value is required."))

@@ -1,17 +1,19 @@
 import random
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import pytest
 
 from settlement.intake.models import HourlyMonth, Load
 from settlement.intake.removing import remove_rows
 from settlement.intake.schema import TABLES
-from settlement.intake.services import load_rows
+from settlement.intake.services import load_paths, load_rows
 from settlement.intake.undoing import undo_load
 from settlement.market.models import Cpi, Gtp, KeyRate, Participant
 from settlement.rules.messages import Refusal, say
-from settlement.runs.models import DataChange, Run, RunInputs
+from settlement.runs import selectors
+from settlement.runs.models import ClosedMonth, DataChange, Run, RunInputs
 from settlement.runs.snapshot import Snapshot
 from tests.intake.test_hours import stored
 
@@ -113,6 +115,35 @@ def test_a_company_that_a_published_run_read_stays():
     RunInputs.objects.create(run=run, calculator="capacity", packed=snapshot.pack())
     with pytest.raises(Refusal, match="A published run read participants NEWFIRM1"):
         undo(firm)
+
+
+def test_a_closed_month_refuses_a_load_an_undo_a_removal_and_their_previews(tmp_path, monkeypatch):
+    loaded = load(cpi=[index(1, 101)])
+    monkeypatch.setattr(
+        selectors, "inputs_hash", lambda period, stage: str(Cpi.objects.values_list("to_previous_month"))
+    )
+    ClosedMonth.objects.create(period="2024-01", inputs_sha256={"final": selectors.inputs_hash(None, "final")})
+    (file := tmp_path / "cpi.csv").write_text("period,to_previous_month\n2024-01,102\n")
+    before = everything()
+    for dry_run in (True, False):
+        for change in (
+            partial(load_paths, [file]),
+            partial(undo_load, loaded, reason="Wrong"),
+            partial(remove_rows, "cpi", {"period": "2024-01"}, reason="Wrong"),
+        ):
+            with pytest.raises(Refusal, match="2024-01 is closed"):
+                change(dry_run=dry_run)
+    assert everything() == before
+
+
+def test_a_changed_owner_is_undone_with_the_transfer_that_it_made():
+    load(participants=[{"code": "NEWFIRM1", "name": "Новая"}])
+    Run.objects.create(period="2024-03", stage="final", version=1, state="published")
+    before = everything()
+    sold = load(gtps=[NEW_GTP, NEW_GTP | {"code": "GOUTAGE1", "kind": "generation", "zone": 2, "region": 55}])
+    assert everything()[0]["transfers"]
+    undo(sold)
+    assert everything() == before
 
 
 def test_what_a_tables_hook_wrote_is_undone_too(monkeypatch):

@@ -142,6 +142,8 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
             note_decimal_mark(mark)
         elif mark not in doubtful:
             doubtful[mark] = cell
+        if mark == "." and part[-1] != "0":
+            return cell
         part = part.rstrip("0")
         return f"{whole}.{part}" if part else whole
 

@@ -7,7 +7,7 @@ def upload(state):
 
 
 def kept_file(demo):
-    return KeptFile.objects.exclude(load=None).values_list("load", "pk").first()
+    return KeptFile.objects.exclude(load=None).filter(load__undone_at=None).values_list("load", "pk").first()
 
 
 ROWS = [
