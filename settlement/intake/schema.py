@@ -52,6 +52,7 @@ class Table:
     # A row whose `key` is new replaces the record with the same values in these columns, and so corrects its key.
     second_key: tuple[str, ...] = ()
     undone_by: str = ""  # a phrase that says what to do instead, if its rows cannot be undone or removed
+    on_undo: Callable[[Sequence[Change]], Iterable[Message]] | None = None  # gets the records whose values came back
 
 
 @dataclass(frozen=True)

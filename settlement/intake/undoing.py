@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from settlement.intake.models import HourlyMonth, JournalPage, Load
 from settlement.intake.report import Report
-from settlement.intake.schema import Table
+from settlement.intake.schema import Change, Table
 from settlement.intake.services import announce_change, load_order
 from settlement.intake.storing import history
 from settlement.intake.storing.deleting import MOST_NAMED, delete_records, keeping_rules, spelled_key
@@ -123,6 +123,7 @@ def _restore_months(page: JournalPage, report: Report) -> None:
 def _restore_records(pages: Sequence[JournalPage], report: Report, user: Any) -> None:
     """Tables that refer to others go first, so that nothing of this load holds a record back."""
     touched = []
+    changes: dict[str, list[Change]] = {}
     for table in reversed(_record_tables().values()):
         entries = [RecordEntry(*entry) for page in pages if page.table == table.name for entry in page.entries]
         stored = table.model._base_manager.in_bulk([entry.pk for entry in entries])
@@ -136,11 +137,19 @@ def _restore_records(pages: Sequence[JournalPage], report: Report, user: Any) ->
         _put_back(table, earlier)
         history.record_restored(table.model, earlier, again=stored.keys(), user=user)
         touched.append((table, added, earlier))
+        changes[table.name] = [_change(stored[record.pk], record) for record in earlier if record.pk in stored]
     for table, _, earlier in touched:
         refuse_if(islice(_lost_references(table, earlier), MOST_NAMED))
     for table, added, earlier in reversed(touched):
+        if table.on_undo and changes[table.name]:
+            report.notes += table.on_undo(changes[table.name])
         if table.after_store and (added or earlier):
             table.after_store(added + earlier)
+
+
+def _change(undone: models.Model, restored: models.Model) -> Change:
+    before = {field.attname: getattr(undone, field.attname) for field in undone._meta.concrete_fields}
+    return Change(restored, {name: value for name, value in before.items() if value != getattr(restored, name)})
 
 
 def _as_it_was(table: Table, entry: RecordEntry, current: models.Model | None) -> Any:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -5,6 +6,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from settlement.intake.schema import TABLES
+from settlement.market.layouts.production_calendar import list_changed_days
 from settlement.market.models import CalendarDay, Cpi
 from tests.intake.test_hours import stored
 from tests.intake.test_services import counts
@@ -26,6 +29,7 @@ def edited(rows, changes):
 def test_the_sale_report_gives_prices_volumes_and_the_corrected_bid(folder):
     report = folder.load({"report.xlsx": SALE_REPORT.read_bytes()})
     assert [counts(report, name) for name in report.tables] == [(24, 0, 0)] * 3
+    assert report.tables["day_ahead_prices"].unread_columns and "not part of this layout" in str(report.skipped_rows[0])
     prices, regulated = stored("day_ahead_prices", "price"), stored("generation_hours", "regulated_mwh")
     assert (prices[MARCH_5], prices[MARCH_5 + 23]) == ("1366.57524", "1445.63734")
     assert sum(map(Decimal, regulated.values())) == Decimal("464.228")  # the report's own totals
@@ -89,3 +93,12 @@ def test_the_production_calendar_speaks_for_its_whole_year(folder):
     assert [working[date(2024, *day)] for day in ((1, 1), (2, 22), (4, 27), (5, 10))] == [False, True, True, True]
     assert "2024-06-12 a working day" in folder.refusal({"2024.xml": calendar.replace("06.12", "06.13")})
     assert 'not d="02.30" t="2"' in folder.refusal({"2024.xml": calendar.replace("02.22", "02.30")})
+
+
+def test_a_calendar_lists_the_days_that_it_changes(folder, monkeypatch):
+    monkeypatch.setitem(TABLES, "calendar", replace(TABLES["calendar"], on_change=list_changed_days))
+    text = "date,working\n2024-06-12,да\n2024-06-13,нет\n2024-06-14,да\n"
+    assert list(map(str, folder.load({"calendar.csv": text}, dry_run=True).notes)) == [
+        "These days become working days: 2024-06-12.",
+        "These days become days off: 2024-06-13.",
+    ]

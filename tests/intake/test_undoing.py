@@ -163,6 +163,15 @@ def test_what_a_tables_hook_wrote_is_undone_too(monkeypatch):
     assert everything() == before
 
 
+def test_a_table_hears_of_the_values_that_come_back(monkeypatch):
+    def on_undo(changes):
+        return [say("%(old)s → %(new)s", old=before["name"], new=record.name) for record, before in changes]
+
+    monkeypatch.setitem(TABLES, "participants", replace(TABLES["participants"], on_undo=on_undo))
+    renamed = load(participants=[{"code": "OUTAGEGN", "name": "Имя"}])
+    assert list(map(str, undo(renamed).notes)) == ["Имя → АО «Приречная ТЭЦ»"]
+
+
 def test_a_blank_cell_leaves_what_another_role_decided(monkeypatch):
     columns = tuple(replace(column, keeps=column.name == "phone") for column in TABLES["participants"].columns)
     monkeypatch.setitem(TABLES, "participants", replace(TABLES["participants"], columns=columns))

@@ -104,11 +104,11 @@ class Roles:
 
     def is_readable(self, cells: list[str]) -> bool:
         """Whether the row would pass for data."""
-        return all(
-            value_of(field, cells[position]) is not None
-            for position, field in self.fields.items()
-            if position in self.required or cells[position].strip()
-        )
+        try:
+            values = {at: field.kind.read_cell(cells[at], Habits(first_hour=0)) for at, field in self.fields.items()}
+        except BadValue:
+            return False
+        return all(values[position] is not None for position in self.required)
 
     def is_subheading(self, cells: list[str]) -> bool:
         return all(self._is_heading(position, cells[position]) for position in self.positions)

@@ -12,7 +12,7 @@ from settlement.intake.formats.sheet import Book, Sheet
 from settlement.intake.kinds import Day, Habits
 from settlement.intake.kinds.calendar import interval_start
 from settlement.intake.layouts import layout
-from settlement.intake.problems import BadValue
+from settlement.intake.problems import BadValue, quote
 from settlement.intake.spelling import fold, tidy
 from settlement.rules.messages import say
 from settlement.rules.period import HOURS_A_DAY
@@ -89,7 +89,14 @@ class _Report:
         return [(hour[0], [hour[1][self.hour], "", ""])]
 
     def block(self, rows: list[NumberedRow], **slots: Slot) -> Block:
-        return Block(self.sheet.place, slots, rows.copy, self.constants, Habits(delimiter=self.sheet.delimiter))
+        habits = Habits(delimiter=self.sheet.delimiter)
+        return Block(self.sheet.place, slots, rows.copy, self.constants, habits)
+
+    def unread_headings(self) -> list[str]:
+        read = {self.column(title) for title in (HOUR, PRICE, REGULATED, PLANNED)}
+        bids = (fold(SUBMITTED_BID), fold(CORRECTED_BID))
+        groups = (heading.grouped[0] for column, heading in self.headings.items() if column not in read)
+        return [quote(group) for group in dict.fromkeys(groups) if not fold(group).startswith(bids)]
 
     def tables(self) -> list[Found]:
         hours = list(self.hours())
@@ -100,8 +107,10 @@ class _Report:
         hour, price, regulated, planned = (
             Slot(self.column(title), title) for title in (HOUR, PRICE, REGULATED, PLANNED)
         )
+        prices = self.block(rows, hour=hour, price=price)
+        prices.unread_headers = self.unread_headings()
         return [
-            ("day_ahead_prices", self.block(rows, hour=hour, price=price)),
+            ("day_ahead_prices", prices),
             ("generation_hours", self.block(rows, hour=hour, regulated_mwh=regulated, planned_mwh=planned)),
             ("bids", self.block(bids, hour=Slot(0, HOUR), price=Slot(1, "Цена"), up_to_mwh=Slot(2, "Количество"))),
         ]
