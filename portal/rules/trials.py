@@ -30,7 +30,7 @@ from settlement.rules.messages import Refusal, phrase, say
 from settlement.rules.numbers import ZERO, exact, from_units
 from settlement.rules.parameters import ALWAYS, VAT, Parameter
 from settlement.rules.period import Period
-from settlement.rules.reports.weighted_price import WEIGHTED_PRICE_FORMULAS
+from settlement.rules.reports.weighted_price import ACTUAL, ACTUAL_LESS_IMBALANCE, WEIGHTED_PRICE_FORMULAS
 from settlement.rules.trace import Edition
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run
@@ -127,8 +127,11 @@ def _on_capacity(draft: Draft, period: Period) -> Effect:
 def _on_weighted_prices(draft: Draft, period: Period) -> Effect:
     run = _published(period, Stage.FINAL)
     drafted = RunResults(run, draft.put_into(RunResults(run).inputs, period))
-    published = SupplierPrice.objects.filter(run=run).in_bulk().values()
-    figure, covers = ("actual_rub", _ACTUAL_COSTS) if "actual" in draft.replaces.key else ("price", _WEIGHTED_PRICES)
+    published = SupplierPrice.objects.filter(run=run)
+    if draft.replaces in (ACTUAL, ACTUAL_LESS_IMBALANCE):
+        figure, covers = "actual_rub", _ACTUAL_COSTS
+    else:
+        figure, covers = "price", _WEIGHTED_PRICES
     before = {each.gtp: getattr(each, figure) for each in published}
     moved = (Moved(each.gtp, before[each.gtp], getattr(each, figure)) for each in supplier_prices(drafted))
     return Effect(period, covers, prices=[each for each in moved if each.before is not None])
@@ -178,10 +181,10 @@ _ACTUAL_COSTS = phrase("Guaranteeing suppliers' actual costs, RUB, which correct
 _ESTIMATES = phrase("The month's estimates of lost revenue, RUB.")
 _LATE_FEES = phrase("Late fees for the days of the month.")
 
-_OF_THE_PRICE = (*PRICE_FORMULAS, *PRICE_PARAMETERS)
-_OF_LINES = (*ADVANCE_FORMULAS, *FINAL_FORMULAS, VAT, *amounts.FINE_RATES.values())
+_OF_THE_PRICE: tuple[Formula | Parameter, ...] = (*PRICE_FORMULAS, *PRICE_PARAMETERS)
+_OF_LINES: tuple[Formula | Parameter, ...] = (*ADVANCE_FORMULAS, *FINAL_FORMULAS, VAT, *amounts.FINE_RATES.values())
 _TRIALS: dict[str, Callable[[Draft, Period], Effect]] = {
-    **{each.key: _on_capacity for each in (*_OF_THE_PRICE, *_OF_LINES)},  # type: ignore[attr-defined]
+    **{each.key: _on_capacity for each in (*_OF_THE_PRICE, *_OF_LINES)},
     **{each.key: _on_weighted_prices for each in WEIGHTED_PRICE_FORMULAS},
     **{each.key: _on_lost_revenue for each in ENERGY_FORMULAS},
     **dict.fromkeys((DAILY_FEE.key, DIVISOR.key, RATE_CEILING.key), _on_late_fees),

@@ -1,8 +1,13 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from portal.kit.access import Viewer
 from portal.kit.navigation import SERVICE
-from portal.kit.routes import MenuEntry, Route
+from portal.kit.routes import MenuEntry, Route, Tile
 from portal.rules import assumptions, editions, handbook, prices, views
+from settlement.editions.selectors import awaiting_approval
 
 ROUTES = [
     Route("rules/", views.DeclaredRules, "list"),
@@ -22,3 +27,11 @@ ROUTES = [
     Route("capacity/prices/<id:pk>/comparison/", prices.PriceComparison, "comparison"),
 ]
 MENU = [MenuEntry(SERVICE, _("Rules and parameters"), "rules:list", 505)]
+
+
+def edition_tiles(viewer: Viewer) -> Iterator[Tile]:
+    if viewer.is_operator and (waiting := len(awaiting_approval())):
+        yield Tile(_("Editions awaiting approval"), str(waiting), reverse("rules:proposals"), urgent=True)
+
+
+TILES = [edition_tiles]

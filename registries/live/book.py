@@ -105,7 +105,8 @@ class LiveSheet:
             place = self.place(get_column_letter(column), self.next_row)
             self._names[value.name] = DefinedName(value.name, attr_text=place)
         if isinstance(value, Input):
-            cell = WriteOnlyCell(self._sheet, value.value)
+            cell = WriteOnlyCell(self._sheet)
+            cell.value = value.value
             cell.font, cell.fill = _INPUT_FONT, _INPUT_FILL
             return cell
         cell = WriteOnlyCell(self._sheet, f"={value.formula}")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property
 from typing import IO
 
 from django.utils.translation import gettext
@@ -34,6 +33,9 @@ class _PriceBook(LiveBook):
         self.shows_output = shows_output
         self.price = monthly_price(month)
         self.used_rules = {step.rule_key for step in self.price.steps}
+        # Where utilisation is metered, the steps before that one read the contract's figure.
+        is_metered = formulas.METERED_UTILISATION.key in self.used_rules
+        self.before_metering = {"utilisation": "contract_utilisation" if is_metered else "utilisation"}
         columns = [
             (gettext("Step"), 58),
             (gettext("Name"), 22),
@@ -48,6 +50,7 @@ class _PriceBook(LiveBook):
     def fill(self) -> None:
         self._inputs()
         self._completion()
+        self._indices()
         self._operating()
         self._day_ahead_profit()
         if self.price.month_number < FIRST_CAPITAL_MONTH_NUMBER:
@@ -59,9 +62,9 @@ class _PriceBook(LiveBook):
             for formula in (formulas.CAPITAL, formulas.PROFIT_TAX, formulas.PROPERTY_TAX):
                 self._formula(formula)
         before_floor = next(step.value for step in self.price.steps if step.rule_key == formulas.PRICE.key)
-        price, floor = self._in_force(formulas.PRICE), self._in_force(formulas.FLOOR)
+        price = self._in_force(formulas.PRICE)
         self._row(price.title, calculated(price, name="price_before_floor"), price.unit, before_floor, price)
-        self._formula(formulas.FLOOR, {"price": "price_before_floor"}, title=floor.title)
+        self._formula(formulas.FLOOR, {"price": "price_before_floor"})
 
     def _in_force(self, formula: Formula) -> Formula:
         return formula.among(self.month.parameters.editions)
@@ -77,23 +80,18 @@ class _PriceBook(LiveBook):
     def _derived(self, name: Name, formula: str, rule: Rule | None = None) -> None:
         self._row(name.title, Calculated(formula, name.key), name.unit, self.price.values[name.key], rule)
 
-    def _formula(self, shipped: Formula, cells: Mapping[str, str] | None = None, title: str = "") -> None:
+    def _formula(self, shipped: Formula, cells: Mapping[str, str] | None = None) -> None:
         formula, name = self._in_force(shipped), shipped.gives
         cell = calculated(formula, cells, name.key)
-        self._row(title or formula.title, cell, name.unit, self.price.values[name.key], formula)
+        self._row(formula.title, cell, name.unit, self.price.values[name.key], formula)
 
     def _inputs(self) -> None:
         capital.know_inputs(self.month, given := Trace())
         for name in names.before(names.MAIN_FACTOR):
             if name is not names.UTILISATION:
                 self._input(name)
-        is_metered = formulas.METERED_UTILISATION.key in self.used_rules
-        self.contract_utilisation = "contract_utilisation" if is_metered else "utilisation"
-        value = given.values["utilisation"]
-        self._row(names.UTILISATION.title, Input(value, self.contract_utilisation), "", value, None)
-
-    def _before_metering(self) -> dict[str, str]:
-        return {"utilisation": self.contract_utilisation}
+        value, cell = given.values["utilisation"], self.before_metering["utilisation"]
+        self._row(names.UTILISATION.title, Input(value, cell), "", value, None)
 
     def _completion(self) -> None:
         self._input(names.MAIN_FACTOR)
@@ -105,12 +103,12 @@ class _PriceBook(LiveBook):
         open_cost = f"SUMPRODUCT({measures.filled('E')},1-{measures.filled('D')})"
         if formulas.COST_CAP.key in self.used_rules:
             self._input(names.UNIT_CAP)
-            self._formula(formulas.COST_CAP, self._before_metering())
+            self._formula(formulas.COST_CAP, self.before_metering)
             open_cost, all_cost = f"MIN({open_cost},cost_cap)", f"MIN({all_cost},cost_cap)"
         self._derived(names.OPEN_COST, open_cost)
         self._derived(names.ALL_COST, all_cost)
         if any(step.workings for step in self.price.steps if step.rule_key == formulas.COMPLETION.key):
-            self._formula(formulas.COMPLETION, self._before_metering())
+            self._formula(formulas.COMPLETION, self.before_metering)
         else:
             self._input(names.COMPLETION)
 
@@ -140,8 +138,7 @@ class _PriceBook(LiveBook):
         parts = [Input(values[name.key]) for name in names.COST_PARTS]
         return calculated(self._in_force(formulas.TYPICAL_COST), cells), parts
 
-    @cached_property
-    def _economy(self) -> LiveSheet:
+    def _indices(self) -> None:
         """Names each index `cpi_2021` or `cpi_2021_03`, and each year's norm `norm_2021`."""
         needs, economy = needs_of(self.project, self.month.period), self.month.economy
         columns = [(gettext("Series"), 40), (gettext("Period"), 12), (gettext("Per cent"), 14)]
@@ -153,19 +150,14 @@ class _PriceBook(LiveBook):
         for year in sorted(needs.bond_yield_years):
             norm = calculated(self._in_force(formulas.NORM), {"bond_yield": f"(bond_yield_{year}/100)"}, f"norm_{year}")
             sheet.add(gettext("Bond yield"), str(year), Input(economy.bond_yield[year], f"bond_yield_{year}"), norm)
-        return sheet
-
-    def _chained(self, periods: Iterable[object]) -> str:
-        self._economy  # noqa: B018 (it defines the names)
-        return "*".join(f"{_cpi(period)}/100" for period in periods) or "1"
 
     def _operating(self) -> None:
         if formulas.OPERATING_INDEX.key not in self.used_rules:
             self._input(names.OPERATING)
             return
         years = range(self.project.selection_year, self.month.period.year)
-        self._derived(names.OPERATING_INDEX, f"ROUND({self._chained(years)},11)", formulas.OPERATING_INDEX)
-        self._formula(formulas.OPERATING, self._before_metering())
+        self._derived(names.OPERATING_INDEX, f"ROUND({_chained(years)},11)", formulas.OPERATING_INDEX)
+        self._formula(formulas.OPERATING, self.before_metering)
 
     def _day_ahead_profit(self) -> None:
         if formulas.ENTERED_MEAN_PRICE.key in self.used_rules:
@@ -175,12 +167,12 @@ class _PriceBook(LiveBook):
             self._derived(names.PRICES_SUM, f"SUM({hours})")
             self._derived(names.PRICED_HOURS, f"COUNT({hours})")
             is_own = formulas.MEAN_PRICE.key in self.used_rules
-            self._formula(formulas.MEAN_PRICE if is_own else formulas.REGIONAL_MEAN_PRICE, self._before_metering())
+            self._formula(formulas.MEAN_PRICE if is_own else formulas.REGIONAL_MEAN_PRICE, self.before_metering)
         if formulas.METERED_UTILISATION.key in self.used_rules:
             if self.shows_output:
                 self._input(names.OUTPUT)
                 self._input(names.LAST_MONTH_INSTALLED)
-                self._formula(formulas.METERED_UTILISATION, self._before_metering())
+                self._formula(formulas.METERED_UTILISATION, self.before_metering)
             else:
                 self._input(names.UTILISATION)
         self._formula(formulas.DAY_AHEAD_PROFIT)
@@ -194,9 +186,9 @@ class _PriceBook(LiveBook):
 
     def _initial_capital(self) -> None:
         years, months = capital.indexation_span(self.project)
-        index = self._chained(years)
+        index = _chained(years)
         if months:
-            index += f"*ROUND(100*{self._chained(months)},2)/100"
+            index += f"*ROUND(100*{_chained(months)},2)/100"
         rule = formulas.INNOVATIVE_CAPITAL_INDEX if self.project.innovative else formulas.CAPITAL_INDEX
         self._derived(names.CAPITAL_INDEX, f"ROUND({index},11)", rule)
         self._derived(names.NORM_AT_START, f"norm_{self.project.supply.starts.year}")
@@ -222,3 +214,7 @@ class _PriceBook(LiveBook):
 
 def _cpi(period: object) -> str:
     return f"cpi_{period}".replace("-", "_")
+
+
+def _chained(periods: Iterable[object]) -> str:
+    return "*".join(f"{_cpi(period)}/100" for period in periods) or "1"

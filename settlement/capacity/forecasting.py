@@ -121,7 +121,9 @@ def known_of(record: models.Supply, today: date, viewer: str | None = None) -> K
     supply = replace(
         record.terms, attested_from=record.attested_from or soonest, trading_from=record.trading_from or soonest
     )
-    project, months, ratings = _project(supply), record.starts.through(record.last_period), Ratings([record.gtp_id])
+    project = _project(supply)
+    months = record.starts.through(record.last_period)
+    ratings = Ratings([record.gtp_id])
     return Known(
         project,
         record.last_period,
@@ -133,7 +135,7 @@ def known_of(record: models.Supply, today: date, viewer: str | None = None) -> K
         _outputs(record) if project.innovative else {},
         _parameters(months),
         owned_from=_owned_from(record.gtp_id, viewer, today) if viewer else None,
-        installed_mw={month: ratings.installed_mw(record, month) for month in months},
+        installed_mw={month: ratings.in_force(record, month).installed_mw for month in months},
     )
 
 

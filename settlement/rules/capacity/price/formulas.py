@@ -77,7 +77,7 @@ MONTH_NUMBER = Rule("kommod.month_number", phrase("Number of the month of supply
 MAIN_MEASURES = Rule(
     "kommod.main_measures",
     phrase("Main measures factor"),
-    "Kmain ∈ {0.5, 1}",
+    "K_main ∈ {0.5, 1}",
     CLAUSE_2,
     Mark.IMPLIED,
     note=phrase(
@@ -119,7 +119,11 @@ COST_CAP = Formula(
     offers=names.before(names.COST_CAP),
 )
 BEFORE_ATTESTATION = Rule(
-    "kommod.before_attestation", phrase("Both factors before attestation"), "Kmain = Kdone = 1", CLAUSE_13, Mark.ASSUMED
+    "kommod.before_attestation",
+    phrase("Both factors before attestation"),
+    "K_main = K_done = 1",
+    CLAUSE_13,
+    Mark.ASSUMED,
 )
 OPERATING_INDEX = Rule(
     "kommod.operating_index", phrase("Index of operating costs"), "r11(CPI(Y) × … × CPI(T−1))", CLAUSE_2, Mark.IMPLIED
@@ -191,7 +195,7 @@ BUILD_TIME = Rule("kommod.build_time", phrase("Build time, months"), "Np ∈ {24
 CAPITAL_INDEX = Rule(
     "kommod.capital_index",
     phrase("Index of capital costs"),
-    "Kidx = r11(CPI(Y) × … × CPI(year(u)−1) × P / 100)",
+    "K_idx = r11(CPI(Y) × … × CPI(year(u)−1) × P / 100)",
     CLAUSE_5,
     Mark.ASSUMED,
     note=phrase(
@@ -202,7 +206,7 @@ CAPITAL_INDEX = Rule(
 INNOVATIVE_CAPITAL_INDEX = Rule(
     "kommod.innovative_capital_index",
     phrase("Index of an innovative turbine's capital costs"),
-    "Kidx = r2(100 × CPI(January of Y) × … × CPI(u)) / 100",
+    "K_idx = r2(100 × CPI(January of Y) × … × CPI(u)) / 100",
     CLAUSE_5,
     Mark.ASSUMED,
     note=phrase("u is Np months before the earlier of the listed start and the moved one. The indices are monthly."),
@@ -271,7 +275,7 @@ ANNUITY = Formula(
     offers=names.before(names.ANNUITY),
     signed=True,
 )
-OWN_NEEDS = Rule("kommod.own_needs", phrase("Own needs factor"), "Kown ∈ {1.033, 1.069}", CLAUSE_11, Mark.STATED)
+OWN_NEEDS = Rule("kommod.own_needs", phrase("Own needs factor"), "K_own ∈ {1.033, 1.069}", CLAUSE_11, Mark.STATED)
 CAPITAL = Formula(
     "kommod.capital",
     phrase("Return of capital"),

@@ -48,6 +48,7 @@ PROFIT_TAX = Name("profit_tax", phrase("Profit tax"), "T_profit", "Н_приб",
 PROPERTY_TAX = Name("property_tax", phrase("Property tax"), "T_property", "Н_им", PER_MW)
 PRICE = Name("price", phrase("Price of capacity"), "P", "Ц", PER_MW)
 
+# Every name above. A formula may use those that come before its own result.
 _IN_ORDER = tuple(name for name in globals().values() if isinstance(name, Name))
 
 
