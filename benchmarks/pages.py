@@ -16,7 +16,7 @@ from benchmarks.month import load_market, settle
 
 MONTHS, REQUESTS, CLIENTS = 12, 20, 50
 PERIOD = f"periods/2024-{MONTHS:02}"
-EVERYONES = ("", "documents/", f"{PERIOD}/documents/", "notices/", f"calendar/2024-{MONTHS:02}/")
+EVERYONES = ("", "search/?q=0000001", "documents/", f"{PERIOD}/documents/", "notices/", f"calendar/2024-{MONTHS:02}/")
 REGISTRIES = (
     f"{PERIOD}/capacity/",
     f"{PERIOD}/capacity/?kind=final",
@@ -24,16 +24,18 @@ REGISTRIES = (
     f"{PERIOD}/prices/",
     "capacity/contracts/",
 )
-PARTICIPANTS = (*EVERYONES, *REGISTRIES, "capacity/lines/{line}/", "statement/", f"{PERIOD}/obligations/")
+QUESTIONS = ("cash-plan/", "counterparties/", f"{PERIOD}/bridge/", f"{PERIOD}/month/")
+PARTICIPANTS = (*EVERYONES, *QUESTIONS, *REGISTRIES, "capacity/lines/{line}/", "statement/", f"{PERIOD}/obligations/")
+DISCIPLINE = ("debts/", "discipline/", "discipline/?as_of=2024-06-30", "discipline/participants/B0000000/")
 USERS = {
-    "seller": (("--role", "participant", "--company", "S0000000"), PARTICIPANTS),
-    "buyer": (("--role", "participant", "--company", "B0000000"), PARTICIPANTS),
+    "seller": (("--role", "participant", "--company", "S0000000"), (*PARTICIPANTS, "counterparties/B0000000/")),
+    "buyer": (("--role", "participant", "--company", "B0000000"), (*PARTICIPANTS, "counterparties/S0000000/")),
     "operator": (
         ("--role", "operator"),
         (*EVERYONES, *REGISTRIES, f"{PERIOD}/board/", "runs/", "admin/capacity/contract/"),
     ),
-    "cfr": (("--role", "cfr"), (*EVERYONES, "statement/", "statement/overdue/", f"{PERIOD}/obligations/", "debts/")),
-    "council": (("--role", "council"), (*EVERYONES, "market-totals/", "deadlines/", "debts/")),
+    "cfr": (("--role", "cfr"), (*EVERYONES, "statement/", "statement/overdue/", f"{PERIOD}/obligations/", *DISCIPLINE)),
+    "council": (("--role", "council"), (*EVERYONES, "market-totals/", "deadlines/", *DISCIPLINE)),
 }
 SIGN_IN = """
 from django.test import Client

@@ -1,5 +1,6 @@
 """One counterparty: its details, the balance, what is unpaid and why, fees, payments, contracts and acts."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ from rest_framework import serializers
 
 from portal.cash.counterparties import AGE_TITLES
 from portal.cash.together import OfCompanies
+from portal.kit import formats
 from portal.kit.api import Number, Words
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
@@ -57,8 +59,6 @@ UNPAID_COLUMNS = (
     Column("contract", _("Contract"), wraps=True, minor=True),
     _one_way(_("Owes you"), "open_rub", owes=False, link=_obligation_url),
     _one_way(_("You owe"), "open_rub", owes=True, link=_obligation_url),
-    Column("why", _("Why it is unpaid"), wraps=True),
-    Column("to_do", _("What to do"), wraps=True),
 )
 PAYMENT_COLUMNS = (
     Column("operation__day", _("Date"), "date"),
@@ -193,7 +193,7 @@ class CounterpartyDetail(OfCompanies, Detail):
             "details": [(DETAILS[name], value) for name, value in found["details"].items()],
             "ages": [(AGE_TITLES[band], amount) for band, amount in balance.by_age.items() if amount],
             "unpaid_shown": UNPAID_SHOWN,
-            "unpaid": _table(UNPAID_COLUMNS, found["unpaid"]),
+            "unpaid": _by_reason(found["unpaid"]),
             "payments": _table(PAYMENT_COLUMNS, found["payments"]),
             "contracts": _table(CONTRACT_COLUMNS, found["contracts"]),
             "acts": table_of(ACT_COLUMNS, found["acts"]),
@@ -210,6 +210,15 @@ class CounterpartyDetail(OfCompanies, Detail):
             query = {"counterparty": counterparty, "company": company}
             yield gettext("Reconciliation act") + whose, reverse("clearing:act", args=[company], query=query)
             yield gettext("Send a signed act") + whose, reverse("papers:send_act", query=query)
+
+
+def _by_reason(unpaid: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    groups: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
+    for row in unpaid:
+        groups[formats.anything(row["why"]), formats.anything(row["to_do"])].append(row)
+    return [
+        {"why": why, "to_do": to_do, "table": _table(UNPAID_COLUMNS, rows)} for (why, to_do), rows in groups.items()
+    ]
 
 
 def _table(columns: tuple[Column, ...], rows: list[dict[str, Any]]) -> dict[str, Any]:

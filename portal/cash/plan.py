@@ -1,10 +1,12 @@
 """What must I pay next, and will my account hold enough?"""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
@@ -12,6 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.cash.together import OfCompanies
+from portal.kit import formats
 from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.forms import refusal_of
@@ -66,8 +69,17 @@ COLUMNS = (
 )
 
 
-def without_empty(columns: Any, days: list[CashDay]) -> list[Column]:
-    return [column for column in columns if column.shown and any(column.value(day) for day in days)]
+def _estimate_of(day: CashDay) -> str:
+    """In whole roubles, so that it cannot pass for a bill."""
+    amounts = ((gettext("to pay"), day.estimate_to_pay_rub), (gettext("to receive"), day.estimate_to_receive_rub))
+    return "; ".join(f"{way} ≈\N{NO-BREAK SPACE}{formats.number(round(amount))}" for way, amount in amounts if amount)
+
+
+def columns_for(days: Sequence[CashDay]) -> list[Column]:
+    """A page has only the columns with something in them, and both estimates in one."""
+    billed = [column for column in COLUMNS if column.shown and not column.name.startswith("estimate")]
+    estimate = Column("estimate", _("Not billed yet"), read=_estimate_of, wraps=True)
+    return [column for column in (*billed, estimate) if any(column.value(day) for day in days)]
 
 
 class TradingAccountSerializer(serializers.Serializer[Any]):
@@ -118,7 +130,7 @@ class CashPlanDays(OfCompanies, Listing):
     def page_columns(self) -> list[Column]:
         if "export" in self.request.GET:
             return super().page_columns()
-        return without_empty(self.columns, list(self._all_rows))
+        return columns_for(list(self._all_rows))
 
     def api(self, request: Request) -> Any:
         response = super().api(request)

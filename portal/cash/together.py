@@ -9,6 +9,7 @@ from django.utils import timezone
 from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Endpoint
 from portal.kit.scopes import OWN
+from settlement.owed.selectors import Companies
 
 
 class OfCompanies(Endpoint):
@@ -21,14 +22,20 @@ class OfCompanies(Endpoint):
     def today(self) -> date:
         return timezone.localdate()
 
+    @cached_property
+    def _own(self) -> Companies:
+        return Companies(self.viewer.recipients, self.today)
+
     @property
     def keep(self) -> dict[str, str]:
-        """The query that keeps a link with the same companies."""
-        return {"company": self.viewer.company} if self.request.GET.get("company") else {}
+        """The query that keeps a link with the same companies. A merged company's money is its successor's."""
+        return {"company": self._own.holder_of(self.viewer.company)} if self.request.GET.get("company") else {}
 
     @property
     def companies(self) -> list[str]:
-        return [self.viewer.company] if self.keep else self.viewer.recipients
+        chosen = self.keep.get("company")
+        return [code for code in self._own.living if chosen in (None, code)]
 
     def context(self) -> dict[str, Any]:
-        return {"companies": self.viewer.companies, "chosen_company": self.keep.get("company")}
+        names = {code: self.viewer.companies[code] for code in self._own.living}
+        return {"companies": names, "chosen_company": self.keep.get("company")}

@@ -107,10 +107,7 @@ class DisputeSerializer(serializers.ModelSerializer[Dispute]):
 
     class Meta:
         model = Dispute
-        fields = (
-            *("id", "participant", "subject", "subject_id", "objection", "state", "answer", "opened_at", "answered_at"),
-            *("run", "corrected_run", "claimed_rub", "answer_by", "withdrawn_at", "amounts", "replies", "attachments"),
-        )
+        exclude = ("route", "opened_by", "answered_by")
 
 
 class DisputeDetail(Detail):

@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -8,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
 from portal.home import reading_marks
+from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, Viewer
+from portal.kit.cells import names_for
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action
 from portal.kit.filters import BooleanFilter
@@ -22,6 +26,15 @@ def notice_url(notice: Notice) -> str | None:
         return None
     company = {"company": notice.recipient} if len(notice.recipient) == 8 else None
     return reverse(notice.route, args=notice.route_arguments, query=company)
+
+
+def notice_text(notice: Notice, names: Mapping[str, str]) -> str:
+    """As a page words it: a company that the notice gives by its code is named."""
+    message = notice.message
+    values = {
+        key: names.get(value, value) if isinstance(value, str) else value for key, value in message.values.items()
+    }
+    return formats.anything(replace(message, values=values))
 
 
 def notices_of(viewer: Viewer) -> QuerySet[Any]:
@@ -51,7 +64,7 @@ class Notices(Listing):
         Column("id", _("Number"), 0, shown=False),
         Column("created_at", _("Date"), "moment"),
         Column("recipient", _("Recipient")),
-        Column("text", _("Notice"), read=lambda notice: notice.message, link=notice_url, wraps=True),
+        Column("text", _("Notice"), read=str, link=notice_url, wraps=True),
         Column("page_url", _("Page"), read=notice_url, shown=False),
         Column("amount_rub", _("Amount"), MONEY),
         Column("unread", _("Unread"), "flag", shown=False),
@@ -61,15 +74,22 @@ class Notices(Listing):
         return notices_of(self.viewer)
 
     def page_columns(self) -> list[Column]:
-        mark = Column("new", _("State"), read=_new_or_nothing, labels={"new": _("new")}, badge=True)
-        shown = [*super().page_columns(), mark]
-        return [column for column in shown if column.name != "recipient" or len(self.viewer.recipients) > 1]
+        names = names_for(self.request)
+        columns = {column.name: column for column in super().page_columns()}
+        columns["text"] = replace(columns["text"], read=lambda notice: notice_text(notice, names))
+        if len(self.viewer.recipients) < 2:
+            del columns["recipient"]
+        return [
+            *columns.values(),
+            Column("new", _("State"), read=_new_or_nothing, labels={"new": _("new")}, badge=True),
+        ]
 
     def page(self) -> HttpResponseBase:
         newest = _newest(self.viewer)
         response = super().page()
         if not self.request.GET.keys() & {"page", "export", "unread", "sort"}:
-            reading_marks.read_notices(self.viewer.user, self.viewer.recipients, through=newest)
+            with reading_marks.in_passing():
+                reading_marks.read_notices(self.viewer.user, self.viewer.recipients, through=newest)
         return response
 
 

@@ -7,11 +7,12 @@ from rest_framework import serializers
 
 from portal.cash.plan import TradingAccountSerializer
 from portal.documents.views import DocumentSerializer, visible_documents
-from portal.home.notices import notice_url, notices_of
+from portal.home.notices import notice_text, notice_url, notices_of
 from portal.home.questions import ROWS_SHOWN, answer_for
 from portal.kit import navigation
 from portal.kit.access import EVERY_ROLE
 from portal.kit.api import Number, Words
+from portal.kit.cells import names_for
 from portal.kit.endpoints import Detail
 from portal.kit.scopes import OWN
 from settlement.owed import selectors
@@ -91,8 +92,12 @@ class Overview(Detail):
     def context(self) -> dict[str, Any]:
         viewer, plans = self.viewer, self.object["accounts"]
         title = _("All your companies") if len(plans) > 1 else viewer.company_name or viewer.user.get_role_display()
+        names = names_for(self.request)
         return {
             "title": title,
-            "notices": [(notice, notice_url(notice)) for notice in notices_of(viewer)[:NOTICES_SHOWN]],
+            "notices": [
+                (notice, notice_text(notice, names), notice_url(notice))
+                for notice in notices_of(viewer)[:NOTICES_SHOWN]
+            ],
             **answer_for(viewer, timezone.localdate(), plans),
         }

@@ -54,7 +54,7 @@ SHORTFALL_COLUMNS = (
 def _what_to_pay(viewer: Viewer, today: date, plans: list[CashPlan]) -> dict[str, Any]:
     first_day = min((each.first_day for each in plans), default=today)
     coming = [day for day in together(plans) if day.date >= first_day and plan.state_of(day) != "paid"][:ROWS_SHOWN]
-    columns = plan.without_empty([column for column in plan.COLUMNS if not column.minor], coming)
+    columns = [column for column in plan.columns_for(coming) if not column.minor]
     return {"plans": [(viewer.companies[each.company], each) for each in plans], "coming": table_of(columns, coming)}
 
 

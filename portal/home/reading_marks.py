@@ -1,11 +1,13 @@
 """How far each user has read. It is that user's own: a colleague's visit changes nothing."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from settlement.runs.models.notice import Notice, ReadingMark
+from settlement.storage.transactions import Busy, without_waiting
 
 
 def marks_of(user: Any, feeds: Collection[str]) -> dict[str, int]:
@@ -24,6 +26,13 @@ def mark_read(user: Any, last_ids: Mapping[str, int]) -> None:
     ReadingMark.objects.bulk_create(
         moved, update_conflicts=True, unique_fields=["user", "feed"], update_fields=["last_id"]
     )
+
+
+@contextmanager
+def in_passing() -> Iterator[None]:
+    """For a page that moves a mark as it is shown: it never waits for a busy database, and the next visit makes up."""
+    with suppress(Busy), without_waiting():
+        yield
 
 
 def notices_feed(recipient: str) -> str:

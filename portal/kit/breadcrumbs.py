@@ -10,16 +10,16 @@ from django_stubs_ext import StrOrPromise
 from portal.kit import navigation
 
 
-def breadcrumbs(request: HttpRequest, back: str = "") -> list[tuple[StrOrPromise, str]]:
+def breadcrumbs(request: HttpRequest, back: str = "") -> list[tuple[str, str]]:
     """Titles with their addresses. The page itself is not among them."""
     if request.path == "/":
         return []
-    trail = {"/": (gettext("Home"), "/")}
-    for link in navigation.way_to(request, back):
-        trail[link.url] = (link.title, link.url)
-    if back and (title := _title_at(path := urlsplit(back).path)):
-        trail[path] = (trail[path][0] if path in trail else title, back)
-    return [crumb for path, crumb in trail.items() if path != request.path]
+    trail = {gettext("Home"): "/"}
+    trail |= {str(link.title): link.url for link in navigation.way_to(request, back)}
+    if back and (title := _title_at(urlsplit(back).path)):
+        same_page = [known for known, url in trail.items() if urlsplit(url).path == urlsplit(back).path]
+        trail[next(iter(same_page), str(title))] = back
+    return [(title, url) for title, url in trail.items() if urlsplit(url).path != request.path]
 
 
 def _title_at(path: str) -> StrOrPromise:

@@ -69,6 +69,7 @@ def draw(cell: Mapping[str, Any], notes: TableNotes) -> SafeString:
         "number": column.numeric,
         "wraps": column.wraps or name,
         "words": column.labels,
+        "titled": name or column.holds in ("date", "flag"),
         "lead": column is notes.lead,
         "key": column is notes.key,
         "minor": column.minor,

@@ -46,7 +46,7 @@ def _line_url(line: BridgeLine) -> str:
 
 
 def _sum(name: str, title: Any, **options: Any) -> Column:
-    return Column(name, title, MONEY, **{"read": f"change__{name}", "total": True, **options})
+    return Column(name, title, MONEY, **{"read": f"change__{name}", "total": True, "blank_zero": True, **options})
 
 
 class Bridge(Listing):
@@ -77,7 +77,7 @@ class Bridge(Listing):
         _sum("fines_before_rub", _("Fines before"), read="", shown=False),
         _sum("fines_after_rub", _("Fines after"), read="", shown=False),
         _sum("fines_rub", _("From fines"), read="", minor=True),
-        _sum("difference_rub", _("Difference"), read="", link=_line_url),
+        _sum("difference_rub", _("Difference"), read="", link=_line_url, blank_zero=False),
         Column("line_before", _("Line before"), 0, shown=False),
         Column("line_after", _("Line after"), 0, shown=False),
     )
@@ -128,8 +128,10 @@ class Bridge(Listing):
         return {name: total or NOTHING for name, total in sums.items()} if self.earlier and self.later else sums
 
     def page_columns(self) -> list[Column]:
-        has_fines = any(line.fines_before_rub or line.fines_after_rub for line in self.lines)
-        return [column for column in super().page_columns() if has_fines or column.name not in ("kind", "fines_rub")]
+        if "export" in self.request.GET:
+            return super().page_columns()
+        brief = [column for column in super().page_columns() if column.name not in ("kind", "before_rub")]
+        return [column for column in brief if column.link or any(column.value(line) for line in self.lines)]
 
     def context(self) -> dict[str, Any]:
         context = {

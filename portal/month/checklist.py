@@ -187,7 +187,8 @@ class TheMonth(Detail):
     def page(self) -> HttpResponseBase:
         response = super().page()
         newest = max((document.pk for document in self.object["documents"]), default=0)
-        reading_marks.mark_read(self.viewer.user, {self._feed: newest})
+        with reading_marks.in_passing():
+            reading_marks.mark_read(self.viewer.user, {self._feed: newest})
         return response
 
     def context(self) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Found:
     title: str
     about: str
     page_url: str
+    code: str = ""  # of a company or a ГТП
 
 
 class Finder:
@@ -42,11 +43,17 @@ class Finder:
         self.text = text
         self.names = names_for(request)
 
-    def everything(self) -> list[Found]:
-        sources = [self._companies, self._pages, self._documents]
-        if self.viewer.is_participant or self.viewer.is_operator:
-            sources[1:1] = [self._gtps, self._contracts]
-        return [found for source in sources for found in source()]
+    def find(self, only_kind: str = "") -> list[Found]:
+        sources = {
+            "company": self._companies,
+            "gtp": self._gtps,
+            "contract": self._contracts,
+            "page": self._pages,
+            "document": self._documents,
+        }
+        if not (self.viewer.is_participant or self.viewer.is_operator):
+            del sources["gtp"], sources["contract"]
+        return [found for kind, source in sources.items() if only_kind in ("", kind) for found in source()]
 
     def _matches(self, *texts: object) -> bool:
         """Every word typed, in any order and case."""
@@ -61,7 +68,7 @@ class Finder:
         else:
             matching = [code for code in matching if code != CFR]
         for code in matching[:MOST_OF_A_KIND]:
-            yield Found("company", self.names[code], code, self._company_url(code))
+            yield Found("company", self.names[code], code, self._company_url(code), code)
 
     def _company_url(self, code: str) -> str:
         if code in self.viewer.companies:
@@ -69,7 +76,7 @@ class Finder:
         if self.viewer.is_participant:
             return reverse("cash:counterparty", args=[code])
         if self.viewer.is_operator:
-            return reverse("admin:market_participant_change", args=[code])
+            return reverse("register:participant", args=[code])
         if self.viewer.role == Role.CFR:
             return reverse("clearing:statement", query={"participant": code})
         return reverse("council:debtor", args=[code])
@@ -81,27 +88,24 @@ class Finder:
 
     def _gtps(self) -> Iterator[Found]:
         gtps = Gtp.objects.filter(code__icontains=self.text)
-        period = navigation.default_period()
         if self.viewer.is_participant:
             gtps = gtps.filter(code__in=list(Ownership().held_by(self.viewer.recipients)))
         for gtp in gtps[:MOST_OF_A_KIND]:
-            if self.viewer.is_operator:
-                url = reverse("admin:market_gtp_change", args=[gtp.code])
-            else:
-                url = reverse("capacity:lines", args=[period], query={"q": gtp.code})
-            yield Found("gtp", gtp.code, f"{gtp.get_kind_display()}, {gtp.get_zone_display()}", url)
+            url = reverse("register:gtp", args=[gtp.code])
+            yield Found("gtp", gtp.code, f"{gtp.get_kind_display()}, {gtp.get_zone_display()}", url, gtp.code)
 
     def _contracts(self) -> Iterator[Found]:
         """A contract between two companies of one holding is found once."""
         found: dict[str, Found] = {}
         parties: list[str | None] = [*self.viewer.companies] if self.viewer.is_participant else [None]
         for party in parties:
-            company = {"company": party} if party else {}
             capacity = contracts_of_party(party, timezone.localdate())
             capacity = capacity.filter(Q(number__icontains=self.text) | Q(gtp=self.text.upper()))
-            for number, mechanism in capacity.order_by("number").values_list("number", "mechanism")[:MOST_OF_A_KIND]:
-                url = reverse("capacity:contracts", query={"q": number, **company})
-                found.setdefault(number, Found("contract", number, gettext(MARKET_TITLES[mechanism]), url))
+            for pk, number, market in capacity.order_by("number").values_list("pk", "number", "mechanism")[
+                :MOST_OF_A_KIND
+            ]:
+                url = reverse("register:capacity_contract", args=[pk])
+                found.setdefault(number, Found("contract", number, gettext(MARKET_TITLES[market]), url))
             for contract in bilateral_contracts_of(party).filter(number__icontains=self.text)[:MOST_OF_A_KIND]:
                 url = reverse("bilateral:contract", args=[contract.pk])
                 found.setdefault(

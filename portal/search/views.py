@@ -2,6 +2,7 @@ from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import OpenApiParameter
 
 from portal.kit.access import EVERY_ROLE
 from portal.kit.columns import Column
@@ -33,11 +34,14 @@ class Search(Listing):
         Column("kind", _("Kind"), labels=KINDS, badge=True),
         Column("about", _("Details"), wraps=True),
         Column("page_url", _("Page"), shown=False),
+        Column("code", _("Code"), shown=False),
     )
 
     def rows(self) -> list[Found]:
         text = self.request.GET.get("q", "").strip()[:LONGEST_QUERY]
-        return Finder(self.request, text).everything() if len(text) >= SHORTEST_QUERY else []
+        if len(text) < SHORTEST_QUERY:
+            return []
+        return Finder(self.request, text).find(self.request.GET.get("kind", ""))
 
     def _found(self) -> Rows:
         """The rows are already those that match."""
@@ -45,3 +49,9 @@ class Search(Listing):
 
     def context(self) -> dict[str, Any]:
         return {"subtitle": gettext("Up to %(count)s of each kind.") % {"count": MOST_OF_A_KIND}}
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        described = super().schema()
+        described["parameters"].append(OpenApiParameter("kind", str, enum=tuple(KINDS), description="Only this kind"))
+        return described

@@ -1,11 +1,12 @@
 from playwright.sync_api import expect
 
 from tests.accounts.support import NEW_PASSWORD, app_code
+from tests.browser.menu import follow
 
 
 def test_an_invited_colleague_sets_a_password_a_second_factor_and_a_token(page_as):
     page = page_as("holding")
-    page.get_by_role("link", name="Users").click()
+    follow(page, "Users")
     page.get_by_role("link", name="Invite a user").click()
     page.get_by_label("User name").fill("colleague")
     page.get_by_role("button", name="Invite").click()
@@ -20,7 +21,7 @@ def test_an_invited_colleague_sets_a_password_a_second_factor_and_a_token(page_a
     page.fill("[name=password]", NEW_PASSWORD)
     page.get_by_role("button", name="Sign in").click()
 
-    page.get_by_role("link", name="Profile").click()
+    follow(page, "Profile")
     page.get_by_role("link", name="Turn on").click()
     assert page.get_by_alt_text("QR code").evaluate("image => image.decode().then(() => image.naturalWidth)") > 100
     page.fill("[name=code]", app_code(page.inner_text("#key")))
@@ -37,7 +38,7 @@ def test_an_invited_colleague_sets_a_password_a_second_factor_and_a_token(page_a
     document = page.request.get("/api/v1/documents/", headers=authorised).json()["results"][0]
     content = page.request.get(document["download_url"], headers=authorised).body()
 
-    page.get_by_role("link", name="Check a file").click()
+    follow(page, "Check a file")
     page.set_input_files("[name=file]", {"name": "copy", "mimeType": "application/octet-stream", "buffer": content})
     page.get_by_role("button", name="Check the file").click()
     expect(page.get_by_role("status")).to_contain_text("This file was issued here")

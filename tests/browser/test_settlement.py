@@ -15,7 +15,7 @@ def download(page, link):
 
 def test_a_seller_downloads_its_registry_and_follows_an_amount_to_its_inputs(page_as):
     page = page_as("seller")
-    expect(page.get_by_text("you receive").first).to_be_visible()
+    expect(page.get_by_text("Next payments")).to_be_visible()
     follow(page, "Documents")
     registry = page.locator("li", has=page.get_by_title("KOMMOD_PART_REESTR_FACT_LIAB_GEN"))
     workbook = download(page, registry.get_by_role("link", name="xlsx"))
