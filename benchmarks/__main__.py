@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from benchmarks import month, pages
+from benchmarks import crowd, month, pages
 from benchmarks.installation import own_environment
 
 
@@ -25,6 +25,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "month": month.embedded,
     "tenfold": month.tenfold,
     "celery": _celery,
+    "crowd": crowd.on_deadline_day,
     "pages": pages.with_a_year_stored,
     **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "papers", "mail")},
 }

@@ -1,4 +1,4 @@
-"""Settling and publishing a whole month: against openpyxl, at ten times the lines, and on Celery."""
+"""Settling and publishing a whole month: against two workbook libraries, at ten times the lines, and on Celery."""
 
 import io
 import os
@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
+from typing import Any
 
 import openpyxl
+import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 from benchmarks.installation import Installation
@@ -43,19 +45,37 @@ def settle(installation: Installation, period: str = PERIOD) -> Timing:
     return Timing(seconds, usage.ru_maxrss // 1024, installation.sql("SELECT count(*) FROM capacity_line")[0][0])
 
 
-def openpyxl_alone(installation: Installation) -> tuple[float, int]:
-    """Seconds to write the same workbooks' rows, unstyled, in write-only mode; reading them is not counted."""
-    seconds, count = 0.0, 0
+def _with_openpyxl(rows: list[list[Any]]) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in rows:
+        sheet.append(row)
+    book.save(io.BytesIO())
+
+
+def _with_xlsxwriter(rows: list[list[Any]]) -> None:
+    with xlsxwriter.Workbook(io.BytesIO(), {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+
+
+_BASELINES = {"openpyxl": _with_openpyxl, "XlsxWriter": _with_xlsxwriter}
+
+
+def libraries_alone(installation: Installation) -> tuple[dict[str, float], int]:
+    """Each library's seconds to stream the same workbooks' rows, unstyled; reading them is not counted."""
+    seconds = dict.fromkeys(_BASELINES, 0.0)
+    count = 0
     for (sha256,) in installation.sql("SELECT sha256 FROM registries_document WHERE file_name LIKE '%.xlsx'"):
         with (installation.home / "files/documents" / sha256[:2] / sha256).open("rb") as file:
             cells = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
         rows = [[None if value == "" else value for value in row] for row in cells]
-        started, book = time.perf_counter(), openpyxl.Workbook(write_only=True)
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-        book.save(io.BytesIO())
-        seconds, count = seconds + time.perf_counter() - started, count + len(rows)
+        count += len(rows)
+        for library, write in _BASELINES.items():
+            started = time.perf_counter()
+            write(rows)
+            seconds[library] += time.perf_counter() - started
     return seconds, count
 
 
@@ -68,9 +88,10 @@ def embedded(folder: Path) -> Iterator[str]:
                 timings.append(settle(installation))
                 yield f"settle --publish: {timings[-1]}"
                 if attempt == ATTEMPTS:
-                    seconds, rows = openpyxl_alone(installation)
+                    baselines, rows = libraries_alone(installation)
     best_s = min(timing.seconds for timing in timings)
-    yield f"openpyxl alone: {rows:,} rows in {seconds:.1f} s, {seconds / best_s:.1f} times the best"
+    for library, seconds in baselines.items():
+        yield f"{library} alone: {rows:,} rows in {seconds:.1f} s, {seconds / best_s:.1f} times the best"
 
 
 def tenfold(folder: Path) -> Iterator[str]:
