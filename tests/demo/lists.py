@@ -43,6 +43,12 @@ def exported_rows(client, api):
     return list(csv.reader(io.StringIO(text)))[1:]
 
 
+def without_company_pickers(page):
+    """Who is on the market is public, so a form may offer every company."""
+    codes = "|".join(Participant.objects.values_list("code", flat=True))
+    return re.sub(rf'<option value="({codes})"[^>]*>[^<]*</option>', "", page)
+
+
 class Mentions:
     """The companies that a text names, by code, name, ГТП or contract number."""
 

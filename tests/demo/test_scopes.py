@@ -11,7 +11,7 @@ from portal.kit.endpoints import Download
 from portal.kit.listing import Listing
 from portal.kit.routes import Route
 from portal.kit.scopes import Parties
-from tests.demo.lists import Mentions, exported_rows, participants_lists, read_whole
+from tests.demo.lists import Mentions, exported_rows, participants_lists, read_whole, without_company_pickers
 
 # The regulation has these published to the whole market.
 NAMING_ANYONE = {"matrices:list"}
@@ -38,7 +38,7 @@ def test_a_company_with_no_dealings_finds_nothing_of_the_others(demo, as_user):
         rows, totals = found
         assert route in NEVER_EMPTY or rows == [], route
         assert not any(Decimal(total or 0) for total in totals.values()), route
-        for shown in (rows, exported_rows(client, api), client.get(page).text):
+        for shown in (rows, exported_rows(client, api), without_company_pickers(client.get(page).text)):
             assert mentions(shown) <= {"OUTSIDER"}, route
     assert read > 20
 
