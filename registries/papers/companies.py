@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 
 from stdnum.ru import inn, ogrn
 
@@ -46,6 +47,7 @@ def is_full_name(text: str) -> bool:
     return len(parts) >= 2 and all(len(part) <= LONGEST_NAME_PART for part in parts)
 
 
+@lru_cache(maxsize=16_384)
 def _is_valid(detail: str, value: str) -> bool:
     """As the tax service's schemas have it, which is stricter than the register: no tax office's code starts 00."""
     match detail:

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from io import BytesIO
 from typing import Any
 
+from anyascii import anyascii
+
 from registries.bilateral.forms import reference_of
 from registries.papers.companies import Companies
 from registries.papers.models import Invoice
@@ -55,5 +57,6 @@ def invoice_pdf(paper: Paper, record: Invoice, companies: Companies) -> File:
     file = BytesIO()
     write_pdf_from(file, "papers/invoice_pdf.html", context)
     kind = "ADVANCE_INVOICE" if paper.is_advance else "UPD"
-    name = f"{record.seller}_{kind}_{record.period.compact}_{record.buyer}_{reference_of(record.number)}.pdf"
+    reference = reference_of(anyascii(record.number).upper())
+    name = f"{record.seller}_{kind}_{record.period.compact}_{record.buyer}_{reference}.pdf"
     return File(name, file.getvalue())

@@ -27,7 +27,10 @@ def attribute(text: str) -> Markup:
 
 
 def _escaped(value: object) -> str:
-    return value if isinstance(value, Markup) else xml_text(str(value))
+    if isinstance(value, Markup):
+        return value
+    text = str(value)
+    return xml_text(text) if _MAY_NEED_ESCAPING.search(text) else text
 
 
 def element(tag: str, attributes: Mapping[str, object] | None = None, *content: object) -> Markup:

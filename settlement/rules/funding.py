@@ -1,13 +1,15 @@
 """Putting payments in an order in which each is funded at its turn, since a bank takes them one by one."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from settlement.rules.messages import Refusal, say
 
 MOST_SPLITS = 100_000
+
+Pair = tuple[str, str]  # a payer and a payee
 
 
 class Transfer(NamedTuple):
@@ -34,11 +36,14 @@ class _Unpaid:
     kop: int
 
 
-def _reached(start: str, neighbours: Mapping[str, Mapping[str, object] | set[str]]) -> set[str]:
-    found, unvisited = {start}, [start]
+def _reached(start: str, neighbours: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Each party that can be reached, with the one from which it first was."""
+    found = {start: start}
+    unvisited = deque([start])
     while unvisited:
-        new = set(neighbours.get(unvisited.pop(), ())) - found
-        found |= new
+        party = unvisited.popleft()
+        new = sorted(each for each in neighbours.get(party, ()) if each not in found)
+        found |= dict.fromkeys(new, party)
         unvisited += new
     return found
 
@@ -90,34 +95,59 @@ class _Bank:
         party = min(self.unpaid)
         while True:
             before = _reached(party, self.payers_of)
-            outside = before - _reached(party, self.unpaid)
+            outside = before.keys() - _reached(party, self.unpaid).keys()
             if not outside:
-                return before
+                return set(before)
             party = min(outside)
 
     def _pay_round(self, circle: set[str]) -> None:
         """Pay inside the circle until it may have come apart: money that left sooner might be money that it needs."""
-        pairs = [(payer, payee) for payer in sorted(circle) for payee in self.unpaid[payer] if payee in circle]
+        members = sorted(circle)
+        links = self._links_of(circle)
+        paid_to = members
         while True:
-            whole = next((pair for pair in pairs if self._smallest(*pair) <= self.cash[pair[0]]), None)
-            payer, payee = whole or self._pair_to_split(pairs, circle)
-            self.orders.append(self._pay(payer, payee, min(self._smallest(payer, payee), self.cash[payer])))
-            if payee not in self.unpaid.get(payer, ()) or self.cash[payee] >= self.owed[payee]:
+            self._pay_what_is_spare(paid_to, circle, links)
+            if any(self.cash[party] >= self.owed[party] for party in members):
                 return
+            whole = (pair for pair in links if self._smallest(*pair) <= self.cash[pair[0]])
+            payer, payee = next(whole, None) or self._pair_to_split(members)
+            self.orders.append(self._pay(payer, payee, min(self._smallest(payer, payee), self.cash[payer])))
+            if payee not in self.unpaid.get(payer, ()):
+                return
+            paid_to = [payer, payee]
+
+    def _links_of(self, circle: set[str]) -> dict[Pair, None]:
+        """A few pairs that keep the circle whole: a way from one member to each, and a way back. In a fixed order."""
+        hub = min(circle)
+        outward = [(payer, payee) for payee, payer in _reached(hub, self.unpaid).items() if payee in circle]
+        inward = _reached(hub, self.payers_of).items()
+        return dict.fromkeys((payer, payee) for payer, payee in (*outward, *inward) if payer != payee)
+
+    def _pay_what_is_spare(self, payers: Iterable[str], circle: set[str], links: Container[Pair]) -> None:
+        """Every whole payment between other pairs of the circle, following the money as far as it goes."""
+        waiting = dict.fromkeys(payers)
+        while waiting:
+            payer, _ = waiting.popitem()
+            for payee, queue in list(self.unpaid[payer].items()):
+                if payee in circle and (payer, payee) not in links:
+                    while queue and queue[0].kop <= self.cash[payer]:
+                        self.orders.append(self._pay(payer, payee, queue[0].kop))
+                        waiting[payee] = None
 
     def _smallest(self, payer: str, payee: str) -> int:
         return self.unpaid[payer][payee][0].kop
 
-    def _pair_to_split(self, pairs: Sequence[tuple[str, str]], circle: set[str]) -> tuple[str, str]:
+    def _pair_to_split(self, members: Sequence[str]) -> Pair:
         """The richest payer, so that the parts are few."""
-        pair = max(pairs, key=lambda pair: self.cash[pair[0]], default=None)
+        payer = max(members, key=lambda party: self.cash[party])
+        payees = sorted(self.unpaid[payer].keys() & members)
         self.splits += 1
-        if pair is None or not self.cash[pair[0]] or self.splits > MOST_SPLITS:
+        if not payees or not self.cash[payer] or self.splits > MOST_SPLITS:
             raise Refusal(
                 say(
                     "The accounts of %(codes)s hold too little for a bank to make their payments one by one. "
                     "Net their counter-obligations, or wait for more money, and start a new session.",
-                    codes=", ".join(sorted(circle)),
+                    codes=", ".join(members),
                 )
             )
-        return pair
+        return payer, min(payees, key=lambda payee: self._smallest(payer, payee))

@@ -4,7 +4,7 @@ from collections import Counter
 from decimal import Decimal
 
 import pytest
-from django.db.models import Sum
+from django.db.models import Q, Sum
 
 from registries.papers.act_files import act_xml
 from registries.papers.companies import Companies
@@ -16,9 +16,10 @@ from registries.papers.register import standings
 from settlement.bilateral.models import Leg
 from settlement.capacity.models import Line
 from settlement.clearing.ledger import rub
-from settlement.clearing.models import Session
+from settlement.clearing.models import Obligation, Session
 from settlement.clearing.selectors import bank_details
 from settlement.market.models import Participant
+from settlement.rules.clearing.debts import COVER_KINDS
 from tests.papers import tax_schemas
 from tests.papers.test_payment_orders import orders_of, play
 
@@ -46,6 +47,20 @@ def test_two_parties_acts_mirror_each_other(demo):
     for (party, counterparty), ours in totals.items():
         theirs = totals[counterparty, party]
         assert (ours.debit_rub, ours.closing_rub) == (theirs.credit_rub, -theirs.closing_rub)
+
+
+def test_an_acts_balance_is_the_ledgers_less_the_advances_of_an_open_month(demo):
+    party, expected = "ZARYAGEN", Counter()
+    direct = Obligation.objects.filter(via_cfr=False).exclude(kind__in=COVER_KINDS)
+    for each in direct.filter(Q(debtor=party) | Q(creditor=party)).exclude(Q(debtor="CFR") | Q(creditor="CFR")):
+        is_unsupplied = each.period >= demo.open_period and each.stage == "advance"
+        balance = each.open_rub - each.amount_rub if is_unsupplied else each.open_rub
+        if each.creditor == party:
+            expected[each.debtor] += balance
+        else:
+            expected[each.creditor] -= balance
+    acts = reconciliations(party, demo.periods[0].first_day, (demo.open_period + 3).last_day)
+    assert {act.counterparty: act.total.closing_rub for act in acts if act.counterparty != "CFR"} == expected
 
 
 @pytest.mark.skipif(not tax_schemas.FOLDER.exists(), reason="needs the tax service's schemas")

@@ -109,5 +109,7 @@ def test_bad_requests_say_what_is_wrong(client, token, settings):
     for name, value in (("rname", "CARANA"), ("rdate", "2025-03-01"), ("region", "far")):
         response = client.get("/nreport", DAY | {name: value})
         assert (response.status_code, response.text.partition(":")[0]) == (400, name)
+    for far_day in ("00010101", "99991201"):
+        assert links(client.get("/nreport", DAY | {"rdate": far_day}).text) == []
     settings.OREM_ROBOTS = False
     assert {client.get(address).status_code for address in ("/auth", "/nauth", "/nreports", "/nreport")} == {404}
