@@ -1,17 +1,17 @@
 """A table as an accountant sees it. One `Sheet` feeds the workbook, the PDF and the CSV."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
 
-from settlement.rules.period import Period
-
-MONTHS = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь".split()  # noqa: SIM905
-NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+# Format 1 had these names here, so they stay importable.
+from registries.spelling import MONTHS as MONTHS
+from registries.spelling import NO_BREAK_SPACE as NO_BREAK_SPACE
+from registries.spelling import in_russian as in_russian
+from registries.spelling import spell_number as spell_number
+from registries.writers.xml import xml_text as xml_text
 
 
 @dataclass(frozen=True)
@@ -60,24 +60,6 @@ class Sheet:
     name: str = "Реестр"
     numbered_columns: bool = False
     landscape: bool = True
-
-
-def in_russian(period: Period) -> str:
-    return f"{MONTHS[period.month - 1]} {period.year} года"
-
-
-def xml_text(text: str) -> str:
-    """Escaped for an element or a quoted attribute; a character that XML cannot hold becomes a replacement mark."""
-    cleaned = _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
-    return cleaned.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
-
-
-def spell_number(value: Decimal | int, places: int | None = None, point: str = ",") -> str:
-    """`1 234 567,89`. Pads to `places` but never rounds: an amount is shown as it is."""
-    whole, _, fraction = f"{Decimal(value):,f}".partition(".")
-    if places is not None:
-        fraction = fraction.rstrip("0").ljust(places, "0")
-    return whole.replace(",", NO_BREAK_SPACE).replace("-", "\N{MINUS SIGN}") + (point + fraction if fraction else "")
 
 
 def spell_cell(value: Any, column: Column) -> str:

@@ -125,6 +125,7 @@ class ClearingStatement(PartyListing):
             (_("Overdue"), url("overdue", **self.keep)),
             (_("Late fees"), url("late_fees", default_period(), **self.keep)),
             (_("Deferred payments"), url("deferred", **self.keep)),
+            (_("Reversals and waivers"), url("adjustments", **self.keep)),
         ]
         if self.viewer.is_participant:
             links.append((_("Reconciliation acts"), reverse("papers:acts")))
@@ -176,7 +177,8 @@ class OverdueDebts(PartyListing):
         return selectors.with_sides(selectors.overdue_totals(timezone.localdate()).filter(whose)).order_by("due", "id")
 
     def context(self) -> dict[str, Any]:
-        return super().context() | {"back": url("statement", **self.keep)}
+        links = [(_("By counterparty"), reverse("cash:counterparties"))] if self.viewer.is_participant else []
+        return super().context() | {"back": url("statement", **self.keep), "links": links}
 
 
 def _act_dates() -> dict[str, date]:

@@ -11,7 +11,8 @@ from registries.papers.companies import Companies, Company
 from registries.papers.reconciling import Line, Reconciliation, Source, Turnover
 from registries.papers.supplies import NOTHING
 from registries.papers.tax_files import ROUBLE, File, dotted, file_id, signers_name, tax_file
-from registries.sheets import Column, Sheet, Total, money, spell_number
+from registries.sheets import Column, Sheet, Total, money
+from registries.spelling import spell_number
 from registries.writers.xml import Markup, element
 from settlement.clearing.titles import market_title
 from settlement.storage.text import russian

@@ -21,7 +21,7 @@ from registries.papers.tax_files import (
     spell_rate,
     tax_file,
 )
-from registries.sheets import in_russian
+from registries.spelling import in_russian
 from registries.writers.xml import Markup, element
 from settlement.rules.messages import Refusal, say
 from settlement.rules.numbers import plain

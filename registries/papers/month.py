@@ -14,7 +14,7 @@ from django.utils import timezone
 from registries.papers.advances import Receipt, receipts_of
 from registries.papers.models import Invoice
 from registries.papers.supplies import NOTHING, Bill, Contract, Item, advances_billed_in, supplies_in
-from registries.sheets import in_russian
+from registries.spelling import in_russian
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
 from settlement.rules.matrices.amounts import vat_included

@@ -18,7 +18,7 @@ from django.utils import timezone
 
 from registries.papers.models import Invoice
 from registries.papers.supplies import NOTHING
-from registries.sheets import in_russian
+from registries.spelling import in_russian
 from settlement.clearing.ledger import kop_of, rub
 from settlement.clearing.models import DebtTotal, Entry, Operation, Session
 from settlement.clearing.selectors import periods_of

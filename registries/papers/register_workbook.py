@@ -10,7 +10,8 @@ from registries.papers.reconciling import Reconciliation
 from registries.papers.register import DOCUMENTS, SECTIONS, counterparty_of, register_rows, standings
 from registries.papers.supplies import NOTHING, Contract, Item
 from registries.papers.tax_files import NO_VAT, spell_rate
-from registries.sheets import Column, Sheet, Total, in_russian, money
+from registries.sheets import Column, Sheet, Total, money
+from registries.spelling import in_russian
 from settlement.clearing.titles import market_title
 from settlement.rules.messages import Message, say
 from settlement.storage.text import russian

@@ -9,8 +9,9 @@ from itertools import repeat
 from math import ceil
 from typing import Any
 
-from registries.sheets import Column, Groups, Total, Units, spell_cell, xml_text
+from registries.sheets import Column, Groups, Total, Units, spell_cell
 from registries.writers import xlsx_parts as parts
+from registries.writers.xml import xml_text
 
 LONGEST_CELL = 32_767
 EXCEL_EPOCH = date(1899, 12, 30)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from registries.sheets import xml_text
+from registries.writers.xml import xml_text
 
 HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import IO
 
-from registries.sheets import xml_text
 from settlement.storage.bulk import batched
 
 # A row's attribute values; and the markup of its child elements, if any, from `element`.
 XmlRow = tuple[Sequence[object], str]
 
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 # Anything but the ordinary characters that `xml_text` leaves alone.
 _MAY_NEED_ESCAPING = re.compile("[^ !#-%'-;=?-\ud7ff]")
 
@@ -19,6 +19,12 @@ class Markup(str):
     """Text that is already XML, and so is not escaped again."""
 
     __slots__ = ()
+
+
+def xml_text(text: str) -> str:
+    """Escaped for an element or a quoted attribute; a character that XML cannot hold becomes a replacement mark."""
+    cleaned = _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
+    return cleaned.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
 
 
 @lru_cache(maxsize=4096)

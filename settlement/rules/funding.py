@@ -42,7 +42,7 @@ def _reached(start: str, neighbours: Mapping[str, Iterable[str]]) -> dict[str, s
     unvisited = deque([start])
     while unvisited:
         party = unvisited.popleft()
-        new = sorted(each for each in neighbours.get(party, ()) if each not in found)
+        new = sorted(set(neighbours.get(party, ())).difference(found))
         found |= dict.fromkeys(new, party)
         unvisited += new
     return found
