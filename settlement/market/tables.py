@@ -61,6 +61,7 @@ register(
         ),
         check=checks.check_participants,
         on_change=bank_details.tell_of_new_bank_details,
+        on_undo=bank_details.tell_of_new_bank_details,
     ),
     Table(
         "stations",

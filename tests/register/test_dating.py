@@ -5,7 +5,9 @@ from datetime import date
 import pytest
 
 from settlement.capacity.models import Supply
+from settlement.intake.models import Load
 from settlement.intake.services import load_rows
+from settlement.intake.undoing import undo_load
 from settlement.market.models import Gtp, Rating, Transfer
 from settlement.market.ownership import Ownership, owner_of
 from settlement.market.ratings import rated
@@ -124,5 +126,7 @@ def test_other_changes_name_the_published_months_that_they_reach(published, tabl
 def test_changed_bank_details_tell_the_company_and_the_clearing_centre():
     load_rows({"participants": [{"code": "FIRST001", "name": "Renamed"}]})
     assert not Notice.objects.exists()
-    load_rows({"participants": [{"code": "FIRST001", "name": "Renamed", "bik": "044525225"}]})
+    report = load_rows({"participants": [{"code": "FIRST001", "name": "Renamed", "bik": "044525225"}]})
     assert set(Notice.objects.values_list("recipient", flat=True)) == {"FIRST001", CFR}
+    undo_load(Load.objects.get(pk=report.load_id), reason="A wrong file")
+    assert Notice.objects.filter(recipient="FIRST001").count() == 2
