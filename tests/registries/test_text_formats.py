@@ -45,7 +45,7 @@ PLAIN, RUSSIAN = "'=1.5; x,2025-03-21,-1234.50", '"\'=1.5; x";21.03.2025;-1234,5
         ("en", "/api/v1/documents/?csv=ru", RUSSIAN),
     ],
 )
-def test_only_a_russian_page_exports_for_a_russian_excel_unasked(rf, language, address, line):
+def test_only_a_russian_page_exports_for_a_russian_excel_unasked(db, rf, language, address, line):
     columns = [Column("А"), Column("Б", holds="date"), money("В")]
     sheet = Sheet("", columns, [("=1.5; x", date(2025, 3, 21), Decimal("-1234.50"))])
     with translation.override(language):
