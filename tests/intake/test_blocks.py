@@ -84,6 +84,7 @@ def test_labels_may_stand_under_the_header_and_a_title_over_every_block():
     [
         (JANUARY + "Февраль 2024\nPTEST002;3;4", "row 4: This title may give the rows below another"),
         (JANUARY + "Февраль\nГТП;План;Факт\nPTEST002;3;4", "This title may give"),
+        (JANUARY + "Пики за II месяц\nГТП;План;Факт\nPTEST002;3;4", "This title may give"),
         (JANUARY + "Период:\nPTEST002;3;4", "This title may give"),
         (JANUARY + "Период: скоро\nPTEST002;3;4", "Expected a period"),
         (JANUARY + "План;Факт\n3;4", "lacks these columns: gtp"),
@@ -108,6 +109,21 @@ def test_what_leaves_a_doubt_is_refused(text, cause):
     assert cause in refusal(read, text)
 
 
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (JANUARY + "Следующий месяц\nPTEST002;3;4", "row 4: This line is not a label"),
+        (JANUARY + "2) за февраль\nГТП;План;Факт\nPTEST002;3;4", "row 4: This line is not a label"),
+        ("Таблица 1 кВт\n" + JANUARY, "A title mentions “кВт”"),
+        ("Пики, кВт·ч\n" + JANUARY, "A title mentions “кВт·ч”"),
+    ],
+)
+def test_a_line_that_might_have_mattered_brings_a_warning(text, warning):
+    remarks = []
+    assert read(text, remarks=remarks)[0] == "2024-01 PTEST001 1 2"
+    assert warning in str(remarks[0])
+
+
 def test_one_set_value_cannot_stand_for_two_labels():
     assert read(JANUARY, constants={"period": "2024-05"}) == ["2024-05 PTEST001 1 2"]
     text = JANUARY + "Период: февраль 2024\nPTEST002;3;4"
@@ -121,6 +137,8 @@ def test_one_set_value_cannot_stand_for_two_labels():
         ("За март 2024 (в тысячах рублей)\nГТП;Стоимость\n*;1,5", "1500"),
         ("ГТП;Стоимость, млн руб.\n*;0,07779", "77790"),
         ("ГТП;Стоимость\n;т.р.\n*;2", "2000"),
+        ("За 03.24 т.руб.\nГТП;Стоимость\n*;2", "2000"),
+        ('Единица: "тысруб"\nГТП;Стоимость\n*;2', "2000"),
         ("ГТП;Стоимость, коп.\n*;150", "1.5"),
         ("ГТП;Стоимость;Ед. изм.\n*;2;тыс. руб.", "2000"),
         ("Лимит 5 млн руб., ООО «КВТ»\nШтраф, тыс. руб.;120\nГТП;Стоимость\n*;2", "2"),

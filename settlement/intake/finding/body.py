@@ -128,6 +128,8 @@ class Body:
         if not headed and any(row.role is Role.DATA for row in gap):
             return False
         shape, constants = self.header.shape, self.header.constants
+        if headed and constants and any(row.role in (Role.TITLE, Role.DATA) for row in gap):
+            return True
         for _, cells, role in gap:
             if role in (Role.HEADER, Role.TOTAL, Role.FOOTNOTE, Role.ASIDE):
                 continue
@@ -149,8 +151,18 @@ class Body:
             self.account.mark(number, cells, Role.TITLE if role is Role.DATA else role)
             if role is Role.FOOTNOTE or (last and role in (Role.TITLE, Role.SUBHEADING)):
                 self._object(number, *self.scales.against_footnote(cells))
+            if not last and self._may_change_a_label(cells, role, gap):
+                what = say("This line is not a label, so the rows below it keep the values given above it.")
+                self.account.warn(self.sheet.place._replace(row=number).problem(what))
             if role is Role.ASIDE and self.roles.is_stray_data(cells):
                 self._object(number, say("This row has data, but not under the header's columns. Move it there."))
+
+    def _may_change_a_label(self, cells: list[str], role: Role, gap: Sequence[Between]) -> bool:
+        shape = self.header.shape
+        labelled = [field for field in shape.fields if field.name in self.header.constants]
+        if not labelled or any(row.role is Role.LABEL for row in gap):
+            return False
+        return role is Role.TITLE or (role is Role.FOOTNOTE and any(may_name(cells, each, shape) for each in labelled))
 
     def _object(self, number: int, *problems: Message) -> None:
         for problem in problems if len(self.account.faults) < MOST_FAULTS_OF_A_SHEET else ():

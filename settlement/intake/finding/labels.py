@@ -65,5 +65,6 @@ def may_name(cells: Sequence[str], field: Field, shape: Shape) -> bool:
     if isinstance(kind, Month | Day):
         return bool(_DATED.search(text)) or any(word in MONTHS for word in words(text))
     if isinstance(kind, Code):
-        return bool(_CODE.search(latin(text)))
+        text = latin(text)
+        return bool(_CODE.search(text)) or any(not code.isalpha() for code in _CODE.findall(text.upper()))
     return True

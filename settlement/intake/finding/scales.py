@@ -125,6 +125,22 @@ class Scales:
     def _shift(self, field: Field) -> int:
         return self.found[field.name].shift if field.name in self.found else 0
 
+    def passed_over(self) -> Iterator[Message]:
+        """Units in the titles that seem to be about something else, but would matter if they were a column's."""
+        units = [unit for _, cells in self.caption.titles for unit in units_in(" | ".join(cells))]
+        for field in self.numbers:
+            wanted = None if field.name in self.found else unit_of(field)
+            for unit in units if wanted else ():
+                assert wanted is not None
+                # "Цены за кВт·ч" names no money.
+                half_a_price = unit.money is None and None not in (unit.watts, wanted.watts, wanted.money)
+                if unit.shift_to(wanted) or (half_a_price and unit.watts != wanted.watts):
+                    yield say(
+                        "A title mentions “%(unit)s”, but the values were read as “%(title)s”, with no conversion.",
+                        unit=unit.text,
+                        title=field.russian,
+                    )
+
     def against_footnote(self, cells: list[str]) -> Iterator[Message]:
         for field in self.numbers:
             if scale := self._contradiction(field, units_in_row(cells)):

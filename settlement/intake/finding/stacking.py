@@ -7,12 +7,12 @@ from itertools import chain, islice
 
 from settlement.intake import limits
 from settlement.intake.account import Account, Role
-from settlement.intake.blocks import Block, NumberedRow, Slot
+from settlement.intake.blocks import Block, Field, NumberedRow, Scale, Slot
 from settlement.intake.finding.body import Between, Body
 from settlement.intake.finding.caption import Caption
 from settlement.intake.finding.faults import header_faults, missing_columns
 from settlement.intake.finding.header import TALLEST_HEADER, Header, find_headers
-from settlement.intake.finding.headings import Shape
+from settlement.intake.finding.headings import Shape, keys
 from settlement.intake.finding.labels import labels_in, may_name, value_of
 from settlement.intake.finding.roles import filled, is_column_numbers
 from settlement.intake.finding.units import unit_of, units_in_row
@@ -35,6 +35,7 @@ class Stack:
         self.shape = header.shape
         self.account = Account(sheet.place)
         self.habits = Habits(epoch_1904=sheet.epoch_1904, delimiter=sheet.delimiter)
+        self._last_scales: dict[str, Scale] = {}  # so that a conversion is told once, until it changes
         self.top = Body(sheet, header, account=self.account)
         # The labels whose values `--set` overrides. One value cannot stand for several of them.
         self.overridden = {name: text for _, cells in self.top.caption.titles for name, text in self._labels(cells)}
@@ -102,7 +103,8 @@ class Stack:
                 account.mark(number, cells, role)
         account.read_columns.update(body.positions)
         for field in self.shape.fields:
-            if (scale := body.scales.found.get(field.name)) and scale.shift:
+            scale = body.scales.found.get(field.name)
+            if scale and scale.shift and scale != self._last_scales.get(field.name):
                 what = say(
                     "“%(title)s” is given in “%(unit)s”, so its values below were multiplied by %(factor)s.",
                     title=field.russian if unit_of(field) else field.name,
@@ -110,6 +112,9 @@ class Stack:
                     factor=scale.factor,
                 )
                 account.note(self._at(caption.band[-1][0]).problem(what))
+        for warning in body.scales.passed_over():
+            account.warn(self.sheet.place.problem(warning))
+        self._last_scales = body.scales.found
         labelled = [name for name in body.header.constants if name not in self.hints.constants]
         if labelled:
             what = say("Taken from the labels over the rows: %(columns)s.", columns=", ".join(labelled))
@@ -139,7 +144,7 @@ class Stack:
     def _caption(self, above: Body, ahead: list[NumberedRow]) -> tuple[Caption, list[NumberedRow]]:
         """The caption of the block that `above.gap` opens, and the rows after it."""
         closing = [row for row in above.gap if row.role in _OF_THE_BLOCK_ABOVE]
-        list(above.pass_over(closing))
+        list(above.pass_over(closing, last=True))
         opening = [row for row in above.gap if row.role not in _OF_THE_BLOCK_ABOVE]
         rows = list(chain(((row.number, row.cells) for row in opening), ahead))
         header = self._own_header(above, rows) if any(row.role is Role.HEADER for row in opening) else None
@@ -183,22 +188,31 @@ class Stack:
         """Give the block its own labels' values. It keeps those of the block above only if no title says otherwise."""
         header = caption.header
         own = {name: (number, text) for number, cells in caption.titles for name, text in self._labels(cells)}
-        repeated = [filled(cells) for _, cells in self.top.caption.titles]
+        starts_afresh = not own and caption.band is not above.caption.band
         for field in self.shape.fields:
             if field.name in own and field.name in self.hints.constants:
-                number, text = own[field.name]
-                if value_of(field, text) != value_of(field, self.overridden.setdefault(field.name, text)):
-                    problem = say(
-                        "The blocks have different labels, so no value can be set for %(name)s.", name=field.name
-                    )
-                    raise self._at(number).refusal(problem)
+                self._check_overridden(field, *own[field.name])
             elif field.name in own and field.name not in header.columns:
                 header.constants[field.name] = own[field.name][1]
             elif field.name in header.constants:
-                for number, cells in caption.titles:
-                    if not self._labels(cells) and filled(cells) not in repeated and may_name(cells, field, self.shape):
+                for number, cells in self._new_titles(caption):
+                    if starts_afresh or may_name(cells, field, self.shape):
                         problem = say(
                             "This title may give the rows below another “%(title)s”. Write it as «%(title)s: …».",
                             title=field.russian,
                         )
                         raise self._at(number).refusal(problem)
+
+    def _new_titles(self, caption: Caption) -> list[NumberedRow]:
+        """Not labels, units alone, or the sheet's own titles repeated on a later page."""
+        repeated = [filled(cells) for _, cells in self.top.caption.titles]
+        return [
+            (number, cells)
+            for number, cells in caption.titles
+            if any(keys(cell)[1] for cell in cells) and not self._labels(cells) and filled(cells) not in repeated
+        ]
+
+    def _check_overridden(self, field: Field, number: int, text: str) -> None:
+        if value_of(field, text) != value_of(field, self.overridden.setdefault(field.name, text)):
+            problem = say("The blocks have different labels, so no value can be set for %(name)s.", name=field.name)
+            raise self._at(number).refusal(problem)

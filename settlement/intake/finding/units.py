@@ -29,8 +29,10 @@ UNIT_WORDS = frozenset({*_POWER, *_ENERGY, *_MONEY, *_SCALE})
 _HOURS = {fold(word) for word in ("ч", "час", "часах", "часов", "h")}
 _PER = {fold(word) for word in ("за", "на", "per")} | {"/"}
 _TOKEN = re.compile(r"[0-9]+(?:[.,:/-][0-9]+)*|[^\W0-9_]+|[^\w\s]")
-_AMOUNT = re.compile(r"(?!(?:19|20)[0-9]{2}\Z)[0-9]+(?:[.,](?!(?:19|20)[0-9]{2}\Z)[0-9]+)?")  # not a year or a date
-_SHORT_ROUBLES = re.compile(r"\b(?:т\.\s?р|тыс\.?\s?р)\b\.?|\b(млн\.?\s?)р\b\.?", re.IGNORECASE)
+_AMOUNT = re.compile(
+    r"(?!(?:19|20)[0-9]{2}\Z|0[0-9])[0-9]+(?:[.,](?!(?:19|20)[0-9]{2}\Z)[0-9]+)?"
+)  # not a year or a date
+_SHORT_ROUBLES = re.compile(r"\b(?:т\.|тыс\.?|(млн)\.?)\s?р(?:уб)?\b\.?", re.IGNORECASE)
 _JOINING = {".", "·", "*", "∙", "⋅", "×", "-", "•"}
 
 
@@ -63,7 +65,7 @@ class Unit:
 
 def with_roubles_spelled(text: str) -> str:
     """`т.р.` and `₽` in full."""
-    return _SHORT_ROUBLES.sub(lambda short: f"{short[1] or 'тыс. '}руб.", text.replace("₽", " руб"))
+    return _SHORT_ROUBLES.sub(lambda short: f"{short[1] or 'тыс.'} руб.", text.replace("₽", " руб"))
 
 
 class _Parser:
@@ -140,7 +142,9 @@ class _Parser:
         before = self._token(start - 1)
         if self._token(start) == "1000" and before.isalpha() and before not in (fold("в"), "in"):
             return True
-        return before in ("«", '"') or bool(_AMOUNT.fullmatch(before) or _AMOUNT.fullmatch(self._token(end)))
+        if before in ("«", '"') and self._token(start - 2).isalpha() and self._token(start - 2) != fold("в"):
+            return True
+        return bool(_AMOUNT.fullmatch(before) or _AMOUNT.fullmatch(self._token(end)))
 
 
 @lru_cache(maxsize=5000)

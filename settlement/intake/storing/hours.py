@@ -129,16 +129,17 @@ class HourStore:
         for period, all_owners in by_period.items():
             for owners in batched(all_owners, MONTHS_A_QUERY):
                 found = HourlyMonth.objects.filter(table=self.table.name, period=period, owner__in=owners)
-                stored = {owner: rest for owner, *rest in found.values_list("owner", "values", "load", "source")}
+                stored = {month.owner: month for month in found}
                 records, entries = [], []
                 for owner in owners:
-                    month = held[owner, period]
-                    values, *origin = stored.get(owner, [{}])
+                    month, earlier = held[owner, period], stored.get(owner)
+                    values = earlier.values if earlier else {}
+                    origin = [earlier.load_id, earlier.source] if earlier else None
                     if overwritten := self._merge(block, columns, owner, period, month, values):
                         record = HourlyMonth(table=self.table.name, owner=owner, period=period, values=values)
                         record.load, record.source = self.loading.load, source_of(block.at(month.first_row))
                         records.append(record)
-                        entries.append(MonthEntry(owner, origin or None, overwritten))
+                        entries.append(MonthEntry(owner, origin, overwritten))
                         self.loading.report.touch(period)
                 self.loading.journal.note_months(self.table.name, period, entries)
                 HourlyMonth.objects.bulk_create(
