@@ -97,7 +97,7 @@ def test_labels_may_stand_under_the_header_and_a_title_over_every_block():
         ),
         ("ГТП;План\nPTEST001;1\n\nПериод;ГТП;План\n02.2024;PTEST002;3", "row 2: This row looks like data"),
         ("PTEST002;3;4\n" + JANUARY, "row 1: This row looks like data"),
-        (IN_KW + "Другие пики\nГТП;План;Факт\nPTEST002;3;4", "not clear whether “кВт” applies"),
+        (IN_KW + "Другие пики\nПериод: 02.2024\nГТП;План;Факт\nPTEST002;3;4", "not clear whether “кВт” applies"),
         (JANUARY + "* мощность указана в кВт", "row 4: It is not clear whether “кВт” applies"),
         (JANUARY.replace("План", "План, кВт"), "not clear whether “кВт” applies to “Факт, МВт”"),
         (IN_KW.replace("План;Факт", "План, МВт;Факт, МВт"), "both in “МВт” and in “кВт”"),
