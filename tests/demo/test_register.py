@@ -1,6 +1,7 @@
 """Every list and page, read as a former owner, a new owner and a successor."""
 
 import json
+from decimal import Decimal
 
 from django.urls import reverse
 
@@ -14,8 +15,8 @@ from tests.demo.test_access import ROWS
 
 # These tell of the months after a transfer too, so it changes them.
 LOOKING_AHEAD = ("register:", "forecast:", "capacity:contracts")
-# A company's staff are not its past.
-OF_ITS_USERS = ("accounts:",)
+# A company's staff are not its past, the cash plan rests on the successor's account, and the register shows the merger.
+NOT_INHERITED = ("accounts:", "cash:plan", "register:")
 
 
 def lists_of(client, demo, *, but):
@@ -24,6 +25,10 @@ def lists_of(client, demo, *, but):
         if not route.startswith(but) and api not in found:
             found[api] = json.dumps(read_whole(client, api), ensure_ascii=False)
     return found
+
+
+def left_to_pay(client):
+    return Decimal(client.get(reverse("api:cash:plan")).json()["totals"]["to_pay_rub"] or 0)
 
 
 def test_the_demo_settles_its_open_month_with_the_new_owner_and_the_successor(demo):
@@ -56,8 +61,12 @@ def test_a_successor_reads_all_that_the_dissolved_company_can_from_completion(de
     successor, merger = as_user("outsider"), {"participant": "LUCHSBYT", "successor": "OUTSIDER"}
     load_rows({"reorganisations": [merger | {"completed_on": (demo.open_period + 2).first_day}]})
     assert successor.get(reverse("bilateral:acts"), {"company": "LUCHSBYT"}).status_code == 404
+    own = lists_of(as_user("buyer"), demo, but=NOT_INHERITED)
+    to_pay = left_to_pay(as_user("buyer"))
+    assert to_pay > left_to_pay(successor) == 0
     load_rows({"reorganisations": [merger | {"completed_on": demo.today}]})
+    assert left_to_pay(successor) == to_pay
     assert successor.get(reverse("bilateral:acts"), {"company": "LUCHSBYT"}).status_code == 200
-    own, inherited = (lists_of(client, demo, but=OF_ITS_USERS) for client in (as_user("buyer"), successor))
+    inherited = lists_of(successor, demo, but=NOT_INHERITED)
     assert any("PLUCHSB1" in rows for rows in inherited.values())
     assert [api for api in own if own[api] != inherited[api]] == []
