@@ -79,7 +79,8 @@ class RowWriter:
 
     def _height(self, row: Sequence[Any]) -> str:
         """Not every program fits a row to its wrapped text by itself."""
-        lines = max(ceil(len(str(row[index] or "")) * 1.1 / WIDEST_COLUMN) for index in self.wrapped)
+        longest = max([len(str(row[index] or "")) for index in self.wrapped])
+        lines = ceil(longest * 1.1 / WIDEST_COLUMN)
         return f' ht="{min(HIGHEST_ROW_PT, lines * LINE_HEIGHT_PT)}" customHeight="1"' if lines > 1 else ""
 
     def groups(self, groups: Groups) -> list[bytes]:
@@ -114,30 +115,37 @@ def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) ->
     return map(b"".join([b"<row>", *template, b"</row>"]).__mod__, values)
 
 
-def _width(column: Column, sample: Iterable[Any]) -> int:
+def _width(column: Column, values: set[Any]) -> int:
     needs = [5, len(column.title) // HEADER_LINES, *(len(word) + 1 for word in (*column.title.split(), column.unit))]
-    values = set(sample)
-    numbers = {value for value in values if isinstance(value, Decimal | int)}
+    numbers = {value for value in values if isinstance(value, (Decimal, int))}
     for text in (spell_cell(value, column) for value in values - numbers):
         needs.append(ceil(len(text) * (1.25 if text.isupper() else 1.1)))
     if isinstance(column.holds, int):
         # Later rows and the totals may be longer than the sample, and a number that does not fit shows as ###.
-        needs.append(len(spell_cell(max((abs(Decimal(number)) for number in numbers), default=0), column)) + 3)
+        needs.append(len(spell_cell(max(map(abs, numbers), default=0), column)) + 3)
         needs.append(NARROWEST_FRACTIONAL_COLUMN if column.holds else 0)
     return min(WIDEST_COLUMN, max(needs) + 2)
 
 
-def _sample(rows: Sequence[Any], index: int, column: Column) -> Iterator[Any]:
-    for row in rows:
-        if not isinstance(row, Groups):
-            yield None if isinstance(row, Total) and isinstance(row[index], str) else row[index]
-        elif isinstance(cells := row.lines[index], Units):
-            places = column.holds if isinstance(column.holds, int) else 0
-            known = [abs(units) for units in cells if units]
-            yield Decimal(sum(known) if places else max(known, default=0)).scaleb(-places)
-        else:
-            yield from cells[:ROWS_TO_FIT_BY] if isinstance(cells, list) else [cells]
+def _sample_of_groups(groups: Groups, index: int, column: Column) -> Sequence[Any]:
+    """A column of amounts must fit its total, and one of whole numbers its largest."""
+    cells = groups.lines[index]
+    if not isinstance(cells, Units):
+        return cells[:ROWS_TO_FIT_BY] if isinstance(cells, list) else [cells]
+    places = column.holds if isinstance(column.holds, int) else 0
+    sizes = map(abs, filter(None, cells))
+    return [Decimal(sum(sizes) if places else max(sizes, default=0)).scaleb(-places)]
 
 
 def fitted_widths(columns: Sequence[Column], first_rows: Sequence[Any]) -> list[int]:
-    return [_width(column, _sample(first_rows, index, column)) for index, column in enumerate(columns)]
+    """A total's text runs over the blanks after it, so it widens nothing."""
+    samples: list[set[Any]] = [set() for _ in columns]
+    for row in first_rows:
+        if isinstance(row, Groups):
+            for index, column in enumerate(columns):
+                samples[index].update(_sample_of_groups(row, index, column))
+            continue
+        cells = [None if isinstance(cell, str) else cell for cell in row] if isinstance(row, Total) else row
+        for sample, cell in zip(samples, cells, strict=True):
+            sample.add(cell)
+    return [_width(column, sample) for column, sample in zip(columns, samples, strict=True)]

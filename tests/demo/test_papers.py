@@ -17,7 +17,7 @@ from settlement.bilateral.models import Leg
 from settlement.capacity.models import Line
 from settlement.clearing.ledger import rub
 from settlement.clearing.models import Obligation, Session
-from settlement.clearing.selectors import bank_details
+from settlement.clearing.selectors import bank_details, holders
 from settlement.market.models import Participant
 from settlement.rules.clearing.debts import COVER_KINDS
 from tests.papers import tax_schemas
@@ -51,15 +51,17 @@ def test_two_parties_acts_mirror_each_other(demo):
 
 def test_an_acts_balance_is_the_ledgers_less_the_advances_of_an_open_month(demo):
     party, expected = "ZARYAGEN", Counter()
+    far_day = (demo.open_period + 3).last_day
+    successors = holders(far_day)
     direct = Obligation.objects.filter(via_cfr=False).exclude(kind__in=COVER_KINDS)
     for each in direct.filter(Q(debtor=party) | Q(creditor=party)).exclude(Q(debtor="CFR") | Q(creditor="CFR")):
         is_unsupplied = each.period >= demo.open_period and each.stage == "advance"
         balance = each.open_rub - each.amount_rub if is_unsupplied else each.open_rub
         if each.creditor == party:
-            expected[each.debtor] += balance
+            expected[successors.get(each.debtor, each.debtor)] += balance
         else:
-            expected[each.creditor] -= balance
-    acts = reconciliations(party, demo.periods[0].first_day, (demo.open_period + 3).last_day)
+            expected[successors.get(each.creditor, each.creditor)] -= balance
+    acts = reconciliations(party, demo.periods[0].first_day, far_day)
     assert {act.counterparty: act.total.closing_rub for act in acts if act.counterparty != "CFR"} == expected
 
 
