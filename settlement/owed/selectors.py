@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum
 
-from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
+from settlement.clearing.models import Call, DebtTotal, Entry, Obligation, Operation
 from settlement.clearing.selectors import holders, periods_of
 from settlement.rules.clearing.debts import GUARANTEE, Movement, Nature, nature_of
 from settlement.rules.clearing.lateness import NEVER, is_late
@@ -71,7 +71,7 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 def owed_by_and_to(companies: Companies, which: Q | None = None) -> list[Owed]:
     """`which` narrows the ledger's totals, by period or date for instance."""
     rows = DebtTotal.objects.filter(which or Q(), participant__in=companies.codes).order_by("due", "id")
-    assigned, guaranteed = _assigned(), _guaranteed(companies)
+    assigned, guaranteed = _assigned(), _guaranteed()
     found = []
     for row in rows:
         place = (row.participant, row.owes, row.period, row.market, row.nature, row.due, row.late_after)
@@ -110,10 +110,9 @@ def _assigned() -> dict[tuple[Any, ...], Decimal]:
     return sums
 
 
-def _guaranteed(companies: Companies) -> dict[tuple[Any, ...], Decimal]:
+def _guaranteed() -> dict[tuple[Any, ...], Decimal]:
     sums: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
-    under_cover = Obligation.objects.filter(call__isnull=False, debtor__in=companies.codes)
-    for obligation in under_cover.filter(kind=GUARANTEE, open_rub__gt=0):
+    for obligation in Obligation.objects.filter(call__in=Call.objects.all(), kind=GUARANTEE, open_rub__gt=0):
         sums[_place_of(obligation, owes=True)] += obligation.unpaid_rub
     return sums
 
