@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.http import HttpRequest
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext
@@ -28,6 +28,7 @@ class TableNotes:
     key: Column | None  # and this amount ends it
     names: Mapping[str, str] = field(default_factory=dict)
     disputed: Mapping[str, int] = field(default_factory=dict)  # a dispute's number, by its amount's address
+    openings: dict[tuple[str, bool], SafeString] = field(default_factory=dict)  # a column's attributes, worked out once
 
 
 def names_for(request: HttpRequest) -> dict[str, str]:
@@ -65,22 +66,26 @@ def draw(cell: Mapping[str, Any], notes: TableNotes) -> SafeString:
         content = format_html('{} <small class="code">{}</small>', content, cell["text"])
     if cell["url"] in notes.disputed:
         content = format_html('<span class="badge badge-disputed">{}</span> {}', gettext("disputed"), content)
+    kind = column.name, bool(name)
+    if kind not in notes.openings:
+        notes.openings[kind] = _attributes(column, notes, is_company=bool(name))
+    return SafeString(
+        f"<td {notes.openings[kind]}{_every_digit(column, cell['code'])}>{conditional_escape(content)}</td>"
+    )
+
+
+def _attributes(column: Column, notes: TableNotes, *, is_company: bool) -> SafeString:
     styles = {
         "number": column.numeric,
-        "wraps": column.wraps or name,
+        "wraps": column.wraps or is_company,
         "words": column.labels,
-        "titled": name or column.holds in ("date", "flag"),
+        "titled": is_company or column.holds in ("date", "flag"),
         "lead": column is notes.lead,
         "key": column is notes.key,
         "minor": column.minor,
     }
-    return format_html(
-        '<td data-title="{}" class="{}"{}>{}</td>',
-        capfirst(column.title),
-        " ".join(style for style, applies in styles.items() if applies),
-        _every_digit(column, cell["code"]),
-        content,
-    )
+    classes = " ".join(style for style, applies in styles.items() if applies)
+    return format_html('data-title="{}" class="{}"', capfirst(column.title), classes)
 
 
 def _every_digit(column: Column, value: Any) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal
 
+from django.db.models import Model
 from django.utils import timezone
 from django.utils.functional import Promise
 from django.utils.text import capfirst
@@ -52,12 +54,18 @@ class Column:
     def is_rounded(self) -> bool:
         return isinstance(self.holds, int) and self.holds >= LONG_FRACTION
 
+    @cached_property
+    def _steps(self) -> list[str]:
+        return str(self.path).split("__")
+
     def value(self, row: Any) -> Any:
         if callable(self.read):
             return self.read(row)
-        path = self.read or self.name
-        for step in [path] if isinstance(row, Mapping) and path in row else path.split("__"):
-            row = row[step] if isinstance(row, Mapping) else getattr(row, step)
+        if isinstance(row, dict) and self.path in row:
+            return row[self.path]
+        for step in self._steps:
+            is_keyed = not isinstance(row, Model) and isinstance(row, Mapping)  # the first test is much the quicker
+            row = row[step] if is_keyed else getattr(row, step)
             if row is None:
                 break
         return row

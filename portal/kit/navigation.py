@@ -1,7 +1,7 @@
 """The menu, the period switch and the home tiles, gathered from the areas."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any
 from urllib.parse import urlsplit
@@ -48,10 +48,15 @@ def default_period() -> Period:
 
 
 def _url(entry: MenuEntry, period: Period) -> str:
+    return _address(entry.route, period)
+
+
+@lru_cache(maxsize=2048)  # every page asks for the whole menu, several times
+def _address(route: str, period: Period) -> str:
     try:
-        return reverse(entry.route)
+        return reverse(route)
     except NoReverseMatch:
-        return reverse(entry.route, kwargs={"period": period})
+        return reverse(route, kwargs={"period": period})
 
 
 @cache
