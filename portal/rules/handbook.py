@@ -1,5 +1,6 @@
 """A rule's own page, and how rules are worded and grouped wherever they are shown."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,6 +8,8 @@ from typing import Any, NamedTuple
 from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import escape
+from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
@@ -21,6 +24,8 @@ from settlement.rules.catalogue import all_formulas, all_rules, topic_of
 from settlement.rules.formula import Formula, Name
 from settlement.rules.period import Period
 from settlement.rules.trace import Edition, Rule
+
+_SUBSCRIPT = re.compile(r"_(\w+)")
 
 
 def _worded(text: str) -> str:
@@ -64,6 +69,11 @@ class WordedRule:
     @property
     def formula(self) -> str:
         return formula_of(self.rule)
+
+    @property
+    def described(self) -> str:
+        """For a rule that is no expression: its text as HTML, with real subscripts."""
+        return mark_safe(_SUBSCRIPT.sub(r"<sub>\1</sub>", escape(self.formula)))
 
     @property
     def mathml(self) -> str:

@@ -37,8 +37,9 @@ def test_a_typed_formula_is_tried_approved_and_explains_the_corrected_price(page
     page.goto(f"/periods/{month}/board/final/calculate/")
     page.get_by_label("Reason").fill("The true formula")
     page.get_by_role("button", name="Calculate").click()
-    expect(page.get_by_text("another operator must approve it")).to_be_visible(**LONG_WAIT)
+    page.wait_for_url("**/board/", **LONG_WAIT)
     second.goto(page.url)
+    second.locator("section", has_text="Final settlement").get_by_role("link", name="Review").click()
     for step in ("Approve", "Publish"):
         second.get_by_role("link", name=step).click()
         second.get_by_role("button", name=step).click()
