@@ -10,8 +10,13 @@ DOC = Path(__file__).parents[2] / "docs/rules.md"
 _BLOCK = re.compile(r"<!-- from the code: (.+?) -->\n.*?<!-- end -->", re.DOTALL)
 
 
+def _by_clause(rule):
+    """Clause 9 comes before clause 10."""
+    return re.sub("[0-9]+", lambda number: number[0].zfill(4), rule.clause), rule.key
+
+
 def _rule_rows(topic):
-    for rule in all_rules():
+    for rule in sorted(all_rules(), key=_by_clause):
         if topic_of(rule) == topic:
             title = f"{rule.title}, {rule.since:%B %Y}" if rule.until else rule.title
             yield rule.clause, f"{title} ✎" if isinstance(rule, Formula) else title, f"`{rule.key}`", rule.mark
