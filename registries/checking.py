@@ -96,7 +96,7 @@ def _members(file: IO[bytes], recipients: Collection[str] | None) -> Iterator[Me
     """Each is hashed as it is unpacked, and a signature among them is checked as a file of its own."""
     try:
         with ZipFile(file) as archive:
-            if archive.infolist() and min(entry.header_offset for entry in archive.infolist()):
+            if all(entry.header_offset > 0 for entry in archive.infolist()):
                 return  # cut short, so that the directory found is that of a workbook inside it
             entries = [entry for entry in archive.infolist() if not entry.is_dir()]
             hashes = [] if _is_too_large(entries) else [_hash_of(archive, entry) for entry in entries]

@@ -70,7 +70,7 @@ def _what_holds_publication(viewer: Viewer, today: date) -> dict[str, Any]:
 def _what_will_be_collected(today: date) -> dict[str, Any]:
     plans = [(each, each.next_payment) for each in funding_plans(today) if each.next_payment]
     day = min((payment.date for _plan, payment in plans), default=None)
-    payers = [
+    payers: list[dict[str, Any]] = [
         {
             "participant": each.company,
             "needed_rub": payment.needed_rub,

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
@@ -88,7 +88,7 @@ def _unpaid_change(movement: int, amount_rub: Decimal) -> Decimal:
     return (effect.open - effect.blocked) * amount_rub
 
 
-def _dated_entries() -> QuerySet[Entry]:
+def _dated_entries() -> QuerySet[Any]:
     return Entry.objects.annotate(day=Coalesce("operation__reverses__day", "operation__day"))
 
 

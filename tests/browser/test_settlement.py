@@ -1,6 +1,7 @@
 import zipfile
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.browser.menu import follow
@@ -72,7 +73,7 @@ def test_the_council_confirms_a_measure(page_as):
     page = page_as("council")
     follow(page, "Modernisation measures")
     page.get_by_role("link", name="Confirm", exact=True).first.click()
-    page.get_by_label("Date of the decision").fill("2025-01-10")
+    page.get_by_label("Date of the decision").fill(str(timezone.localdate()))
     page.get_by_label("Body and number").fill("Правление, № 1")
     page.get_by_role("button", name="Confirm").click()
     expect(page.get_by_text("The measure is confirmed.")).to_be_visible()
