@@ -64,11 +64,11 @@ class LateFees(LateFeeListing, PartyListing):
         Column("due", _("Due"), "date"),
         Column("creditor", _("Creditor")),
         MARKET,
-        Column("contract", _("Contract"), wraps=True),
+        Column("contract", _("Contract"), wraps=True, minor=True),
         Column("days", _("Days overdue"), 0),
-        money("unpaid_rub", _("Unpaid")),
+        money("unpaid_rub", _("Unpaid"), minor=True),
         money("fee_rub", _("Late fee to date")),
-        money("charged_rub", _("Of it, charged")),
+        money("charged_rub", _("Of it, charged"), minor=True),
         Column("debtor", _("Debtor")),
     )
 

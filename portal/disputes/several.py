@@ -115,5 +115,10 @@ class DisputeSeveral(Action):
         return {
             "subtitle": formats.anything(self.object.title),
             "back": reverse("disputes:list"),
-            "search_hint": gettext("The first %(count)s are listed. Search to find others.") % {"count": CHOICES_SHOWN},
+            "search_hint": self._search_hint(),
         }
+
+    def _search_hint(self) -> str:
+        if self.own_lines.count() <= CHOICES_SHOWN:
+            return ""
+        return gettext("The first %(count)s are listed. Search to find others.") % {"count": CHOICES_SHOWN}

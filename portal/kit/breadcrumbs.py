@@ -19,7 +19,8 @@ def breadcrumbs(request: HttpRequest, back: str = "") -> list[tuple[str, str]]:
     if back and (title := _title_at(urlsplit(back).path)):
         same_page = [known for known, url in trail.items() if urlsplit(url).path == urlsplit(back).path]
         trail[next(iter(same_page), str(title))] = back
-    return [(title, url) for title, url in trail.items() if urlsplit(url).path != request.path]
+    own_title = str(_title_at(request.path)) if not back else ""
+    return [(title, url) for title, url in trail.items() if urlsplit(url).path != request.path and title != own_title]
 
 
 def _title_at(path: str) -> StrOrPromise:

@@ -12,6 +12,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext
 
 from portal.kit import formats
+from portal.kit.access import Viewer
 from portal.kit.columns import MONEY, Column
 from settlement.clearing.selectors import party_names
 from settlement.runs import models as runs
@@ -28,7 +29,8 @@ class TableNotes:
     key: Column | None  # and this amount ends it
     names: Mapping[str, str] = field(default_factory=dict)
     disputed: Mapping[str, int] = field(default_factory=dict)  # a dispute's number, by its amount's address
-    openings: dict[tuple[str, bool], SafeString] = field(default_factory=dict)  # a column's attributes, worked out once
+    openings: dict[tuple[str, bool, bool], SafeString] = field(default_factory=dict)  # cells' attributes, made once
+    own: str = ""  # the viewer's only company, which a phone need not repeat in every row
 
 
 def names_for(request: HttpRequest) -> dict[str, str]:
@@ -46,7 +48,8 @@ def notes_of(request: HttpRequest, columns: Sequence[Column], disputed: Mapping[
     titles = {column.name for column in columns}
     names = recipient_names(request) if titles & PARTY_COLUMNS and "name" not in titles else {}
     lead = next((column for column in columns if not column.numeric), None)
-    return TableNotes(lead, _key_amount(columns), names, disputed)
+    companies = list(Viewer.of(request).companies)
+    return TableNotes(lead, _key_amount(columns), names, disputed, own=companies[0] if len(companies) == 1 else "")
 
 
 def _key_amount(columns: Sequence[Column]) -> Column | None:
@@ -66,15 +69,16 @@ def draw(cell: Mapping[str, Any], notes: TableNotes) -> SafeString:
         content = format_html('{} <small class="code">{}</small>', content, cell["text"])
     if cell["url"] in notes.disputed:
         content = format_html('<span class="badge badge-disputed">{}</span> {}', gettext("disputed"), content)
-    kind = column.name, bool(name)
+    is_own = bool(name) and cell["text"] == notes.own
+    kind = column.name, bool(name), is_own
     if kind not in notes.openings:
-        notes.openings[kind] = _attributes(column, notes, is_company=bool(name))
+        notes.openings[kind] = _attributes(column, notes, is_company=bool(name), is_own=is_own)
     return SafeString(
         f"<td {notes.openings[kind]}{_every_digit(column, cell['code'])}>{conditional_escape(content)}</td>"
     )
 
 
-def _attributes(column: Column, notes: TableNotes, *, is_company: bool) -> SafeString:
+def _attributes(column: Column, notes: TableNotes, *, is_company: bool, is_own: bool) -> SafeString:
     styles = {
         "number": column.numeric,
         "wraps": column.wraps or is_company,
@@ -82,7 +86,7 @@ def _attributes(column: Column, notes: TableNotes, *, is_company: bool) -> SafeS
         "titled": is_company or column.holds in ("date", "flag"),
         "lead": column is notes.lead,
         "key": column is notes.key,
-        "minor": column.minor,
+        "minor": column.minor or (is_own and column is not notes.lead),
     }
     classes = " ".join(style for style, applies in styles.items() if applies)
     return format_html('data-title="{}" class="{}"', capfirst(column.title), classes)

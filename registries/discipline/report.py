@@ -1,4 +1,4 @@
-"""The monthly report on payment discipline. The form is our own: Regulation 23 sets none."""
+"""The monthly report on payment discipline. The form is our own: the texts that we have give none."""
 
 from collections.abc import Sequence
 
