@@ -13,9 +13,10 @@ register_remaining_tables()
 _api: list[URLPattern | URLResolver] = []
 urlpatterns: list[URLPattern | URLResolver] = [path("admin/", admin.site.urls)]
 for area in declared_areas():
-    _pages = [*(route.page() for route in area.routes), *area.pages]
+    routes = area.routes
+    _pages = [*(route.page() for route in routes), *area.pages]
     urlpatterns.append(path("", include((_pages, area.name))))
-    _api.append(path("", include(([route.api(area.name) for route in area.routes], area.name))))
+    _api.append(path("", include(([route.api(area.name) for route in routes], area.name))))
 urlpatterns.append(path("api/v1/", include((_api, "api"))))
 
 handler404 = "portal.kit.api.not_found"

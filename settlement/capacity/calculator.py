@@ -15,7 +15,7 @@ from settlement.capacity.selectors import billing_run, lines_of
 from settlement.rules.capacity.supply import PAID_BY_SELLER, Kind
 from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
-from settlement.runs.calculators import Amount, Calculator, Claim, register
+from settlement.runs.calculators import Amount, Calculator, Claim, claims_under, register
 from settlement.runs.models import Run, Stage
 from settlement.runs.replaying import compared_values, rows_differ
 from settlement.runs.snapshot import Snapshot
@@ -68,7 +68,7 @@ class CapacityCalculator(Calculator):
                 by_seller = charge.kind in PAID_BY_SELLER
                 for _, contract, buyer, gross, vat in owed.get(charge.pk, ()):
                     debtor, creditor = (seller, buyer) if by_seller else (buyer, seller)
-                    yield Claim(market, kind, contract, debtor, creditor, due, gross, vat, gtp=charge.gtp)
+                    yield claims_under(charge.gtp)(market, kind, contract, debtor, creditor, due, gross, vat)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any, NamedTuple
 
 from django.dispatch import Signal
@@ -41,7 +42,17 @@ class Claim(NamedTuple):
     due: date
     gross_kop: int
     vat_kop: int | None
-    gtp: str = ""  # the seller's ГТП, where a contract is for one
+
+    @property
+    def gtp(self) -> str:
+        """The seller's ГТП, where a contract is for one. It is no field, since programs unpack the eight above."""
+        return ""
+
+
+@cache
+def claims_under(gtp: str) -> type[Claim]:
+    """The kind of `Claim` whose `gtp` is this one."""
+    return type("Claim", (Claim,), {"__slots__": (), "gtp": gtp})
 
 
 class Amount(NamedTuple):

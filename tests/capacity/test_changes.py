@@ -39,7 +39,7 @@ def owed(period="2025-03"):
     for run in Run.objects.filter(period=period, state="published"):
         assert not list(faults_of_run(run))
         for claim in claims_of(run):
-            assert claim.gtp == "GSEVER01"
+            assert (claim.gtp, len(claim)) == ("GSEVER01", 8)
             kopecks[claim.debtor, claim.creditor] += claim.gross_kop
     return {parties: total // 100 for parties, total in kopecks.items() if total}
 
