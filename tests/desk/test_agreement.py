@@ -9,10 +9,11 @@ import pytest
 from django.db import transaction
 
 from settlement.clearing import sessions
-from settlement.clearing.models import Obligation
+from settlement.clearing.models import Entry, Obligation
 from settlement.matrices.models import Reorganisation
 from settlement.owed.cash_plan import cash_plans
 from settlement.owed.discipline import Discipline
+from settlement.rules.clearing.debts import EFFECTS
 from settlement.rules.period import Period
 from tests.clearing import facts
 from tests.clearing.cases import PARTIES, SELLER, SELLER2
@@ -46,6 +47,17 @@ def overdue_by(side, day):
     for each in Obligation.objects.filter(late_after__lt=day):
         overdue[getattr(each, side)] += each.open_rub - each.blocked_rub
     return dict(+overdue)
+
+
+def overdue_then(side, day):
+    """Added up forwards from the first entry, where the page works backwards. A reversed payment was never made."""
+    overdue = Counter()
+    entries = Entry.objects.filter(obligation__late_after__lt=day).select_related("obligation", "operation__reverses")
+    for entry in entries:
+        if (entry.operation.reverses or entry.operation).day <= day:
+            effect = EFFECTS[entry.movement]
+            overdue[getattr(entry.obligation, side)] += (effect.open - effect.blocked) * entry.amount_rub
+    return {code: amount for code, amount in overdue.items() if amount}
 
 
 def check_pages(user, company, today):
@@ -86,18 +98,19 @@ def check_funding(company, today, parties):
 
 @pytest.mark.parametrize(("seed", "company"), [(0, SELLER), (1, SELLER2)])
 def test_pages_agree_and_a_funded_account_pays_everything(market, seed, company):
-    simulation, user, recorded = Simulation(seed), make_user("treasurer", companies=[company]), {}
+    simulation, user, days = Simulation(seed), make_user("treasurer", companies=[company]), []
     for month in MONTHS:
         simulation.live(month)
         today = simulation.day + timedelta(days=1)
-        recorded[today] = overdue_by("debtor", today), overdue_by("creditor", today)
+        days.append(today)
         with on(today):
             check_pages(user, company, today)
             assert check_funding(company, today, PARTIES)
     assert Obligation.objects.filter(debtor=company, kind="late_fee").exists()
-    assert any(debtors for debtors, _ in recorded.values())
+    assert any(overdue_then("debtor", day) for day in days[:-1])
 
-    for day, (debtors, creditors) in recorded.items():
+    for day in days:
+        debtors, creditors = overdue_then("debtor", day), overdue_then("creditor", day)
         looking_back = Discipline(day, monitored=False)
         assert {each.code: each.overdue_rub for each in looking_back.debtors} == debtors
         assert {each.code: each.overdue_rub for each in looking_back.creditors} == creditors
