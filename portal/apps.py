@@ -1,6 +1,6 @@
 import gc
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.core import checks
 from django.db.models.signals import post_migrate
@@ -21,7 +21,7 @@ class PortalConfig(AppConfig):
         from portal.kit.checks import check_routes
         from portal.operations.database import after_migrating
 
-        post_migrate.connect(after_migrating, sender=self.apps.get_app_config("runs"))
+        post_migrate.connect(after_migrating, sender=apps.get_app_config("runs"))
         checks.register(check_routes, checks.Tags.urls)
         gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()

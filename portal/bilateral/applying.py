@@ -13,8 +13,8 @@ from portal.bilateral.contracts import ContractParties, contract_url, own_contra
 from portal.bilateral.offers import Offers, station_choices
 from portal.bilateral.rows import ActionWithRows
 from portal.kit.access import PARTICIPANT
+from portal.kit.pickers import NOTHING_CHOSEN
 from portal.kit.scopes import OWN
-from portal.register.pickers import NOTHING_CHOSEN
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
 from settlement.bilateral.parties import only_months, with_other_months

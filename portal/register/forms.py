@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.bilateral.forms import CodeField
 from portal.kit.forms import DateField, NumberField
-from portal.register.pickers import NOTHING_CHOSEN, Picker, company_choices, gtp_choices
+from portal.kit.pickers import NOTHING_CHOSEN, Picker, company_choices, gtp_choices
 from settlement.market import identifiers
 from settlement.market.models import Gtp, Zone
 from settlement.register.events import Joining, Leaving, LifeEvent, Merging, Transferring

@@ -84,9 +84,16 @@ class FrozenClaim:
     def _day_ahead(self, hour: int) -> energy.DayAheadHour:
         key = self._key(hour)
         row, price = self.snapshot.rows("generation_hours")[key], self.snapshot.rows("day_ahead_prices")[key]
-        volumes = row.number("regulated_mwh"), row.number("planned_mwh")
-        settled = {column: row.maybe_number(column) for column in ("sold_rub", "bought_rub")}
-        return energy.DayAheadHour(hour, key, price.number("price"), *volumes, self.bid(hour), **settled)
+        return energy.DayAheadHour(
+            hour=hour,
+            key=key,
+            price=price.number("price"),
+            regulated_mwh=row.number("regulated_mwh"),
+            planned_mwh=row.number("planned_mwh"),
+            bid=self.bid(hour),
+            sold_rub=row.maybe_number("sold_rub"),
+            bought_rub=row.maybe_number("bought_rub"),
+        )
 
     def _imbalance(self, column: str, base_table: str) -> energy.Imbalance:
         key = month_key(self.gtp, self.period)
