@@ -94,6 +94,7 @@ def _party(tag: str, company: Company) -> Markup:
 
 
 def _heading(paper: Paper, seller: Company, buyer: Company) -> Markup:
+    circumstances: Markup | None
     if paper.is_advance:
         shipment = None
         circumstances = element("ДопСвФХЖ1", {"СпОбстФСЧФ": _FOR_AN_ADVANCE})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from django.db.models import Q
 from django.utils import timezone
@@ -93,7 +93,7 @@ class Month:
     @cached_property
     def _every_numbering(self) -> list[Contract]:
         """Each contract as each version names it, the newest last."""
-        return [contract for version in (*self._billed, *self._finals.values()) for contract in version]
+        return [*chain.from_iterable(self._billed), *chain.from_iterable(self._finals.values())]
 
     @cached_property
     def contracts(self) -> list[Contract]:
@@ -169,7 +169,7 @@ class Month:
         papers = []
         for contract in self.contracts:
             kept = self._kept(contract.key)
-            run = runs[kept.run_id] if kept else self.final
+            run = runs[kept.run_id] if kept and kept.run_id else self.final
             bill = self._bill(run, contract)
             if bill.items:
                 record = self.records.get(contract.key)

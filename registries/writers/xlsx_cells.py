@@ -122,7 +122,7 @@ def _width(column: Column, values: set[Any]) -> int:
         needs.append(ceil(len(text) * (1.25 if text.isupper() else 1.1)))
     if isinstance(column.holds, int):
         # Later rows and the totals may be longer than the sample, and a number that does not fit shows as ###.
-        needs.append(len(spell_cell(max(map(abs, numbers), default=0), column)) + 3)
+        needs.append(len(spell_cell(max((abs(Decimal(number)) for number in numbers), default=0), column)) + 3)
         needs.append(NARROWEST_FRACTIONAL_COLUMN if column.holds else 0)
     return min(WIDEST_COLUMN, max(needs) + 2)
 
