@@ -150,7 +150,7 @@ class Adjustments(PartyListing):
         ),
         Column("debtor", _("Debtor"), read="obligation__debtor"),
         Column("creditor", _("Creditor"), read="obligation__creditor"),
-        Column("contract", _("Contract"), read="obligation__contract", wraps=True),
+        Column("contract", _("Contract"), read="obligation__contract", shown=False),
         *ENTRY_COLUMNS[1:3],
         Column("reason", _("Reason"), read="operation__reason", wraps=True),
     )

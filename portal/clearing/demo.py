@@ -163,7 +163,7 @@ def _bank_refuses_an_order(demo: Demo) -> None:
 
 
 def _payment_is_returned(demo: Demo) -> None:
-    paper = {"payer": DEBTOR, "payee": SET_OFF, "amount_rub": Decimal(300_000), "reference": "488"}
+    paper: dict[str, Any] = {"payer": DEBTOR, "payee": SET_OFF, "amount_rub": Decimal(300_000), "reference": "488"}
     payment = services.pay_outside(day=timezone.localdate(), **paper, user=demo.user("cfr"))
     _decide(
         demo, Decision.Kind.REVERSE_OPERATION, "Банк вернул платёж: неверный счёт получателя (демо)", operation=payment

@@ -149,7 +149,11 @@ def _session(session: Session) -> Iterator[Message]:
     columns = [f"obligation__{name.removesuffix('_id')}" for name in Terms._fields]
     entries = Entry.objects.filter(operation=session.operation_id or 0).values_list(*columns, "movement", "amount_rub")
     conditions = session.conditions
-    moves = [(conditions.held_as(Terms(*row[:-2])), *row[-2:]) for row in raw_rows(entries) if row[-2] in EFFECTS]
+    moves = [
+        (conditions.held_as(Terms(*terms)), movement, kop)
+        for *terms, movement, kop in raw_rows(entries)
+        if movement in EFFECTS
+    ]
     lines = list(raw_rows(session.payments.values_list(*PaymentKey._fields, "amount_rub", "refused")))
     registered = [(PaymentKey(*key), kop) for *key, kop, _ in lines]
     renumbered = entries.exclude(obligation__sealed_contract="").exists()

@@ -54,8 +54,8 @@ def offset_reopened(periods: Iterable[object], *, user: Any = None) -> None:
     for period in sorted(set(map(str, periods))):
         for batch in batched(_open_both_ways(period), 1000):
             bills = Entry.objects.filter(obligation__in=[debt.id for each in batch for debt in each])
-            bills = bills.filter(movement__in=_BILLING).values_list("obligation")
-            billed_on = dict(bills.annotate(Max("operation__day")))
+            last_days = bills.filter(movement__in=_BILLING).values_list("obligation").annotate(Max("operation__day"))
+            billed_on = dict(last_days)
             for account in batch:
                 by_day[max(billed_on[debt.id] for debt in account)].append(account)
     for day in sorted(by_day):
