@@ -259,11 +259,11 @@ class Life:
             gap[purse_of(party)] -= kop
         for row in Obligation.objects.all():
             is_fee = row.kind == "late_fee" and row.parent.kind != "late_fee"  # and not one that ЦФР took over
-            fee_rub = row.amount_rub - row.forgiven_rub - row.lapsed_rub if is_fee else 0
+            fee_rub = (row.amount_rub if is_fee else 0) - row.forgiven_rub - row.lapsed_rub  # only fees are waived
             gap[purse_of(row.debtor)] += kopecks(row.unpaid_rub - fee_rub)
             gap[purse_of(row.creditor)] -= kopecks(row.unpaid_rub + row.held_rub - fee_rub)
             gap[CFR] += kopecks(row.held_rub)
-        assert {party: kop for party, kop in gap.items() if kop} == {}
+        assert not any(gap.values()), f"the cash and the open debts miss the facts by {gap}"
 
     def finish(self):
         """Everybody pays up. Returns the principal that the ledger has billed."""
