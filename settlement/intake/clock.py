@@ -1,5 +1,6 @@
 """How a block counts its hours, and how parts of an hour add up."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -49,22 +50,16 @@ def settle_hours(rows: _Rows, position: int, others: Sequence[int], habits: Habi
             continue
         habits.first_hour = 0
         by_clock = clock_minutes(tidy(cells[position])) is not None
-        if run and run[1] == _LAST:  # 01:00 … 23:00, 00:00 are the ends of a day's hours
-            if not by_clock or run[0] == _LAST:
+        if run and run[0] < run[1] == _LAST:  # 01:00 … 23:00, 00:00 are the ends of a day's hours
+            if not by_clock:
                 raise _unclear_midnight()
             habits.first_hour, habits.midnight_ends = 1, True
-        elif by_clock and [1, _LAST] in runs.values():  # the same, if midnight has the next day's date
-            last_cells = [cells, *(cells for _, cells in _last_of(remaining))][-1]
-            if _number(last_cells[position]) == 0:
+        elif by_clock and (run == [_LAST, _LAST] or [1, _LAST] in runs.values()):
+            # So they may be after 23:00 alone, or with the next day's date, if the rows end at midnight.
+            last_rows = deque(remaining, maxlen=1)
+            if not last_rows or _number(last_rows[0][1][position]) == 0:
                 raise _unclear_midnight()
         return
-
-
-def _last_of(rows: _Rows) -> list[tuple[int, list[str]]]:
-    last = []
-    for row in rows:
-        last = [row]
-    return last
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Believable values. One outside its range is most likely in the wrong units."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -25,6 +26,11 @@ class Range:
 
     def holds(self, value: Decimal) -> bool:
         return self.lowest <= abs(value) <= self.highest or (not value and not self.refuses)
+
+    def plainly_holds(self, spelled: Sequence[str]) -> bool:
+        """A quick test of the largest of many numbers, by their digits. False leaves the question open."""
+        too_long = re.search(rf" -?[0-9]{{{self.highest.adjusted() + 1}}}", " " + " ".join(spelled))
+        return not too_long and any(abs(Decimal(text)) >= self.lowest for text in spelled)
 
     def objection(self, value: Decimal) -> Message:
         limits = say(

@@ -62,6 +62,7 @@ def test_an_unbelievable_quantity_brings_a_warning(folder):
     assert "Is it 120, in other units?" in warnings(folder, {"gtps.csv": gtps})
     prices = PRICES + "GOUTAGE1,2024-03-01,0,0\nGOUTAGE1,2024-03-01,1,1.25\n"
     assert "row 3, column “price”, value “1.25”" in warnings(folder, {"a.csv": prices})
+    assert "Is it 1250," in warnings(folder, {"a.csv": prices.replace("1.25", "1250000")})
     assert not warnings(folder, {"a.csv": prices.replace("1.25", "1250")})
 
 

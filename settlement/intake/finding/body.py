@@ -13,6 +13,7 @@ from settlement.intake.finding.scales import Scales
 from settlement.intake.finding.units import units_in_row
 from settlement.intake.formats.sheet import Sheet, column_letter
 from settlement.intake.kinds import Day, Hour
+from settlement.intake.kinds.base import MOST_REMEMBERED
 from settlement.intake.limits import MOST_FAULTS_OF_A_SHEET
 from settlement.intake.spelling import FIGURE
 from settlement.rules.messages import Message, say
@@ -87,6 +88,8 @@ class Body:
         dated = [position for position, field in self.fields.items() if isinstance(field.kind, Day | Hour)]
         quick = self.header.hour_field is not None and len(dated) == 2
         day, hour = dated if quick else (0, 0)
+        days: set[str] = set()  # the cells that have passed that test
+        hours: set[str] = set()
         gap: list[Between] = []
         source = iter(self.sheet.rows())
         for number, cells in source:
@@ -94,7 +97,13 @@ class Body:
                 continue
             if len(cells) < width:
                 cells = self._padded(cells)
-            if not (quick and cells[day][3:5].strip("-./").isdigit() and cells[hour][:1].isdigit()):
+            if cells[day] in days and cells[hour] in hours:
+                pass
+            elif quick and cells[day][3:5].strip("-./").isdigit() and cells[hour][:1].isdigit():
+                if len(days) + len(hours) < MOST_REMEMBERED:
+                    days.add(cells[day])
+                    hours.add(cells[hour])
+            else:
                 if not (texts := filled(cells)):
                     continue
                 role = self._role(cells, texts, gap)

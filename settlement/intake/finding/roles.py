@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from settlement.intake.account import Role
 from settlement.intake.blocks import Field
@@ -39,6 +40,12 @@ def is_column_numbers(cells: Sequence[str]) -> bool:
     if len(texts) < 2 or not numbers or numbers[0] not in ("0", "1", "2"):
         return False
     return numbers == [str(int(numbers[0]) + step) for step in range(len(numbers))]
+
+
+@lru_cache(maxsize=20_000)
+def _says_total(text: str) -> bool:
+    first_words = [] if FIGURE.fullmatch(text) else words(text[:40])
+    return bool(first_words) and (first_words[0] in _TOTALS or first_words[-1] == fold("итог"))
 
 
 def filled(cells: Sequence[str]) -> dict[int, str]:
@@ -164,9 +171,9 @@ class Roles:
     def _is_total(self, texts: dict[int, str]) -> bool:
         incomplete = any(position not in texts for position in self.required)
         for position, text in list(texts.items())[:3]:
-            if (first_words := words(text[:40])) and (first_words[0] in _TOTALS or first_words[-1] == fold("итог")):
+            if _says_total(text):
                 # A name or a remark may begin with such a word too, but then its row has other cells before it.
-                if position in self.fields and (position not in self.names or len(first_words) == 1):
+                if position in self.fields and (position not in self.names or len(words(text)) == 1):
                     return True
                 if not self.required:
                     return position == min(texts)

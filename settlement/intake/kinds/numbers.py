@@ -125,6 +125,10 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
     digits = min(INT64_DIGITS - kind.places, FLOAT_DIGITS - decimals)
     fraction = f"(?:([.,])([0-9]{{1,{decimals}}}))?" if decimals else "()()"
     ordinary = re.compile(f"(0|[1-9][0-9]{{0,{digits - 1}}}){fraction}").fullmatch
+    # Already spelled as it is stored, and not with the three decimals that might be a thousand's digits.
+    as_stored = re.compile(
+        f"[1-9][0-9]{{0,{digits - 1}}}[.](?![0-9]{{3}}\\Z)[0-9]{{1,{max(decimals, 1)}}}(?<!0)"
+    ).fullmatch
     doubtful, note_decimal_mark = habits.doubtful, habits.decimal_marks.add
 
     def spell_slowly(cell: str) -> str | None:
@@ -132,6 +136,9 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
         return None if value is None else plain(value)
 
     def spell(cell: str) -> str | None:
+        if decimals and as_stored(cell):
+            note_decimal_mark(".")
+            return cell
         match = ordinary(cell)
         if match is None:
             return spell_slowly(cell)
@@ -142,8 +149,6 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
             note_decimal_mark(mark)
         elif mark not in doubtful:
             doubtful[mark] = cell
-        if mark == "." and part[-1] != "0":
-            return cell
         part = part.rstrip("0")
         return f"{whole}.{part}" if part else whole
 

@@ -109,7 +109,9 @@ class HourStore:
         if self.table.stepped_by:
             rows = [[*row[:index], step, *row[index + 1 :]] for row in rows for step in row[index] or ()]
         values = [row[index] for row in rows if row[index]]
-        if believable and values and not believable.holds(Decimal(largest := max(values, key=float))):
+        if not believable or not values or believable.plainly_holds(values):
+            return
+        if not believable.holds(Decimal(largest := max(values, key=Decimal))):
             number = next(row[-1] for row in rows if row[index] == largest)
             self.loading.doubt(block, number, name, Decimal(largest), believable)
 

@@ -34,8 +34,9 @@ class MonthEntry(NamedTuple):
 
 
 def as_bits(hours: Collection[int]) -> int:
-    if hours and max(hours) - min(hours) + 1 == len(hours):
-        return (1 << len(hours)) - 1 << min(hours)
+    ordered = sorted(hours)
+    if ordered and ordered[-1] - ordered[0] + 1 == len(ordered):  # with no gaps, as most are
+        return ((1 << len(ordered)) - 1) << ordered[0]
     return sum(1 << hour for hour in hours)
 
 
