@@ -4,6 +4,8 @@ import re
 from decimal import Decimal
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from portal.accounts.models import User
@@ -125,3 +127,18 @@ def test_a_month_is_typed_as_in_a_file_and_an_unknown_api_address_is_json(as_use
     assert buyer.get(reverse("home:go_to_month"), jump | {"month": "soon"}).status_code == 400
     unknown = buyer.post("/api/v1/nothing/")
     assert (unknown.status_code, unknown.json()["errors"][0]["field"]) == (404, "")
+
+
+def test_the_bridge_asks_the_same_queries_however_many_lines_it_has(demo, as_user):
+    def queries():
+        with CaptureQueriesContext(connection) as asked:
+            count = seller.get(address).context["page"].paginator.count
+        return count, len(asked)
+
+    seller, address = as_user("seller"), reverse("month:bridge", args=[demo.closed_periods[-1]])
+    seller.get(address)
+    many_lines, for_many = queries()
+    Line.objects.exclude(buyer="LUCHSBYT").delete()
+    few_lines, for_few = queries()
+    assert few_lines < many_lines
+    assert for_few == for_many
