@@ -11,7 +11,7 @@ from django.urls import reverse
 from registries.clearing.papers import reconciliation_act
 from registries.models import Document
 from settlement.clearing.auditing import faults_of_ledger
-from settlement.clearing.models import Call, DebtTotal, Obligation, Session, StatementLine
+from settlement.clearing.models import Call, DebtTotal, Decision, Obligation, Session, StatementLine
 from settlement.market.models import KeyRate
 from settlement.runs.jobs.embedded import drain
 from tests.support import body_of
@@ -154,3 +154,10 @@ def test_what_a_company_owes_is_never_added_to_what_it_is_owed(demo, as_user):
         row["session"] for row in rows(seller, "account") if "0.00" not in (row["paid_rub"], row["received_rub"])
     )
     assert seller.get(api("registry", session)).json()["totals"] == {}
+
+
+def test_the_demo_shows_a_returned_payment_a_partly_executed_registry_and_a_statement_of_differences(demo):
+    done = Decision.objects.filter(state=Decision.State.DONE)
+    assert set(done.values_list("kind", flat=True)) == {Decision.Kind.REVERSE_OPERATION, Decision.Kind.REFUSE_ORDERS}
+    forms = set(Document.objects.values_list("form", flat=True))
+    assert {"DIFFERENCES", "CFR_SURETY_SPENT", "CFR_GUARANTEE_SPENT", "CFR_GUARANTEE_DEFAULT"} <= forms
