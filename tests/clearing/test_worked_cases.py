@@ -12,9 +12,10 @@ from django.db.models import Sum
 
 from portal.operations.append_only import lifted
 from settlement.capacity.models import Contract
-from settlement.clearing import feeding, late_fees, selectors
+from settlement.clearing import feeding, late_fees, selectors, services
 from settlement.clearing.models import Obligation, Operation, Session
 from settlement.intake.services import load_rows
+from settlement.rules.messages import Refusal
 from settlement.runs.calculators import run_published
 from settlement.runs.models import Run
 from tests.clearing.cases import unpaid
@@ -208,3 +209,29 @@ def test_verify_finds_a_debt_that_was_moved_to_another_contract(market):
         cursor.execute("UPDATE clearing_obligation SET gtp = 'GOTHER01' WHERE id = 1")
     with pytest.raises(CommandError, match="but the final comes to"):
         orem("verify")
+
+
+def test_a_merger_stays_while_a_session_has_paid_under_it(market):
+    merger = {"participant": SECOND, "successor": THIRD, "completed_on": "2025-04-01"}
+    market.publish("03-05", "advance")
+    load_rows({"reorganisations": [merger]})
+    market.pay("04-14")
+    with pytest.raises(Refusal, match="settled the debts of SBYT0002"):
+        load_rows({"reorganisations": [merger | {"successor": FIRST}]})
+    removal = ("remove", "reorganisations", f"participant={SECOND}", "--reason", "Ошибка")
+    with pytest.raises(CommandError, match="settled the debts of SBYT0002"):
+        orem(*removal)
+    assert selectors.holders() == {SECOND: THIRD}
+    orem("reverse", "--session", Session.objects.get().pk, "--reason", "Ошибка")
+    orem(*removal)
+    assert selectors.holders() == {}
+
+
+def test_counter_obligations_cancel_what_a_merger_learnt_late_bills_both_ways(market):
+    market.publish("04-05", "advance", "2025-04")
+    market.pay("04-28")
+    load_rows({"reorganisations": [{"participant": SECOND, "successor": THIRD, "completed_on": "2025-04-01"}]})
+    market.publish("05-10", "final", "2025-04")
+    market.on("05-21")
+    services.net_counter_obligations(day=date(2025, 5, 21), first=THIRD, second=SELLER)
+    assert unpaid() == []
