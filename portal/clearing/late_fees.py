@@ -56,7 +56,7 @@ class LateFees(LateFeeListing, PartyListing):
     On the party's own debts, or with `side=is_owed` on debts to it.
     """
 
-    scope = Parties("debtor", "creditor")
+    scope = Parties("debtor", "creditor", every_company=True)  # a successor has its predecessors' debts
     title = _("Late fees")
     empty = _("Nothing was paid late in this period.")
     columns = (

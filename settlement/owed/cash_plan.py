@@ -14,7 +14,8 @@ from typing import NamedTuple
 from django.db.models import OuterRef, Q, Subquery
 
 from settlement.clearing.models import Session, SessionAccount
-from settlement.market.models import Participant
+from settlement.market.models import Gtp, Participant
+from settlement.market.ownership import Ownership
 from settlement.market.selectors import working_calendar
 from settlement.owed.selectors import NOTHING, Companies, Owed, owed_by_and_to, total
 from settlement.rules.clearing.debts import Nature
@@ -24,6 +25,7 @@ from settlement.rules.workdays import ONE_DAY, WorkingCalendar
 
 MONTHS_AHEAD = 1  # estimates reach to the end of next month
 MONTHS_BACK = 2  # and rest on a bill no older than this
+_FINALS_DAY = 21  # it settles the month before
 
 
 class Balance(NamedTuple):
@@ -101,6 +103,7 @@ class _Now(NamedTuple):
     today: date
     first_day: date
     calendar: WorkingCalendar
+    last_months: dict[str, Period]  # of the companies whose trading ends
 
 
 def cash_plans(companies: Collection[str], today: date, *, which: Q | None = None) -> list[CashPlan]:
@@ -111,7 +114,9 @@ def cash_plans(companies: Collection[str], today: date, *, which: Q | None = Non
         owed[each.company].append(each)
     balances = last_balances(whose.living)
     is_collected = Session.objects.filter(state=Session.State.EXECUTED, day=today).exists()
-    now = _Now(today, today + ONE_DAY if is_collected else today, working_calendar())
+    now = _Now(
+        today, today + ONE_DAY if is_collected else today, working_calendar(), _last_trading_months(whose.living)
+    )
     return [_plan(company, owed[company], balances.get(company), now) for company in whose.living]
 
 
@@ -137,6 +142,17 @@ def last_balances(companies: Collection[str]) -> dict[str, Balance]:
     }
 
 
+def _last_trading_months(companies: Collection[str]) -> dict[str, Period]:
+    """For each company all of whose ГТП are sold or stop trading."""
+    stops = dict(Gtp.objects.exclude(trades_until=None).values_list("code", "trades_until"))
+    ends: dict[str, list[Period | None]] = defaultdict(list)
+    for gtp, tenures in Ownership().held_by(companies).items():
+        stop = stops.get(gtp)
+        for tenure in tenures:
+            ends[tenure.owner].append(min(filter(None, (tenure.last, stop and Period.of(stop))), default=None))
+    return {company: max(filter(None, months)) for company, months in ends.items() if all(months)}
+
+
 def _merged(days: Iterable[CashDay]) -> list[CashDay]:
     by_date: dict[date, CashDay] = {}
     for day in days:
@@ -146,7 +162,8 @@ def _merged(days: Iterable[CashDay]) -> list[CashDay]:
 
 def _plan(company: str, owed: Sequence[Owed], balance: Balance | None, now: _Now) -> CashPlan:
     billed = [_as_day(each, now) for each in owed if each.billed_rub or each.open_rub]
-    days = _merged([*billed, *_estimates(owed, now.today, now.calendar), *_arrears(owed, now)])
+    estimates = _estimates(owed, now.today, now.calendar, now.last_months.get(company))
+    days = _merged([*billed, *estimates, *_arrears(owed, now)])
     return CashPlan(
         company,
         now.first_day,
@@ -184,7 +201,9 @@ def _with_top_ups(days: Iterable[CashDay], balance_rub: Decimal) -> Iterator[Cas
         yield replace(day, top_up_rub=top_up_rub)
 
 
-def _estimates(owed: Sequence[Owed], today: date, calendar: WorkingCalendar) -> Iterator[CashDay]:
+def _estimates(
+    owed: Sequence[Owed], today: date, calendar: WorkingCalendar, last_month: Period | None
+) -> Iterator[CashDay]:
     """A market with no bill yet for a usual payment date is expected to repeat its last bill for that date."""
     bills: dict[date, dict[str, list[Owed]]] = defaultdict(lambda: defaultdict(list))
     for each in owed:
@@ -194,7 +213,8 @@ def _estimates(owed: Sequence[Owed], today: date, calendar: WorkingCalendar) -> 
     for month in this_month.through(this_month + MONTHS_AHEAD):
         for number in PAYMENT_DAYS:
             day, *earlier = (calendar.on_or_after((month - back).day(number)) for back in range(MONTHS_BACK + 1))
-            if day <= today:
+            billed_month = month - 1 if number == _FINALS_DAY else month
+            if day <= today or (last_month and billed_month > last_month):
                 continue
             latest = {market: bill for past in reversed(earlier) for market, bill in bills[past].items()}
             expected = [each for market, bill in latest.items() if market not in bills[day] for each in bill]
