@@ -31,7 +31,7 @@ def _settle_market(size: str) -> None:
     from portal.demo.stage import between, hours_of
     from settlement.intake.services import load_rows
     from settlement.runs import services
-    from settlement.runs.jobs.embedded import see_through
+    from settlement.runs.jobs.embedded import run_to_end
     from settlement.runs.models import Run, Stage
 
     load_market(SIZES[size])
@@ -47,7 +47,7 @@ def _settle_market(size: str) -> None:
             "imbalances": [{"period": FIRST_PERIOD, "gtp": GTP, "day_ahead_rub": -360_000, "balancing_rub": 78_000}],
         }
     )
-    see_through(services.start_run(FIRST_PERIOD, Stage.FINAL, user=None))
+    run_to_end(services.start_run(FIRST_PERIOD, Stage.FINAL, user=None))
     services.approve(run := Run.objects.get(), user=None)
     with transaction.atomic():
         services.mark_published(run)  # with none of the month's own documents, which play no part here

@@ -47,7 +47,7 @@ class BilateralActFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=State.choices)
 
 
-class BilateralActs(Listing):
+class BilateralActs(Listing[Act]):
     """The current act of each contract and month in which anything was delivered."""
 
     roles = PARTICIPANT + OPERATOR
@@ -96,7 +96,7 @@ class BilateralActSerializer(serializers.Serializer[Any]):
     replies = BilateralActReplySerializer(source="act.replies", many=True)
 
 
-class BilateralAct(Detail):
+class BilateralAct(Detail[dict[str, Any]]):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("act__seller", "act__buyer")
     title = _("Transfer act")
@@ -128,7 +128,7 @@ class BilateralAct(Detail):
         }
 
 
-class ActStep(Action):
+class ActStep(Action[Act]):
     roles = PARTICIPANT
     scope = Parties("seller", "buyer")
     side = "buyer"  # whose step it is

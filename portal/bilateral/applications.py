@@ -58,7 +58,7 @@ class BilateralApplicationFilters(FilterSet):
     kind = ChoiceFilter(label=_("Kind"), choices=Kind.choices)
 
 
-class BilateralApplications(Listing):
+class BilateralApplications(Listing[Application]):
     """Applications for new contracts and for changes, and price notices."""
 
     roles = PARTICIPANT + OPERATOR
@@ -115,7 +115,7 @@ class BilateralApplicationSerializer(serializers.Serializer[Any]):
         return super().to_representation(instance) | {"conditions": BilateralConditionsSerializer(seen).data}
 
 
-class BilateralApplication(Detail):
+class BilateralApplication(Detail[Application]):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("seller", "buyer")
     title = _("Application on a bilateral contract")
@@ -149,7 +149,7 @@ class BilateralApplication(Detail):
         return context | shown_conditions(seen, application.buyer, earlier)
 
 
-class ApplicationStep(Action):
+class ApplicationStep(Action[Application]):
     scope = Parties("seller", "buyer")
 
     def load(self) -> Application:

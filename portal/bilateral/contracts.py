@@ -61,7 +61,7 @@ class BilateralContractFilters(FilterSet):
         return contracts.filter(starts__lte=period, ends__gte=period)
 
 
-class BilateralContracts(Listing):
+class BilateralContracts(Listing[Contract]):
     """Registered bilateral contracts of non-price zones."""
 
     roles = PARTICIPANT + OPERATOR
@@ -148,7 +148,7 @@ class SeenContract:
         self.applications = Parties("seller", "buyer", every_company=True).narrow(filed, viewer)
 
 
-class BilateralContract(Detail):
+class BilateralContract(Detail[SeenContract]):
     """A contract with every version that it has had, and its price notices."""
 
     roles = PARTICIPANT + OPERATOR

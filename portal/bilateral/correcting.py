@@ -18,7 +18,7 @@ class NumberAndDateForm(forms.Form):
     signed_on = DateField(label=_("Signed on"))
 
 
-class CorrectBilateralContract(Action):
+class CorrectBilateralContract(Action[Contract]):
     roles = OPERATOR
     title = _("Correct the number or date")
     explanation = _("It stays the same contract, with its debts. Published months need a new version to print this.")

@@ -67,7 +67,7 @@ class BilateralLegFilters(FilterSet):
             self.form.fields[side].widget.choices = [("", _("All")), *companies.values_list("code", "name")]
 
 
-class BilateralLegs(RunsOfPeriod, Listing):
+class BilateralLegs(RunsOfPeriod, Listing[Leg]):
     """A row for each station of each contract, in the period's current final version or in the `run` named."""
 
     roles = PARTICIPANT + OPERATOR
@@ -126,7 +126,7 @@ class BilateralLegSerializer(serializers.Serializer[Any]):
     steps = StepSerializer(many=True)
 
 
-class BilateralLeg(Detail):
+class BilateralLeg(Detail[dict[str, Any]]):
     """Why a leg got its volume and its price. The other party's own figures are left out."""
 
     roles = PARTICIPANT + OPERATOR
@@ -160,7 +160,7 @@ class BilateralLeg(Detail):
         }
 
 
-class BilateralLegHours(Listing):
+class BilateralLegHours(Listing[dict[str, Any]]):
     """A leg's month, spread over the hours by the buyer's actual consumption (an assumed rule)."""
 
     roles = PARTICIPANT + OPERATOR

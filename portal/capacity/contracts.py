@@ -31,7 +31,7 @@ def _contracts_of(viewer: Viewer) -> QuerySet[Contract]:
     return contracts_of_party(viewer.party, timezone.localdate())
 
 
-class Contracts(Listing):
+class Contracts(Listing[Contract]):
     roles = PARTICIPANT + OPERATOR
     scope = Among(_contracts_of)
     title = _("Capacity contracts")

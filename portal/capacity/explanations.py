@@ -63,7 +63,7 @@ class ExplainedLineSerializer(ExplainedAmountSerializer):
     disputed = serializers.BooleanField()
 
 
-class LineExplanation(Detail):
+class LineExplanation(Detail[dict[str, Any]]):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("row__charge__seller", "row__buyer")
     title = _("How this amount was calculated")
@@ -85,7 +85,7 @@ class LineExplanation(Detail):
         }
 
 
-class TrueUpExplanation(Detail):
+class TrueUpExplanation(Detail[dict[str, Any]]):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("row__charge__seller", "row__buyer")
     title = _("How this true-up was calculated")
@@ -114,7 +114,7 @@ class ExplainedPriceSerializer(serializers.Serializer[Any]):
     steps = StepSerializer(many=True)
 
 
-class PriceExplanation(Detail):
+class PriceExplanation(Detail[dict[str, Any]]):
     """The price report: every parameter of a supply's price. It is the seller's alone."""
 
     roles = PARTICIPANT + OPERATOR

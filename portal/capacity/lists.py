@@ -44,7 +44,7 @@ def _line_url(line: Line) -> str:
     return reverse("capacity:line", args=[line.pk])
 
 
-class Lines(RunsOfPeriod, Listing):
+class Lines(RunsOfPeriod, Listing[Line]):
     """Capacity lines of the period's current versions, or of the `run` named."""
 
     roles = PARTICIPANT + OPERATOR
@@ -102,7 +102,7 @@ class Lines(RunsOfPeriod, Listing):
         return {**super().context(), "summary": summary}
 
 
-class TrueUps(RunsOfPeriod, Listing):
+class TrueUps(RunsOfPeriod, Listing[TrueUp]):
     """Each contract's final amount against its advances. Above zero the buyer pays; below, the seller returns."""
 
     roles = PARTICIPANT + OPERATOR
@@ -136,7 +136,7 @@ class TrueUps(RunsOfPeriod, Listing):
         return {} if is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer") else super().totals(rows)
 
 
-class Prices(RunsOfPeriod, Listing):
+class Prices(RunsOfPeriod, Listing[SupplyPrice]):
     """The prices of the seller's supplies in the period's final run; until there is one, its earlier stages'."""
 
     roles = PARTICIPANT + OPERATOR

@@ -19,7 +19,7 @@ def _money(name: str, title: Any, **options: Any) -> Column:
     return Column(name, title, MONEY, total=True, blank_zero=True, **options)
 
 
-class Counterparties(OfCompanies, Listing):
+class Counterparties(OfCompanies, Listing[Counterparty]):
     """Over all months, for all your companies unless `company` names one. What goes through ЦФР is under `CFR`.
 
     The bands of age share out `overdue_to_me_rub`.

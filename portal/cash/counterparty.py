@@ -129,7 +129,7 @@ class CounterpartySerializer(serializers.Serializer[Any]):
     contracts = CounterpartyContractSerializer(many=True)
 
 
-class CounterpartyDetail(OfCompanies, Detail):
+class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
     """A company with which yours has had obligations, or `CFR`."""
 
     title = _("Counterparty")

@@ -98,7 +98,7 @@ class CashPlanMonth(forms.Form):
     period = PeriodFormField(label=_("Month"), required=False)
 
 
-class CashPlanDays(OfCompanies, Listing):
+class CashPlanDays(OfCompanies, Listing[CashDay]):
     """By date, for all your companies unless `company` names one. `to_pay_rub` and `to_receive_rub` are still open.
 
     With `period`, the dates of that calendar month; without, those of this month on, and earlier ones still open.

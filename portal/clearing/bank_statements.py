@@ -37,7 +37,7 @@ def _next_step(line: StatementLine) -> str | None:
     return url("match", line.pk) if line.state == State.WAITING else None
 
 
-class StatementLines(Listing):
+class StatementLines(Listing[StatementLine]):
     roles = CFR
     title = _("Bank statements")
     empty = _("No statement has been uploaded yet.")

@@ -73,7 +73,7 @@ class CallFilters(FilterSet):
     defaulted = BooleanFilter("defaulted_on", "isnull", exclude=True, label=_("Guarantee defaults"))
 
 
-class CoverCalls(Listing):
+class CoverCalls(Listing[Call]):
     roles = PARTICIPANT + CFR + COUNCIL
     scope = Parties("cover__debtor", "cover__surety")
     title = _("Calls of cover")

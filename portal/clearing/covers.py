@@ -36,7 +36,7 @@ def concerning(viewer: Viewer, prefix: str = "") -> Q:
     return Q() if party is None else Q(**{f"{prefix}debtor": party}) | Q(**{f"{prefix}surety": party})
 
 
-class Covers(Listing):
+class Covers(Listing[Cover]):
     """A participant sees those in which it is the debtor or the surety."""
 
     roles = EVERY_ROLE

@@ -29,7 +29,7 @@ class DecisionFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=Decision.State.choices)
 
 
-class Decisions(Listing):
+class Decisions(Listing[Decision]):
     """Each takes two users of ЦФР."""
 
     roles = CFR
@@ -81,7 +81,7 @@ _ORDER_COLUMNS = (
 )
 
 
-class DecisionDetail(Detail):
+class DecisionDetail(Detail[Decision]):
     roles = CFR
     title = _("Decision")
     template = "clearing/decision.html"
@@ -93,7 +93,7 @@ class DecisionDetail(Detail):
     def context(self) -> dict[str, Any]:
         decision = self.object
         links: Links = [(_("Entries"), url("entries", decision.result_id))] if decision.result_id else []
-        orders = decision.session.payments.filter(number__in=decision.orders) if decision.orders else ()
+        orders = decision.session.payments.filter(number__in=decision.orders) if decision.session else ()
         return {
             "back": url("decisions"),
             "links": links,

@@ -57,7 +57,9 @@ def _bank_details(number: int) -> dict[str, str]:
 def _set_up(demo: Demo) -> None:
     centre = {"ogrn": "1249800001000", "edo_id": "2DM-CFR", "email": "cfr@demo.example"}
     arranging.set_centre_details(name="АО «Демо-центр расчётов»", **centre, **_bank_details(100))
-    lacking = enumerate(Participant.objects.filter(account=""), 101)
+    # Sample statements name these accounts, so a company that joins the market later is numbered last.
+    companies = Participant.objects.filter(account="")
+    lacking = enumerate(sorted(companies, key=lambda each: not each.gtps.exists()), 101)
     rows = [
         {"code": each.code, "name": each.name} | _bank_details(number) | ({"inn": each.inn} if each.inn else {})
         for number, each in lacking

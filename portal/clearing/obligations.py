@@ -194,7 +194,7 @@ class ObligationSerializer(serializers.Serializer[Any]):
     late_after = serializers.DateField(allow_null=True, help_text="The last day to pay; null if it is never late")
 
 
-class ObligationDetail(Detail):
+class ObligationDetail(Detail[dict[str, Any]]):
     roles = PARTICIPANT + CFR
     scope = Parties("row__debtor", "row__creditor")
     title = _("Obligation")

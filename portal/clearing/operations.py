@@ -35,7 +35,7 @@ class OperationFilters(FilterSet):
     kind = ChoiceFilter(label=_("Operation"), choices=Operation.Kind.choices)
 
 
-class LedgerOperations(Listing):
+class LedgerOperations(Listing[Operation]):
     """Everything that has changed the ledger. Nothing here is ever edited or removed."""
 
     roles = CFR
@@ -73,7 +73,7 @@ class LedgerOperations(Listing):
         }
 
 
-class OperationEntries(Listing):
+class OperationEntries(Listing[Entry]):
     roles = CFR
     title = _("Entries")
     columns = (

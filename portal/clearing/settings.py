@@ -33,7 +33,7 @@ from settlement.rules.clearing.order import RANKED_NATURES, SHIPPED_RANKS, Rank,
 from settlement.rules.parameters import ALWAYS
 
 
-class PaymentRanks(Listing):
+class PaymentRanks(Listing[dict[str, Any]]):
     """Every dated rank, the shipped ones and ЦФР's. Those in force today come first, in the order of payment."""
 
     roles = PARTICIPANT + CFR + COUNCIL
@@ -97,7 +97,7 @@ def _arrangements_of(viewer: Viewer) -> QuerySet[Arrangement]:
     return Arrangement.objects.filter(kind__in=dict(_kinds_of(viewer))).order_by("-id")
 
 
-class Arrangements(Listing):
+class Arrangements(Listing[Arrangement]):
     roles = CFR + COUNCIL
     title = _("Special arrangements")
     empty = _("No participant has a special arrangement.")

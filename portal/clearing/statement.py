@@ -222,7 +222,7 @@ class ReconciliationAct(Download):
         return super().schema() | {"parameters": [OpenApiParameter(name, str) for name in ActForm.base_fields]}
 
 
-class DebtsByAge(Listing):
+class DebtsByAge(Listing[dict[str, Any]]):
     """Overdue debts by participant, kind of contract and age. The Council sees those that it monitors."""
 
     roles = COUNCIL + CFR

@@ -122,7 +122,7 @@ class AsOfForm(forms.Form):
         return day
 
 
-class PaymentDiscipline(Detail):
+class PaymentDiscipline(Detail[Discipline]):
     """At the end of the day `as_of`, by default today. The Council sees the debts that it monitors."""
 
     roles = COUNCIL + CFR

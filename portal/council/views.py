@@ -36,7 +36,7 @@ def _reported_in_time(measure: KommodMeasure) -> bool | None:
     return confirmation.reported_on <= confirmation.due if confirmation else None
 
 
-class Measures(Listing):
+class Measures(Listing[KommodMeasure]):
     roles = COUNCIL
     title = _("Modernisation measures")
     empty = _("The operator has loaded no measures yet.")
@@ -64,7 +64,7 @@ class ConfirmationForm(forms.Form):
     decision = forms.CharField(label=_("Body and number of the decision"), max_length=300)
 
 
-class ConfirmMeasure(Action):
+class ConfirmMeasure(Action[KommodMeasure]):
     """Form 5. It is due within 2 working days of the decision, and by the 5th of the next month."""
 
     roles = COUNCIL

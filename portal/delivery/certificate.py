@@ -30,7 +30,7 @@ class EncryptionSerializer(serializers.Serializer[Any]):
     certificate = EncryptionCertificateSerializer(allow_null=True)
 
 
-class CompanyCertificate(Detail):
+class CompanyCertificate(Detail[dict[str, Any]]):
     roles = PARTICIPANT
     scope = OWN
     title = _("Encryption certificate")
@@ -55,7 +55,7 @@ class CompanyCertificate(Detail):
         }
 
 
-class CertificateAction(Action):
+class CertificateAction(Action[str | EncryptionCertificate]):
     roles = PARTICIPANT
     scope = OWN
     done = _("The change is saved.")
@@ -83,8 +83,9 @@ class UploadCertificate(CertificateAction):
     def perform(self, data: dict[str, Any]) -> EncryptionCertificate:
         with refusals_at("certificate"):
             certificate = certificates.read_certificate(data["certificate"].read(certificates.LARGEST_BYTES + 1))
-        self.object = certificates.set_certificate(self.viewer.company, certificate)
-        return self.object
+        stored = certificates.set_certificate(self.viewer.company, certificate)
+        self.object = stored  # the audit log names it
+        return stored
 
 
 class RemoveCertificate(CertificateAction):

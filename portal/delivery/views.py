@@ -42,7 +42,7 @@ class DeliveryFilters(FilterSet):
     recipient = CharFilter(label=_("Recipient"))
 
 
-class MailLog(Listing):
+class MailLog(Listing[Delivery]):
     """`sent` means that the mail server took the message."""
 
     roles = PARTICIPANT + OPERATOR + CFR + COUNCIL

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from portal.accounts.models import User
 from registries.services import start_publication
 from settlement.rules.period import HOURS_A_DAY, Period
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Run
 from settlement.runs.services import approve, start_run
 
@@ -48,13 +48,13 @@ class Demo:
         return User.objects.get(username=name)
 
     def calculate(self, period: Period, stage: str, reason: str = "") -> Run:
-        job = see_through(start_run(period, stage, user=self.user("operator"), reason=reason))
+        job = run_to_end(start_run(period, stage, user=self.user("operator"), reason=reason))
         return Run.objects.get(pk=job.result["run"])
 
     def settle(self, period: Period, stage: str, reason: str = "") -> Run:
         run, approver = self.calculate(period, stage, reason), self.user("operator2")
         approve(run, user=approver)
-        see_through(start_publication(run, user=approver))
+        run_to_end(start_publication(run, user=approver))
         run.refresh_from_db()
         return run
 

@@ -20,7 +20,7 @@ from settlement.runs.models import Dispute
 from settlement.runs.models.dispute import DisputeAttachment
 
 
-class _OnDispute(Action):
+class _OnDispute(Action[Dispute]):
     scope = Parties("participant")
 
     def load(self) -> Dispute:

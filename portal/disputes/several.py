@@ -46,7 +46,7 @@ def _name_of(line: Line) -> str:
     return f"{line.contract} · {line.buyer_gtp} · {line.charge.due:%d.%m.%Y}"
 
 
-class DisputeSeveral(Action):
+class DisputeSeveral(Action[Run]):
     """`lines` are the ids of your capacity lines in this run. A charge stands for all your lines of it."""
 
     roles = PARTICIPANT

@@ -53,7 +53,7 @@ class DisputeFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=Dispute.State.choices)
 
 
-class Disputes(Listing):
+class Disputes(Listing[Dispute]):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("participant", every_company=True)
     title = _("Disputes")
@@ -110,7 +110,7 @@ class DisputeSerializer(serializers.ModelSerializer[Dispute]):
         exclude = ("route", "opened_by", "answered_by")
 
 
-class DisputeDetail(Detail):
+class DisputeDetail(Detail[Dispute]):
     roles = PARTICIPANT + OPERATOR
     scope = Parties("participant")
     title = _("Dispute")
@@ -184,7 +184,7 @@ def opened_with(data: dict[str, Any]) -> dict[str, Any]:
     return {name: data[name] for name in ObjectionForm.base_fields if name in data}
 
 
-class OpenDispute(Action):
+class OpenDispute(Action[str]):
     """An area derives from it for each kind of amount; `route` is that amount's page."""
 
     roles = PARTICIPANT
@@ -229,7 +229,7 @@ class AnswerForm(forms.Form):
     corrected_run = RunField(Run.objects.none(), label=_("Corrected run"), required=False)
 
 
-class AnswerDispute(Action):
+class AnswerDispute(Action[Dispute]):
     roles = OPERATOR
     title = _("Answer a dispute")
     submit = _("Send")

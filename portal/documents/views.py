@@ -41,7 +41,7 @@ class DocumentFilters(FilterSet):
     current = BooleanFilter("publication__current", label=_("Current version"))
 
 
-class Documents(Listing):
+class Documents(Listing[Document]):
     """Published documents of every company that the user acts for, oldest first. Poll it with the last `cursor`."""
 
     roles = EVERY_ROLE
@@ -88,7 +88,7 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
         exclude = ("publication", "signature")
 
 
-class DocumentDetail(Detail):
+class DocumentDetail(Detail[Document]):
     roles = EVERY_ROLE
     scope = Parties("recipient")
     title = _("Document")
@@ -122,7 +122,7 @@ class PeriodDocumentsSerializer(serializers.Serializer[Any]):
     documents = DocumentSerializer(many=True)
 
 
-class PeriodDocuments(Detail):
+class PeriodDocuments(Detail[dict[str, Any]]):
     """The current documents of one period. The operator names a `recipient`."""
 
     roles = EVERY_ROLE

@@ -43,7 +43,7 @@ COMPONENTS = {
 }
 
 
-class ForecastSupplies(Listing):
+class ForecastSupplies(Listing[Supply]):
     """The modernisation supplies whose price can be forecast."""
 
     roles = PARTICIPANT + OPERATOR
@@ -83,7 +83,7 @@ def _component(name: str) -> Column:
     return Column(name, COMPONENTS[name], MONEY, lambda month: round_rub(getattr(month.on_time, name)))
 
 
-class PriceForecast(Listing):
+class PriceForecast(Listing[ForecastMonth]):
     """A supply's price in every month, in RUB/MW. Nothing is stored. A figure left out is the last one loaded."""
 
     roles = PARTICIPANT + OPERATOR

@@ -81,7 +81,7 @@ def _password_mark(user: User) -> str:
     return user.get_session_auth_hash()[:12]
 
 
-class Calendar(Listing):
+class Calendar(Listing[Event]):
     """The payments and the documents' deadlines that fall in a calendar month.
 
     `pays_rub` and `receives_rub` are what is still open, late fees included.

@@ -51,7 +51,7 @@ class NoticeFilters(FilterSet):
     unread = BooleanFilter(label=_("Unread"))
 
 
-class Notices(Listing):
+class Notices(Listing[Notice]):
     """Reading the feed marks nothing as read. Opening the page does, for that user alone."""
 
     roles = EVERY_ROLE

@@ -47,7 +47,7 @@ class OverviewSerializer(serializers.Serializer[Any]):
     accounts = TradingAccountSerializer(many=True, help_text="One for each of your companies")
 
 
-class Overview(Detail):
+class Overview(Detail[dict[str, Any]]):
     """`payments` has what is still open on each date, and `months` what was billed for each, late fees included.
 
     They are of all your companies, unless `company` names one. Other roles get the whole market's sums.

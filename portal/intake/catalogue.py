@@ -31,7 +31,7 @@ def _template_url(table: Table | HourlyTable) -> str:
     return reverse("intake:template", args=[table.name])
 
 
-class InputTables(Listing):
+class InputTables(Listing[Table | HourlyTable]):
     roles = OPERATOR
     title = _("Tables and templates")
     columns = (
@@ -48,7 +48,7 @@ class InputTables(Listing):
         return sorted(TABLES.values(), key=lambda table: str(table.title).casefold())
 
 
-class InputColumns(Listing):
+class InputColumns(Listing[dict[str, Any]]):
     """A file's header may have either a column's `name` or its `title`."""
 
     roles = OPERATOR

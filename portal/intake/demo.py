@@ -11,7 +11,7 @@ from settlement.intake.hints import Hints
 from settlement.intake.models import Load, Upload
 from settlement.intake.undoing import undo_load
 from settlement.rules.numbers import plain
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 
 
 def _send(demo: Demo, name: str, rows: Sequence[Sequence[object]], *, confirmed: bool = False) -> Upload:
@@ -20,7 +20,7 @@ def _send(demo: Demo, name: str, rows: Sequence[Sequence[object]], *, confirmed:
     file = ContentFile(text.encode("cp1251"), name)
     upload = uploads.upload_files([file], "", Hints(), user=demo.user("operator"), confirmed=confirmed)
     if confirmed and upload.job:
-        see_through(upload.job)
+        run_to_end(upload.job)
     return upload
 
 

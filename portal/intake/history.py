@@ -35,7 +35,7 @@ class LoadFilters(FilterSet):
         return loads.filter(stored_report__tables__has_key=table)
 
 
-class Loads(Listing):
+class Loads(Listing[Load]):
     roles = OPERATOR
     title = _("History of loads")
     empty = _("Nothing has been loaded yet. Start from Load data.")
@@ -61,7 +61,7 @@ class Loads(Listing):
         return {"links": [(_("Remove rows"), reverse("intake:remove"))]}
 
 
-class LoadDetail(Detail):
+class LoadDetail(Detail[Load]):
     roles = OPERATOR
     title = _("Data load")
     template = "intake/load.html"

@@ -90,7 +90,7 @@ class SendFiles(_UploadAction):
         }
 
 
-class UploadDetail(Detail):
+class UploadDetail(Detail[Upload]):
     """What the files would change, or their errors."""
 
     roles = OPERATOR
@@ -118,7 +118,7 @@ class UploadDetail(Detail):
         }
 
 
-class UploadErrors(Listing):
+class UploadErrors(Listing[dict[str, Any]]):
     roles = OPERATOR
     title = _("Errors in the files")
     empty = _("There are no errors.")

@@ -16,7 +16,7 @@ from tqdm import tqdm
 from portal.operations.database import ensure_database
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Job
 from settlement.storage.text import translated
 
@@ -69,4 +69,4 @@ class Command(BaseCommand):
                 bar.total = current.total
                 bar.update(current.done - bar.n)
 
-            return see_through(job, show)
+            return run_to_end(job, show)

@@ -96,11 +96,11 @@ def shown_steps(steps: Iterable[Step], snapshot: Snapshot, party: str | None) ->
     for step in steps:
         rule = step.rule
         found = [ShownInput(table, key, row) for table, key in step.inputs if (row := snapshot.rows(table).get(key))]
-        veiled = not all(each.row.visible_to(party) for each in found)
+        reads_anothers = not all(each.row.visible_to(party) for each in found)
         title, unit, clause, note = (
             gettext(text) if text else "" for text in (rule.title, rule.unit, rule.clause, rule.note)
         )
-        workings, inputs = ("", []) if veiled else (step.workings, found)
+        workings, inputs = ("", []) if reads_anothers else (step.workings, found)
         shown.append(
             ShownStep(
                 rule=rule.key,
@@ -112,7 +112,7 @@ def shown_steps(steps: Iterable[Step], snapshot: Snapshot, party: str | None) ->
                 clause=clause,
                 mark=rule.mark,
                 note=note,
-                veiled=veiled,
+                veiled=reads_anothers,
                 inputs=inputs,
                 edition_since=step.edition.since if step.edition else None,
             )

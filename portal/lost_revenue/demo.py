@@ -22,7 +22,7 @@ from settlement.rules.lost_revenue.claim import ENERGY_PARTS, Part
 from settlement.rules.lost_revenue.hours import spell_hours
 from settlement.rules.numbers import plain
 from settlement.rules.period import Period, hour_of_month
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 
 SELLER, GTP, INSTALLED_MW = "ZARYAGEN", "GZARYA01", 215
 TRIP = range(11 * 24 + 18, 12 * 24)  # the unit stops on the 12th, when that day's schedule is already set
@@ -129,7 +129,7 @@ def _sign_contract(demo: Demo, period: Period) -> None:
 
 def _deliver(demo: Demo, period: Period) -> None:
     request, operator = Request.objects.get(period=period), demo.user("operator")
-    see_through(publisher.start_calculation(request, user=operator, today=demo.today))
+    run_to_end(publisher.start_calculation(request, user=operator, today=demo.today))
     publisher.deliver(request, user=operator, today=demo.today)
 
 

@@ -135,7 +135,7 @@ class EditLostRevenueRequest(_FormAction):
         }
 
 
-class AttachToLostRevenueRequest(Action):
+class AttachToLostRevenueRequest(Action[Request]):
     """For a request that is already submitted. Send the files as multipart."""
 
     roles = PARTICIPANT
@@ -155,7 +155,7 @@ class AttachToLostRevenueRequest(Action):
         return url_of(outcome)
 
 
-class RemoveLostRevenueAttachment(Action):
+class RemoveLostRevenueAttachment(Action[Attachment]):
     roles = PARTICIPANT
     scope = Parties("request__participant")
     title = _("Remove an attachment")
@@ -172,7 +172,7 @@ class RemoveLostRevenueAttachment(Action):
         return f"{url_of(outcome, 'edit')}#field_{self.object.kind}"
 
 
-class PreviewLostRevenueRequest(Detail):
+class PreviewLostRevenueRequest(Detail[dict[str, Any]]):
     """What stops a submission, and the figures that today's market data gives. Nothing is stored."""
 
     roles = BOTH_SIDES

@@ -37,7 +37,7 @@ class RequestFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
 
 
-class LostRevenueRequests(Listing):
+class LostRevenueRequests(Listing[Request]):
     """A company's requests; for the operator, every submitted one, with those that await it first."""
 
     roles = BOTH_SIDES
@@ -67,7 +67,7 @@ class LostRevenueRequests(Listing):
         return requests.order_by(waiting_since.asc(nulls_last=True), "-id")
 
 
-class LostRevenueRequest(Detail):
+class LostRevenueRequest(Detail[dict[str, Any]]):
     """`totals` and `documents` reach the participant on delivery."""
 
     roles = BOTH_SIDES

@@ -32,7 +32,7 @@ def _hour_url(route: str) -> Any:
     return lambda row: reverse(route, args=[row["request"], row["number"]])
 
 
-class LostRevenueHours(Listing):
+class LostRevenueHours(Listing[dict[str, Any]]):
     """An amount is empty in an hour that its item does not name."""
 
     roles = BOTH_SIDES
@@ -81,7 +81,7 @@ class LostRevenueExplanationSerializer(serializers.Serializer[Any]):
     sections = LostRevenueSectionSerializer(many=True)
 
 
-class _Explanation(Detail):
+class _Explanation(Detail[dict[str, Any]]):
     roles = BOTH_SIDES
     scope = Parties("request__participant", of="calculation")
     template = "lost_revenue/explanation.html"

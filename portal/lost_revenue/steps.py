@@ -17,7 +17,7 @@ from settlement.lost_revenue.models import Request
 from settlement.runs.models import Job
 
 
-class Step(Action):
+class Step(Action[Request]):
     roles = OPERATOR
     scope = Parties("participant")
     leads_to: ClassVar[Request.State]

@@ -196,7 +196,7 @@ class ExplainedCellSerializer(serializers.Serializer[Any]):
     steps = StepSerializer(many=True)
 
 
-class CellExplanation(Detail):
+class CellExplanation(Detail[dict[str, Any]]):
     roles = READERS
     scope = Parties("cell__seller", "cell__buyer")
     title = _("How this amount was calculated")

@@ -15,7 +15,7 @@ from settlement.matrices.frozen import KIND_OF_STAGE
 from settlement.matrices.lists import List, proposal
 from settlement.rules.numbers import apportion, round_rub
 from settlement.rules.period import Period
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Stage
 
 # By territory and sector: a month's MWh, the price of a kWh, and the sellers' and the buyers' shares.
@@ -83,7 +83,7 @@ def _hand_over(demo: Demo, which: str, period: Period) -> None:
 
 
 def _publish_debtors(demo: Demo, period: Period) -> None:
-    see_through(start_publication(period, user=demo.user("council")))
+    run_to_end(start_publication(period, user=demo.user("council")))
 
 
 def events(demo: Demo) -> Iterator[Event]:

@@ -73,7 +73,7 @@ def next_step(viewer: Viewer, which: str, period: Period, latest: HandOver | Non
     return None
 
 
-class PeriodLists(Listing):
+class PeriodLists(Listing[dict[str, Any]]):
     """Where each of the period's lists stands. The Council has list 46 alone."""
 
     roles = OPERATOR + CFR + COUNCIL
@@ -124,7 +124,7 @@ class OfList(Endpoint):
         return reverse("matrices:list", args=[self.period, which])
 
 
-class ListEntries(OfList, Listing):
+class ListEntries(OfList, Listing[dict[str, str]]):
     """Who is on a list: `no_advances`, `debtor`, `consumption_only` or `bankrupt`.
 
     The operator and ЦФР see the entries that runs read, the Council the version it received, and a participant the
@@ -166,7 +166,7 @@ class ListEntries(OfList, Listing):
         }
 
 
-class ListProposal(OfList, Listing):
+class ListProposal(OfList, Listing[dict[str, str]]):
     """Whom the portal proposes for a list: for list 46, those with overdue debts today, and bankrupts."""
 
     roles = OPERATOR + CFR

@@ -49,7 +49,7 @@ def _sum(name: str, title: Any, **options: Any) -> Column:
     return Column(name, title, MONEY, **{"read": f"change__{name}", "total": True, "blank_zero": True, **options})
 
 
-class Bridge(Listing):
+class Bridge(Listing[BridgeLine]):
     """Capacity finals with VAT, against last month's, or with `against=version` against the version before.
 
     In the totals, `before_rub + price_rub + volume_rub + other_rub = after_rub`, and `other_rub` is `new_rub`,

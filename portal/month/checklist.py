@@ -101,7 +101,7 @@ def _by_market(owed: list[Owed]) -> list[dict[str, Any]]:
     ]
 
 
-class TheMonth(Detail):
+class TheMonth(Detail[dict[str, Any]]):
     """One settlement month of one company: its results, what is still to happen, and its documents."""
 
     roles = PARTICIPANT

@@ -62,7 +62,7 @@ class SentActFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=State.choices)
 
 
-class SentActs(Listing):
+class SentActs(Listing[SentAct]):
     """The current version of each act that was sent by or to the company."""
 
     roles = PARTICIPANT + CFR + OPERATOR
@@ -119,7 +119,7 @@ def _own_copies(act: SentAct, viewer: Viewer) -> QuerySet[Any]:
     return act.publication.documents.filter(recipient=recipient).defer("signature").order_by("file_name")
 
 
-class SentActDetail(Detail):
+class SentActDetail(Detail[SentAct]):
     roles = PARTICIPANT + CFR + OPERATOR
     scope = Among(_visible_to)
     title = _("Reconciliation act")
@@ -210,7 +210,7 @@ class SendAct(Action):
         return {"back": self.next_url(None)}
 
 
-class _Step(Action):
+class _Step(Action[SentAct]):
     roles: ClassVar[Collection[str]] = PARTICIPANT + CFR
 
     def load(self) -> SentAct:

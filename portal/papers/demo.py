@@ -11,7 +11,7 @@ from registries.papers.models import SentAct
 from registries.papers.work import start_pack, start_sending_acts
 from settlement.intake.services import load_rows
 from settlement.market.models import Participant
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 
 SELLER, BUYER = "ZARYAGEN", "LUCHSBYT"
 
@@ -39,13 +39,13 @@ def _enter_details(demo: Demo) -> None:
 
 
 def _make_pack(demo: Demo) -> None:
-    see_through(start_pack(SELLER, demo.closed_periods[-1], user=demo.user("seller")))
+    run_to_end(start_pack(SELLER, demo.closed_periods[-1], user=demo.user("seller")))
 
 
 def _send_act(demo: Demo) -> None:
     """Refused once and answered, so it is the buyer's turn again."""
     month = demo.closed_periods[-1]
-    see_through(start_sending_acts(SELLER, month.first_day, month.last_day, BUYER, user=demo.user("seller")))
+    run_to_end(start_sending_acts(SELLER, month.first_day, month.last_day, BUYER, user=demo.user("seller")))
     act = SentAct.objects.get()
     acts.refuse(act, reason="Мы оплатили второй аванс целиком (демо).", user=demo.user("buyer"))
     acts.answer_refusal(act, answer="Часть аванса поступила в следующем месяце (демо).", user=demo.user("seller"))

@@ -43,7 +43,7 @@ def _file_column(label: str, route: str) -> Column:
     return Column(label.lower(), label, read=lambda row: label if row.invoice_id else None, link=_invoice_url(route))
 
 
-class PapersRegister(Listing):
+class PapersRegister(Listing[RegisterRow]):
     """A month's УПД, advance invoices and corrections, sold and bought. Numbers come when the seller makes its pack."""
 
     roles = PARTICIPANT
@@ -110,7 +110,7 @@ class PackSerializer(serializers.Serializer[Any]):
         return self.context["request"].build_absolute_uri(path)
 
 
-class LatestPack(Detail):
+class LatestPack(Detail[dict[str, Any]]):
     """The pack that was last made for the month, and what it lacks."""
 
     roles = PARTICIPANT

@@ -28,7 +28,7 @@ def _event_links() -> list[tuple[Any, str]]:
     ]
 
 
-class RegisteredCompanies(Listing):
+class RegisteredCompanies(Listing[Participant]):
     roles = OPERATOR + CFR
     title = _("Participants")
     empty = _("There are no participants yet. Load the table participants.")
@@ -70,7 +70,7 @@ def _holding(gtp: Gtp, tenure: Tenure, ratings: Ratings) -> Holding | None:
     return Holding(gtp, tenure.owner, None if first == EARLIEST else first, last, ratings.installed_mw(gtp, nearest))
 
 
-class RegisteredGtps(Listing):
+class RegisteredGtps(Listing[Holding]):
     """A row for each ГТП and owner. Installed MW are today's, or those of the owner's nearest month."""
 
     roles = PARTICIPANT + OPERATOR

@@ -49,7 +49,7 @@ def _rows_of(reports: list[ParticipantReport], prices: list[SupplierPrice]) -> I
         yield ReportRow(forms.PLANNED_COST, price, price.gtp, _("Planned cost, RUB"), price.planned_rub)
 
 
-class MonthlyReports(RunsOfPeriod, Listing):
+class MonthlyReports(RunsOfPeriod, Listing[ReportRow]):
     """The reports of the period's current final version, or of the `run` named."""
 
     roles = PARTICIPANT + OPERATOR

@@ -29,7 +29,7 @@ def _origin(filled: FilledSection) -> str:
     return "run" if filled.from_matrices or filled.section.market in MECHANISMS else "loaded"
 
 
-class MonthlyResultSections(OfReport, Listing):
+class MonthlyResultSections(OfReport, Listing[FilledSection]):
     """Appendix 9 in the edition of its period: each section's totals. `key` leads to a section's rows."""
 
     form = forms.MONTHLY_RESULTS
@@ -64,7 +64,7 @@ class MonthlyResultSections(OfReport, Listing):
         ]
 
 
-class MonthlyResultRows(OfReport, Listing):
+class MonthlyResultRows(OfReport, Listing[Entry]):
     """One section of appendix 9. A field that the section does not have is null."""
 
     form = forms.MONTHLY_RESULTS
@@ -127,7 +127,7 @@ class CapacityRevenueSerializer(serializers.Serializer[Any]):
     steps = StepSerializer(many=True)
 
 
-class CapacityRevenue(OfReport, Detail):
+class CapacityRevenue(OfReport, Detail[dict[str, Any]]):
     """A seller's revenue from capacity by mechanism, without VAT (Regulation 19.8, appendix 1)."""
 
     form = forms.REVENUE

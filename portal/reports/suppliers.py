@@ -45,7 +45,7 @@ class WeightedPriceSerializer(serializers.Serializer[Any]):
     steps = StepSerializer(many=True)
 
 
-class WeightedPriceReport(OfReport, Detail):
+class WeightedPriceReport(OfReport, Detail[dict[str, Any]]):
     """The weighted unregulated price of capacity for one ГТП (Regulation 16, 10.5)."""
 
     form = forms.WEIGHTED_PRICE
@@ -76,7 +76,7 @@ def _title(figure: Figure) -> str:
     return f"{title}: {free_flow_zone}" if free_flow_zone else title
 
 
-class PlannedCostComponents(OfReport, Listing):
+class PlannedCostComponents(OfReport, Listing[Figure]):
     """Appendix 154, in the form's order. A null cost means that the month has none of that kind."""
 
     form = forms.PLANNED_COST

@@ -81,7 +81,7 @@ def _amounts_with_rules(run: Run, party: str | None) -> Iterator[tuple[Decimal, 
         yield (charge.net_rub if is_seller else bought_rub.get(charge.pk, ZERO)), rules
 
 
-class AssumedMoney(Listing):
+class AssumedMoney(Listing[Reliance]):
     """For each assumed formula, the month's final amounts and fines that depend on it, without VAT."""
 
     roles = EVERY_ROLE

@@ -78,7 +78,7 @@ class EditionForm(forms.Form):
         return Edition(**{name: self.cleaned_data[name] for name in ("formula", "source", "mark", "since")})
 
 
-class TryEdition(Detail):
+class TryEdition(Detail[Effect | None]):
     """What a draft formula would do to a published month. Nothing is stored."""
 
     roles = OPERATOR
@@ -141,7 +141,7 @@ class TryEdition(Detail):
         return super().schema() | {"parameters": [OpenApiParameter(name, str) for name in ("formula", "period")]}
 
 
-class ProposeEdition(Action):
+class ProposeEdition(Action[str]):
     """Propose a rule's formula from a month on. It is in force once a second operator approves it."""
 
     roles = OPERATOR
@@ -175,7 +175,7 @@ def _author(proposal: ProposedEdition) -> str | None:
     return proposal.load.user.username if proposal.load and proposal.load.user else None
 
 
-class Proposals(Listing):
+class Proposals(Listing[ProposedEdition]):
     """The editions that await a second operator."""
 
     roles = OPERATOR
@@ -219,7 +219,7 @@ class ProposalSerializer(serializers.Serializer[Any]):
         return super().get_fields() | {"source": serializers.CharField(source="proposal.basis")}
 
 
-class Proposal(Detail):
+class Proposal(Detail[dict[str, Any]]):
     """A proposed edition, with its effect on the published month that `period` names, or else on the latest."""
 
     roles = OPERATOR
@@ -267,7 +267,7 @@ class Proposal(Detail):
         return super().schema() | {"parameters": [OpenApiParameter("period", str)]}
 
 
-class _Decision(Action):
+class _Decision(Action[ProposedEdition]):
     roles = OPERATOR
 
     def load(self) -> ProposedEdition:

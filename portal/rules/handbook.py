@@ -130,7 +130,7 @@ class RulePageSerializer(serializers.Serializer[Any]):
     names = FormulaNameSerializer(many=True, help_text="What a formula of this rule may use")
 
 
-class RulePage(Detail):
+class RulePage(Detail[dict[str, Any]]):
     """One rule: its formula this month, the names that it may use, and its editions."""
 
     roles = EVERY_ROLE

@@ -106,7 +106,7 @@ class _OfPrice(Endpoint):
         return get_object_or_404(prices, pk=self.kwargs["pk"])
 
 
-class PriceComparison(_OfPrice, Listing):
+class PriceComparison(_OfPrice, Listing[Compared]):
     """The official report's components beside ours, in the order of the calculation."""
 
     title = _("Beside the official report")

@@ -181,7 +181,7 @@ def _trial_form(parameter: Parameter, data: Any) -> forms.Form:
     return form
 
 
-class ChangeParameter(Action):
+class ChangeParameter(Action[str]):
     """Give a parameter a value from a date. Published runs stay as they are, and are marked outdated if it matters."""
 
     roles = OPERATOR
@@ -223,7 +223,7 @@ class ChangeParameter(Action):
         }
 
 
-class TryParameter(Detail):
+class TryParameter(Detail[Effect]):
     """What another value of a parameter would do to a published month. Nothing is stored."""
 
     roles = OPERATOR

@@ -55,7 +55,7 @@ def _is_shown(stage: dict[str, Any]) -> bool:
     return bool(stage["published"] or stage["unpublished"] or (stage["readiness"].applies and not stage["overtaken"]))
 
 
-class Board(Detail):
+class Board(Detail[dict[str, Any]]):
     """Which inputs are in or missing, each stage's state, and each deadline."""
 
     roles = OPERATOR

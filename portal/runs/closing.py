@@ -13,7 +13,7 @@ from settlement.runs import closing
 from settlement.runs.models import MonthDecision
 
 
-class _MonthAction(Action):
+class _MonthAction(Action[str]):
     roles = OPERATOR
 
     def load(self) -> str:

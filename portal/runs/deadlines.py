@@ -38,7 +38,7 @@ def settled_periods(most: int) -> list[Period]:
     return list(published.values_list("period", flat=True).distinct()[:most])
 
 
-class Deadlines(Listing):
+class Deadlines(Listing[dict[str, Any]]):
     """The deadlines of the last twelve settled periods, and whether each was kept."""
 
     roles = OPERATOR + CFR + COUNCIL

@@ -44,7 +44,7 @@ def _jobs_of(viewer: Viewer) -> QuerySet[Job]:
     return Job.objects.all() if viewer.is_operator else Job.objects.filter(requested_by=viewer.user)
 
 
-class JobProgress(Detail):
+class JobProgress(Detail[Job]):
     """Background work: the operator sees any, and others what they started."""
 
     roles = EVERY_ROLE
@@ -70,14 +70,14 @@ class JobProgress(Detail):
         may_cancel = self.viewer.is_operator and not job.finished and job.parent_id is None
         titles = {Job.State.FAILED: _("The work could not be done"), Job.State.DONE: _("The work is done")}
         return {
-            "title": titles.get(self.object.state, self.title),
+            "title": titles.get(Job.State(self.object.state), self.title),
             "subtitle": KIND_TITLES.get(self.object.kind),
             "back": self._next_url(),
             "links": [(_("Cancel the work"), reverse("operations:cancel_job", args=[job.pk]))] if may_cancel else [],
         }
 
 
-class CancelJob(Action):
+class CancelJob(Action[Job]):
     roles = OPERATOR
     title = _("Cancel the work")
     explanation = _("The step that is running stores nothing. The work ends as failed, and can be started again.")
@@ -100,7 +100,7 @@ class JobFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=Job.State.choices)
 
 
-class Jobs(Listing):
+class Jobs(Listing[Job]):
     roles = OPERATOR
     title = _("Background work")
     filters = JobFilters

@@ -69,7 +69,7 @@ class RunFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=Run.State.choices)
 
 
-class Runs(Listing):
+class Runs(Listing[Run]):
     roles = OPERATOR
     title = _("Runs")
     empty = _("Nothing has been calculated yet. Start from the period board.")
@@ -90,7 +90,7 @@ class Runs(Listing):
         return self.viewer.runs().order_by("-period", "stage", "-id")
 
 
-class RunReview(Detail):
+class RunReview(Detail[dict[str, Any]]):
     """A run, with its totals against last month's."""
 
     roles = OPERATOR
@@ -126,7 +126,7 @@ class StartForm(forms.Form):
     )
 
 
-class StartRun(Action):
+class StartRun(Action[str]):
     roles = OPERATOR
     title = _("Calculate")
     explanation = _("The inputs are frozen as they stand now. Participants see nothing until the run is published.")
@@ -145,7 +145,7 @@ class StartRun(Action):
         return reverse("runs:board", args=[self.period])
 
 
-class RunAction(Action):
+class RunAction(Action[Run]):
     roles = OPERATOR
     template = "runs/action.html"
 

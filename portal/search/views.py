@@ -21,7 +21,7 @@ KINDS = {
 }
 
 
-class Search(Listing):
+class Search(Listing[Found]):
     """Companies, ГТП, contracts, pages and documents that match `q`: up to 20 of each, among those you may see."""
 
     roles = EVERY_ROLE

@@ -16,7 +16,7 @@ from portal.kit.scopes import SHARED
 from registries.models import SigningCertificate
 
 
-class Certificates(Listing):
+class Certificates(Listing[SigningCertificate]):
     """Every certificate that has signed a document here, newest first."""
 
     roles = EVERY_ROLE

@@ -104,7 +104,7 @@ def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) ->
             template.append(cells[column].replace(b"%", b"%%"))
         elif not isinstance(column, Units):
             template.append(b"%b")
-            slots.append(map(cells.__getitem__, column))
+            slots.append([cells[value] for value in column])
         elif None in column:
             template.append(b"%b")
             slots.append([cells[None] if units is None else cells.units % units for units in column])

@@ -144,12 +144,12 @@ def last_balances(companies: Collection[str]) -> dict[str, Balance]:
 
 def _last_trading_months(companies: Collection[str]) -> dict[str, Period]:
     """For each company all of whose ГТП are sold or stop trading."""
-    stops = dict(Gtp.objects.exclude(trades_until=None).values_list("code", "trades_until"))
+    stopping = Gtp.objects.exclude(trades_until=None).values_list("code", "trades_until")
+    stops = {gtp: Period.of(day) for gtp, day in stopping if day}
     ends: dict[str, list[Period | None]] = defaultdict(list)
     for gtp, tenures in Ownership().held_by(companies).items():
-        stop = stops.get(gtp)
         for tenure in tenures:
-            ends[tenure.owner].append(min(filter(None, (tenure.last, stop and Period.of(stop))), default=None))
+            ends[tenure.owner].append(min(filter(None, (tenure.last, stops.get(gtp))), default=None))
     return {company: max(filter(None, months)) for company, months in ends.items() if all(months)}
 
 

@@ -19,7 +19,7 @@ from settlement.market.succession import with_predecessors
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs import closing
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Run
 from settlement.runs.selectors import inputs_hash
 from settlement.runs.services import approve, mark_published, start_run
@@ -118,7 +118,7 @@ class Life:
     def publish(self, month=None, stage=None):
         """Without the documents, which take most of the time and owe nothing."""
         month, stage = month or self.begun_month(), stage or self.random.choice(STAGES)
-        job = see_through(start_run(Period.parse(month), stage, reason="Исправление"))
+        job = run_to_end(start_run(Period.parse(month), stage, reason="Исправление"))
         run = Run.objects.get(pk=job.result["run"])
         if run.state == Run.State.DRAFT:
             approve(run, user=None)

@@ -2,7 +2,7 @@ from django.db import transaction
 
 from settlement.intake.services import load_rows
 from settlement.rules.period import Period
-from settlement.runs.jobs.embedded import drain, see_through
+from settlement.runs.jobs.embedded import drain, run_to_end
 from settlement.runs.models import Run
 from settlement.runs.services import approve, mark_published, start_run
 
@@ -11,7 +11,7 @@ OTHER_CARRY = "r11((1 + mean_norm) ^ (build_months / 12))"
 
 def settle(period, stage="final"):
     """Published, without the documents, which take most of the time."""
-    run = Run.objects.get(pk=see_through(start_run(Period.parse(period), stage)).result["run"])
+    run = Run.objects.get(pk=run_to_end(start_run(Period.parse(period), stage)).result["run"])
     approve(run, user=None)
     with transaction.atomic():
         mark_published(run)

@@ -12,7 +12,7 @@ from settlement.lost_revenue.frozen import FrozenClaim
 from settlement.lost_revenue.work import replay_estimates
 from settlement.market.models import Gtp
 from settlement.rules.messages import Refusal
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from tests.lost_revenue.cases import COMPANY, SCAN, TODAY, contracted, start
 from tests.support import document_bytes, orem, sheet_rows
 
@@ -64,7 +64,7 @@ def ask(gtp, delivered_mw=95, limit_mw=100, **parts):
 
 
 def calculated(request):
-    see_through(publisher.start_calculation(contracted(request), user=None, today=TODAY))
+    run_to_end(publisher.start_calculation(contracted(request), user=None, today=TODAY))
     return request
 
 

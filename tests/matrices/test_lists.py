@@ -13,7 +13,7 @@ from settlement.matrices import lists
 from settlement.matrices.lists import List
 from settlement.matrices.models import HandOver
 from settlement.rules.messages import Refusal
-from settlement.runs.jobs.embedded import drain, see_through
+from settlement.runs.jobs.embedded import drain, run_to_end
 from settlement.runs.models import Notice
 from settlement.runs.selectors import current_inputs
 from tests.matrices.market import (
@@ -136,9 +136,9 @@ def test_the_council_publishes_each_version_once_to_everybody():
     overtaken = start_publication(APRIL, user=None)
     hand(List.DEBTOR, SHOP_Y, reason="Долг погашен")
     with pytest.raises(Refusal, match="corrected the list meanwhile"):
-        see_through(overtaken)
+        run_to_end(overtaken)
     assert lists.awaiting_publication() == [APRIL]
-    see_through(start_publication(APRIL, user=None))
+    run_to_end(start_publication(APRIL, user=None))
     copies = Document.objects.filter(form="LIST_46_PART").order_by("recipient")
     assert [copy.file_name for copy in copies] == [f"{code}_LIST_46_PART_202504_v2.xlsx" for code in CODES]
     assert sheet_rows(document_bytes(copies[0].file_name))[-1][:2] == (1, SHOP_Y)

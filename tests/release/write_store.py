@@ -80,13 +80,13 @@ def leave_work_under_way():
     from registries.lost_revenue import publisher
     from settlement.clearing import sessions
     from settlement.rules.period import Period
-    from settlement.runs.jobs.embedded import drain, see_through
+    from settlement.runs.jobs.embedded import drain, run_to_end
     from settlement.runs.services import start_run
     from tests.lost_revenue import cases
 
     with on(cases.TODAY):
         request = cases.contracted(cases.start(files=cases.SCAN))
-        see_through(publisher.start_calculation(request, user=None, today=cases.TODAY))
+        run_to_end(publisher.start_calculation(request, user=None, today=cases.TODAY))
         publisher.deliver(request, user=None, today=cases.TODAY)
         session = sessions.open_session(cases.TODAY, balances(5_000_000_00))
         sessions.calculate(session)

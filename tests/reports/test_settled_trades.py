@@ -10,7 +10,7 @@ from registries.services import start_publication
 from settlement.intake.services import load_rows
 from settlement.reports.results import RunResults
 from settlement.rules.period import Period
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Run
 from settlement.runs.selectors import has_current_inputs
 from settlement.runs.services import approve, start_run
@@ -23,9 +23,9 @@ APRIL = Period(2021, 4)
 
 
 def publish(stage):
-    run = Run.objects.get(pk=see_through(start_run(APRIL, stage)).result["run"])
+    run = Run.objects.get(pk=run_to_end(start_run(APRIL, stage)).result["run"])
     approve(run, user=None)
-    see_through(start_publication(run, user=None))
+    run_to_end(start_publication(run, user=None))
     return run
 
 

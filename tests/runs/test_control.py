@@ -21,7 +21,7 @@ from settlement.intake.services import load_rows
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs import closing, decisions
-from settlement.runs.jobs.embedded import drain, see_through
+from settlement.runs.jobs.embedded import drain, run_to_end
 from settlement.runs.models import Run
 from settlement.runs.movers import biggest_movers
 from settlement.runs.services import approve
@@ -77,7 +77,7 @@ def test_one_operator_cannot_both_approve_and_publish_a_scheduled_run(operator, 
     approve(run, user=operator)
     with pytest.raises(Refusal, match="another operator must publish"):
         start_publication(run, user=operator)
-    see_through(start_publication(run, user=second_operator))
+    run_to_end(start_publication(run, user=second_operator))
     assert Run.objects.get().state == "published"
 
 

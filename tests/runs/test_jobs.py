@@ -6,7 +6,7 @@ from django.utils import timezone
 from settlement.market.models import Participant
 from settlement.rules.messages import Refusal, say
 from settlement.runs.jobs import queue
-from settlement.runs.jobs.embedded import drain, see_through
+from settlement.runs.jobs.embedded import drain, run_to_end
 from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.jobs.runner import Work, run_job
 from settlement.runs.models import Job
@@ -37,23 +37,23 @@ MANY = JobKind("test.many", (fan_out, count), on_failure=lambda job: Participant
 
 
 def test_a_step_waits_for_the_parts_of_the_one_before():
-    assert see_through(queue.enqueue(MANY, {"codes": ["A", "B", "C"]})).result == {"count": 3}
+    assert run_to_end(queue.enqueue(MANY, {"codes": ["A", "B", "C"]})).result == {"count": 3}
 
 
 def test_failed_parts_fail_the_job_with_every_cause_and_it_cleans_up():
     with pytest.raises(Refusal, match=r"BAD1\.\n.*BAD2"):
-        see_through(queue.enqueue(MANY, {"codes": ["BAD1", "A", "BAD2"]}))
+        run_to_end(queue.enqueue(MANY, {"codes": ["BAD1", "A", "BAD2"]}))
     assert not Participant.objects.exists()
 
 
 def test_a_crash_stores_nothing_and_is_retried():
-    see_through(queue.enqueue(ADD, {"code": "A", "crashes": 2}))
+    run_to_end(queue.enqueue(ADD, {"code": "A", "crashes": 2}))
     assert Participant.objects.count() == 1
 
 
 def test_attempts_are_capped():
     with pytest.raises(Refusal, match="failed 3 times: OSError: disk full"):
-        see_through(queue.enqueue(ADD, {"code": "A", "crashes": 3}))
+        run_to_end(queue.enqueue(ADD, {"code": "A", "crashes": 3}))
 
 
 def test_a_job_delivered_twice_runs_once():

@@ -5,7 +5,7 @@ from registries.services import start_publication
 from settlement.intake.services import load_rows
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
-from settlement.runs.jobs.embedded import see_through
+from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Run
 from settlement.runs.services import approve, start_run
 
@@ -14,7 +14,7 @@ JANUARY = Period(2024, 1)
 
 @pytest.fixture
 def draft(capacity_example, operator):
-    return Run.objects.get(pk=see_through(start_run(JANUARY, "advance", user=operator)).result["run"])
+    return Run.objects.get(pk=run_to_end(start_run(JANUARY, "advance", user=operator)).result["run"])
 
 
 def test_a_run_is_not_approved_by_who_started_it(draft, operator):
@@ -33,12 +33,12 @@ def test_a_run_whose_inputs_changed_after_approval_is_not_published(draft, secon
     load_rows({"peaks": [{"period": JANUARY, "gtp": "PSB00011", "planned_mw": 1}]})
     Run.objects.update(outdated=already_noticed)
     with pytest.raises(Refusal, match="inputs have changed"):
-        see_through(start_publication(draft))
+        run_to_end(start_publication(draft))
     assert not Document.objects.exists()
 
 
 def test_a_person_gives_a_reason_for_a_correction(draft, operator, second_operator):
     approve(draft, user=second_operator)
-    see_through(start_publication(draft))
+    run_to_end(start_publication(draft))
     with pytest.raises(Refusal, match="needs a reason"):
         start_run(JANUARY, "advance", user=operator)

@@ -18,7 +18,7 @@ class AuditFilters(FilterSet):
     until = DateFilter("at", "date__lte", label=_("To date"))
 
 
-class AuditLog(Listing):
+class AuditLog(Listing[AuditEvent]):
     """Newest first. `actor` is empty for the shell, and `?` for somebody unknown."""
 
     roles = OPERATOR

@@ -28,7 +28,7 @@ class ProfileSerializer(serializers.ModelSerializer[User]):
         return list(self.context["viewer"].companies)
 
 
-class Profile(Detail):
+class Profile(Detail[User]):
     roles = EVERY_ROLE
     scope = OWN
     title = _("Profile")

@@ -34,7 +34,7 @@ def tokens_of(viewer: Viewer) -> QuerySet[ApiToken]:
     return every.filter(whose, companies=viewer.company)
 
 
-class ApiTokens(Listing):
+class ApiTokens(Listing[ApiToken]):
     roles = EVERY_ROLE
     scope = Among(tokens_of)
     title = _("API tokens")
@@ -127,7 +127,7 @@ class MakeToken(Action):
         return {"back": reverse("accounts:tokens")}
 
 
-class RevokeToken(Action):
+class RevokeToken(Action[ApiToken]):
     """A company's administrator who revokes a colleague's token takes only that company from it."""
 
     roles = EVERY_ROLE

@@ -46,7 +46,7 @@ class UserFilters(FilterSet):
     role = ChoiceFilter(label=_("Role"), choices=Role.choices)
 
 
-class Users(Listing):
+class Users(Listing[User]):
     roles = PARTICIPANT + OPERATOR
     scope = Among(users_of)
     title = _("Users")
@@ -109,7 +109,7 @@ class UserSerializer(serializers.ModelSerializer[User]):
         )
 
 
-class UserDetail(Detail):
+class UserDetail(Detail[User]):
     roles = PARTICIPANT + OPERATOR
     scope = Among(users_of)
     title = _("User")

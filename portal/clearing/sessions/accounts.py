@@ -28,7 +28,7 @@ ACCOUNT_COLUMNS = (
 )
 
 
-class TradingAccount(Listing):
+class TradingAccount(Listing[SessionAccount]):
     """What each executed session did to the company's trading account."""
 
     roles = PARTICIPANT
@@ -49,7 +49,7 @@ class TradingAccount(Listing):
         return {"links": [(_("Order of payment"), url("ranks")), (_("Sureties and guarantees"), url("covers"))]}
 
 
-class SessionAccounts(Listing):
+class SessionAccounts(Listing[SessionAccount]):
     roles = CFR
     title = _("Accounts in the session")
     search = ("participant",)

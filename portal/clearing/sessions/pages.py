@@ -32,7 +32,7 @@ class SessionFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=State.choices)
 
 
-class PaymentSessions(Listing):
+class PaymentSessions(Listing[Session]):
     roles = CFR
     title = _("Payment sessions")
     empty = _("There has been no session yet. Start one with the bank's balances.")
@@ -100,7 +100,7 @@ def debts_to_the_centre(operation: Operation | None) -> Any:
     return table_of(columns, owed_to_the_centre(operation) if operation else [])
 
 
-class PaymentSession(Detail):
+class PaymentSession(Detail[dict[str, Any]]):
     roles = PARTICIPANT + CFR
     scope = Parties("account__participant")
     title = _("Payment session")

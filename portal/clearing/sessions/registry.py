@@ -33,7 +33,7 @@ class PaymentFilters(FilterSet):
     market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices)
 
 
-class ConsolidatedRegistry(Listing):
+class ConsolidatedRegistry(Listing[Payment]):
     """The session's merged payments. A participant sees those that it makes or receives."""
 
     roles = PARTICIPANT + CFR

@@ -96,14 +96,15 @@ def circulate(purses: Sequence[Purse]) -> None:
     """Afterwards no purse is below zero, and each is empty or has nothing left to pay."""
     if not all(pay_round(purses) for _ in range(PLAIN_ROUNDS)):
         return
-    _leap(purses)
+    _jump_to_estimated_end(purses)
     while able := _able(purses):
         for purse in able:
             while purse.cash > 0 and purse.payable():
                 _push(purse, Purse.payable, lambda end: not end.payable(), +1)
 
 
-def _leap(purses: Sequence[Purse]) -> None:
+def _jump_to_estimated_end(purses: Sequence[Purse]) -> None:
+    """Pay what an estimate says the rounds would, and take back whatever overdraws a purse."""
     from settlement.rules.clearing.estimate import estimate_spending  # NumPy would slow every command's start
 
     places = {purse: index for index, purse in enumerate(purses)}
