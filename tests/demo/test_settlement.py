@@ -14,6 +14,7 @@ from django.test import Client
 from django.urls import reverse
 
 from portal.accounts.models import AuditEvent, User
+from portal.operations.append_only import lifted
 from registries.models import Document
 from settlement.capacity.models import Contract, KommodMeasure, KommodProject, Line, Peak, Supply, TrueUp
 from settlement.market.models import Participant
@@ -207,7 +208,8 @@ def test_a_companys_name_stays_text_on_a_page_under_a_strict_policy(as_user):
 
 
 def test_the_demo_is_not_built_over_real_data():
-    AuditEvent.objects.all()._raw_delete("default")
+    with lifted():
+        AuditEvent.objects.all()._raw_delete("default")
     User.objects.update(is_demo=False)
     with pytest.raises(CommandError, match="needs an empty database"):
         orem("demo", "--no-serve")

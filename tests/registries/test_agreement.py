@@ -4,7 +4,6 @@ from collections import defaultdict
 from decimal import Decimal
 
 import pytest
-from django.db import transaction
 from hypothesis import given, settings, strategies
 from lxml import etree
 
@@ -12,6 +11,7 @@ from registries.models import Document
 from settlement.intake.services import load_rows
 from tests.rules.capacity.cases import numbers
 from tests.support import document_bytes, orem, sheet_rows
+from tests.transactions import rolled_back
 
 COMPANIES = ("COMPANY1", "COMPANY2", "COMPANY3", "COMPANY4")
 AMOUNT_COLUMNS = {"AVANS_LIAB": -2, "FACT_LIAB": -2, "FINE_LIAB": -1, "FINE_NOT_READY": -1, "TRUEUP_LIAB": -2}
@@ -82,9 +82,8 @@ def amounts_by_contract(side):
 @settings(max_examples=5)
 @given(SUPPLIES, BUYERS)
 def test_sellers_and_buyers_registries_agree_with_the_clearing_centres(supplies, buyers):
-    with transaction.atomic():
+    with rolled_back():
         load_market(supplies, buyers)
         orem("settle", "2024-03", "--publish")
         sellers, buyers, clearing_centre = map(amounts_by_contract, ("GEN", "CON", "XML"))
-        transaction.set_rollback(True)
     assert sellers == buyers == clearing_centre != {}
