@@ -68,7 +68,8 @@ def test_a_surety_owes_on_the_28th_and_the_block_lifts_as_it_pays():
         services.pay_outside(day=SURETY_DAY, payer=SELLER, payee=BUYER, amount_rub=Decimal(1), reference="1")
     assert registry(pay(SURETY_DAY, SELLER01=999, SURETY01=40)) == [(SURETY, BUYER, 30), (SURETY, BUYER2, 10)]
     assert blocked() == [(120, 120), (40, 40)]
-    assert "due on 28.05.2025" in told(SURETY)[0] and told(SELLER) == told(SURETY)
+    blocking = "Fines of SELLER01 for 200.00 RUB are blocked. Under surety 1 they are due on 28.05.2025."
+    assert blocking in told(SURETY) and blocking in told(SELLER)
     assert told("ATS") == ["Cover 1 for the fines of SELLER01 is spent."]
 
 
