@@ -5,6 +5,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from portal.demo.stage import Demo
+from tests.browser.menu import follow
 from tests.support import sheet_rows
 
 
@@ -17,7 +18,7 @@ def test_from_a_new_request_to_the_downloaded_report(page_as):
     period = Demo(timezone.localdate()).closed_periods[-1]
     day = f"{period.day(13):%d/%m/%y}"
     page = page_as("seller")
-    page.get_by_role("link", name="Lost revenue", exact=True).click()
+    follow(page, "Lost revenue")
     page.get_by_role("link", name="New request").click()
     page.select_option("[name=gtp]", "GZARYA01")
     page.fill("[name=period]", str(period))
