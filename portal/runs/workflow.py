@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
-from portal.kit import formats
+from portal.kit import formats, keys
 from portal.kit.access import OPERATOR
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
@@ -47,7 +47,8 @@ def _cause(mover: Mover) -> str | None:
     if (change := mover.cause) is None:
         return None
     before, after = (formats.number(Decimal(value)) for value in (change.before, change.after))
-    return f"{table_title(change.table)}, {change.key}, {column_title(change.table, change.column)}: {before} → {after}"
+    place = table_title(change.table), keys.worded(change.key), column_title(change.table, change.column)
+    return f"{', '.join(place)}: {before} → {after}"
 
 
 def _mover_columns() -> tuple[Column, ...]:
