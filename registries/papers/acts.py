@@ -16,6 +16,7 @@ from registries.papers.companies import Companies
 from registries.papers.models import SentAct, SentActReply
 from registries.papers.reconciling import Reconciliation, reconciliations
 from registries.papers.supplies import NOTHING
+from settlement.bilateral.acts import record_reply
 from settlement.clearing.services import check_parties
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import Refusal, say
@@ -122,13 +123,7 @@ def unchanged_figures(act: SentAct) -> Reconciliation:
 def _reply(act: SentAct, allowed: Collection[str], state: str, user: Any, text: str = "") -> None:
     _lock_acts_of(act.sender)
     act.refresh_from_db()
-    if not act.current:
-        raise Refusal(say("A corrected version has replaced this act."))
-    if act.state not in allowed:
-        raise Refusal(say("The act is no longer at this step, or has not reached it."))
-    act.state = state
-    act.save(update_fields=["state"])
-    SentActReply.objects.create(act=act, state=state, text=text, user=user)
+    record_reply(act, allowed, state, user, text)
 
 
 @transaction.atomic

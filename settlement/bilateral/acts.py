@@ -48,15 +48,20 @@ def issue_acts(run: Run, **_signal: Any) -> None:
         notify(act.buyer, say("The act %(act)s awaits your acceptance.", act=act), PAGE, act.pk)
 
 
-def _reply(act: Act, allowed: Collection[str], state: str, user: Any, text: str = "") -> None:
-    act.refresh_from_db(from_queryset=Act.objects.select_for_update())
+def record_reply(act: Any, allowed: Collection[str], state: str, user: Any, text: str) -> None:
+    """Move a monthly act or a reconciliation act to `state`. The caller has locked it and read it afresh."""
     if not act.current:
         raise Refusal(say("A corrected version has replaced this act."))
     if act.state not in allowed:
         raise Refusal(say("The act is no longer at this step, or has not reached it."))
     act.state = state
     act.save(update_fields=["state"])
-    ActReply.objects.create(act=act, state=state, text=text, user=user)
+    act.replies.create(state=state, text=text, user=user)
+
+
+def _reply(act: Act, allowed: Collection[str], state: str, user: Any, text: str = "") -> None:
+    act.refresh_from_db(from_queryset=Act.objects.select_for_update())
+    record_reply(act, allowed, state, user, text)
 
 
 @transaction.atomic
