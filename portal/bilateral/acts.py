@@ -182,7 +182,8 @@ def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:
     document = get_object_or_404(visible_documents(viewer), pk=pk)
     if document.form not in (ACT.code, PARTY_REGISTRY.code):
         raise Http404
-    run_id, company = document.publication.run_id, {"company": document.recipient} if viewer.is_participant else {}
+    run_id = document.publication.run_id
+    company = {"company": document.recipient} if viewer.is_participant else {}
     for act in Act.objects.filter(run=run_id) if document.reference else ():
         if reference_of(act.contract) == document.reference:
             return redirect(reverse("bilateral:act", args=[act.pk], query=company))

@@ -35,7 +35,8 @@ class FiledContractForm(forms.ModelForm[Contract]):
 class TermsFormSet(forms.BaseInlineFormSet[Term, Contract, Any]):
     def clean(self) -> None:
         super().clean()
-        contract, filed_on = self.instance, getattr(self.instance, "filed_on", None)
+        contract = self.instance
+        filed_on = getattr(self.instance, "filed_on", None)
         if filed_on is None or any(self.errors):
             return
         rows = [form.cleaned_data for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"]]
@@ -84,7 +85,8 @@ class ContractAdmin(NoRevertAdmin):
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         for row in (row for row in formset.forms if row.has_changed()):
-            row.instance.load, row.instance.source = None, ""
+            row.instance.load = None
+            row.instance.source = ""
         formset.save()
         registering.keep_versions(Contract.objects.filter(pk=form.instance.pk))
         audit(request, f"{self.table.name}:{'changed' if change else 'added'}", form.instance)

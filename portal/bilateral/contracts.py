@@ -131,7 +131,8 @@ class SeenContract:
     """A contract as one viewer may see it: a party gets only the months in which it is one."""
 
     def __init__(self, contract: Contract, viewer: Viewer) -> None:
-        parties, companies = contract.parties, companies_of(viewer)
+        parties = contract.parties
+        companies = companies_of(viewer)
         self.contract = contract
         self.months = parties.months_of(companies)
         self.is_whole = self.months == parties.months
@@ -166,7 +167,8 @@ class BilateralContract(Detail[SeenContract]):
 
     def context(self) -> dict[str, Any]:
         seen: SeenContract = self.object
-        latest, asked_for = seen.versions[-1], self.request.GET.get("version")
+        latest = seen.versions[-1]
+        asked_for = self.request.GET.get("version")
         shown = next((each for each in seen.versions if str(each.version) == asked_for), latest)
         earlier = seen.versions[shown.version - 2].conditions if shown.version > 1 else None
         (today,) = selectors.with_generation_gtps([latest.conditions])

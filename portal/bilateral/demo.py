@@ -110,8 +110,17 @@ def _apply(demo: Demo, number: str, priority: int, variant: int) -> Application:
     months = (Period.of(demo.today) + 2).through(Period.of(demo.today) + 4)
     prices = {"SZARNCZ1": Decimal(2450), "SZARNCZ2": Decimal(2600)}
     terms = {(code, month): Term(Decimal(4000), price) for code, price in prices.items() for month in months}
-    signed_on = timezone.localdate()
-    conditions = Conditions(number, signed_on, SELLER, BUYER_GTP, months[0], months[-1], priority, variant, terms)
+    conditions = Conditions(
+        number=number,
+        signed_on=timezone.localdate(),
+        seller=SELLER,
+        buyer_gtp=BUYER_GTP,
+        starts=months[0],
+        ends=months[-1],
+        priority=priority,
+        price_variant=variant,
+        terms=terms,
+    )
     return applications.apply_for_contract(conditions, applicant=SELLER, **_filing(demo, "seller"))
 
 
@@ -122,7 +131,8 @@ def _confirm(demo: Demo, application: Application) -> Application:
 
 def _file_applications(demo: Demo) -> None:
     applications.register(_confirm(demo, _apply(demo, "DD-201", 1, NOTIFIED_PRICE)), user=demo.user("operator"))
-    contract, registered = Contract.objects.get(number="DD-201"), selectors.latest_versions(["DD-201"])["DD-201"]
+    contract = Contract.objects.get(number="DD-201")
+    registered = selectors.latest_versions(["DD-201"])["DD-201"]
     raised = {("SZARNCZ2", contract.ends): Term(Decimal(5500), Decimal(2580))}
     changed = replace(registered.conditions, terms={**registered.conditions.terms, **raised})
     change = applications.apply_for_change(contract, changed, applicant=SELLER, **_filing(demo, "seller"))
@@ -132,7 +142,8 @@ def _file_applications(demo: Demo) -> None:
 
 
 def _reply_to_acts(demo: Demo, period: Period) -> None:
-    buyer, current = demo.user("buyer"), Act.objects.filter(period=period, current=True)
+    buyer = demo.user("buyer")
+    current = Act.objects.filter(period=period, current=True)
     acts.accept(current.get(contract="DD-102"), user=buyer)
     acts.refuse(current.get(contract="DD-101"), reason="По станции SZARNCZ2 мы ожидали другую цену.", user=buyer)
 

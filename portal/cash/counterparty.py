@@ -149,7 +149,8 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
             for owes, side in sides.items()
             for payment in dealings.payments_on(side, owes=owes, most=PAYMENTS_SHOWN)
         ]
-        mine, theirs = whose.codes, whose.with_predecessors(code)
+        mine = whose.codes
+        theirs = whose.with_predecessors(code)
         acts = Act.objects.filter(
             Q(seller__in=mine, buyer__in=theirs) | Q(seller__in=theirs, buyer__in=mine), current=True
         )
@@ -166,7 +167,8 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
         }
 
     def _unpaid(self, sides: dict[bool, QuerySet[Obligation]]) -> list[dict[str, Any]]:
-        reasons, rows = Reasons(self.today), []
+        reasons = Reasons(self.today)
+        rows = []
         for owes, obligations in sides.items():
             is_open = Q(open_rub__gt=0) if owes else Q(open_rub__gt=0) | Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
             for obligation in obligations.filter(is_open).order_by("due", "id")[:UNPAID_SHOWN]:
@@ -183,7 +185,8 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
         return sorted(rows, key=lambda row: row["due"])
 
     def context(self) -> dict[str, Any]:
-        found, balance = self.object, self.object["balance"]
+        found = self.object
+        balance = self.object["balance"]
         waiting_for = overdue_through_cfr(self.companies, self.today) if balance.code == CFR else {}
         return super().context() | {
             "title": balance.name,

@@ -77,7 +77,8 @@ def _set_up(demo: Demo) -> None:
 def _balances(demo: Demo, day: date) -> dict[str, int]:
     """Everybody brings what is due and some to spare, except in the stories above."""
     due = DebtTotal.objects.filter(owes=True, due__lte=day).values_list("participant").annotate(Sum("unpaid_rub"))
-    successors, owed = selectors.holders(day), Counter[str]()
+    successors = selectors.holders(day)
+    owed = Counter[str]()
     for code, amount in due:
         owed[successors.get(code, code)] += kop_of(amount)
     balances = {code: owed.get(code, 0) + SPARE_KOP for code in selectors.party_names() if code not in successors}
@@ -92,7 +93,8 @@ def _balances(demo: Demo, day: date) -> dict[str, int]:
 
 
 def _pay(demo: Demo) -> None:
-    day, user = timezone.localdate(), demo.user("cfr")
+    day = timezone.localdate()
+    user = demo.user("cfr")
     outside = selectors.arranged(Arrangement.Kind.OUTSIDE_BANK, day)
     owed = selectors.unsettled_obligations(day).filter(creditor__in=outside, via_cfr=False, open_rub__gt=0)
     sums = owed.exclude(debtor=DEBTOR).values_list("debtor", "creditor").annotate(Sum("open_rub"))
@@ -103,7 +105,8 @@ def _pay(demo: Demo) -> None:
 
 
 def _leave_the_bank(code: str, basis: str, until: date | None = None) -> None:
-    participant, today = Participant.objects.get(pk=code), timezone.localdate()
+    participant = Participant.objects.get(pk=code)
+    today = timezone.localdate()
     arrangement = arranging.arrange(participant=participant, kind="outside_bank", since=today, basis=basis)
     if until:
         arranging.end_arrangement(arrangement, until=until)
@@ -115,7 +118,8 @@ def _call_covers(demo: Demo) -> None:
 
 
 def _one_bank_pays(demo: Demo) -> None:
-    call, user = Call.objects.get(cover__number="БГ-1"), demo.user("cfr")
+    call = Call.objects.get(cover__number="БГ-1")
+    user = demo.user("cfr")
     covers.receive_guarantee(call, day=timezone.localdate(), amount_rub=call.amount_rub, reference="7001", user=user)
 
 
@@ -135,7 +139,8 @@ def _assign(demo: Demo) -> None:
 
 
 def _import_statement(demo: Demo) -> None:
-    details, day = selectors.bank_details(), f"{timezone.localdate():%d.%m.%Y}"
+    details = selectors.bank_details()
+    day = f"{timezone.localdate():%d.%m.%Y}"
     contract = services.owed_by(DEBTOR, SET_OFF).latest("open_rub").contract
     lines = ["1CClientBankExchange"]
     for number, payee, amount, purpose in (

@@ -224,7 +224,8 @@ class ObligationDetail(Detail[dict[str, Any]]):
         }
 
     def context(self) -> dict[str, Any]:
-        row, names = self.object["row"], selectors.party_names()
+        row = self.object["row"]
+        names = selectors.party_names()
         links: Links = [(_("Late fee, day by day"), url("late_fee", row.pk))] if bears_late_fee(row.terms) else []
         if is_centre(self.viewer) and row.unpaid_rub and row.kind not in COVER_KINDS:
             links.append((_("Assign"), url("assign", row.pk)))

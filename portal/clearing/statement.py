@@ -239,7 +239,8 @@ class DebtsByAge(Listing[dict[str, Any]]):
     )
 
     def rows(self) -> list[dict[str, Any]]:
-        today, centre = timezone.localdate(), is_centre(self.viewer)
+        today = timezone.localdate()
+        centre = is_centre(self.viewer)
         debts = selectors.overdue_totals(today).filter(owes=True) if centre else selectors.monitored_totals(today)
         overdue = url("overdue")
         return [

@@ -48,7 +48,8 @@ def _on(day: date, now: datetime) -> time_machine.travel:
 
 
 def build(demo: Demo, report: Callable[[str], object]) -> None:
-    areas, now = modules_named("demo", under="portal"), timezone.now()
+    areas = modules_named("demo", under="portal")
+    now = timezone.now()
     tables: Rows = defaultdict(list)
     for area in areas:
         for name, rows in area.tables(demo).items() if hasattr(area, "tables") else ():
@@ -80,6 +81,7 @@ def build(demo: Demo, report: Callable[[str], object]) -> None:
 
 def reset_passwords() -> tuple[str, QuerySet[User]]:
     """A new password each time, so that none is ever written down in the project."""
-    password, users = secrets.token_hex(6), User.objects.filter(is_demo=True).order_by("role", "id")
+    password = secrets.token_hex(6)
+    users = User.objects.filter(is_demo=True).order_by("role", "id")
     users.update(password=make_password(password))
     return password, users.prefetch_related("companies")

@@ -52,7 +52,8 @@ class Demo:
         return Run.objects.get(pk=job.result["run"])
 
     def settle(self, period: Period, stage: str, reason: str = "") -> Run:
-        run, approver = self.calculate(period, stage, reason), self.user("operator2")
+        run = self.calculate(period, stage, reason)
+        approver = self.user("operator2")
         approve(run, user=approver)
         run_to_end(start_publication(run, user=approver))
         run.refresh_from_db()

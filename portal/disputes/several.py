@@ -96,7 +96,8 @@ class DisputeSeveral(Action[Run]):
         ]
         if not amounts:
             raise Refusal(say("Choose at least one charge or line.").at("lines"))
-        first, others = amounts[0], len(amounts) - 1
+        first = amounts[0]
+        others = len(amounts) - 1
         return disputes.open_dispute(
             self.object,
             self.viewer.company,

@@ -150,7 +150,8 @@ def _summary(event: Event) -> str:
 
 @require_safe
 def subscription(request: HttpRequest, key: str) -> HttpResponse:
-    party, month = _subscriber(key), Period.of(timezone.localdate())
+    party = _subscriber(key)
+    month = Period.of(timezone.localdate())
     calendar = icalendar.Calendar(
         {"prodid": "-//orem-portal//EN", "version": "2.0", "x-wr-calname": f"ОРЭМ {party or ''}"}
     )

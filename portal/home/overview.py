@@ -60,7 +60,8 @@ class Overview(Detail[dict[str, Any]]):
     serializer = OverviewSerializer
 
     def load(self) -> dict[str, Any]:
-        viewer, today = self.viewer, timezone.localdate()
+        viewer = self.viewer
+        today = timezone.localdate()
         plans = cash_plans(viewer.recipients, today) if viewer.is_participant else []
         documents = visible_documents(viewer).filter(recipient__in=self._recipients)
         return {
@@ -90,7 +91,8 @@ class Overview(Detail[dict[str, Any]]):
         )
 
     def context(self) -> dict[str, Any]:
-        viewer, plans = self.viewer, self.object["accounts"]
+        viewer = self.viewer
+        plans = self.object["accounts"]
         title = _("All your companies") if len(plans) > 1 else viewer.company_name or viewer.user.get_role_display()
         names = names_for(self.request)
         return {

@@ -117,7 +117,8 @@ def answer_for(viewer: Viewer, today: date, plans: list[CashPlan]) -> dict[str, 
 
 
 def _near_deadlines(today: date) -> dict[str, Any]:
-    month, horizon = Period.of(today), today + timedelta(days=DEADLINES_DAYS_AHEAD)
+    month = Period.of(today)
+    horizon = today + timedelta(days=DEADLINES_DAYS_AHEAD)
     rows = [
         row
         for row in deadlines.standings((month - 1).through(month + 1))

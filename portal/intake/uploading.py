@@ -106,7 +106,8 @@ class UploadDetail(Detail[Upload]):
         return redirect("intake:load", load_id) if load_id else super().page()
 
     def context(self) -> dict[str, Any]:
-        upload, errors = self.object, _errors(self.object)
+        upload = self.object
+        errors = _errors(self.object)
         columns = [column for column in ERRORS if any(error[column.name] for error in errors)]
         return {
             "back": reverse("intake:send"),

@@ -24,7 +24,9 @@ from settlement.rules.numbers import plain
 from settlement.rules.period import Period, hour_of_month
 from settlement.runs.jobs.embedded import run_to_end
 
-SELLER, GTP, INSTALLED_MW = "ZARYAGEN", "GZARYA01", 215
+SELLER = "ZARYAGEN"
+GTP = "GZARYA01"
+INSTALLED_MW = 215
 TRIP = range(11 * 24 + 18, 12 * 24)  # the unit stops on the 12th, when that day's schedule is already set
 REPAIR = range(12 * 24, 12 * 24 + 20)
 RESTART_HOUR = 13
@@ -52,10 +54,16 @@ def _generation(period: Period, random: Random) -> Iterator[dict[str, Any]]:
         place = hour_of_month(day, hour)
         restarted_mwh = Decimal(max(0, hour - RESTART_HOUR) * 26)
         planned = restarted_mwh if place in REPAIR else between(random, 185, 205, 3)
-        down = planned if place in TRIP else between(random, 0, 1, 3) * (place not in REPAIR)
+        down = planned if place in TRIP else between(random, 0, 1, 3)
+        regulated = between(random, 25, 40, 3)
+        up = between(random, 0, 1, 3)
+        if place in REPAIR and place not in TRIP:
+            down = Decimal("0.000")
+        if place in REPAIR or down >= 1:
+            up = Decimal("0.000")
         yield (
-            {"gtp": GTP, "date": day, "hour": hour, "regulated_mwh": between(random, 25, 40, 3), "planned_mwh": planned}
-            | {"own_down_mwh": down, "own_up_mwh": between(random, 0, 1, 3) * (down < 1 and place not in REPAIR)}
+            {"gtp": GTP, "date": day, "hour": hour, "regulated_mwh": regulated, "planned_mwh": planned}
+            | {"own_down_mwh": down, "own_up_mwh": up}
             | {"own_down_cost_rub": round(down * between(random, 1900, 2200, 2), 2)}
         )
 
@@ -128,7 +136,8 @@ def _sign_contract(demo: Demo, period: Period) -> None:
 
 
 def _deliver(demo: Demo, period: Period) -> None:
-    request, operator = Request.objects.get(period=period), demo.user("operator")
+    request = Request.objects.get(period=period)
+    operator = demo.user("operator")
     run_to_end(publisher.start_calculation(request, user=operator, today=demo.today))
     publisher.deliver(request, user=operator, today=demo.today)
 

@@ -72,7 +72,8 @@ class StartLostRevenueRequest(_FormAction):
         return {"back": reverse("lost_revenue:list")}
 
     def perform(self, data: dict[str, Any]) -> Request:
-        form, user = self.answers, self.viewer.user
+        form = self.answers
+        user = self.viewer.user
         return drafting.start_request(
             self.viewer.company, form.typed, form.uploads, user=user, today=timezone.localdate(), remarks=self.remarks
         )
@@ -116,7 +117,8 @@ class EditLostRevenueRequest(_FormAction):
         return "checked" in self.request.GET or bool(self.object.answers.get(message.place))
 
     def context(self) -> dict[str, Any]:
-        request, found = self.object, review(self.object, timezone.localdate())
+        request = self.object
+        found = review(self.object, timezone.localdate())
         scans = request.attachments.defer("content")
         problems = list(filter(self._is_worth_showing, found.problems))
         fields = shown_fields(self.answers, problems, filter(self._is_worth_showing, [*found.missing, *found.warnings]))

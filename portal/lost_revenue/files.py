@@ -87,7 +87,8 @@ class LostRevenueReport(_RequestFile):
     title = _("Download a report")
 
     def file(self) -> HttpResponseBase:
-        reports, number = visible_reports(calculation_in(self).request, self.viewer), self.kwargs["number"]
+        reports = visible_reports(calculation_in(self).request, self.viewer)
+        number = self.kwargs["number"]
         if not 1 <= number <= len(reports):
             raise Http404
         return send_file(open_kept(reports[number - 1]["sha256"]), reports[number - 1]["file_name"])

@@ -101,7 +101,9 @@ def shown_fields(
     form: forms.BaseForm, problems: Iterable[Message], warnings: Iterable[Message]
 ) -> dict[str, ShownField]:
     """What the form itself refused takes the place of what the saved draft says of that field."""
-    saved_problems, warned, shown = _by_field(problems), _by_field(warnings), {}
+    saved_problems = _by_field(problems)
+    warned = _by_field(warnings)
+    shown = {}
     for name, field in form.fields.items():
         errors = [str(error) for error in form.errors.get(name, ())] or saved_problems[name]
         field.widget.attrs["aria-describedby"] = f"id_{name}_messages"

@@ -116,7 +116,8 @@ class LostRevenueHour(_Explanation):
             yield self.section(TOTAL_NAMES[part], part_title(part), steps, self.calculation.figures.by_hour[hour][part])
 
     def context(self) -> dict[str, Any]:
-        request, hour = self.calculation.request, self.kwargs["number"] - 1
+        request = self.calculation.request
+        hour = self.kwargs["number"] - 1
         title = f"{day_of(request.period, hour):%d.%m.%Y}, {interval(hour)}"
         return {"title": title, "subtitle": request, "back": url_of(request, "hours")}
 

@@ -38,7 +38,9 @@ class Step(Action[Request]):
 
 
 class SubmitLostRevenueRequest(Step):
-    roles, route, leads_to = PARTICIPANT, "submit", Request.State.SUBMITTED
+    roles = PARTICIPANT
+    route = "submit"
+    leads_to = Request.State.SUBMITTED
     title = submit = _("Submit to the operator")
     explanation = _(
         "After this you can change it only if the operator returns it. You can withdraw it until the contract."
@@ -54,7 +56,9 @@ class WithdrawalForm(forms.Form):
 
 
 class WithdrawLostRevenueRequest(Step):
-    roles, route, leads_to = PARTICIPANT, "withdraw", Request.State.WITHDRAWN
+    roles = PARTICIPANT
+    route = "withdraw"
+    leads_to = Request.State.WITHDRAWN
     title = submit = _("Withdraw the request")
     explanation = _("A withdrawn request cannot be reopened.")
     form_class = WithdrawalForm
@@ -68,7 +72,8 @@ class ReasonForm(forms.Form):
 
 
 class ReturnLostRevenueRequest(Step):
-    route, leads_to = "return", Request.State.RETURNED
+    route = "return"
+    leads_to = Request.State.RETURNED
     title = submit = _("Return for correction")
     done = _("The participant has been told.")
     form_class = ReasonForm
@@ -79,7 +84,8 @@ class ReturnLostRevenueRequest(Step):
 
 
 class RefuseLostRevenueRequest(ReturnLostRevenueRequest):
-    route, leads_to = "refuse", Request.State.REFUSED
+    route = "refuse"
+    leads_to = Request.State.REFUSED
     title = submit = _("Refuse the request")
     explanation = _("A refusal is final. To have something mended, return the request instead.")
 
@@ -91,7 +97,8 @@ class ContractForm(forms.Form):
 
 
 class RecordLostRevenueContract(Step):
-    route, leads_to = "contract", Request.State.CONTRACTED
+    route = "contract"
+    leads_to = Request.State.CONTRACTED
     title = submit = _("Record the signed contract")
     explanation = _("From here on the request cannot be changed, returned or withdrawn.")
     form_class = ContractForm
@@ -107,7 +114,8 @@ class _CorrectionForm(forms.Form):
 
 
 class CalculateLostRevenue(Step):
-    route, leads_to = "calculate", Request.State.CALCULATED
+    route = "calculate"
+    leads_to = Request.State.CALCULATED
     title = submit = _("Calculate")
     explanation = _("Today's market data is frozen, and the reports are written and signed for you to check.")
     form_class = _CorrectionForm
@@ -117,7 +125,8 @@ class CalculateLostRevenue(Step):
 
 
 class DeliverLostRevenueReports(Step):
-    route, leads_to = "deliver", Request.State.DELIVERED
+    route = "deliver"
+    leads_to = Request.State.DELIVERED
     title = submit = _("Deliver the reports")
     explanation = _("The participant gets the signed reports at once. They cannot be taken back.")
     done = _("The participant has been told.")

@@ -89,7 +89,8 @@ class MatrixListing(RunsOfPeriod, Listing):
 
 
 def _cells_url(margin: Margin) -> str:
-    matrix, party = margin.matrix, "seller" if margin.side == "sell" else "buyer"
+    matrix = margin.matrix
+    party = "seller" if margin.side == "sell" else "buyer"
     query = {"run": matrix.run_id, "territory": matrix.territory, party: margin.participant}
     return reverse("matrices:cells", args=[matrix.run.period], query=query | {f"{party}_sector": margin.sector})
 

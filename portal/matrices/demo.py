@@ -46,7 +46,8 @@ def _days(period: Period) -> dict[str, date]:
 
 
 def _positions(demo: Demo, period: Period, stage: str, random: Random) -> Iterator[dict[str, Any]]:
-    kind, is_month = KIND_OF_STAGE[stage], stage == Stage.MATRIX_FINAL
+    kind = KIND_OF_STAGE[stage]
+    is_month = stage == Stage.MATRIX_FINAL
     for (territory, sector), (mwh, price, sellers, buyers) in MARKETS.items():
         if (territory, sector) not in CROSSING_KWH and period < demo.closed_periods[-1]:
             continue  # the small markets join late, which keeps the demo quick to build

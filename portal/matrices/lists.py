@@ -152,7 +152,8 @@ class ListEntries(OfList, Listing[dict[str, str]]):
         return _named(versions[-1].names) if versions else []
 
     def context(self) -> dict[str, Any]:
-        versions, drafts_it = self.versions(), self.viewer.role in OPERATOR + CFR
+        versions = self.versions()
+        drafts_it = self.viewer.role in OPERATOR + CFR
         step = next_step(self.viewer, self.which, self.period, versions[-1] if versions else None)
         columns = [each for each in VERSION_COLUMNS if each.name != "published_at" or self.which == List.DEBTOR]
         return {
@@ -213,7 +214,8 @@ class HandingOver(OfList, Action):
     done = _("The list is signed and handed over.")
 
     def hand_over(self, codes: Any, reason: str) -> HandOver:
-        user, today = self.viewer.user, timezone.localdate()
+        user = self.viewer.user
+        today = timezone.localdate()
         return issued.hand_over(self.which, self.period, codes, reason=reason, user=user, today=today)
 
     def next_url(self, outcome: Any) -> str:

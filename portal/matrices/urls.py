@@ -36,9 +36,11 @@ def list_tiles(viewer: Viewer) -> Iterator[Tile]:
         return
     this_month = Period.of(timezone.localdate())
     if viewer.role in COUNCIL:
-        title, periods = _("Lists to publish"), awaiting_publication()
+        title = _("Lists to publish")
+        periods = awaiting_publication()
     else:
-        title, periods = _("Lists to hand over"), awaited_from(viewer.recipient, this_month)
+        title = _("Lists to hand over")
+        periods = awaited_from(viewer.recipient, this_month)
     url = reverse("matrices:lists", args=[min(periods, default=this_month)])
     yield Tile(title, str(len(periods)), url, urgent=bool(periods))
 

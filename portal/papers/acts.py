@@ -131,7 +131,8 @@ class SentActDetail(Detail[SentAct]):
 
     def context(self) -> dict[str, Any]:
         act: SentAct = self.object
-        companies, own = Companies(), self.viewer.recipients
+        companies = Companies()
+        own = self.viewer.recipients
         is_sender = act.current and act.sender in own
         is_counterparty = act.current and act.counterparty in own
         outdated = act.current and acts.is_outdated(act)
@@ -166,7 +167,8 @@ class SentActXml(Download):
         return get_object_or_404(SentAct, pk=self.kwargs["pk"])
 
     def file(self) -> HttpResponseBase:
-        figures, companies = acts.unchanged_figures(self.act), Companies()
+        figures = acts.unchanged_figures(self.act)
+        companies = Companies()
         if not figures.contracts:
             raise Refusal(acts.NOTHING_TO_RECONCILE)
         if not has_details_for_act_xml(figures, companies):

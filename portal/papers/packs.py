@@ -186,7 +186,8 @@ class InvoiceXml(_InvoiceFile):
     title = _("Invoice as XML")
 
     def file(self) -> HttpResponseBase:
-        paper, companies = self.paper(), Companies()
+        paper = self.paper()
+        companies = Companies()
         if not has_details_for_xml(paper, companies):
             raise Refusal(*companies.problems())
         name, content = invoice_xml(paper, self.record, companies)
@@ -197,7 +198,8 @@ class InvoicePdf(_InvoiceFile):
     title = _("Invoice's printed form")
 
     def file(self) -> HttpResponseBase:
-        paper, companies = self.paper(), Companies()
+        paper = self.paper()
+        companies = Companies()
         if not drafting.has_details_for_print(paper, companies):
             raise Refusal(*companies.problems())
         name, content = invoice_pdf(paper, self.record, companies)

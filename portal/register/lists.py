@@ -89,7 +89,8 @@ class RegisteredGtps(Listing[Holding]):
     )
 
     def rows(self) -> list[Holding]:
-        ownership, ratings = Ownership(), Ratings()
+        ownership = Ownership()
+        ratings = Ratings()
         gtps = Gtp.objects.select_related("station")
         if self.viewer.party is not None:
             gtps = gtps.filter(code__in=ownership.held_by(self.viewer.party))

@@ -229,7 +229,9 @@ class Proposal(Detail[dict[str, Any]]):
 
     def load(self) -> dict[str, Any]:
         proposal = get_object_or_404(ProposedEdition.objects.select_related("load__user"), pk=self.kwargs["pk"])
-        rule, effect, problems = all_formulas()[proposal.rule], None, []
+        rule = all_formulas()[proposal.rule]
+        effect = None
+        problems = []
         months = months_to_try(rule)
         self.month_form = forms.Form(self.request.GET)
         self.month_form.fields["period"] = month_field(months)

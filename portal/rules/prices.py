@@ -38,7 +38,8 @@ from settlement.runs.selectors import frozen_inputs
 def _official_figures(price: SupplyPrice) -> dict[Name, Decimal]:
     figures = {}
     for each in OfficialComponent.objects.filter(period=price.period, gtp=price.gtp):
-        name, value = component_named(each.component), as_printed(each.value)
+        name = component_named(each.component)
+        value = as_printed(each.value)
         if name and value is not None:
             figures[name] = value
     if figures and price.steps[-1].rule_key == formulas.LOADED_PRICE.key:
@@ -126,7 +127,8 @@ class LivePrice(_OfPrice, Download):
     title = _("Live workbook of a price")
 
     def file(self) -> HttpResponseBase:
-        price, month = self.price, month_behind(self.price)
+        price = self.price
+        month = month_behind(self.price)
         if month is None:
             raise Http404
         party = self.viewer.party_among(price.seller)

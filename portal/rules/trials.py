@@ -129,9 +129,11 @@ def _on_weighted_prices(draft: Draft, period: Period) -> Effect:
     drafted = RunResults(run, draft.put_into(RunResults(run).inputs, period))
     published = SupplierPrice.objects.filter(run=run)
     if draft.replaces in (ACTUAL, ACTUAL_LESS_IMBALANCE):
-        figure, covers = "actual_rub", _ACTUAL_COSTS
+        figure = "actual_rub"
+        covers = _ACTUAL_COSTS
     else:
-        figure, covers = "price", _WEIGHTED_PRICES
+        figure = "price"
+        covers = _WEIGHTED_PRICES
     before = {each.gtp: getattr(each, figure) for each in published}
     moved = (Moved(each.gtp, before[each.gtp], getattr(each, figure)) for each in supplier_prices(drafted))
     return Effect(period, covers, prices=[each for each in moved if each.before is not None])

@@ -52,7 +52,8 @@ def _rows(contract: LegTotals, stations: Mapping[str, str]) -> Iterator[Sequence
 
 
 def act_pdf(run: Run, contract: LegTotals, names: Mapping[str, str], stations: Mapping[str, str]) -> bytes:
-    leg, file = contract.first, BytesIO()
+    leg = contract.first
+    file = BytesIO()
     title = f"Акт приема-передачи № {leg.contract}/{run.period.compact} от {run.period.last_day:%d.%m.%Y} г."
     context = {
         "title": title,

@@ -13,7 +13,8 @@ from settlement.runs.models import Stage
 def bilateral_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Deadline]:
     if not contracts_in(period).exists():
         return
-    due, published_at = documents_due(period), first_published_at(period, Stage.FINAL)
+    due = documents_due(period)
+    published_at = first_published_at(period, Stage.FINAL)
     for title, clause, for_participants in (
         (say("Bilateral contracts: ЦФР's registry (38.18)"), phrase("Regulation 16, 7.6"), False),
         (say("Bilateral contracts: the parties' registries (38.19) and acts"), phrase("Regulation 16, 7.10"), True),

@@ -29,7 +29,8 @@ def _station(leg: Leg) -> str:
 
 
 def _row(run: Run, contract: LegTotals) -> XmlRow:
-    legs, first = [leg for leg in contract.legs if leg.kwh], contract.first
+    legs = [leg for leg in contract.legs if leg.kwh]
+    first = contract.first
     station, price = (legs[0].station, legs[0].price) if len(legs) == 1 else ("", "")
     values = (
         *(attribute(first.contract), first.signed_on, run.period.first_day, run.period.last_day),
@@ -40,7 +41,8 @@ def _row(run: Run, contract: LegTotals) -> XmlRow:
 
 
 def write_registry(file: IO[bytes], run: Run, contracts: Sequence[LegTotals]) -> None:
-    period, zones = run.period, ", ".join(sorted({zone_number(contract.first.zone) for contract in contracts}))
+    period = run.period
+    zones = ", ".join(sorted({zone_number(contract.first.zone) for contract in contracts}))
     write_package(
         file,
         form=CFR_REGISTRY.code,

@@ -72,7 +72,8 @@ def _spent_notice(call: Call) -> _Notice:
 
 
 def _sheet(notice: _Notice, call: Call, day: date, amount: str) -> Sheet:
-    cover, names = call.cover, selectors.party_names()
+    cover = call.cover
+    names = selectors.party_names()
     giver = f"{names[cover.surety_id]} ({cover.surety_id})" if cover.surety_id else cover.bank
     return Sheet(
         notice.heading,

@@ -60,7 +60,8 @@ def set_off_notice(session: Session, party: str) -> Sheet:
 
 def guarantee_demand(call: Call) -> Sheet:
     """Appendix 89, 3.2: what goes to the guarantor through the advising bank."""
-    cover, centre = call.cover, selectors.centre_details()
+    cover = call.cover
+    centre = selectors.centre_details()
     formed = Entry.objects.filter(obligation__call=call, movement=Movement.ACCRUED).order_by("id")
     rows = formed.values_list("obligation__contract", "obligation__period", "obligation__creditor", "amount_rub")
     account = [f"Счет для зачисления: {centre.account} в {centre.bank}, БИК {centre.bik}"] if centre else []
@@ -91,7 +92,8 @@ def _turnover(party: str, counterparty: str, owes: bool) -> Iterator[tuple[date,
     A charge counts on its due date. Both legs of an obligation through ЦФР are dealings with ЦФР. A fine under cover
     counts once, as the fine; only a surety's own act shows what it owes as a surety.
     """
-    mine, theirs = ("obligation__debtor", "obligation__creditor")[:: 1 if owes else -1]
+    mine = "obligation__debtor" if owes else "obligation__creditor"
+    theirs = "obligation__creditor" if owes else "obligation__debtor"
     codes = selectors.codes_of(party)
     periods = selectors.periods_of(DebtTotal.objects.filter(participant__in=codes, owes=owes))
     entries = Entry.objects.filter(obligation__period__in=periods, **{f"{mine}__in": codes})
@@ -113,25 +115,27 @@ def _turnover(party: str, counterparty: str, owes: bool) -> Iterator[tuple[date,
 def reconciliation_act(party: str, counterparty: str, since: date, until: date) -> Sheet:
     """From the party's side: a debit adds to what it is owed, a credit to what it owes."""
     opening = ZERO
-    lines: dict[tuple[date, str, int], list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
+    debits: dict[tuple[date, str, int], Decimal] = defaultdict(lambda: ZERO)
+    credits: dict[tuple[date, str, int], Decimal] = defaultdict(lambda: ZERO)
     for owes in (False, True):
         for day, market, movement, growth in _turnover(party, counterparty, owes):
             change = -growth if owes else growth
             if day < since:
                 opening += change
             elif day <= until:
-                lines[day, market, movement][change < 0] += abs(change)
-    debit, credit = (sum((sums[side] for sums in lines.values()), ZERO) for side in (0, 1))
+                side = credits if change < 0 else debits
+                side[day, market, movement] += abs(change)
+    debit, credit = sum(debits.values(), ZERO), sum(credits.values(), ZERO)
     closing = opening + debit - credit
     rows = [
         (
             day,
             russian(market_title(market)),
             russian(say(MOVEMENT_TITLES[movement])),
-            sums[0] or None,
-            sums[1] or None,
+            debits[day, market, movement] or None,
+            credits[day, market, movement] or None,
         )
-        for (day, market, movement), sums in sorted(lines.items())
+        for day, market, movement in sorted(debits.keys() | credits.keys())
     ]
     other = _named(counterparty) if counterparty else "все контрагенты на оптовом рынке"
     favoured = _named(party) if closing > 0 else other if counterparty else "контрагентов"

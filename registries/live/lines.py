@@ -50,7 +50,8 @@ class _LinesBook(LiveBook):
         self.inputs = self.sheet(gettext("Inputs"), [*captions, how_to_use()], columns)
 
     def add_kind(self, kind: Kind, lines: Sequence[Line]) -> None:
-        run, title = lines[0].charge.run, gettext(CLAIM_TITLES[kind])
+        run = lines[0].charge.run
+        title = gettext(CLAIM_TITLES[kind])
         snapshot = frozen_inputs(run, CALCULATOR)
         terms = frozen_terms(snapshot, run.period)
         steps = [formula.among(terms.editions) for formula in formulas_of(kind)]
@@ -91,7 +92,8 @@ class _LinesBook(LiveBook):
 
     def _named_inputs(self, basis: LineBasis, terms: Parameters) -> dict[str, str]:
         """The defined name of each value that a charge's lines share."""
-        supply, kind = basis.supply_key, gettext(CLAIM_TITLES[basis.kind])
+        supply = basis.supply_key
+        kind = gettext(CLAIM_TITLES[basis.kind])
         suffix = f"{supply.replace(' ', '_')}_{basis.kind}"
         if basis.kind in EXIT_SUMS:
             return {"whole_sum": self._name(f"sum_{suffix}", (supply, kind), basis.base)}

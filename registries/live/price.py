@@ -81,7 +81,8 @@ class _PriceBook(LiveBook):
         self._row(name.title, Calculated(formula, name.key), name.unit, self.price.values[name.key], rule)
 
     def _formula(self, shipped: Formula, cells: Mapping[str, str] | None = None) -> None:
-        formula, name = self._in_force(shipped), shipped.gives
+        formula = self._in_force(shipped)
+        name = shipped.gives
         cell = calculated(formula, cells, name.key)
         self._row(formula.title, cell, name.unit, self.price.values[name.key], formula)
 
@@ -90,7 +91,8 @@ class _PriceBook(LiveBook):
         for name in names.before(names.MAIN_FACTOR):
             if name is not names.UTILISATION:
                 self._input(name)
-        value, cell = given.values["utilisation"], self.before_metering["utilisation"]
+        value = given.values["utilisation"]
+        cell = self.before_metering["utilisation"]
         self._row(names.UTILISATION.title, Input(value, cell), "", value, None)
 
     def _completion(self) -> None:
@@ -125,7 +127,8 @@ class _PriceBook(LiveBook):
         sheet = self.sheet(gettext("Measures"), [], [(heading, 18) for heading in headings])
         for measure in self.project.measures:
             cost, parts = self._typical_cost(measure, sheet.next_row)
-            weight, counts = CATEGORY_WEIGHTS[measure.category], int(counts_in(measure, self.month.period))
+            weight = CATEGORY_WEIGHTS[measure.category]
+            counts = int(counts_in(measure, self.month.period))
             weighted = Calculated(f"B{sheet.next_row}*C{sheet.next_row}", places=2)
             sheet.add(measure.code, cost, Input(weight), Input(counts), weighted, *parts)
         return sheet
@@ -140,7 +143,8 @@ class _PriceBook(LiveBook):
 
     def _indices(self) -> None:
         """Names each index `cpi_2021` or `cpi_2021_03`, and each year's norm `norm_2021`."""
-        needs, economy = needs_of(self.project, self.month.period), self.month.economy
+        needs = needs_of(self.project, self.month.period)
+        economy = self.month.economy
         columns = [(gettext("Series"), 40), (gettext("Period"), 12), (gettext("Per cent"), 14)]
         sheet = self.sheet(gettext("Indices"), [], [*columns, (gettext(names.NORM.title), 18)])
         for year in sorted(needs.cpi_years):

@@ -104,7 +104,8 @@ def _obligation_cells(context: Context, loss: SupplyLoss) -> Cells:
 
 
 def _notes(context: Context) -> list[str]:
-    run, notes = context.frozen.capacity_run, context.warnings_at("delivered_mw")
+    run = context.frozen.capacity_run
+    notes = context.warnings_at("delivered_mw")
     if run:
         notes.append(
             f"Цены и доли покупателей — из итогового расчета за {in_russian(context.period)}, версия {run.version}. "
@@ -119,10 +120,12 @@ def supply_sheet(context: Context, report: forms.Report) -> Sheet:
     loss = next(each for each in context.figures.supplies if each.mechanism == report.mechanism)
     rules: Iterable[Any]
     if report.part == Part.CAPACITY_REVENUE:
-        subject, cells = "упущенной выручки, связанной", _revenue_cells(context, loss)
+        subject = "упущенной выручки, связанной"
+        cells = _revenue_cells(context, loss)
         rules = capacity.REVENUE, capacity.LOST_REVENUE
     else:
-        subject, cells = "дополнительных обязательств, связанных", _obligation_cells(context, loss)
+        subject = "дополнительных обязательств, связанных"
+        cells = _obligation_cells(context, loss)
         cover = (
             [capacity.COVER_BY_LINES if context.frozen.bills_lack else capacity.COVER]
             if MECHANISMS[loss.mechanism].covers_commitments
@@ -135,7 +138,8 @@ def supply_sheet(context: Context, report: forms.Report) -> Sheet:
 
 
 def free_contracts_sheet(context: Context) -> Sheet:
-    losses, names = context.figures.free_contracts, frozen_names(context.calculation.inputs)
+    losses = context.figures.free_contracts
+    names = frozen_names(context.calculation.inputs)
     month = in_russian(context.period)
     return context.sheet(
         forms.FREE_CONTRACTS,

@@ -25,8 +25,10 @@ SEAL = "МП"
 
 class Context:
     def __init__(self, calculation: Calculation) -> None:
-        self.calculation, self.request = calculation, calculation.request
-        self.figures, self.frozen = calculation.figures, FrozenClaim(calculation.inputs)
+        self.calculation = calculation
+        self.request = calculation.request
+        self.figures = calculation.figures
+        self.frozen = FrozenClaim(calculation.inputs)
         self.gtp, self.period = self.frozen.gtp, self.frozen.period
         self.name: str = self.request.answers["name"]
 

@@ -29,15 +29,17 @@ def _form(code: str, title: Message, appendix: str = "") -> Form:
 
 
 def _capacity_report(part: Part, key: str) -> Report:
-    mechanism, revenue = MECHANISMS[key], part == Part.CAPACITY_REVENUE
-    series, number, name = 7 if revenue else 8, APPENDIX_OF_MECHANISM.get(key), Message(mechanism.title)
+    mechanism = MECHANISMS[key]
+    revenue = part == Part.CAPACITY_REVENUE
+    series = 7 if revenue else 8
+    number = APPENDIX_OF_MECHANISM.get(key)
+    name = Message(mechanism.title)
     if revenue:
-        title, russian = say("Lost capacity revenue: %(mechanism)s", mechanism=name), "Упущенная выручка"
+        title = say("Lost capacity revenue: %(mechanism)s", mechanism=name)
+        russian = "Упущенная выручка"
     else:
-        title, russian = (
-            say("Extra capacity obligations: %(mechanism)s", mechanism=name),
-            "Дополнительные обязательства",
-        )
+        title = say("Extra capacity obligations: %(mechanism)s", mechanism=name)
+        russian = "Дополнительные обязательства"
     form = _form(f"{series}_{number or mechanism.form_prefix}", title, f"{series}.{number}" if number else "")
     return Report(form, part, f"{russian} по {mechanism.contracts_in_russian}", key)
 

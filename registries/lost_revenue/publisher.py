@@ -50,7 +50,8 @@ def _finish(work: Work) -> None:
         request = workflow.locked_for(calculation.request, State.CALCULATED)
         if request.state == State.DELIVERED:
             request.delivered_calculation, request.delivered_reports = request.calculation, request.reports
-        request.calculation, request.reports = calculation, [each for result in results for each in result["documents"]]
+        request.calculation = calculation
+        request.reports = [each for result in results for each in result["documents"]]
         workflow.move(request, State.CALCULATED, user=work.job.requested_by, comment=calculation.reason)
         work.job.parts.update(result={})
 
@@ -67,7 +68,8 @@ def unfinished_job(request: Request) -> Job | None:
 def start_calculation(request: Request, *, user: Any, today: date, reason: str = "") -> Job:
     """Missing data is refused here and now, with no job to wait for. Correcting delivered reports needs a reason."""
     request = workflow.locked_for(request, State.CALCULATED)
-    inputs, last = workflow.current_inputs(request, today), request.calculation
+    inputs = workflow.current_inputs(request, today)
+    last = request.calculation
     if request.state == State.DELIVERED and last and last.inputs_sha256 == inputs.sha256:
         raise Refusal(say("Nothing has changed since the reports were delivered."))
     if workflow.times_delivered(request) and not reason.strip():

@@ -76,10 +76,12 @@ def form_codes(context: Context) -> list[str]:
 
 def drafts(context: Context, code: str) -> Iterator[Draft]:
     if code == forms.SUMMARY.code:
-        form, sheet = forms.SUMMARY, summary_sheet(context)
+        form = forms.SUMMARY
+        sheet = summary_sheet(context)
     else:
         report = next(report for report in context.reports if report.form.code == code)
         sheet = capacity_sheets.supply_sheet(context, report) if report.mechanism else SHEETS[code](context)
         form = report.form
-    request, version = context.request, context.calculation.version
+    request = context.request
+    version = context.calculation.version
     return workbook_and_pdf(form, request.participant_id, context.period, version, [sheet], str(request.pk))

@@ -63,22 +63,23 @@ def position_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[De
         ):
             due = deadlines.day_ahead_advance_due(period, payment, calendar)
             yield Deadline(title, period, due, clause, first_sent(Sector.DAY_AHEAD, payment))
-        title, due = (
-            say("Day-ahead positions of the month (11.5, 11.6)"),
-            deadlines.day_ahead_final_due(period, calendar),
-        )
+        title = say("Day-ahead positions of the month (11.5, 11.6)")
+        due = deadlines.day_ahead_final_due(period, calendar)
         yield Deadline(title, period, due, clause, first_sent(Sector.DAY_AHEAD, None))
         bankrupts = listed(Listing.List.BANKRUPT, period)
         if traded.filter(sector=Sector.DAY_AHEAD, stage=Position.Stage.FINAL, participant__in=bankrupts).exists():
-            form, due = forms.BANKRUPTS.form, deadlines.bankrupts_registry_due(period)
+            form = forms.BANKRUPTS.form
+            due = deadlines.bankrupts_registry_due(period)
             yield Deadline(form.title, period, due, clause, sent_at.get((form.code, None)), for_participants=False)
     if Sector.NON_PRICE in sectors:
-        clause, due = phrase("Regulation 16, section 7"), deadlines.non_price_advance_due(period, calendar)
+        clause = phrase("Regulation 16, section 7")
+        due = deadlines.non_price_advance_due(period, calendar)
         stages = set(traded.filter(sector=Sector.NON_PRICE).values_list("stage", flat=True))
         moments = [first_sent(Sector.NON_PRICE, 1)]
         if Position.Stage.ADVANCE_2 in stages:
             moments.append(first_sent(Sector.NON_PRICE, 2))
         all_sent_at = max(filter(None, moments)) if all(moments) else None
         yield Deadline(say("Advance positions in non-price zones"), period, due, clause, all_sent_at)
-        title, due = say("Positions of the month in non-price zones"), deadlines.non_price_final_due(period)
+        title = say("Positions of the month in non-price zones")
+        due = deadlines.non_price_final_due(period)
         yield Deadline(title, period, due, clause, first_sent(Sector.NON_PRICE, None))

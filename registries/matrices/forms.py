@@ -49,7 +49,8 @@ def _for_cfr(code: str, name: Message, appendix: str, title: str, schema: str = 
 
 
 def _of_sector(sector: Sector, advance: bool) -> SectorRegistries:
-    stage, market = "AVANS" if advance else "FACT", say(markets.TITLES[sector])
+    stage = "AVANS" if advance else "FACT"
+    market = say(markets.TITLES[sector])
     name = say(phrase("%(market)s: advance positions") if advance else phrase("%(market)s: positions"), market=market)
     appendices = APPENDICES.get((sector, advance), ("", ""))
     payments = " по авансовым платежам" if advance else ""

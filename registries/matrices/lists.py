@@ -56,7 +56,9 @@ def published_copies(period: Period, participant: str) -> QuerySet[Document]:
 
 
 def _publish(work: Work) -> None:
-    handed, names, prepared = HandOver.objects.get(pk=work.arguments["hand_over"]), participant_names(), []
+    handed = HandOver.objects.get(pk=work.arguments["hand_over"])
+    names = participant_names()
+    prepared = []
     for done, (code, name) in enumerate(names.items()):
         work.report(done, len(names))
         prepared.append(issuing.prepare(_workbook(handed, forms.PUBLISHED_DEBTORS, code, f"{name} ({code})")))
@@ -76,7 +78,9 @@ def _workbook(handed: HandOver, form: Form, recipient: str, name: str) -> Draft:
 
 
 def _for_reader(handed: HandOver) -> Iterator[Draft]:
-    of_list, reader, period = forms.LISTS[handed.list], lists.PASSAGES[handed.list].reader, handed.period
+    of_list = forms.LISTS[handed.list]
+    reader = lists.PASSAGES[handed.list].reader
+    period = handed.period
     yield _workbook(handed, of_list.workbook, reader, PARTIES_IN_RUSSIAN[reader])
     write = partial(
         write_package,

@@ -24,7 +24,8 @@ CELL_FIELDS = (
 
 def packages_of(matrix: Matrix) -> Iterator[Draft]:
     frozen = frozen_of(matrix.run)
-    advance, margins = frozen.is_advance, list(matrix.margins.order_by("id"))
+    advance = frozen.is_advance
+    margins = list(matrix.margins.order_by("id"))
     rows: dict[forms.Registry, list[Sequence[object]]] = {}
     for margin in margins:
         for registry, row in _position_rows(
@@ -55,8 +56,11 @@ def _position_rows(margin: Margin, advance: bool, bankrupt: bool) -> Iterator[tu
 def _package(
     matrix: Matrix, registry: forms.Registry, reference: str, fields: Sequence[str], rows: Iterable[Sequence[object]]
 ) -> Draft:
-    run, period, payment = matrix.run, matrix.run.period, PAYMENT_OF_STAGE.get(matrix.run.stage)
-    place, reference = (period.first_day, period.last_day, matrix.territory, matrix.due), reference.replace("_", "-")
+    run = matrix.run
+    period = matrix.run.period
+    payment = PAYMENT_OF_STAGE.get(matrix.run.stage)
+    place = (period.first_day, period.last_day, matrix.territory, matrix.due)
+    reference = reference.replace("_", "-")
     territory = forms.TERRITORIES_IN_RUSSIAN[matrix.territory]
     write = partial(
         write_package,
@@ -67,4 +71,4 @@ def _package(
         fields=(*PLACE_FIELDS, *fields),
         rows=(((*place, *row), "") for row in rows),
     )
-    return Draft(registry.form, CFR, period, run.version, "xml", write, payment, reference)
+    return Draft(registry.form, CFR, period, run.version, "xml", write, payment=payment, reference=reference)

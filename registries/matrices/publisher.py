@@ -29,12 +29,14 @@ class MatrixPublisher(Publisher):
         return [["cfr", None], *(["participants", codes] for codes in batched(everyone, PARTICIPANTS_A_PART))]
 
     def drafts(self, run: Run, part: Any) -> Iterator[Draft]:
-        (whose, codes), matrices = part, list(Matrix.objects.filter(run=run).order_by("territory", "sector"))
+        whose, codes = part
+        matrices = list(Matrix.objects.filter(run=run).order_by("territory", "sector"))
         if whose == "cfr":
             for matrix in matrices:
                 yield from packages_of(matrix)
             return
-        names, remarks = frozen_names(frozen_inputs(run, CALCULATOR)), [] if billed_run(run) == run else [NOT_BILLED]
+        names = frozen_names(frozen_inputs(run, CALCULATOR))
+        remarks = [] if billed_run(run) == run else [NOT_BILLED]
         for code in codes:
             yield from _workbooks(run, matrices, code, names, run_captions(run, code, names[code]) + remarks)
 
@@ -42,7 +44,8 @@ class MatrixPublisher(Publisher):
 def _workbooks(
     run: Run, matrices: Sequence[Matrix], code: str, names: dict[str, str], captions: Sequence[str]
 ) -> Iterator[Draft]:
-    payment, advance = PAYMENT_OF_STAGE.get(run.stage), run.stage in PAYMENT_OF_STAGE
+    payment = PAYMENT_OF_STAGE.get(run.stage)
+    advance = run.stage in PAYMENT_OF_STAGE
 
     def draft(form: Form, *sheets: Sheet) -> Draft:
         return workbook(form, code, run.period, run.version, sheets, payment)

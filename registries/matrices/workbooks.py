@@ -11,7 +11,9 @@ from settlement.rules.matrices.positions import Sector, Side
 from settlement.rules.numbers import from_units
 from settlement.storage.bulk import raw_rows
 
-TERRITORY, VOLUME, COST = Column("Территория"), Column("Объем", "кВт·ч", 0), money("Стоимость с НДС")
+TERRITORY = Column("Территория")
+VOLUME = Column("Объем", "кВт·ч", 0)
+COST = money("Стоимость с НДС")
 DUE = Column("Дата платежа", holds="date")
 METHOD_NOTE = (
     "Требования к матрице — по приложению 53 к Регламенту финансовых расчетов. Способ пропорционального "
@@ -69,7 +71,8 @@ def _own_lines(
     by_id = {matrix.pk: matrix for matrix in matrices}
     cells = selectors.cells_of(matrices, participant).order_by("matrix__territory", "matrix__sector", "id")
     for matrix_id, *cell in raw_rows(cells.values_list("matrix", *selectors.CELL_COLUMNS)):
-        matrix, (seller, sold, buyer, bought, volume_kwh, cost_kop, advances_kop) = by_id[matrix_id], cell
+        matrix = by_id[matrix_id]
+        seller, sold, buyer, bought, volume_kwh, cost_kop, advances_kop = cell
         side, other = (Side.SELL, buyer) if seller == participant else (Side.BUY, seller)
         kopecks = [cost_kop] if advances_kop is None else [cost_kop, advances_kop, cost_kop - advances_kop]
         where = TERRITORIES_IN_RUSSIAN[matrix.territory], SECTORS_IN_RUSSIAN[sold], SECTORS_IN_RUSSIAN[bought]

@@ -83,7 +83,9 @@ def has_details_for_act_xml(act: Reconciliation, companies: Companies) -> bool:
 
 
 def act_xml(act: Reconciliation, companies: Companies) -> File:
-    sender, recipient, now = companies[act.party], companies[act.counterparty], timezone.localtime()
+    sender = companies[act.party]
+    recipient = companies[act.counterparty]
+    now = timezone.localtime()
     attributes = {
         "КНД": "1110332",
         "ДатаИнфОтпр": dotted(now),

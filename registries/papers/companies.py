@@ -108,7 +108,8 @@ def _company(code: str, name: str, record: object) -> Company:
 
 
 def _fault(company: Company, detail: str) -> Message:
-    title, value = say(DETAIL_TITLES[detail]), getattr(company, detail)
+    title = say(DETAIL_TITLES[detail])
+    value = getattr(company, detail)
     if value:
         return say("%(detail)s “%(value)s” is not valid", detail=title, value=value)
     return say("%(detail)s is missing", detail=title)

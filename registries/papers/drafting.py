@@ -60,7 +60,8 @@ def _free_numbers(own: PaperSettings, year: int) -> Iterator[str]:
 def draft_invoices(company: str, period: Period, companies: Companies, *, afresh: bool = False) -> Month:
     """Number each invoice that can at least be printed. `afresh` is for a seller that has sent none of them yet."""
     lock_papers_of(company)
-    month, own = Month(company, period, afresh=afresh), settings_of(company)
+    month = Month(company, period, afresh=afresh)
+    own = settings_of(company)
     numbers = _free_numbers(own, period.year)
     new = []
     for paper in month.sold:

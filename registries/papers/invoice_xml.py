@@ -151,7 +151,8 @@ def _table(paper: Paper) -> Markup:
 
 
 def _transfer(paper: Paper, record: Invoice) -> Markup:
-    contract, period = paper.bill.contract, record.period
+    contract = paper.bill.contract
+    period = record.period
     attributes = {
         "СодОпер": f"{contract.goods} передана за {in_russian(period)}",
         "ДатаПер": dotted(period.last_day),

@@ -57,7 +57,8 @@ class Packer:
         self.problems: list[Message] = []
 
     def files(self, report: Callable[[int, int], None]) -> Iterator[File]:
-        month, papers = self.month, self.month.sold
+        month = self.month
+        papers = self.month.sold
         total = len(papers) + len(self.acts)
         for done, paper in enumerate(papers):
             report(done, total)

@@ -144,7 +144,8 @@ def _numbered(
     further_numbers = count(len(lines) + 1)
     paid: Counter[int] = Counter()
     for place, kop in orders:
-        line, before = lines[place], paid[place]
+        line = lines[place]
+        before = paid[place]
         paid[place] += kop
         number = next(further_numbers) if before else line.number
         if vat := vats.of(line.key, line.kop):

@@ -240,7 +240,8 @@ class _Books:
             run = self.finals.get((month, Stage.MATRIX_FINAL if account.market in MARKETS else Stage.FINAL))
             if run is None:
                 continue
-            last_day, what = run.period.last_day, f"Поставка за {in_russian(run.period)}"
+            last_day = run.period.last_day
+            what = f"Поставка за {in_russian(run.period)}"
             if invoice := invoices.get((account.counterparty, account.contract, month)):
                 invoiced = kop_of(invoice.gross_rub if invoice.seller in self.codes else -invoice.gross_rub)
                 self._post(account, last_day, Source("УПД", invoice.number, invoice.day), what, invoiced)

@@ -67,7 +67,8 @@ class RegisterWorkbook:
     def _documents(self) -> Sheet:
         def rows() -> Rows:
             for section, grouped in groupby(register_rows(self.month, self.companies), lambda row: row.section):
-                title, listed = russian(say(SECTIONS[section])), list(grouped)
+                title = russian(say(SECTIONS[section]))
+                listed = list(grouped)
                 for row in listed:
                     document = (title, russian(say(DOCUMENTS[row.document])), row.number, row.day)
                     amounts = (row.rate, row.net_rub, NO_VAT if row.vat_rub is None else row.vat_rub, row.gross_rub)

@@ -46,7 +46,8 @@ def _key(action: str, arguments: dict[str, Any], user: Any) -> str:
 
 
 def _pack(work: Work) -> None:
-    company, period = work.arguments["company"], Period.parse(work.arguments["period"])
+    company = work.arguments["company"]
+    period = Period.parse(work.arguments["period"])
     last_operation = Operation.objects.aggregate(last=Max("id", default=0))["last"]
     packer = Packer(company, period, printed=work.arguments["printed"], afresh=work.arguments["afresh"])
     printouts = []

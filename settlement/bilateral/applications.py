@@ -71,7 +71,8 @@ def apply_for_change(
     since = conditions.first_month_changed_from(version.conditions) or Period.of(today)
     due = deadlines.change_due(since, working_calendar())
     application = _about(contract, Kind.CHANGE, since, due, conditions.as_json())
-    application.package, application.based_on = contract.package, version
+    application.package = contract.package
+    application.based_on = version
     return _submit(application, applicant, user, today)
 
 
@@ -196,7 +197,8 @@ def _take(application: Application, *states: str) -> None:
 
 def _close(application: Application, state: str, user: Any, reason: str = "") -> None:
     application.state, application.reason = state, reason
-    application.closed_by, application.closed_at = user, timezone.now()
+    application.closed_by = user
+    application.closed_at = timezone.now()
     application.save()
 
 
@@ -211,7 +213,9 @@ def confirm(application: Application, *, party: str, user: Any, today: date) -> 
     if application.other_party not in with_predecessors(party) or user.pk == application.submitted_by_id:
         raise Refusal(say("An application is confirmed by the other party, and not by the person who made it."))
     refuse_if(_objections(application, today))
-    application.state, application.confirmed_by, application.confirmed_at = State.CONFIRMED, user, timezone.now()
+    application.state = State.CONFIRMED
+    application.confirmed_by = user
+    application.confirmed_at = timezone.now()
     if application.kind == Kind.PRICE_NOTICE:
         _record_notices(application, user, today)
         return

@@ -39,8 +39,18 @@ class BilateralCalculator(Calculator):
     def claims(self, run: Run) -> Iterator[Claim]:
         for contract in delivering(selectors.legs_of([run])):
             leg, vat_rub = contract.first, contract.vat_rub
-            gross_kop, vat_kop = to_units(contract.gross_rub, 2), None if vat_rub is None else to_units(vat_rub, 2)
-            yield Claim(MARKET, KIND, leg.contract, leg.buyer, leg.seller, leg.due, gross_kop, vat_kop)
+            gross_kop = to_units(contract.gross_rub, 2)
+            vat_kop = None if vat_rub is None else to_units(vat_rub, 2)
+            yield Claim(
+                MARKET,
+                KIND,
+                leg.contract,
+                debtor=leg.buyer,
+                creditor=leg.seller,
+                due=leg.due,
+                gross_kop=gross_kop,
+                vat_kop=vat_kop,
+            )
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         for leg in selectors.legs_of([run], participant):

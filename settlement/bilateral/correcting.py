@@ -15,7 +15,8 @@ from settlement.runs.services import review_runs
 def correct_number_and_date(contract: Contract, *, number: str, signed_on: date, today: date) -> None:
     registering.lock_register()
     contract.refresh_from_db()
-    old_number, parties = contract.number, contract.parties.everyone
+    old_number = contract.number
+    parties = contract.parties.everyone
     if (number, signed_on) == (old_number, contract.signed_on):
         raise Refusal(say("Nothing differs from the registered contract."))
     if signed_on > today:

@@ -48,7 +48,8 @@ def _by_contract(rows: QuerySet[Any]) -> dict[str, list[Any]]:
 
 class _Freezer:
     def __init__(self, period: Period) -> None:
-        self.period, self.snapshot = period, Snapshot()
+        self.period = period
+        self.snapshot = Snapshot()
         self.supplying = Supplying(period)
         self.register = self.supplying.register
         self.parties: dict[str, str] = {}  # a row's audience, by contract
@@ -68,7 +69,8 @@ class _Freezer:
         return self.snapshot
 
     def _freeze_contracts(self, records: list[models.Contract]) -> list[Conditions]:
-        bankrupt, contracts = listed(Listing.List.BANKRUPT, self.period), []
+        bankrupt = listed(Listing.List.BANKRUPT, self.period)
+        contracts = []
         terms = _by_contract(models.Term.objects.filter(period=self.period))
         notices = _by_contract(models.PriceNotice.objects.filter(period=self.period))
         for record in records:
@@ -100,7 +102,8 @@ class _Freezer:
         return contracts
 
     def _freeze_of_leg(self, table: str, record: models.Term | models.PriceNotice, *columns: str) -> None:
-        key, audience = f"{record.contract_id} {record.station}", self.parties[record.contract_id]
+        key = f"{record.contract_id} {record.station}"
+        audience = self.parties[record.contract_id]
         self.snapshot.add_record(table, key, record, *columns, audience=audience)
 
     def _warn_about(self, number: str, problems: Iterable[Message]) -> None:
@@ -138,7 +141,8 @@ class _Freezer:
 
     def _freeze_consumers(self, zones: Collection[str], buyers: Collection[str]) -> None:
         balance = models.ForecastBalance.objects.filter(period=self.period)
-        forecast, gtps = set(balance.values_list("code", flat=True)), self.register.gtps
+        forecast = set(balance.values_list("code", flat=True))
+        gtps = self.register.gtps
         owners = {
             code: gtp.owner
             for code, gtp in gtps.items()

@@ -23,7 +23,8 @@ def station_names(snapshot: Snapshot) -> dict[str, str]:
 
 
 def zone_month(snapshot: Snapshot, period: Period, zone: str) -> ZoneMonth:
-    contracts, legs = snapshot.rows("bilateral_contracts"), []
+    contracts = snapshot.rows("bilateral_contracts")
+    legs = []
     for key in snapshot.rows("bilateral_terms"):
         number, _, station = key.rpartition(" ")
         if contracts[number].values["zone"] == zone:
@@ -32,14 +33,14 @@ def zone_month(snapshot: Snapshot, period: Period, zone: str) -> ZoneMonth:
     consumers |= {gtp for leg in legs for gtp in leg.buyer_gtps}
     packages = snapshot.rows("bilateral_packages")
     return ZoneMonth(
-        zone,
-        period,
-        _price(snapshot.rows("price_ceilings")[zone]),
-        legs,
-        {code: _station(snapshot, period, code) for code in {leg.station for leg in legs}},
-        {code: _consumer(snapshot, period, code) for code in consumers},
-        {leg.package: packages[leg.package].number("hydro_percent") for leg in legs if leg.package},
-        frozen_parameters(snapshot, period),
+        zone=zone,
+        period=period,
+        ceiling=_price(snapshot.rows("price_ceilings")[zone]),
+        legs=legs,
+        stations={code: _station(snapshot, period, code) for code in {leg.station for leg in legs}},
+        consumers={code: _consumer(snapshot, period, code) for code in consumers},
+        hydro_percents={leg.package: packages[leg.package].number("hydro_percent") for leg in legs if leg.package},
+        parameters=frozen_parameters(snapshot, period),
     )
 
 
@@ -53,19 +54,21 @@ def _price(row: InputRow) -> Decimal:
 
 
 def _leg(snapshot: Snapshot, number: str, station: str) -> Leg:
-    contract, key = snapshot.rows("bilateral_contracts")[number].values, f"{number} {station}"
-    term, notice = snapshot.rows("bilateral_terms")[key], snapshot.rows("price_notices").get(key)
+    contract = snapshot.rows("bilateral_contracts")[number].values
+    key = f"{number} {station}"
+    term = snapshot.rows("bilateral_terms")[key]
+    notice = snapshot.rows("price_notices").get(key)
     return Leg(
-        number,
-        station,
-        tuple(contract["buyer_gtps"].split()),
-        contract["priority"],
-        _kwh(term.values["limit_mwh"]),
-        contract["price_variant"],
-        _price(term),
-        Notice(_price(notice), notice.maybe_date("notified_on")) if notice else None,
-        contract["package"],
-        contract["seller_is_bankrupt"],
+        contract=number,
+        station=station,
+        buyer_gtps=tuple(contract["buyer_gtps"].split()),
+        priority=contract["priority"],
+        limit_kwh=_kwh(term.values["limit_mwh"]),
+        price_variant=contract["price_variant"],
+        contract_price=_price(term),
+        notice=Notice(_price(notice), notice.maybe_date("notified_on")) if notice else None,
+        package=contract["package"],
+        seller_is_bankrupt=contract["seller_is_bankrupt"],
     )
 
 
@@ -80,5 +83,6 @@ def _station(snapshot: Snapshot, period: Period, code: str) -> Station:
 
 
 def _consumer(snapshot: Snapshot, period: Period, code: str) -> Consumer:
-    balance, hours = snapshot.rows("forecast_balance").get(code), snapshot.rows("consumption_hours")[f"{code} {period}"]
+    balance = snapshot.rows("forecast_balance").get(code)
+    hours = snapshot.rows("consumption_hours")[f"{code} {period}"]
     return Consumer(_kwh(balance.values["mwh"]) if balance else None, list(map(_kwh, hours.values["actual_mwh"])))

@@ -36,7 +36,8 @@ def breaches_of(
     """
     if not contracts:
         return
-    first, last = min(each.starts for each in contracts), max(each.ends for each in contracts)
+    first = min(each.starts for each in contracts)
+    last = max(each.ends for each in contracts)
     near = Q(starts__lte=last, ends__gte=first) | Q(package__in={each.package for each in contracts} - {""})
     stored = selectors.stored_conditions(models.Contract.objects.filter(near))
     everyone = {each.number: each for each in (*stored, *companions, *contracts)}.values()
@@ -61,7 +62,8 @@ def breaches_of(
 
 
 def obstacles_to_deleting(contracts: Iterable[models.Contract]) -> Iterator[Message]:
-    numbers, packages = {each.number for each in contracts}, {each.package for each in contracts} - {""}
+    numbers = {each.number for each in contracts}
+    packages = {each.package for each in contracts} - {""}
     return (breach.problem for package in sorted(packages) for breach in _left_incomplete(package, numbers))
 
 
@@ -113,7 +115,8 @@ def contracts_behind(records: Iterable[Any]) -> QuerySet[models.Contract]:
 def keep_versions(contracts: QuerySet[models.Contract], application: models.Application | None = None) -> None:
     """Add a version to each contract that differs from its last one."""
     ids = dict(contracts.values_list("number", "id"))
-    latest, added = selectors.latest_versions(ids), []
+    latest = selectors.latest_versions(ids)
+    added = []
     for conditions in selectors.stored_conditions(contracts):
         last = latest.get(conditions.number)
         if last is None or last.conditions != conditions:

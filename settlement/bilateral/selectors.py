@@ -38,7 +38,8 @@ def contracts_of(party: str | None) -> QuerySet[models.Contract]:
 
 def with_buyers(contracts: QuerySet[models.Contract], party: str | None) -> QuerySet[models.Contract]:
     """Adds `buyer_code`: the buyer today, or in the nearest month that the party may see."""
-    ownership, this_month = Ownership(), Period.of(timezone.localdate())
+    ownership = Ownership()
+    this_month = Period.of(timezone.localdate())
     own = None if party is None else with_predecessors(party)
     moved = Q(buyer_gtp__in=Transfer.objects.values("gtp")) | Q(
         buyer_gtp__participant__in=[merger.participant for merger in ownership.succession.mergers]
@@ -103,7 +104,8 @@ def register_at_start(contract: Conditions, register: Register, ownership: Owner
     """The register with each of the contract's stations and ГТП under the owner that it had on joining the contract."""
     own_sources = {}
     for code in register.sources.keys() & contract.stations:
-        source, joins = register.sources[code], min(month for station, month in contract.terms if station == code)
+        source = register.sources[code]
+        joins = min(month for station, month in contract.terms if station == code)
         owner = next(each.owner for each in tenures_of_source(code, source, ownership) if each.covers(joins))
         is_sellers = owner == ownership.succession.in_month(contract.seller, joins)
         own_sources[code] = source._replace(owner=contract.seller if is_sellers else owner)
@@ -141,18 +143,18 @@ def as_conditions(
     contract: models.Contract, terms: Mapping[tuple[str, Period], Term], shares: Mapping[Period, Shares]
 ) -> Conditions:
     return Conditions(
-        contract.number,
-        contract.signed_on,
-        contract.seller_id,
-        contract.buyer_gtp_id,
-        contract.starts,
-        contract.ends,
-        contract.priority,
-        contract.price_variant,
-        terms,
-        tuple(code for code in codes_in(contract.other_export_gtps) if code != contract.buyer_gtp_id),
-        contract.package,
-        shares,
+        number=contract.number,
+        signed_on=contract.signed_on,
+        seller=contract.seller_id,
+        buyer_gtp=contract.buyer_gtp_id,
+        starts=contract.starts,
+        ends=contract.ends,
+        priority=contract.priority,
+        price_variant=contract.price_variant,
+        terms=terms,
+        other_export_gtps=tuple(code for code in codes_in(contract.other_export_gtps) if code != contract.buyer_gtp_id),
+        package=contract.package,
+        shares=shares,
     )
 
 

@@ -40,7 +40,9 @@ def faults_of_ledger() -> list[Message]:
 
 
 def _seals() -> Iterator[Message]:
-    previous, first_obligation, sealed_entries = "", 1, 0
+    previous = ""
+    first_obligation = 1
+    sealed_entries = 0
     first_number = Coalesce(NullIf("sealed_contract", Value("")), "contract", output_field=TextField())
     columns = [first_number if name == "contract" else name for name in TERMS_COLUMNS]
     for operation in Operation.objects.order_by("id"):
@@ -75,9 +77,12 @@ def _histories() -> Iterator[tuple[Debt, list[StoredMove]]]:
 
 def _obligations(sessions: Sequence[Session]) -> Iterator[Message]:
     days = dict(Operation.objects.values_list("id", "day"))
-    sums, order, blocks = totals.Totals(), _OrderCheck(sessions), Counter[Any]()
+    sums = totals.Totals()
+    order = _OrderCheck(sessions)
+    blocks = Counter[Any]()
     for stored, moves in _histories():
-        replayed, sound = Debt(stored.id, stored.terms), True
+        replayed = Debt(stored.id, stored.terms)
+        sound = True
         moves = [move for move in moves if move[0] in days and move[1] in EFFECTS]  # the seals report the others
         for operation, movement, kop in moves:
             replayed.apply(movement, kop, days[operation])
@@ -125,7 +130,8 @@ class _OrderCheck:
                     facts = {"session": session, "number": debt.id}
                     yield say("Session %(session)s paid obligation %(number)s, which was to stay out of it.", **facts)
                 continue
-            key, place = (session.pk, terms.debtor), place_in_order(terms, conditions.ranks)
+            key = (session.pk, terms.debtor)
+            place = place_in_order(terms, conditions.ranks)
             if paid:
                 self.last_paid[key] = max(place, self.last_paid.get(key, place))
             if _left_after(session, moves):

@@ -28,7 +28,8 @@ def read_balances(file: InputFile, remarks: list[Message] | None = None) -> dict
     balances: dict[str, int] = {}
     problems = []
     for row in read_table(file, FIELDS, remarks=remarks):
-        code, kop = latin(row["participant"].upper().replace("ЦФР", CFR)).replace(" ", ""), kop_of(row["balance_rub"])
+        code = latin(row["participant"].upper().replace("ЦФР", CFR)).replace(" ", "")
+        kop = kop_of(row["balance_rub"])
         if code not in known:
             problems.append(row.problem(_unknown(code, known), "participant"))
         elif kop > MOST_KOP:

@@ -135,7 +135,8 @@ class _Caller:
     def call(self, cover: Any) -> Call | None:
         if {cover.debtor_id, cover.surety_id} & self.stopped or (cover.additional and self._first_cover_is_left(cover)):
             return None
-        fines, left_kop = self._fines_under(cover), kop_of(cover.amount_rub - cover.used_rub)
+        fines = self._fines_under(cover)
+        left_kop = kop_of(cover.amount_rub - cover.used_rub)
         shares = rules.shares_to_call(left_kop, fines, self.outside, self.day)
         if not any(shares):
             return None

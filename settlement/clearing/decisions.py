@@ -80,7 +80,9 @@ def _check_waiting(decision: Decision) -> None:
 
 
 def _close(decision: Decision, state: str, user: Any) -> None:
-    decision.state, decision.decided_by, decision.decided_at = state, user, timezone.now()
+    decision.state = state
+    decision.decided_by = user
+    decision.decided_at = timezone.now()
     decision.save()
 
 

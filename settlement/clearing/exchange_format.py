@@ -149,7 +149,9 @@ def _sections(file: InputFile, problems: Problems) -> list[_Section]:
     if next(lines, (None, ""))[1] != SIGNATURE:
         raise file.place.refusal(say("This is not a 1С statement: its first line must be %(line)s.", line=SIGNATURE))
     heading = _Section(file.place, problems)
-    sections, section, ended = [heading], None, False
+    sections = [heading]
+    section = None
+    ended = False
     for place, line in lines:
         name, equals, value = (part.strip() for part in line.partition("="))
         ended = name == "КонецФайла"

@@ -127,7 +127,8 @@ def _may_have_fee(debt: Debt) -> bool:
 
 
 def accruals_of(debts: Sequence[Debt], through: date, rates: Rates) -> Iterator[Accrual]:
-    stops, seen = _stops(), set()
+    stops = _stops()
+    seen = set()
     for batch in batched((debt for debt in debts if _may_have_fee(debt)), CLAIMS_A_QUERY):
         claims = _whole_claims(batch)
         members = {debt.id: debt for claim in claims.values() for debt in claim}
@@ -162,7 +163,8 @@ def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | N
     """Charge what has run up through `day`, less what was charged before. None if that is nothing."""
     with posting(Operation.Kind.LATE_FEES, day, user=user) as work:
         check_charge(day, due)
-        rates, total_kop = current_rates(), 0
+        rates = current_rates()
+        total_kop = 0
         debtors, periods = set(), set()
         late = ever_late(Obligation.objects.all(), day).order_by("id")
         for ids in batched(list(late.values_list("id", flat=True))):

@@ -30,9 +30,11 @@ def contracts_named(purpose: str, contracts: Iterable[str]) -> list[str]:
 
 def names_something_else(purpose: str, named: Iterable[str]) -> bool:
     """Whether it names a contract besides these, or, if it names none of them, an invoice or any other paper."""
-    text, patterns = _evened(purpose), [_CONTRACT, _PAPER]
+    text = _evened(purpose)
+    patterns = [_CONTRACT, _PAPER]
     for contract in named:
-        text, patterns = _whole(contract).sub("§", text), [_CONTRACT]
+        text = _whole(contract).sub("§", text)
+        patterns = [_CONTRACT]
     numbers = (found["number"] for found in _LIKE_A_NUMBER.finditer(text))
     if any(re.search("[0-9]", number) and not _NOT_A_NUMBER.fullmatch(number) for number in numbers):
         return True

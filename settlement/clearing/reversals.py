@@ -61,7 +61,8 @@ def reverse_session(session: Session, *, reason: str, user: Any = None) -> Opera
     lock_ledger()
     session.refresh_from_db()
     check_session_reversible(session)
-    session.state, session.reason = Session.State.REVERSED, reason
+    session.state = Session.State.REVERSED
+    session.reason = reason
     session.save(update_fields=["state", "reason"])
     operation = session.operation
     return _reverse(operation, _standing(operation.pk), reason, user) if operation else None
@@ -134,7 +135,8 @@ def _debts(ids: Iterable[int]) -> dict[int, Debt]:
 
 def _moves_of(session: Session, orders: Iterable[Payment]) -> Moves:
     """The entries that were merged into these lines of the registry."""
-    standing, conditions = _standing(session.operation_id or 0), session.conditions
+    standing = _standing(session.operation_id or 0)
+    conditions = session.conditions
     debts = _debts(debt_id for debt_id, _ in standing)
     merged: dict[PaymentKey, list[tuple[int, int]]] = defaultdict(list)
     for (debt_id, movement), kop in standing.items():
@@ -173,7 +175,8 @@ class _Plan:
             operation_id = session.operation_id or 0
             if operation_id not in self._standing:
                 self._standing[operation_id] = _standing(operation_id)
-            standing, moves = self._standing[operation_id], self.moves[operation_id]
+            standing = self._standing[operation_id]
+            moves = self.moves[operation_id]
             for spending, settling in reversing.SPENT_ON.items():
                 kop = min(short_kop - found_kop, standing[debt.id, spending] - moves[debt.id, spending])
                 if kop > 0:

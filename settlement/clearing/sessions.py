@@ -92,13 +92,16 @@ def calculate(session: Session) -> None:
     moved: Counter[int] = Counter()
     for _, movement, kop in moves:
         moved[movement] += kop
-    session.payment_count, session.paid_rub = len(payments), rub(sum(payments.values()))
+    session.payment_count = len(payments)
+    session.paid_rub = rub(sum(payments.values()))
     session.deferred_rub, session.released_rub = rub(moved[Movement.DEFERRED]), rub(moved[Movement.RELEASED])
     session.set_off_rub = rub(moved[Movement.SET_OFF])
     session.stored_warnings += stored_messages(
         [*warnings_about(conditions, debts), *unplayable(payments, conditions, debts)]
     )
-    session.state, session.moves, session.last_operation = State.PREVIEW, moves, _last_operation()
+    session.state = State.PREVIEW
+    session.moves = moves
+    session.last_operation = _last_operation()
     session.save()
 
 
@@ -152,7 +155,8 @@ def record(session: Session, *, user: Any = None) -> None:
         raise Refusal(say("The ledger or the order of payment has changed since this preview. Start a new session."))
     if session.day > working_calendar().shift(timezone.localdate(), 1):
         raise Refusal(say("A session is recorded no earlier than the working day before its date."))
-    session.state, session.recorded_at = State.RECORDED, timezone.now()
+    session.state = State.RECORDED
+    session.recorded_at = timezone.now()
     session.stored_parties = selectors.details_to_record(session.accounts.values_list("participant", flat=True))
     session.save(update_fields=["state", "recorded_at", "stored_parties"])
     for other in Session.objects.filter(state__in=(State.CALCULATING, State.PREVIEW)):
@@ -181,7 +185,9 @@ def post_execution(session: Session, *, user: Any) -> None:
     _reread(session)
     check_executable(session)
     moves = session.moves
-    session.state, session.executed_at, session.packed_moves = State.EXECUTED, timezone.now(), b""
+    session.state = State.EXECUTED
+    session.executed_at = timezone.now()
+    session.packed_moves = b""
     session.save(update_fields=["state", "executed_at", "packed_moves"])
     with posting(Operation.Kind.SESSION, session.day, user=user, amount_rub=session.paid_rub) as work:
         work.load_ids({move.debt_id for move in moves})
@@ -215,7 +221,9 @@ def _discard(session: Session, reason: str) -> None:
     """A registry that went to the bank is kept as a record; a mere preview's lines are not."""
     if session.state != State.RECORDED:
         session.payments.all().delete()
-    session.state, session.reason, session.packed_moves = State.CANCELLED, reason, b""
+    session.state = State.CANCELLED
+    session.reason = reason
+    session.packed_moves = b""
     session.save(update_fields=["state", "reason", "packed_moves"])
 
 

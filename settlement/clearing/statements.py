@@ -74,10 +74,12 @@ def import_statement(file: InputFile, *, user: Any = None) -> Counter[str]:
     documents = read_statement(file)
     lock_ledger()
     refuse_while_with_the_bank()
-    register, outcomes = _Register(), Counter[str]()
+    register = _Register()
+    outcomes = Counter[str]()
     met: defaultdict[str, set[int]] = defaultdict(set)  # by file, the lines that its documents stand for
     for document in documents:
-        namesakes, taken = _namesakes(document), met[document.place.file]
+        namesakes = _namesakes(document)
+        taken = met[document.place.file]
         others = [line for line in namesakes if line.pk not in taken]
         if known := next((line for line in others if _is_stored_as(document, line)), None):
             taken.add(known.pk)
@@ -156,11 +158,13 @@ def _debts_meant(line: StatementLine) -> dict[str, Any]:
 def _pay(line: StatementLine, *, call: Call | None = None, user: Any, **debts: Any) -> None:
     paper = {"day": line.day, "amount_rub": line.amount_rub, "reference": line.number, "user": user}
     line.operation = covers.receive_guarantee(call, **paper) if call else services.pay_outside(**paper, **debts)
-    line.state, line.stored_causes = State.MATCHED, []
+    line.state = State.MATCHED
+    line.stored_causes = []
 
 
 def _set_aside(line: StatementLine, cause: Message) -> None:
-    line.state, line.stored_causes = State.DISMISSED, stored_messages([cause])
+    line.state = State.DISMISSED
+    line.stored_causes = stored_messages([cause])
 
 
 def _take_waiting(line: StatementLine) -> None:

@@ -34,7 +34,8 @@ class Totals:
             sums[index] += kop
 
     def add_to_stored(self) -> None:
-        table, columns = DebtTotal._meta.db_table, (*KEY_COLUMNS, *FIGURE_COLUMNS)
+        table = DebtTotal._meta.db_table
+        columns = (*KEY_COLUMNS, *FIGURE_COLUMNS)
         increases = ", ".join(f"{name} = {table}.{name} + excluded.{name}" for name in FIGURE_COLUMNS)
         with connection.cursor() as cursor:
             cursor.executemany(

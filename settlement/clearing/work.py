@@ -73,7 +73,8 @@ def start_approval(decision: Decision, *, user: Any) -> Job:
 @periodic
 def call_covers_when_due() -> None:
     """Once the day of the call is over, if ЦФР has not made the call itself."""
-    today, calendar = timezone.localdate(), working_calendar()
+    today = timezone.localdate()
+    calendar = working_calendar()
     is_due = calendar.shift(call_date(Period.of(today), calendar), 1) == today
     if is_due and not session_with_the_bank() and not covers.obstacle_to_call(today, calendar):
         covers.call_covers(day=today)

@@ -57,7 +57,8 @@ def _same(these: Iterable[object], those: Iterable[object]) -> bool:
 
 def keep_editions(snapshot: Snapshot, period: Period, formulas: Iterable[Formula]) -> dict[str, Edition]:
     """Freeze the supporting rows alone, and return the operator's editions. The caller binds what they change."""
-    in_force, kept = editions_in(period), {}
+    in_force = editions_in(period)
+    kept = {}
     for formula in formulas:
         if edition := in_force.get(formula.key):
             kept[formula.key] = edition
@@ -81,10 +82,12 @@ def released_editions() -> dict[str, Edition]:
 
 
 def frozen_editions(snapshot: Snapshot, period: Period) -> dict[str, Edition]:
-    editions, prefix = released_editions(), f"{period} "
+    editions = released_editions()
+    prefix = f"{period} "
     for key, row in snapshot.rows("rule_editions").items():
         if key.startswith(prefix):
-            rule, edition = key.removeprefix(prefix), Edition.from_json(row.values)
+            rule = key.removeprefix(prefix)
+            edition = Edition.from_json(row.values)
             editions[rule] = edition
             if edition.since is None and edition.formula == all_formulas()[rule].formula:
                 del editions[rule]

@@ -53,7 +53,8 @@ def settle_hours(rows: _Rows, position: int, others: Sequence[int], habits: Habi
         if run and run[0] < run[1] == _LAST:  # 01:00 … 23:00, 00:00 are the ends of a day's hours
             if not by_clock:
                 raise _unclear_midnight()
-            habits.first_hour, habits.midnight_ends = 1, True
+            habits.first_hour = 1
+            habits.midnight_ends = True
         elif by_clock and (run == [_LAST, _LAST] or [1, _LAST] in runs.values()):
             # So they may be after 23:00 alone, or with the next day's date, if the rows end at midnight.
             last_rows = deque(remaining, maxlen=1)

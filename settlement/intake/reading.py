@@ -59,7 +59,8 @@ def read_table(
     Rows with one `key` must agree, and count once. `constants` gives the value of a column that the file lacks.
     `remarks` gains what the user should be told: converted units, doubts, and what was not read.
     """
-    shape, problems = Shape("", fields), Problems()
+    shape = Shape("", fields)
+    problems = Problems()
     finder = Finder([shape], Hints(constants or {}), {})
     blank = dict.fromkeys(field.name for field in fields)
     rows: dict[object, Row] = {}

@@ -36,7 +36,8 @@ def remove_rows(
         raise Refusal(say("Give a reason.").at("reason"))
     lock("load")
     load = Load.objects.create(user=user, options={"table": table, "where": dict(where)}, reason=reason.strip())
-    journal, report = Journal(load), Report()
+    journal = Journal(load)
+    report = Report()
     if isinstance(declared, HourlyTable):
         _remove_hours(declared, wanted, journal, report)
     else:
@@ -61,7 +62,8 @@ def _read_conditions(table: Table | HourlyTable, where: Mapping[str, str]) -> di
     if not where or where.keys() - kinds.keys():
         problem = say("Choose the rows by one or more of these columns: %(columns)s.", columns=", ".join(kinds))
         raise Refusal(problem.at("where"))
-    wanted, problems = {}, []
+    wanted = {}
+    problems = []
     for name, text in where.items():
         try:
             wanted[name] = kinds[name].read_cell(text, Habits(first_hour=0))

@@ -82,7 +82,8 @@ def load_files(
     progress: Progress | None = None,
 ) -> Report:
     """Load files without keeping them: that is the caller's part."""
-    recogniser, problems = Recogniser(table, hints), Problems()
+    recogniser = Recogniser(table, hints)
+    problems = Problems()
     with Opener(within, problems, Vocabulary(recogniser.shapes)) as opener:
         found = recogniser.find(opener, files)
         report = Report(skipped=opener.skipped + recogniser.finder.skipped, notes=recogniser.finder.notes)
@@ -110,7 +111,8 @@ def load_files(
 
 def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any = None) -> Report:
     """Load rows made in code. Values are spelled with `str`, None is blank, and hours count from 0."""
-    found, problems = [], Problems()
+    found = []
+    problems = Problems()
     for name, rows in tables.items():
         fields = fields_of(table_named(name))
         by_columns: defaultdict[tuple[str, ...], list[NumberedRow]] = defaultdict(list)
@@ -184,6 +186,7 @@ def announce_change(load: Load, report: Report, *, dry_run: bool = False) -> Non
 def _record(loading: Loading) -> None:
     load, report = loading.load, loading.report
     loading.journal.close()
-    report.load_id, load.stored_report = load.pk, report.as_json()
+    report.load_id = load.pk
+    load.stored_report = report.as_json()
     load.save(update_fields=["stored_report"])
     announce_change(load, report)

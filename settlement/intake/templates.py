@@ -41,10 +41,8 @@ def template_of(table: Table | HourlyTable) -> bytes:
     for number, field in enumerate(fields_of(table), 1):
         letter = get_column_letter(number)
         cell = sheet.cell(1, number, field.russian)
-        cell.font, cell.fill = (
-            Font("Calibri", 11, bold=field.required),
-            REQUIRED_FILL if field.required else OPTIONAL_FILL,
-        )
+        cell.font = Font("Calibri", 11, bold=field.required)
+        cell.fill = REQUIRED_FILL if field.required else OPTIONAL_FILL
         cell.alignment = Alignment("center", "center", wrap_text=True)
         column = sheet.column_dimensions[letter]
         column.width = min(max(len(field.russian) // 2 + 8, 16), 30)
@@ -54,7 +52,8 @@ def template_of(table: Table | HourlyTable) -> bytes:
             isinstance(field.kind, kinds.Choice)
             and len(choices := f'"{",".join(field.kind.first_words.values())}"') <= LONGEST_HINT
         ):
-            validation.type, validation.formula1 = "list", choices
+            validation.type = "list"
+            validation.formula1 = choices
         validation.add(f"{letter}2:{letter}{MAX_ROW}")
         sheet.add_data_validation(validation)
     book.save(content := io.BytesIO())

@@ -41,7 +41,9 @@ def undo_load(load: Load, *, reason: str = "", user: Any = None, dry_run: bool =
     if dry_run:
         transaction.set_rollback(True)
     else:
-        load.undone_at, load.undone_by, load.undo_reason = timezone.now(), user, reason.strip()
+        load.undone_at = timezone.now()
+        load.undone_by = user
+        load.undo_reason = reason.strip()
         load.save(update_fields=["undone_at", "undone_by", "undo_reason"])
         report.load_id = load.pk
     return report
@@ -79,7 +81,8 @@ def _later_changes(load: Load, pages: Sequence[JournalPage]) -> Iterator[Message
     later = JournalPage.objects.filter(load__gt=load.pk, load__undone_at=None).order_by("-id")
     tables = _record_tables()
     for page in pages:
-        table, entries = tables[page.table], [RecordEntry(*entry) for entry in page.entries]
+        table = tables[page.table]
+        entries = [RecordEntry(*entry) for entry in page.entries]
         current = digests(table.model, page.fields, [entry.pk for entry in entries])
         for entry in entries:
             if current.get(entry.pk) != entry.after:
@@ -154,7 +157,8 @@ def _change(undone: models.Model, restored: models.Model) -> Change:
 
 def _as_it_was(table: Table, entry: RecordEntry, current: models.Model | None) -> Any:
     """A field that the model has gained since the load keeps its present value."""
-    before, values = entry.before or {}, {}
+    before = entry.before or {}
+    values = {}
     for field in table.model._meta.concrete_fields:
         if field.attname in before:
             values[field.attname] = None if before[field.attname] is None else field.to_python(before[field.attname])

@@ -19,7 +19,8 @@ from settlement.runs.jobs.queue import enqueue
 def upload_files(sent: Sequence[File], table: str, hints: Hints, *, user: Any, confirmed: bool = False) -> Upload:
     """Keep the files and start checking them, or loading them if they are `confirmed` unseen."""
     Recogniser(table or None, hints)  # refuses an unknown table or column before anything is kept
-    files, budget = [InputFile.from_upload(file) for file in sent], limits.Budget(limits.UPLOAD)
+    files = [InputFile.from_upload(file) for file in sent]
+    budget = limits.Budget(limits.UPLOAD)
     for file in files:
         budget.spend(file.place, size=file.size, files=1)
     kept = [services.keep(file) for file in files]
@@ -38,12 +39,10 @@ def check_again(upload: Upload, table: str, hints: Hints, *, user: Any) -> Uploa
         upload = _locked(upload)
         if upload.state not in (Upload.State.READY, Upload.State.REFUSED):
             raise Refusal(say("These files are being worked on, or are already loaded."))
-        upload.table, upload.constants, upload.columns, upload.stored_preview = (
-            table,
-            hints.constants,
-            hints.columns,
-            None,
-        )
+        upload.table = table
+        upload.constants = hints.constants
+        upload.columns = hints.columns
+        upload.stored_preview = None
         return _start(upload, user, confirmed=False)
 
 

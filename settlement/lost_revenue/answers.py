@@ -48,7 +48,8 @@ def eligible_gtp(code: str, participant: str | None, period: Period | None = Non
     """
     gtp = Gtp.objects.select_related("participant").filter(code=code).first()
     if gtp and period:
-        gtp.participant_id, gtp.installed_mw = owner_of(code, period), rated(gtp, period).installed_mw
+        gtp.participant_id = owner_of(code, period)
+        gtp.installed_mw = rated(gtp, period).installed_mw
     if participant and (gtp is None or not _held(gtp, participant, period)):
         raise Refusal(say("%(gtp)s is not one of your company's ГТП.", gtp=code))
     if gtp is None:

@@ -49,10 +49,13 @@ def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
     subject = {name: request.answers[name] for name in SUBJECT_FIELDS}
     answers = Answers(subject, request.participant_id, Period.of(today), ())
     if gtp := answers.gtp:
-        request.gtp, request.station, request.zone = gtp.code, gtp.station_id or "", gtp.zone
+        request.gtp = gtp.code
+        request.station = gtp.station_id or ""
+        request.zone = gtp.zone
         request.answers["gtp"] = gtp.code
     if answers.period:
-        request.period, request.answers["period"] = answers.period, str(answers.period)
+        request.period = answers.period
+        request.answers["period"] = str(answers.period)
     return answers
 
 

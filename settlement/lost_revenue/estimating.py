@@ -135,7 +135,8 @@ def review(request: Request, today: date) -> Review:
 
 
 def _plan_warnings_without_market_data(answers: Answers) -> list[Message]:
-    claim, installed_mw = answers.claim, answers.gtp and answers.gtp.installed_mw
+    claim = answers.claim
+    installed_mw = answers.gtp and answers.gtp.installed_mw
     if not (claim and isinstance(installed_mw, Decimal)):
         return []
     requested = {hour: claim.plan_kwh[hour] for hour in claim.planned_hours}

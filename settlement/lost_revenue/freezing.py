@@ -59,7 +59,8 @@ LABELS.update(
 
 class _Freezer:
     def __init__(self, claim: Claim) -> None:
-        self.claim, self.period = claim, claim.period
+        self.claim = claim
+        self.period = claim.period
         self.gtp = Gtp.objects.get(code=claim.gtp)
         self.owner = owner_of(claim.gtp, self.period)
         self.snapshot = Snapshot()
@@ -161,7 +162,8 @@ class _Freezer:
 
     def _freeze_capacity(self) -> None:
         """The run's own frozen inputs never change, so naming the run freezes them."""
-        claim, code = self.claim, self.gtp.code
+        claim = self.claim
+        code = self.gtp.code
         run = published_run(self.period, Stage.FINAL)
         if run is None or claim.capacity is None:
             problem = say("The final capacity settlement of %(period)s is not published yet.", period=self.period)

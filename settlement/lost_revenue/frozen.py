@@ -83,7 +83,8 @@ class FrozenClaim:
 
     def _day_ahead(self, hour: int) -> energy.DayAheadHour:
         key = self._key(hour)
-        row, price = self.snapshot.rows("generation_hours")[key], self.snapshot.rows("day_ahead_prices")[key]
+        row = self.snapshot.rows("generation_hours")[key]
+        price = self.snapshot.rows("day_ahead_prices")[key]
         return energy.DayAheadHour(
             hour=hour,
             key=key,
@@ -152,7 +153,8 @@ class FrozenClaim:
 
     @cached_property
     def figures(self) -> Figures:
-        hours, wants_revenue = self.claim.hours, Part.CAPACITY_REVENUE in self.claim.parts
+        hours = self.claim.hours
+        wants_revenue = Part.CAPACITY_REVENUE in self.claim.parts
         return Figures(
             list(self.claim.parts),
             [self._purchase(hour, self._trace(hour)) for hour in hours.get(Part.PURCHASE, ())],

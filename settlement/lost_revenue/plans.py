@@ -66,7 +66,8 @@ def rows_of_text(text: str, remarks: list[Message] | None = None) -> list[Row]:
     fields = (
         FIELDS if any(len(cells) >= len(FIELDS) and cells[len(FIELDS) - 2].strip() for _, cells in lines) else HOURS
     )
-    place, problems = Place(PASTED), Problems()
+    place = Place(PASTED)
+    problems = Problems()
     for number, cells in lines:
         if any(cell.strip() for cell in cells[len(fields) :]):
             problems.add(
@@ -99,7 +100,8 @@ def _foreign_codes(rows: Sequence[Row], gtp: Gtp) -> Iterator[Message]:
 
 def plan_of(rows: Sequence[Row], gtp: Gtp, period: Period) -> dict[int, Decimal]:
     """kWh by the hour of the month, or a `Refusal` with every fault."""
-    problems, found = Problems(), dict[int, Row]()
+    problems = Problems()
+    found = dict[int, Row]()
     problems.add(*_foreign_codes(rows, gtp))
     for row in rows:
         hour = hour_of_month(row["date"], row["hour"])

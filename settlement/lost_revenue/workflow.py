@@ -97,7 +97,8 @@ def record_contract(
     request: Request, *, number: str, signed_on: date, reports_due: date, user: Any, today: date
 ) -> Request:
     """The contract follows the request (1.1), and sets the date of the reports (6)."""
-    request, problems = locked_for(request, State.CONTRACTED), []
+    request = locked_for(request, State.CONTRACTED)
+    problems = []
     if signed_on > today:
         problems.append(say("The date cannot be in the future.").at("signed_on"))
     if reports_due < signed_on:

@@ -72,7 +72,8 @@ def _transfers_of(gtp: Gtp, cause: Gtp | Station) -> _DatedColumn:
 
 def _date_owner(gtp: Gtp, cause: Gtp | Station, month: Period | None) -> Iterator[Message]:
     """Give the ГТП to the owner that its own row, or its station's, now names."""
-    new, transfers = cause.participant_id, _transfers_of(gtp, cause)
+    new = cause.participant_id
+    transfers = _transfers_of(gtp, cause)
     latest = Ownership([gtp.code]).tenures(gtp.code)[-1]
     if latest.owner == new and latest.first.first_day != BEGINNING:
         # The file has caught up with a transfer or a merger that already has its date.
@@ -92,7 +93,8 @@ def _date_owner(gtp: Gtp, cause: Gtp | Station, month: Period | None) -> Iterato
 
 def _date_mw(change: Change, month: Period | None, gtp: str, mechanism: str = "") -> Iterator[Message]:
     assert change.before is not None
-    new, name = change.record.installed_mw, f"{gtp} {mechanism}".strip()
+    new = change.record.installed_mw
+    name = f"{gtp} {mechanism}".strip()
     ratings = _DatedColumn(Rating, "installed_mw", change.record, gtp_id=gtp, mechanism=mechanism)
     ratings.keep_past(change.before["installed_mw"])
     since, latest = max(ratings.values().items())
@@ -153,11 +155,13 @@ def _would_trade_in_the_past(change: Change) -> bool:
 
 
 def date_gtp_changes(changes: Sequence[Change]) -> Iterator[Message]:
-    months, month = published_months(), first_unpublished_month()
+    months = published_months()
+    month = first_unpublished_month()
     started: dict[date, list[str]] = {}
     reached = []
     for change in changes:
-        gtp, before = change.record, change.before or {}
+        gtp = change.record
+        before = change.before or {}
         if "participant_id" in before:
             transfers = _transfers_of(gtp, gtp)
             transfers.keep_past(before["participant_id"])
@@ -183,7 +187,8 @@ def date_gtp_changes(changes: Sequence[Change]) -> Iterator[Message]:
 
 def date_station_changes(changes: Sequence[Change]) -> Iterator[Message]:
     """A station follows its ГТП, so a new owner gets all of them."""
-    months, month = published_months(), first_unpublished_month()
+    months = published_months()
+    month = first_unpublished_month()
     reached = []
     for station, before in changes:
         if before is None:
@@ -204,7 +209,8 @@ def _supplies_in(supply: Any, month: Period) -> bool:
 
 
 def date_supply_changes(changes: Sequence[Change]) -> Iterator[Message]:
-    months, month = published_months(), first_unpublished_month()
+    months = published_months()
+    month = first_unpublished_month()
     reached = []
     for change in changes:
         supply = change.record

@@ -42,7 +42,8 @@ class Ownership:
     """The owners of every ГТП, or of those named, through time. It is read once, with three queries."""
 
     def __init__(self, gtps: Iterable[str] | None = None) -> None:
-        records, transfers = Gtp.objects.all(), Transfer.objects.order_by("since")
+        records = Gtp.objects.all()
+        transfers = Transfer.objects.order_by("since")
         if gtps is not None:
             codes = list(gtps)
             records = records.filter(code__in=codes)

@@ -85,7 +85,8 @@ class MatrixCalculation:
                 yield *who, loaded.volume_kwh, loaded.cost_kop, volume_kwh, cost_kop, difference_kop, capacity_kop
 
     def _cells(self, matrix: Matrix) -> Iterator[CellRow]:
-        advances, is_advance = self._billed_advances(), self.frozen.is_advance
+        advances = self._billed_advances()
+        is_advance = self.frozen.is_advance
         buyers = [(buyer.participant, buyer.sector) for buyer in self.market.buyers]
         for seller, cells in matrix.rows():
             for place, volume_kwh, cost_kop in cells:
@@ -97,7 +98,8 @@ class MatrixCalculation:
     def _billed_advances(self) -> Counter[tuple[str, str, str, str]]:
         advances: Counter[tuple[str, str, str, str]] = Counter()
         for stage, version in () if self.frozen.is_advance else billed_versions(self.frozen.snapshot).items():
-            run, (territory, sector) = version_of(self.run.period, stage, version), self.key
+            run = version_of(self.run.period, stage, version)
+            territory, sector = self.key
             cells = models.Cell.objects.filter(matrix__run=run, matrix__territory=territory, matrix__sector=sector)
             for row in cell_rows(cells):
                 advances[row[:4]] += row[5]

@@ -39,7 +39,9 @@ class MatrixCalculator(Calculator):
         return sorted({matrix_of(key.split()[1]) for key in inputs.rows("positions")})
 
     def calculate(self, run: Run, inputs: Snapshot, part: str) -> list["MatrixRows"]:
-        frozen, built, problems = FrozenMatrices(inputs, run.period, run.stage), [], []
+        frozen = FrozenMatrices(inputs, run.period, run.stage)
+        built = []
+        problems = []
         for key in (key for key in frozen.loaded if key[1] == part):
             try:
                 built.append(_calculation(run, frozen, key).rows())
@@ -78,23 +80,47 @@ class MatrixCalculator(Calculator):
 
 
 def _claims_of(matrix: Matrix, frozen: FrozenMatrices) -> Iterator[Claim]:
-    kind, due, vat_rate = KIND_OF_STAGE[frozen.stage], matrix.due, cache(frozen.vat_rate)
+    kind = KIND_OF_STAGE[frozen.stage]
+    due = matrix.due
+    vat_rate = cache(frozen.vat_rate)
 
     def vat(seller: str, gross_kop: int) -> int | None:
         rate = vat_rate(seller)
         return None if rate is None else vat_included(gross_kop, rate)
 
     for seller, sector, buyer, market, _, cost_kop, advances_kop in list(selectors.cell_rows(matrix.cells.all())):
-        contract, kop = f"{matrix.territory}/{sector}", cost_kop - (advances_kop or 0)
+        contract = f"{matrix.territory}/{sector}"
+        kop = cost_kop - (advances_kop or 0)
         if kop > 0:
-            yield Claim(market, kind, contract, buyer, seller, due, kop, vat(seller, kop))
+            yield Claim(
+                market, kind, contract, debtor=buyer, creditor=seller, due=due, gross_kop=kop, vat_kop=vat(seller, kop)
+            )
         elif kop < 0:
-            yield Claim(market, markets.REFUND, contract, seller, buyer, due, -kop, vat(seller, -kop))
+            yield Claim(
+                market,
+                markets.REFUND,
+                contract,
+                debtor=seller,
+                creditor=buyer,
+                due=due,
+                gross_kop=-kop,
+                vat_kop=vat(seller, -kop),
+            )
     for margin in matrix.margins.exclude(difference_rub=0).order_by("id"):
-        seller, kop = margin.participant, to_units(margin.difference_rub, 2)
+        seller = margin.participant
+        kop = to_units(margin.difference_rub, 2)
         result, debtor, creditor = (markets.CFR_GAIN, seller, CFR) if kop > 0 else (markets.CFR_LOSS, CFR, seller)
         contract = f"{matrix.territory}/{margin.sector}"
-        yield Claim(margin.sector, result, contract, debtor, creditor, due, abs(kop), vat(seller, abs(kop)))
+        yield Claim(
+            margin.sector,
+            result,
+            contract,
+            debtor=debtor,
+            creditor=creditor,
+            due=due,
+            gross_kop=abs(kop),
+            vat_kop=vat(seller, abs(kop)),
+        )
 
 
 class AwaitedLists(Calculator):

@@ -12,7 +12,8 @@ from settlement.rules.trace import Step, Trace
 
 
 def steps_of_cell(cell: Cell, party: str | None) -> list[Step]:
-    frozen, trace = frozen_of(cell.matrix.run), Trace()
+    frozen = frozen_of(cell.matrix.run)
+    trace = Trace()
     for code, sector, side in ((cell.seller, cell.seller_sector, Side.SELL), (cell.buyer, cell.buyer_sector, Side.BUY)):
         if party in (None, code):
             for margin in cell.matrix.margins.filter(participant=code, sector=sector, side=side):

@@ -28,7 +28,8 @@ class MatrixFreezer:
         self.frozen = FrozenMatrices(self.snapshot, period, stage)
 
     def freeze(self) -> Snapshot | None:
-        kind, published = KIND_OF_STAGE[self.stage], published_run(self.period, self.stage)
+        kind = KIND_OF_STAGE[self.stage]
+        published = published_run(self.period, self.stage)
         positions = list(Position.objects.filter(period=self.period, stage=kind))
         if not positions and not published:
             return None
@@ -49,7 +50,8 @@ class MatrixFreezer:
         changes = {change.participant_id: change for change in completed}
         successors = {code: change.successor_id for code, change in changes.items()}
         for position in positions:
-            code, owner = position.participant_id, successor_of(position.participant_id, successors)
+            code = position.participant_id
+            owner = successor_of(position.participant_id, successors)
             figures = "volume_kwh", "cost_rub", "capacity_cost_rub"
             self.snapshot.add_record("positions", position.key, position, *figures, audience=owner)
             if code != owner:

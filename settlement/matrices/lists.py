@@ -68,7 +68,8 @@ def proposal(which: str, period: Period, today: date) -> set[str]:
 
 def doubts_about(which: str, period: Period) -> list[Message]:
     """Warnings for a run that reads the list."""
-    latest, entries = versions(which, period).last(), listed(List(which), period)
+    latest = versions(which, period).last()
+    entries = listed(List(which), period)
     facts = {"number": PASSAGES[which].number, "period": period}
     if latest and latest.names.keys() != entries:
         return [say("List %(number)s of %(period)s was edited after it was handed over.", **facts)]
@@ -120,7 +121,9 @@ def record_hand_over(
 ) -> HandOver:
     """Make these the list's entries. `registries.matrices.lists.hand_over` also issues the signed document."""
     lock(f"lists {period}")
-    codes, names, latest = set(participants), participant_names(), versions(which, period).last()
+    codes = set(participants)
+    names = participant_names()
+    latest = versions(which, period).last()
     unknown = sorted(codes - names.keys())
     refuse_if(say("There is no participant %(code)s.", code=code).at("participants") for code in unknown)
     refuse_if(_objections(which, period, codes, today))

@@ -37,7 +37,8 @@ def age_bands(day: date) -> dict[str, Q]:
 
 def counterparties_of(companies: Collection[str], today: date) -> list[Counterparty]:
     """Everybody with whom they ever had an obligation. Those most overdue come first, then the largest balances."""
-    whose, names = Companies(companies, today), party_names()
+    whose = Companies(companies, today)
+    names = party_names()
     if "ЦФР" not in names[CFR]:
         names[CFR] = f"ЦФР: {names[CFR]}"
     found: dict[str, Counterparty] = {}

@@ -54,7 +54,8 @@ class Reasons:
 
     def _failed(self, obligation: Obligation, to_debtor: bool) -> Reason:
         assert self.conditions is not None
-        conditions, day = self.conditions, self.conditions.day
+        conditions = self.conditions
+        day = self.conditions.day
         terms = conditions.held_as(obligation.terms)
         if not terms.via_cfr and terms.creditor not in conditions.balances:
             why = say("The creditor had no trading account in the session of %(day)s.", day=day)

@@ -71,7 +71,8 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 def owed_by_and_to(companies: Companies, which: Q | None = None) -> list[Owed]:
     """`which` narrows the ledger's totals, by period or date for instance."""
     rows = DebtTotal.objects.filter(which or Q(), participant__in=companies.codes).order_by("due", "id")
-    assigned, guaranteed = _assigned(), _guaranteed()
+    assigned = _assigned()
+    guaranteed = _guaranteed()
     found = []
     for row in rows:
         place = (row.participant, row.owes, row.period, row.market, row.nature, row.due, row.late_after)

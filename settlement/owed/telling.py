@@ -64,7 +64,8 @@ def _to_both_sides(
         for debtor, creditor, due, late_after, amount in sums
         if amount
     ]
-    news, successors = not_yet_told(key for key, *_ in facts), holders(day)
+    news = not_yet_told(key for key, *_ in facts)
+    successors = holders(day)
     debts: dict[str, Decimal] = defaultdict(Decimal)
     claims: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for key, debtor, creditor, amount in facts:

@@ -153,7 +153,8 @@ def _bilateral_changes(
     before: Mapping[str, BilateralSupply | None], after: Mapping[str, BilateralSupply | None]
 ) -> Iterator[Message]:
     for number in sorted(after):
-        old, new = before.get(number), after[number]
+        old = before.get(number)
+        new = after[number]
         if old == new:
             continue
         if new is None:

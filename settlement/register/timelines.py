@@ -111,7 +111,8 @@ def _merger(merger: Merger) -> Entry:
 
 
 def of_participant(participant: Participant) -> list[Entry]:
-    ownership, own = Ownership(), [participant.code]
+    ownership = Ownership()
+    own = [participant.code]
     entries = list(_edits(participant))
     for merger in ownership.succession.mergers:
         if participant.code in (merger.participant, merger.successor):

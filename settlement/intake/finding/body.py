@@ -115,7 +115,8 @@ class Body:
                     continue
             if gap:
                 if self._opens_a_block(gap):
-                    self.gap, self.rest = [*gap, Between(number, cells, Role.DATA)], source
+                    self.gap = [*gap, Between(number, cells, Role.DATA)]
+                    self.rest = source
                     return
                 yield from self.pass_over(gap)
                 gap = []

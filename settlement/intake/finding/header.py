@@ -40,7 +40,8 @@ class Heading:
 
 def headings_of(band: Sequence[NumberedRow]) -> dict[int, Heading]:
     rows = [[tidy(cell) for cell in cells] for _, cells in band]
-    groups, headings = [""] * len(rows), {}
+    groups = [""] * len(rows)
+    headings = {}
     for column in range(max(map(len, rows))):
         cells = [row[column] if column < len(row) else "" for row in rows]
         if any(cells):
@@ -65,7 +66,7 @@ class Header:
 
     @property
     def merit(self) -> int:
-        return len(self.columns) + 2 * bool(self.across)
+        return len(self.columns) + (2 if self.across else 0)
 
     @property
     def hour_field(self) -> Field | None:
@@ -116,7 +117,8 @@ def _hour_columns(headings: Mapping[int, Heading]) -> list[int]:
 
 def _find_hours(header: Header, next_cells: Sequence[str]) -> None:
     """With no column of hours, they may run across the page or stand in the column of dates."""
-    hour, fields = header.hour_field, header.shape.fields
+    hour = header.hour_field
+    fields = header.shape.fields
     if hour is None or hour.name in header.columns or hour.name in header.constants:
         return
     named = {column: name for name, columns in header.columns.items() for column in columns}
@@ -127,7 +129,8 @@ def _find_hours(header: Header, next_cells: Sequence[str]) -> None:
         if isinstance(field.kind, Number) and field.required and field.name not in {*header.columns, *header.constants}
     ]
     if across and len(values) == 1:
-        header.across, header.across_field = across, values[0]
+        header.across = across
+        header.across_field = values[0]
         header.columns.pop(values[0], None)
         return
     for day in (field.name for field in fields if isinstance(field.kind, Day) and field.name in header.columns):
@@ -204,7 +207,8 @@ def _has_figures(cells: Sequence[str]) -> bool:
 def find_headers(head: Sequence[NumberedRow], shapes: Sequence[Shape], hints: Hints) -> list[Header]:
     """For each shape its best header, complete or not, with the best of them first."""
     best: dict[Shape, Header] = {}
-    vocabulary, complete_at = Vocabulary(shapes), None
+    vocabulary = Vocabulary(shapes)
+    complete_at = None
     characters = 0
     for last, (_, cells) in enumerate(head):
         characters += sum(len(cell) + 5 for cell in cells if cell)

@@ -77,7 +77,8 @@ class Shape:
         return whole, stems
 
     def field_headed(self, heading: str) -> Field | None:
-        (whole, stems), (key, stem) = self._vocabulary, keys(heading)
+        whole, stems = self._vocabulary
+        key, stem = keys(heading)
         return whole.get(key) or stems.get(stem)
 
     def known_keys(self) -> set[str]:

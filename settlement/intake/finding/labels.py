@@ -44,7 +44,8 @@ def _can_label(field: Field, text: str) -> bool:
 
 def labels_in(cells: Sequence[str], shape: Shape) -> dict[str, str]:
     """By field, the value that the row gives it."""
-    parts, found = list(_parts(cells)), {}
+    parts = list(_parts(cells))
+    found = {}
     for name, value in pairwise(parts):
         field = _field_named(shape, name)
         if field and keys(value)[1] and not shape.field_headed(value) and _can_label(field, value):
@@ -59,7 +60,8 @@ def opening_field(text: str, shape: Shape) -> Field | None:
 
 def may_name(cells: Sequence[str], field: Field, shape: Shape) -> bool:
     """Whether a title may give the field a value, in words that are not a label."""
-    text, kind = tidy(" ".join(cells)), field.kind.bare
+    text = tidy(" ".join(cells))
+    kind = field.kind.bare
     if any(_field_named(shape, part) is field for part in _parts(cells)):
         return True
     if isinstance(kind, Month | Day):

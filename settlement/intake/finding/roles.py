@@ -141,7 +141,8 @@ class Roles:
             return self.of(following, filled(following)) is Role.DATA
         if self.of(following, filled(following)) is not Role.DATA:
             return False
-        own, then = hour_number(tidy(cells[hour_at])), tidy(following[hour_at])
+        own = hour_number(tidy(cells[hour_at]))
+        then = tidy(following[hour_at])
         return not then.isdigit() or (own is not None and (hour_number(then) or 0) <= own)
 
     def may_be_a_title(self, cells: list[str], texts: dict[int, str]) -> bool:

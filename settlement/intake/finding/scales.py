@@ -53,7 +53,8 @@ class Scales:
 
     def _fitting(self, field: Field, units: Iterable[Unit], *, own: bool = False) -> dict[int, Scale]:
         """By shift, those of the units that can be the field's."""
-        wanted, scales = unit_of(field), {}
+        wanted = unit_of(field)
+        scales = {}
         for unit in units if wanted else ():
             assert wanted is not None
             shift = unit.shift_to(wanted)
@@ -68,7 +69,8 @@ class Scales:
         return scales
 
     def _stated(self, field: Field, position: int) -> dict[int, Scale]:
-        text, kind = self._own_text(position), field.kind.bare
+        text = self._own_text(position)
+        kind = field.kind.bare
         if isinstance(kind, Number) and kind.share and not kind.percent and "%" in text:
             return {_PER_CENT.shift: _PER_CENT}
         own = self._fitting(field, units_in(text), own=True)

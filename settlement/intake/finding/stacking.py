@@ -94,7 +94,8 @@ class Stack:
                 yield self._at(number).problem(problem)
 
     def _account_for(self, body: Body) -> None:
-        caption, account = body.caption, self.account
+        caption = body.caption
+        account = self.account
         for number, cells in caption.titles:
             used = any(body.header.constants.get(name) == text for name, text in self._labels(cells))
             account.mark(number, cells, Role.LABEL if used else Role.TITLE)
@@ -121,7 +122,8 @@ class Stack:
             account.note(self.sheet.place.problem(what))
 
     def _below(self) -> Iterator[Block]:
-        body, live = self.top, self.top.rest
+        body = self.top
+        live = self.top.rest
         waiting: deque[NumberedRow] = deque()  # rows that were looked at, and belong to no block yet
 
         def remaining() -> Iterator[NumberedRow]:
@@ -152,7 +154,8 @@ class Stack:
             caption = Caption(header, rows[: header.first], rows[header.first : header.last + 1])
             left = rows[header.last + 1 :]
         else:
-            caption, left = self._same_header(above, opening[:-1]), rows[len(opening) - 1 :]
+            caption = self._same_header(above, opening[:-1])
+            left = rows[len(opening) - 1 :]
         self._label(caption, above)
         # The sheet's title stands over every block, until another title or unit takes its place.
         stated = any(units_in_row(cells) for _, cells in [*caption.titles, *caption.subheadings])

@@ -150,7 +150,9 @@ class _Parser:
 @lru_cache(maxsize=5000)
 def units_in(text: str, *, prose: bool = False) -> tuple[Unit, ...]:
     """The units that a heading states. In `prose`, one beside a number is that number's alone."""
-    parser, found, at = _Parser(tidy(text[:LONGEST_TEXT])), [], 0
+    parser = _Parser(tidy(text[:LONGEST_TEXT]))
+    found = []
+    at = 0
     while at < len(parser.tokens):
         unit, end = parser.unit_at(at) or (None, at + 1)
         if unit and not (prose and parser.is_in_a_fact(at, end)):

@@ -30,7 +30,8 @@ def not_a_table(file: InputFile) -> Refusal:
 
 def _survey(file: InputFile, encoding: str, budget: Budget) -> None:
     """Count the lines and measure the longest, before any is parsed."""
-    decoder, unfinished = codecs.getincrementaldecoder(encoding)(), 0
+    decoder = codecs.getincrementaldecoder(encoding)()
+    unfinished = 0
     for chunk in chunks(file):
         text = decoder.decode(chunk)
         if "\x00" in text:

@@ -48,7 +48,8 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def _first_bad_line(file: InputFile, encoding: str) -> int | None:
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
     try:
         for chunk in chunks(file):
             line += decoder.decode(chunk).count("\n")
@@ -87,10 +88,10 @@ def _code_page(sample: bytes) -> str | None:
     """The Russian code page that reads best, if any reads as Russian."""
     texts = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
     scores = {page: _likelihood(text) for page, text in texts.items()}
-    best = max(_USUAL_PAGES, key=scores.__getitem__)
+    best = max(_USUAL_PAGES, key=lambda page: scores[page])
     # A rare page can win by chance: KOI8-R shows capitals as small letters, and the Mac's as punctuation.
     if _strange_share(texts[best]) or _UNLIKELY.search(texts[best]):
-        best = max(scores, key=scores.__getitem__)
+        best = max(scores, key=lambda page: scores[page])
     western = _WESTERN.search(texts[best]) and not re.search("[а-яА-Я]{3}", texts[best])
     return None if western or _strange_share(texts[best]) > 0.2 else best
 

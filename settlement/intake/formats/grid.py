@@ -17,7 +17,8 @@ class Grid:
 
     def start_row(self, number: int = 0) -> None:
         self.budget.spend(self.place, rows=1)
-        self.number, self.column = number or self.number + 1, 0
+        self.number = number or self.number + 1
+        self.column = 0
         self.spans = {column: span for column, span in self.spans.items() if span[0] >= self.number}
         self.rows.append((self.number, []))
         self.covered += len(self.spans)

@@ -32,7 +32,8 @@ class _Table:
             text = exact if exact and _SHOWN_NUMBER.fullmatch(self.text.strip()) else self.text.strip()
             across, down = (max(count(self.cell.get(span)), 1) for span in ("colspan", "rowspan"))
             self.grid.add_cell(text, across=across, down=down)
-        self.cell, self.text = None, ""
+        self.cell = None
+        self.text = ""
 
 
 class _Page(HTMLParser):
@@ -72,7 +73,8 @@ class _Page(HTMLParser):
         self.outside = ""
 
     def handle_endtag(self, tag: str) -> None:
-        self.raised, self.silent = self.raised and tag != "sup", False
+        self.raised = self.raised and tag != "sup"
+        self.silent = False
         if tag in ("table", "tr", "td", "th") and self.open:
             self.open[-1].close_cell()
             if tag == "table":
@@ -89,7 +91,8 @@ class _Page(HTMLParser):
 
 def read_html(file: InputFile, encoding: str, budget: limits.Budget) -> list[Sheet]:
     limits.check_unstreamed(file.place, size=file.size)
-    text, page = file.head(file.size).decode(encoding), _Page(file.place, budget)
+    text = file.head(file.size).decode(encoding)
+    page = _Page(file.place, budget)
     try:
         for start in range(0, len(text), _LONGEST_TAG):
             page.feed(text[start : start + _LONGEST_TAG])

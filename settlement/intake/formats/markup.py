@@ -48,7 +48,9 @@ def feed(stream: IO[bytes], handler: Handler, place: Place) -> Iterator[None]:
 
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, handler.data
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = handler.data
     parser.StartDoctypeDeclHandler = refuse_doctype
     fed = 0
     try:

@@ -54,13 +54,17 @@ class Content(markup.Handler):
             case "table":
                 limits.check_sheets(self.place, len(self.sheets) + 1)
                 self.grid = Grid(Place(self.place.file, attributes.get("name", "")[:100]), self.budget)
-                self.hidden, self.declared_columns = attributes.get("style-name") in self.hidden_styles, 0
+                self.hidden = attributes.get("style-name") in self.hidden_styles
+                self.declared_columns = 0
             case "table-column":
                 self._declare_columns(attributes)
             case "table-row":
-                self.row, self.cells, self.column = attributes, [], 0
+                self.row = attributes
+                self.cells = []
+                self.column = 0
             case "table-cell" | "covered-table-cell":
-                self.cell, self.text = attributes, ""
+                self.cell = attributes
+                self.text = ""
             case "p":
                 self.listening = True
                 self.text += " " if self.text else ""
@@ -129,7 +133,8 @@ class Content(markup.Handler):
             case "date":
                 return self.cell.get("date-value", self.text)
             case "time" if time := _DURATION.fullmatch(self.cell.get("time-value", "")):
-                hours, minutes = divmod(int(time[1]) * 60 + int(time[2]) + (int(time[3] or 0) >= 30), 60)
+                rounding = 1 if int(time[3] or 0) >= 30 else 0
+                hours, minutes = divmod(int(time[1]) * 60 + int(time[2]) + rounding, 60)
                 return f"{hours:02}:{minutes:02}"
             case "boolean":
                 return self.cell.get("boolean-value", self.text)

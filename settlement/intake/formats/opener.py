@@ -32,7 +32,9 @@ class Opener(ExitStack):
 
     def __init__(self, limits: Limits, problems: Problems, is_heading: Callable[[str], bool]) -> None:
         super().__init__()
-        self.budget, self.problems, self.is_heading = Budget(limits), problems, is_heading
+        self.budget = Budget(limits)
+        self.problems = problems
+        self.is_heading = is_heading
         self.skipped: list[str] = []
 
     @cached_property

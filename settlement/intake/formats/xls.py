@@ -40,7 +40,8 @@ class _Log(io.TextIOBase):
 
 
 def _text(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int) -> str:
-    kind, value = sheet.cell_type(row, column), sheet.cell_value(row, column)
+    kind = sheet.cell_type(row, column)
+    value = sheet.cell_value(row, column)
     if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         known = book.format_map.get(book.xf_list[sheet.cell_xf_index(row, column)].format_key)
         return spell_number(repr(value), (known and known.format_str) or "", bool(book.datemode))

@@ -35,7 +35,8 @@ class _Elements(markup.Handler):
     """The attributes of the named elements, each with the name of the last list that opened before it."""
 
     def __init__(self, *names: str) -> None:
-        self.names, self.section = names, ""
+        self.names = names
+        self.section = ""
         self.found: list[tuple[str, str, dict[str, str]]] = []
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
@@ -92,13 +93,18 @@ class _Cells(_Texts):
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == "c":
-            self.cell, self.text, self.formula, self.has_value = attributes, "", False, False
+            self.cell = attributes
+            self.text = ""
+            self.formula = False
+            self.has_value = False
             letters = attributes.get("r", "").rstrip("0123456789")
             self.column = column_index_from_string(letters) if letters else self.column + 1
         elif name == "v":
             self.listening = self.has_value = True
         elif name == "row":
-            self.number, self.column, self.cells = int(attributes.get("r", self.number + 1)), 0, []
+            self.number = int(attributes.get("r", self.number + 1))
+            self.column = 0
+            self.cells = []
             self.hidden = attributes.get("hidden") in ("1", "true")
         elif name == "col" and attributes.get("hidden") in ("1", "true"):
             first, last = (min(int(attributes.get(end, 1)), limits.MOST_COLUMNS) for end in ("min", "max"))
@@ -127,7 +133,8 @@ class _Cells(_Texts):
             super().end(name)
 
     def _value(self) -> str:
-        kind, text = self.cell.get("t", "n"), self.text
+        kind = self.cell.get("t", "n")
+        text = self.text
         if not text:
             return UNCALCULATED + "=" if self.formula and not (kind == "str" and self.has_value) else ""
         if kind == "n":
@@ -141,7 +148,8 @@ class _Cells(_Texts):
 
 class _Workbook:
     def __init__(self, file: InputFile, archive: ZipFile) -> None:
-        self.file, self.place = file, file.place
+        self.file = file
+        self.place = file.place
         # 1С writes SharedStrings.xml where the relationships say sharedStrings.xml.
         self.parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
         listed = self._elements(WORKBOOK, "sheet", "workbookPr")
@@ -189,7 +197,8 @@ class _Workbook:
 
     def _survey(self, part: str, place: Place, budget: limits.Budget) -> list[Merge]:
         """Count the rows, and find the merged cells, which a sheet lists after all its rows."""
-        merges, carried = [], b""
+        merges = []
+        carried = b""
         with self._open(part) as stream:
             while piece := stream.read(limits.MEGABYTE):
                 text = carried + piece

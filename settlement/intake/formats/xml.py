@@ -39,17 +39,21 @@ class _Spreadsheet(markup.Handler):
                 self.grid = Grid(Place(self.place.file, attributes.get("Name", "")[:100]), self.budget)
                 self.hidden = False
             case "Visible":
-                self.listening, self.text = True, ""
+                self.listening = True
+                self.text = ""
             case "Row":
                 self.grid.start_row(count(attributes.get("Index"), 0))
                 if attributes.get("Hidden") == "1":
                     self.grid.hidden_rows.add(self.grid.number)
             case "Cell":
-                self.cell, self.text, self.kind = attributes, "", ""
+                self.cell = attributes
+                self.text = ""
+                self.kind = ""
             case "Comment":
                 self.in_comment = True
             case "Data" if not self.in_comment:
-                self.listening, self.kind = True, attributes.get("Type", "String")
+                self.listening = True
+                self.kind = attributes.get("Type", "String")
             case "Sup":
                 self.raised = True
 
@@ -63,7 +67,8 @@ class _Spreadsheet(markup.Handler):
             case "Data":
                 self.listening = False
             case "Visible":
-                self.listening, self.hidden = False, "Hidden" in self.text
+                self.listening = False
+                self.hidden = "Hidden" in self.text
             case "Comment":
                 self.in_comment = False
             case "Sup":

@@ -158,7 +158,10 @@ def _clock_hour(text: str) -> int | None:
     clock = _CLOCK.fullmatch(time_of(text) or text)
     if clock is None:
         return None
-    return int(clock[1]) % 12 + 12 * (clock[2].upper() == "P") if clock[2] else int(clock[1])
+    hour = int(clock[1])
+    if not clock[2]:
+        return hour
+    return hour % 12 + (12 if clock[2].upper() == "P" else 0)
 
 
 def clock_minutes(text: str) -> int | None:

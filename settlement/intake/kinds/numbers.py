@@ -60,7 +60,8 @@ class Number(Kind):
         if habits.shift and _ROUBLES.search(text):
             raise BadValue(say("The cell is in roubles, but its column is not. Keep one of the two units."))
         text = _ROUBLES.sub("", text)
-        in_percent, text = text.endswith("%"), text.removesuffix("%")
+        in_percent = text.endswith("%")
+        text = text.removesuffix("%")
         if in_percent and not (self.percent or self.share):
             raise BadValue(say("This column is not in per cent. Enter a plain number."))
         negative = text.startswith("-")
@@ -99,7 +100,9 @@ class Number(Kind):
             habits.grouping_marks.add(match["gap"])
         else:
             raise BadValue(say("Expected a number such as 1234.56 or 1 234,56."))
-        whole, mark, part = match["whole"] or "0", match["mark"], match["part"] or ""
+        whole = match["whole"] or "0"
+        mark = match["mark"]
+        part = match["part"] or ""
         if len(part) == 3 and len(whole) <= 3 and whole[0] != "0" and not power:
             habits.doubtful.setdefault(mark, text)
         elif mark:
@@ -129,7 +132,8 @@ def _quick_speller(kind: Number, habits: Habits) -> Callable[[str], str | None]:
     as_stored = re.compile(
         f"[1-9][0-9]{{0,{digits - 1}}}[.](?![0-9]{{3}}\\Z)[0-9]{{1,{max(decimals, 1)}}}(?<!0)"
     ).fullmatch
-    doubtful, note_decimal_mark = habits.doubtful, habits.decimal_marks.add
+    doubtful = habits.doubtful
+    note_decimal_mark = habits.decimal_marks.add
 
     def spell_slowly(cell: str) -> str | None:
         value = kind.read_cell(cell, habits)

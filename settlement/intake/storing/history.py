@@ -20,11 +20,9 @@ def record(model: type[models.Model], load: Load, *, added: bool, changed: Seque
         # One statement for all the new records: the library would build a second instance of each.
         quote = connection.ops.quote_name
         columns = ", ".join(quote(field.column) for field in history.model.tracked_fields)
-        table, past, key = (
-            quote(model._meta.db_table),
-            quote(history.model._meta.db_table),
-            quote(model._meta.pk.column),
-        )
+        table = quote(model._meta.db_table)
+        past = quote(history.model._meta.db_table)
+        key = quote(model._meta.pk.column)
         now = connection.ops.adapt_datetimefield_value(timezone.now())
         with connection.cursor() as cursor:
             cursor.execute(

@@ -60,7 +60,8 @@ class HourStore:
             if row[day_at] != day or row[owner_at] != owner:
                 if count >= MOST_HELD_ROWS and not stepped:  # an hour's steps may lie anywhere in the file
                     self._write(block, columns, held, count)
-                    held, count = {}, 0
+                    held = {}
+                    count = 0
                 owner, day = row[owner_at], row[day_at]
                 if day not in days:
                     days[day] = Period.of(day), (day.day - 1) * HOURS_A_DAY
@@ -134,12 +135,14 @@ class HourStore:
                 stored = {month.owner: month for month in found}
                 records, entries = [], []
                 for owner in owners:
-                    month, earlier = held[owner, period], stored.get(owner)
+                    month = held[owner, period]
+                    earlier = stored.get(owner)
                     values = earlier.values if earlier else {}
                     origin = [earlier.load_id, earlier.source] if earlier else None
                     if overwritten := self._merge(block, columns, owner, period, month, values):
                         record = HourlyMonth(table=self.table.name, owner=owner, period=period, values=values)
-                        record.load, record.source = self.loading.load, source_of(block.at(month.first_row))
+                        record.load = self.loading.load
+                        record.source = source_of(block.at(month.first_row))
                         records.append(record)
                         entries.append(MonthEntry(owner, origin, overwritten))
                         self.loading.report.touch(period)

@@ -78,7 +78,8 @@ class RecordStore:
     def _read(self, block: Block, faulty: list[dict[str, Any]]) -> None:
         fields = self.fields
         names = [self.columns[field.name].attname for field in block.given(fields)]
-        blanks, count = self.blanks, 0
+        blanks = self.blanks
+        count = 0
         for number, cells in read_block(block, fields, self.loading.problems, faulty):
             values = {name: blanks[name] if cell is None else cell for name, cell in zip(names, cells, strict=True)}
             row = _Row(values, block, number)
@@ -146,10 +147,12 @@ class RecordStore:
         return {pks[pk]: record for pk, record in records.items() if self._key_of(record) not in self.rows}
 
     def _compare(self) -> None:
-        stored, report = self._stored(), self.loading.report.tables[self.table.name]
+        stored = self._stored()
+        report = self.loading.report.tables[self.table.name]
         stored |= self._rekeyed(stored)
         for key, row in self.rows.items():
-            record, before = stored.get(key), None
+            record = stored.get(key)
+            before = None
             if record is not None:
                 self._keep_decisions(record, row)
             if record is None:

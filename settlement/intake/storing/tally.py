@@ -15,10 +15,12 @@ def _count(report: Report, table: str, key: str, source: str, before: dict[str, 
     counts = report.tables.setdefault(table, TableReport())
     if after is None:
         counts.removed += 1
-        examples, example = counts.removed_examples, Example(key, source, before or {})
+        examples = counts.removed_examples
+        example = Example(key, source, before or {})
     elif before is None:
         counts.added += 1
-        examples, example = counts.added_examples, Example(key, source, after)
+        examples = counts.added_examples
+        example = Example(key, source, after)
     else:
         counts.changed += 1
         differing = [name for name in after if after[name] != before[name]]

@@ -43,7 +43,8 @@ def read_production_calendar(book: Book) -> list[Found]:
     days = [
         month.day(n + 1) for month in Period(int(year), 1).through(Period(int(year), 12)) for n in range(month.days)
     ]
-    library, named = WorkingCalendar(), dict(listed)
+    library = WorkingCalendar()
+    named = dict(listed)
     for holiday in (date(int(year), month, day) for month, day in _FIXED_HOLIDAYS):
         if int(year) >= _HOLIDAYS_SINCE and named.get(holiday, holiday.weekday() < SATURDAY):
             problem = say(

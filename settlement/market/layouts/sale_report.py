@@ -26,7 +26,8 @@ PRICE_TAKING = "*"
 
 class _Report:
     def __init__(self, sheet: Sheet, header_at: int) -> None:
-        self.sheet, self.titles = sheet, sheet.head[:header_at]
+        self.sheet = sheet
+        self.titles = sheet.head[:header_at]
         self.header_row = sheet.head[header_at][0]
         self.headings = headings_of(sheet.head[header_at : header_at + 2])
         self.hour = self.column(HOUR)
