@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test test-browser test-faults coverage lint format messages bench
+.PHONY: install demo test test-browser test-faults coverage mutate lint format messages bench
 
 # Everything, the development tools included.
 install: .venv/installed
@@ -37,6 +37,10 @@ test-faults: install
 
 coverage: install
 	$(MAKE) test ARGS="--cov --cov-report=term:skip-covered $(ARGS)"
+
+# Small faults in settlement/rules. ARGS="clearing.session" takes one module, and ARGS=--survivors what is still open.
+mutate: install
+	$(BIN)/python -m tests.mutation $(ARGS)
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)

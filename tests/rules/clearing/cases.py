@@ -1,3 +1,4 @@
+import os
 from datetime import date
 from itertools import count
 
@@ -42,3 +43,9 @@ def pay(debts, balances, day=DAY, **more):
 
 def unpaid(debts):
     return [each.open for each in debts]
+
+
+def seeds(usually):
+    """A few, or those of `OREM_SEEDS=0-499`."""
+    first, last = os.environ.get("OREM_SEEDS", f"0-{usually - 1}").split("-")
+    return range(int(first), int(last) + 1)

@@ -19,7 +19,7 @@ from settlement.rules.clearing.lateness import is_late
 from settlement.rules.clearing.offsetting import account_key, is_owed_back, offset
 from settlement.rules.clearing.registry import merge_payments
 from settlement.rules.clearing.session import Conditions, plan_session
-from tests.clearing.cases import seeds
+from tests.rules.clearing.cases import seeds
 
 PARTIES = ("A", "B", "C")
 ADVANCES_DUE, FINAL_DUE = date(2025, 4, 14), date(2025, 5, 21)

@@ -10,7 +10,7 @@ from settlement.rules.matrices.positions import Market, Position
 from settlement.rules.matrices.requirements import Matrix, broken_requirements
 from settlement.rules.messages import Refusal
 from settlement.rules.numbers import from_units
-from tests.support import EXAMPLES
+from tests.rules.examples import EXAMPLES
 
 check = runpy.run_path(str(EXAMPLES / "matrix/check"))["faults"]
 

@@ -1,0 +1,1 @@
+"""Mutation testing of `settlement/rules`: `make mutate`. Mutants exist only in memory."""
