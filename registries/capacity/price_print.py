@@ -1,26 +1,23 @@
-"""The price report in print: a line for each parameter, and the seller's ГТП side by side.
-
-Every column is one block of ready-broken lines. As a table with a cell for each figure it takes several times as long
-to lay out, and these PDFs would be most of a month's publication.
-"""
+"""The price report in print: a line for each parameter, and the seller's ГТП side by side."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import groupby, zip_longest
+from itertools import groupby
 from operator import itemgetter
-from textwrap import wrap
 from typing import IO, Any
 
 from registries.sheets import Sheet, spell_number
-from registries.writers.pdf import write_pdf_from
 from settlement.storage.bulk import batched
 
 GTPS_ACROSS = 5
+APPENDIX = "28.13, "  # its clauses are printed without its name
+_APPENDIX_NOTE = "Пункты без названия регламента относятся к приложению 28.13 к Регламенту № 16."
+
+# Released names. Lines are broken by their measured width, so nothing here reads them.
 LINES_A_BLOCK = 36
 TITLE_CHARACTERS = 50
 BASIS_CHARACTERS = 24
-APPENDIX = "28.13, "  # its clauses are printed without its name
 
 Parameter = tuple[str, str, int]  # its title, its basis, and which of that title it is
 Values = dict[Parameter, Decimal | str]
@@ -52,19 +49,23 @@ def _spelled(value: Decimal | str) -> str:
     return value if isinstance(value, str) else spell_number(value)
 
 
-def _lines(columns: Sequence[Values]) -> Iterator[tuple[str, ...]]:
-    for parameter in _merged(columns):
+def _table(by_gtp: Mapping[str, Values]) -> list[list[str]]:
+    rows = [["Параметр", "Основание", *by_gtp]]
+    for parameter in _merged(list(by_gtp.values())):
         title, basis, _ = parameter
-        figures = ([_spelled(values.get(parameter, "—"))] for values in columns)
-        yield from zip_longest(wrap(title, TITLE_CHARACTERS), wrap(basis, BASIS_CHARACTERS), *figures, fillvalue="")
+        rows.append([title, basis, *(_spelled(values.get(parameter, "—")) for values in by_gtp.values())])
+    return rows
 
 
 def write_price_pdf(file: IO[bytes], sheet: Sheet) -> None:
     """From the workbook's own sheet, whose rows start with ГТП, parameter, unit, value, clause and mark."""
-    by_gtp = {gtp: _values(rows) for gtp, rows in groupby(sheet.rows, itemgetter(0))}
-    blocks = [
-        {"gtps": gtps, "columns": ["\n".join(column) for column in zip(*lines, strict=True)]}
-        for gtps in batched(by_gtp, GTPS_ACROSS)
-        for lines in batched(_lines([by_gtp[gtp] for gtp in gtps]), LINES_A_BLOCK)
-    ]
-    write_pdf_from(file, "pdf/price.html", {"title": sheet.title, "landscape": True, "sheet": sheet, "blocks": blocks})
+    from registries.writers.pdf_figures import write_figures_pdf  # slow to import, and most commands print nothing
+
+    columns = [(gtp, _values(rows)) for gtp, rows in groupby(sheet.rows, itemgetter(0))]
+    write_figures_pdf(
+        file,
+        title=sheet.title,
+        captions=sheet.captions,
+        tables=[_table(dict(side_by_side)) for side_by_side in batched(columns, GTPS_ACROSS)],
+        notes=[_APPENDIX_NOTE, *sheet.notes] if sheet.notes else [],
+    )

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError
+from pypdf import PdfReader
 
 from registries.capacity.deadlines import capacity_deadlines
 from registries.capacity.price_print import write_price_pdf
@@ -131,9 +132,7 @@ def test_in_print_each_figure_stands_on_its_parameters_line_under_its_gtp():
         for number in range(40)
         if (gtp, number) != (1, 5)
     ]
-    file = io.BytesIO()
-    write_price_pdf(file, Sheet("Отчет", (), rows))
-    lines = pdf_lines(file.getvalue())
+    lines = pdf_lines(_printed(Sheet("Отчет", (), rows)))
     assert {"П4 104 204 304 404 504", "П5 — 205 305 405 505", "П39 139 239 339 439 539", "П39 639"} <= set(lines)
 
 
@@ -143,3 +142,21 @@ def test_an_official_price_is_reported_beside_ours_with_their_difference(capacit
     prices = list(models.SupplyPrice.objects.filter(gtp="GSEVER01"))
     rows = list(price_sheet(prices[0].run, KOMMOD, "", prices).rows)
     assert [row[3] for row in rows[:3]] == [800_000, Decimal("820809.7491332"), Decimal("-20809.7491332")]
+
+
+def _printed(sheet):
+    file = io.BytesIO()
+    write_price_pdf(file, sheet)
+    return file.getvalue()
+
+
+def test_in_print_a_name_stays_text_and_every_page_has_the_heading_and_its_number():
+    caption = 'АО <b>"Демо"</b> &amp; <img src="x"/>'
+    rows = [("G1", f"П{number}", None, Decimal(number), None, None) for number in range(100)]
+    sheet = Sheet("Отчет", (), rows, [caption])
+    lines = pdf_lines(_printed(sheet))
+    assert caption in lines
+    assert lines.count("Параметр Основание G1") == 3
+    pages = PdfReader(io.BytesIO(_printed(sheet))).pages
+    assert [page.extract_text().strip()[-5:] for page in pages] == ["1 / 3", "2 / 3", "3 / 3"]
+    assert _printed(sheet) == _printed(sheet)
