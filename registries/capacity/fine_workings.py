@@ -1,7 +1,9 @@
 """What lets a reader check a fine from its registry alone."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django.utils import translation
@@ -36,6 +38,12 @@ def _rate(run: Run, kind: Kind) -> Decimal:
 
 
 def rate_note(run: Run, kind: Kind) -> str:
+    return _rate_note(run, run.created_at, kind)
+
+
+@lru_cache(maxsize=8)
+def _rate_note(run: Run, created_at: datetime, kind: Kind) -> str:
+    """Every buyer's registry has the same one. The time tells apart runs of different databases."""
     rate = f"Ставка штрафа: {spell_number(_rate(run, kind))} ({MARKS_IN_RUSSIAN[amounts.FINE_RATES[kind].mark]})."
     rule = amounts.FINE.among(frozen_editions(frozen_inputs(run, CALCULATOR), run.period))
     with translation.override("ru"):

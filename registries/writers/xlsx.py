@@ -7,6 +7,8 @@ from math import ceil
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+from isal import isal_zlib
+
 from registries.sheets import Groups, Sheet
 from registries.writers import xlsx_parts as parts
 from registries.writers.xlsx_cells import (
@@ -130,8 +132,14 @@ def _entry(name: str) -> ZipInfo:
     """With a fixed date, so that the same rows give the same bytes."""
     entry = ZipInfo(name)
     entry.compress_type = ZIP_DEFLATED
-    entry._compresslevel = 1  # type: ignore[attr-defined]
     return entry
+
+
+def _open_part(archive: ZipFile, name: str) -> IO[bytes]:
+    """ISA-L deflates four times as fast as zlib, and `zipfile` has no public way to choose it."""
+    part = archive.open(_entry(name), "w")
+    part._compressor = isal_zlib.compressobj(1, wbits=-isal_zlib.MAX_WBITS)  # type: ignore[attr-defined]
+    return part
 
 
 def _sheet_name(wanted: str, taken: Sequence[str]) -> str:
@@ -154,7 +162,7 @@ def xlsx_steps(file: IO[bytes], sheets: Sequence[Sheet]) -> Iterator[None]:
             widths = fitted_widths(sheet.columns, ahead)
             while True:
                 worksheet, rows = _Worksheet(sheet, widths), chain(ahead, rows)
-                with archive.open(_entry(f"xl/worksheets/sheet{len(written) + 1}.xml"), "w") as part:
+                with _open_part(archive, f"xl/worksheets/sheet{len(written) + 1}.xml") as part:
                     part.write(worksheet.top().encode())
                     for chunk in worksheet.body(rows):
                         part.write(chunk)
@@ -164,7 +172,8 @@ def xlsx_steps(file: IO[bytes], sheets: Sequence[Sheet]) -> Iterator[None]:
                 if not (ahead := list(islice(rows, 1))):
                     break
         for name, text in parts.package(written).items():
-            archive.writestr(_entry(name), text)
+            with _open_part(archive, name) as part:
+                part.write(text.encode())
 
 
 def write_xlsx(file: IO[bytes], *sheets: Sheet) -> None:

@@ -10,6 +10,7 @@ from settlement.storage.bulk import batched
 # A row's attribute values; and the markup of its child elements, if any, from `element`.
 XmlRow = tuple[Sequence[object], str]
 
+_ROWS_A_WRITE = 500
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 # Anything but the ordinary characters that `xml_text` leaves alone.
 _MAY_NEED_ESCAPING = re.compile("[^ !#-%'-;=?-\ud7ff]")
@@ -23,6 +24,8 @@ class Markup(str):
 
 def xml_text(text: str) -> str:
     """Escaped for an element or a quoted attribute; a character that XML cannot hold becomes a replacement mark."""
+    if not _MAY_NEED_ESCAPING.search(text):
+        return text
     cleaned = _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
     return cleaned.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
 
@@ -33,10 +36,7 @@ def attribute(text: str) -> Markup:
 
 
 def _escaped(value: object) -> str:
-    if isinstance(value, Markup):
-        return value
-    text = str(value)
-    return xml_text(text) if _MAY_NEED_ESCAPING.search(text) else text
+    return value if isinstance(value, Markup) else xml_text(str(value))
 
 
 def element(tag: str, attributes: Mapping[str, object] | None = None, *content: object) -> Markup:
@@ -51,10 +51,11 @@ def document(root: Markup, encoding: str) -> bytes:
     return f'<?xml version="1.0" encoding="{encoding}"?>\n{root}\n'.encode(encoding, "xmlcharrefreplace")
 
 
-def _escaped_row(values: Sequence[object]) -> Iterable[str]:
-    """Few of a month's rows hold anything to escape, and one search of a row is quicker than one of each value."""
-    texts = list(map(str, values))
-    return map(_escaped, values) if _MAY_NEED_ESCAPING.search("".join(texts)) else texts
+def _escaped_column(values: Sequence[object]) -> Sequence[object]:
+    """Few columns hold anything to escape, and one search of a column is quicker than one of each value."""
+    if _MAY_NEED_ESCAPING.search("".join(map(str, set(values)))):
+        return [_escaped(value) for value in values]
+    return values
 
 
 def spell_units(units: int | None, places: int) -> str:
@@ -83,11 +84,12 @@ def write_package(
         f'<package form="{xml_text(form)}" version="{version}" package-comment="{xml_text(comment)}">\n'.encode()
     )
     row_id = xml_text(id_prefix).replace("%", "%%")
-    opening = f'  <row id="{row_id}-%d" ' + " ".join(f'{field}="%s"' for field in fields)
-    for batch in batched(enumerate(rows, 1)):
-        text = "".join(
-            opening % (number, *_escaped_row(values)) + (f">{children}</row>\n" if children else "/>\n")
-            for number, (values, children) in batch
-        )
-        file.write(text.encode())
+    template = f'  <row id="{row_id}-%d" ' + " ".join(f'{field}="%s"' for field in fields) + "%s\n"
+    written = 0
+    for batch in batched(rows, _ROWS_A_WRITE):
+        numbers = range(written + 1, written + len(batch) + 1)
+        columns = [_escaped_column(column) for column in zip(*(values for values, _ in batch), strict=True)]
+        endings = [f">{children}</row>" if children else "/>" for _, children in batch]
+        file.write("".join([template % row for row in zip(numbers, *columns, endings, strict=True)]).encode())
+        written += len(batch)
     file.write(b"</package>\n")
