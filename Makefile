@@ -16,8 +16,9 @@ $(BIN)/python:
 	scripts/system-packages pango
 	touch $@
 
+# The libraries are compiled once here, or with PYTHONDONTWRITEBYTECODE set every process would compile them again.
 .venv/installed: requirements-dev.txt .venv/runnable
-	scripts/install-requirements requirements-dev.txt
+	UV_COMPILE_BYTECODE=1 scripts/install-requirements requirements-dev.txt
 	touch $@
 
 # Only what the portal needs to run.
