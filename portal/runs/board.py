@@ -13,7 +13,7 @@ from portal.kit.listing import table_of
 from portal.runs import deadlines
 from portal.runs.serializers import BoardSerializer
 from settlement.intake.schema import TABLES
-from settlement.rules.messages import Refusal
+from settlement.rules.messages import distinct
 from settlement.rules.period import Period
 from settlement.runs import closing, selectors
 from settlement.runs.models import Stage
@@ -83,13 +83,12 @@ class Board(Detail[dict[str, Any]]):
         }
 
     def context(self) -> dict[str, Any]:
+        warnings = [row["deadline"].warning for row in self.object["deadlines"]]
         return {
             "period": self.period,
             "decision": closing.last_decision(self.period),
             "may_close": any(each["published"] for each in self.object["stages"] if each["stage"] in FINAL_STAGES),
             "inputs": table_of(INPUT_COLUMNS, self.object["inputs"]),
             "deadlines": table_of(_DEADLINE_COLUMNS, self.object["deadlines"]),
-            "deadline_warnings": Refusal(
-                *filter(None, (row["deadline"].warning for row in self.object["deadlines"]))
-            ).problems,
+            "deadline_warnings": distinct(warning for warning in warnings if warning),
         }

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from settlement.rules.messages import Message, Refusal
+from settlement.rules.messages import Message, distinct
 from settlement.rules.period import Period
 from settlement.runs.models import DataChange, Run, RunDecision, StageReadiness
 from settlement.runs.selectors import current_inputs, fingerprint
@@ -33,9 +33,7 @@ def readiness_of(period: Period, stage: str) -> Readiness:
         inputs = current_inputs(period, stage)
         found = {
             "applies": bool(inputs),
-            "missing": stored_messages(
-                Refusal(*(problem for each in inputs.values() for problem in each.missing)).problems
-            ),
+            "missing": stored_messages(distinct(problem for each in inputs.values() for problem in each.missing)),
             "rows": {table: len(rows) for each in inputs.values() for table, rows in each.tables.items()},
             "inputs_sha256": fingerprint(inputs),
         }

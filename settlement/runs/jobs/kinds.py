@@ -19,8 +19,6 @@ class JobKind:
     max_attempts: int = 3
 
     def __post_init__(self) -> None:
-        if self.name in KINDS:
-            raise ValueError(f"the job kind {self.name} is declared twice")
         declare(KINDS, self.name, self)
 
 
