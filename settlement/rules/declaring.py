@@ -1,4 +1,4 @@
-"""Catalogues that modules fill as they are imported: forms, tables, calculators, kinds of job."""
+"""Catalogues that modules fill as they are imported: rules, parameters, forms, tables, calculators, kinds of job."""
 
 from typing import TypeVar
 

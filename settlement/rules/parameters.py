@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from settlement.rules.declaring import declare
 from settlement.rules.messages import Refusal, phrase, say
 from settlement.rules.trace import Editions, Mark, Trace
 
@@ -27,8 +28,7 @@ class Parameter:
     as_on_1_january: bool = False
 
     def __post_init__(self) -> None:
-        if PARAMETERS.setdefault(self.key, self) != self:
-            raise ValueError(f"parameter {self.key} is declared twice")
+        declare(PARAMETERS, self.key, self)
 
     def timeline(self, changes: Iterable[DatedValue] = ()) -> list[DatedValue]:
         return sorted((dict(self.values) | dict(changes)).items())

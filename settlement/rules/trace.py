@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Self
 
+from settlement.rules.declaring import declare
 from settlement.rules.messages import spell
 from settlement.rules.numbers import exact
 from settlement.rules.period import Period
@@ -64,8 +65,7 @@ class Rule:
     until: date | None = None
 
     def __post_init__(self) -> None:
-        if RULES.setdefault(self.key, self) != self:
-            raise ValueError(f"rule {self.key} is declared twice")
+        declare(RULES, self.key, self)
 
     def under(self, edition: Edition | None) -> "Rule":
         """The rule as an edition words it. Only a `Formula` has editions."""

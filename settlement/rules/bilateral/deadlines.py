@@ -10,7 +10,9 @@ from settlement.rules.trace import Mark
 from settlement.rules.workdays import WorkingCalendar
 
 AMENDED_FROM = Period(2018, 1)  # several stations to a contract, and a new rule for the turn of the year
-APPLICATION_DAY, CHANGE_DAY, DOCUMENTS_DAY = 25, 5, 17
+APPLICATION_DAY = 25
+CHANGE_DAY = 5
+DOCUMENTS_DAY = 17
 
 NOTICE_DAY = Parameter(
     "bilateral_notice_day",

@@ -94,8 +94,17 @@ class _Settlement:
             cap = self._cap(leg, trace)
             price = self._price(leg, cap, trace)
             hydro = self.month.stations[leg.station].hydro
-            place = leg.contract, leg.station, leg.buyer_gtps, leg.priority
-            priced[Claimant(*place, leg.limit_kwh, price > cap, leg.package, hydro)] = leg, cap, price, trace
+            claimant = Claimant(
+                contract=leg.contract,
+                station=leg.station,
+                buyer_gtps=leg.buyer_gtps,
+                priority=leg.priority,
+                limit_kwh=leg.limit_kwh,
+                above_cap=price > cap,
+                package=leg.package,
+                hydro=hydro,
+            )
+            priced[claimant] = leg, cap, price, trace
         shares = {package: Fraction(percent) / 100 for package, percent in self.month.hydro_percents.items()}
         shared = volumes.share_out(priced, self.surpluses, self.needs, shares)
         return [self._settled(shared[claimant], *priced[claimant]) for claimant in sorted(priced)]
@@ -109,7 +118,16 @@ class _Settlement:
         net_rub = trace.record(formulas.COST, prices.cost(volume.kwh, price), "r2({} × {})", mwh, price)
         vat_rub = self._vat(leg, net_rub, trace)
         hours = volumes.hourly_profile(volume.kwh, self.consumption[leg.buyer_gtps])
-        return SettledLeg(leg, volume.kwh, volume.binding, hours, price, net_rub, vat_rub, trace.steps)
+        return SettledLeg(
+            leg=leg,
+            kwh=volume.kwh,
+            binding=volume.binding,
+            hours_kwh=hours,
+            price=price,
+            net_rub=net_rub,
+            vat_rub=vat_rub,
+            steps=trace.steps,
+        )
 
     def _hours_of(self, table: str, owners: Iterable[str]) -> list[InputRef]:
         return [(table, f"{owner} {self.month.period}") for owner in owners]
@@ -127,7 +145,8 @@ class _Settlement:
         return kept, Step(formulas.KEPT.key, shown, f"min(1, {actual} / {balance})", inputs)
 
     def _surplus(self, code: str) -> list[Step]:
-        station, trace = self.month.stations[code], Trace()
+        station = self.month.stations[code]
+        trace = Trace()
         output = volumes.net_output(station.hours)
         trace.record(formulas.NET_OUTPUT, Decimal(output), inputs=self._hours_of("station_hours", [code]))
         trace.steps.append(self.kept_step)
@@ -166,8 +185,10 @@ class _Settlement:
         """A step names the rows behind its numbers, so that a party who may not see those rows gets only its result."""
         station_rows = self._hours_of("station_hours", [leg.station])
         buyer_rows = self._hours_of("consumption_hours", leg.buyer_gtps)
-        surplus, station_left = self.surpluses[leg.station], volume.station_left_kwh
-        need, need_left = self.needs[leg.buyer_gtps], volume.need_left_kwh
+        surplus = self.surpluses[leg.station]
+        station_left = volume.station_left_kwh
+        need = self.needs[leg.buyer_gtps]
+        need_left = volume.need_left_kwh
         term = "bilateral_terms", f"{leg.contract} {leg.station}"
         trace.record(formulas.LIMIT, Decimal(leg.limit_kwh), inputs=[term])
         trace.steps += self.surplus_steps[leg.station]
@@ -184,13 +205,14 @@ class _Settlement:
         )
         if leg.package:
             hydro_share = self.month.hydro_percents[leg.package] / 100
-            (hydro, thermal), shares = volume.package_sides_kwh, (hydro_share, 1 - hydro_share)
-            share, side = (shares[0], hydro) if self.month.stations[leg.station].hydro else (shares[1], thermal)
+            hydro, thermal = volume.package_sides_kwh
+            thermal_share = 1 - hydro_share
+            share, side = (hydro_share, hydro) if self.month.stations[leg.station].hydro else (thermal_share, thermal)
             trace.record(
                 formulas.PACKAGE_CUT,
                 Decimal(volume.kwh),
                 "⌊min({} / {}, {} / {}) × {}⌋ × {} / {}" if side else "",
-                *(hydro, shares[0], thermal, shares[1], share, volume.matched_kwh, side),
+                *(hydro, hydro_share, thermal, thermal_share, share, volume.matched_kwh, side),
                 inputs=[("bilateral_packages", leg.package), *buyer_rows],
             )
 
@@ -198,5 +220,6 @@ class _Settlement:
         if leg.seller_is_bankrupt:
             trace.record(formulas.NO_VAT, ZERO)
             return None
-        rate, row = self.month.parameters[VAT], ("parameters", f"{self.month.period} {VAT.key}")
+        rate = self.month.parameters[VAT]
+        row = "parameters", f"{self.month.period} {VAT.key}"
         return trace.record(formulas.VAT, prices.vat(net_rub, rate), "r2({} × {})", net_rub, rate, inputs=[row])

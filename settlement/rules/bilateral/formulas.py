@@ -3,8 +3,11 @@
 from settlement.rules.messages import phrase
 from settlement.rules.trace import Mark, Rule
 
-KWH, PRICE, RUB = phrase("kWh"), phrase("RUB/MWh"), phrase("RUB")
-CONDITIONS, VOLUMES = phrase("Standard form Д 13, 2.4"), phrase("Regulation 14, 6.7")
+KWH = phrase("kWh")
+PRICE = phrase("RUB/MWh")
+RUB = phrase("RUB")
+CONDITIONS = phrase("Standard form Д 13, 2.4")
+VOLUMES = phrase("Regulation 14, 6.7")
 COSTS = phrase("Regulation 16, 7.4.15")
 
 CAP = Rule(

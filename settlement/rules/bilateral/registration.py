@@ -16,8 +16,11 @@ from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 
-HYDRO, THERMAL, IMPORT = "hydro", "thermal", "import"
-CONSUMPTION, EXPORT = "consumption", "export"
+HYDRO = "hydro"
+THERMAL = "thermal"
+IMPORT = "import"
+CONSUMPTION = "consumption"
+EXPORT = "export"
 NON_PRICE_ZONE_PREFIX = "ncz-"
 LOWEST_SHARE, HIGHEST_SHARE = Decimal("0.1"), Decimal("99.9")
 UNCHANGEABLE = (

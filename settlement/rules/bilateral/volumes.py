@@ -93,7 +93,9 @@ def _by_priority(
     turns = defaultdict(list)
     for leg in legs:
         turns[leg.priority, leg.buyer_gtps].append(leg)
-    station_left, need_left, volumes = dict(surpluses), dict(needs), {}
+    station_left = dict(surpluses)
+    need_left = dict(needs)
+    volumes = {}
     for (_, buyer), together in sorted(turns.items()):
         offers = [0 if leg.above_cap else min(leg.limit_kwh, station_left[leg.station]) for leg in together]
         matches = apportion(min(need_left[buyer], sum(offers)), offers)
@@ -116,14 +118,17 @@ def _binding(leg: Claimant, offered_kwh: int, matched_kwh: int) -> Binding:
 
 def _cut_to_shares(package: Mapping[Claimant, Volume], hydro_share: Fraction) -> dict[Claimant, Volume]:
     """What is cut is not offered again."""
-    shares = {True: hydro_share, False: 1 - hydro_share}
-    sides = {hydro: {leg: v.matched_kwh for leg, v in package.items() if leg.hydro == hydro} for hydro in shares}
-    sums = {hydro: sum(side.values()) for hydro, side in sides.items()}
-    total, cut = min(sums[hydro] / share for hydro, share in shares.items()), {}
-    for hydro, side in sides.items():
-        for leg, kwh in zip(side, apportion(floor(total * shares[hydro]), list(side.values())), strict=True):
+    hydro = {leg: volume.matched_kwh for leg, volume in package.items() if leg.hydro}
+    thermal = {leg: volume.matched_kwh for leg, volume in package.items() if not leg.hydro}
+    hydro_kwh = sum(hydro.values())
+    thermal_kwh = sum(thermal.values())
+    thermal_share = 1 - hydro_share
+    total = min(hydro_kwh / hydro_share, thermal_kwh / thermal_share)
+    cut = {}
+    for side, share in ((hydro, hydro_share), (thermal, thermal_share)):
+        for leg, kwh in zip(side, apportion(floor(total * share), list(side.values())), strict=True):
             binding = Binding.PACKAGE if kwh < side[leg] else package[leg].binding
-            cut[leg] = replace(package[leg], kwh=kwh, binding=binding, package_sides_kwh=(sums[True], sums[False]))
+            cut[leg] = replace(package[leg], kwh=kwh, binding=binding, package_sides_kwh=(hydro_kwh, thermal_kwh))
     return cut
 
 

@@ -63,8 +63,17 @@ def _dated_rules() -> Iterator[Rule]:
             ),
         ):
             for period in periods:
-                key, days = f"{mechanism.key}.{name}_{period.compact}", (period.first_day, period.last_day)
-                yield Rule(key, title, formula, clause, Mark.STATED, "", mechanism.title, *days)
+                key = f"{mechanism.key}.{name}_{period.compact}"
+                yield Rule(
+                    key,
+                    title,
+                    formula,
+                    clause,
+                    Mark.STATED,
+                    note=mechanism.title,
+                    since=period.first_day,
+                    until=period.last_day,
+                )
 
 
 DATED_EXCEPTIONS = tuple(_dated_rules())

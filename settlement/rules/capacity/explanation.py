@@ -33,7 +33,8 @@ class LineBasis:
 @exact
 def line_steps(basis: LineBasis) -> list[Step]:
     """Only the share's own step names the peaks, so that it alone need be veiled from the seller."""
-    trace, kind = basis.parameters.trace(basis.supply_key), basis.kind
+    trace = basis.parameters.trace(basis.supply_key)
+    kind = basis.kind
     peaks = basis.peak_mw, basis.total_peak_mw
     share = round_to(basis.peak_mw / basis.total_peak_mw, SHOWN_SHARE_PLACES)
     inputs = [basis.peak_ref or ("peaks", basis.buyer_gtp), ("pools", basis.pool_key)]

@@ -121,7 +121,8 @@ UNREADY_MW = Formula(
 
 
 def has_advances(supply: Supply, period: Period, *, on_no_advances_list: bool) -> bool:
-    mechanism, first_month = supply.mechanism, supply.first_month
+    mechanism = supply.mechanism
+    first_month = supply.first_month
     if first_month is None or period < first_month:
         return False
     return not (

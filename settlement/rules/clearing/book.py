@@ -32,7 +32,8 @@ class Book:
         return known
 
     def forget(self) -> None:
-        self.debts, self.moves = {}, []
+        self.debts = {}
+        self.moves = []
         self._covers.clear()
 
     def late_after(self, terms: Terms) -> date:

@@ -10,7 +10,8 @@ from settlement.rules.numbers import apportion
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 
-FINES_DAY, SURETY_DAY = 21, 28
+FINES_DAY = 21
+SURETY_DAY = 28
 
 
 def fines_date(month: Period, calendar: WorkingCalendar) -> date:

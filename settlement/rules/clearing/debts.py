@@ -9,7 +9,9 @@ from typing import NamedTuple
 CFR = "CFR"
 
 # Kinds of obligation that the ledger itself forms. The others come from runs.
-LATE_FEE, SURETY, GUARANTEE = "late_fee", "surety", "guarantee"
+LATE_FEE = "late_fee"
+SURETY = "surety"
+GUARANTEE = "guarantee"
 COVER_KINDS = (SURETY, GUARANTEE)
 FINE_KINDS = ("shortfall_fine", "unreadiness_fine")
 _CFR_GAIN = "cfr_gain"

@@ -21,7 +21,8 @@ def estimate_spending(cash_kop: Sequence[int], tiers_of: Sequence[Iterable[Tier]
     count = len(cash_kop)
     coming = [iter(tiers) for tiers in tiers_of]
     shares: Shares = {}
-    left, spent = np.zeros(count), np.zeros(count)
+    left = np.zeros(count)
+    spent = np.zeros(count)
 
     def next_tier(purse: int) -> None:
         left[purse] = 0
@@ -49,7 +50,8 @@ def estimate_spending(cash_kop: Sequence[int], tiers_of: Sequence[Iterable[Tier]
 
 def _reached(shares: Shares, funded: NDArray[np.bool_], owing: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The owing purses that money can get to. A circle with no money in it stays unpaid."""
-    reached, newest = funded.copy(), np.flatnonzero(funded)
+    reached = funded.copy()
+    newest = np.flatnonzero(funded)
     while newest.size:
         targets = np.zeros_like(reached)
         targets[np.concatenate([shares[purse][0] for purse in newest.tolist()])] = True

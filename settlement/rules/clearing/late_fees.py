@@ -203,7 +203,8 @@ def claim_spans(
 
 
 def _span(first: date, last: date, overdue_kop: int, rates: Rates) -> Span:
-    percent, divisor = _on(rates.key_rates, first), _on(rates.divisors, first) or DIVISOR.on(first)
+    percent = _on(rates.key_rates, first)
+    divisor = _on(rates.divisors, first) or DIVISOR.on(first)
     formula = [each for since, each in rates.formulas if since <= first][-1]
     if percent is None:
         return Span(first, last, overdue_kop, None, divisor, None, formula)

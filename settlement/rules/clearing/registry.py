@@ -31,6 +31,15 @@ def merge_payments(moves: Iterable[tuple[Terms, int, int]]) -> dict[PaymentKey, 
             payer, payee = CFR, terms.creditor
         else:
             continue
-        key = PaymentKey(payer, payee, terms.market, terms.contract, terms.due, terms.period, terms.kind, terms.reverse)
+        key = PaymentKey(
+            payer=payer,
+            payee=payee,
+            market=terms.market,
+            contract=terms.contract,
+            due=terms.due,
+            period=terms.period,
+            kind=terms.kind,
+            reverse=terms.reverse,
+        )
         merged[key] += kop
     return merged

@@ -80,7 +80,9 @@ class _Party:
     def purse_for(self, terms: Terms, day: date) -> Purse:
         if not terms.via_cfr and self.account:
             return self.account
-        return self.early if is_early(terms, day) else self.usable if is_set_off(terms, day) else self.other
+        if is_early(terms, day):
+            return self.early
+        return self.usable if is_set_off(terms, day) else self.other
 
     @property
     def to_withhold(self) -> int:
@@ -89,7 +91,8 @@ class _Party:
 
 class _Session:
     def __init__(self, debts: Sequence[Debt], conditions: Conditions) -> None:
-        self.day, self.conditions = conditions.day, conditions
+        self.day = conditions.day
+        self.conditions = conditions
         codes = {debt.terms.debtor for debt in debts} | {debt.terms.creditor for debt in debts}
         self.parties = {
             code: _Party(Purse(conditions.balances[code]) if code in conditions.balances else None)
@@ -192,7 +195,8 @@ class _Session:
                 spent[link.source, movement] += link.paid
         for purse, debts in self.secondaries.items():
             passed = self.exits[purse].paid if purse in self.exits else 0
-            kept, used = spent[purse, Movement.KEPT], spent[purse, Movement.SET_OFF]
+            kept = spent[purse, Movement.KEPT]
+            used = spent[purse, Movement.SET_OFF]
             yield from self._secondary_moves(debts, arrived, kept=kept, used=used, passed=passed)
 
     def _primary_moves(self) -> Iterator[Move]:

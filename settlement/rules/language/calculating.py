@@ -128,7 +128,8 @@ class _Decimals:
         return operator.itemgetter(name)
 
     def rounding(self, operand: Function, places: int) -> Function:
-        quantize, last_digit = CONTEXT.quantize, ONE.scaleb(-places)
+        quantize = CONTEXT.quantize
+        last_digit = ONE.scaleb(-places)
         return lambda values: +quantize(operand(values), last_digit)  # the plus turns -0.00 into 0.00
 
     def operation(self, name: str, operands: list[Function]) -> Function:
@@ -153,7 +154,8 @@ class _ForLines(_Decimals):
     def function(self, node: Node) -> Function:
         if not isinstance(node, Operation) or node.operator not in ROUNDINGS:
             return super().function(node)
-        quantize, last_digit = CONTEXT.quantize, ONE.scaleb(-ROUNDINGS[node.operator])
+        quantize = CONTEXT.quantize
+        last_digit = ONE.scaleb(-ROUNDINGS[node.operator])
         match node.operands[0]:
             case Operation("*", (Variable(a), Variable(b))):
                 return lambda values: +quantize(values[a] * values[b], last_digit)

@@ -73,7 +73,8 @@ def _is_test(node: Node) -> bool:
 
 class _Reader:
     def __init__(self, text: str, names: Collection[str]) -> None:
-        self.text, self.names = text, names
+        self.text = text
+        self.names = names
         self.tokens: list[_Token] = []
         self.python = ""
 
@@ -179,7 +180,8 @@ class _Reader:
         return Operation(_OPERATORS[type(node.ops[0])], (self._number(left, depth), self._number(right, depth)))
 
     def _call(self, node: ast.Call, depth: int) -> Node:
-        token, arguments = self._token_at(node.func.col_offset), node.args
+        token = self._token_at(node.func.col_offset)
+        arguments = node.args
         if token.text not in FUNCTIONS:
             problem = say("The functions are min, max, abs, if, and r0 to r11. To multiply, put * before the bracket.")
             raise self._refusal(token, problem)

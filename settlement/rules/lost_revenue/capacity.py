@@ -13,7 +13,8 @@ from settlement.rules.messages import phrase
 from settlement.rules.numbers import ZERO, apportion, exact, from_units, round_rub, to_units
 from settlement.rules.trace import Mark, Rule, Trace
 
-RUB, MW = phrase("RUB"), phrase("MW")
+RUB = phrase("RUB")
+MW = phrase("MW")
 VOLUMES_CLAUSE = phrase("Lost-revenue method, 1.2")
 SHARED_NOTE = phrase(
     "Appendix 2 has one figure for the ГТП. Among several supplies, a rise is shared by what each lacks of its "
@@ -239,8 +240,8 @@ def _share_out(total_mw: Decimal, actual_mw: Sequence[Decimal], months: Sequence
     lacking = [
         max(0, to_units(month.volumes.obligation_mw, places) - had) for month, had in zip(months, actual, strict=True)
     ]
-    weights = actual if change < 0 else lacking if any(lacking) else [1] * len(months)
-    shares = apportion(change, weights)
+    for_a_rise = lacking if any(lacking) else [1] * len(months)
+    shares = apportion(change, actual if change < 0 else for_a_rise)
     return [from_units(had + share, places).normalize() for had, share in zip(actual, shares, strict=True)]
 
 
@@ -256,24 +257,37 @@ def _as_assumed(month: SupplyMonth, delivered_mw: Decimal, limit_mw: Decimal, tr
 
 
 def _compare(month: SupplyMonth, as_assumed: SupplyMonth, assumed_trace: Trace, valuation: Valuation) -> Comparison:
-    actual_trace, trace = Trace(), Trace()
-    actual, assumed = position_of(month, actual_trace, valuation), position_of(as_assumed, assumed_trace, valuation)
+    actual_trace = Trace()
+    trace = Trace()
+    actual = position_of(month, actual_trace, valuation)
+    assumed = position_of(as_assumed, assumed_trace, valuation)
     revenues = assumed.revenue_rub, actual.revenue_rub
-    lost = trace.record(LOST_REVENUE, revenues[0] - revenues[1], "{} − {}", *revenues)
+    lost = trace.record(LOST_REVENUE, assumed.revenue_rub - actual.revenue_rub, "{} − {}", *revenues)
     owed = actual.purchase_rub, actual.fines_rub, assumed.purchase_rub, assumed.fines_rub
-    extra = trace.record(EXTRA_OBLIGATIONS, owed[0] + owed[1] - owed[2] - owed[3], "({} + {}) − ({} + {})", *owed)
+    extra = actual.purchase_rub + actual.fines_rub - assumed.purchase_rub - assumed.fines_rub
+    trace.record(EXTRA_OBLIGATIONS, extra, "({} + {}) − ({} + {})", *owed)
     # Free contracts are covered pro rata, so they all move one way and the buyers' falls add up to the whole.
     free = [
         FreeContractLoss(buyer, max(ZERO, assumed.free_mw[buyer] - mw)) for buyer, mw in sorted(actual.free_mw.items())
     ]
     if free:
-        totals = [sum(position.free_mw.values(), ZERO).normalize() for position in (assumed, actual)]
-        trace.record(FREE_CONTRACTS, max(ZERO, totals[0] - totals[1]), "max(0, {} − {})", *totals)
+        assumed_mw = sum(assumed.free_mw.values(), ZERO).normalize()
+        actual_mw = sum(actual.free_mw.values(), ZERO).normalize()
+        trace.record(FREE_CONTRACTS, max(ZERO, assumed_mw - actual_mw), "max(0, {} − {})", assumed_mw, actual_mw)
     loss = SupplyLoss(
-        month.supply.mechanism.key,
-        *(actual.sold_mw, assumed.sold_mw, actual.revenue_rub, assumed.revenue_rub, lost),
-        *(actual.bought_mw, assumed.bought_mw, actual.purchase_rub, assumed.purchase_rub),
-        *(actual.fines_rub, assumed.fines_rub, extra),
+        mechanism=month.supply.mechanism.key,
+        sold_mw=actual.sold_mw,
+        assumed_sold_mw=assumed.sold_mw,
+        revenue_rub=actual.revenue_rub,
+        assumed_revenue_rub=assumed.revenue_rub,
+        lost_revenue_rub=lost,
+        bought_mw=actual.bought_mw,
+        assumed_bought_mw=assumed.bought_mw,
+        purchase_rub=actual.purchase_rub,
+        assumed_purchase_rub=assumed.purchase_rub,
+        fines_rub=actual.fines_rub,
+        assumed_fines_rub=assumed.fines_rub,
+        extra_obligations_rub=extra,
     )
     return Comparison(loss, free, actual_trace, assumed_trace, trace)
 

@@ -10,7 +10,8 @@ from settlement.rules.messages import phrase, spell
 from settlement.rules.numbers import ZERO, exact, round_rub
 from settlement.rules.trace import InputRef, Mark, Rule, Trace
 
-RUB, MWH = phrase("RUB"), phrase("MWh")
+RUB = phrase("RUB")
+MWH = phrase("MWh")
 PURCHASE_CLAUSE = phrase("Lost-revenue method, 4.1")
 BALANCING_CLAUSE = phrase("Lost-revenue method, 4.2")
 SALE_CLAUSE = phrase("Lost-revenue method, 5")
@@ -312,7 +313,8 @@ def day_ahead_purchase(hour: DayAheadHour, assumed_mwh: Decimal, trace: Trace) -
 @exact
 def balancing_purchase(hour: BalancingHour, imbalance: Imbalance, trace: Trace) -> Balancing:
     """The imbalance is positive when it is charged to the participant; one that is paid to it does not count."""
-    row, cost = ("generation_hours", hour.key), round_rub(hour.own_down_cost_rub)
+    row = "generation_hours", hour.key
+    cost = round_rub(hour.own_down_cost_rub)
     trace.record(MONTHS_DEVIATIONS, imbalance.base_mwh, inputs=[("monthly_deviations", imbalance.key)])
     trace.know(own_down=hour.own_down_mwh, own_down_cost=cost, imbalance=imbalance.rub, base=imbalance.base_mwh)
     share = trace.apply(BALANCING_SHARE, inputs=[("imbalances", imbalance.key), row])
@@ -321,7 +323,8 @@ def balancing_purchase(hour: BalancingHour, imbalance: Imbalance, trace: Trace) 
 
 def _sale_rub(rule: Rule, hour: DayAheadHour, output_mwh: Decimal, trace: Trace) -> Decimal:
     *steps, last = hour.bid or [BidStep(ZERO, ZERO)]
-    terms, reached_mwh = [], hour.regulated_mwh
+    terms = []
+    reached_mwh = hour.regulated_mwh
     for step in (*steps, BidStep(output_mwh, last.price)):
         if (end_mwh := min(step.up_to_mwh, output_mwh)) > reached_mwh:
             terms.append((end_mwh - reached_mwh, max(hour.price, step.price)))
@@ -349,4 +352,13 @@ def lost_sale(hour: DayAheadHour, assumed_mwh: Decimal, imbalance: Imbalance, tr
     trace.know(sold=actual, would_have_sold=assumed, imbalance=imbalance.rub, base=imbalance.base_mwh)
     share = trace.apply(DAY_AHEAD_SHARE, inputs=[("imbalances", imbalance.key)])
     total = trace.apply(LOST_SALE)
-    return Sale(hour.hour, hour.regulated_mwh, hour.planned_mwh, assumed_mwh, actual, assumed, share, total)
+    return Sale(
+        hour=hour.hour,
+        regulated_mwh=hour.regulated_mwh,
+        planned_mwh=hour.planned_mwh,
+        assumed_mwh=assumed_mwh,
+        actual_rub=actual,
+        assumed_rub=assumed,
+        imbalance_rub=share,
+        total_rub=total,
+    )

@@ -54,7 +54,8 @@ def _from_to(first: str, last: str) -> str:
 
 def spell_hours(period: Period, hours: Iterable[int]) -> str:
     """Neighbouring days with the same hours are named once. `read_hours` reads it back."""
-    chosen, groups = set(hours), []
+    chosen = set(hours)
+    groups = []
 
     def hours_of_day(start: int) -> str:
         spans = _spans(chosen.intersection(range(start, start + HOURS_A_DAY)))
@@ -105,14 +106,16 @@ def _clock_hour(hour: str, minutes: str | None) -> int:
 
 
 def _span_as_intervals(span: re.Match[str]) -> str:
-    first, end = _clock_hour(span[1], span[2]), _clock_hour(span[3], span[4]) or HOURS_A_DAY
+    first = _clock_hour(span[1], span[2])
+    end = _clock_hour(span[3], span[4]) or HOURS_A_DAY
     if end <= first:
         raise Refusal(say("“%(text)s” ends before it starts.", text=span[0]))
     return f"с {interval(first)} по {interval(end - 1)}"
 
 
 def _stretch_as_intervals(stretch: re.Match[str]) -> str:
-    first, end = _clock_hour(stretch[2], stretch[3]), _clock_hour(stretch[5], stretch[6])
+    first = _clock_hour(stretch[2], stretch[3])
+    end = _clock_hour(stretch[5], stretch[6])
     first_day = _date_of(stretch[1]) + timedelta(days=first // HOURS_A_DAY)
     last_day = _date_of(stretch[4]) - timedelta(days=0 if end else 1)
     return f"с {first_day:%d/%m/%Y} {interval(first)} по {last_day:%d/%m/%Y} {interval(end - 1)}"
@@ -126,7 +129,8 @@ def _without_clock_times(text: str) -> str:
 def _read_token(token: str, period: Period) -> range:
     days = [_day_start(text, period) for text in re.findall(_DAY, token)]
     hours = [_hour_of_day(text) for text in re.findall(_HOUR, re.sub(_DAY, "|", token))]
-    first, last = (sum(part[end] for part in (days, hours) if part) for end in (0, -1))
+    first = sum(part[0] for part in (days, hours) if part)
+    last = sum(part[-1] for part in (days, hours) if part)
     if last < first:
         raise Refusal(say("“%(text)s” ends before it starts.", text=token))
     return range(first, last + 1, 1 if hours else HOURS_A_DAY)

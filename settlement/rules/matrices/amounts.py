@@ -5,7 +5,8 @@ from decimal import Decimal
 from settlement.rules.messages import phrase
 from settlement.rules.trace import Mark, Rule
 
-KWH, RUB = phrase("kWh"), phrase("RUB")
+KWH = phrase("kWh")
+RUB = phrase("RUB")
 METHOD = phrase("Regulation 16, appendix 53, clause 4")
 EXCHANGE = phrase("Regulation 16, 4.4.2")
 

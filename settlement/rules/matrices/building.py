@@ -19,8 +19,14 @@ from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
 from settlement.rules.numbers import from_units
 
 # How far a cell may stray from the fit: to the next whole number, then to the one after it, then as far as it must.
-NEXT, NEAR, ANYWHERE = 0.999999, 1.99, 1e17
-FEWEST_TRIALS, MOST_TRIALS, TRIAL_CELLS = 100, 1500, 10**7
+NEXT = 0.999999
+NEAR = 1.99
+ANYWHERE = 1e17
+FEWEST_TRIALS = 100
+MOST_TRIALS = 1500
+TRIAL_CELLS = 10**7
+
+_Trial = dict[tuple[int, int], bool]  # the cells that it opens (True) or closes (False)
 
 
 def build_matrix(market: Market) -> Matrix:
@@ -28,7 +34,9 @@ def build_matrix(market: Market) -> Matrix:
     refuse_if(faults_of(market))
     if not market.sellers:
         return Matrix(market, *np.zeros((2, 0, 0), np.int64))
-    allowed, volumes, costs = allowed_cells(market), volume_margins(market), cost_margins(market)
+    allowed = allowed_cells(market)
+    volumes = volume_margins(market)
+    costs = cost_margins(market)
     allowed, fit = _volume_fit(market, allowed, volumes)
     search = _Search(fit, allowed, volumes, costs)
     found = search.first()
@@ -49,12 +57,14 @@ def strays(matrix: Matrix) -> tuple[int, int]:
         return 0, 0
     _, volume_fit = _volume_fit(market, allowed_cells(market), volume_margins(market))
     cost_fit = proportional_fit(matrix.volumes_kwh, cost_margins(market)).cells
-    by_volume, by_cost = np.abs(matrix.volumes_kwh - volume_fit).max(), np.abs(matrix.costs_kop - cost_fit).max()
+    by_volume = np.abs(matrix.volumes_kwh - volume_fit).max()
+    by_cost = np.abs(matrix.costs_kop - cost_fit).max()
     return int(by_volume + 0.99), int(by_cost + 0.99)
 
 
 def _open_bounds(cells: Mask, margins: Margins, lowest: int = 0) -> Bounds:
-    return Bounds(cells * np.int64(lowest), cells * margins.columns.sum())
+    ones = cells.astype(np.int64)
+    return Bounds(ones * lowest, ones * margins.columns.sum())
 
 
 def _volume_fit(market: Market, allowed: Mask, margins: Margins) -> tuple[Mask, Real]:
@@ -114,7 +124,10 @@ class _Search:
     first_blockage: Blockage
 
     def __init__(self, fit: Real, allowed: Mask, volumes: Margins, costs: Margins) -> None:
-        self.fit, self.allowed, self.volume_margins, self.cost_margins = fit, allowed, volumes, costs
+        self.fit = fit
+        self.allowed = allowed
+        self.volume_margins = volumes
+        self.cost_margins = costs
 
     def first(self) -> tuple[Whole, Whole] | None:
         volumes = self._rounded_volumes()
@@ -131,7 +144,8 @@ class _Search:
         return self._search(ANYWHERE)
 
     def _rounded_volumes(self) -> Whole:
-        volumes, margins = rounded(self.fit, self.volume_margins.rows), self.volume_margins
+        volumes = rounded(self.fit, self.volume_margins.rows)
+        margins = self.volume_margins
         _balance_near(volumes, self.fit, margins, _open_bounds(self.allowed, margins), ANYWHERE)
         return volumes
 
@@ -142,19 +156,25 @@ class _Search:
         return _balance_near(costs, fit, margins, _open_bounds(volumes > 0, margins, 1), ANYWHERE) or costs
 
     def _search(self, furthest: float) -> tuple[Whole, Whole] | None:
-        """Depth first. A trial is the cells that it opens (True) or closes (False)."""
-        start, remedies = self._rounded_volumes(), [iter([dict[tuple[int, int], bool]()])]
+        """Depth first."""
+        start = self._rounded_volumes()
+        remedies: list[Iterator[_Trial]] = [iter([{}])]
         for _ in range(max(FEWEST_TRIALS, min(MOST_TRIALS, TRIAL_CELLS // start.size))):
             while remedies and (trial := next(remedies[-1], None)) is None:
                 remedies.pop()
             if trial is None:
                 break
-            volumes, limits = start.copy(), _open_bounds(self.allowed, self.volume_margins)
+            volumes = start.copy()
+            limits = _open_bounds(self.allowed, self.volume_margins)
             for cell, opened in trial.items():
-                (limits.lowest if opened else limits.highest)[cell] = opened
+                if opened:
+                    limits.lowest[cell] = 1
+                else:
+                    limits.highest[cell] = 0
             if _balance_near(volumes, self.fit, self.volume_margins, limits, furthest):
                 continue
-            costs, margins = np.zeros_like(volumes), self.cost_margins
+            costs = np.zeros_like(volumes)
+            margins = self.cost_margins
             blockage = balance(costs, margins, _open_bounds(volumes > 0, margins, 1))
             if blockage is None:
                 fitted = self._costs_on(volumes)
@@ -162,11 +182,10 @@ class _Search:
             remedies.append(self._remedies(trial, volumes > 0, blockage, furthest))
         return None
 
-    def _remedies(
-        self, trial: dict[tuple[int, int], bool], used: Mask, blockage: Blockage, furthest: float
-    ) -> Iterator[dict[tuple[int, int], bool]]:
+    def _remedies(self, trial: _Trial, used: Mask, blockage: Blockage, furthest: float) -> Iterator[_Trial]:
         """Each also rules out those before it, which have failed, so no trial is made twice."""
-        rows, columns = blockage.surplus.rows[:, None], blockage.surplus.columns
+        rows = blockage.surplus.rows[:, None]
+        columns = blockage.surplus.columns
         openings = np.argwhere(self.allowed & ~used & rows & ~columns)
         closings = np.argwhere(used & ~rows & columns & (self.fit <= furthest))
         for cells, opened in ((openings, True), (closings, False)):
@@ -179,10 +198,13 @@ class _Search:
 
 def _with_fewer_cells(search: _Search) -> _Search:
     """A position has no more cells than kopecks: keep its largest, if a matrix is left, and fit again."""
-    fit, allowed, costs = search.fit, search.allowed.copy(), search.cost_margins
+    fit = search.fit
+    allowed = search.allowed.copy()
+    costs = search.cost_margins
     for shares, kept, kopecks in ((fit, allowed, costs.rows), (fit.T, allowed.T, costs.columns)):
         for line in np.flatnonzero(kept.sum(1) > kopecks):
-            kept[line, np.argsort(-shares[line] * kept[line], kind="stable")[kopecks[line] :]] = False
+            largest_first = np.argsort(-np.where(kept[line], shares[line], 0), kind="stable")
+            kept[line, largest_first[kopecks[line] :]] = False
     for margins in (search.volume_margins, costs):
         if balance(np.zeros(fit.shape, np.int64), margins, _open_bounds(allowed, margins)):
             return search

@@ -9,9 +9,11 @@ from settlement.rules.matrices.flow import Bounds, Margins, Mask, Whole
 
 Real = NDArray[np.float64]
 
-QUICK_ROUNDS, MOST_ROUNDS = 300, 50_000
+QUICK_ROUNDS = 300
+MOST_ROUNDS = 50_000
 MOST_CELL_VISITS = 10**9
-TOLERANCE, FLOAT_NOISE = 1e-4, 1e-14
+TOLERANCE = 1e-4
+FLOAT_NOISE = 1e-14
 RUNAWAY = 1e100  # factors grow without end when no matrix exists
 
 
@@ -22,9 +24,13 @@ class Fit(NamedTuple):
 
 def proportional_fit(weights: Mask | Whole, margins: Margins, *, patient: bool = False) -> Fit:
     """Scale rows and columns in turn until both add up. Every row and column needs a weight above zero."""
-    shape, rows, columns = weights.astype(float), margins.rows.astype(float), margins.columns.astype(float)
+    shape = weights.astype(float)
+    rows = margins.rows.astype(float)
+    columns = margins.columns.astype(float)
     rounds = max(QUICK_ROUNDS, min(MOST_ROUNDS, MOST_CELL_VISITS // shape.size)) if patient else QUICK_ROUNDS
-    tolerance, row_sums, converged = TOLERANCE + FLOAT_NOISE * rows.max(), shape.sum(1), False
+    tolerance = TOLERANCE + FLOAT_NOISE * rows.max()
+    row_sums = shape.sum(1)
+    converged = False
     for _ in range(rounds):
         row_factors = rows / row_sums
         column_factors = columns / np.einsum("i,ij->j", row_factors, shape)  # BLAS's threads cost more than they save
@@ -42,7 +48,8 @@ def rounded(fit: Real, row_totals: Whole) -> Whole:
     had only each other would need the same cost to the kopeck.
     """
     cells = fit.astype(np.int64)
-    fractions, carried = fit - cells, np.zeros(fit.shape[1])
+    fractions = fit - cells
+    carried = np.zeros(fit.shape[1])
     lacking = np.clip(row_totals - cells.sum(1), 0, np.count_nonzero(fractions, axis=1))
     for row in np.argsort(row_totals, kind="stable").tolist():
         carried += fractions[row]

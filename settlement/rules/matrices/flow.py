@@ -46,7 +46,8 @@ def balance(cells: Whole, margins: Margins, bounds: Bounds) -> Blockage | None:
     if not excess.any():
         return None
     room = np.zeros((len(excess), len(excess)), np.int64)  # [to, from]
-    room[count:, :count], room[:count, count:] = (bounds.highest - cells).T, cells - bounds.lowest
+    room[count:, :count] = (bounds.highest - cells).T
+    room[:count, count:] = cells - bounds.lowest
     while True:
         levels = _levels(room > 0, excess > 0)
         sinks = np.flatnonzero((excess < 0) & (levels != UNREACHED))
@@ -57,15 +58,19 @@ def balance(cells: Whole, margins: Margins, bounds: Bounds) -> Blockage | None:
     cells[:] = bounds.lowest + room[:count, count:]
     if not excess.any():
         return None
-    surplus, wanting = levels != UNREACHED, _levels(room.T > 0, excess < 0) != UNREACHED
+    surplus = levels != UNREACHED
+    wanting = _levels(room.T > 0, excess < 0) != UNREACHED
     return Blockage(int(excess[excess > 0].sum()), *(Group(each[:count], each[count:]) for each in (surplus, wanting)))
 
 
 def _levels(edges: Mask, start: Mask) -> Whole:
-    levels, frontier, level = np.full(len(start), UNREACHED, np.int64), start, 0
+    levels = np.full(len(start), UNREACHED, np.int64)
+    frontier = start
+    level = 0
     while frontier.any():
         levels[frontier] = level
-        frontier, level = (edges & frontier).any(1) & (levels == UNREACHED), level + 1
+        frontier = (edges & frontier).any(1) & (levels == UNREACHED)
+        level = level + 1
     return levels
 
 

@@ -10,7 +10,8 @@ from settlement.rules.messages import Message, say
 from settlement.rules.numbers import apportion
 from settlement.rules.period import Period
 
-PRICE_ZONES, FAR_EAST = "main", "far_east"
+PRICE_ZONES = "main"
+FAR_EAST = "far_east"
 FAR_EAST_APART_UNTIL = date(2028, 12, 31)
 LARGEST_TOTAL = 10**15  # whole units up to here are exact in the floats that guide the fit
 
@@ -83,8 +84,11 @@ def costs_of(positions: Iterable[Position]) -> list[int]:
 
 def share_out(total: int, weights: Sequence[int]) -> list[int]:
     """Pro rata, but with one unit for everybody if there is enough: a volume needs a cost, and a cost a volume."""
-    shares, weight_sum = apportion(total, weights), sum(weights)
-    for empty in [index for index, share in enumerate(shares) if not share] if total >= len(shares) else ():
+    shares = apportion(total, weights)
+    if total < len(shares):
+        return shares
+    weight_sum = sum(weights)
+    for empty in [index for index, share in enumerate(shares) if not share]:
         donors = (index for index, share in enumerate(shares) if share > 1)
         shares[max(donors, key=lambda index: shares[index] * weight_sum - total * weights[index])] -= 1
         shares[empty] = 1

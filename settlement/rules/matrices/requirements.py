@@ -52,7 +52,9 @@ def allowed_cells(market: Market) -> Mask:
 
 
 def broken_requirements(matrix: Matrix) -> list[Message]:
-    volumes, costs, market = matrix.volumes_kwh, matrix.costs_kop, matrix.market
+    volumes = matrix.volumes_kwh
+    costs = matrix.costs_kop
+    market = matrix.market
     both = (volumes, volume_margins(market)), (costs, cost_margins(market))
     holds = {
         phrase("A cell is negative."): all((cells >= 0).all() for cells, _ in both),

@@ -57,7 +57,14 @@ def _component(
     """It holds the mechanisms that declare it as their `cost_component`, or those that declare `of`."""
     costs = "Σ r2(planned MW × price) + loaded" if loaded else "Σ r2(planned MW × price)"
     rule = Rule(
-        f"reports.{name}", title, f"r2(({costs}) × share)", CLAUSE_10_5, Mark.ASSUMED, RUB, PLANNED_MW_NOTE, since
+        f"reports.{name}",
+        title,
+        f"r2(({costs}) × share)",
+        CLAUSE_10_5,
+        Mark.ASSUMED,
+        unit=RUB,
+        note=PLANNED_MW_NOTE,
+        since=since,
     )
     keys = tuple(key for key, mechanism in MECHANISMS.items() if mechanism.cost_component == (of or name))
     return Component(rule, share, keys, loaded)

@@ -77,8 +77,15 @@ def _difference(pair: GtpPair, ours: RegistryLine | None, theirs: RegistryLine |
         return None
     # Their volume first, at our price; then their price too.
     at_our_price, at_their_price = (cost_rub(theirs.volume_mw, line.price) for line in (ours, theirs))
-    parts = at_our_price - ours.net_rub, at_their_price - at_our_price, theirs.net_rub - at_their_price
-    return Difference(*pair, cause, ours, theirs, *parts)
+    return Difference(
+        *pair,
+        cause,
+        ours,
+        theirs,
+        by_volume_rub=at_our_price - ours.net_rub,
+        by_price_rub=at_their_price - at_our_price,
+        unexplained_rub=theirs.net_rub - at_their_price,
+    )
 
 
 @exact

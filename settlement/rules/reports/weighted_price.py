@@ -173,7 +173,8 @@ class WeightedPrice:
 
 class _Calculation:
     def __init__(self, gtp: SupplierGtp, market: Market) -> None:
-        self.gtp, self.market = gtp, market
+        self.gtp = gtp
+        self.market = market
         self.trace = Trace(editions=market.editions, subject=gtp.code)
         self.territories = territories_of(gtp.zone, gtp.region, gtp.free_flow_zone)
         self.figures: list[Figure] = []
@@ -192,13 +193,15 @@ class _Calculation:
         return self.trace.record(rule, share, "{} / {}", *peaks, inputs=inputs)
 
     def _loaded(self, component: Component) -> dict[InputRef, Costs]:
-        zone, loaded = self.gtp.zone, self.market.loaded
+        zone = self.gtp.zone
+        loaded = self.market.loaded
         return {
             ("zone_costs", f"{zone} {name}"): loaded[zone, name] for name in component.loaded if (zone, name) in loaded
         }
 
     def planned_part_rub(self, component: Component) -> Decimal | None:
-        territory, loaded = self.territories[component.share], self._loaded(component)
+        territory = self.territories[component.share]
+        loaded = self._loaded(component)
         supplies = [each for key in component.mechanisms for each in self.market.supplies.get((territory, key), ())]
         terms = [sum((each.cost_rub for each in supplies), ZERO)] if supplies else []
         terms += [costs.planned_rub for costs in loaded.values()]
@@ -228,7 +231,9 @@ class _Calculation:
         return parts
 
     def actual_loaded_rub(self) -> Decimal:
-        total, numbers, inputs = ZERO, [], []
+        total = ZERO
+        numbers = []
+        inputs = []
         for component in self.components:
             if loaded := self._loaded(component):
                 actual = sum((costs.actual_rub for costs in loaded.values()), ZERO)
@@ -254,10 +259,13 @@ def _correction_rub(gtp: SupplierGtp, trace: Trace) -> Decimal:
 @exact
 def weighted_price(gtp: SupplierGtp, market: Market) -> WeightedPrice:
     calculation = _Calculation(gtp, market)
-    trace, correction, price = calculation.trace, None, None
+    trace = calculation.trace
+    correction = None
+    price = None
     parts = [part for each in calculation.components if (part := calculation.planned_part_rub(each)) is not None]
     parts += calculation.free_flow_parts_rub()
-    regulated = round_rub(sum(contracts := list(gtp.regulated_rub.values()), ZERO))
+    contracts = list(gtp.regulated_rub.values())
+    regulated = round_rub(sum(contracts, ZERO))
     if contracts:
         parts.append(trace.record(REGULATED, regulated, _added(contracts), *contracts, inputs=gtp.regulated_rub))
     planned = trace.record(PLANNED, round_rub(sum(parts, ZERO)), _added(parts), *parts)

@@ -118,7 +118,8 @@ def building_years(project: Project) -> Counter[int]:
 
 
 def carry_factor(project: Project, economy: Economy, trace: Trace) -> Decimal:
-    start_year, years = project.supply.starts.year, building_years(project)
+    start_year = project.supply.starts.year
+    years = building_years(project)
     trace.know(
         build_months=trace.record(formulas.BUILD_TIME, Decimal(build_months(project)), inputs=project.refs),
         norm_at_start=norm_of_return(economy, start_year, trace),
@@ -138,7 +139,8 @@ class _Repayment(NamedTuple):
 
 
 def _repayment_in(trace: Trace) -> _Repayment:
-    annuity, unrecovered = formulas.ANNUITY.among(trace.editions), formulas.UNRECOVERED.among(trace.editions)
+    annuity = formulas.ANNUITY.among(trace.editions)
+    unrecovered = formulas.UNRECOVERED.among(trace.editions)
     used = {name.key for name in (*annuity.used, *unrecovered.used)} - _MONTHLY_NAMES
     constants = tuple((key, trace.values[key]) for key in sorted(used) if key in trace.values)
     return _Repayment(annuity, unrecovered, trace.subject, constants)
@@ -165,7 +167,8 @@ def repayment_schedule(
     initial: Decimal, starts: Period, economy: Economy, last_number: int, trace: Trace | None = None
 ) -> list[Instalment]:
     """Each month's annuity is set anew, to clear what is left by month 192. `trace` supplies the editions."""
-    schedule, opening = [], initial
+    schedule = []
+    opening = initial
     repayment = _repayment_in(trace or Trace())
     years = {number: norm_year(starts, number) for number in range(FIRST_CAPITAL_MONTH_NUMBER, last_number + 1)}
     norms = {year: norm_of_return(economy, year, trace) for year in set(years.values())}
@@ -176,7 +179,8 @@ def repayment_schedule(
 
 
 def _record_annuity(month: PriceMonth, initial: Decimal, trace: Trace) -> None:
-    starts, number = month.project.supply.starts, month.project.month_number(month.period)
+    starts = month.project.supply.starts
+    number = month.project.month_number(month.period)
     trace.know(unrecovered=initial)
     if number > FIRST_CAPITAL_MONTH_NUMBER:
         before = repayment_schedule(initial, starts, month.economy, number - 1, trace)[-1]
@@ -188,7 +192,8 @@ def _record_annuity(month: PriceMonth, initial: Decimal, trace: Trace) -> None:
 
 
 def capital_terms(month: PriceMonth, completion: Decimal, trace: Trace) -> CapitalTerms:
-    project, number = month.project, month.project.month_number(month.period)
+    project = month.project
+    number = month.project.month_number(month.period)
     know_inputs(month, trace)
     trace.know(completion=completion)
     if number < FIRST_CAPITAL_MONTH_NUMBER:

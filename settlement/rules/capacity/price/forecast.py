@@ -61,7 +61,8 @@ class ForecastMonth:
 
 
 def _economy(known: Known, outlook: Outlook) -> Economy:
-    needs, yearly = needs_of(known.project, known.ends), 100 + outlook.inflation_percent
+    needs = needs_of(known.project, known.ends)
+    yearly = 100 + outlook.inflation_percent
     monthly = round_to(100 * (yearly / 100) ** (ONE / 12), 4)
     return Economy(
         {year: known.economy.yearly_cpi.get(year, yearly) for year in needs.cpi_years},
@@ -95,17 +96,28 @@ def _rated(project: Project, installed_mw: Decimal) -> Project:
 
 @exact
 def forecast(known: Known, outlook: Outlook) -> Sequence[ForecastMonth]:
-    economy, months = _economy(known, outlook), []
+    economy = _economy(known, outlook)
+    months = []
     on_time, late = (_confirmed(known.project, outlook.late_measure, delay) for delay in (0, outlook.months_late))
     for period in known.periods:
-        factor, parameters = known.seasonal_factor(period), known.parameters[period]
+        factor = known.seasonal_factor(period)
+        parameters = known.parameters[period]
         output = known.outputs.get(period) if is_utilisation_metered(on_time, period, parameters) else None
         prices = _energy_prices(known, outlook, period)
         installed_mw = known.installed_mw.get(period, on_time.supply.installed_mw)
         month = PriceMonth(
-            _rated(on_time, installed_mw), period, known.zone, economy, factor, prices, parameters, output
+            project=_rated(on_time, installed_mw),
+            period=period,
+            zone=known.zone,
+            economy=economy,
+            seasonal_factor=factor,
+            energy_prices=prices,
+            parameters=parameters,
+            output=output,
         )
-        price, late_price, loss = monthly_price(month), None, None
+        price = monthly_price(month)
+        late_price = None
+        loss = None
         if outlook.late_measure:
             late_price = monthly_price(replace(month, project=_rated(late, installed_mw)))
             loss = cost_rub(installed_mw, price.price - late_price.price)

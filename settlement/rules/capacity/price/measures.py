@@ -60,7 +60,8 @@ def build_time_doubts(project: Project, measures: Sequence[ListedMeasure]) -> It
 
 
 def _weight_rub(measure: Measure, month: PriceMonth, trace: Trace) -> Decimal:
-    cost, project = measure.typical_cost, month.project
+    cost = measure.typical_cost
+    project = month.project
     if isinstance(cost, CostParts):
         ref = "kommod_cost_parts", f"{project.supply.gtp} {measure.code}"
         cost = typical_cost_rub(cost, project.start_year, month.zone, ref, trace)
@@ -83,7 +84,8 @@ def _open_and_whole_rub(month: PriceMonth, trace: Trace) -> tuple[Decimal, Decim
 
 def measure_factors(month: PriceMonth, trace: Trace) -> tuple[Decimal, Decimal]:
     """`Kmain` and `Kdone`."""
-    supply, measures = month.project.supply, month.project.measures
+    supply = month.project.supply
+    measures = month.project.measures
     know_inputs(month, trace)
     if not supply.has_begun(month.period):
         trace.record(formulas.BEFORE_ATTESTATION, ONE, inputs=[("supplies", supply.key)])

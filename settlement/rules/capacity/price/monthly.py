@@ -105,7 +105,8 @@ def utilisation_of(month: PriceMonth, trace: Trace) -> Decimal:
 @exact
 def monthly_price(month: PriceMonth) -> Price:
     project = month.project
-    trace, number = month.parameters.trace(project.supply.key), project.month_number(month.period)
+    trace = month.parameters.trace(project.supply.key)
+    number = project.month_number(month.period)
     trace.record(formulas.MONTH_NUMBER, Decimal(number), inputs=[("supplies", project.supply.key)])
     main_factor, completion = measure_factors(month, trace)
     operating = operating_costs(month, main_factor, trace)
@@ -116,4 +117,16 @@ def monthly_price(month: PriceMonth) -> Price:
     price = trace.apply(formulas.FLOOR)
     if price == before_floor:
         trace.steps.pop()  # the floor is shown only where it holds the price up
-    return Price(number, completion, mean, operating, profit, *terms, price, tuple(trace.steps), trace.values)
+    return Price(
+        month_number=number,
+        completion=completion,
+        mean_day_ahead_price=mean,
+        operating=operating,
+        day_ahead_profit=profit,
+        capital=terms.capital,
+        profit_tax=terms.profit_tax,
+        property_tax=terms.property_tax,
+        price=price,
+        steps=tuple(trace.steps),
+        values=trace.values,
+    )

@@ -3,8 +3,10 @@
 from settlement.rules.formula import Name
 from settlement.rules.messages import phrase
 
-RUB, MW = phrase("RUB"), phrase("MW")
-PER_MW, PER_MWH = phrase("RUB/MW"), phrase("RUB/MWh")
+RUB = phrase("RUB")
+MW = phrase("MW")
+PER_MW = phrase("RUB/MW")
+PER_MWH = phrase("RUB/MWh")
 
 MONTH_NUMBER = Name("month_number", phrase("Number of the month of supply"), "n", "n")
 HOURS = Name("hours", phrase("Hours in the month"), "H", "Ч")

@@ -7,7 +7,8 @@ from settlement.rules.capacity.price import formulas
 from settlement.rules.numbers import ONE
 from settlement.rules.trace import InputRef, Trace
 
-DEARER_TRANSPORT, USUAL_TRANSPORT = Decimal("1.06"), Decimal("1.03")
+DEARER_TRANSPORT = Decimal("1.06")
+USUAL_TRANSPORT = Decimal("1.03")
 FIRST_INDEXED_YEAR = 2025
 FIRST_YEAR_OF_SECOND_TABLE = 2026
 
