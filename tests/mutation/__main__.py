@@ -12,12 +12,16 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+import holidays
+
 from tests.mutation import running
 from tests.mutation.choosing import Chooser
 from tests.mutation.mutants import Mutant, mutants_of
 
 HARMLESS = Path(__file__).with_name("harmless.toml")
 KILLERS = running.ROOT / "var/mutation.json"  # each mutant's last killer, or "" for a survivor
+# These only word or lay out what others calculate.
+PROSE = ("catalogue", "language.mathml", "messages", "reports.sections")
 OVER_THE_LIMIT = "the limit of time or memory"
 
 
@@ -30,12 +34,12 @@ def harmless() -> dict[str, re.Pattern[str]]:
 
 def trials(sources: running.Sources, mutants: list[Mutant], killers: dict[str, str]) -> Iterator[tuple[Mutant, str]]:
     """Each mutant with its killer. First come those that must be in place before the rules are imported."""
-    running.prepare()
     survey = running.in_a_fork(partial(running.survey, sources))
     assert survey
     for library in survey.libraries:
         with suppress(ImportError):
             import_module(library)
+    holidays.country_holidays("RU")  # its first call is slow, and every fork would repeat it
     chooser = Chooser(sources, survey)
     last_kills: dict[str, int] = {}
 
@@ -74,7 +78,7 @@ def main() -> int:
         return {name for name, pattern in listed.items() if pattern.fullmatch(mutant.name)}
 
     prefixes = tuple(f"{module}." for module in options.modules) or ""
-    modules = [module for module in sources.trees if f"{module}.".startswith(prefixes)]
+    modules = [module for module in sources.trees if f"{module}.".startswith(prefixes) and module not in PROSE]
     if not modules:
         parser.error("settlement/rules has no such module")
     mutants = [mutant for module in modules for mutant in mutants_of(module, sources.trees[module])]

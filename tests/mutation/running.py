@@ -20,13 +20,10 @@ from importlib.machinery import SourceFileLoader
 from itertools import product
 from pathlib import Path
 from time import process_time
-from types import CodeType, FunctionType
+from types import CodeType, FrameType, FunctionType
 from typing import Any, TypeVar
 
-import coverage
-import holidays
-from hypothesis import HealthCheck, Phase, settings
-from hypothesis.internal.conjecture import providers
+from hypothesis import is_hypothesis_test
 
 from tests.mutation.mutants import Mutant
 
@@ -35,7 +32,7 @@ RULES = ROOT / "settlement/rules"
 TESTS = [*sorted((ROOT / "tests/rules").rglob("*.py")), ROOT / "tests/formulas/test_language.py"]
 MOST_BYTES = 3 * 2**30
 SPARE_SECONDS = 1  # of processor time, so a busy machine kills no mutant
-MOST_SLOWDOWN = 4
+MOST_SLOWDOWN = 3
 
 Line = tuple[str, int]  # a module of the rules, and a line of it
 _Result = TypeVar("_Result")
@@ -75,7 +72,11 @@ class Sources:
             str(path): compile(path.read_text("utf-8"), path, "exec") for path in (*self.paths.values(), *TESTS)
         }
         from_disk = SourceFileLoader.get_code
-        SourceFileLoader.get_code = lambda loader, name: self._code.get(loader.path) or from_disk(loader, name)  # type: ignore[method-assign,assignment]
+
+        def get_code(loader: SourceFileLoader, name: str) -> CodeType | None:
+            return self._code.get(loader.path) or from_disk(loader, name)
+
+        SourceFileLoader.get_code = get_code  # type: ignore[method-assign,assignment]
 
     def import_everything(self) -> None:
         for module in (*(module_name(path, ROOT) for path in self.paths.values()), *self.test_texts):
@@ -91,7 +92,8 @@ class Sources:
         """Swap one function's code, which saves importing everything again."""
         definition, path = mutant.place.function, self.paths[mutant.module]
         assert definition
-        function = functions[str(path), min(node.lineno for node in (definition, *definition.decorator_list))]
+        first_line = min([definition.lineno, *(decorator.lineno for decorator in definition.decorator_list)])
+        function = functions[str(path), first_line]
         with mutant.applied():
             module = compile(ast.Module([mutant.place.top], []), path, "exec")
         function.__code__ = next(code for code in _nested(module) if _same_function(code, function.__code__))
@@ -118,30 +120,15 @@ def imported_functions() -> dict[tuple[str, int], FunctionType]:
     }
 
 
-def prepare() -> None:
-    """Do once what every fork would otherwise repeat."""
-    settings.register_profile(
-        "mutation",
-        derandomize=True,
-        database=None,
-        deadline=None,
-        max_examples=40,
-        suppress_health_check=list(HealthCheck),
-        phases=[Phase.explicit, Phase.generate],
-        report_multiple_bugs=False,
-    )
-    settings.load_profile("mutation")
-    # Hypothesis draws on the constants of whichever modules are imported, so its examples would differ between forks.
-    providers._get_local_constants = lambda: providers._local_constants
-    holidays.country_holidays("RU", years=2024)
-
-
 @cache
 def cases_of(module: str) -> dict[str, Callable[[], object]]:
-    """A module's tests, one for each set of parameters. Those that need a fixture or a process are left out."""
+    """A module's tests, one for each set of parameters.
+
+    Left out are those that need a fixture or a process, and Hypothesis's, which are slow and would kill by chance.
+    """
     cases: dict[str, Callable[[], object]] = {}
     for name, test in vars(import_module(module)).items():
-        if name.startswith("test_") and "subprocess" not in test.__code__.co_names:
+        if name.startswith("test_") and not is_hypothesis_test(test) and "subprocess" not in test.__code__.co_names:
             marks = [mark for mark in getattr(test, "pytestmark", ()) if mark.name == "parametrize"]
             for number, parts in enumerate(product(*(_arguments(*mark.args) for mark in marks))):
                 arguments = {name: value for part in parts for name, value in part.items()}
@@ -180,32 +167,37 @@ def in_a_fork(work: Callable[[], _Result]) -> _Result | None:
 
 
 @contextmanager
-def _lines_run() -> Iterator[set[Line]]:
+def _lines_run(sources: Sources) -> Iterator[set[Line]]:
     lines: set[Line] = set()
-    tracer = coverage.Coverage(data_file=None, config_file=False, include=f"{RULES}/*")
-    tracer.set_option("run:disable_warnings", ["no-data-collected", "already-imported"])
-    with tracer.collect():
+    modules = {str(path): module for module, path in sources.paths.items()}
+
+    def note(frame: FrameType, _event: str, _argument: object) -> Any:
+        if module := modules.get(frame.f_code.co_filename):
+            lines.add((module, frame.f_lineno))
+            return note
+        return None
+
+    sys.settrace(note)
+    try:
         yield lines
-    data = tracer.get_data()
-    for path in data.measured_files():
-        module = module_name(Path(path), RULES)
-        lines.update((module, line) for line in data.lines(path) or ())
+    finally:
+        sys.settrace(None)
 
 
 def survey(sources: Sources) -> Survey:
     """Which lines each test runs. Each has a fork of its own, so that no cache hides a line from it."""
-    with _lines_run() as run_on_import:
+    with _lines_run(sources) as run_on_import:
         sources.import_everything()
     gc.freeze()
     modules = [module for module in sources.test_texts if ".test_" in module]
-    tests = [in_a_fork(partial(_measure, module, name)) for module in modules for name in cases_of(module)]
+    tests = [in_a_fork(partial(_measure, sources, module, name)) for module in modules for name in cases_of(module)]
     ours = ("settlement", "registries", "portal", "tests", "benchmarks", "__")
     libraries = [name for name in sys.modules if not name.startswith(ours)]
     return Survey([test for test in tests if test], frozenset(run_on_import), libraries)
 
 
-def _measure(module: str, name: str) -> Test:
-    with _lines_run() as lines:
+def _measure(sources: Sources, module: str, name: str) -> Test:
+    with _lines_run(sources) as lines:
         started = process_time()
         try:
             cases_of(module)[name]()

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from settlement.rules.bilateral import volumes
+from settlement.rules.bilateral.deadlines import nominal_payment_date
 from settlement.rules.bilateral.engine import Consumer, Leg, Station, ZoneMonth, settle
 from settlement.rules.bilateral.prices import Notice
 from settlement.rules.bilateral.volumes import StationHour
@@ -164,3 +165,34 @@ def test_the_order_of_the_inputs_changes_nothing(zone, random):
 
     mappings = {name: dict(shuffled(getattr(zone, name).items())) for name in ("stations", "consumers")}
     assert settle(replace(zone, legs=shuffled(zone.legs), **mappings)) == settle(zone)
+
+
+def test_only_consumers_in_the_balance_count_in_the_kept_share():
+    forecast = Station(False, Decimal(1000), 100, [StationHour(100, 0, 100, 0)])
+    consumers = {"B": 500, "C": Consumer(4, [1]), "D": Consumer(0, [1])}
+    assert outcome([leg("1", "S", 999)], {"S": forecast}, consumers) == [(50, "surplus")]
+
+
+def test_a_buyer_within_its_balance_needs_nothing():
+    assert outcome([leg("1", "S", 9)], {"S": station(9)}, {"B": Consumer(10, [8])}) == [(0, "need")]
+
+
+def test_the_zones_ceiling_caps_a_price_below_twice_the_tariff():
+    legs = [leg("1", "S", 9, price=3200), leg("2", "S", 9, priority=2, price=3201)]
+    assert outcome(legs, {"S": station(99, tariff=2000)}, {"B": 99}) == [(9, "limit"), (0, "price_cap")]
+
+
+def test_the_thermal_side_of_a_package_is_cut_pro_rata():
+    legs = [leg("1", "H", 30, package="P"), leg("2", "T", 100, package="P"), leg("2", "U", 50, package="P")]
+    stations = {"H": station(99, hydro=True), "T": station(500), "U": station(500)}
+    assert [kwh for kwh, _ in outcome(legs, stations, {"B": 999}, {"P": Decimal(30)})] == [30, 47, 23]
+
+
+def test_the_order_of_the_legs_breaks_no_tie():
+    first, second = (volumes.Claimant(number, "S" + number, ("B",), 1, 10) for number in "12")
+    shared = volumes.share_out([second, first], {"S1": 10, "S2": 10}, {("B",): 1}, {})
+    assert (shared[first].kwh, shared[second].kwh) == (1, 0)
+
+
+def test_a_contract_is_paid_on_the_21st_of_the_next_month():
+    assert nominal_payment_date(MARCH, Parameters(MARCH.first_day, {})) == date(2024, 4, 21)

@@ -6,6 +6,7 @@ import pytest
 
 from settlement.rules.bilateral.conditions import Conditions, Shares, Term
 from settlement.rules.bilateral.deadlines import change_due
+from settlement.rules.bilateral.prices import known_cap
 from settlement.rules.bilateral.registration import Point, Register, Source, breaches
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -258,3 +259,16 @@ def test_a_cap_that_fell_does_not_bar_a_change_of_something_else():
 
 def test_conditions_survive_being_stored():
     assert Conditions.from_json(PACKAGED.as_json()) == PACKAGED
+
+
+def test_stored_conditions_read_back():
+    stored = replace(PACKAGED, terms=terms("THERMAL1", limit="10.5", price="900.25"), shares=shares("35.5"))
+    assert Conditions.from_json(stored.as_json()) == stored
+    assert stored.shares[MARCH] == (Decimal("35.5"), Decimal("64.5"))
+
+
+@pytest.mark.parametrize(
+    ("ceiling", "tariff", "cap"), [(None, None, None), (3200, None, 3200), (None, 1800, 3600), (3200, 1800, 3200)]
+)
+def test_a_cap_is_known_as_far_as_it_is_set(ceiling, tariff, cap):
+    assert known_cap(ceiling, tariff) == cap

@@ -7,14 +7,11 @@ from hypothesis import given, strategies
 from settlement.rules.capacity import engine
 from settlement.rules.capacity.amounts import split_advance
 from settlement.rules.period import Period
+from tests.rules.arithmetic import rounded
 from tests.rules.capacity.cases import month, numbers, peak_lists, supply
 
 MEGAWATTS = strategies.tuples(*[numbers(0, 900, 3)] * 4)
 PRICES = numbers(10, 3_000_000, 7)
-
-
-def rounded(value, places):
-    return Fraction(int(value * 10**places + Fraction(1, 2)), 10**places)
 
 
 def gross(lines, buyer):

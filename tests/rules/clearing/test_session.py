@@ -187,3 +187,118 @@ def test_random_markets_keep_every_invariant(seed):
         for code, kop in closing.items():
             assert not (kop and owing[code]), "money lies idle"
             assert kept[code] <= refunds[code]
+
+
+def moves_of(debts, balances, day=DAY, **more):
+    places = {each.id: place for place, each in enumerate(debts)}
+    moves = plan_session(debts, conditions(balances, day, **more))
+    return sorted((places[debt_id], Movement(movement).name, kop) for debt_id, movement, kop in moves)
+
+
+def test_a_successor_pays_and_is_paid_and_owes_itself_nothing():
+    debts = [debt("OLD", "NEW", 1), debt("OLD", "B", 10), debt("B", "OLD", 20), debt("B", "C", 5)]
+    debts.append(debt("OLD", "NEW", 40, "day_ahead"))
+    assert moves_of(debts, {"NEW": 50, "B": 15, "C": 0}, successors={"OLD": "NEW"}) == [
+        (0, "NETTED", 1),
+        (1, "PAID", 10),
+        (2, "PAID", 20),
+        (3, "PAID", 5),
+        (4, "PAID", 40),
+        (4, "PASSED_ON", 40),
+    ]
+
+
+def test_a_guarantee_is_paid_by_the_bank_and_a_surety_whatever_its_letter_of_credit():
+    debts = [debt("L", "B", 10, "kommod", kind) for kind in ("guarantee", "surety")]
+    assert moves_of(debts, {"L": 99, "B": 0}, credited=frozenset({"L kommod"})) == [(1, "PAID", 10)]
+
+
+def test_a_debt_is_paid_from_its_due_date_and_not_before():
+    debts = [debt("A", "B", 10, due=DAY), debt("A", "A", 5, due=date(2025, 5, 22))]
+    assert moves_of(debts, {"A": 99, "B": 0}) == [(0, "PAID", 10)]
+    assert not conditions({"A": 0}).admits(debts[1].terms)
+
+
+def gain(kop):
+    return debt("S", "CFR", kop, "kom", "cfr_gain")
+
+
+def test_cfr_keeps_its_gain_out_of_the_oldest_money_and_never_from_the_sellers_account():
+    debts = [gain(25), debt("A", "S", 100, "day_ahead", due=DAY), debt("A", "S", 5, "day_ahead", deferred=10)]
+    assert moves_of(debts[:1], {"S": 99, "CFR": 0}) == []
+    assert moves_of(debts[:1], {"S": 99, "CFR": 0}, debits_gains=True) == [(0, "PAID", 25)]
+    assert moves_of(debts, {"A": 105, "S": 0, "CFR": 0}) == [
+        (0, "KEPT", 25),
+        (1, "KEPT_BACK", 10),
+        (1, "PAID", 100),
+        (1, "PASSED_ON", 90),
+        (2, "KEPT_BACK", 5),
+        (2, "KEPT_DEFERRED", 10),
+        (2, "PAID", 5),
+    ]
+
+
+def test_deferred_money_is_set_off_before_it_is_released():
+    debts = [debt("A", "S", 50, "day_ahead", deferred=40), debt("S", "B", 30, "day_ahead", "refund")]
+    assert moves_of(debts, {"A": 50, "S": 0, "B": 0}) == [
+        (0, "PAID", 50),
+        (0, "PASSED_ON", 50),
+        (0, "RELEASED", 10),
+        (0, "USED_IN_SET_OFF", 30),
+        (1, "PASSED_ON", 30),
+        (1, "SET_OFF", 30),
+    ]
+
+
+def test_a_party_pays_a_refund_from_its_account_before_any_set_off():
+    debts = [debt("A", "S", 0, "day_ahead", deferred=40), debt("S", "B", 30, "day_ahead", "refund")]
+    assert moves_of(debts, {"S": 30, "B": 0}) == [(0, "RELEASED", 40), (1, "PAID", 30), (1, "PASSED_ON", 30)]
+
+
+def test_an_advance_that_was_deferred_earlier_counts_against_the_refunds():
+    debts = [advance(100, deferred=20), debt("S", "B", 30, "day_ahead", "refund", DAY)]
+    debts.append(debt("S", "C", 500, due=date(2025, 1, 1)))
+    assert pay(debts, {"A": 100, "S": 0, "B": 0, "C": 0}) == {"A": 0, "S": 0, "B": 0, "C": 90}
+
+
+@pytest.mark.parametrize(
+    ("market", "reverse", "day", "early"),
+    [
+        ("day_ahead", False, date(2025, 3, 31), True),
+        ("day_ahead", True, date(2025, 3, 31), False),
+        ("non_price", False, date(2025, 3, 31), False),
+        ("non_price", False, date(2025, 4, 1), True),
+    ],
+)
+def test_only_an_advance_that_may_be_set_off_waits(market, reverse, day, early):
+    terms = debt("A", "S", 1, market, "advance_2", period="2025-03").terms
+    assert is_early(terms._replace(reverse=reverse), day) is early
+    assert not is_set_off(terms._replace(via_cfr=False), day)
+
+
+def test_a_claims_share_goes_first_to_its_part_that_is_late():
+    debts = [debt("A", "B", 30), debt("A", "B", 30), debt("A", "C", 60), debt("A", "C", 60)]
+    debts[1].terms = debts[1].terms._replace(late_after=date(2025, 5, 28))
+    assert moves_of(debts, {"A": 120, "B": 0, "C": 0}) == [
+        (0, "PAID", 30),
+        (1, "PAID", 10),
+        (2, "PAID", 40),
+        (3, "PAID", 40),
+    ]
+
+
+def test_a_claim_and_its_rise_are_settled_once_between_a_payment_and_a_set_off():
+    debts = [debt("S", "B", 30, "day_ahead", "refund") for _ in range(2)]
+    debts[1].terms = debts[1].terms._replace(late_after=date(2025, 5, 28))
+    moves = moves_of([*debts, debt("A", "S", 0, "day_ahead", deferred=40)], {"S": 20})
+    assert [move for move in moves if move[1] in ("PAID", "SET_OFF")] == [
+        (0, "PAID", 20),
+        (0, "SET_OFF", 10),
+        (1, "SET_OFF", 30),
+    ]
+
+
+def test_roundings_do_not_pile_up_when_money_comes_a_kopeck_at_a_time():
+    debts = [debt("A", "X", 200), debt("A", "Y", 100), debt("B", "A", 1), debt("C", "B", 1), debt("D", "A", 1)]
+    closing = pay(debts, {"A": 1, "B": 0, "C": 1, "D": 1, "X": 0, "Y": 0})
+    assert (closing["X"], closing["Y"]) == (2, 1)

@@ -11,6 +11,7 @@ from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Commitment
 from settlement.rules.lost_revenue import capacity
 from settlement.rules.lost_revenue.claim import AssumedCapacity
+from settlement.rules.trace import Trace
 from tests.rules.capacity import cases
 from tests.rules.capacity.cases import MARCH, numbers
 
@@ -115,3 +116,43 @@ def test_asking_for_what_actually_happened_gives_zero_everywhere(supplies, peaks
     for found in compare(months, delivered, limit):
         assert (found.loss.lost_revenue_rub, found.loss.extra_obligations_rub) == (0, 0)
         assert not any(each.lost_mw for each in found.free_contracts)
+
+
+def test_an_earlier_estimate_keeps_the_fine_on_own_consumption():
+    months = [month("dpm", (100, 80, 80, 0))]
+    (found,) = capacity.compare_supplies(months, AssumedCapacity(D(90), D(90)), capacity.Valuation(False))
+    assert (found.loss.fines_rub, found.loss.assumed_fines_rub, found.loss.extra_obligations_rub) == (5000, 2500, 2500)
+
+
+@pytest.mark.parametrize(("by_lines", "rub"), [(False, "10000.00"), (True, "9999.99")])
+def test_a_purchase_is_valued_whole_or_as_the_run_billed_it(by_lines, rub):
+    actual = month("kom", (100, 100, 20, 0), commitments=COMMITMENTS, peaks=(1, 1, 1))
+    valuation = capacity.Valuation(purchase_by_lines=True) if by_lines else capacity.Valuation()
+    assert capacity.position_of(actual, Trace(), valuation).purchase_rub == D(rub)
+
+
+def test_a_rise_above_every_obligation_is_shared_equally():
+    found = compare([month("dpm", (50, 100, 50, 0)), month("kom", (100, 120, 100, 0))], 170, 220)
+    assert [each.assumed.steps[0].value for each in found] == [60, 110]
+
+
+def test_a_supply_above_its_obligation_gets_none_of_a_rise():
+    found = compare([month("dpm", (50, 100, 60, 0)), month("kom", (100, 100, 40, 0))], 130, 200)
+    assert [each.assumed.steps[0].value for each in found] == [60, 70]
+
+
+def test_a_fall_is_shared_by_what_each_supply_delivered():
+    found = compare([month("dpm", (100, 100, 90, 0)), month("kom", (100, 100, 30, 0))], 80, 200)
+    assert [each.loss.assumed_sold_mw for each in found] == [60, 20]
+
+
+def test_a_unit_with_no_assumed_limit_would_not_have_begun():
+    (found,) = compare([month("kommod", (100, 0, 0, 0), supply_facts={"attested_from": None})], 90, 0)
+    assert (found.loss.lost_revenue_rub, found.loss.extra_obligations_rub) == (0, 0)
+    assert capacity.WOULD_HAVE_BEGUN not in [step.rule for step in found.assumed.steps]
+
+
+@pytest.mark.parametrize(("delivered", "assumed", "lost"), [(40, 60, 20), (60, 40, 0)])
+def test_the_fall_under_free_contracts_is_shown_as_a_whole(delivered, assumed, lost):
+    (found,) = compare([month("kom", (100, 100, delivered, 0), commitments=COMMITMENTS)], assumed, 100)
+    assert found.difference.steps[-1].value == lost

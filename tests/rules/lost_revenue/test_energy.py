@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal as D
 
 import pytest
@@ -69,3 +70,30 @@ def test_asking_for_the_actual_plan_gives_zero(planned, regulated, price, bid, i
     actual = hour(planned, regulated, price, sorted(bid.items()))
     assert energy.day_ahead_purchase(actual, planned, Trace()).total_rub == 0
     assert energy.lost_sale(actual, planned, Imbalance("month", imbalance, D(80_000)), Trace()).total_rub == 0
+
+
+def test_each_purchase_and_sale_is_rounded_to_the_kopeck():
+    actual = hour(10, price="1000.013")
+    assert energy.day_ahead_purchase(actual, D(15), Trace())[4:] == (D("10000.13"), D("5000.07"), D("5000.06"))
+    assert energy.lost_sale(actual, D(25), NONE, Trace())[4:] == (0, D("5000.07"), 0, D("5000.07"))
+
+
+def test_settled_amounts_are_used_in_place_of_ours():
+    actual = replace(hour(10), bought_rub=D("9000.005"), sold_rub=D("7.005"))
+    assert energy.day_ahead_purchase(actual, D(15), Trace()).total_rub == D("4000.01")
+    assert energy.lost_sale(actual, D(25), NONE, Trace()).total_rub == D("4992.99")
+
+
+def test_a_negative_price_makes_a_purchase_a_gain_and_a_sale_with_no_bid_free():
+    assert energy.day_ahead_purchase(hour(10, price=-2), D(15), Trace())[4:] == (-20, -10, -10)
+    assert energy.lost_sale(hour(10, price=-2), D(25), NONE, Trace()).total_rub == 0
+
+
+def test_a_balancing_hour_is_rounded_to_the_kopeck_and_may_be_negative():
+    deviation = BalancingHour(0, "hour", D(1), D("-50.005"))
+    found = energy.balancing_purchase(deviation, Imbalance("month", D(100), D(3)), Trace())
+    assert found[2:] == (D("-50.01"), D("33.33"), D("-16.68"))
+
+
+def test_an_hours_share_of_an_imbalance():
+    assert [Imbalance("month", D(100), D(base)).share_rub(D(2)) for base in (3, 0)] == [D("66.67"), 0]

@@ -63,10 +63,11 @@ def random_market(seed, tiny_share):
     return Market.of(Position(*who, volumes[who], costs[who], *lists[who[0]]) for who in volumes)
 
 
+@pytest.mark.parametrize("first_seed", range(0, 25, 5))
 @pytest.mark.parametrize("tiny_share", [0, 0.2, 0.5])
-def test_the_check_accepts_seeded_random_markets(tiny_share):
-    markets = [random_market(seed, tiny_share) for seed in range(25)]
-    assert [judged(build_matrix(market)) for market in markets] == [[]] * 25
+def test_the_check_accepts_seeded_random_markets(tiny_share, first_seed):
+    markets = [random_market(seed, tiny_share) for seed in range(first_seed, first_seed + 5)]
+    assert [judged(build_matrix(market)) for market in markets] == [[]] * 5
     assert any(each.volume_kwh == 1 for market in markets for each in market.sellers) == bool(tiny_share)
 
 

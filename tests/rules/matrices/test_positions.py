@@ -5,7 +5,17 @@ import pytest
 
 from settlement.rules.matrices import deadlines
 from settlement.rules.matrices.amounts import vat_included
-from settlement.rules.matrices.positions import Market, Position, equalised, share_out, successor_of, territory_in
+from settlement.rules.matrices.positions import (
+    Market,
+    Position,
+    Sector,
+    equalised,
+    faults_of,
+    matrix_of,
+    share_out,
+    successor_of,
+    territory_in,
+)
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 
@@ -63,3 +73,37 @@ def test_registries_of_positions_are_due(period, first, second, month, non_price
     assert [str(deadlines.day_ahead_advance_due(period, payment, CALENDAR)) for payment in (1, 2)] == [first, second]
     assert str(deadlines.day_ahead_final_due(period, CALENDAR)) == month
     assert str(deadlines.non_price_advance_due(period, CALENDAR)) == non_price
+
+
+def test_the_month_is_paid_on_the_21st_and_advances_as_capacitys():
+    days = [str(deadlines.nominal_payment_date(Period(2025, 4), payment)) for payment in (1, 2, None)]
+    assert days == ["2025-04-14", "2025-04-28", "2025-05-21"]
+
+
+def test_balancing_shares_the_day_ahead_matrix():
+    assert [matrix_of(sector) for sector in Sector] == ["day_ahead", "day_ahead", "regulated", "non_price"]
+
+
+@pytest.mark.parametrize(
+    ("total", "weights", "shares"),
+    [
+        (3, [98, 1, 1], [1, 1, 1]),
+        (2, [98, 1, 1], [2, 0, 0]),
+        (10, [42, 57, 1], [4, 5, 1]),
+        (10, [73, 26, 1], [7, 2, 1]),
+        (10, [83, 16, 1], [8, 1, 1]),
+        (10, [93, 6, 1], [8, 1, 1]),
+    ],
+)
+def test_everybody_gets_a_unit_if_there_is_enough(total, weights, shares):
+    assert share_out(total, weights) == shares
+
+
+def test_a_zero_contract_takes_no_part_but_half_of_one_is_a_fault():
+    sellers = [
+        Position(code, "day_ahead", "sell", *figures)
+        for code, figures in zip("ABC", [(0, 0), (0, 5), (5, 0)], strict=True)
+    ]
+    market = Market.of([*sellers, Position("X", "day_ahead", "buy", 5, 1)])
+    assert market.sellers == sellers[1:]
+    assert [str(fault)[:1] for fault in faults_of(market)] == ["B", "C"]
