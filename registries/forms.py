@@ -56,7 +56,10 @@ def workbook(
     payment: int | None = None,
     reference: str = "",
 ) -> Draft:
-    return Draft(form, recipient, period, version, "xlsx", lambda file: write_xlsx(file, *sheets), payment, reference)
+    def write(file: IO[bytes]) -> None:
+        write_xlsx(file, *sheets)
+
+    return Draft(form, recipient, period, version, "xlsx", write, payment=payment, reference=reference)
 
 
 def workbook_and_pdf(

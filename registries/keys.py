@@ -68,7 +68,8 @@ def _certify(
 
 
 def _new_key_and_certificate() -> bytes:
-    key, pem = ec.generate_private_key(ec.SECP256R1()), serialization.Encoding.PEM
+    key = ec.generate_private_key(ec.SECP256R1())
+    pem = serialization.Encoding.PEM
     made = _certify(key, "orem-portal (not a qualified signature)", _OWN_KEY_VALID_FROM, OWN_KEY_LIFETIME)
     private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     return private + made.certificate.public_bytes(pem)

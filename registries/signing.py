@@ -46,7 +46,8 @@ def _objections(certificate: Certificate, now: datetime) -> Iterator[Message]:
 
 
 def _sign_with_key(sha256: str) -> bytes:
-    signer, now = signing_key(), timezone.now().replace(microsecond=0)
+    signer = signing_key()
+    now = timezone.now().replace(microsecond=0)
     certificate = signer.chain[0]
     refuse_if(_objections(certificate, now))
     attributes = signed_attributes(certificate, sha256, now)

@@ -26,7 +26,8 @@ from settlement.bilateral.parties import PartiesByMonth, only_months
 from settlement.market.selectors import participant_names
 from settlement.rules.bilateral.conditions import Conditions
 
-Kind, State = Application.Kind, Application.State
+Kind = Application.Kind
+State = Application.State
 
 
 def application_url(application: Application) -> str:

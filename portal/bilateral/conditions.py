@@ -18,7 +18,8 @@ from settlement.market.models import Participant
 from settlement.rules.bilateral.conditions import Conditions
 from settlement.rules.bilateral.prices import KWH_PLACES
 
-STATION, PERIOD = Column("station", _("Station")), Column("period", _("Month"))
+STATION = Column("station", _("Station"))
+PERIOD = Column("period", _("Month"))
 PRICE = Column("price", _("Price, RUB/MWh"), MONEY)
 LIMIT = Column("limit_mwh", _("Limit, MWh"), KWH_PLACES)
 SHARES = (

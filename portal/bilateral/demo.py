@@ -15,8 +15,12 @@ from settlement.bilateral.models import Act, Application, Contract
 from settlement.rules.bilateral.conditions import FIXED_PRICE, NOTIFIED_PRICE, Conditions, Term
 from settlement.rules.period import Period
 
-ZONE, REGION, PACKAGE = "ncz-1", "11", "П-1"
-SELLER, BUYER, BUYER_GTP = "ZARYAGEN", "LUCHSBYT", "PLUCHNCZ"
+ZONE = "ncz-1"
+REGION = "11"
+PACKAGE = "П-1"
+SELLER = "ZARYAGEN"
+BUYER = "LUCHSBYT"
+BUYER_GTP = "PLUCHNCZ"
 MONTHS_WITH_TARIFFS = 18
 # The owner, the name, the type, the usual output in MW and the tariff.
 STATIONS = {

@@ -68,7 +68,8 @@ class CheckFile(Action):
     serializer = FindingSerializer
 
     def perform(self, data: dict[str, Any]) -> checking.Finding:
-        self.object, file = data["sha256"], data["file"]
+        self.object = data["sha256"]
+        file = data["file"]
         signature = data["signature"].read(LARGEST_SIGNATURE_BYTES) if data["signature"] else None
         recipients = None if self.viewer.is_operator else self.viewer.recipients
         return checking.check_file(file, data["sha256"], file.name, recipients, signature)

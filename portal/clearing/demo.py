@@ -31,7 +31,8 @@ LATE_ONCE = "LUCHSBYT"
 SET_OFF = "ZARYAGEN"  # once has an empty account on the day its refunds fall due
 OUTSIDE = "UGOLGEN1"  # loses its trading account, so payments to it are deferred
 FINED = "TAIGAGEN"  # has no account for the days on which its fines fall due, so they go to cover
-BANK, BIK = "АО «Демо-банк Клиринг»", "040000777"
+BANK = "АО «Демо-банк Клиринг»"
+BIK = "040000777"
 SPARE_KOP = 5_000_000_00
 
 CALENDAR = WorkingCalendar()

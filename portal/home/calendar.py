@@ -32,7 +32,8 @@ from settlement.rules.messages import Message
 from settlement.rules.period import Period
 from settlement.storage.text import translated
 
-SUBSCRIBED_MONTHS_BACK, SUBSCRIBED_MONTHS_AHEAD = 3, 2
+SUBSCRIBED_MONTHS_BACK = 3
+SUBSCRIBED_MONTHS_AHEAD = 2
 _signer = signing.Signer(salt="calendar")
 
 

@@ -19,7 +19,8 @@ from settlement.intake import limits, selectors, uploads
 from settlement.intake.hints import Hints
 from settlement.intake.models import Upload
 
-MOST_PENDING, MOST_SHOWN_ERRORS = 20, 100
+MOST_PENDING = 20
+MOST_SHOWN_ERRORS = 100
 
 
 def upload_url(upload: Upload) -> str:

@@ -202,7 +202,8 @@ class PreviewLostRevenueRequest(Detail[dict[str, Any]]):
         return found | {"outputs": outputs}
 
     def context(self) -> dict[str, Any]:
-        request, found = self.object["request"], self.object["review"]
+        request = self.object["request"]
+        found = self.object["review"]
         editable = self.viewer.is_participant and request.state in Request.EDITABLE
         return {
             "subtitle": request,

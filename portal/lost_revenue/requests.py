@@ -124,7 +124,8 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
             yield item, gettext(item.title), answer
 
     def context(self) -> dict[str, Any]:
-        request, figures = self.object["request"], self.object["figures"]
+        request = self.object["request"]
+        figures = self.object["figures"]
         return {
             "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
             "subtitle": f"{request.answers['name']} · {request.gtp} · {formats.month(request.period)}",

@@ -56,7 +56,8 @@ class LostRevenueHours(Listing[dict[str, Any]]):
         return calculation_in(self)
 
     def rows(self) -> list[dict[str, Any]]:
-        request, figures = self.calculation.request, self.calculation.figures
+        request = self.calculation.request
+        figures = self.calculation.figures
         outputs = figures.outputs_mwh
         return [
             {"request": request.pk, "number": hour + 1, "date": day_of(request.period, hour)}

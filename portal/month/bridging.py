@@ -10,7 +10,8 @@ from settlement.rules.bridge import NOTHING, Billed, Change, change_between
 from settlement.rules.capacity.supply import Kind
 from settlement.runs.models import Run
 
-BUYS, SELLS = "buys", "sells"
+BUYS = "buys"
+SELLS = "sells"
 
 
 class _Stored(NamedTuple):

@@ -13,7 +13,8 @@ from settlement.intake.services import load_rows
 from settlement.market.models import Participant
 from settlement.runs.jobs.embedded import run_to_end
 
-SELLER, BUYER = "ZARYAGEN", "LUCHSBYT"
+SELLER = "ZARYAGEN"
+BUYER = "LUCHSBYT"
 
 
 def invented_details(code: str, number: int) -> dict[str, str]:

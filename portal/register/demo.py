@@ -7,8 +7,10 @@ from portal.demo.stage import Demo, Event, Rows
 from settlement.register.consequences import record
 from settlement.register.events import LifeEvent, Merging, Transferring
 
-SOLD_UNIT, NEW_OWNER = "GVOLNA01", "PRIBOYGN"
-DISSOLVED, SUCCESSOR = "RELSTRAN", "STRELKAT"
+SOLD_UNIT = "GVOLNA01"
+NEW_OWNER = "PRIBOYGN"
+DISSOLVED = "RELSTRAN"
+SUCCESSOR = "STRELKAT"
 
 
 def tables(demo: Demo) -> Rows:

@@ -64,7 +64,8 @@ def _list(request: HttpRequest, robot: Robot) -> HttpResponseBase:
     form = _DayForm(request.GET)
     if not form.is_valid():
         return refuse("\n".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in form.errors.items()), 400)
-    code, day = form.cleaned_data["rname"], form.cleaned_data["rdate"]
+    code = form.cleaned_data["rname"]
+    day = form.cleaned_data["rdate"]
     current = _documents_of(robot).filter(form=code, period=Period.of(day), publication__current=True)
     documents = current.order_by("file_name") if day.day == 1 else current.none()
     files = [(f"{document.pk:016x}{document.sha256[:16]}", document.file_name) for document in documents]

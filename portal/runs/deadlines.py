@@ -27,7 +27,8 @@ COLUMNS = (
 
 
 def standings(periods: Iterable[Period]) -> list[dict[str, Any]]:
-    calendar, today = working_calendar(), timezone.localdate()
+    calendar = working_calendar()
+    today = timezone.localdate()
     found = (deadline for period in periods for deadline in deadlines_of(period, calendar))
     return [{"deadline": deadline, "standing": deadline.standing(today)} for deadline in found]
 

@@ -15,7 +15,8 @@ class RunsOfPeriod(Endpoint):
 
     @cached_property
     def runs(self) -> list[Run]:
-        runs, named = self.viewer.runs().filter(period=self.period, stage__in=self.stages), self.request.GET.get("run")
+        runs = self.viewer.runs().filter(period=self.period, stage__in=self.stages)
+        named = self.request.GET.get("run")
         if not named:
             return list(runs.filter(state=Run.State.PUBLISHED))
         if not (named.isascii() and named.isdigit() and len(named) < 19):

@@ -14,7 +14,8 @@ from settlement.rules.bilateral.prices import KWH_PLACES
 from settlement.rules.numbers import plain, to_units
 from settlement.runs.models import Run
 
-ROUBLES, KOPECKS = ("рубль", "рубля", "рублей"), ("копейка", "копейки", "копеек")
+ROUBLES = ("рубль", "рубля", "рублей")
+KOPECKS = ("копейка", "копейки", "копеек")
 COLUMNS = (
     Column("№"),
     Column("Наименование товара (работы, услуги)"),

@@ -23,7 +23,8 @@ from settlement.storage.text import russian
 
 STATEMENT_OF_DIFFERENCES = Form("DIFFERENCES", say("Statement of differences"))
 
-_OWED, _MONTH = "Обязательство с НДС", "Стоимость за месяц с НДС"
+_OWED = "Обязательство с НДС"
+_MONTH = "Стоимость за месяц с НДС"
 _COLUMNS = (
     *map(Column, ("Вид договора", "Платеж", "Договор", "Плательщик", "Получатель")),
     *(money(title, group=_OWED) for title in ("Было", "Стало", "Разница")),

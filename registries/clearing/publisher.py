@@ -66,9 +66,7 @@ def notice_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Dead
         Publication.objects.filter(series__in=[*map(series_of, sessions)]).values_list("series", "published_at")
     )
     for session in sessions:
-        title, clause = (
-            say("Notices of set-off, session %(session)s", session=session),
-            phrase("Regulation 16, appendix 53.2"),
-        )
+        title = say("Notices of set-off, session %(session)s", session=session)
+        clause = phrase("Regulation 16, appendix 53.2")
         due = calendar.shift(session.day, 1)
         yield Deadline(title, period, due, clause, issued.get(series_of(session)), for_participants=False)

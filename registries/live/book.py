@@ -14,8 +14,11 @@ from openpyxl.workbook.defined_name import DefinedName
 from settlement.rules.formula import Formula
 from settlement.rules.language.writing import as_spreadsheet
 
-_BOLD, _TITLE, _INPUT_FONT = Font(bold=True), Font(bold=True, size=13), Font(color="1A5AA6")
-_INPUT_FILL, _HEADER_FILL = PatternFill("solid", fgColor="FFF8DC"), PatternFill("solid", fgColor="E9EDF2")
+_BOLD = Font(bold=True)
+_TITLE = Font(bold=True, size=13)
+_INPUT_FONT = Font(color="1A5AA6")
+_INPUT_FILL = PatternFill("solid", fgColor="FFF8DC")
+_HEADER_FILL = PatternFill("solid", fgColor="E9EDF2")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
@@ -107,7 +110,8 @@ class LiveSheet:
         if isinstance(value, Input):
             cell = WriteOnlyCell(self._sheet)
             cell.value = value.value
-            cell.font, cell.fill = _INPUT_FONT, _INPUT_FILL
+            cell.font = _INPUT_FONT
+            cell.fill = _INPUT_FILL
             return cell
         cell = WriteOnlyCell(self._sheet, f"={value.formula}")
         if value.places:

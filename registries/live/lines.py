@@ -115,5 +115,6 @@ class _LinesBook(LiveBook):
 
 
 def _described(formula: Formula) -> str:
-    title, clause = gettext(formula.title), gettext(formula.clause)
+    title = gettext(formula.title)
+    clause = gettext(formula.clause)
     return f"{title}: {formula_of(formula)} ({MARK_TITLES[formula.mark]}; {clause})"

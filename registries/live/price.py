@@ -106,7 +106,8 @@ class _PriceBook(LiveBook):
         if formulas.COST_CAP.key in self.used_rules:
             self._input(names.UNIT_CAP)
             self._formula(formulas.COST_CAP, self.before_metering)
-            open_cost, all_cost = f"MIN({open_cost},cost_cap)", f"MIN({all_cost},cost_cap)"
+            open_cost = f"MIN({open_cost},cost_cap)"
+            all_cost = f"MIN({all_cost},cost_cap)"
         self._derived(names.OPEN_COST, open_cost)
         self._derived(names.ALL_COST, all_cost)
         if any(step.workings for step in self.price.steps if step.rule_key == formulas.COMPLETION.key):
@@ -202,7 +203,8 @@ class _PriceBook(LiveBook):
             self._formula(formula)
 
     def _repayment(self) -> None:
-        annuity, unrecovered = self._in_force(formulas.ANNUITY), self._in_force(formulas.UNRECOVERED)
+        annuity = self._in_force(formulas.ANNUITY)
+        unrecovered = self._in_force(formulas.UNRECOVERED)
         monthly = dict(zip("ABCD", (names.MONTH_NUMBER, names.NORM, names.UNRECOVERED, names.ANNUITY), strict=True))
         sheet = self.sheet(gettext("Repayment"), [], [(gettext(name.title), 22) for name in monthly.values()])
         opening = Calculated("initial_capital")

@@ -29,7 +29,8 @@ class Context:
         self.request = calculation.request
         self.figures = calculation.figures
         self.frozen = FrozenClaim(calculation.inputs)
-        self.gtp, self.period = self.frozen.gtp, self.frozen.period
+        self.gtp = self.frozen.gtp
+        self.period = self.frozen.period
         self.name: str = self.request.answers["name"]
 
     @property
@@ -50,7 +51,8 @@ class Context:
 
     @property
     def captions(self) -> list[str]:
-        request, calculation = self.request, self.calculation
+        request = self.request
+        calculation = self.calculation
         correction = f"Версия {calculation.version}. Причина исправления: {calculation.reason}"
         return [
             f"Участник: {self.name} ({request.participant_id}). ГТП: {self.gtp}",
@@ -72,9 +74,11 @@ class Context:
         notes: Iterable[str] = (),
     ) -> Sheet:
         if report.appendix:
-            name, origin = f"Приложение {report.appendix}", f"Приложение {report.appendix} к Методике"
+            name = f"Приложение {report.appendix}"
+            origin = f"Приложение {report.appendix} к Методике"
         else:
-            name, origin = "Отчет", "Методика не содержит формы для этих договоров: отчет составлен по ее образцу"
+            name = "Отчет"
+            origin = "Методика не содержит формы для этих договоров: отчет составлен по ее образцу"
         in_force = [rule.under(self.frozen.editions.get(rule.key)) for rule in rules]
         with translation.override("ru"):
             formulas = [f"{gettext(r.title)}: {formula_of(r)} — {MARKS_IN_RUSSIAN[r.mark]}." for r in in_force]

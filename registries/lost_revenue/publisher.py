@@ -49,7 +49,8 @@ def _finish(work: Work) -> None:
     with work.committing():
         request = workflow.locked_for(calculation.request, State.CALCULATED)
         if request.state == State.DELIVERED:
-            request.delivered_calculation, request.delivered_reports = request.calculation, request.reports
+            request.delivered_calculation = request.calculation
+            request.delivered_reports = request.reports
         request.calculation = calculation
         request.reports = [each for result in results for each in result["documents"]]
         workflow.move(request, State.CALCULATED, user=work.job.requested_by, comment=calculation.reason)

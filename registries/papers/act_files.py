@@ -56,7 +56,8 @@ def _debt(balance_rub: Decimal, party: Company, counterparty: Company) -> str:
 
 
 def act_sheet(act: Reconciliation, companies: Companies, version: int = 1) -> Sheet:
-    party, counterparty = companies[act.party], companies[act.counterparty]
+    party = companies[act.party]
+    counterparty = companies[act.counterparty]
     return Sheet(
         title=f"Акт сверки расчетов № {act.number}" + (f", версия {version}" if version > 1 else ""),
         columns=_COLUMNS,

@@ -14,14 +14,19 @@ from registries.papers.tax_files import spell_rate
 from settlement.rules.messages import phrase
 from settlement.runs.models import Stage
 
-SALE, PURCHASE, ADVANCE_RECEIVED, ADVANCE_PAID = "sale", "purchase", "advance_received", "advance_paid"
+SALE = "sale"
+PURCHASE = "purchase"
+ADVANCE_RECEIVED = "advance_received"
+ADVANCE_PAID = "advance_paid"
 SECTIONS = {
     SALE: phrase("Sales"),
     PURCHASE: phrase("Purchases"),
     ADVANCE_RECEIVED: phrase("Advances received"),
     ADVANCE_PAID: phrase("Advances paid"),
 }
-UPD, ADVANCE_INVOICE, CORRECTION = "upd", "advance_invoice", "correction"
+UPD = "upd"
+ADVANCE_INVOICE = "advance_invoice"
+CORRECTION = "correction"
 DOCUMENTS = {UPD: phrase("УПД"), ADVANCE_INVOICE: phrase("Advance invoice"), CORRECTION: phrase("Correction")}
 
 

@@ -44,7 +44,8 @@ def _engine() -> tuple[Any, Any, Any, Any]:
                 raise ValueError(f"a PDF may not load {url}")
             return URLFetcherResponse(url, FONT_URLS[url].read_bytes(), {"Content-Type": "font/ttf"})
 
-    fetcher, fonts = FontsOnly(), FontConfiguration()
+    fetcher = FontsOnly()
+    fonts = FontConfiguration()
     style = weasyprint.CSS(string=render_to_string("pdf/style.css"), url_fetcher=fetcher, font_config=fonts)
     # The configuration removes its temporary folder when dropped, which fails if left to the interpreter's last moment.
     Finalize(None, _engine.cache_clear, exitpriority=0)

@@ -31,7 +31,8 @@ def _letters(index: int) -> str:
 
 class _Worksheet:
     def __init__(self, sheet: Sheet, widths: Sequence[int]) -> None:
-        self.sheet, self.widths = sheet, widths
+        self.sheet = sheet
+        self.widths = widths
         self.row_number = 0
         self.merges: list[str] = []
         self.header_rows = (0, 0)
@@ -102,7 +103,8 @@ class _Worksheet:
 
     def body(self, rows: Iterator[Any]) -> Iterator[bytes]:
         """Takes rows until the sheet is full."""
-        writer, chunk = RowWriter(self.sheet.columns, self.widths), []
+        writer = RowWriter(self.sheet.columns, self.widths)
+        chunk = []
         for row in rows:
             chunk += writer.groups(row) if isinstance(row, Groups) else [writer.row(row)]
             full = self.row_number + len(chunk) >= ROWS_A_SHEET
@@ -161,7 +163,8 @@ def xlsx_steps(file: IO[bytes], sheets: Sequence[Sheet]) -> Iterator[None]:
                 ahead += islice(rows, ROWS_TO_FIT_BY)
             widths = fitted_widths(sheet.columns, ahead)
             while True:
-                worksheet, rows = _Worksheet(sheet, widths), chain(ahead, rows)
+                worksheet = _Worksheet(sheet, widths)
+                rows = chain(ahead, rows)
                 with _open_part(archive, f"xl/worksheets/sheet{len(written) + 1}.xml") as part:
                     part.write(worksheet.top().encode())
                     for chunk in worksheet.body(rows):

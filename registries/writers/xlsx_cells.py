@@ -1,7 +1,7 @@
 """A worksheet's cells and rows as XML, and how wide and high they must be."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -84,10 +84,11 @@ class RowWriter:
         return f' ht="{min(HIGHEST_ROW_PT, lines * LINE_HEIGHT_PT)}" customHeight="1"' if lines > 1 else ""
 
     def groups(self, groups: Groups) -> list[bytes]:
-        lines = list(_by_column(groups.lines, self.plain, groups.ends[-1]))
+        lines = _by_column(groups.lines, self.plain, groups.ends[-1])
         if not groups.totals:
             return lines
-        rows, start = [], 0
+        rows = []
+        start = 0
         for end, total in zip(groups.ends, _by_column(groups.totals, self.bold, len(groups.ends)), strict=True):
             rows += lines[start:end]
             rows.append(total)
@@ -95,7 +96,7 @@ class RowWriter:
         return rows
 
 
-def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) -> Iterator[bytes]:
+def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) -> list[bytes]:
     """One template for all the rows, so that no Python runs for a cell."""
     template: list[bytes] = []
     slots: list[Iterable[Any]] = []
@@ -112,7 +113,8 @@ def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) ->
             template.append(cells.units)
             slots.append(column)
     values = zip(*slots, strict=True) if slots else repeat((), count)
-    return map(b"".join([b"<row>", *template, b"</row>"]).__mod__, values)
+    row_template = b"".join([b"<row>", *template, b"</row>"])
+    return [row_template % row for row in values]
 
 
 def _width(column: Column, values: set[Any]) -> int:

@@ -12,7 +12,9 @@ _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 
 MOST_PLACES = 11
-TITLE, CAPTION, HEADER = 1, 2, 3
+TITLE = 1
+CAPTION = 2
+HEADER = 3
 _CELL_FORMATS = ("text", "date", *range(MOST_PLACES + 1))
 _FIRST_CELL_STYLE = 4
 _FIRST_CUSTOM_FORMAT = 164

@@ -24,7 +24,8 @@ from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
 from settlement.runs.services import review_runs
 
-Kind, State = Application.Kind, Application.State
+Kind = Application.Kind
+State = Application.State
 PAGE = "bilateral:application"
 SUBJECTS: dict[str, str] = {
     Kind.CONTRACT: phrase("Application for the new contract %(number)s"),
@@ -196,7 +197,8 @@ def _take(application: Application, *states: str) -> None:
 
 
 def _close(application: Application, state: str, user: Any, reason: str = "") -> None:
-    application.state, application.reason = state, reason
+    application.state = state
+    application.reason = reason
     application.closed_by = user
     application.closed_at = timezone.now()
     application.save()

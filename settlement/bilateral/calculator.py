@@ -38,7 +38,8 @@ class BilateralCalculator(Calculator):
 
     def claims(self, run: Run) -> Iterator[Claim]:
         for contract in delivering(selectors.legs_of([run])):
-            leg, vat_rub = contract.first, contract.vat_rub
+            leg = contract.first
+            vat_rub = contract.vat_rub
             gross_kop = to_units(contract.gross_rub, 2)
             vat_kop = None if vat_rub is None else to_units(vat_rub, 2)
             yield Claim(

@@ -103,7 +103,8 @@ def _save_if_changed(record: models.Term | models.PackageShare, values: Mapping[
 
 def contracts_behind(records: Iterable[Any]) -> QuerySet[models.Contract]:
     """The contracts to which these contracts, terms or shares belong."""
-    numbers, packages = set(), set()
+    numbers = set()
+    packages = set()
     for record in records:
         if isinstance(record, models.PackageShare):
             packages.add(record.package)

@@ -40,18 +40,18 @@ def basis_of(line: Line, snapshot: Snapshot, terms: Parameters) -> LineBasis | N
     exit_sum = snapshot.rows("exit_sums").get(f"{charge.supply_key} {charge.kind}")
     peak_ref, peak_mw = frozen_peak(snapshot, line.buyer_gtp, Territory.parse(charge.pool).free_flow_zone)
     return LineBasis(
-        Kind(charge.kind),
-        Period.of(terms.day),
-        charge.supply_key,
-        line.buyer_gtp,
-        charge.pool,
-        peak_mw,
-        snapshot.rows("pools")[charge.pool].number("total_peak_mw"),
-        exit_sum.number("total_rub") if exit_sum else charge.mw,
-        charge.price,
-        charge.vat_rate,
-        terms,
-        peak_ref,
+        kind=Kind(charge.kind),
+        period=Period.of(terms.day),
+        supply_key=charge.supply_key,
+        buyer_gtp=line.buyer_gtp,
+        pool_key=charge.pool,
+        peak_mw=peak_mw,
+        total_peak_mw=snapshot.rows("pools")[charge.pool].number("total_peak_mw"),
+        base=exit_sum.number("total_rub") if exit_sum else charge.mw,
+        price=charge.price,
+        vat_rate=charge.vat_rate,
+        parameters=terms,
+        peak_ref=peak_ref,
     )
 
 
@@ -69,7 +69,8 @@ def _price_step(line: Line) -> Step:
 
 
 def steps_of_true_up(true_up: TrueUp) -> list[Step]:
-    trace, workings = Trace(), "{} − {}"
+    trace = Trace()
+    workings = "{} − {}"
     trace.record(amounts.TRUE_UP, true_up.gross_rub, workings, true_up.final_gross_rub, true_up.advance_gross_rub)
     trace.record(amounts.TRUE_UP_VAT, true_up.vat_rub, workings, true_up.final_vat_rub or 0, true_up.advance_vat_rub)
     return trace.steps

@@ -30,7 +30,9 @@ from settlement.rules.period import Period
 from settlement.runs.snapshot import Snapshot
 
 # Only the form's first suggestions, where nothing at all is loaded.
-USUAL_INFLATION_PERCENT, USUAL_YIELD_PERCENT, USUAL_DAY_AHEAD_PRICE = Decimal(4), Decimal("8.5"), Decimal(1500)
+USUAL_INFLATION_PERCENT = Decimal(4)
+USUAL_YIELD_PERCENT = Decimal("8.5")
+USUAL_DAY_AHEAD_PRICE = Decimal(1500)
 
 
 def modernised_supplies(seller: str | None) -> QuerySet[models.Supply]:
@@ -41,11 +43,13 @@ def modernised_supplies(seller: str | None) -> QuerySet[models.Supply]:
 
 
 def _project(supply: Supply) -> Project:
-    snapshot, freezer = Snapshot(), ProjectFreezer()
+    snapshot = Snapshot()
+    freezer = ProjectFreezer()
     freezer.freeze_project(snapshot, supply)
     freezer.freeze_measures(snapshot, supply, date.max)
     refuse_if(snapshot.missing)
-    project, late = FrozenCapacity(snapshot, supply.starts).project(supply), late_reports()
+    project = FrozenCapacity(snapshot, supply.starts).project(supply)
+    late = late_reports()
     measures = tuple(
         replace(each, confirmed_on=report.counts_from.first_day)
         if (report := late.get(f"{supply.gtp} {each.code}"))
@@ -94,7 +98,9 @@ def _outputs(record: models.Supply) -> dict[Period, Output]:
 
 
 def _parameters(months: list[Period]) -> dict[Period, Parameters]:
-    used, changes, editions = (*PRICE_PARAMETERS, METERED_UTILISATION_FROM), parameter_changes(), approved_editions()
+    used = (*PRICE_PARAMETERS, METERED_UTILISATION_FROM)
+    changes = parameter_changes()
+    editions = approved_editions()
     return {
         month: Parameters(
             month.first_day,
@@ -125,15 +131,17 @@ def known_of(record: models.Supply, today: date, viewer: str | None = None) -> K
     months = record.starts.through(record.last_period)
     ratings = Ratings([record.gtp_id])
     return Known(
-        project,
-        record.last_period,
-        record.gtp.zone,
-        today.year,
-        _economy(),
-        dict(models.SeasonalFactor.objects.filter(zone=record.gtp.zone).values_list("period", "factor")),
-        _energy_prices(record, supply),
-        _outputs(record) if project.innovative else {},
-        _parameters(months),
+        project=project,
+        ends=record.last_period,
+        zone=record.gtp.zone,
+        this_year=today.year,
+        economy=_economy(),
+        seasonal_factors=dict(
+            models.SeasonalFactor.objects.filter(zone=record.gtp.zone).values_list("period", "factor")
+        ),
+        energy_prices=_energy_prices(record, supply),
+        outputs=_outputs(record) if project.innovative else {},
+        parameters=_parameters(months),
         owned_from=_owned_from(record.gtp_id, viewer, today) if viewer else None,
         installed_mw={month: ratings.in_force(record, month).installed_mw for month in months},
     )
@@ -141,7 +149,9 @@ def known_of(record: models.Supply, today: date, viewer: str | None = None) -> K
 
 def latest_outlook(known: Known) -> Outlook:
     """The last loaded figures, carried on, and the first open measure never confirmed."""
-    cpi, yields, prices = known.economy.yearly_cpi, known.economy.bond_yield, known.energy_prices
+    cpi = known.economy.yearly_cpi
+    yields = known.economy.bond_yield
+    prices = known.energy_prices
     day_ahead_price = USUAL_DAY_AHEAD_PRICE
     if prices:
         last = prices[max(prices)]

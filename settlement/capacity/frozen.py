@@ -51,22 +51,24 @@ class FrozenCapacity:
         self._pools: dict[str, Pool] = {}
 
     def supply(self, key: str) -> Supply:
-        row, (gtp, mechanism) = self.snapshot.rows("supplies")[key], key.split()
+        row = self.snapshot.rows("supplies")[key]
+        gtp, mechanism = key.split()
         return Supply(
-            gtp,
-            MECHANISMS[mechanism],
-            row.values["participant"],
-            Period.parse(row.values["starts"]),
-            row.number("installed_mw"),
-            row.maybe_period("attested_from"),
-            row.maybe_period("trading_from"),
-            row.values["modernised"],
+            gtp=gtp,
+            mechanism=MECHANISMS[mechanism],
+            seller=row.values["participant"],
+            starts=Period.parse(row.values["starts"]),
+            installed_mw=row.number("installed_mw"),
+            attested_from=row.maybe_period("attested_from"),
+            trading_from=row.maybe_period("trading_from"),
+            modernised=row.values["modernised"],
         )
 
     def pool(self, supply: Supply) -> Pool:
         key = pool_key(self.snapshot.rows("supplies")[supply.key], supply.mechanism.key)
         if key not in self._pools:
-            members, zone = self.snapshot.rows("pool_members")[key].values, Territory.parse(key).free_flow_zone
+            members = self.snapshot.rows("pool_members")[key].values
+            zone = Territory.parse(key).free_flow_zone
             buyers = sorted((buyer, gtp) for gtp, buyer in members.items())
             self._pools[key] = Pool(
                 key,
@@ -122,18 +124,18 @@ class FrozenCapacity:
         row = self.snapshot.rows("kommod_projects")[supply.gtp]
         cap = self.snapshot.rows("kommod_cost_caps").get(supply.gtp)
         return Project(
-            supply,
-            row.values["selection_year"],
-            row.values["fuel"],
-            row.values["long_build"],
-            row.number("capex_rub"),
-            row.maybe_number("opex_rub_per_mw"),
-            row.number("day_ahead_factor"),
-            row.number("utilisation"),
-            (),
-            row.values["innovative"],
-            row.maybe_period("listed_start"),
-            cap.number("cap_rub_per_mw") if cap else None,
+            supply=supply,
+            selection_year=row.values["selection_year"],
+            fuel=row.values["fuel"],
+            long_build=row.values["long_build"],
+            capex_rub=row.number("capex_rub"),
+            opex_rub_per_mw=row.maybe_number("opex_rub_per_mw"),
+            day_ahead_factor=row.number("day_ahead_factor"),
+            utilisation=row.number("utilisation"),
+            measures=(),
+            innovative=row.values["innovative"],
+            listed_start=row.maybe_period("listed_start"),
+            cap_rub_per_mw=cap.number("cap_rub_per_mw") if cap else None,
         )
 
     def project(self, supply: Supply) -> Project:
@@ -165,7 +167,8 @@ class FrozenCapacity:
 
     def named_parameters(self, supply_key: str) -> dict[str, InputRow]:
         """The figures that were loaded with a supply's price, by name."""
-        prefix, rows = f"{supply_key} ", self.snapshot.rows("price_parameters")
+        prefix = f"{supply_key} "
+        rows = self.snapshot.rows("price_parameters")
         return {key.removeprefix(prefix): rows[key] for key in sorted(rows) if key.startswith(prefix)}
 
     @cached_property
@@ -188,19 +191,21 @@ class FrozenCapacity:
     def price_month(self, supply: Supply, period: Period) -> PriceMonth:
         zone = self.snapshot.rows("supplies")[supply.key].values["zone"]
         return PriceMonth(
-            self.project(supply),
-            period,
-            zone,
-            self.economy,
-            self.snapshot.rows("seasonal_factors")[f"{zone} {period}"].number("factor"),
-            self._energy_prices(supply, period),
-            frozen_terms(self.snapshot, period),
-            self._output(supply, period),
+            project=self.project(supply),
+            period=period,
+            zone=zone,
+            economy=self.economy,
+            seasonal_factor=self.snapshot.rows("seasonal_factors")[f"{zone} {period}"].number("factor"),
+            energy_prices=self._energy_prices(supply, period),
+            parameters=frozen_terms(self.snapshot, period),
+            output=self._output(supply, period),
         )
 
     def price(self, supply: Supply, period: Period) -> PriceUsed:
         """Ours where we can calculate it; a loaded one wins over it, and one already published over both."""
-        rows, trace, calculated = self.snapshot.rows, Trace(), None
+        rows = self.snapshot.rows
+        trace = Trace()
+        calculated = None
         if supply.key in rows("calculated_prices"):
             ours = monthly_price(self.price_month(supply, period))
             trace.steps += ours.steps

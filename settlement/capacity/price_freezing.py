@@ -48,7 +48,8 @@ class LateReport(NamedTuple):
 def late_reports() -> dict[str, LateReport]:
     """By ГТП and measure, those that missed the month of their decision. A loaded confirmation has no report."""
     confirmations = models.MeasureConfirmation.objects.exclude(measure__confirmed_on=None).select_related("measure")
-    changes, late = parameter_changes()[MEASURE_REPORT_DAY.key], {}
+    changes = parameter_changes()[MEASURE_REPORT_DAY.key]
+    late = {}
     for each in confirmations:
         decided_on = each.measure.confirmed_on or each.decided_on
         report_day = int(MEASURE_REPORT_DAY.on(decided_on, changes))
@@ -69,7 +70,8 @@ class PriceFreezer:
     """`snapshot` already holds the supplies."""
 
     def __init__(self, snapshot: Snapshot, period: Period) -> None:
-        self.snapshot, self.period = snapshot, period
+        self.snapshot = snapshot
+        self.period = period
 
     def freeze(self, supplies: Sequence[Supply]) -> None:
         loaded = {price.supply_key: price for price in models.CapacityPrice.objects.filter(period=self.period)}
@@ -93,7 +95,8 @@ class PriceFreezer:
                 self.snapshot.add_record("price_parameters", key, each, "value", "unit", audience=seller)
 
     def _read(self, supplies: Sequence[Supply]) -> None:
-        last_month, rows = self.period - 1, self.snapshot.rows("supplies")
+        last_month = self.period - 1
+        rows = self.snapshot.rows("supplies")
         self.projects = ProjectFreezer()
         self.factors = {factor.zone: factor for factor in models.SeasonalFactor.objects.filter(period=self.period)}
         self.means = {mean.gtp_id: mean for mean in models.MeanPrice.objects.filter(period=last_month)}
@@ -165,7 +168,8 @@ class PriceFreezer:
                 self._freeze_output(own, supply)
 
     def _build_time_doubts(self, project: Project) -> list[Message]:
-        gtp, listed = project.supply.gtp, []
+        gtp = project.supply.gtp
+        listed = []
         for measure in self.projects.measures[gtp]:
             parts = self.projects.parts.get((gtp, measure.code))
             listed.append(ListedMeasure(measure.code, measure.category, parts.item if parts else ""))

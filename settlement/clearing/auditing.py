@@ -58,7 +58,8 @@ def _seals() -> Iterator[Message]:
                 "Ledger operation %(number)s does not match its seal: a record was changed or removed.",
                 number=operation.pk,
             )
-        previous, first_obligation = operation.seal, operation.next_obligation
+        previous = operation.seal
+        first_obligation = operation.next_obligation
     if Entry.objects.count() != sealed_entries or Obligation.objects.filter(id__gte=first_obligation).exists():
         yield say("The ledger has records that belong to no operation.")
 

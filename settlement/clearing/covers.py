@@ -91,7 +91,8 @@ def change_cover(cover: Cover, *, valid_until: date | None = None, counted_from:
         raise Refusal(say("The date is in the future.").at("counted_from"))
     lock_ledger()
     cover.refresh_from_db()
-    cover.valid_until, cover.counted_from = valid_until or cover.valid_until, counted_from or cover.counted_from
+    cover.valid_until = valid_until or cover.valid_until
+    cover.counted_from = counted_from or cover.counted_from
     return save_cover(cover)
 
 

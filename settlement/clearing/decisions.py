@@ -12,7 +12,8 @@ from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import Refusal, say
 from settlement.runs.notices import notify
 
-Kind, State = Decision.Kind, Decision.State
+Kind = Decision.Kind
+State = Decision.State
 
 _SUBJECT = ("kind", "operation", "session", "obligation", "participant")
 

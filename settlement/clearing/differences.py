@@ -58,7 +58,8 @@ def differences(earlier: Run, later: Run, day: date) -> Iterator[Difference]:
     """`day` is when `later` is published. A claim that has gone is there with nothing after."""
     before, after = _claims(earlier), _claims(later)
     _drop_renumbered(before, after)
-    worth_before, worth_after = capacity_worth(earlier), capacity_worth(later)
+    worth_before = capacity_worth(earlier)
+    worth_after = capacity_worth(later)
     book = Book(day, 0, working_calendar())
     for key in sorted(before.keys() | after.keys()):
         terms = (after.get(key) or before[key])[0]

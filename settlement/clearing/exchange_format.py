@@ -51,8 +51,10 @@ class BankDocument:
 
 class _Section:
     def __init__(self, place: Place, problems: Problems, opening: str = "", kind: str = "") -> None:
-        self.place, self.problems = place, problems
-        self.opening, self.kind = opening, kind
+        self.place = place
+        self.problems = problems
+        self.opening = opening
+        self.kind = kind
         self.last_name = ""
         self.values: dict[str, str] = {}
         self.places: dict[str, Place] = {}
@@ -111,7 +113,8 @@ class _Section:
         amount_rub = self.read("Сумма", kinds.Number(places=2))
         if amount_rub is not None and not 0 < amount_rub < MOST_RUB:
             self.object_to("Сумма", say("The amount is zero, or too large."))
-        received_on, spent_on = self.day("ДатаПоступило"), self.day("ДатаСписано")
+        received_on = self.day("ДатаПоступило")
+        spent_on = self.day("ДатаСписано")
         payer, payee = self.party("Плательщик"), self.party("Получатель")
         return BankDocument(
             place=self.place,

@@ -60,7 +60,8 @@ def post_claims(
 
 def terms_of(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[_Owed]:
     """Each claim as the ledger would hold it, with its kopecks."""
-    month, stage = str(period), str(stage)
+    month = str(period)
+    stage = str(stage)
     for claim in claims:
         via_cfr = claim.market in MARKETS and claim.kind in THROUGH_CFR
         yield Terms(month, stage, *claim[:6], via_cfr, gtp=claim.gtp), claim.gross_kop

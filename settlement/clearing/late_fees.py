@@ -165,7 +165,8 @@ def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | N
         check_charge(day, due)
         rates = current_rates()
         total_kop = 0
-        debtors, periods = set(), set()
+        debtors = set()
+        periods = set()
         late = ever_late(Obligation.objects.all(), day).order_by("id")
         for ids in batched(list(late.values_list("id", flat=True))):
             for accrual in list(accruals_of(list(read_debts(late.filter(id__in=ids))), day, rates)):

@@ -112,7 +112,8 @@ class Posting:
         self.entry_count = 0
         self._loaded_figures: dict[int, tuple[int, ...]] = {}
         operation.seal_format = SEAL_FORMAT
-        self._seal, self._totals = Seal(SEAL_FORMAT), Totals()
+        self._seal = Seal(SEAL_FORMAT)
+        self._totals = Totals()
 
     @cached_property
     def _reserved(self) -> dict[int, int]:
@@ -161,13 +162,15 @@ class Posting:
         entries = ((self.operation.pk, debt_id, int(movement), kop) for debt_id, movement, kop in book.moves)
         insert_rows(Entry, ("operation_id", *ENTRY_COLUMNS), entries)
         self.entry_count += len(book.moves)
-        self._stored_below, self._loaded_figures = book.next_id, {}
+        self._stored_below = book.next_id
+        self._loaded_figures = {}
         book.forget()
 
     def accrue(self, claims: Iterable[tuple[Terms, int]]) -> None:
         """What `book.open` does for each, in a third of the time: a month's publication waits for this."""
         self.flush()
-        first, accrued = self.book.next_id, int(Movement.ACCRUED)
+        first = self.book.next_id
+        accrued = int(Movement.ACCRUED)
         sums: dict[tuple[Any, ...], int] = defaultdict(int)
         for batch in batched(enumerate(claims, first)):
             rows = []

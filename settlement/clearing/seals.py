@@ -26,7 +26,8 @@ def _lines(line: str, rows: Iterable[tuple[Any, ...]]) -> bytes:
 class Seal:
     def __init__(self, seal_format: int = 1) -> None:
         self._format = seal_format
-        self._terms, self._entries = hashlib.sha256(), hashlib.sha256()
+        self._terms = hashlib.sha256()
+        self._entries = hashlib.sha256()
 
     def add_terms(self, rows: Iterable[tuple[Any, ...]]) -> None:
         self._terms.update(_lines(_TERMS_LINES[self._format], rows))

@@ -76,7 +76,8 @@ def obligations_in(period: Period, party: str | None, side: str = "") -> QuerySe
     if party is None:
         return Obligation.objects.filter(period=period)
     codes = codes_of(party)
-    owes, is_owed = Q(period=period, debtor__in=codes), Q(period=period, creditor__in=codes)
+    owes = Q(period=period, debtor__in=codes)
+    is_owed = Q(period=period, creditor__in=codes)
     return Obligation.objects.filter({"owes": owes, "is_owed": is_owed}.get(side, owes | is_owed))
 
 

@@ -94,7 +94,8 @@ def calculate(session: Session) -> None:
         moved[movement] += kop
     session.payment_count = len(payments)
     session.paid_rub = rub(sum(payments.values()))
-    session.deferred_rub, session.released_rub = rub(moved[Movement.DEFERRED]), rub(moved[Movement.RELEASED])
+    session.deferred_rub = rub(moved[Movement.DEFERRED])
+    session.released_rub = rub(moved[Movement.RELEASED])
     session.set_off_rub = rub(moved[Movement.SET_OFF])
     session.stored_warnings += stored_messages(
         [*warnings_about(conditions, debts), *unplayable(payments, conditions, debts)]

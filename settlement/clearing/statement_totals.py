@@ -40,7 +40,9 @@ class Movements(NamedTuple):
 
 
 def _unbalanced(turnover: Turnover) -> Iterator[Message]:
-    opening, received, spent = turnover.opening_rub, turnover.received_rub, turnover.spent_rub
+    opening = turnover.opening_rub
+    received = turnover.received_rub
+    spent = turnover.spent_rub
     if opening is None or received is None or spent is None or turnover.closing_rub is None:
         return
     if opening + received - spent != turnover.closing_rub:

@@ -189,7 +189,8 @@ def match(
     _take_waiting(line)
     _pay(line, call=call, payer=payer, payee=payee, contract=contract, obligation=obligation, user=user)
     if line.operation:
-        line.payer, line.payee = line.operation.payer, line.operation.payee
+        line.payer = line.operation.payer
+        line.payee = line.operation.payee
     line.save()
 
 

@@ -47,7 +47,8 @@ def _without_accounts(conditions: Conditions, due: Sequence[Debt]) -> Iterator[M
 
 
 def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Message]:
-    day, balances = conditions.day, conditions.balances
+    day = conditions.day
+    balances = conditions.balances
     due = [debt for debt in debts if debt.free and debt.terms.due <= day and not conditions.keeps(debt.terms)]
     calendar = working_calendar()
     if not calendar.knows(day.year):

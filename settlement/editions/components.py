@@ -18,7 +18,8 @@ COMPARABLE = tuple(
 )
 
 # A spreadsheet drops trailing zeros, so 0.5 must not pass for 0.51.
-_FEWEST_PLACES_OF_AN_AMOUNT, _FEWEST_PLACES_OF_A_FACTOR = 2, 4
+_FEWEST_PLACES_OF_AN_AMOUNT = 2
+_FEWEST_PLACES_OF_A_FACTOR = 4
 _NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,20})?")
 
 

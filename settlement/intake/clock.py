@@ -97,7 +97,8 @@ class HourSums:
 
     def __init__(self, part: HourPart, hour_at: int, summed: Sequence[int]) -> None:
         self.count = 60 // part.minutes
-        self.hour_at, self.summed = hour_at, summed
+        self.hour_at = hour_at
+        self.summed = summed
         self.faults: list[tuple[int, Message]] = []
 
     def of(self, rows: Iterable[tuple[int, list[Any]]]) -> Iterator[tuple[int, list[Any]]]:

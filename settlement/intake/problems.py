@@ -33,7 +33,8 @@ class Place(NamedTuple):
 
     def problem(self, problem: Message, column: str = "", value: str = "") -> Message:
         """The problem with its place in front. The parts also stay in `values`, for a table of errors."""
-        column, value = quote(column), quote(value)
+        column = quote(column)
+        value = quote(value)
         place = say("%(file)s", file=self.file)
         if self.sheet:
             place = say("%(place)s, sheet “%(sheet)s”", place=place, sheet=self.sheet)

@@ -35,7 +35,8 @@ def _shape(table: Table | HourlyTable) -> Shape:
 
 class Recogniser:
     def __init__(self, table: str | None, hints: Hints) -> None:
-        self.table, self.hints = table, hints
+        self.table = table
+        self.hints = hints
         self.shapes = [_shape(declared) for declared in ([table_named(table)] if table else TABLES.values())]
         with translation.override("ru"):
             names = {fold(str(TABLES[shape.name].title)): shape for shape in self.shapes}

@@ -184,7 +184,8 @@ def announce_change(load: Load, report: Report, *, dry_run: bool = False) -> Non
 
 
 def _record(loading: Loading) -> None:
-    load, report = loading.load, loading.report
+    load = loading.load
+    report = loading.report
     loading.journal.close()
     report.load_id = load.pk
     load.stored_report = report.as_json()

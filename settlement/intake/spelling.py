@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_CYRILLIC, _LATIN = "АВЕКМНОРСТУХавекмнорстух", "ABEKMHOPCTYXabekmhopctyx"
+_CYRILLIC = "АВЕКМНОРСТУХавекмнорстух"
+_LATIN = "ABEKMHOPCTYXabekmhopctyx"
 _TO_LATIN = str.maketrans(_CYRILLIC, _LATIN)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _WORD = re.compile(r"[^\W_]+")

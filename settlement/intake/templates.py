@@ -15,7 +15,8 @@ from settlement.intake.schema import HourlyTable, Table
 from settlement.rules.messages import Message, say
 from settlement.storage.text import russian
 
-REQUIRED_FILL, OPTIONAL_FILL = PatternFill("solid", fgColor="D9E4F2"), PatternFill("solid", fgColor="F2F2F2")
+REQUIRED_FILL = PatternFill("solid", fgColor="D9E4F2")
+OPTIONAL_FILL = PatternFill("solid", fgColor="F2F2F2")
 LONGEST_HINT = 255  # Excel's limit, for a list of choices too
 
 

@@ -73,7 +73,8 @@ class Answers:
     """`claim` holds the parts that are sound, and is `None` until the ГТП and the month are."""
 
     def __init__(self, typed: Mapping[str, Any], participant: str, current: Period, attached: Collection[str]) -> None:
-        self.typed, self.attached = typed, attached
+        self.typed = typed
+        self.attached = attached
         self.problems: list[Message] = []
         self.warnings: list[Message] = []
         self.hours: dict[Part, Hours] = {}  # those that could be read, even if the plan for them could not

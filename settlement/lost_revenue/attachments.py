@@ -10,7 +10,8 @@ from settlement.rules.messages import Message, Refusal, say
 
 LARGEST_MB = 10
 MOST_A_REQUEST = 10
-_JPEG, _TIFF = (b"\xff\xd8\xff",), (b"II*\x00", b"MM\x00*")
+_JPEG = (b"\xff\xd8\xff",)
+_TIFF = (b"II*\x00", b"MM\x00*")
 FIRST_BYTES = {
     ".pdf": (b"%PDF-",),
     ".jpg": _JPEG,

@@ -104,7 +104,9 @@ def record_contract(
     if reports_due < signed_on:
         problems.append(say("The reports cannot be due before the contract is signed.").at("reports_due"))
     refuse_if(problems)
-    request.contract_number, request.contract_signed_on, request.reports_due = number, signed_on, reports_due
+    request.contract_number = number
+    request.contract_signed_on = signed_on
+    request.reports_due = reports_due
     return move(request, State.CONTRACTED, user=user)
 
 

@@ -38,7 +38,9 @@ class MatrixRows:
 
 class MatrixCalculation:
     def __init__(self, run: Run, frozen: FrozenMatrices, key: MatrixKey) -> None:
-        self.run, self.frozen, self.key = run, frozen, key
+        self.run = run
+        self.frozen = frozen
+        self.key = key
         self.market = frozen.market(key)
 
     def rows(self) -> MatrixRows:

@@ -23,7 +23,9 @@ def in_matrix(key: MatrixKey, problem: Message) -> Message:
 
 class MatrixFreezer:
     def __init__(self, period: Period, stage: str, today: date) -> None:
-        self.period, self.stage, self.today = period, stage, today
+        self.period = period
+        self.stage = stage
+        self.today = today
         self.snapshot = Snapshot()
         self.frozen = FrozenMatrices(self.snapshot, period, stage)
 

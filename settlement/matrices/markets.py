@@ -10,7 +10,10 @@ from datetime import date
 from settlement.rules.messages import phrase
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 
-DAY_AHEAD, BALANCING, REGULATED, NON_PRICE = "day_ahead", "balancing", "regulated", "non_price"
+DAY_AHEAD = "day_ahead"
+BALANCING = "balancing"
+REGULATED = "regulated"
+NON_PRICE = "non_price"
 TITLES = {
     DAY_AHEAD: phrase("Day-ahead market"),
     BALANCING: phrase("Balancing market"),
@@ -19,7 +22,8 @@ TITLES = {
 }
 MARKETS = tuple(TITLES)
 
-ADVANCE_1, ADVANCE_2 = "advance_1", "advance_2"
+ADVANCE_1 = "advance_1"
+ADVANCE_2 = "advance_2"
 FINAL = "final"  # the buyer tops a cell's advances up to the month's cost
 REFUND = "refund"  # the seller returns a cell's advances above the month's cost
 THROUGH_CFR = (ADVANCE_1, ADVANCE_2, FINAL, REFUND)

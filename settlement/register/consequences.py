@@ -175,7 +175,8 @@ def _unpaid(company: str, *, owes: bool) -> Decimal:
 
 def _debts(event: LifeEvent) -> Iterator[Message]:
     company = event.companies()[0]
-    owes, owed = _unpaid(company, owes=True), _unpaid(company, owes=False)
+    owes = _unpaid(company, owes=True)
+    owed = _unpaid(company, owes=False)
     if not (owes or owed):
         return
     facts = {"company": company, "owes": say_roubles(owes), "owed": say_roubles(owed)}

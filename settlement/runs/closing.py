@@ -107,9 +107,11 @@ def reopen_month(period: Period, *, reason: str, user: Any) -> MonthDecision:
     if not reason:
         raise Refusal(say("Give a reason.").at("reason"))
     if user and not asked:
-        kind, notice = _Kind.REOPENING_ASKED, say("A second operator must agree to reopen %(period)s.", period=period)
+        kind = _Kind.REOPENING_ASKED
+        notice = say("A second operator must agree to reopen %(period)s.", period=period)
     else:
         ClosedMonth.objects.filter(period=period).delete()
-        kind, notice = _Kind.REOPENED, say("%(period)s is reopened: %(reason)s", period=period, reason=reason)
+        kind = _Kind.REOPENED
+        notice = say("%(period)s is reopened: %(reason)s", period=period, reason=reason)
     notify(OPERATOR, notice, "runs:board", period)
     return MonthDecision.objects.create(period=period, kind=kind, reason=reason, made_by=user)

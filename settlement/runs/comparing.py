@@ -95,5 +95,6 @@ def _turnover(run: Run | None) -> dict[tuple[str, str], Decimal]:
 
 
 def against_last_month(run: Run) -> list[MonthOnMonth]:
-    now, before = _turnover(run), _turnover(published_run(run.period - 1, run.stage))
+    now = _turnover(run)
+    before = _turnover(published_run(run.period - 1, run.stage))
     return [MonthOnMonth(*key, now.get(key), before.get(key)) for key in sorted(now.keys() | before.keys())]

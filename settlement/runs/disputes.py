@@ -133,8 +133,10 @@ def answer_dispute(dispute: Dispute, *, upheld: bool, answer: str, corrected_run
     if corrected_run and not corrections_of(dispute).filter(pk=corrected_run.pk).exists():
         raise Refusal(say("Choose a later published version of the disputed run.").at("corrected_run"))
     dispute.state = Dispute.State.UPHELD if upheld else Dispute.State.REJECTED
-    dispute.answer, dispute.corrected_run = answer, corrected_run
-    dispute.answered_by, dispute.answered_at = user, timezone.now()
+    dispute.answer = answer
+    dispute.corrected_run = corrected_run
+    dispute.answered_by = user
+    dispute.answered_at = timezone.now()
     dispute.save()
     notice = say("The operator has answered your dispute of %(subject)s.", subject=dispute.subject)
     notify(dispute.participant, notice, "disputes:detail", dispute.pk)

@@ -33,7 +33,9 @@ def approve(run: Run, *, user: Any) -> None:
         raise Refusal(say("Only a draft can be approved."))
     if user and user.pk == run.started_by_id:
         raise Refusal(say("A run is approved by a second operator, not by the one who started it."))
-    run.state, run.approved_by, run.approved_at = Run.State.APPROVED, user, timezone.now()
+    run.state = Run.State.APPROVED
+    run.approved_by = user
+    run.approved_at = timezone.now()
     run.save(update_fields=["state", "approved_by", "approved_at"])
 
 
@@ -68,7 +70,8 @@ def mark_published(run: Run, *, at: datetime | None = None) -> None:
     check_publishable(run)
     current = Run.objects.filter(period=run.period, stage=run.stage, state=Run.State.PUBLISHED)
     current.update(state=Run.State.SUPERSEDED, outdated=False)
-    run.state, run.published_at = Run.State.PUBLISHED, at or timezone.now()
+    run.state = Run.State.PUBLISHED
+    run.published_at = at or timezone.now()
     run.save(update_fields=["state", "published_at"])
     run_published.send(Run, run=run)
     # Later runs read this one: a final its advances, next month's advances its prices.

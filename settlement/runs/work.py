@@ -26,7 +26,8 @@ def lock_stage(period: Period, stage: str) -> None:
 
 
 def _freeze(work: Work) -> None:
-    period, stage = Period.parse(work.arguments["period"]), work.arguments["stage"]
+    period = Period.parse(work.arguments["period"])
+    stage = work.arguments["stage"]
     inputs = selectors.current_inputs(period, stage)
     refuse_if(problem for snapshot in inputs.values() for problem in snapshot.missing)
     fingerprint = selectors.fingerprint(inputs)

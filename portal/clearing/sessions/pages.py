@@ -113,7 +113,8 @@ class PaymentSession(Detail[dict[str, Any]]):
         return {"session": session, "account": account, "totals": None if account else session, "stale": stale}
 
     def context(self) -> dict[str, Any]:
-        session, account = self.object["session"], self.object["account"]
+        session = self.object["session"]
+        account = self.object["account"]
         notices = documents_for([account.participant]).filter(publication__series=series_of(session)) if account else ()
         links: Links = [(_("Consolidated registry"), url("registry", session.pk))]
         if not account:
@@ -125,7 +126,8 @@ class PaymentSession(Detail[dict[str, Any]]):
         return {"back": url("account" if account else "sessions"), "links": links, "notices": notices} | self._undone()
 
     def _undone(self) -> dict[str, Any]:
-        session, account = self.object["session"], self.object["account"]
+        session = self.object["session"]
+        account = self.object["account"]
         refused = session.payments.filter(refused=True)
         if account:
             return {

@@ -44,7 +44,8 @@ class Command(commands.Command):
             return
         if not paths:
             raise Refusal(say("Name a file or a folder to load."))
-        constants, columns = named_values(options["set"]), named_values(options["column"])
+        constants = named_values(options["set"])
+        columns = named_values(options["column"])
         with self.progress(_("Loading")) as bar:
 
             def show(done: int, total: int) -> None:

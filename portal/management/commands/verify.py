@@ -27,7 +27,8 @@ class Command(commands.Command):
         wanted = {"period__gte": since} if since else {}
         runs = Run.objects.filter(state__in=Run.EVER_PUBLISHED, **wanted).order_by("id")
         documents = Document.objects.filter(**wanted).order_by("id")
-        run_count, document_count = runs.count(), documents.count()
+        run_count = runs.count()
+        document_count = documents.count()
         faults: list[Message] = []
         with self.progress("Verifying") as bar:
             bar.total = run_count + document_count

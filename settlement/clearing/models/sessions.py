@@ -75,7 +75,8 @@ class Session(models.Model):
     @property
     def conditions(self) -> Conditions:
         stored = self.stored_conditions
-        stopped, credited = frozenset(stored["stopped"]), frozenset(stored["credited"])
+        stopped = frozenset(stored["stopped"])
+        credited = frozenset(stored["credited"])
         return Conditions(
             self.day,
             stored["balances"],

@@ -39,7 +39,8 @@ class Body:
         above: Mapping[str, Scale] | None = None,
     ) -> None:
         """A block below the first comes with its `caption`, and with the scales of the block `above`."""
-        self.sheet, self.header = sheet, header
+        self.sheet = sheet
+        self.header = header
         self.account = account or Account(sheet.place)
         self.caption = caption or Caption(
             header, sheet.head[: header.first], sheet.head[header.first : header.last + 1]
@@ -83,7 +84,9 @@ class Body:
         return [cell for cell in others if cell and not cell[0].isdigit()]
 
     def rows(self) -> Iterator[NumberedRow]:
-        width, after, unread = self.width, self.after, self.unread
+        width = self.width
+        after = self.after
+        unread = self.unread
         # An hourly table is long, and a row with digits where its date and hour belong is surely data.
         dated = [position for position, field in self.fields.items() if isinstance(field.kind, Day | Hour)]
         quick = self.header.hour_field is not None and len(dated) == 2
@@ -110,7 +113,8 @@ class Body:
                 if role is not Role.DATA or self.roles.may_be_a_title(cells, texts):
                     gap.append(Between(number, cells, role))
                     if role is Role.HEADER and all(texts != filled(row) for _, row in self.caption.band):
-                        self.gap, self.rest = gap, source
+                        self.gap = gap
+                        self.rest = source
                         return
                     continue
             if gap:
@@ -137,7 +141,8 @@ class Body:
             return True
         if not headed and any(row.role is Role.DATA for row in gap):
             return False
-        shape, constants = self.header.shape, self.header.constants
+        shape = self.header.shape
+        constants = self.header.constants
         if headed and constants and any(row.role in (Role.TITLE, Role.DATA) for row in gap):
             return True
         for _, cells, role in gap:

@@ -170,7 +170,9 @@ def _find_by_units(header: Header) -> None:
 
 def _read_as(header: Header, head: Sequence[NumberedRow], hints: Hints, *, alone: bool) -> Header:
     """Fill in a blank header. Its shape is `alone` if the file is known to hold that table."""
-    shape, headings, last = header.shape, header.headings, header.last
+    shape = header.shape
+    headings = header.headings
+    last = header.last
     names = {field.name for field in shape.fields}
     header.constants = {name: value for name, value in hints.constants.items() if name in names}
     chosen = {name: _chosen(headings, choice) for name, choice in hints.columns.items() if name in names}

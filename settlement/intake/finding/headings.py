@@ -22,7 +22,8 @@ _UNIT_WORDS = {
 }
 _UNITS = {fold(word): unit for unit, spellings in _UNIT_WORDS.items() for word in spellings.split()}
 _AFTER_UNIT = {fold(word) for word in ("ч", "час", "часах", "h", "1000", "в", "за", "мес", "месяц", "per")}
-_POWERS, _SCALES = {"kW", "MW", "GW"}, {"thousand", "million", "kopeck"}
+_POWERS = {"kW", "MW", "GW"}
+_SCALES = {"thousand", "million", "kopeck"}
 _FOOTNOTE = re.compile(r"(?<=[^\W0-9])[0-9]\)\s*\Z|[⁰¹²³⁴-⁹]+")
 
 
@@ -48,7 +49,8 @@ def _units(text: str) -> set[str]:
 
 
 def units_differ(heading: str, field: Field) -> bool:
-    given, wanted = _units(heading), _units(f"{field.name} {field.russian}")
+    given = _units(heading)
+    wanted = _units(f"{field.name} {field.russian}")
     if given & _POWERS and wanted & _POWERS and given & _POWERS != wanted & _POWERS:
         return True
     return bool(given) and (given & _SCALES != wanted & _SCALES or bool(wanted and not given & wanted))

@@ -19,7 +19,8 @@ class Scales:
 
     def __init__(self, caption: Caption, place: Place, beside: Sequence[str], above: Mapping[str, Scale]) -> None:
         """`beside` is the first row's cells that are not read, and `above` the scales of the block before."""
-        self.caption, self.place = caption, place
+        self.caption = caption
+        self.place = place
         self.header = header = caption.header
         self.beside = [unit for cell in beside for unit in units_in(cell, prose=True)]
         self.found: dict[str, Scale] = {}
@@ -152,7 +153,8 @@ class Scales:
         """A column such as «Ед. изм.» must say the same in every row."""
         units = [unit for cell in beside for unit in units_in(cell, prose=True)]
         for field in self.numbers if units or self.beside else ():
-            stated, first = self._fitting(field, units), self._fitting(field, self.beside)
+            stated = self._fitting(field, units)
+            first = self._fitting(field, self.beside)
             if (stated.keys() or {0}) != {self._shift(field)} and (stated or first):
                 yield say("The rows give “%(title)s” in different units. Use one for all.", title=field.russian)
 

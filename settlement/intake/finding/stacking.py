@@ -31,7 +31,9 @@ class Stack:
     """The first block is streamed. Those below it are found as the reading reaches them, and held one at a time."""
 
     def __init__(self, sheet: Sheet, header: Header, hints: Hints, shapes: Sequence[Shape]) -> None:
-        self.sheet, self.hints, self.shapes = sheet, hints, shapes
+        self.sheet = sheet
+        self.hints = hints
+        self.shapes = shapes
         self.shape = header.shape
         self.account = Account(sheet.place)
         self.habits = Habits(epoch_1904=sheet.epoch_1904, delimiter=sheet.delimiter)
@@ -52,7 +54,8 @@ class Stack:
         return list(labels_in(cells, self.shape).items())
 
     def _block(self, body: Body, held: list[NumberedRow] | None = None) -> Block:
-        header, caption = body.header, body.caption
+        header = body.header
+        caption = body.caption
         faults = [*header_faults(header, self.hints), *body.scales.faults]
         refuse_if(self._at(body.after).problem(fault) for fault in faults)
         refuse_if(self._stray_rows(body))

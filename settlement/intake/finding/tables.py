@@ -40,13 +40,17 @@ class Finder:
     """Finds the given shapes in files. `names` maps a folded name of a file or a sheet to its shape."""
 
     def __init__(self, shapes: Sequence[Shape], hints: Hints, names: Mapping[str, Shape]) -> None:
-        self.shapes, self.hints, self.names = shapes, hints, names
+        self.shapes = shapes
+        self.hints = hints
+        self.names = names
         self.skipped: list[str] = []
         self.notes: list[Message] = []  # why
         self.read: list[tuple[Sheet, Account]] = []
 
     def find(self, book: Book) -> list[Found]:
-        found, problems, unrecognised = [], [], []
+        found = []
+        problems = []
+        unrecognised = []
         sheets = [sheet for sheet in book.sheets if sheet.head]
         for sheet in sheets:
             headers = [] if sheet.hidden else self._headers(sheet)

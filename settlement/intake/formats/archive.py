@@ -14,7 +14,8 @@ from settlement.intake.limits import Budget
 from settlement.intake.problems import Place
 from settlement.rules.messages import Refusal, say
 
-_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_ENCRYPTED = 0x1
+_UTF8_NAME = 0x800
 _MOST_PARTS = 50_000
 _FAULTS = (BadZipFile, EOFError, NotImplementedError, OSError, OverflowError, ValueError, struct.error, zlib.error)
 

@@ -8,7 +8,8 @@ class Grid:
     """Builds a sheet from markup in which a merged cell is written once, with its spans."""
 
     def __init__(self, place: Place, budget: limits.Budget) -> None:
-        self.place, self.budget = place, budget
+        self.place = place
+        self.budget = budget
         self.rows: list[NumberedRow] = []
         self.number = self.column = self.covered = 0
         self.spans: dict[int, tuple[int, int, str]] = {}  # by first column: the last row, the width and the text

@@ -39,7 +39,8 @@ class _Table:
 class _Page(HTMLParser):
     def __init__(self, place: Place, budget: limits.Budget) -> None:
         super().__init__()
-        self.place, self.budget = place, budget
+        self.place = place
+        self.budget = budget
         self.grids: list[Grid] = []
         self.open: list[_Table] = []
         self.raised = self.silent = False

@@ -26,7 +26,8 @@ class Content(markup.Handler):
     """Also reads the flat form, which is one XML file."""
 
     def __init__(self, place: Place, budget: limits.Budget) -> None:
-        self.place, self.budget = place, budget
+        self.place = place
+        self.budget = budget
         self.sheets: list[Sheet] = []
         self.grid = Grid(place, budget)
         self.hidden_styles: set[str] = set()

@@ -83,7 +83,8 @@ class _Texts(markup.Handler):
 class _Cells(_Texts):
     def __init__(self, place: Place, book: "_Workbook", sheet: Sheet) -> None:
         super().__init__(place)
-        self.book, self.sheet = book, sheet
+        self.book = book
+        self.sheet = sheet
         self.hidden = False
         self.rows: list[NumberedRow] = []
         self.cells: list[str] = []

@@ -19,7 +19,8 @@ _TIME_ONLY = "1899-12-31T"
 
 class _Spreadsheet(markup.Handler):
     def __init__(self, place: Place, budget: limits.Budget) -> None:
-        self.place, self.budget = place, budget
+        self.place = place
+        self.budget = budget
         self.sheets: list[Sheet] = []
         self.grid = Grid(place, budget)
         self.percent_styles: set[str] = set()

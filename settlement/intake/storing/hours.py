@@ -34,7 +34,8 @@ class _Month:
 
 class HourStore:
     def __init__(self, table: HourlyTable, loading: Loading) -> None:
-        self.table, self.loading = table, loading
+        self.table = table
+        self.loading = loading
         self.report = loading.report.tables[table.name]
         self.fields = fields_of(table)
         self.ranges = loading.ranges(table)
@@ -62,7 +63,8 @@ class HourStore:
                     self._write(block, columns, held, count)
                     held = {}
                     count = 0
-                owner, day = row[owner_at], row[day_at]
+                owner = row[owner_at]
+                day = row[day_at]
                 if day not in days:
                     days[day] = Period.of(day), (day.day - 1) * HOURS_A_DAY
                 period, start = days[day]
@@ -133,7 +135,8 @@ class HourStore:
             for owners in batched(all_owners, MONTHS_A_QUERY):
                 found = HourlyMonth.objects.filter(table=self.table.name, period=period, owner__in=owners)
                 stored = {month.owner: month for month in found}
-                records, entries = [], []
+                records = []
+                entries = []
                 for owner in owners:
                     month = held[owner, period]
                     earlier = stored.get(owner)

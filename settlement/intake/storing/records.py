@@ -37,7 +37,8 @@ class _Row(NamedTuple):
 
 class RecordStore:
     def __init__(self, table: Table, loading: Loading) -> None:
-        self.table, self.loading = table, loading
+        self.table = table
+        self.loading = loading
         self.columns = {column.name: model_field(table, column.name) for column in table.columns}
         self.key = [self.columns[name].attname for name in table.key]
         self.blanks = {field.attname: field.get_default() for field in self.columns.values()}
@@ -174,7 +175,8 @@ class RecordStore:
             self.loading.report.touch(earliest_period(key))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))
-        report.added, report.changed = len(self.added), len(self.changed)
+        report.added = len(self.added)
+        report.changed = len(self.changed)
 
     def _doubt(self, row: _Row, new: Collection[str]) -> None:
         for name, believable in self.ranges.items():
@@ -206,7 +208,8 @@ class RecordStore:
 
     def _save(self, records: Sequence[Any]) -> None:
         """Changes go first: one may free a unique value that a new record takes."""
-        manager, meta = self.table.model._base_manager, self.table.model._meta
+        manager = self.table.model._base_manager
+        meta = self.table.model._meta
         updated = [field.name for field in self.columns.values() if not field.primary_key] + ["load", "source"]
         changed = [record for record in records if not record._state.adding]
         added = [record for record in records if record._state.adding]

@@ -25,12 +25,14 @@ _HOLIDAYS_SINCE = 2005
 def read_production_calendar(book: Book) -> list[Found]:
     if book.xml is None or book.xml.tag != "calendar":
         return []
-    year, country = book.xml.get("year", ""), book.xml.get("country", "ru")
+    year = book.xml.get("year", "")
+    country = book.xml.get("country", "ru")
     if not re.fullmatch("20[0-9]{2}", year) or country.lower() != "ru" or book.xml.find("days/day") is None:
         raise book.place.refusal(say("Expected Russia's production calendar, with its year and its days."))
     listed = []
     for element in book.xml.iterfind("days/day"):
-        spelled, kind = element.get("d", ""), element.get("t", "")
+        spelled = element.get("d", "")
+        kind = element.get("t", "")
         try:
             month, day = spelled.split(".")
             listed.append((date(int(year), int(month), int(day)), WORKING_BY_TYPE[kind.strip()]))

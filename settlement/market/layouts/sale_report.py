@@ -19,8 +19,11 @@ from settlement.rules.period import HOURS_A_DAY
 
 HOUR = "Торговый час"
 GTP_LABEL = "ГТП генерации"
-REGULATED, PLANNED, PRICE = "Объем РД", "Объем Торгового графика", "Средневзвешенная цена на продажу"
-SUBMITTED_BID, CORRECTED_BID = "Заявка субъекта", "Скорректированная заявка субъекта"
+REGULATED = "Объем РД"
+PLANNED = "Объем Торгового графика"
+PRICE = "Средневзвешенная цена на продажу"
+SUBMITTED_BID = "Заявка субъекта"
+CORRECTED_BID = "Скорректированная заявка субъекта"
 PRICE_TAKING = "*"
 
 
@@ -76,7 +79,8 @@ class _Report:
     def bid(self, hour: NumberedRow, steps: list[NumberedRow]) -> list[NumberedRow]:
         """The corrected bid, which is the one that the auction used, or else the bid as submitted."""
         for bid in (CORRECTED_BID, SUBMITTED_BID):
-            price, volume = self.column(bid, "Цена"), self.column(bid, "Количество")
+            price = self.column(bid, "Цена")
+            volume = self.column(bid, "Количество")
             rows = [
                 (
                     number,

@@ -18,7 +18,8 @@ from settlement.runs.models import Job
 logger = logging.getLogger(__name__)
 
 POLL_S = 0.3
-WAIT_POLL_S, OWN_HELPERS_POLL_S = 0.1, 0.02
+WAIT_POLL_S = 0.1
+OWN_HELPERS_POLL_S = 0.02
 CHORES_EVERY_S = 60
 CANDIDATES = 8
 PARTS_WORTH_A_PROCESS = 4
@@ -83,7 +84,8 @@ def _start_helpers(job: Job) -> list[BaseProcess]:
 
 def run_to_end(job: Job, on_progress: Callable[[Job], None] = lambda job: None) -> Job:
     """Return once the job is done, or raise its problems. With no broker, this process does the work itself."""
-    family, embedded = Q(pk=job.pk) | Q(parent=job), not settings.CELERY_BROKER_URL
+    family = Q(pk=job.pk) | Q(parent=job)
+    embedded = not settings.CELERY_BROKER_URL
     helpers: list[BaseProcess] = []
     sweep_due = answered_at = time.monotonic()
     while not job.finished:

@@ -20,7 +20,8 @@ def run_job(job_id: int) -> bool:
     job = queue.claim(job_id)
     if job is None:
         return False
-    job_token, request_token = context.job_id.set(job.pk), context.request_id.set(job.request_id)
+    job_token = context.job_id.set(job.pk)
+    request_token = context.request_id.set(job.request_id)
     try:
         with suppress(queue.ClaimLost):
             _attempt(Work(job))

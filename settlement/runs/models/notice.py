@@ -8,7 +8,9 @@ from settlement.storage.records import AppendOnly
 from settlement.storage.text import translated
 
 # Recipients that are not participants. A participant's code has 8 characters, so none of these can be one.
-CFR, COUNCIL, OPERATOR = "CFR", "COUNCIL", "ATS"
+CFR = "CFR"
+COUNCIL = "COUNCIL"
+OPERATOR = "ATS"
 
 
 class Notice(AppendOnly):
