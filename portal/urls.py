@@ -10,13 +10,19 @@ from settlement.storage.discovery import modules_named
 modules_named("admin", under="portal")
 register_remaining_tables()
 
-_api: list[URLPattern | URLResolver] = []
-urlpatterns: list[URLPattern | URLResolver] = [path("admin/", admin.site.urls)]
+_api: list[URLResolver] = []
+_areas: list[URLResolver] = []
 for area in declared_areas():
     routes = area.routes
     _pages = [*(route.page() for route in routes), *area.pages]
-    urlpatterns.append(path("", include((_pages, area.name))))
+    _areas.append(path("", include((_pages, area.name))))
     _api.append(path("", include(([route.api(area.name) for route in routes], area.name))))
-urlpatterns.append(path("api/v1/", include((_api, "api"))))
+
+# An address is tried against each pattern in turn, so those that one prefix rules out come first.
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("admin/", admin.site.urls),
+    path("api/v1/", include((_api, "api"))),
+    *_areas,
+]
 
 handler404 = "portal.kit.api.not_found"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from knox.models import AuthToken
 
 from portal.accounts.models import ApiToken, Role, User
@@ -50,6 +51,11 @@ def withdraw_company(token: ApiToken, company: str) -> None:
     reach.filter(participant=company).delete()
     if not reach.exists():
         revoke_token(token)
+
+
+def token_of(request: HttpRequest) -> ApiToken | None:
+    """REST framework puts `auth` on the requests that it handles, so a page's has none."""
+    return getattr(request, "auth", None)
 
 
 def companies_open_to(user: User, token: object) -> QuerySet[Participant]:

@@ -11,6 +11,7 @@ from django_filters import CharFilter, FilterSet
 
 from portal.documents.views import visible_documents
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.addresses import address_of
 from portal.kit.columns import MONEY, Column
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
@@ -40,8 +41,12 @@ class LineFilters(ContractFilters):
     kind = ChoiceFilter("charge__kind", label=_("Kind"), choices=kind_choices)
 
 
-def _line_url(line: Line) -> str:
-    return reverse("capacity:line", args=[line.pk])
+def _line_url(row: dict[str, Any]) -> str:
+    return address_of("capacity:line", row["id"])
+
+
+def _true_up_url(row: dict[str, Any]) -> str:
+    return address_of("capacity:true_up", row["id"])
 
 
 class Lines(RunsOfPeriod, Listing[Line]):
@@ -52,6 +57,7 @@ class Lines(RunsOfPeriod, Listing[Line]):
     title = _("Capacity registries")
     template = "capacity/lines.html"
     empty = NOT_PUBLISHED
+    is_long = True
     filters = LineFilters
     search = ("contract", "buyer_gtp", "charge__gtp")
     columns = (
@@ -76,6 +82,9 @@ class Lines(RunsOfPeriod, Listing[Line]):
         disputed = Q(pk__in=disputed_ids("capacity:line", self.viewer.party))
         lines = selectors.with_vat(selectors.lines_of(self.runs, self.viewer.party))
         return lines.annotate(disputed=ExpressionWrapper(disputed, BooleanField()))
+
+    def matching(self, query: str) -> Q:
+        return selectors.lines_naming(self.runs, query)
 
     def totals(self, rows: Any) -> dict[str, Any]:
         """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""
@@ -110,6 +119,7 @@ class TrueUps(RunsOfPeriod, Listing[TrueUp]):
     title = _("True-ups")
     template = "runs/listing.html"
     empty = NOT_PUBLISHED
+    is_long = True
     filters = ContractFilters
     search = ("contract",)
     stages = (Stage.FINAL,)
@@ -122,9 +132,7 @@ class TrueUps(RunsOfPeriod, Listing[TrueUp]):
         Column("due", _("Due"), "date", "charge__due"),
         Column("final_gross_rub", _("Final amount"), MONEY, total=True),
         Column("advance_gross_rub", _("Advances"), MONEY, total=True),
-        Column(
-            "gross_rub", _("True-up"), MONEY, link=lambda row: reverse("capacity:true_up", args=[row.pk]), total=True
-        ),
+        Column("gross_rub", _("True-up"), MONEY, link=_true_up_url, total=True),
         Column("vat_rub", _("VAT"), MONEY, total=True),
     )
 

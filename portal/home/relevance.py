@@ -6,7 +6,6 @@ from portal.kit.access import Viewer
 from settlement.bilateral.calculator import MARKET as BILATERAL
 from settlement.capacity.models import Supply
 from settlement.market.ownership import held_when
-from settlement.market.succession import with_predecessors
 from settlement.matrices.markets import MARKETS as ENERGY_MARKETS
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.runs.models import Run, RunTotal
@@ -15,7 +14,7 @@ from settlement.runs.models import Run, RunTotal
 def _was_billed_in(markets: Collection[str]) -> Callable[[Viewer], bool]:
     def was_billed(viewer: Viewer) -> bool:
         published = RunTotal.objects.filter(run__state__in=Run.EVER_PUBLISHED, market__in=list(markets))
-        return published.filter(participant__in=with_predecessors(viewer.company)).exists()
+        return published.filter(participant__in=[viewer.company, *viewer.predecessors]).exists()
 
     return was_billed
 

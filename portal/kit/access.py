@@ -1,9 +1,9 @@
 """Who may open a view, and whose data they then see."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from functools import wraps
-from typing import Any, Self
+from dataclasses import dataclass, field
+from functools import update_wrapper
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
@@ -11,9 +11,10 @@ from django.utils import timezone
 from rest_framework.permissions import BasePermission
 
 from portal.accounts.models import Role, User
-from portal.accounts.tokens import companies_open_to
+from portal.accounts.tokens import companies_open_to, token_of
+from portal.kit.per_request import once_a_request
 from settlement.market.models import Participant
-from settlement.market.succession import with_predecessors
+from settlement.market.succession import Succession
 from settlement.runs import models as runs
 
 PUBLIC = ("anyone",)
@@ -24,18 +25,31 @@ RECIPIENT_OF_ROLE: dict[str, str] = {Role.OPERATOR: runs.OPERATOR, Role.CFR: run
 View = Callable[..., Any]
 
 
+class Allowed:
+    """A plain Django view, with the roles that may open it. `DenyByDefault` holds it to them."""
+
+    def __init__(self, view: View, roles: Collection[str]) -> None:
+        update_wrapper(self, view)  # keeps marks such as `csrf_exempt`
+        self._view = view
+        self.roles = roles
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self._view(*args, **kwargs)
+
+
 def allow(roles: Collection[str]) -> Callable[[View], View]:
     """Open a plain Django view to these roles. A view that names none is closed to everybody."""
+    return lambda view: Allowed(view, roles)
 
-    def decorate(view: View) -> View:
-        @wraps(view)
-        def allowed(*args: Any, **kwargs: Any) -> Any:
-            return view(*args, **kwargs)
 
-        allowed.roles = roles  # type: ignore[attr-defined]
-        return allowed
+def api_class_of(view: View) -> type | None:
+    """REST framework's `as_view` marks its function with the class. Any other view has none."""
+    return getattr(view, "cls", None)
 
-    return decorate
+
+def roles_of(view: object) -> Collection[str]:
+    """Those that an `Allowed` view, or a REST framework view or its class, declares. No other view is open to any."""
+    return getattr(view, "roles", ())
 
 
 def may_open(user: Any, roles: Collection[str]) -> bool:
@@ -44,12 +58,7 @@ def may_open(user: Any, roles: Collection[str]) -> bool:
 
 class HasRole(BasePermission):
     def has_permission(self, request: Any, view: Any) -> bool:
-        return may_open(request.user, getattr(view, "roles", ()))
-
-
-def _merged_into(codes: Collection[str]) -> dict[str, str]:
-    dissolved = set(with_predecessors(codes, timezone.localdate())) - set(codes)
-    return dict(Participant.objects.filter(code__in=dissolved).values_list("code", "name"))
+        return may_open(request.user, roles_of(view))
 
 
 @dataclass(frozen=True)
@@ -62,28 +71,11 @@ class Viewer:
     user: User
     companies: dict[str, str]  # names by code
     company: str
+    predecessors: list[str] = field(default_factory=list)  # the companies that have merged into `company`
 
     @classmethod
-    def of(cls, request: HttpRequest) -> Self:
-        if not hasattr(request, "viewer"):
-            request.viewer = cls._build(request)  # type: ignore[attr-defined]
-        return request.viewer  # type: ignore[attr-defined]
-
-    @classmethod
-    def _build(cls, request: HttpRequest) -> Self:
-        user = request.user
-        if not isinstance(user, User):
-            raise Http404
-        if user.role != Role.PARTICIPANT:
-            return cls(user, {}, "")
-        companies = dict(companies_open_to(user, getattr(request, "auth", None)).values_list("code", "name"))
-        companies |= _merged_into(companies)
-        company = request.GET.get("company") or request.session.get("company", "")
-        if company not in companies:
-            company = next(iter(companies), "")
-        elif request.session.session_key and request.session.get("company") != company:
-            request.session["company"] = company
-        return cls(user, companies, company)
+    def of(cls, request: HttpRequest) -> "Viewer":
+        return _viewer_of(request)
 
     @property
     def role(self) -> str:
@@ -125,5 +117,32 @@ class Viewer:
 
     def runs(self) -> QuerySet[runs.Run]:
         """Drafts are the operator's alone."""
-        complete = runs.Run.objects.exclude(state=runs.Run.State.CALCULATING)
-        return complete if self.is_operator else complete.filter(state__in=runs.Run.EVER_PUBLISHED)
+        if self.is_operator:
+            return runs.Run.objects.exclude(state=runs.Run.State.CALCULATING)
+        return runs.Run.objects.filter(state__in=runs.Run.EVER_PUBLISHED)
+
+
+@once_a_request
+def _viewer_of(request: HttpRequest) -> Viewer:
+    user = request.user
+    if not isinstance(user, User):
+        raise Http404
+    if user.role != Role.PARTICIPANT:
+        return Viewer(user, {}, "")
+    companies = dict(companies_open_to(user, token_of(request)).values_list("code", "name"))
+    successors = Succession().successors_on(timezone.localdate())
+    if merged := [code for code, successor in successors.items() if successor in companies]:
+        companies.update(Participant.objects.filter(code__in=merged).values_list("code", "name"))
+    company = _chosen_company(request, companies)
+    predecessors = sorted(code for code, successor in successors.items() if successor == company)
+    return Viewer(user, companies, company, predecessors)
+
+
+def _chosen_company(request: HttpRequest, companies: Collection[str]) -> str:
+    """A browser's session remembers the choice."""
+    company = request.GET.get("company") or request.session.get("company", "")
+    if company not in companies:
+        return next(iter(companies), "")
+    if request.session.session_key and request.session.get("company") != company:
+        request.session["company"] = company
+    return company

@@ -8,24 +8,30 @@ from django.utils.translation import gettext
 from django_stubs_ext import StrOrPromise
 
 from portal.kit import navigation
+from portal.kit.access import View
+from portal.kit.routes import Page
 
 
-def breadcrumbs(request: HttpRequest, back: str = "") -> list[tuple[str, str]]:
+def breadcrumbs(request: HttpRequest, way: list[navigation.Link], back: str = "") -> list[tuple[str, str]]:
     """Titles with their addresses. The page itself is not among them."""
     if request.path == "/":
         return []
     trail = {gettext("Home"): "/"}
-    trail |= {str(link.title): link.url for link in navigation.way_to(request, back)}
-    if back and (title := _title_at(urlsplit(back).path)):
-        same_page = [known for known, url in trail.items() if urlsplit(url).path == urlsplit(back).path]
-        trail[next(iter(same_page), str(title))] = back
-    own_title = str(_title_at(request.path)) if not back else ""
+    trail |= {str(link.title): link.url for link in way}
+    back_path = urlsplit(back).path
+    if back and (title := _title_at(back_path)):
+        same_page = [known for known, url in trail.items() if urlsplit(url).path == back_path]
+        trail[same_page[0] if same_page else str(title)] = back
+    own_title = str(_title_of(request.resolver_match.func)) if request.resolver_match and not back else ""
     return [(title, url) for title, url in trail.items() if urlsplit(url).path != request.path and title != own_title]
 
 
 def _title_at(path: str) -> StrOrPromise:
     try:
-        endpoint = getattr(resolve(path).func, "endpoint", None)
+        return _title_of(resolve(path).func)
     except Resolver404:
         return ""
-    return getattr(endpoint, "title", "")
+
+
+def _title_of(view: View) -> StrOrPromise:
+    return view.endpoint.title if isinstance(view, Page) else ""

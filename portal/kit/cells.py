@@ -1,19 +1,21 @@
 """How a table's cell is drawn: a company by its name, a disputed amount with its mark, and its place on a phone."""
 
-from collections.abc import Mapping, Sequence
+import html
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
 from django.http import HttpRequest
-from django.utils.html import conditional_escape, format_html
-from django.utils.safestring import SafeString
+from django.utils.html import format_html
+from django.utils.safestring import SafeData, SafeString
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
 from portal.kit import formats
 from portal.kit.access import Viewer
 from portal.kit.columns import MONEY, Column
+from portal.kit.per_request import once_a_request
 from settlement.clearing.selectors import party_names
 from settlement.runs import models as runs
 
@@ -33,11 +35,10 @@ class TableNotes:
     own: str = ""  # the viewer's only company, which a phone need not repeat in every row
 
 
+@once_a_request
 def names_for(request: HttpRequest) -> dict[str, str]:
-    """Every party's name, in the order of the names. Read once a request."""
-    if not hasattr(request, "party_names"):
-        request.party_names = dict(sorted(party_names().items(), key=lambda party: party[1]))  # type: ignore[attr-defined]
-    return request.party_names  # type: ignore[attr-defined]
+    """Every party's name, in the order of the names."""
+    return dict(sorted(party_names().items(), key=lambda party: party[1]))
 
 
 def recipient_names(request: HttpRequest) -> dict[str, str]:
@@ -57,25 +58,35 @@ def _key_amount(columns: Sequence[Column]) -> Column | None:
     return next((column for column in amounts if column.link), amounts[0] if amounts else None)
 
 
-def draw(cell: Mapping[str, Any], notes: TableNotes) -> SafeString:
+def draw_rows(rows: Iterable[Iterable[Mapping[str, Any]]], notes: TableNotes) -> SafeString:
+    """Here rather than in the template, whose loop would cost more than drawing the cells does."""
+    drawn = (" ".join(_draw(cell, notes) for cell in row) for row in rows)
+    return SafeString("\n".join(f"<tr>{cells}</tr>" for cells in drawn))
+
+
+def _draw(cell: Mapping[str, Any], notes: TableNotes) -> str:
     column: Column = cell["column"]
-    name = notes.names.get(cell["text"]) if column.name in PARTY_COLUMNS else None
-    content = name or cell["text"]
-    if cell["url"] and content:
-        content = format_html('<a href="{}">{}</a>', cell["url"], content)
+    text, url = cell["text"], cell["url"]
+    name = notes.names.get(text) if column.name in PARTY_COLUMNS else None
+    content = _escaped(name or text)
+    if url and content:
+        content = f'<a href="{_escaped(url)}">{content}</a>'
     elif column.badge and content:
-        content = format_html('<span class="badge badge-{}">{}</span>', cell["code"], content)
+        content = f'<span class="badge badge-{_escaped(cell["code"])}">{content}</span>'
     if name:
-        content = format_html('{} <small class="code">{}</small>', content, cell["text"])
-    if cell["url"] in notes.disputed:
-        content = format_html('<span class="badge badge-disputed">{}</span> {}', gettext("disputed"), content)
-    is_own = bool(name) and cell["text"] == notes.own
+        content = f'{content} <small class="code">{_escaped(text)}</small>'
+    if url in notes.disputed:
+        content = f'<span class="badge badge-disputed">{_escaped(gettext("disputed"))}</span> {content}'
+    is_own = bool(name) and text == notes.own
     kind = column.name, bool(name), is_own
     if kind not in notes.openings:
         notes.openings[kind] = _attributes(column, notes, is_company=bool(name), is_own=is_own)
-    return SafeString(
-        f"<td {notes.openings[kind]}{_every_digit(column, cell['code'])}>{conditional_escape(content)}</td>"
-    )
+    return f"<td {notes.openings[kind]}{_every_digit(column, cell['code'])}>{content}</td>"
+
+
+def _escaped(value: object) -> str:
+    """As a template would, without its several layers of calls."""
+    return str(value) if isinstance(value, SafeData) else html.escape(str(value))
 
 
 def _attributes(column: Column, notes: TableNotes, *, is_company: bool, is_own: bool) -> SafeString:
@@ -94,4 +105,4 @@ def _attributes(column: Column, notes: TableNotes, *, is_company: bool, is_own: 
 
 def _every_digit(column: Column, value: Any) -> str:
     is_shortened = column.is_rounded and isinstance(value, Decimal)
-    return format_html(' title="{}"', formats.number(value)) if is_shortened else ""
+    return f' title="{formats.number(value)}"' if is_shortened else ""

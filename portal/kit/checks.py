@@ -7,8 +7,9 @@ from django.core import checks
 from django.urls import URLPattern, URLResolver, get_resolver
 
 from portal.accounts.models import Role
-from portal.kit.access import PUBLIC
-from portal.kit.endpoints import Download, Endpoint
+from portal.kit.access import PUBLIC, View, api_class_of, roles_of
+from portal.kit.endpoints import Download
+from portal.kit.routes import Page
 from portal.kit.scopes import OWN, SHARED
 
 
@@ -29,13 +30,12 @@ def _pages(patterns: Iterable[URLPattern | URLResolver]) -> Iterator[URLPattern]
             yield from _pages(pattern.url_patterns)
 
 
-def _fault_of(view: Any) -> str:
-    declaring = getattr(view, "cls", view)  # a REST framework view keeps its roles on its class
-    if not getattr(declaring, "roles", ()):
+def _fault_of(view: View) -> str:
+    if not roles_of(api_class_of(view) or view):
         return "The route names no roles."
-    endpoint: type[Endpoint] | None = getattr(view, "endpoint", None)
-    if endpoint is None or not endpoint.__module__.startswith("portal."):
+    if not isinstance(view, Page) or not view.endpoint.__module__.startswith("portal."):
         return ""
+    endpoint = view.endpoint
     if Role.PARTICIPANT not in endpoint.roles and endpoint.roles != PUBLIC:
         return ""
     if endpoint.scope is None:

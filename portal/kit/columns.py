@@ -41,7 +41,7 @@ class Column:
     minor: bool = False  # left out on a phone
     blank_zero: bool = False  # on a page, where noughts would drown the amounts
 
-    @property
+    @cached_property
     def path(self) -> str | None:
         """What a query may sort or sum by, if anything."""
         return None if callable(self.read) else self.read or self.name
@@ -50,7 +50,7 @@ class Column:
     def numeric(self) -> bool:
         return isinstance(self.holds, int)
 
-    @property
+    @cached_property
     def is_rounded(self) -> bool:
         return isinstance(self.holds, int) and self.holds >= LONG_FRACTION
 
@@ -71,11 +71,13 @@ class Column:
         return row
 
     def for_api(self, value: Any) -> Any:
+        if value is None or (type(value) is str and self.holds == "text"):
+            return value
         if isinstance(value, datetime):
             return timezone.localtime(value)
-        if self.holds == 0 and value is not None:
+        if self.holds == 0:
             return int(value)
-        if value is None or self.holds in ("date", "flag") or isinstance(value, Decimal):
+        if isinstance(value, Decimal) or self.holds in ("date", "flag"):
             return value
         return translated(value) if isinstance(value, Message) else str(value)
 
@@ -96,11 +98,12 @@ class Column:
             return ""
         if isinstance(value, Period | Message):
             return formats.anything(value)
-        if self.is_rounded and isinstance(value, Decimal):
-            return formats.rounded(value)
-        return keys.worded(
-            formats.anything(self.for_export(value), self.holds if isinstance(self.holds, int) else None)
-        )
+        places = self.holds if isinstance(self.holds, int) else None
+        if isinstance(value, Decimal):
+            return formats.rounded(value) if self.is_rounded else formats.number(value, places)
+        if isinstance(value, str) and not self.labels:
+            return keys.worded(str(value))
+        return keys.worded(formats.anything(self.for_export(value), places))
 
     def as_sheet_column(self) -> sheets.Column:
         holds = self.holds if isinstance(self.holds, int) or self.holds == "date" else "text"

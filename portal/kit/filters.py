@@ -16,8 +16,15 @@ class DateFilter(django_filters.Filter):
     field_class = DateField
 
 
+class _FlatSelect(forms.Select):
+    """For choices that are not grouped."""
+
+    template_name = "kit/select.html"
+
+
 class ChoiceFilter(django_filters.ChoiceFilter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
+        kwargs.setdefault("widget", _FlatSelect)
         super().__init__(*args, empty_label=_("All"), **kwargs)
 
 

@@ -14,6 +14,8 @@ _SUPPLY = re.compile(r"(?P<gtp>[A-Z0-9]{8}) (?P<market>[a-z_]+)")
 
 def worded(text: str) -> str:
     """Any other text stays as it is."""
+    if " " not in text and "/" not in text:  # no key is so, and most cells are
+        return text
     if pool := _POOL.fullmatch(text):
         return _buyers_of(pool)
     if (supply := _SUPPLY.fullmatch(text)) and supply["market"] in MARKET_TITLES:

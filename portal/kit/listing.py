@@ -26,6 +26,7 @@ from portal.kit.columns import Column
 from portal.kit.downloads import csv_style_of, send_sheets
 from portal.kit.endpoints import Endpoint
 from portal.kit.forms import refusal_of
+from portal.kit.long_lists import LongList
 from portal.kit.scopes import Rows
 from registries.sheets import Sheet, Total
 
@@ -48,6 +49,7 @@ class Listing(Endpoint, Generic[_Row]):
     filters: ClassVar[type[FilterSet] | None] = None  # for rows that are a queryset
     search: ClassVar[Sequence[str]] = ()  # the fields that `?q=` looks in; any text column for a plain list
     is_feed: ClassVar[bool] = False  # the API pages by `?cursor=`, oldest first, so a robot misses nothing
+    is_long: ClassVar[bool] = False  # see `LongList`: every column has a path, and a link gets its row as a dict
     empty: StrOrPromise = _("There is nothing here yet.")
 
     def rows(self) -> QuerySet[Any, _Row] | Sequence[_Row]:
@@ -66,14 +68,21 @@ class Listing(Endpoint, Generic[_Row]):
     def filterset(self) -> FilterSet | None:
         return self.filters(self.request.GET, self._all_rows, request=self.request) if self.filters else None
 
+    @property
+    def _query(self) -> str:
+        return self.request.GET.get("q", "").strip()[:100]
+
+    def matching(self, query: str) -> Q:
+        """The rows of a queryset that `?q=` finds."""
+        return Q(*((f"{field}__icontains", query) for field in self.search), _connector=Q.OR)
+
     def _found(self) -> Rows:
         rows = self.filterset.qs if self.filterset else self._all_rows
-        query = self.request.GET.get("q", "").strip()[:100]
+        query = self._query
         if not query:
             return rows
         if isinstance(rows, QuerySet):
-            matches = [Q(**{f"{field}__icontains": query}) for field in self.search]
-            return rows.filter(Q(*matches, _connector=Q.OR))
+            return rows.filter(self.matching(query))
         texts = [column for column in self.columns if column.holds == "text"]
         return [row for row in rows if any(query.casefold() in c.for_page(c.value(row)).casefold() for c in texts)]
 
@@ -99,6 +108,12 @@ class Listing(Endpoint, Generic[_Row]):
             return False
         return True
 
+    def _to_be_paged(self, rows: Rows) -> Any:
+        if not (self.is_long and isinstance(rows, QuerySet)):
+            return rows
+        paths = [str(column.path) for column in self.columns]
+        return LongList(rows, paths, is_searched=bool(self._query), is_sorted=bool(self.request.GET.get("sort")))
+
     def totals(self, rows: Rows) -> dict[str, Any]:
         summed = [column for column in self.columns if column.total]
         if isinstance(rows, QuerySet):
@@ -111,7 +126,7 @@ class Listing(Endpoint, Generic[_Row]):
         rows = self._sorted(self._found())
         if (extension := self.request.GET.get("export")) in EXPORTS:
             return self._export(rows, str(extension))
-        page = Paginator(rows, PAGE_ROWS).get_page(self.request.GET.get("page"))
+        page = Paginator(self._to_be_paged(rows), PAGE_ROWS).get_page(self.request.GET.get("page"))
         columns = self.page_columns()
         filter_names = ("q", *(self.filters.base_filters if self.filters else ()))
         return self.render(
@@ -130,7 +145,9 @@ class Listing(Endpoint, Generic[_Row]):
         return [str(self.period)] if "period" in self.kwargs else []
 
     def _export(self, rows: Rows, extension: str) -> HttpResponseBase:
-        columns, totals, total_label = self.page_columns(), self.totals(rows), gettext("Total")
+        columns = self.page_columns()
+        totals = self.totals(rows)
+        total_label = gettext("Total")  # the cells are made after the request's language is gone
 
         def cells() -> Iterator[Sequence[Any]]:
             for row in rows.iterator(2000) if isinstance(rows, QuerySet) else rows:
@@ -149,29 +166,37 @@ class Listing(Endpoint, Generic[_Row]):
     def api_row(self, row: _Row) -> dict[str, Any]:
         """A column whose name ends in `_url` holds a path, and is sent as a whole address."""
         values = {column.name: column.for_api(column.value(row)) for column in self.columns}
-        return {
-            name: self.request.build_absolute_uri(value) if value and name.endswith("_url") else value
-            for name, value in values.items()
-        }
+        for name in self._url_columns:
+            if values[name]:
+                values[name] = self.request.build_absolute_uri(values[name])
+        return values
+
+    @cached_property
+    def _url_columns(self) -> list[str]:
+        return [column.name for column in self.columns if column.name.endswith("_url")]
 
     def api(self, request: Request) -> HttpResponseBase:
-        paging = PagingForm(self.request.GET)
-        for form in (paging, self.filterset.form if self.filterset else paging):
-            if not form.is_valid():
-                raise refusal_of(form)
-        size, rows = paging.cleaned_data["page_size"] or API_ROWS, self._found()
+        paging, filterset = PagingForm(self.request.GET), self.filterset
+        if not paging.is_valid():
+            raise refusal_of(paging)
+        if filterset and not filterset.form.is_valid():
+            raise refusal_of(filterset.form)
+        size = paging.cleaned_data["page_size"] or API_ROWS
+        rows = self._found()
         if (extension := self.request.GET.get("export")) in EXPORTS:
             return self._export(self._sorted(rows), str(extension))
         if self.is_feed and isinstance(rows, QuerySet):
             return Response(self._feed(rows, paging.cleaned_data["cursor"] or 0, size))
-        number, rows = paging.cleaned_data["page"] or 1, self._sorted(rows)
-        count = rows.count() if isinstance(rows, QuerySet) else len(rows)
+        number = paging.cleaned_data["page"] or 1
+        rows = self._sorted(rows)
+        paged = self._to_be_paged(rows)
+        count = paged.count() if isinstance(rows, QuerySet) else len(rows)
         return Response(
             {
                 "count": count,
                 "next": self._url_with("page", number + 1) if number * size < count else None,
                 "totals": self.totals(rows),
-                "results": [self.api_row(row) for row in rows[(number - 1) * size : number * size]],
+                "results": [self.api_row(row) for row in paged[(number - 1) * size : number * size]],
             }
         )
 

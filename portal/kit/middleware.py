@@ -8,10 +8,9 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
-from rest_framework.views import APIView
 
 from portal.accounts import read_only
-from portal.kit.access import OPERATOR, may_open
+from portal.kit.access import OPERATOR, api_class_of, may_open, roles_of
 from portal.kit.api import errors_body
 from settlement.runs.jobs import context
 
@@ -37,7 +36,7 @@ class DenyByDefault(MiddlewareMixin):
     def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             raise BadRequest("PostgreSQL cannot hold a NUL")
-        is_api = issubclass(getattr(view, "cls", object), APIView)
+        is_api = api_class_of(view) is not None
         if read_only.forbids_request(request, request.user):
             if is_api:
                 return JsonResponse(errors_body([("", read_only.REFUSAL)]), status=403)
@@ -45,7 +44,7 @@ class DenyByDefault(MiddlewareMixin):
         if is_api:
             return None  # a token is read later, so `HasRole` decides
         in_admin = request.resolver_match is not None and request.resolver_match.app_name == "admin"
-        if may_open(request.user, OPERATOR if in_admin else getattr(view, "roles", ())):
+        if may_open(request.user, OPERATOR if in_admin else roles_of(view)):
             return None
         if request.user.is_authenticated:
             raise PermissionDenied

@@ -1,5 +1,6 @@
 """The menu, the period switch and the home tiles, gathered from the areas."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from types import ModuleType
@@ -13,9 +14,10 @@ from django_stubs_ext import StrOrPromise
 
 from portal.accounts.models import Role
 from portal.kit import menus
-from portal.kit.access import OPERATOR, Viewer
+from portal.kit.access import OPERATOR, Viewer, roles_of
 from portal.kit.areas import declared_areas
 from portal.kit.menus import MENUS, PURPOSES, Hub
+from portal.kit.per_request import once_a_request
 from portal.kit.routes import MenuEntry, Tile
 from settlement.rules.period import FIRST_YEAR, LAST_YEAR, Period
 from settlement.runs.models import Run
@@ -29,6 +31,8 @@ CONTRACTS = menus.CONTRACTS
 CLEARING = menus.CLEARING
 DATA = menus.DATA
 SERVICE = menus.SERVICE
+
+_ANY_PERIOD = Period(2024, 1)
 
 
 @dataclass(frozen=True)
@@ -51,22 +55,28 @@ def _url(entry: MenuEntry, period: Period) -> str:
     return _address(entry.route, period)
 
 
-@lru_cache(maxsize=2048)  # every page asks for the whole menu, several times
+@lru_cache(maxsize=2048)  # every page asks for the whole menu, and for the months around its own
 def _address(route: str, period: Period) -> str:
     try:
-        return reverse(route)
-    except NoReverseMatch:
         return reverse(route, kwargs={"period": period})
+    except NoReverseMatch:
+        return reverse(route)
+
+
+@cache
+def _hub_address(slug: str) -> str:
+    return reverse("home:hub", args=[slug])
 
 
 @cache
 def _entries_of(role: str) -> list[MenuEntry]:
     entries = sorted((entry for area in declared_areas() for entry in area.menu), key=lambda e: e.order)
-    return [
-        entry
-        for entry in entries
-        if role in (entry.roles or getattr(resolve(_url(entry, Period(2024, 1))).func, "roles", OPERATOR))
-    ]
+    return [entry for entry in entries if role in (entry.roles or _roles_that_may_open(entry))]
+
+
+def _roles_that_may_open(entry: MenuEntry) -> Collection[str]:
+    match = resolve(_url(entry, _ANY_PERIOD))
+    return OPERATOR if match.app_name == "admin" else roles_of(match.func)
 
 
 def period_in_view(request: HttpRequest) -> Period | None:
@@ -80,7 +90,21 @@ def _hub_of(entry: MenuEntry, role: str) -> Hub | None:
     hubs = [item for item in MENUS[role] if isinstance(item, Hub)]
     taking = [hub for hub in hubs if entry.route in hub.takes]
     of_its_section = [hub for hub in hubs if hub.section is entry.section]
-    return (taking or of_its_section or hubs[-1:])[0]
+    return next(iter(taking + of_its_section), hubs[-1])
+
+
+@cache
+def _menu_items(role: str) -> list[MenuEntry | Hub]:
+    """Without the pages that the role may not open, and the hubs that would be empty."""
+    entries = {entry.route: entry for entry in _entries_of(role)}
+    used_hubs = [_hub_of(entry, role) for entry in entries.values()]
+    items: list[MenuEntry | Hub] = []
+    for item in MENUS[role]:
+        if isinstance(item, str) and item in entries:
+            items.append(entries[item])
+        elif isinstance(item, Hub) and any(item is hub for hub in used_hubs):
+            items.append(item)
+    return items
 
 
 def _is_relevant(entry: MenuEntry, viewer: Viewer) -> bool:
@@ -88,15 +112,14 @@ def _is_relevant(entry: MenuEntry, viewer: Viewer) -> bool:
     return not viewer.is_participant or all(test(viewer) for test in tests if test)
 
 
+@once_a_request
 def _menu_period(request: HttpRequest) -> Period:
-    if not hasattr(request, "menu_period"):
-        request.menu_period = period_in_view(request) or default_period()  # type: ignore[attr-defined]
-    return request.menu_period  # type: ignore[attr-defined]
+    return period_in_view(request) or default_period()
 
 
 def _link(item: MenuEntry | Hub, request: HttpRequest) -> Link:
     if isinstance(item, Hub):
-        return Link(item.title, reverse("home:hub", args=[item.slug]))
+        return Link(item.title, _hub_address(item.slug))
     return Link(item.title, _url(item, _menu_period(request)), PURPOSES.get(item.route, ""))
 
 
@@ -115,11 +138,13 @@ def links_in(request: HttpRequest, hub: Hub | None = None) -> list[Link]:
 def way_to(request: HttpRequest, back: str = "") -> list[Link]:
     """The hub, if any, and the menu entry that lead to this page, or else to the page that it goes `back` to."""
     role = Viewer.of(request).role
-    addresses = [(_link(entry, request).url, entry) for entry in _entries_of(role)]
+    period = _menu_period(request)
+    addresses = [(_url(entry, period), entry) for entry in _entries_of(role)]
     for path in filter(None, (request.path, urlsplit(back).path)):
         leading = [(url, entry) for url, entry in addresses if path == url or (url != "/" and path.startswith(url))]
         if not leading:
-            leading = [(url, entry) for url, entry in addresses if entry.route == _route_at(path)]
+            route = _route_at(path)
+            leading = [(url, entry) for url, entry in addresses if entry.route == route]
         if leading:
             _, entry = max(leading, key=lambda each: len(each[0]))
             return [_link(item, request) for item in (_hub_of(entry, role), entry) if item]
@@ -133,18 +158,13 @@ def _route_at(path: str) -> str:
         return ""
 
 
-def menu(request: HttpRequest, back: str = "") -> list[dict[str, Any]]:
+def menu(request: HttpRequest, way: list[Link] | None = None) -> list[dict[str, Any]]:
+    """The current item is the first on the `way`, which is by default the way to this page."""
     viewer = Viewer.of(request)
-    entries = {entry.route: entry for entry in _entries_of(viewer.role)}
-    used_hubs = {hub.slug for entry in entries.values() if (hub := _hub_of(entry, viewer.role))}
-    links = []
-    for item in MENUS[viewer.role]:
-        if isinstance(item, Hub):
-            if item.slug in used_hubs:
-                links.append(_link(item, request))
-        elif item in entries and _is_relevant(entries[item], viewer):
-            links.append(_link(entries[item], request))
-    way = way_to(request, back)
+    offered = (item for item in _menu_items(viewer.role) if isinstance(item, Hub) or _is_relevant(item, viewer))
+    links = [_link(item, request) for item in offered]
+    if way is None:
+        way = way_to(request)
     here = way[0].url if way else request.path
     return [{"section": MAIN, "title": link.title, "url": link.url, "current": link.url == here} for link in links]
 
@@ -162,6 +182,8 @@ def period_switch(request: HttpRequest) -> dict[str, Any] | None:
         return None
 
     def link(month: Period) -> dict[str, Any]:
+        if len(match.kwargs) == 1:
+            return {"period": month, "url": _address(match.view_name, month)}
         return {"period": month, "url": reverse(match.view_name, kwargs={**match.kwargs, "period": month})}
 
     months = (period - 12).through(period + 5)

@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from portal.accounts.models import Role
-from portal.kit.access import allow
+from portal.kit.access import Allowed
 from portal.kit.api import ErrorsSerializer
 from portal.kit.endpoints import Endpoint
 from settlement.rules.messages import Refusal
@@ -44,6 +44,22 @@ register_converter(PeriodConverter, "period")
 register_converter(IdConverter, "id")
 
 
+class Page(Allowed):
+    """The view that shows an endpoint in the browser."""
+
+    def __init__(self, endpoint: type[Endpoint]) -> None:
+        super().__init__(self._respond, endpoint.roles)
+        self.endpoint = endpoint
+
+    def _respond(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if request.method not in self.endpoint.page_methods:
+            return HttpResponseNotAllowed(self.endpoint.page_methods)
+        try:
+            return self.endpoint(request, **kwargs).page()
+        except Refusal as refusal:
+            return render(request, "kit/refusal.html", {"problems": refusal.problems}, status=400)
+
+
 @dataclass(frozen=True)
 class Route:
     """An endpoint at `/<path>` and at `/api/v1/<path>`, named `<area>:<name>` and `api:<area>:<name>`."""
@@ -54,18 +70,7 @@ class Route:
     api_path: str = ""  # where the API's path must differ
 
     def page(self) -> URLPattern:
-        endpoint = self.endpoint
-
-        def view(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-            if request.method not in endpoint.page_methods:
-                return HttpResponseNotAllowed(endpoint.page_methods)
-            try:
-                return endpoint(request, **kwargs).page()
-            except Refusal as refusal:
-                return render(request, "kit/refusal.html", {"problems": refusal.problems}, status=400)
-
-        view.endpoint = endpoint  # type: ignore[attr-defined]
-        return path(self.path, allow(endpoint.roles)(view), name=self.name)
+        return path(self.path, Page(self.endpoint), name=self.name)
 
     def api(self, area: str) -> URLPattern:
         endpoint, described = self.endpoint, self.endpoint.schema()

@@ -55,11 +55,13 @@ def frame(request: HttpRequest | str, back: str | None = "") -> dict[str, Any]:
     if not _is_signed_in(request):
         return {}
     viewer = Viewer.of(request)
+    back = back or ""
+    way = navigation.way_to(request, back)
     return {
         "viewer": viewer,
         "unread": unread_notices(viewer.user, viewer.recipients).count(),
-        "menu": navigation.menu(request, back or ""),
-        "breadcrumbs": breadcrumbs(request, back or ""),
+        "menu": navigation.menu(request, way),
+        "breadcrumbs": breadcrumbs(request, way, back),
         "switch": navigation.period_switch(request),
         "company_path": navigation.company_path(request),
         "dispute": disputed_addresses(request).get(request.path),
@@ -79,5 +81,5 @@ def table_notes(request: HttpRequest | str, table: dict[str, Any]) -> cells.Tabl
 
 
 @register.simple_tag
-def table_cell(cell: dict[str, Any], notes: cells.TableNotes) -> str:
-    return cells.draw(cell, notes)
+def table_rows(table: dict[str, Any], notes: cells.TableNotes) -> str:
+    return cells.draw_rows(table["rows"], notes) if table else ""

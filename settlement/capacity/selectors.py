@@ -17,6 +17,8 @@ from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run
 from settlement.storage.fields import money_field
 
+_CODE_LENGTH = 8  # a code is Latin capitals and digits
+
 
 def supplies_in(period: Period) -> QuerySet[Supply]:
     """A withdrawal ends a supply with the month of its sum (28.2.3.3), and so does the end of its ГТП's trading.
@@ -134,19 +136,38 @@ def charges_sold_by(runs: list[Run], seller: str | None) -> QuerySet[Charge]:
     return charges if seller is None else charges.filter(seller=seller)
 
 
-def _party_to(runs: list[Run], participant: str | None) -> Q:
+def _party_to(table: type[Line | TrueUp], runs: list[Run], participant: str | None) -> Q:
     """Index look-ups; a join on the seller would read every line of the run."""
-    sold = Q(charge__in=list(charges_sold_by(runs, participant).values_list("id", flat=True)))
-    return sold if participant is None else Q(run__in=runs, buyer=participant) | sold
+    sold = list(charges_sold_by(runs, participant).values_list("id", flat=True))
+    if participant is None:
+        return Q(charge__in=sold)
+    bought = Q(run__in=runs, buyer=participant)
+    if not sold:
+        return bought
+    # With one index to follow, the database gives a seller's rows in order and need not sort them.
+    return bought | Q(charge__in=sold) if table.objects.filter(bought).exists() else Q(charge__in=sold)
 
 
 def lines_of(runs: list[Run], participant: str | None) -> QuerySet[Line]:
     """The lines on which the participant sells or buys; all of them for `None`, the operator."""
-    return Line.objects.filter(_party_to(runs, participant))
+    return Line.objects.filter(_party_to(Line, runs, participant))
+
+
+def lines_naming(runs: list[Run], text: str) -> Q:
+    """The lines with this text, in any case, in the contract's number or in either ГТП.
+
+    Every line is tested, so what can be decided beforehand is.
+    """
+    found = Q(contract__icontains=text)
+    if len(text) > _CODE_LENGTH or not text.isascii():
+        return found
+    found |= Q(buyer_gtp=text.upper()) if len(text) == _CODE_LENGTH else Q(buyer_gtp__icontains=text)
+    charges = Charge.objects.filter(run__in=runs, gtp__icontains=text)
+    return Q(charge__in=list(charges.values_list("id", flat=True))) | found
 
 
 def true_ups_of(runs: list[Run], participant: str | None) -> QuerySet[TrueUp]:
-    return TrueUp.objects.filter(_party_to(runs, participant))
+    return TrueUp.objects.filter(_party_to(TrueUp, runs, participant))
 
 
 def sums_by_kind(runs: list[Run], participant: str | None) -> list[dict[str, Any]]:

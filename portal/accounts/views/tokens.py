@@ -106,8 +106,8 @@ class MakeToken(Action):
         return form
 
     def perform(self, data: dict[str, Any]) -> tokens.NewToken:
-        parent = getattr(self.request, "auth", None)
-        if isinstance(parent, ApiToken) and parent.hashed.expiry:
+        parent = tokens.token_of(self.request)
+        if parent and parent.hashed.expiry:
             raise Refusal(say("A token that expires cannot make other tokens."))
         if data.get("every_company"):  # not those that merged into them, which the token reaches anyway
             companies = list(tokens.companies_open_to(self.viewer.user, parent).values_list("code", flat=True))
