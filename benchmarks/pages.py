@@ -37,6 +37,7 @@ USERS = {
     "cfr": (("--role", "cfr"), (*EVERYONES, "statement/", "statement/overdue/", f"{PERIOD}/obligations/", *DISCIPLINE)),
     "council": (("--role", "council"), (*EVERYONES, "market-totals/", "deadlines/", *DISCIPLINE)),
 }
+WHOLE_MONTH = ("q=B0000123", "sort=-net_rub")  # the operator's questions that read every line of a month
 SIGN_IN = """
 from django.test import Client
 client = Client()
@@ -85,6 +86,10 @@ def measure(installation: Installation) -> Iterator[str]:
         slow = sum(ms >= 200 for ms in timings.values())
         yield f"{len(timings)} pages and API lists, {slow} of them at 200 ms or more. The slowest:"
         yield from (f"  {timings[name]:5.0f} ms  {name}" for name in slowest[:12])
+
+        for query in WHOLE_MONTH:
+            slow_ms = slow_end_ms(f"{address}/api/v1/{PERIOD}/capacity/?{query}", sessions["operator"])
+            yield f"all the month's lines, {query}: {slow_ms:.0f} ms"
 
         seller = sessions["seller"]
         documents = json.loads(fetch(f"{address}/api/v1/documents/", seller))["results"]

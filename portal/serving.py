@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -19,6 +20,7 @@ from django.db import connections
 from django.urls import reverse
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
+from gunicorn.workers.gthread import ThreadWorker
 
 from portal.forwarding import BehindProxy, LimitedBody
 from settlement.rules.messages import Refusal, say
@@ -42,6 +44,29 @@ def _start_worker(number: int) -> "subprocess.Popen[bytes]":
     return subprocess.Popen([sys.executable, "-m", "portal.cli", "worker", *options], env=environment)
 
 
+class _FairWorker(ThreadWorker):
+    """With every thread busy, it leaves new connections in the queue that all the processes share.
+
+    Gunicorn's own takes them all, so that in a crowd one process may have most of the clients waiting for it.
+    """
+
+    _is_full = False
+
+    def accept(self, listener: socket.socket) -> None:
+        super().accept(listener)
+        idle = len(self.keepalived_conns) + len(self.pending_conns)
+        if self.nr_conns - idle >= self.cfg.threads:
+            self._is_full = True
+            self.set_accept_enabled(False)
+
+    def finish_request(self, conn: Any, fs: Future[Any]) -> None:
+        super().finish_request(conn, fs)
+        self._is_full = False  # each answer lets one more in, so clients that stay connected shut nobody out
+
+    def set_accept_enabled(self, enabled: bool) -> None:
+        super().set_accept_enabled(enabled and not self._is_full)
+
+
 class _Portal(BaseApplication):
     def __init__(self, application: WSGIApplication, listener: socket.socket) -> None:
         self.application = application
@@ -52,7 +77,7 @@ class _Portal(BaseApplication):
         options = {
             "bind": f"fd://{self.listener.detach()}",
             "workers": max(1, settings.OREM_WEB_PROCESSES),
-            "worker_class": "gthread",
+            "worker_class": _FairWorker,
             "threads": THREADS,
             "worker_connections": MOST_CONNECTIONS,
             "timeout": _SILENT_PROCESS_S,
