@@ -13,12 +13,13 @@ from portal.kit.listing import table_of
 from portal.runs import deadlines
 from portal.runs.serializers import BoardSerializer
 from settlement.intake.schema import TABLES
-from settlement.rules.messages import distinct
+from settlement.rules.messages import Message, distinct
 from settlement.rules.period import Period
 from settlement.runs import closing, selectors
 from settlement.runs.models import Stage
 from settlement.runs.readiness import is_outdated, readiness_of
 from settlement.runs.selectors import FINAL_STAGES
+from settlement.storage.text import translated
 
 INPUT_COLUMNS = (
     Column("table", _("Table"), read=lambda row: table_title(row["table"]), wraps=True),
@@ -38,17 +39,26 @@ def _stage(period: Period, stage: Stage) -> dict[str, Any]:
     readiness = readiness_of(period, stage)
     published = selectors.published_run(period, stage)
     overtaken = selectors.is_overtaken(period, stage)
+    missing = [] if overtaken else readiness.missing
     return {
         "stage": stage.value,
         "title": stage.label,
         "readiness": readiness,
-        "missing": [] if overtaken else readiness.missing,
+        "missing": missing,
+        "missing_in_words": [_with_table_title(problem) for problem in missing],
         "overtaken": overtaken,
         "published": published,
         "outdated": bool(published and is_outdated(published)),
         "unpublished": selectors.unpublished_run(period, stage),
         "job": selectors.latest_job(period, stage),
     }
+
+
+def _with_table_title(problem: Message) -> str:
+    """A message about missing data starts with its table's name, which only those who load files know."""
+    text = translated(problem)
+    table = text.partition(":")[0]
+    return f"{table_title(table)} · {text}" if table in TABLES else text
 
 
 def _is_shown(stage: dict[str, Any]) -> bool:

@@ -25,14 +25,14 @@ from settlement.runs.jobs.embedded import drain, run_to_end
 from settlement.runs.models import Run
 from settlement.runs.movers import biggest_movers
 from settlement.runs.services import approve
-from tests.support import EXAMPLES, orem
+from tests.support import EXAMPLES, load_example, orem
 
 MARCH, APRIL = Period(2025, 3), Period(2025, 4)
 
 
 @pytest.fixture(autouse=True)
 def example(db):
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")
 
 
 @pytest.fixture
@@ -216,3 +216,9 @@ class TestAdmin:
         in_bulk = {"action": "delete_selected", "_selected_action": [peak.pk], "post": "yes"}
         assert "read this" in desk.post(reverse("admin:capacity_peak_changelist"), in_bulk, follow=True).text
         assert list(Peak.objects.filter(gtp="P0000001")) == [peak]
+
+
+def test_the_board_gives_the_title_of_a_table_that_is_missing(desk):
+    Peak.objects.filter(period=MARCH).delete()
+    page = desk.get(reverse("runs:board", args=[MARCH]), headers={"accept-language": "en"}).content.decode()
+    assert "Peaks · peaks: nothing is loaded" in page
