@@ -22,6 +22,7 @@ HEADER_LINES = 6  # about; the header is frozen, so a tall one would hide the ro
 REMEMBERED_CELLS = 20_000
 LINE_HEIGHT_PT = 12.5
 HIGHEST_ROW_PT = 409
+_BOLD_WIDTH = 1.2  # of a heading's letter, in the digits by which columns are measured
 
 
 def text_cell(text: str, style: int) -> str:
@@ -118,7 +119,8 @@ def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) ->
 
 
 def _width(column: Column, values: set[Any]) -> int:
-    needs = [5, len(column.title) // HEADER_LINES, *(len(word) + 1 for word in (*column.title.split(), column.unit))]
+    longest_word = max(len(word) for word in (*column.title.split(), column.unit))
+    needs = [5, len(column.title) // HEADER_LINES, ceil(longest_word * _BOLD_WIDTH)]
     numbers = {value for value in values if isinstance(value, (Decimal, int))}
     for text in (spell_cell(value, column) for value in values - numbers):
         needs.append(ceil(len(text) * (1.25 if text.isupper() else 1.1)))
