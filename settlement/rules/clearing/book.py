@@ -88,7 +88,7 @@ class Book:
     def restate(
         self, family: Sequence[Debt], terms: Terms, claimed_kop: int, adding: Movement = Movement.CORRECTED
     ) -> None:
-        """Make a claim's obligations add up to its new amount. What was paid stays paid, and is owed back.
+        """Make a claim's obligations add up to its new amount. A payment is never undone: its excess is owed back.
 
         A rise that comes on or after its date is an obligation of its own, since it is late from another day.
         """
