@@ -1,7 +1,9 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import EXAMPLES, make_user, orem
+from tests.support import load_example, make_user
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -13,6 +15,10 @@ def pytest_itemcollected(item):
     """The demo is built once, so its tests stay together on one worker."""
     if item.nodeid.startswith("tests/demo/"):
         item.add_marker(pytest.mark.xdist_group("demo"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would scan every imported module and test again
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +34,7 @@ def english(settings, monkeypatch):
 
 @pytest.fixture
 def capacity_example(db):
-    orem("load", EXAMPLES / "capacity/input")
+    load_example("capacity")
 
 
 @pytest.fixture

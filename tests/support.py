@@ -10,6 +10,7 @@ from django.core.management import call_command
 from pypdf import PdfReader
 
 from benchmarks.installation import ROOT, free_port, own_environment  # noqa: F401
+from tests.remembering import remembered
 
 EXAMPLES = ROOT / "tests/examples"
 
@@ -19,6 +20,11 @@ def orem(*arguments):
     out = io.StringIO()
     call_command(*map(str, arguments), stdout=out, stderr=io.StringIO())
     return out.getvalue()
+
+
+@remembered
+def load_example(name):
+    orem("load", EXAMPLES / name / "input")
 
 
 def command_line(*arguments):

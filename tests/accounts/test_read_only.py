@@ -42,10 +42,6 @@ def is_refused(response):
     return response.status_code == 403 and str(read_only.REFUSAL) in response.content.decode()
 
 
-def name_of(url):
-    return resolve(url).view_name.removeprefix("api:")
-
-
 def viewer(name, role="participant", companies=()):
     user = make_user(name, role, companies)
     user.read_only = True
@@ -61,10 +57,12 @@ def test_no_route_takes_a_change_from_a_read_only_user_or_token(companies, role)
     urls = list(every_url())
     assert len(urls) > 200
     for url in urls:
-        if name_of(url) not in OWN_ACCOUNT:
-            assert is_refused(person.post(url)) == (name_of(url) not in QUESTIONS), url
-        if hasattr(resolve(url).func, "cls") and "post" in dir(resolve(url).func.cls):
-            assert is_refused(script.post(url)) == (name_of(url) not in QUESTIONS), url
+        route = resolve(url)
+        name = route.view_name.removeprefix("api:")
+        if name not in OWN_ACCOUNT:
+            assert is_refused(person.post(url)) == (name not in QUESTIONS), url
+        if hasattr(route.func, "cls") and "post" in dir(route.func.cls):
+            assert is_refused(script.post(url)) == (name not in QUESTIONS), url
 
 
 def test_a_form_is_neither_offered_nor_opened(alfa_admin):

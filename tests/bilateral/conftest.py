@@ -3,6 +3,7 @@ from django.test import Client
 
 from settlement.intake.services import load_rows
 from settlement.rules.period import Period
+from tests.remembering import remembered
 from tests.support import EXAMPLES, make_user, read_csv
 
 EXAMPLE = EXAMPLES / "bilateral"
@@ -13,15 +14,25 @@ def example_tables():
     return {path.stem: read_csv(path) for path in sorted((EXAMPLE / "input").iterdir())}
 
 
-@pytest.fixture
-def contracts(db):
-    """The example's register and contracts, without its hours."""
+@remembered
+def load_contracts():
     load_rows({name: rows for name, rows in example_tables().items() if not name.endswith("_hours")})
 
 
 @pytest.fixture
-def example(db):
+def contracts(db):
+    """The example's register and contracts, without its hours."""
+    load_contracts()
+
+
+@remembered
+def load_whole_example():
     load_rows(example_tables())
+
+
+@pytest.fixture
+def example(db):
+    load_whole_example()
 
 
 @pytest.fixture

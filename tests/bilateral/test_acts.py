@@ -3,13 +3,20 @@ import pytest
 from settlement.bilateral.models import Act, Leg
 from settlement.intake.services import load_rows
 from settlement.runs.models import Dispute
-from tests.bilateral.conftest import MARCH, get, post
+from tests.bilateral.conftest import MARCH, get, load_whole_example, post
+from tests.remembering import remembered
 from tests.support import orem
 
 
-@pytest.fixture(autouse=True)
-def published(example, quick_acts):
+@remembered
+def publish():
+    load_whole_example()
     orem("settle", MARCH, "--publish")
+
+
+@pytest.fixture(autouse=True)
+def published(db, quick_acts):
+    publish()
 
 
 def path_of(contract):

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.support import EXAMPLES, orem
+from tests.support import load_example
 
 
 @pytest.fixture
 def three_buyers(db, monkeypatch):
     monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")

@@ -1,6 +1,7 @@
 """Every URL, as every role, as a stranger and as another company."""
 
 import pkgutil
+from copy import deepcopy
 from importlib import import_module
 
 import pytest
@@ -10,10 +11,13 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, resolve, reverse
 
+from portal.accounts.models import User
 from portal.kit import listing
+from tests.accounts.support import client_of
 from tests.demo import access
-from tests.demo.access import ACTORS, PARTICIPANTS
+from tests.demo.access import ACTORS, PARTICIPANTS, SIGNED_IN
 from tests.support import body_of
+from tests.transactions import rolled_back
 
 ROWS = [
     row
@@ -35,9 +39,19 @@ def route_names(patterns, prefix=""):
 ROUTES = set(route_names(get_resolver().url_patterns))
 
 
+@pytest.fixture(scope="module")
+def cookies(demo_market, django_db_blocker):
+    """Each actor signs in once. What a test then does to a session is rolled back with the rest."""
+    with django_db_blocker.unblock(), rolled_back():
+        yield {user.username: client_of(user).cookies for user in User.objects.filter(username__in=ACTORS)}
+
+
 @pytest.fixture
-def clients(as_user):
-    return {actor: Client() if actor == "stranger" else as_user(actor) for actor in ACTORS}
+def clients(cookies):
+    clients = {actor: Client() for actor in ACTORS}
+    for actor in SIGNED_IN.split():
+        clients[actor].cookies = deepcopy(cookies[actor])
+    return clients
 
 
 def expected_statuses(row, actor, *, api):

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils import timezone
 
 from registries.models import Document
 from settlement.capacity.models import Line
@@ -37,7 +38,10 @@ def test_a_whole_charge_is_disputed_discussed_and_withdrawn(demo, as_user, lines
     assert operator.post(api("disputes:reply", number), {"text": "Which meter?"}).status_code == 200
     seen = buyer.get(api("disputes:detail", number)).json()
     assert {each["subject_id"] for each in seen["amounts"]} == {other.pk, *(line.pk for line in of_charge)}
-    assert (seen["claimed_rub"], seen["answer_by"]) == ("1000.50", str(WorkingCalendar().shift(demo.today, 10)))
+    assert (seen["claimed_rub"], seen["answer_by"]) == (
+        "1000.50",
+        str(WorkingCalendar().shift(timezone.localdate(), 10)),
+    )
     assert [(reply["from_operator"], reply["text"]) for reply in seen["replies"]] == [(True, "Which meter?")]
     assert "new reply" in str(Notice.objects.filter(recipient="LUCHSBYT").first())
     assert body_of(operator.get(seen["attachments"][0]["download_url"])) == b"%PDF-meter"

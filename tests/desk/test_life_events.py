@@ -5,13 +5,19 @@ import time_machine
 from django.test import Client
 
 from settlement.intake.services import load_rows
-from tests.support import EXAMPLES, make_user, orem
+from tests.remembering import remembered
+from tests.support import load_example, make_user, orem
+
+
+@remembered
+def bill_march():
+    load_example("changes")
+    orem("settle", "2025-03", "--stage", "advance", "--publish", "--as-of", "2025-03-10")
 
 
 @pytest.fixture(autouse=True)
 def march_is_billed(db):
-    orem("load", EXAMPLES / "changes/input")
-    orem("settle", "2025-03", "--stage", "advance", "--publish", "--as-of", "2025-03-10")
+    bill_march()
 
 
 def read(company, path):

@@ -4,11 +4,11 @@ import pytest
 
 from settlement.intake.services import load_paths, load_rows
 from settlement.rules.messages import Refusal
+from tests.remembering import remembered
 
 
-@pytest.fixture
-def register(db):
-    """One participant with two generation ГТП."""
+@remembered
+def load_register():
     gtp = {"participant": "OUTAGEGN", "kind": "generation", "zone": 2, "region": 55, "installed_mw": 120}
     load_rows(
         {
@@ -16,6 +16,12 @@ def register(db):
             "gtps": [gtp | {"code": "GOUTAGE1"}, gtp | {"code": "GSECOND2"}],
         }
     )
+
+
+@pytest.fixture
+def register(db):
+    """One participant with two generation ГТП."""
+    load_register()
 
 
 class Folder:

@@ -1,13 +1,12 @@
 import pytest
 from django.test import Client
 
-from tests.lost_revenue.cases import EXAMPLE
-from tests.support import make_user, orem
+from tests.support import load_example, make_user
 
 
 @pytest.fixture
 def example(db):
-    orem("load", EXAMPLE / "input")
+    load_example("lost_revenue")
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from settlement.market.models import Gtp
 from settlement.rules.messages import Refusal
 from settlement.runs.jobs.embedded import run_to_end
 from tests.lost_revenue.cases import COMPANY, SCAN, TODAY, contracted, start
+from tests.remembering import remembered
 from tests.support import document_bytes, orem, sheet_rows
 
 pytestmark = pytest.mark.usefixtures("market", "quick_pdfs")
@@ -23,9 +24,8 @@ NAME = "АО «Продавец»"
 MARCH = {"period": "2024-03"}
 
 
-@pytest.fixture
-def market(db, monkeypatch):
-    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
+@remembered
+def settle_march():
     place, supplies = {"zone": "1", "region": "76"}, [{"gtp": gtp, "mechanism": key} for key, gtp in GTPS.items()]
     term = {"starts": "2022-01", "ends": "2030-12", "attested_from": "2022-01", "trading_from": "2022-01"}
     volumes = {"obligation_mw": 100, "limit_mw": 80, "delivered_mw": 20, "unreadiness_mw": 90}
@@ -55,6 +55,12 @@ def market(db, monkeypatch):
         }
     )
     orem("settle", "2024-03", "--stage", "final", "--publish")
+
+
+@pytest.fixture
+def market(db, monkeypatch):
+    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
+    settle_march()
 
 
 def ask(gtp, delivered_mw=95, limit_mw=100, **parts):

@@ -8,6 +8,7 @@ from settlement.intake.services import load_rows
 from settlement.rules.period import Period
 from settlement.runs.models import Run
 from settlement.runs.selectors import claims_of
+from tests.remembering import remembered
 from tests.support import orem
 
 APRIL = Period(2025, 4)
@@ -18,6 +19,7 @@ def on(day):
     return time_machine.travel(f"{day} 09:00 +00:00")
 
 
+@remembered
 def load_register():
     kinds = {GEN_A: "generation", GEN_B: "generation", SHOP_X: "consumption", SHOP_Y: "consumption"}
     load_rows(

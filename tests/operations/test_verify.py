@@ -7,17 +7,22 @@ from registries.files import storage_name
 from registries.models import Document
 from settlement.runs.models import RunInputs
 from settlement.runs.snapshot import Snapshot
-from tests.support import EXAMPLES, orem
+from tests.remembering import remembered
+from tests.support import load_example, orem
 
 
-@pytest.fixture(autouse=True)
-def published(db, settings, tmp_path):
-    settings.MEDIA_ROOT = tmp_path
-    orem("load", EXAMPLES / "capacity/input")
+@remembered
+def publish():
+    load_example("capacity")
     orem("settle", "2024-01", "--stage", "advance", "--publish")
 
 
-def test_an_untouched_installation_passes():
+@pytest.fixture
+def published(db):
+    publish()
+
+
+def test_an_untouched_installation_passes(published):
     assert "Verified: 1 runs replay" in orem("verify")
 
 
@@ -37,14 +42,14 @@ def test_an_untouched_installation_passes():
         ),
     ],
 )
-def test_a_changed_row_is_caught(statement, fault):
+def test_a_changed_row_is_caught(published, statement, fault):
     with connection.cursor() as cursor:
         cursor.execute(statement)
     with pytest.raises(CommandError, match=fault):
         orem("verify")
 
 
-def test_changed_frozen_inputs_are_caught():
+def test_changed_frozen_inputs_are_caught(published):
     snapshot = Snapshot.unpack(bytes(RunInputs.objects.get().packed))
     snapshot.rows("peaks")["PSB00011"].values["peak_mw"] = "1"
     RunInputs.objects.update(packed=snapshot.pack())
@@ -52,7 +57,9 @@ def test_changed_frozen_inputs_are_caught():
         orem("verify")
 
 
-def test_a_changed_file_and_a_lost_one_are_both_named():
+def test_a_changed_file_and_a_lost_one_are_both_named(db, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path  # other tests share the usual folder's files
+    publish()
     changed, lost = Document.objects.order_by("id")[:2]
     with default_storage.open(storage_name(changed.sha256), "ab") as file:
         file.write(b" ")

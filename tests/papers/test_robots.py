@@ -13,7 +13,7 @@ from knox.models import AuthToken
 from portal.accounts.models import AuditEvent, Membership, User
 from portal.accounts.tokens import make_token, revoke_token
 from registries.models import Document
-from tests.support import EXAMPLES, document_bytes, make_user, orem
+from tests.support import document_bytes, load_example, make_user, orem
 
 COMPANY = "SBYT0001"
 FORM = "KOM_PART_REESTR_FACT_LIAB_CON"
@@ -22,7 +22,7 @@ DAY = {"rname": FORM, "rdate": "20250301"}
 
 @pytest.fixture
 def token(db):
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")
     return make_token(make_user("robot", companies=[COMPANY, "SBYT0002"]), "mirror", [COMPANY, "SBYT0002"])
 
 

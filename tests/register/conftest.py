@@ -1,11 +1,11 @@
 import pytest
 
 from settlement.intake.services import load_rows
+from tests.remembering import remembered
 
 
-@pytest.fixture
-def market(db):
-    """A station of two units with a supply, and three companies."""
+@remembered
+def load_market():
     unit = {"participant": "FIRST001", "kind": "generation", "zone": "1", "region": "76", "station": "STATION1"}
     load_rows(
         {
@@ -19,6 +19,12 @@ def market(db):
             ],
         }
     )
+
+
+@pytest.fixture
+def market(db):
+    """A station of two units with a supply, and three companies."""
+    load_market()
 
 
 def binding_rows(inputs):

@@ -10,7 +10,7 @@ from settlement.market.ownership import Ownership, owner_in
 from settlement.rules.period import Period
 from settlement.runs.selectors import current_inputs
 from tests.register.conftest import binding_rows
-from tests.support import EXAMPLES, orem
+from tests.support import load_example
 
 MARCH = Period(2025, 3)
 MONTHS = (MARCH + 1).through(MARCH + 6)
@@ -39,7 +39,7 @@ def live(random):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_owners_depend_on_the_facts_alone_and_no_later_fact_touches_march(db, seed):
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")
     march = binding_rows(current_inputs(MARCH, "final"))
     random = Random(seed)
     loads, by_month = live(random)

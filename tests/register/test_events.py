@@ -15,7 +15,7 @@ from settlement.market.ownership import Ownership, owner_of
 from settlement.rules.period import Period
 from settlement.runs.closing import close_month
 from settlement.runs.models import CFR, Notice
-from tests.support import EXAMPLES, make_user, orem
+from tests.support import load_example, make_user, orem
 
 MARCH = Period(2025, 3)
 TRANSFER = {"gtp": "P0000002", "participant": "SBYT0003", "since": "2025-04"}
@@ -26,7 +26,7 @@ WITH_GTP = NEWCOMER | {"gtp": "P0000004", "kind": "consumption", "zone": "1", "r
 
 @pytest.fixture
 def staff(operator):
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")
     client = Client()
     client.force_login(operator)
     return client

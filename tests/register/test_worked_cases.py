@@ -17,7 +17,7 @@ from settlement.register.events import Joining, Leaving, Merging, Transferring
 from settlement.rules.period import Period
 from settlement.runs.selectors import claims_of, current_inputs, fingerprint, has_current_inputs, published_run
 from tests.register.conftest import binding_rows
-from tests.support import EXAMPLES, orem, read_csv
+from tests.support import EXAMPLES, load_example, orem, read_csv
 
 MARCH, APRIL = Period(2025, 3), Period(2025, 4)
 BUYERS = ("SBYT0001", "SBYT0002", "SBYT0003")
@@ -25,7 +25,7 @@ BUYERS = ("SBYT0001", "SBYT0002", "SBYT0003")
 
 @pytest.fixture
 def example(db):
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")
 
 
 def on(day):

@@ -6,14 +6,14 @@ from settlement.capacity.models import Line
 from settlement.runs import result_versions
 from settlement.runs.models import Run
 from settlement.runs.verifying import faults_of_run
-from tests.support import EXAMPLES, orem
+from tests.support import load_example, orem
 
 
 @pytest.mark.parametrize(("stored_as", "is_compared"), [(1, False), (2, True)])
 def test_a_replay_compares_the_columns_that_the_run_had(db, monkeypatch, stored_as, is_compared):
     """`volume_mw` stands in for the new column: in rows of an earlier version, the migration leaves it empty."""
     monkeypatch.setattr(result_versions, "COLUMNS_ADDED", {1: (), 2: ("capacity.Line.volume_mw",)})
-    orem("load", EXAMPLES / "changes/input")
+    load_example("changes")
     orem("settle", "2025-03", "--stage", "advance")
     assert Run.objects.get().results_version == 2
     Run.objects.update(results_version=stored_as)

@@ -7,6 +7,7 @@ region's 800, and 0.6 of its free-flow zone's 500. March, April and May 2021 hav
 import pytest
 
 from settlement.intake.services import load_rows
+from tests.remembering import remembered
 from tests.support import orem
 
 MONTHS = ("2021-03", "2021-04", "2021-05")
@@ -84,11 +85,16 @@ def _month():
     }
 
 
+@remembered
+def load_small_market():
+    monthly = {name: [row | {"period": month} for month in MONTHS for row in rows] for name, rows in _month().items()}
+    load_rows(_register() | monthly)
+
+
 @pytest.fixture
 def small_market(db, monkeypatch):
     monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
-    monthly = {name: [row | {"period": month} for month in MONTHS for row in rows] for name, rows in _month().items()}
-    load_rows(_register() | monthly)
+    load_small_market()
 
 
 @pytest.fixture

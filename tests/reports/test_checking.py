@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.support import document_bytes, make_user
+from tests.remembering import remembered
+from tests.reports.conftest import load_small_market
+from tests.support import document_bytes, make_user, orem
 
 HEADER = (
     "№ п/п;Номер договора;Код ГТП генерации/потребления;Код ГТП потребления/генерации;Объем мощности, фактически "
@@ -17,9 +19,15 @@ HEADER = (
 OURS = "1;GMODERN1-SUPPLIER;PSUPPL01;GMODERN1;24;1000;24000;28800;4800\n"
 
 
+@remembered
+def publish_april():
+    load_small_market()
+    orem("settle", "2021-04", "--stage", "final", "--publish")
+
+
 @pytest.fixture
-def check(publish, client):
-    publish("2021-04")
+def check(db, client):
+    publish_april()
 
     def upload(content, company="SUPPLIER", page=False, **fields):
         user = make_user(f"user{next(numbers)}", *(("participant", [company]) if company else ("operator",)))
