@@ -3,7 +3,7 @@ import gc
 from django.apps import AppConfig, apps
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.core import checks
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_migrate
 
 from settlement.storage.discovery import modules_named
 from settlement.storage.search import fold_cyrillic_in_searches
@@ -18,11 +18,17 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         import portal.celery  # noqa: F401 (makes it the current Celery application)
+        from portal.database import after_migrating
         from portal.kit.checks import check_routes
-        from portal.operations.database import after_migrating
+        from portal.operations import append_only
+        from portal.operations.checks import check_append_only, check_storage
 
+        pre_migrate.connect(append_only.lift, sender=apps.get_app_config("accounts"))
+        post_migrate.connect(append_only.protect, sender=apps.get_app_config("accounts"))
         post_migrate.connect(after_migrating, sender=apps.get_app_config("runs"))
         checks.register(check_routes, checks.Tags.urls)
+        checks.register(check_append_only, deploy=True)
+        checks.register(check_storage, deploy=True)
         gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()
         modules_named("work", under=self.name)

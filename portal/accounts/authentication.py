@@ -9,8 +9,8 @@ from knox import auth
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
-from portal.accounts import read_only
-from portal.accounts.models import ApiToken, User
+from portal.identity.models import ApiToken, User
+from portal.kit import read_only
 from settlement.storage.transactions import Busy, without_waiting
 
 LAST_USE_PRECISION = timedelta(minutes=5)  # so that a robot's reads are not all writes

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib.auth.backends import ModelBackend
 
-from portal.accounts.models import Role
+from portal.identity.models import Role, User
 
 
 class RoleBackend(ModelBackend):
@@ -14,4 +14,4 @@ class RoleBackend(ModelBackend):
         return self.has_module_perms(user_obj, perm)
 
     def has_module_perms(self, user_obj: Any, app_label: str) -> bool:
-        return bool(user_obj.is_active and getattr(user_obj, "role", None) == Role.OPERATOR)
+        return isinstance(user_obj, User) and user_obj.is_active and user_obj.role == Role.OPERATOR

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from portal.accounts import services, tokens
-from portal.accounts.audit import audit
-from portal.accounts.models import Role
+from portal.accounts import services
 from portal.demo.stage import Demo, Event
+from portal.identity import tokens
+from portal.identity.audit import audit
+from portal.identity.models import Role
 
 
 def events(demo: Demo) -> Iterator[Event]:

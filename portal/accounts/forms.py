@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from portal.accounts import second_factor, services
-from portal.accounts.models import LANGUAGES, User
+from portal.identity.models import LANGUAGES, User
 
 
 def password_field(label: Any, autocomplete: str, **kwargs: Any) -> forms.CharField:

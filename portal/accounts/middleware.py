@@ -3,7 +3,7 @@ from django.http import HttpRequest
 from django.utils.deprecation import MiddlewareMixin
 
 from portal.accounts import second_factor
-from portal.accounts.models import User
+from portal.identity.models import User
 
 
 class RequireSecondFactor(MiddlewareMixin):

@@ -9,8 +9,8 @@ from django.utils import timezone
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from portal.accounts.models import AuthenticatorApp, User
-from portal.accounts.stored_secrets import UnreadableKey, encrypt_key, hash_recovery_code
+from portal.identity.models import AuthenticatorApp, User
+from portal.identity.stored_secrets import UnreadableKey, encrypt_key, hash_recovery_code
 from settlement.rules.messages import Refusal, say
 from settlement.storage.transactions import lock
 

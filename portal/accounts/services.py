@@ -10,10 +10,11 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from portal.accounts import second_factor, tokens
-from portal.accounts.links import password_link
-from portal.accounts.models import Membership, Role, User
+from portal.accounts import second_factor
 from portal.delivery.queueing import mail_is_on, queue_password_link
+from portal.identity import rights, tokens
+from portal.identity.links import password_link
+from portal.identity.models import Membership, Role, User
 from registries.delivery.models import Delivery
 from settlement.market.models import Participant
 from settlement.rules.messages import Message, Refusal, refuse_if, say
@@ -21,6 +22,10 @@ from settlement.storage.transactions import lock
 
 ACCOUNTS_LOCK = "accounts"
 BETWEEN_RESET_MAILS = timedelta(minutes=10)
+
+# Moved to `portal.identity.rights`.
+administers = rights.administers
+check_administers = rights.check_administers
 
 
 @dataclass(frozen=True)
@@ -32,27 +37,14 @@ class Invitation:
     link: str | None = None
 
 
-def _is_unlimited(by: User | None) -> bool:
-    return by is None or by.role == Role.OPERATOR
-
-
 def _companies_of(user: User) -> list[str]:
     """Not `user.memberships`, which a page may have prefetched with only what its viewer may see."""
     return list(Membership.objects.filter(user=user).values_list("company", flat=True))
 
 
-def administers(by: User | None, company: str) -> bool:
-    return _is_unlimited(by) or Membership.objects.filter(user=by, company=company, is_administrator=True).exists()
-
-
-def check_administers(by: User | None, company: str) -> None:
-    if not administers(by, company):
-        raise PermissionDenied
-
-
 def _invite(user: User, by: User | None, company: str = "") -> Invitation:
     """Where mail can carry the link, nobody but its user sees it."""
-    if not _is_unlimited(by):
+    if not rights.is_unlimited(by):
         user.set_up_by_company = True
         user.save(update_fields=["set_up_by_company"])
     if user.email and mail_is_on():
@@ -115,10 +107,10 @@ def add_user(
     read_only: bool = False,
 ) -> Invitation:
     lock(ACCOUNTS_LOCK)
-    if not _is_unlimited(by) and role != Role.PARTICIPANT:
+    if not rights.is_unlimited(by) and role != Role.PARTICIPANT:
         raise PermissionDenied
     for company in companies:
-        check_administers(by, company)
+        rights.check_administers(by, company)
     user = User(
         username=User.normalize_username(username), role=role, email=email, language=language, read_only=read_only
     )
@@ -154,14 +146,14 @@ def join_company(user: User, company: str, *, email: str, administrator: bool = 
 
 def _keep_an_administrator(membership: Membership, by: User | None) -> None:
     others = Membership.objects.filter(company=membership.company_id, is_administrator=True, user__is_active=True)
-    if not _is_unlimited(by) and not others.exclude(pk=membership.pk).exists():
+    if not rights.is_unlimited(by) and not others.exclude(pk=membership.pk).exists():
         raise Refusal(say("The company would be left with no administrator. Appoint another one first."))
 
 
 @transaction.atomic
 def set_administrator(membership: Membership, administrator: bool, *, by: User | None) -> None:
     lock(ACCOUNTS_LOCK)
-    check_administers(by, membership.company_id)
+    rights.check_administers(by, membership.company_id)
     if administrator:
         _refuse_read_only_administrator(User.objects.get(pk=membership.user_id))
     else:
@@ -173,7 +165,7 @@ def set_administrator(membership: Membership, administrator: bool, *, by: User |
 def why_access_is_fixed(user: User, by: User | None, company: str) -> Message | None:
     if user == by:
         return say("You cannot change your own access.")
-    if not _is_unlimited(by) and _companies_of(user) != [company]:
+    if not rights.is_unlimited(by) and _companies_of(user) != [company]:
         return say("This user also acts for another company, so only the operator can change its access.")
     return None
 
@@ -182,7 +174,7 @@ def why_access_is_fixed(user: User, by: User | None, company: str) -> Message | 
 def set_read_only(user: User, read_only: bool, *, by: User | None, company: str = "") -> None:
     """It holds at once, for the user's sessions and tokens too."""
     lock(ACCOUNTS_LOCK)
-    check_administers(by, company)
+    rights.check_administers(by, company)
     if problem := why_access_is_fixed(user, by, company):
         raise Refusal(problem)
     if read_only and Membership.objects.filter(user=user, is_administrator=True).exists():
@@ -195,7 +187,7 @@ def set_read_only(user: User, read_only: bool, *, by: User | None, company: str 
 def leave_company(membership: Membership, *, by: User | None) -> None:
     """The user's other companies are untouched. One left with none is blocked."""
     lock(ACCOUNTS_LOCK)
-    check_administers(by, membership.company_id)
+    rights.check_administers(by, membership.company_id)
     _keep_an_administrator(membership, by)
     user = membership.user
     for token in user.tokens.filter(companies=membership.company_id):
@@ -229,7 +221,7 @@ def why_no_link(user: User, by: User, company: str) -> Message | None:
         return say("Change your own password in your profile.")
     if not user.is_active:
         return say("The user %(name)s is blocked.", name=user)
-    if not _is_unlimited(by) and _companies_of(user) != [company]:
+    if not rights.is_unlimited(by) and _companies_of(user) != [company]:
         return say("This user also acts for another company, so only the operator can restore its access.")
     return None
 
@@ -238,7 +230,7 @@ def why_no_link(user: User, by: User, company: str) -> Message | None:
 def restore_access(user: User, *, by: User, company: str = "", drop_second_factor: bool = False) -> Invitation:
     """End the old password, with its sessions and links, and issue a link for a new one."""
     lock(ACCOUNTS_LOCK)
-    check_administers(by, company)
+    rights.check_administers(by, company)
     if problem := why_no_link(user, by, company):
         raise Refusal(problem)
     user.set_unusable_password()

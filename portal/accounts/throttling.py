@@ -13,8 +13,8 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext
 
-from portal.accounts.audit import client_address
-from portal.accounts.models import AuditEvent, User
+from portal.identity.audit import client_address
+from portal.identity.models import AuditEvent, User
 from portal.kit.api import errors_body
 
 _FAILURES_FROM_ANYWHERE = 20

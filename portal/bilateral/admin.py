@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit.admin import TableAdmin
 from portal.kit.forms import DateField
 from settlement.bilateral import registering, selectors

@@ -52,7 +52,7 @@ def _table(keys: list[Column], values: list[Column], now: Mapping[Any, Any], bef
         old, new = before.get(key), now.get(key)
         parts = key if isinstance(key, tuple) else [key]
         row = {column.name: part for column, part in zip(keys, parts, strict=True)}
-        row |= {column.name: getattr(new, column.name, None) for column in values}
+        row |= {column.name: None if new is None else getattr(new, column.name) for column in values}
         row["change"] = _change_of(old, new)
         row["was"] = ""
         if old and old != new:

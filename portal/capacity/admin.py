@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit.admin import TableAdmin
 from settlement.capacity.models import Supply
 from settlement.capacity.services import conclude_missing_contracts

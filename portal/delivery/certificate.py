@@ -8,10 +8,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from portal.accounts.services import administers, check_administers
-from portal.accounts.views import company_url
 from portal.delivery import queueing
+from portal.identity.rights import administers, check_administers
 from portal.kit.access import PARTICIPANT
+from portal.kit.addresses import company_url
 from portal.kit.endpoints import Action, Detail
 from portal.kit.scopes import OWN
 from registries.delivery import certificates

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from portal.accounts.models import Membership, User
+from portal.identity.models import Membership, User
 from portal.kit.access import RECIPIENT_OF_ROLE
 from registries.delivery.models import Delivery, EncryptionCertificate
 from registries.models import Document

@@ -8,9 +8,9 @@ from django.contrib.auth.hashers import make_password
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from portal.accounts.audit import audit
-from portal.accounts.models import AuditEvent, Membership, Role, User
 from portal.demo.stage import Demo, Rows
+from portal.identity.audit import audit
+from portal.identity.models import AuditEvent, Membership, Role, User
 from settlement.intake.services import load_rows
 from settlement.market.models import Participant
 from settlement.rules.messages import Refusal, say
@@ -52,8 +52,9 @@ def build(demo: Demo, report: Callable[[str], object]) -> None:
     now = timezone.now()
     tables: Rows = defaultdict(list)
     for area in areas:
-        for name, rows in area.tables(demo).items() if hasattr(area, "tables") else ():
-            tables[name] += rows
+        if "tables" in vars(area):  # every area has `events`, but only some bring inputs
+            for name, rows in area.tables(demo).items():
+                tables[name] += rows
     report("Loading an invented market")
     with _on((demo.periods[0] - 2).first_day, now):
         users = {
@@ -68,7 +69,7 @@ def build(demo: Demo, report: Callable[[str], object]) -> None:
         )
     by_day = defaultdict(list)
     for area in areas:
-        for event in area.events(demo) if hasattr(area, "events") else ():
+        for event in area.events(demo):
             by_day[event.day].append(event.act)
     report(f"Settling {demo.periods[0]} to {demo.open_period}")
     for day in sorted(day for day in by_day if day <= demo.today):

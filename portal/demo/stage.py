@@ -5,7 +5,7 @@ from decimal import Decimal
 from random import Random
 from typing import Any, NamedTuple
 
-from portal.accounts.models import User
+from portal.identity.models import User
 from registries.services import start_publication
 from settlement.rules.period import HOURS_A_DAY, Period
 from settlement.runs.jobs.embedded import run_to_end

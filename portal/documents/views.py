@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import CharFilter, FilterSet
 from rest_framework import serializers
 
-from portal.accounts.audit import audit
 from portal.documents.grouping import content_url, papers_by_publication
+from portal.identity.audit import audit
 from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.cells import recipient_names
 from portal.kit.columns import Column

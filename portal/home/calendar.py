@@ -18,7 +18,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
-from portal.accounts.models import Role, User
+from portal.identity.models import Role, User
 from portal.kit import formats
 from portal.kit.access import EVERY_ROLE
 from portal.kit.columns import MONEY, Column

@@ -6,10 +6,10 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.accounts.models import Role
 from portal.cash import plan
 from portal.council import discipline
 from portal.home.publication import obstacles
+from portal.identity.models import Role
 from portal.kit.access import Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.listing import table_of

@@ -10,8 +10,8 @@ from django.http import Http404, HttpRequest
 from django.utils import timezone
 from rest_framework.permissions import BasePermission
 
-from portal.accounts.models import Role, User
-from portal.accounts.tokens import companies_open_to, token_of
+from portal.identity.models import Role, User
+from portal.identity.tokens import companies_open_to, token_of
 from portal.kit.per_request import once_a_request
 from settlement.market.models import Participant
 from settlement.market.succession import Succession
@@ -27,6 +27,8 @@ View = Callable[..., Any]
 
 class Allowed:
     """A plain Django view, with the roles that may open it. `DenyByDefault` holds it to them."""
+
+    leads_to_a_change = False  # a form, which a read-only user is not shown
 
     def __init__(self, view: View, roles: Collection[str]) -> None:
         update_wrapper(self, view)  # keeps marks such as `csrf_exempt`

@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from simple_history.admin import SimpleHistoryAdmin
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit import formats
 from portal.kit.forms import show_refusal
 from settlement.intake.fields import model_field
@@ -24,6 +24,7 @@ from settlement.storage.fields import PeriodField, ScaledField
 from settlement.storage.records import stored_values
 from settlement.storage.text import translated
 
+_REFUSAL = "portal.kit.admin.refusal"  # where `changeform_view` leaves it for `get_form`, in a request's `META`
 MOST_LIST_COLUMNS = 8
 
 
@@ -125,12 +126,12 @@ class TableAdmin(SimpleHistoryAdmin):
                 raise Refusal(say("Somebody else has saved this record meanwhile. Open it again to see the change."))
             return super().changeform_view(request, object_id, form_url, context)
         except Refusal as refusal:
-            request.refusal = refusal  # type: ignore[attr-defined]
+            request.META[_REFUSAL] = refusal
             return super().changeform_view(request, object_id, form_url, context)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form_class = super().get_form(request, obj, change, **kwargs)
-        refusal = getattr(request, "refusal", None)
+        refusal = request.META.get(_REFUSAL)
         return _refusing(form_class, refusal) if refusal else form_class
 
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:

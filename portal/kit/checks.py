@@ -6,7 +6,7 @@ from typing import Any
 from django.core import checks
 from django.urls import URLPattern, URLResolver, get_resolver
 
-from portal.accounts.models import Role
+from portal.identity.models import Role
 from portal.kit.access import PUBLIC, View, api_class_of, roles_of
 from portal.kit.endpoints import Download
 from portal.kit.routes import Page

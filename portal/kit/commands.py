@@ -13,7 +13,7 @@ from django.db import OperationalError
 from django.utils import translation
 from tqdm import tqdm
 
-from portal.operations.database import ensure_database
+from portal.database import ensure_database
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.runs.jobs.embedded import run_to_end

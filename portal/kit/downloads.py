@@ -46,14 +46,20 @@ def _piped(write: Callable[[Any], Iterator[None]]) -> Iterator[bytes]:
     yield b"".join(pipe.chunks)
 
 
+class StreamedFile(StreamingHttpResponse):
+    """Like a `FileResponse` it knows its `filename`, which goes into the audit log."""
+
+    def __init__(self, chunks: Iterable[bytes], filename: str) -> None:
+        super().__init__(
+            chunks,
+            content_type=mimetypes.guess_type(filename)[0] or "application/octet-stream",
+            headers={"Content-Disposition": content_disposition_header(True, filename) or ""},
+        )
+        self.filename = filename
+
+
 def send_chunks(chunks: Iterable[bytes], name: str) -> StreamingHttpResponse:
-    response = StreamingHttpResponse(
-        recorded(chunks),
-        content_type=mimetypes.guess_type(name)[0] or "application/octet-stream",
-        headers={"Content-Disposition": content_disposition_header(True, name) or ""},
-    )
-    response.filename = name  # type: ignore[attr-defined]
-    return response
+    return StreamedFile(recorded(chunks), name)
 
 
 def send_file(file: IO[bytes], name: str) -> FileResponse:

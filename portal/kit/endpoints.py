@@ -8,7 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import Model
-from django.http import Http404, HttpRequest, HttpResponseBase, QueryDict
+from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
@@ -21,8 +21,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from typing_extensions import TypeVar
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit.access import Viewer
+from portal.kit.downloads import StreamedFile
 from portal.kit.forms import refusal_of, serializer_field, show_refusal
 from portal.kit.scopes import Scope
 from settlement.rules.messages import Refusal
@@ -109,7 +110,8 @@ class Download(Endpoint):
 
     def page(self) -> HttpResponseBase:
         response = self.file()
-        audit(self.request, "download", getattr(response, "filename", self.request.path))
+        name = response.filename if isinstance(response, FileResponse | StreamedFile) else self.request.path
+        audit(self.request, "download", name)
         return response
 
     def api(self, request: Request) -> HttpResponseBase:
@@ -161,15 +163,15 @@ class Action(Endpoint, Generic[_Subject]):
                 "id": outcome.pk,
                 "job_url": self.request.build_absolute_uri(reverse("api:runs:job", args=[outcome.pk])),
             }
-        return {"id": getattr(outcome or self.object, "pk", None), "job_url": None}
+        subject = outcome or self.object
+        return {"id": subject.pk if isinstance(subject, Model) else None, "job_url": None}
 
     def _perform(self, form: forms.BaseForm) -> Any:
         with transaction.atomic():
             outcome = self.perform(form.cleaned_data)
             route = self.request.resolver_match.view_name if self.request.resolver_match else ""
-            audit(
-                self.request, route.removeprefix("api:"), self.object or (outcome if isinstance(outcome, Model) else "")
-            )
+            made = outcome if isinstance(outcome, Model) else ""
+            audit(self.request, route.removeprefix("api:"), self.object or made)
         return outcome
 
     def page(self) -> HttpResponseBase:
@@ -214,4 +216,6 @@ def _as_posted(data: Any) -> MultiValueDict[str, Any]:
 
 
 def _as_text(value: Any) -> str:
-    return "" if value is None else json.dumps(value) if isinstance(value, dict | list | bool) else str(value)
+    if value is None:
+        return ""
+    return json.dumps(value) if isinstance(value, dict | list | bool) else str(value)

@@ -13,7 +13,7 @@ from portal.kit.api import Number
 from portal.kit.keys import worded
 from registries import formulas
 from registries.formulas import formula_of
-from settlement.intake.schema import TABLES
+from settlement.intake.schema import TABLES, Table
 from settlement.rules.parameters import PARAMETERS
 from settlement.rules.period import HOURS_A_DAY, Period
 from settlement.rules.trace import Mark, Step
@@ -36,7 +36,7 @@ def column_title(table: str, column: str) -> str:
         for each in declared.columns:
             if each.name == column:
                 return each.russian
-    fields = {field.name: field for field in declared.model._meta.fields} if hasattr(declared, "model") else {}  # type: ignore[union-attr]
+    fields = {field.name: field for field in declared.model._meta.fields} if isinstance(declared, Table) else {}
     return capfirst(str(fields[column].verbose_name) if column in fields else gettext(LABELS.get(column, column)))
 
 

@@ -20,7 +20,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from typing_extensions import TypeVar
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.downloads import csv_style_of, send_sheets

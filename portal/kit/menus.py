@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from portal.accounts.models import Role
+from portal.identity.models import Role
 
 # Sections, with the range of `order` that keeps an entry inside each.
 MAIN = ""  # 0 to 99

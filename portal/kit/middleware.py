@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
-from portal.accounts import read_only
+from portal.kit import read_only
 from portal.kit.access import OPERATOR, api_class_of, may_open, roles_of
 from portal.kit.api import errors_body
 from settlement.runs.jobs import context

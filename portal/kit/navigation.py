@@ -12,7 +12,7 @@ from django.urls import NoReverseMatch, Resolver404, resolve, reverse
 from django.utils import timezone
 from django_stubs_ext import StrOrPromise
 
-from portal.accounts.models import Role
+from portal.identity.models import Role
 from portal.kit import menus
 from portal.kit.access import OPERATOR, Viewer, roles_of
 from portal.kit.areas import declared_areas

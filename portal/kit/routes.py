@@ -12,7 +12,7 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from portal.accounts.models import Role
+from portal.identity.models import Role
 from portal.kit.access import Allowed
 from portal.kit.api import ErrorsSerializer
 from portal.kit.endpoints import Endpoint
@@ -50,6 +50,7 @@ class Page(Allowed):
     def __init__(self, endpoint: type[Endpoint]) -> None:
         super().__init__(self._respond, endpoint.roles)
         self.endpoint = endpoint
+        self.leads_to_a_change = endpoint.api_method != "get"
 
     def _respond(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if request.method not in self.endpoint.page_methods:

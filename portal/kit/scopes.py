@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import Http404
 
 from portal.kit.access import Viewer
@@ -60,7 +60,7 @@ def _code_at(record: Any, path: str) -> str | None:
         if record is None:
             return None
         record = record[name] if isinstance(record, Mapping) else getattr(record, name)
-    return getattr(record, "pk", record)
+    return record.pk if isinstance(record, Model) else record
 
 
 class Among(Scope):

@@ -45,6 +45,10 @@ class OfReport(Endpoint):
         self.viewer.party_among(report.participant)
         return report
 
+    @property
+    def gtp(self) -> str:
+        return self.report.gtp if isinstance(self.report, SupplierPrice) else ""
+
     def context(self) -> dict[str, Any]:
         report = self.report
         run = self.report.run
@@ -54,7 +58,7 @@ class OfReport(Endpoint):
             links.append(("↓ pdf", reverse(f"{ROUTE_OF_FORM[self.form.code]}_pdf", args=[report.pk])))
         return {
             "runs": [run],
-            "subtitle": " · ".join(filter(None, (report.name, getattr(report, "gtp", ""), formats.month(run.period)))),
+            "subtitle": " · ".join(filter(None, (report.name, self.gtp, formats.month(run.period)))),
             "links": links,
             "back": reverse("reports:list", args=[run.period], query={"run": run.pk}),
         }
@@ -87,7 +91,7 @@ class ReportPdf(OfReport, Download):
             run.version,
             "pdf",
             lambda file: write_pdf(file, *sheets),
-            reference=getattr(report, "gtp", ""),
+            reference=self.gtp,
         )
         return send_written(draft.write, draft.file_name)
 

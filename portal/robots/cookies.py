@@ -13,8 +13,8 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
-from portal.accounts.models import ApiToken
-from portal.accounts.tokens import companies_open_to
+from portal.identity.models import ApiToken
+from portal.identity.tokens import companies_open_to
 
 COOKIE = "JSESSIONID"
 _SALT = "robots"

@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_safe
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit.downloads import send_file, send_signed
 from portal.robots.answers import refuse, unless_turned_off
 from portal.robots.cookies import Robot, robot_of

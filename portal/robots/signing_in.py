@@ -11,11 +11,11 @@ from django.views.decorators.debug import sensitive_post_parameters, sensitive_v
 from django.views.decorators.http import require_http_methods
 from rest_framework.exceptions import AuthenticationFailed
 
-from portal.accounts.audit import UNKNOWN_ACTOR, audit
 from portal.accounts.authentication import TokenAuthentication
-from portal.accounts.models import User
 from portal.accounts.throttling import locked_out
-from portal.accounts.tokens import companies_open_to
+from portal.identity.audit import UNKNOWN_ACTOR, audit
+from portal.identity.models import User
+from portal.identity.tokens import companies_open_to
 from portal.robots import cookies
 from portal.robots.answers import refuse, unless_turned_off
 

@@ -113,7 +113,7 @@ class AssumedMoney(Listing[Reliance]):
     def api(self, request: Request) -> HttpResponseBase:
         response = super().api(request)
         if isinstance(response, Response):
-            response.data |= {name: getattr(self.exposure, name, None) for name in _WHOLE_MONTH}
+            response.data |= {name: getattr(self.exposure, name) if self.exposure else None for name in _WHOLE_MONTH}
         return response
 
     @classmethod

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from registries.services import start_publication
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.models import Job, Run

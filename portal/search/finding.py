@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from portal.accounts.models import Role
 from portal.documents.views import visible_documents
+from portal.identity.models import Role
 from portal.kit import formats, navigation
 from portal.kit.access import Viewer
 from portal.kit.cells import names_for

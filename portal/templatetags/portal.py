@@ -45,8 +45,8 @@ def worded(key: object) -> str:
 
 
 def _is_signed_in(request: HttpRequest | str) -> TypeGuard[HttpRequest]:
-    """An error page may have no request."""
-    return isinstance(request, HttpRequest) and getattr(getattr(request, "user", None), "is_authenticated", False)
+    """An error page may have no request, or one that was refused before its user was read."""
+    return isinstance(request, HttpRequest) and "user" in vars(request) and request.user.is_authenticated
 
 
 @register.simple_tag

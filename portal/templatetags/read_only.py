@@ -3,8 +3,8 @@ from urllib.parse import urlsplit
 from django import template
 from django.urls import Resolver404, resolve
 
-from portal.accounts import read_only
-from portal.accounts.models import User
+from portal.identity.models import User
+from portal.kit import read_only
 
 register = template.Library()
 

@@ -4,9 +4,9 @@ import pytest
 from django.core.management import CommandError
 from django.urls import URLResolver, get_resolver, resolve, reverse
 
-from portal.accounts import read_only
-from portal.accounts.models import ApiToken, User
-from portal.accounts.tokens import make_token
+from portal.identity.models import ApiToken, User
+from portal.identity.tokens import make_token
+from portal.kit import read_only
 from portal.templatetags.read_only import open_to
 from settlement.market.models import Participant
 from tests.accounts.support import NEW_PASSWORD, PASSWORD, client_of, errors, get, post, robot

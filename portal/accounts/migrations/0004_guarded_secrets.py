@@ -3,7 +3,7 @@ from typing import Any
 import django.utils.timezone
 from django.db import migrations, models
 
-from portal.accounts.stored_secrets import encrypt_key, hash_recovery_code
+from portal.identity.stored_secrets import encrypt_key, hash_recovery_code
 
 
 def guard_stored_secrets(apps: Any, schema_editor: Any) -> None:

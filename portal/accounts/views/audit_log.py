@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_filters import CharFilter, FilterSet
 
-from portal.accounts.models import AuditEvent
+from portal.identity.models import AuditEvent
 from portal.kit.access import OPERATOR
 from portal.kit.columns import Column
 from portal.kit.filters import DateFilter

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.accounts import forms, second_factor, services
-from portal.accounts.models import User
+from portal.identity.models import User
 from portal.kit.access import EVERY_ROLE
 from portal.kit.endpoints import Action, Detail
 from portal.kit.scopes import OWN

@@ -19,10 +19,10 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
 from portal.accounts import forms, second_factor, services
-from portal.accounts.audit import audit
-from portal.accounts.links import LINK_DAYS
-from portal.accounts.models import User
 from portal.delivery.queueing import mail_is_on
+from portal.identity.audit import audit
+from portal.identity.links import LINK_DAYS
+from portal.identity.models import User
 from portal.kit.forms import show_refusal
 from settlement.rules.messages import Refusal
 

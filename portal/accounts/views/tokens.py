@@ -10,10 +10,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from portal.accounts import services, tokens
-from portal.accounts.models import ApiToken
-from portal.accounts.views import company_url
+from portal.identity import rights, tokens
+from portal.identity.models import ApiToken
 from portal.kit.access import EVERY_ROLE, Viewer
+from portal.kit.addresses import company_url
 from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.listing import Listing
@@ -30,7 +30,7 @@ def tokens_of(viewer: Viewer) -> QuerySet[ApiToken]:
         return every
     if not viewer.is_participant:
         return every.filter(user=viewer.user)
-    whose = Q() if services.administers(viewer.user, viewer.company) else Q(user=viewer.user)
+    whose = Q() if rights.administers(viewer.user, viewer.company) else Q(user=viewer.user)
     return every.filter(whose, companies=viewer.company)
 
 

@@ -14,10 +14,11 @@ from rest_framework import serializers
 
 from portal.accounts import services
 from portal.accounts.forms import email_field, language_field
-from portal.accounts.links import LINK_DAYS
-from portal.accounts.models import Membership, Role, User
-from portal.accounts.views import company_url
+from portal.identity import rights
+from portal.identity.links import LINK_DAYS
+from portal.identity.models import Membership, Role, User
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.addresses import company_url
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
 from portal.kit.filters import ChoiceFilter
@@ -77,7 +78,7 @@ class Users(Listing[User]):
 
     def context(self) -> dict[str, Any]:
         links = [(_("API tokens"), reverse("accounts:tokens"))]
-        if services.administers(self.viewer.user, self.viewer.company):
+        if rights.administers(self.viewer.user, self.viewer.company):
             links.append((_("Invite a user"), company_url(self.viewer, "accounts:invite")))
         return {"links": links} | ({} if self.viewer.is_operator else {"filter_form": None})
 
@@ -121,7 +122,7 @@ class UserDetail(Detail[User]):
 
     def context(self) -> dict[str, Any]:
         viewer, pk = self.viewer, self.object.pk
-        manages, links = services.administers(viewer.user, viewer.company), []
+        manages, links = rights.administers(viewer.user, viewer.company), []
         if viewer.is_operator:
             links.append((_("Audit log"), reverse("accounts:audit", query={"actor": self.object.username})))
             links.append((_("Change or block"), reverse("accounts:change_user", args=[pk])))
@@ -153,7 +154,7 @@ class UserAction(Action):
 
     def load(self) -> Any:
         user = get_object_or_404(users_of(self.viewer), pk=self.kwargs["pk"]) if self.kwargs else None
-        services.check_administers(self.viewer.user, self.viewer.company)
+        rights.check_administers(self.viewer.user, self.viewer.company)
         return user
 
     def context(self) -> dict[str, Any]:
@@ -280,7 +281,7 @@ class JoinCompany(InvitingAction):
         company = data.pop("company").pk
         invitation = services.join_company(self.object, company, **data)
         self.object = _terms(
-            self.object, data["email"], company, administrator=services.administers(self.object, company)
+            self.object, data["email"], company, administrator=rights.administers(self.object, company)
         )
         return invitation
 
@@ -351,7 +352,7 @@ class MembershipAction(Action):
 
     def load(self) -> Membership:
         membership = get_object_or_404(memberships_of(self.viewer), pk=self.kwargs["pk"])
-        services.check_administers(self.viewer.user, membership.company_id)
+        rights.check_administers(self.viewer.user, membership.company_id)
         return membership
 
     def next_url(self, outcome: Membership) -> str:

@@ -5,9 +5,9 @@ from django.core.management import CommandParser
 from django.db import transaction
 
 from portal.accounts import services
-from portal.accounts.audit import audit
-from portal.accounts.links import LINK_DAYS, password_link
-from portal.accounts.models import LANGUAGES, Role, User
+from portal.identity.audit import audit
+from portal.identity.links import LINK_DAYS, password_link
+from portal.identity.models import LANGUAGES, Role, User
 from portal.kit import commands
 from settlement.rules.messages import say
 from settlement.storage.text import translated

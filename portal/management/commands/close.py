@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import CommandParser
 from django.db import transaction
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit import commands
 from settlement.rules.period import Period
 from settlement.runs.closing import close_month

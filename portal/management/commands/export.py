@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import CommandParser
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit import commands
 from registries import files
 from registries.selectors import current_documents

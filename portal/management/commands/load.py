@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import CommandParser
 from django.utils.translation import gettext as _
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.intake.shell import report_lines
 from portal.kit import commands
 from portal.runs.shell import finish_reviews

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 from django.core.files.storage import default_storage
 from django.core.management import CommandParser
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit import commands
 from registries.papers.models import Pack
 from registries.papers.work import start_pack

@@ -7,7 +7,7 @@ from django.core.management import CommandParser
 from django.db import transaction
 from django.db.models import Q
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.kit import commands
 from registries.clearing.consolidated import registry_csv
 from registries.clearing.publisher import SET_OFF_NOTICES

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management import CommandParser
 from django.db import transaction
 
-from portal.accounts.audit import audit
-from portal.accounts.models import User
-from portal.accounts.tokens import make_token
+from portal.identity.audit import audit
+from portal.identity.models import User
+from portal.identity.tokens import make_token
 from portal.kit import commands
 from settlement.rules.messages import Refusal, say
 from settlement.storage.text import translated

@@ -4,7 +4,7 @@ from django.core.management import CommandParser
 from django.db import transaction
 from django.utils import timezone
 
-from portal.accounts.audit import audit
+from portal.identity.audit import audit
 from portal.intake.shell import report_lines
 from portal.kit import commands
 from portal.runs.shell import finish_reviews

@@ -5,7 +5,8 @@ from django.urls import ResolverMatch
 from django.utils.translation import gettext_lazy as _
 from rest_framework.permissions import SAFE_METHODS
 
-from portal.accounts.models import ApiToken, User
+from portal.identity.models import ApiToken, User
+from portal.kit.access import Allowed
 
 REFUSAL = _("Your access is read-only, so you cannot make this change.")
 
@@ -40,8 +41,7 @@ def forbids(user: object, token: ApiToken | None, method: str, route: ResolverMa
     name = route.view_name.removeprefix("api:")
     if name in _QUESTIONS or (token is None and name in _OWN_ACCOUNT):
         return False
-    endpoint = getattr(route.func, "endpoint", None)  # a plain Django view has none
-    return method not in SAFE_METHODS or (endpoint is not None and endpoint.api_method != "get")
+    return method not in SAFE_METHODS or (isinstance(route.func, Allowed) and route.func.leads_to_a_change)
 
 
 def forbids_request(request: HttpRequest, user: object, token: ApiToken | None = None) -> bool:
