@@ -28,6 +28,7 @@ from settlement.runs.disputes import disputed_ids
 from settlement.runs.models import Stage
 
 NOT_PUBLISHED = _("Nothing is published for this period yet. Choose another period above.")
+_ID = Column("id", _("Number"), 0, shown=False)
 MECHANISM = Column("mechanism", _("Mechanism"), read="charge__mechanism", labels=MARKET_TITLES)
 
 
@@ -41,12 +42,12 @@ class LineFilters(ContractFilters):
     kind = ChoiceFilter("charge__kind", label=_("Kind"), choices=kind_choices)
 
 
-def _line_url(row: dict[str, Any]) -> str:
-    return address_of("capacity:line", row["id"])
+def _line_url(row: Line | dict[str, Any]) -> str:
+    return address_of("capacity:line", _ID.value(row))
 
 
-def _true_up_url(row: dict[str, Any]) -> str:
-    return address_of("capacity:true_up", row["id"])
+def _true_up_url(row: TrueUp | dict[str, Any]) -> str:
+    return address_of("capacity:true_up", _ID.value(row))
 
 
 class Lines(RunsOfPeriod, Listing[Line]):
@@ -61,7 +62,7 @@ class Lines(RunsOfPeriod, Listing[Line]):
     filters = LineFilters
     search = ("contract", "buyer_gtp", "charge__gtp")
     columns = (
-        Column("id", _("Number"), 0, shown=False),
+        _ID,
         Column("kind", _("Kind"), read="charge__kind", labels=CLAIM_TITLES),
         Column("contract", _("Contract"), wraps=True),
         Column("mechanism", _("Mechanism"), read="charge__mechanism", shown=False),
@@ -124,7 +125,7 @@ class TrueUps(RunsOfPeriod, Listing[TrueUp]):
     search = ("contract",)
     stages = (Stage.FINAL,)
     columns = (
-        Column("id", _("Number"), 0, shown=False),
+        _ID,
         Column("contract", _("Contract"), wraps=True),
         MECHANISM,
         Column("seller", _("Seller"), read="charge__seller"),
@@ -155,7 +156,7 @@ class Prices(RunsOfPeriod, Listing[SupplyPrice]):
     search = ("gtp", "seller")
     stages = (Stage.PRICE, Stage.ADVANCE, Stage.FINAL)
     columns = (
-        Column("id", _("Number"), 0, shown=False),
+        _ID,
         Column("gtp", _("Generation ГТП")),
         Column("seller", _("Seller")),
         Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
