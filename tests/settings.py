@@ -17,7 +17,7 @@ _database = DATABASES["default"]
 if _database["ENGINE"].endswith("sqlite3"):
     # A file, so that threads and processes share it.
     _database["TEST"] = {"NAME": str(OREM_HOME / "test.sqlite3")}
-    _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF; PRAGMA temp_store=MEMORY"
 else:
     _database["TEST"] = {"NAME": f"test_orem_{os.getpid()}"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

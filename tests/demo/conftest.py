@@ -1,6 +1,7 @@
 """The demo market, built once. Each test's changes to it are rolled back."""
 
 import pytest
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
@@ -20,6 +21,7 @@ def demo_market(django_db_setup, django_db_blocker):
         build(demo, lambda text: None)
         Participant.objects.create(code="OUTSIDER", name="ООО «Демо-сторонний»")
         make_user("outsider", companies=["OUTSIDER"], administrator=True)
+        connection.run_on_commit.clear()  # none will run, and each test's rollbacks would sift them all
         yield demo
 
 

@@ -3,6 +3,7 @@
 import pkgutil
 from copy import deepcopy
 from importlib import import_module
+from xml.etree import ElementTree
 
 import pytest
 from django.contrib import admin
@@ -54,6 +55,23 @@ def clients(cookies):
     return clients
 
 
+@pytest.fixture
+def each_pdf_once(monkeypatch):
+    """A page and its API twin give the same PDF, often to several actors, and laying it out takes up to a second."""
+    import weasyprint
+
+    lay_out = weasyprint.HTML.write_pdf
+    known = {}
+
+    def write_pdf(page, file, **options):
+        source = ElementTree.tostring(page.etree_element)
+        if source not in known:
+            known[source] = lay_out(page, **options)
+        file.write(known[source])
+
+    monkeypatch.setattr(weasyprint.HTML, "write_pdf", write_pdf)
+
+
 def expected_statuses(row, actor, *, api):
     allowed = row.allowed.split()
     if actor in allowed:
@@ -71,7 +89,7 @@ def test_every_url_is_in_the_table():
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row.route)
-def test_each_actor_gets_what_the_table_says(row, demo, clients):
+def test_each_actor_gets_what_the_table_says(row, demo, clients, each_pdf_once):
     arguments = row.arguments(demo)
     page = reverse(row.route, args=arguments)
     for actor, client in clients.items():
