@@ -1,6 +1,7 @@
 """The participant's form, through the API and the page."""
 
 import io
+import re
 
 import openpyxl
 import pytest
@@ -121,7 +122,7 @@ def test_the_page_shows_a_fault_beside_what_was_typed(generator, draft):
     url = reverse("lost_revenue:edit", args=[draft.pk])
     page = generator.post(url, {"inn": '1"<b>', "check": ""}, follow=True).text
     assert 'value="1&quot;&lt;b&gt;"' in page
-    assert 'data-messages="inn" aria-live="polite"><li class="problem">An ИНН has 10 or 12 digits' in page
+    assert re.search(r'data-messages="inn" aria-live="polite">\s*<li class="problem">An ИНН has 10 or 12 digits', page)
 
 
 def test_a_refused_file_loses_nothing_typed(generator, draft):
