@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from tests.mutation.mutants import Mutant
 from tests.mutation.running import Line, Sources, Survey, Test
 
+CATALOGUE_TESTS = "tests.rules.test_declarations"  # they reach every declaration without naming it
+
 
 def _lines_of(module: str, first: int, last: int | None) -> set[Line]:
     return {(module, line) for line in range(first, (last or first) + 1)}
@@ -42,13 +44,17 @@ class Chooser:
             for top in tree.body:
                 for name, line in _names_in(top):
                     self._mentions[name].add((module, line))
-                    if isinstance(top, ast.Assign | ast.AnnAssign):
-                        target = top.targets[0] if isinstance(top, ast.Assign) else top.target
-                        self._built_from[name].add(ast.unparse(target))
+                for statement in top.body if isinstance(top, ast.ClassDef) else [top]:
+                    if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+                        target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
+                        for name, _ in _names_in(statement.value):
+                            self._built_from[name].add(ast.unparse(target))
 
     def acts_on_import(self, mutant: Mutant) -> bool:
         function = mutant.place.function
-        return not function or not self._run_on_import.isdisjoint(_body_lines(mutant.module, function))
+        if not function or any(name == "super" for name, _ in _names_in(function)):  # its closure could change
+            return True
+        return not self._run_on_import.isdisjoint(_body_lines(mutant.module, function))
 
     def tests_for(self, mutant: Mutant) -> list[Test]:
         """The quickest first."""
@@ -61,11 +67,13 @@ class Chooser:
         return [
             test
             for test in self._tests
-            if not lines.isdisjoint(test.lines) or not names.isdisjoint(self._words[test.module])
+            if not lines.isdisjoint(test.lines)
+            or not names.isdisjoint(self._words[test.module])
+            or (names and test.module == CATALOGUE_TESTS)
         ]
 
     def _with_dependants(self, names: set[str]) -> set[str]:
-        """These names, and the module-level ones that are built from them."""
+        """These names, and those of the constants and fields that are built from them."""
         while more := set().union(*(self._built_from[name] for name in names)) - names:
             names = names | more
         return names

@@ -44,9 +44,9 @@ OPPOSITE_ATTRIBUTES = {
     )
     for one, other in (pair, pair[::-1])
 }
-CONSTANTS = {"ZERO": "1", "ONE": "2"}
+CONSTANTS = {"ZERO", "ONE"}
 ROUNDING_MODES = {"ROUND_HALF_UP", "ROUND_DOWN", "ROUND_FLOOR", "ROUND_CEILING"}
-DROPPED_CALLS = {"round_rub", "round_to", "abs", "sorted", "reversed"}
+DROPPED_CALLS = {"round_rub", "round_to", "abs"}
 NUMBERS_IN_TEXT = {"Decimal", "Fraction", "always"}
 PROSE_CALLS = {"phrase", "say", "TypeVar", "ParamSpec", "Rule", "Name"}
 # In the text of a `Formula`.
@@ -116,9 +116,10 @@ def _enter(place: Place, node: ast.AST) -> Place:
 
 def _inside(module: str, parent: ast.AST, place: Place) -> Iterator[Mutant]:
     for field, index, node in _children(parent):
-        here = _enter(place, node)
+        here = place
         if isinstance(parent, ast.FunctionDef) and field == "body" and not place.function:
-            here = replace(here, function=parent)
+            here = replace(place, function=parent)
+        here = _enter(here, node)
         for replacement in _replacements(node, parent, here):
             ast.fix_missing_locations(ast.copy_location(replacement, node))
             yield Mutant(module, here, parent, field, index, replacement, getattr(node, "lineno", 0))
@@ -129,7 +130,7 @@ def _children(parent: ast.AST) -> Iterator[tuple[str, int | None, ast.AST]]:
     """All but annotations, decorators and words for people."""
     if isinstance(parent, ast.Raise | ast.Assert | ast.JoinedStr) or _called(parent) in PROSE_CALLS:
         return
-    if isinstance(parent, ast.keyword) and parent.arg in ("strict", "compare"):
+    if isinstance(parent, ast.keyword) and parent.arg in ("strict", "compare", "repr"):
         return
     if isinstance(parent, ast.If) and ast.unparse(parent.test) == "TYPE_CHECKING":
         return
@@ -157,10 +158,6 @@ def _with(node: ast.AST, **fields: object) -> ast.AST:
     return changed
 
 
-def _expression(text: str) -> ast.expr:
-    return ast.parse(text, mode="eval").body
-
-
 def _without(items: list[ast.expr]) -> Iterator[list[ast.expr]]:
     return (items[:index] + items[index + 1 :] for index in range(len(items)))
 
@@ -181,14 +178,16 @@ def _replacements(node: ast.AST, parent: ast.AST, place: Place) -> Iterator[ast.
             yield from (copy.copy(body), copy.copy(orelse))
         case ast.Constant(value=bool(value)):
             yield ast.Constant(not value)
-        case ast.Constant(value=int(value) | float(value)):
+        case ast.Constant(value=float(value)):
+            yield ast.Constant(value * 2)
+        case ast.Constant(value=int(value)):
             yield ast.Constant(value - 1 if _called(parent) == "date" and value in (12, 30, 31) else value + 1)
         case ast.Constant(value=str(text)) if _called(parent) in NUMBERS_IN_TEXT:
             yield ast.Constant(_next_number(text))
         case ast.Constant(value=str(text)) if _is_formula(node, parent):
             yield from map(ast.Constant, _wrong_formulas(text))
         case ast.Name(id=name, ctx=ast.Load()) if name in CONSTANTS:
-            yield _expression(f"type({name})({CONSTANTS[name]})")
+            yield ast.BinOp(copy.copy(node), ast.Add(), ast.Constant(1))
         case ast.Name(id=name) if name in ROUNDING_MODES:
             yield ast.Constant("ROUND_HALF_EVEN")
         case ast.Attribute(attr=name, ctx=ast.Load()) if name in OPPOSITE_ATTRIBUTES:
@@ -197,8 +196,10 @@ def _replacements(node: ast.AST, parent: ast.AST, place: Place) -> Iterator[ast.
             yield _with(node, func=ast.Name(OPPOSITE_CALLS[name], ast.Load()))
             if len(node.args) > 1:
                 yield from (_with(node, args=rest) if rest[1:] else copy.copy(rest[0]) for rest in _without(node.args))
-        case ast.Call(func=ast.Name(id="sorted" | "reversed")):
-            yield _with(node, func=ast.Name("list", ast.Load()), keywords=[])
+        case ast.Call(func=ast.Name(id="sorted" | "reversed" as name)):
+            # Backwards, since a set that is left unsorted has another order in each run.
+            listed = copy.copy(node) if name == "sorted" else ast.Call(ast.Name("list", ast.Load()), [node], [])
+            yield ast.Subscript(listed, ast.Slice(step=ast.Constant(-1)), ast.Load())
         case ast.Call(func=ast.Name(id=name), args=[first, *_]) if name in DROPPED_CALLS:
             yield copy.copy(first)
         case ast.Continue():

@@ -11,6 +11,7 @@ import pickle
 import resource
 import signal
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -210,6 +211,7 @@ def _measure(sources: Sources, module: str, name: str) -> Test:
 
 def first_to_fail(mutate: Callable[[], None], tests: Sequence[Test]) -> str:
     """The id of the test that kills the mutant, or nothing. For a fork."""
+    warnings.simplefilter("ignore")
     mutate()
     for test in tests:
         signal.setitimer(signal.ITIMER_PROF, SPARE_SECONDS + MOST_SLOWDOWN * test.seconds)  # its signal ends the fork

@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given, strategies
 
 from settlement.rules.capacity.deadlines import advances_due, confirmation_due, price_due
+from settlement.rules.capacity.price.capital import CapitalTerms
 from settlement.rules.capacity.price.formulas import MONTH_NUMBER, PROFIT_TAX_RATE, PROPERTY_TAX_RATE
+from settlement.rules.capacity.price.monthly import LOWEST_PRICE
 from settlement.rules.messages import Refusal
-from settlement.rules.numbers import apportion, plain, round_rub, round_to, to_units
+from settlement.rules.numbers import KOPECK, apportion, plain, round_rub, round_to, to_units
 from settlement.rules.parameters import VAT, Parameters
 from settlement.rules.period import Period, day_of, hour_of_month
 from settlement.rules.workdays import WorkingCalendar
@@ -139,3 +141,7 @@ def test_a_key_is_declared_once():
         replace(VAT, title="Another")
     with pytest.raises(ValueError, match="declared twice"):
         replace(MONTH_NUMBER, title="Another")
+
+
+def test_the_published_constants():
+    assert (KOPECK, LOWEST_PRICE, CapitalTerms()) == (Decimal("0.01"), 10, (0, 0, 0))

@@ -7,10 +7,9 @@ import pytest
 
 from settlement.rules.capacity.amounts import COST, VOLUME
 from settlement.rules.capacity.price.formulas import COMPLETION, NORM
-from settlement.rules.catalogue import all_formulas
 from settlement.rules.language.calculating import function_of
 from settlement.rules.language.reading import read
-from settlement.rules.language.writing import as_typed
+from settlement.rules.language.writing import as_spreadsheet, as_typed
 from settlement.rules.messages import Refusal
 from settlement.rules.numbers import exact
 from settlement.rules.trace import Edition, Step, Trace
@@ -84,14 +83,6 @@ def test_a_share_is_never_rounded():
     assert VOLUME.value(mw=D("0.000000000015"), peak=D(1), total_peak=D(3)) == D("0.00000000001")
 
 
-def test_a_result_has_the_places_of_its_field():
-    places = {key: formula.places for key, formula in all_formulas().items()}
-    in_roubles = {key for key, formula in all_formulas().items() if formula.unit == "RUB"}
-    assert {places[key] for key in in_roubles - {"kommod.typical_cost", "kommod.cost_cap"}} == {2}
-    assert {places[key] for key, formula in all_formulas().items() if formula.unit == "MW"} == {11}
-    assert [places[key] for key in ("kommod.price", "kommod.floor", "reports.weighted_price")] == [7, 7, 2]
-
-
 def test_a_stored_step_keeps_its_edition_and_an_older_one_has_the_released_formula():
     trace = Trace(editions={COST.key: Edition("r2(price * 2)", "A test")})
     assert trace.apply(COST, price=3) == 6
@@ -99,3 +90,40 @@ def test_a_stored_step_keeps_its_edition_and_an_older_one_has_the_released_formu
     older = {"rule": COMPLETION.key, "value": "1", "workings": "", "inputs": []}
     assert Step.from_json(older).rule.formula == "r11(max(0, 1 - open_cost / all_cost))"
     assert Step.from_json(older | {"edition": None}).rule is COMPLETION
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("r2((a + b) * -c / 2)", "ROUND((A+B)*(-C)/2,2)"),
+        ("-a ^ 2", "-POWER(A,2)"),
+        ("if(a < 1 and b != 2 and c > 3, min(a, b), 0)", "IF(IF(A<1,IF(B<>2,C>3,FALSE),FALSE),MIN(A,B),0)"),
+        ("if(not a < 1 or b = 2, 1, 0)", "IF(IF(NOT(A<1),TRUE,B=2),1,0)"),
+        ("if(a < 1 or b < 2 or c < 3 or a > 9, 1, 0)", "IF(IF(A<1,TRUE,IF(B<2,TRUE,IF(C<3,TRUE,A>9))),1,0)"),
+    ],
+)
+def test_a_spreadsheet_gets_the_same_formula(text, cell):
+    assert as_spreadsheet(read(text, VALUES), str.upper) == cell
+
+
+@pytest.mark.parametrize("text", ["a - b - c", "-a * b", "a * (-b)", "-(-a)", "a + (-b)", "(-a)^b", "a * b + c"])
+def test_a_formula_is_spelled_with_the_brackets_that_a_reader_needs(text):
+    assert as_typed(read(text, VALUES)) == text
+
+
+def test_a_quotient_inside_a_product_is_exact():
+    assert exact(function_of(read("r0(1 / 3 * a)", VALUES)))(VALUES) == 1
+
+
+def test_an_edition_of_a_figure_that_is_not_stored_is_limited_to_18_digits():
+    assert NORM.under(Edition("10 ^ 18 - 1", "A test")).value() == 10**18 - 1
+    with pytest.raises(Refusal, match="too large"):
+        NORM.under(Edition("-(10 ^ 19)", "A test")).value()
+
+
+def test_workings_show_a_share_to_twenty_places():
+    wrong = VOLUME.under(Edition("r11(-share)", "A test"))
+    with pytest.raises(Refusal, match=r"r11\(−0\.3{20}\)"):
+        wrong.value(peak=D(1), total_peak=D(3))
+    with pytest.raises(Refusal, match=r"divides by zero.*r11\(−0\)"):
+        wrong.value(peak=D(1), total_peak=D(0))

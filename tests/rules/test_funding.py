@@ -2,9 +2,11 @@
 
 from collections import Counter
 from random import Random
+from unittest.mock import patch
 
 import pytest
 
+from settlement.rules import funding
 from settlement.rules.funding import Transfer, funded_order
 from settlement.rules.messages import Refusal
 
@@ -47,3 +49,10 @@ def test_every_transfer_is_paid_in_full_and_no_account_goes_below_zero(seed):
             cash.update({payer: -kop, payee: kop})
             paid[place] += kop
         assert paid == {place: each.kop for place, each in enumerate(transfers)}
+
+
+def test_a_file_that_needs_too_many_splits_is_refused():
+    with patch.object(funding, "MOST_SPLITS", 4):
+        assert orders("AB100 BA100", A=40) == [(0, 40), (1, 40), (0, 40), (1, 40), (0, 20), (1, 20)]
+        with pytest.raises(Refusal, match="hold too little"):
+            orders("AB130 BA130", A=40)

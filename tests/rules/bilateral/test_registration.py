@@ -272,3 +272,62 @@ def test_stored_conditions_read_back():
 )
 def test_a_cap_is_known_as_far_as_it_is_set(ceiling, tariff, cap):
     assert known_cap(ceiling, tariff) == cap
+
+
+@pytest.mark.parametrize(("starts", "ends"), [(APRIL, MAY), (MARCH - 1, MARCH)])
+def test_contracts_overlap_in_a_single_shared_month(starts, ends):
+    assert PLAIN.overlaps(replace(PLAIN, starts=starts, ends=ends))
+    assert not PLAIN.overlaps(replace(PLAIN, starts=MARCH - 3, ends=MARCH - 1))
+
+
+def test_a_change_counts_from_its_first_month():
+    assert replace(PLAIN, terms=terms("THERMAL1", "THERMAL2", price="1")).first_month_changed_from(PLAIN) == MARCH
+
+
+def test_a_change_for_january_2018_follows_the_new_rule():
+    assert change_due(Period(2018, 1), WorkingCalendar()) == date(2018, 2, 5)
+
+
+def test_a_contract_may_be_filed_on_the_day_it_is_signed_and_is_not_its_own_rival():
+    assert faults(PLAIN, PLAIN, filed_on=PLAIN.signed_on) == []
+
+
+def test_a_contract_outside_the_package_is_no_part_of_it():
+    stranger = replace(MATE, number="DD-3", package="P2", shares=shares("70"))
+    assert faults(PACKAGED, MATE, replace(stranger, priority=2)) == []
+    assert faults(PACKAGED, MATE, stranger) == [
+        "Another contract has priority 1 on BUYING01 in these months. (Regulation 14, 6.2.2.1)"
+    ]
+
+
+@pytest.mark.parametrize(("hydro", "thermal"), [("100", "50"), ("50", "100")])
+def test_one_share_out_of_range_is_enough(hydro, thermal):
+    assert any("from 0.1 to 99.9" in fault for fault in faults(replace(PACKAGED, shares=shares(hydro, thermal))))
+
+
+@pytest.mark.parametrize(
+    ("earlier", "forming", "refused"), [(None, True, True), (PACKAGED, False, True), (PACKAGED, True, False)]
+)
+def test_shares_may_differ_only_while_a_package_is_being_changed(earlier, forming, refused):
+    found = faults(replace(PACKAGED, shares=shares("41")), MATE, earlier=earlier, package_is_forming=forming)
+    assert any("other shares" in fault for fault in found) is refused
+
+
+def test_a_price_that_is_unchanged_does_not_hide_one_above_the_cap():
+    changed = replace(PLAIN, terms=BOTH | terms("THERMAL2", months=[MARCH], price="3201"))
+    assert ["above the cap" in fault for fault in faults(changed, earlier=PLAIN)] == [True]
+
+
+def test_each_station_joins_from_its_own_month_and_for_the_rest_of_the_term():
+    joined = BOTH | terms("THERMAL3") | terms("IMPORT01", months=[APRIL])
+    assert faults(replace(PLAIN, terms=joined), earlier=PLAIN) == []
+    earlier = replace(PLAIN, ends=MAY, terms=terms("THERMAL1", "THERMAL2", months=(MARCH, APRIL, MAY)))
+    with_a_gap = replace(earlier, terms=earlier.terms | terms("THERMAL3", months=(MARCH, MAY)))
+    assert faults(with_a_gap, earlier=earlier) == [
+        "THERMAL3 has no limit and price for 2024-04. (Regulation 14, 6.2.1)"
+    ]
+
+
+def test_unknown_codes_are_named_and_break_nothing_else():
+    found = faults(replace(PACKAGED, buyer_gtp="UNKNOWN2", terms=terms("UNKNOWN1")))
+    assert [fault[:8] for fault in found[:2]] == ["UNKNOWN2", "UNKNOWN1"]

@@ -8,7 +8,13 @@ import pytest
 from settlement.rules.capacity import deadlines, mechanisms
 from settlement.rules.capacity.mechanisms import DPM, KOM, KOMMOD, MECHANISMS
 from settlement.rules.capacity.supply import Volumes
-from settlement.rules.capacity.volumes import advance_mw, advance_price_period, has_advances, supplied_mw
+from settlement.rules.capacity.volumes import (
+    advance_mw,
+    advance_price_period,
+    has_advances,
+    is_newly_modernised,
+    supplied_mw,
+)
 from settlement.rules.period import Period
 from settlement.rules.trace import Trace
 from settlement.rules.workdays import WorkingCalendar
@@ -109,3 +115,7 @@ def test_decembers_modernisation_price_is_due_four_working_days_before_januarys_
 )
 def test_form_5_has_four_working_days_until_july_2022_and_two_after(decided_on, due):
     assert deadlines.confirmation_due(decided_on, WorkingCalendar()) == due
+
+
+def test_a_modernised_object_is_not_new_before_it_begins():
+    assert not is_newly_modernised(supply(DPM, MARCH, modernised=True), MARCH - 1)

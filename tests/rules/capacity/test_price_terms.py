@@ -5,14 +5,17 @@ from datetime import date
 from decimal import Decimal as D
 from fractions import Fraction as F
 from math import prod
+from unittest.mock import patch
 
 import pytest
 
 from settlement.rules.capacity.price import capital, formulas
+from settlement.rules.capacity.price import forecast as forecasting
 from settlement.rules.capacity.price.forecast import Known, Outlook, forecast
 from settlement.rules.capacity.price.inputs import Economy, EnergyPrices, Measure, Output, PriceMonth, Project
 from settlement.rules.capacity.price.measures import first_counted_month, measure_factors
 from settlement.rules.capacity.price.monthly import Needs, monthly_price, needs_of, operating_costs
+from settlement.rules.capacity.price.typical_costs import typical_cost_rub
 from settlement.rules.parameters import Parameters
 from settlement.rules.period import Period
 from settlement.rules.trace import Edition, Trace
@@ -300,3 +303,47 @@ def test_a_forecast_spreads_a_years_inflation_over_its_months_and_meters_from_mo
     # The twelfth root of 1.1 is 1.007974, and the eleventh power of that is 1.0913.
     assert (thirteenth.on_time.values["capital_index"], thirteenth.on_time.values["norm"]) == (D("1.0913"), D("0.14"))
     assert [each.on_time.values["utilisation"] for each in (twelfth, thirteenth)] == [D("0.5"), D("0.1")]
+
+
+def test_a_gas_unit_with_a_long_build_takes_36_months():
+    assert capital.build_months(replace(PROJECT, long_build=True)) == 36
+
+
+def test_capital_to_recover_keeps_eleven_places():
+    values = {"capex": D(1), "installed": D(3), "capital_index": D(1), "carry": D(1)}
+    assert formulas.INITIAL_CAPITAL.value(**values) == D("0.33333333333")
+
+
+def test_costs_of_measures_are_in_whole_kopecks():
+    assert formulas.COST_CAP.value(installed=D("0.5"), unit_cap=D("0.25")) == D("0.13")
+    parts = replace(PARTS, fixed_rub=D(101))  # 1001 × (0.515 + 0.396 + 0.2)
+    assert typical_cost_rub(parts, 2024, "1", ("", ""), Trace()) == D("1112.11")
+
+
+def test_an_edition_of_the_balance_knows_the_month_that_it_closes():
+    editions = {formulas.UNRECOVERED.key: Edition("month_number", "A test")}
+    assert monthly_price(month(STARTS + 15, editions=editions)).values["unrecovered"] == 15
+
+
+def test_an_edition_that_repays_too_little_leaves_a_balance():
+    editions = {formulas.UNRECOVERED.key: Edition("unrecovered", "A test")}
+    economy = Economy({}, {}, dict.fromkeys(range(2023, 2040), D(8)))
+    assert capital.repayment_schedule(D(7), STARTS, economy, 192, Trace(editions=editions))[-1].closing == 7
+
+
+def test_metered_utilisation_in_march_is_over_februarys_hours():
+    output = Output([D(6960)], installed_mw=D(100))
+    assert monthly_price(month(Period(2024, 3), output=output)).values["utilisation"] == D("0.1")
+
+
+def test_with_no_capital_costs_later_formulas_still_know_the_measures_costs():
+    trace = Trace()
+    measure_factors(month(STARTS, replace(PROJECT, capex_rub=D(0))), trace)
+    assert (trace.values["open_cost"], trace.values["all_cost"]) == (174_000_000, 774_000_000)
+
+
+def test_a_forecasts_monthly_index_has_four_places():
+    project = replace(SIMPLE, selection_year=2021)
+    with patch.object(forecasting, "monthly_price") as priced:
+        forecast(known(13, project, owned_from=STARTS + 12), OUTLOOK)
+    assert set(priced.call_args.args[0].economy.monthly_cpi.values()) == {D("100.7974")}

@@ -7,11 +7,12 @@ from datetime import date
 import pytest
 
 from settlement.rules.clearing import netting, reversing
-from settlement.rules.clearing.book import LedgerError, claimed_by
+from settlement.rules.clearing.book import Book, LedgerError, claimed_by
 from settlement.rules.clearing.covers import call_date, cover_fine, fines_date, shares_to_call, surety_date
 from settlement.rules.clearing.debts import CFR, GUARANTEE, SURETY, Debt, Movement, Nature, claim_key, nature_of
 from settlement.rules.clearing.lateness import NEVER
-from settlement.rules.clearing.offsetting import account_key, offset
+from settlement.rules.clearing.monitoring import unmonitored_markets
+from settlement.rules.clearing.offsetting import account_key, is_owed_back, offset
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -354,3 +355,56 @@ def test_an_assignment_is_undone_whole():
     new = book.assign(owed, "C", 30)
     reversing.undo(book, Counter({(owed.id, M.ASSIGNED): 30, (new.id, M.ACQUIRED): 30}))
     assert (owed.open, new.amount) == (100, 0)
+
+
+def test_a_refund_and_a_returned_payment_are_owed_back():
+    payment, refund = (debt("A", "B", 1, kind=kind).terms for kind in ("final", "refund"))
+    assert [is_owed_back(each) for each in (payment, refund, payment.reversed())] == [False, True, True]
+
+
+def test_a_late_bills_last_day_follows_the_operators_calendar():
+    book = Book(DAY, 1, WorkingCalendar({COMING: False}))
+    assert book.late_after(debt("A", "B", 1).terms) == date(2025, 5, 29)
+
+
+def test_correcting_a_late_fee_leaves_its_debt_alone():
+    owed = debt("A", "B", 100)
+    fee = changed(debt("A", "B", 5), kind="late_fee", parent_id=owed.id)
+    book_of(owed, fee).post(fee, M.CORRECTED, 1)
+    assert figures(owed) == {"amount": 100, "open": 100}
+
+
+def test_a_lapse_is_undone_only_as_far_as_it_must_be():
+    advance = debt("A", "B", 100, kind="advance_1")
+    refunds = [debt("B", "A", 20, kind="refund") for _ in range(2)]
+    book = book_of(advance, *refunds)
+    book.post(advance, M.WAIVED, 100)
+    offset(book, [advance, *refunds])
+    book.post(advance, M.WAIVED, -25)
+    book.moves.clear()
+    offset(book, [advance, *refunds])
+    assert [(debt_id, kop) for debt_id, movement, kop in book.moves if movement == M.LAPSED] == [
+        (refunds[1].id, -20),
+        (refunds[0].id, -5),
+    ]
+
+
+def test_a_deferral_is_undone_with_its_payment_while_older_money_stays_deferred():
+    cell = debt("A", "S", 100, "day_ahead", deferred=7)
+    book = book_of(cell)
+    paid_through_cfr(book, cell)
+    reversing.undo(book, Counter({(cell.id, M.DEFERRED): 30}))
+    assert (cell.transit, cell.deferred) == (40, 7)
+
+
+def test_only_a_claim_that_cfr_took_over_is_handed_back():
+    cell = debt("A", "S", 100, "day_ahead")
+    fee = changed(debt("A", "S", 5, "day_ahead"), kind="late_fee", parent_id=cell.id)
+    book = book_of(cell, fee)
+    paid_through_cfr(book, cell)
+    reversing.undo(book, Counter(), [fee])
+    assert (fee.open, cell.transit) == (5, 10)
+
+
+def test_modernisation_debts_are_monitored_from_april_2021():
+    assert [unmonitored_markets(day) for day in (date(2021, 3, 31), date(2021, 4, 1))] == [("kommod",), ()]

@@ -194,3 +194,38 @@ def test_a_late_bill_has_until_the_next_payment_date(billed, last_day):
 def test_a_debt_is_late_from_the_day_after_its_last_day():
     assert [is_late(TERMS, may(day)) for day in (10, 11)] == [False, True]
     assert [is_late(TERMS._replace(late_after=may(14)), may(day)) for day in (14, 15)] == [False, True]
+
+
+def test_a_bill_that_comes_in_good_time_keeps_its_date():
+    assert last_day_to_pay(may(21), may(5), WorkingCalendar()) == may(21)
+
+
+def test_no_fee_runs_before_the_due_date_whatever_a_bill_says():
+    early = BILL._replace(late_after=may(5))
+    assert overdue(early) == overdue(early, terms=TERMS._replace(market="kommod")) == [(11, 31, 9000)]
+
+
+def test_a_refund_is_late_by_its_own_bill_less_what_was_paid_the_other_way():
+    entries = BILL, entry(2, 9, PAID, 9000), entry(3, 15, CORRECTED, 4000, reverse=True, late_after=21)
+    assert overdue(*entries, terms=TERMS.reversed()) == [(22, 31, 4000)]
+
+
+def test_a_refund_that_is_paid_counts_from_its_own_day():
+    refund = entry(3, 12, CORRECTED, 4000, reverse=True), entry(4, 20, PAID, 4000, reverse=True)
+    rise = entry(5, 13, CORRECTED, 4000, late_after=14)
+    assert overdue(BILL, entry(2, 9, PAID, 9000), *refund, rise) == [(21, 31, 4000)]
+
+
+def test_a_correction_counts_no_earlier_than_the_one_before_it():
+    entries = entry(2, 15, CORRECTED, -1000), entry(3, 12, CORRECTED, -3000), entry(4, 20, CORRECTED, 4000)
+    assert overdue(BILL, *entries) == [(11, 15, 9000), (16, 20, 5000), (21, 31, 9000)]
+
+
+def test_a_fall_counts_from_the_day_after_it_is_published():
+    entries = entry(2, 15, CORRECTED, -4000), entry(3, 14, PAID, 1000), entry(4, 20, CORRECTED, 4000)
+    assert overdue(BILL, *entries) == [(11, 14, 9000), (15, 15, 8000), (16, 20, 4000), (21, 31, 8000)]
+
+
+def test_a_bill_that_is_lowered_before_its_date_is_late_for_the_lower_sum():
+    entries = entry(2, 7, CORRECTED, -4000), entry(3, 20, CORRECTED, 4000)
+    assert overdue(BILL, *entries) == [(11, 20, 5000), (21, 31, 9000)]

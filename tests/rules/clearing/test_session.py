@@ -302,3 +302,64 @@ def test_roundings_do_not_pile_up_when_money_comes_a_kopeck_at_a_time():
     debts = [debt("A", "X", 200), debt("A", "Y", 100), debt("B", "A", 1), debt("C", "B", 1), debt("D", "A", 1)]
     closing = pay(debts, {"A": 1, "B": 0, "C": 1, "D": 1, "X": 0, "Y": 0})
     assert (closing["X"], closing["Y"]) == (2, 1)
+
+
+def test_only_an_advance_waits_for_the_21st():
+    assert not is_early(debt("A", "S", 1, "day_ahead", "final", period="2025-05").terms, DAY)
+
+
+def test_a_deferred_advance_stays_while_a_new_part_of_it_goes_on():
+    assert moves_of([advance(100, deferred=20)], {"A": 100, "S": 0}) == [(0, "PAID", 100), (0, "PASSED_ON", 100)]
+
+
+def test_before_april_2025_money_from_other_markets_is_not_set_off():
+    debts = [debt("A", "X", 0, "non_price", deferred=10), debt("X", "B", 10, "day_ahead")]
+    assert moves_of(debts, {"B": 0}, date(2025, 3, 31)) == []
+
+
+def test_a_party_with_an_account_has_nothing_but_refunds_set_off():
+    debts = [debt("A", "S", 0, "day_ahead", deferred=10), debt("S", "B", 10, "day_ahead", due=DAY), debt("S", "C", 10)]
+    assert pay(debts, {"S": 0, "B": 0, "C": 0}) == {"S": 0, "B": 0, "C": 10}
+
+
+def test_a_debt_to_itself_that_is_settled_makes_no_entry():
+    assert moves_of([debt("A", "A", 0)], {"A": 0}) == []
+
+
+def seller_with_a_refund(code, refund_kop):
+    """It has an advance of 100 coming, and an older debt that takes all that reaches its account."""
+    coming = debt("A", code, 100, "day_ahead", "advance_1", date(2025, 5, 14), "2025-05")
+    return [coming, debt(code, "B", refund_kop, "day_ahead", "refund", DAY), debt(code, "C", 999)]
+
+
+@pytest.mark.parametrize("deferred", [0, 10])
+def test_what_is_kept_of_an_advance_falls_with_the_refund(deferred):
+    debts = [*seller_with_a_refund("S", 30), debt("A", "S", 10 - deferred, "day_ahead", deferred=deferred)]
+    assert pay(debts, {"A": 110 - deferred, "S": 0, "B": 0, "C": 0}) == {"A": 0, "S": 0, "B": 10, "C": 80}
+    assert debts[0].deferred == 20
+
+
+def test_a_refund_that_is_set_off_frees_the_next_sellers_advance_in_turn():
+    """What each of five sellers gets back, it pays to the next."""
+    debts, codes = [debt("A", "S", 10, "day_ahead")], "STUVW"
+    for code, following in zip(codes, "TUVWC", strict=True):
+        coming, refund, _ = seller_with_a_refund(code, 100)
+        debts += [coming, refund, debt(code, following, 999, "day_ahead")]
+    closing = pay(debts, {"A": 510} | dict.fromkeys(codes + "BC", 0))
+    assert ([each.deferred for each in debts[1::3]], closing["B"], closing["C"]) == ([90] * 5, 50, 10)
+
+
+def test_an_advance_that_pays_its_own_refund_a_kopeck_at_a_time_does_not_crawl():
+    debts = [*seller_with_a_refund("S", 100)[:2], debt("A", "S", 1, "day_ahead")]
+    assert pay(debts, {"A": 101, "S": 0, "B": 0}) == {"A": 0, "S": 1, "B": 100}
+
+
+@pytest.mark.parametrize(("arrives", "kept", "passed"), [(15, 15, 0), (25, 20, 5)])
+def test_an_advance_that_comes_later_in_the_session_is_kept_too(arrives, kept, passed):
+    """The buyer gets the money for it only once another seller's advance is freed."""
+    freed = [*seller_with_a_refund("T", 100)[:2], debt("A", "T", arrives, "day_ahead"), debt("T", "Z", 999)]
+    waiting = seller_with_a_refund("S", 30)
+    waiting[0].terms = waiting[0].terms._replace(debtor="Z")
+    debts = [*freed, *waiting, debt("A", "S", 10, "day_ahead")]
+    closing = pay(debts, {"A": 110 + arrives} | dict.fromkeys("STZBC", 0))
+    assert (waiting[0].deferred, closing["C"]) == (kept, passed)

@@ -156,3 +156,13 @@ def test_a_unit_with_no_assumed_limit_would_not_have_begun():
 def test_the_fall_under_free_contracts_is_shown_as_a_whole(delivered, assumed, lost):
     (found,) = compare([month("kom", (100, 100, delivered, 0), commitments=COMMITMENTS)], assumed, 100)
     assert found.difference.steps[-1].value == lost
+
+
+def test_a_supply_that_has_begun_keeps_its_dates():
+    (found,) = compare([month("kommod", (100, 100, 50, 0))], 90, 100)
+    assert capacity.WOULD_HAVE_BEGUN not in [step.rule for step in found.assumed.steps]
+
+
+def test_a_supply_that_lacks_nothing_gets_not_the_least_part_of_a_rise():
+    found = compare([month("dpm", (50, 100, 50, 0)), month("kom", (100, 100, "99.99999999999", 0))], 160, 200)
+    assert [each.assumed.steps[0].value for each in found] == [50, 110]

@@ -97,3 +97,7 @@ def test_a_balancing_hour_is_rounded_to_the_kopeck_and_may_be_negative():
 
 def test_an_hours_share_of_an_imbalance():
     assert [Imbalance("month", D(100), D(base)).share_rub(D(2)) for base in (3, 0)] == [D("66.67"), 0]
+
+
+def test_the_day_ahead_imbalance_is_in_proportion_to_the_change_in_output():
+    assert energy.lost_sale(hour(30), D(34), Imbalance("month", D(50), D(1000)), Trace()).imbalance_rub == D("0.20")

@@ -74,3 +74,28 @@ def test_days_with_the_same_hours_are_named_once():
 def test_clock_times_that_name_no_whole_hours_are_refused(text, cause):
     with pytest.raises(Refusal, match=cause):
         read_hours(f"01/03/24 {text}", MARCH)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("с 01.03.2024 24:00 до 02.03.2024 02:00", [24, 25]),
+        ("03/03/24 с 01/03/24 22-23 по 01/03/24 23-00", [22, 23, *range(48, 72)]),
+        ("03/03/24 00-01 с 01/03/24 22-23 по 01/03/24 23-00", [22, 23, 48]),
+    ],
+)
+def test_a_stretch_stands_apart_from_the_dates_around_it(text, hours):
+    assert read_hours(text, MARCH) == tuple(hours)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("01/03/24 с 8:00 до 8:00", "“с 8:00 до 8:00” ends before"),
+        ("01/03/24 с 8:00 до 25:00", "not a whole hour"),
+        ("03/03/24 с 01/03/24 22-23 по 01/03/24 23-00 05-06", "Put a date before"),
+    ],
+)
+def test_hours_that_could_be_misread_are_refused(text, cause):
+    with pytest.raises(Refusal, match=cause):
+        read_hours(text, MARCH)

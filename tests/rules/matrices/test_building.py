@@ -167,3 +167,15 @@ def test_an_impossible_market_names_who_cannot_be_placed(positions, words):
 def test_each_broken_requirement_is_named(volumes, costs, faults):
     market = Market.of(trade(code, 4, 40) for code in "AB" for trade in (sells, buys))
     assert list(map(str, broken_requirements(Matrix(market, np.array(volumes), np.array(costs))))) == faults
+
+
+def check_tiny_trades(seed):
+    """Positions are the sums of a few trades of a few kWh and kopecks, so a matrix exists, but is hard to find."""
+    random, volumes, costs = Random(seed), Counter(), Counter()
+    for _ in range(random.randint(3, 9)):
+        seller, buyer = random.sample("ABCDEFG", 2)
+        pair = (seller, "day_ahead", "sell"), (buyer, "day_ahead", "buy")
+        volumes.update(dict.fromkeys(pair, random.choice((1, 1, 2, 3, 40))))
+        costs.update(dict.fromkeys(pair, random.choice((1, 2, random.randint(1, 200)))))
+    matrix = build(*(Position(*who, volumes[who], costs[who]) for who in volumes))
+    return judged(matrix)

@@ -69,3 +69,8 @@ def test_new_and_ended_lines_add_up_apart_from_price_and_volume():
     total += change_between(old, billed(10, 100, 1220, "0.22"))
     assert astuple(total) == (2400, 1232, 0, 0, 12, -1200, 20)
     assert total.difference_rub == total.other_rub == -1168
+
+
+def test_each_effect_is_in_whole_kopecks():
+    change = change_between(billed(10, 100, 1200), billed("10.0001", "100.001", 1220, "0.22"))
+    assert (change.price_rub, change.volume_rub, change.rest_rub) == (D("0.01"), D("0.01"), D("19.98"))
