@@ -5,29 +5,37 @@ from functools import wraps
 import time_machine
 from django.apps import apps
 from django.conf import settings
-from django.db import connection
+from django.core.management.color import no_style
+from django.db import connection, transaction
 
 # Django fills these when it makes the database, and again after each flush.
 NEVER_EMPTY = {"django_content_type", "auth_permission"}
 
 
-def _filled_tables():
-    tables = {model._meta.db_table for model in apps.get_models(include_auto_created=True) if model._meta.managed}
-    probes = (f"SELECT '{name}' WHERE EXISTS (SELECT 1 FROM \"{name}\")" for name in sorted(tables - NEVER_EMPTY))
+def _filled_models():
+    models = {model._meta.db_table: model for model in apps.get_models(include_auto_created=True)}
+    probes = [f"SELECT '{table}' WHERE EXISTS (SELECT 1 FROM {table})" for table in models.keys() - NEVER_EMPTY]
     with connection.cursor() as cursor:
-        cursor.execute(" UNION ALL ".join(probes))
-        return [name for (name,) in cursor.fetchall()]
+        cursor.execute(" UNION ALL ".join(sorted(probes)))
+        return [models[table] for (table,) in cursor.fetchall()]
 
 
-def _inserts():
-    """Statements that put today's rows into an empty database, each with its rows."""
-    inserts = []
+def _all_rows():
+    rows = {}
     with connection.cursor() as cursor:
-        for table in _filled_tables():
-            cursor.execute(f'SELECT * FROM "{table}"')
-            places = ", ".join(["%s"] * len(cursor.description))
-            inserts.append((f'INSERT INTO "{table}" VALUES ({places})', cursor.fetchall()))
-    return inserts
+        for model in _filled_models():
+            cursor.execute(f"SELECT * FROM {model._meta.db_table}")
+            rows[model] = cursor.fetchall()
+    return rows
+
+
+def _restore(rows_by_model):
+    with transaction.atomic(), connection.cursor() as cursor:  # references are checked when a transaction ends
+        for model, rows in rows_by_model.items():
+            places = ", ".join(["%s"] * len(rows[0]))
+            cursor.executemany(f"INSERT INTO {model._meta.db_table} VALUES ({places})", rows)
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(rows_by_model)):
+            cursor.execute(statement)
 
 
 def remembered(set_up):
@@ -40,14 +48,12 @@ def remembered(set_up):
     @wraps(set_up)
     def run_or_restore(*arguments):
         key = (settings.MEDIA_ROOT, *arguments)
-        if time_machine.escape_hatch.is_travelling() or _filled_tables():
+        if time_machine.escape_hatch.is_travelling() or _filled_models():
             set_up(*arguments)
         elif key in known:
-            with connection.cursor() as cursor:
-                for statement, rows in known[key]:
-                    cursor.executemany(statement, rows)
+            _restore(known[key])
         else:
             set_up(*arguments)
-            known[key] = _inserts()
+            known[key] = _all_rows()
 
     return run_or_restore
