@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, Sum
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, Sum, Value
+from django.forms import CharField
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -32,10 +33,21 @@ _ID = Column("id", _("Number"), 0, shown=False)
 MECHANISM = Column("mechanism", _("Mechanism"), read="charge__mechanism", labels=MARKET_TITLES)
 
 
+class _CodeField(CharField):
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").upper()
+
+
+class _CodeFilter(CharFilter):
+    """Codes are stored in capitals. Raising what was typed keeps the index, which `iexact` would not use."""
+
+    field_class = _CodeField
+
+
 class ContractFilters(FilterSet):
     mechanism = ChoiceFilter("charge__mechanism", label=_("Mechanism"), choices=mechanism_choices)
-    seller = CharFilter("charge__seller", label=_("Seller"))
-    buyer = CharFilter(label=_("Buyer"))
+    seller = _CodeFilter("charge__seller", label=_("Seller"))
+    buyer = _CodeFilter(label=_("Buyer"))
 
 
 class LineFilters(ContractFilters):
@@ -80,16 +92,23 @@ class Lines(RunsOfPeriod, Listing[Line]):
     )
 
     def rows(self) -> QuerySet[Line]:
-        disputed = Q(pk__in=disputed_ids("capacity:line", self.viewer.party))
+        ids = disputed_ids("capacity:line", self.viewer.party)
+        # Django answers a query that is ordered by an empty `IN` with no rows at all.
+        disputed = ExpressionWrapper(Q(pk__in=ids), BooleanField()) if ids else Value(False)
         lines = selectors.with_vat(selectors.lines_of(self.runs, self.viewer.party))
-        return lines.annotate(disputed=ExpressionWrapper(disputed, BooleanField()))
+        return lines.annotate(disputed=disputed)
 
     def matching(self, query: str) -> Q:
         return selectors.lines_naming(self.runs, query)
 
+    @property
+    def _asked(self) -> dict[str, Any]:
+        """The filters that are applied: a page leaves out one that it refuses."""
+        return self.filterset.form.cleaned_data if self.filterset else {}
+
     def totals(self, rows: Any) -> dict[str, Any]:
         """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""
-        if not self.request.GET.get("kind") or is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer"):
+        if not self._asked.get("kind") or is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer"):
             return {}
         if self.viewer.party or self.request.GET.get("buyer") or self.request.GET.get("q"):
             return super().totals(rows)
@@ -97,7 +116,7 @@ class Lines(RunsOfPeriod, Listing[Line]):
 
     def _totals_of_whole_charges(self) -> dict[str, Any]:
         """A charge holds the sums of its lines, so the market's hundred thousand need not be read."""
-        asked = self.filterset.form.cleaned_data if self.filterset else {}
+        asked = self._asked
         chosen = {name: asked[name] for name in ("kind", "mechanism") if asked.get(name)}
         charges = selectors.charges_sold_by(self.runs, asked.get("seller") or None).filter(**chosen)
         sums = charges.aggregate(net=Sum("net_rub"), vat=Sum("vat_rub"))

@@ -65,3 +65,26 @@ def test_a_companys_name_is_text_and_never_markup(client, line):
     page = client.get(PAGE).text
     assert "&lt;b&gt;&quot;A &amp; B&quot;&lt;/b&gt;" in page
     assert '<b>"A' not in page
+
+
+@pytest.mark.parametrize("sort", ["disputed", "-disputed"])
+def test_sorting_by_disputes_keeps_every_line_when_none_is_disputed(client, operator, line, sort):
+    client.force_login(operator)
+    rows = client.get(API, {"sort": sort}).json()["results"]
+    assert [(row["id"], row["disputed"]) for row in rows] == [
+        (pk, False) for pk in Line.objects.order_by("charge_id", "id").values_list("id", flat=True)
+    ]
+
+
+def test_a_kind_that_is_refused_does_not_add_advances_to_finals(client, operator, line):
+    client.force_login(operator)
+    assert client.get(PAGE, {"kind": "final"}).context["table"]["totals"]
+    assert not client.get(PAGE, {"kind": "finals"}).context["table"]["totals"]
+
+
+def test_a_partys_code_may_be_typed_in_lower_case(client, operator, line):
+    client.force_login(operator)
+    for side, code in (("seller", line.charge.seller), ("buyer", line.buyer)):
+        exact, lower = (client.get(API, {"kind": "final", side: typed}).json() for typed in (code, code.lower()))
+        assert exact["results"]
+        assert lower == exact
