@@ -145,3 +145,7 @@ def test_a_key_is_declared_once():
 
 def test_the_published_constants():
     assert (KOPECK, LOWEST_PRICE, CapitalTerms()) == (Decimal("0.01"), 10, (0, 0, 0))
+
+
+def test_working_days_are_counted_from_the_first_of_the_month():
+    assert CALENDAR.nth_working_day(Period(2025, 4), 1) == date(2025, 4, 1)

@@ -1,5 +1,6 @@
 """What a typed formula calculates."""
 
+import json
 from decimal import Decimal as D
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from settlement.rules.language.reading import read
 from settlement.rules.language.writing import as_spreadsheet, as_typed
 from settlement.rules.messages import Refusal
 from settlement.rules.numbers import exact
+from settlement.rules.period import Period
 from settlement.rules.trace import Edition, Step, Trace
 
 VALUES = {"a": D("1.5"), "b": D(7), "c": D(-3)}
@@ -127,3 +129,10 @@ def test_workings_show_a_share_to_twenty_places():
         wrong.value(peak=D(1), total_peak=D(3))
     with pytest.raises(Refusal, match=r"divides by zero.*r11\(−0\)"):
         wrong.value(peak=D(1), total_peak=D(0))
+
+
+def test_an_edition_keeps_its_month():
+    edition = Edition("r2(price)", "A test", since=Period(2024, 3))
+    assert Edition.from_json(json.loads(json.dumps(edition.as_json()))) == edition
+    assert str(COST.under(edition).since) == "2024-03-01"
+    assert Step(COST.key, D(1)).as_json()["edition"] is None

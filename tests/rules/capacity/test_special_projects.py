@@ -1,10 +1,12 @@
 """Innovative turbines, typical costs from their parts, and the cap."""
 
+import re
 from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
+from settlement.rules.capacity.price.measures import ListedMeasure, build_time_doubts
 from settlement.rules.capacity.price.monthly import is_utilisation_metered
 from settlement.rules.capacity.price.typical_costs import CostParts, typical_cost_rub
 from settlement.rules.parameters import Parameters
@@ -79,3 +81,21 @@ def test_the_cost_of_open_measures_is_capped(cap, completion):
     # 120 of 300 is unconfirmed, and the unit has 100 MW.
     project = replace(PROJECT, capex_rub=Decimal(300), cap_rub_per_mw=Decimal(cap))
     assert priced(project).completion == Decimal(completion)
+
+
+@pytest.mark.parametrize(
+    ("fuel", "long_build", "measures", "priced_with"),
+    [
+        ("gas", False, [(2, "2.2.1")], ["24"]),
+        ("gas", False, [(2, "2.21"), (2, "")], []),
+        ("gas", True, [(2, "2.2")], []),
+        ("gas", True, [(1, ""), (2, "")], []),
+        ("gas", True, [(1, ""), (2, "2.1")], ["36"]),
+        ("gas", True, [], []),
+        ("coal", False, [(2, "2.2.1")], []),
+    ],
+)
+def test_a_build_time_that_the_measures_speak_against_is_doubted(fuel, long_build, measures, priced_with):
+    project = replace(PROJECT, fuel=fuel, long_build=long_build)
+    doubts = build_time_doubts(project, [ListedMeasure("M", *each) for each in measures])
+    assert [re.search(r"with (\d+) months", str(doubt))[1] for doubt in doubts] == priced_with

@@ -48,7 +48,9 @@ def random_purses(random):
     return purses
 
 
-def check_a_wrong_estimate(seed):
+# The later seeds reach rare turns: a shared debt that is reopened, and a share that is ahead of its aim.
+@pytest.mark.parametrize("seed", [*range(10), 79, 119, 356, 1204, 1783])
+def test_whatever_the_estimate_says_money_is_conserved_and_paid_in_order(seed):
     random = Random(seed)
     purses = random_purses(random)
     links = [link for purse in purses for tier in purse.tiers for link in tier]
@@ -65,11 +67,6 @@ def check_a_wrong_estimate(seed):
             if any(link.owed.left for link in tier):
                 assert not purse.cash, "money lies idle"
                 assert not any(link.paid for later in purse.tiers[place + 1 :] for link in later), "out of turn"
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_whatever_the_estimate_says_money_is_conserved_and_paid_in_order(seed):
-    check_a_wrong_estimate(seed)
 
 
 def test_a_purse_pays_its_last_kopeck():

@@ -363,3 +363,8 @@ def test_an_advance_that_comes_later_in_the_session_is_kept_too(arrives, kept, p
     debts = [*freed, *waiting, debt("A", "S", 10, "day_ahead")]
     closing = pay(debts, {"A": 110 + arrives} | dict.fromkeys("STZBC", 0))
     assert (waiting[0].deferred, closing["C"]) == (kept, passed)
+
+
+def test_cfr_keeps_its_gain_though_the_balances_have_no_account_of_its_own():
+    debts = [gain(25), debt("A", "S", 100, "day_ahead")]
+    assert pay(debts, {"A": 100, "S": 0}) == {"A": 0, "S": 75}

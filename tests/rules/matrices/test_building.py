@@ -169,7 +169,8 @@ def test_each_broken_requirement_is_named(volumes, costs, faults):
     assert list(map(str, broken_requirements(Matrix(market, np.array(volumes), np.array(costs))))) == faults
 
 
-def check_tiny_trades(seed):
+@pytest.mark.parametrize(("seed", "near_the_fit"), [(18, True), (21, True), (75, True), (128, False), (131, False)])
+def test_the_search_finds_a_matrix_for_tiny_trades(seed, near_the_fit):
     """Positions are the sums of a few trades of a few kWh and kopecks, so a matrix exists, but is hard to find."""
     random, volumes, costs = Random(seed), Counter(), Counter()
     for _ in range(random.randint(3, 9)):
@@ -178,4 +179,24 @@ def check_tiny_trades(seed):
         volumes.update(dict.fromkeys(pair, random.choice((1, 1, 2, 3, 40))))
         costs.update(dict.fromkeys(pair, random.choice((1, 2, random.randint(1, 200)))))
     matrix = build(*(Position(*who, volumes[who], costs[who]) for who in volumes))
-    return judged(matrix)
+    assert judged(matrix) == ([] if near_the_fit else ["a volume over 2 kWh from the proportional fit"])
+
+
+def test_costs_stay_proportional_beside_a_position_that_needs_the_search():
+    sellers = [sells(f"S{n}", 1000, 100_000) for n in range(4)]
+    matrix = build(*sellers, buys("CHEAP", 40, 2), buys("X", 1980, 199_999), buys("Y", 1980, 199_999))
+    assert np.abs(matrix.costs_kop[:, 1:] - 50_000).max() < 200  # a kWh is worth about 100 kopecks
+
+
+@pytest.mark.parametrize(
+    ("figures", "words"),
+    [
+        ((1, 1, 10**15 + 1, 1), "Check their units"),
+        ((10**15 + 1, 1, 1, 1), "Check their units"),
+        ((1, 10**15 + 1, 1, 1), "Check their units"),
+        ((1, 1, 3, 1), "2 kWh of X"),
+    ],
+)
+def test_either_side_may_be_the_one_at_fault(figures, words):
+    with pytest.raises(Refusal, match=words):
+        build(sells("A", *figures[:2]), buys("X", *figures[2:]))

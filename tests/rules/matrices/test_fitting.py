@@ -46,3 +46,9 @@ def test_how_far_a_matrix_strays_is_rounded_up():
 def test_a_market_with_no_positions_has_an_empty_matrix():
     matrix = build()
     assert (matrix.volumes_kwh.shape, matrix.costs_kop.shape, strays(matrix)) == ((0, 0), (0, 0), (0, 0))
+
+
+def test_blocks_are_found_whatever_their_order():
+    allowed = np.array([[1, 0, 0, 0], [1, 1, 1, 0], [0, 1, 1, 1], [0, 0, 0, 1]], bool)
+    usable = usable_cells(np.eye(4, dtype=np.int64), allowed).astype(int).tolist()
+    assert usable == [[1, 0, 0, 0], [0, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]]

@@ -107,3 +107,10 @@ def test_an_edition_may_use_the_peak():
 def test_planned_capacity_is_the_lesser_figure_less_the_commitments(obligation, limit):
     found = planned_supply(month((obligation, limit), commitments=(Commitment("РД", "B", True, D(30)),)), ZONE)
     assert (found.mw, found.cost_rub) == (50, 50_000)
+
+
+def test_forced_generation_of_the_zone_counts_once_for_a_gtp_with_no_free_flow_zone():
+    market = replace(
+        MARKET, supplies={(ZONE, "forced"): [PlannedSupply("G", "forced", ZONE, D(1), D(1), D(60))]}, loaded={}
+    )
+    assert weighted_price(replace(GTP, free_flow_zone=""), market).planned_rub == 10 + 11
