@@ -1,7 +1,7 @@
 """Which columns a run's stored results have. A replay compares only those that the run's version had."""
 
 # For each version, the columns that it added to the tables of results, as "app.Model.column".
-# A column that a release has not had yet goes under a new version.
+# A new column goes under a new version, or the runs already stored would fail to replay.
 COLUMNS_ADDED: dict[int, tuple[str, ...]] = {
     1: (),
     2: (),
