@@ -1,4 +1,4 @@
-"""Put each mutant into the rules, and fail if one survives that `harmless.toml` does not list."""
+"""Put each mutant into the rules, and fail if one survives that `survivors.toml` does not list."""
 
 import argparse
 import gc
@@ -18,16 +18,16 @@ from tests.mutation import running
 from tests.mutation.choosing import Chooser
 from tests.mutation.mutants import Mutant, mutants_of
 
-HARMLESS = Path(__file__).with_name("harmless.toml")
+ACCEPTED = Path(__file__).with_name("survivors.toml")
 KILLERS = running.ROOT / "var/mutation.json"  # each mutant's last killer, or "" for a survivor
 # These only word or lay out what others calculate.
 PROSE = ("catalogue", "language.mathml", "messages", "reports.sections")
 OVER_THE_LIMIT = "the limit of time or memory"
 
 
-def harmless() -> dict[str, re.Pattern[str]]:
+def accepted() -> dict[str, re.Pattern[str]]:
     """The listed names. In one, `…` stands for any text."""
-    groups = tomllib.loads(HARMLESS.read_text("utf-8"))["group"]
+    groups = tomllib.loads(ACCEPTED.read_text("utf-8"))["group"]
     names = [line for group in groups for line in group["mutants"].splitlines() if line]
     return {name: re.compile(".*".join(map(re.escape, name.split("…")))) for name in names}
 
@@ -71,7 +71,7 @@ def main() -> int:
     parser.add_argument("modules", nargs="*", help="such as clearing or clearing.session; by default, all")
     parser.add_argument("--survivors", action="store_true", help="only new mutants, and survivors that are not listed")
     options = parser.parse_args()
-    sources, listed = running.Sources(), harmless()
+    sources, listed = running.Sources(), accepted()
     killers: dict[str, str] = json.loads(KILLERS.read_text("utf-8")) if KILLERS.exists() else {}
 
     def entries_for(mutant: Mutant) -> set[str]:

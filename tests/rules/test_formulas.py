@@ -27,6 +27,8 @@ CASES = [
     ("r0(a * (1 / 3))", "1"),
     ("r0(a * (b / c + 2))", "-1"),
     ("r0(r1(1 / c) * 5) / 4 + 0", "-0.5"),
+    ("1 / 3 * 3", "1"),
+    ("1 ^ 1000", "1"),
     ("1 / 8 + 1 / 8", "0.25"),
     ("abs(c) + -a + +b", "8.5"),
     ("b - (a - c)", "2.5"),
@@ -136,3 +138,9 @@ def test_an_edition_keeps_its_month():
     assert Edition.from_json(json.loads(json.dumps(edition.as_json()))) == edition
     assert str(COST.under(edition).since) == "2024-03-01"
     assert Step(COST.key, D(1)).as_json()["edition"] is None
+
+
+@pytest.mark.parametrize(("text", "words"), [("1 ^ -1001", "An exponent is beyond"), ("unheard_of", "no such name")])
+def test_an_edition_with_no_value_is_refused(text, words):
+    with pytest.raises(Refusal, match=words):
+        cost_by(text)

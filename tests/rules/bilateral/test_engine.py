@@ -196,3 +196,10 @@ def test_the_order_of_the_legs_breaks_no_tie():
 
 def test_a_contract_is_paid_on_the_21st_of_the_next_month():
     assert nominal_payment_date(MARCH, Parameters(MARCH.first_day, {})) == date(2024, 4, 21)
+
+
+def test_a_claimant_is_thermal_unless_it_says_otherwise():
+    thermal = volumes.Claimant("1", "T", ("B",), 1, 10, package="P")
+    hydro = replace(thermal, station="H", hydro=True)
+    shared = volumes.share_out([thermal, hydro], {"T": 10, "H": 10}, {("B",): 99}, {"P": Fraction(1, 3)})
+    assert (shared[hydro].kwh, shared[thermal].kwh) == (5, 10)

@@ -92,6 +92,7 @@ def test_the_cost_of_open_measures_is_capped(cap, completion):
         ("gas", True, [(1, ""), (2, "")], []),
         ("gas", True, [(1, ""), (2, "2.1")], ["36"]),
         ("gas", True, [], []),
+        ("gas", False, [(1, "")], []),
         ("coal", False, [(2, "2.2.1")], []),
     ],
 )

@@ -229,3 +229,8 @@ def test_a_fall_counts_from_the_day_after_it_is_published():
 def test_a_bill_that_is_lowered_before_its_date_is_late_for_the_lower_sum():
     entries = entry(2, 7, CORRECTED, -4000), entry(3, 20, CORRECTED, 4000)
     assert overdue(BILL, *entries) == [(11, 20, 5000), (21, 31, 9000)]
+
+
+def test_a_refund_lowers_the_sum_from_its_own_publication():
+    entries = entry(2, 12, ACCRUED, 4000, reverse=True, late_after=21), entry(3, 25, CORRECTED, 4000)
+    assert overdue(BILL, *entries) == [(11, 12, 9000), (13, 25, 5000), (26, 31, 9000)]

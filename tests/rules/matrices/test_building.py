@@ -1,10 +1,12 @@
 import runpy
 from collections import Counter
 from random import Random
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
+from settlement.rules.matrices import building
 from settlement.rules.matrices.building import build_matrix, strays
 from settlement.rules.matrices.positions import Market, Position
 from settlement.rules.matrices.requirements import Matrix, broken_requirements
@@ -200,3 +202,9 @@ def test_costs_stay_proportional_beside_a_position_that_needs_the_search():
 def test_either_side_may_be_the_one_at_fault(figures, words):
     with pytest.raises(Refusal, match=words):
         build(sells("A", *figures[:2]), buys("X", *figures[2:]))
+
+
+def test_a_matrix_is_checked_before_it_is_handed_over():
+    wrong = np.array([[4]]), np.array([[41]])
+    with patch.object(building._Search, "first", return_value=wrong), pytest.raises(Refusal, match="does not add up"):
+        build(sells("A", 4, 40), buys("X", 4, 40))

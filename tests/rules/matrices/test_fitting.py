@@ -17,6 +17,7 @@ from tests.rules.matrices.test_building import build, buys, sells
         # The smaller row goes first, and the other makes up for it.
         ([[2.6, 0.4], [0.6, 0.4]], [[2, 1], [1, 0]]),
         ([[0.6, 0.4], [0.8, 1.2], [2.6, 0.4]], [[1, 0], [0, 2], [3, 0]]),
+        ([[0.6, 0.4], [1.95, 0.05]], [[1, 0], [2, 0]]),
         # A cell that is whole already is not raised, whatever its column lacks.
         ([[0.45, 0.55, 0, 0], [2, 0, 0.4, 0.6], [9, 0, 0, 0]], [[0, 1, 0, 0], [2, 0, 0, 1], [9, 0, 0, 0]]),
         ([[0.48, 0.52, 0, 0, 0], [2, 0, 0.3, 0.3, 0.4]], [[0, 1, 0, 0, 0], [2, 0, 0, 0, 1]]),

@@ -48,7 +48,7 @@ def needs_of(project: Project, period: Period) -> Needs:
         return Needs(cpi_years, frozenset(), frozenset())
     years, months = capital.indexation_span(project)
     starts = project.supply.starts
-    yield_years = range((starts - capital.build_months(project)).year, max(starts.year, period.year - 1) + 1)
+    yield_years = range((starts - capital.build_months(project)).year, period.year)
     return Needs(cpi_years | frozenset(years), frozenset(months), frozenset(yield_years))
 
 
