@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from settlement.rules.formula import Formula, Name
 from settlement.rules.language.mathml import as_mathml, symbol_as_mathml
 from settlement.rules.language.writing import as_text
-from settlement.rules.trace import Mark, Rule
+from settlement.rules.trace import Mark, Rule, Step
 
 MARK_TITLES = {Mark.STATED: _("stated"), Mark.IMPLIED: _("implied"), Mark.ASSUMED: _("assumed")}
 
@@ -101,7 +101,16 @@ def formula_of(rule: Rule) -> str:
         text = as_text(rule.tree, lambda key: symbol_of(rule.names[key]))
         # Later steps name a result by its letters; a word such as "volume" explains itself.
         return f"{symbol_of(rule.gives)} = {text}" if rule.gives.symbol[0].isupper() else text
-    return _TERM.sub(lambda term: RUSSIAN_TERMS[term[0]], rule.formula) if get_language() == "ru" else rule.formula
+    return _with_terms_translated(rule.formula)
+
+
+def workings_of(step: Step) -> str:
+    """A step's figures, as its rule put them together."""
+    return step.workings if isinstance(step.rule, Formula) else _with_terms_translated(step.workings)
+
+
+def _with_terms_translated(text: str) -> str:
+    return _TERM.sub(lambda term: RUSSIAN_TERMS[term[0]], text) if get_language() == "ru" else text
 
 
 def mathml_of(rule: Rule) -> SafeString:

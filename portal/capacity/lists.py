@@ -3,18 +3,17 @@
 from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, Sum, Value
-from django.forms import CharField
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.documents.views import visible_documents
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.addresses import address_of
 from portal.kit.columns import MONEY, Column
-from portal.kit.filters import ChoiceFilter
+from portal.kit.filters import ChoiceFilter, CodeFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
@@ -33,21 +32,10 @@ _ID = Column("id", _("Number"), 0, shown=False)
 MECHANISM = Column("mechanism", _("Mechanism"), read="charge__mechanism", labels=MARKET_TITLES)
 
 
-class _CodeField(CharField):
-    def to_python(self, value: Any) -> str:
-        return (super().to_python(value) or "").upper()
-
-
-class _CodeFilter(CharFilter):
-    """Codes are stored in capitals. Raising what was typed keeps the index, which `iexact` would not use."""
-
-    field_class = _CodeField
-
-
 class ContractFilters(FilterSet):
     mechanism = ChoiceFilter("charge__mechanism", label=_("Mechanism"), choices=mechanism_choices)
-    seller = _CodeFilter("charge__seller", label=_("Seller"))
-    buyer = _CodeFilter(label=_("Buyer"))
+    seller = CodeFilter("charge__seller", label=_("Seller"))
+    buyer = CodeFilter(label=_("Buyer"))
 
 
 class LineFilters(ContractFilters):

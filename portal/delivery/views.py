@@ -8,13 +8,13 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, FilterSet
+from django_filters import FilterSet
 
 from portal.delivery import queueing
 from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
-from portal.kit.filters import ChoiceFilter
+from portal.kit.filters import ChoiceFilter, CodeFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
 from registries.delivery.models import Delivery
@@ -39,7 +39,7 @@ def _retry_url(delivery: Delivery) -> str | None:
 class DeliveryFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=Delivery.State.choices)
     kind = ChoiceFilter(label=_("Kind"), choices=Delivery.Kind.choices)
-    recipient = CharFilter(label=_("Recipient"))
+    recipient = CodeFilter(label=_("Recipient"))
 
 
 class MailLog(Listing[Delivery]):

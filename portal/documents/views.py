@@ -17,7 +17,7 @@ from portal.kit.cells import recipient_names
 from portal.kit.columns import Column
 from portal.kit.downloads import send_file, send_signed
 from portal.kit.endpoints import Detail, Download
-from portal.kit.filters import BooleanFilter, PeriodFilter
+from portal.kit.filters import BooleanFilter, CodeFilter, PeriodFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import OWN, Parties
 from registries import files, keys
@@ -37,7 +37,7 @@ def _url(route: str) -> Any:
 class DocumentFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
     form = CharFilter(label=_("Form code"))
-    recipient = CharFilter(label=_("Recipient"))
+    recipient = CodeFilter(label=_("Recipient"))
     current = BooleanFilter("publication__current", label=_("Current version"))
 
 

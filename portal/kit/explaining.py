@@ -12,7 +12,7 @@ from rest_framework import serializers
 from portal.kit.api import Number
 from portal.kit.keys import worded
 from registries import formulas
-from registries.formulas import formula_of
+from registries.formulas import formula_of, workings_of
 from settlement.intake.schema import TABLES, Table
 from settlement.rules.parameters import PARAMETERS
 from settlement.rules.period import HOURS_A_DAY, Period
@@ -100,7 +100,7 @@ def shown_steps(steps: Iterable[Step], snapshot: Snapshot, party: str | None) ->
         title, unit, clause, note = (
             gettext(text) if text else "" for text in (rule.title, rule.unit, rule.clause, rule.note)
         )
-        workings, inputs = ("", []) if reads_anothers else (step.workings, found)
+        workings, inputs = ("", []) if reads_anothers else (workings_of(step), found)
         shown.append(
             ShownStep(
                 rule=rule.key,

@@ -16,6 +16,17 @@ class DateFilter(django_filters.Filter):
     field_class = DateField
 
 
+class _CodeField(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").upper()
+
+
+class CodeFilter(django_filters.CharFilter):
+    """Codes are stored in capitals. Raising what was typed keeps the index, which `iexact` would not use."""
+
+    field_class = _CodeField
+
+
 class _FlatSelect(forms.Select):
     """For choices that are not grouped."""
 

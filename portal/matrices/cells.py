@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import CharFilter, FilterSet
+from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.disputes.views import OpenDispute
@@ -18,7 +18,7 @@ from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import StepSerializer, shown_steps
-from portal.kit.filters import ChoiceFilter
+from portal.kit.filters import ChoiceFilter, CodeFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
 from portal.runs.scope import RunsOfPeriod
@@ -60,9 +60,9 @@ class MarginFilters(MatrixFilters):
 
 
 class CellFilters(MatrixFilters):
-    seller = CharFilter(label=_("Seller"))
+    seller = CodeFilter(label=_("Seller"))
     seller_sector = _choice("seller_sector", _("Sold in"), SHORT_SECTORS)
-    buyer = CharFilter(label=_("Buyer"))
+    buyer = CodeFilter(label=_("Buyer"))
     buyer_sector = _choice("buyer_sector", _("Bought in"), SHORT_SECTORS)
 
 

@@ -246,3 +246,8 @@ def test_the_markets_totals_are_the_sums_of_the_lines_listed(as_user, kind, narr
     assert found["count"] == len(found["results"]) > 0
     for name in ("net_rub", "vat_rub", "gross_rub"):
         assert Decimal(found["totals"][name] or 0) == sum(Decimal(row[name] or 0) for row in found["results"])
+
+
+def test_documents_are_found_by_a_code_typed_in_lower_case(as_user):
+    found = as_user("operator").get(reverse("api:documents:list"), {"recipient": "luchsbyt"}).json()["results"]
+    assert {document["recipient"] for document in found} == {"LUCHSBYT"}

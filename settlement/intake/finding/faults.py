@@ -36,7 +36,7 @@ def missing_columns(header: Header) -> Message:
     if header.shape.name:
         problem = say(
             "%(problem)s Rename a column, choose one by its letter (--column %(name)s=C), "
-            "or give one value for all rows (--set %(name)s=…).",
+            "or give one value for all rows (--set %(name)s=…). The upload form has a field for each.",
             problem=problem,
             name=header.missing[0].name,
         )
