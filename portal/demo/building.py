@@ -1,12 +1,10 @@
 import secrets
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 
 import time_machine
 from django.contrib.auth.hashers import make_password
-from django.db import connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -41,25 +39,7 @@ def ensure_demo(report: Callable[[str], object]) -> None:
         )
     if User.objects.exists() or Participant.objects.exists():
         raise Refusal(say("The demo needs an empty database, and this one has data. Set OREM_HOME to a new folder."))
-    with _quick_commits():
-        build(Demo(timezone.localdate()), report)
-
-
-@contextmanager
-def _quick_commits() -> Iterator[None]:
-    """SQLite does not wait for the disk. A power cut could only leave the demo half built, as it could anyway."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
-        yield
-        return
-    options = connection.settings_dict["OPTIONS"]  # forked workers open their own connections from these
-    usual = options["init_command"]
-    options["init_command"] = f"{usual}; PRAGMA synchronous=NORMAL"
-    connection.close()
-    try:
-        yield
-    finally:
-        options["init_command"] = usual
-        connection.close()
+    build(Demo(timezone.localdate()), report)
 
 
 def _on(day: date, now: datetime) -> time_machine.travel:
