@@ -13,7 +13,7 @@ from settlement.rules.clearing.purses import Link, Owed, Purse, circulate, pay_r
 from settlement.rules.period import Period
 
 FINAL_PAYMENT_DAY = 21
-GIVE_BACKS = 10
+GIVE_BACKS = 500  # to one party; a billion roubles that shrink by a twentieth each time are gone by then
 _GAINS_FIRST = ()  # sorts before every place in the order of set-off
 
 
@@ -76,6 +76,7 @@ class _Party:
     refunds: list[Owed] = field(default_factory=list)
     deferred_early: int = 0  # by earlier sessions
     withholding: Link | None = None
+    give_backs: int = 0
 
     def purse_for(self, terms: Terms, day: date) -> Purse:
         if not terms.via_cfr and self.account:
@@ -151,10 +152,7 @@ class _Session:
         for party in parties:
             self._open_exits(party, unlimited)
         circulate(purses)
-        for turns_left in reversed(range(GIVE_BACKS)):
-            given = [self._give_back(party, wholly=turns_left < GIVE_BACKS // 2) for party in parties]
-            if not any(given):
-                break
+        while sum(self._give_back(party) for party in parties):
             circulate(purses)
 
     def _open_exits(self, party: _Party, unlimited: int) -> None:
@@ -168,19 +166,24 @@ class _Session:
             self.exits[purse] = Link(Owed(unlimited), purse, party.account)
             purse.tiers.append([self.exits[purse]])
 
-    def _give_back(self, party: _Party, *, wholly: bool) -> bool:
-        """An advance kept against a refund goes on after all, if the refund has since been paid in another way."""
+    def _give_back(self, party: _Party) -> int:
+        """An advance kept against a refund goes on after all, if the refund has since been paid in another way.
+
+        What goes on may pay more of the refund, and so free more of the advance. That could last a kopeck at a time
+        until both are gone, so after `GIVE_BACKS` turns the rest goes at once.
+        """
         link = party.withholding
         if link is None:
-            return False
+            return 0
         link.owed.left = max(0, min(link.owed.left, party.to_withhold - link.paid))
         if link.paid <= party.to_withhold:
-            return False
-        kop = link.paid if wholly else link.paid - party.to_withhold
+            return 0
+        kop = link.paid - party.to_withhold if party.give_backs < GIVE_BACKS else link.paid
+        party.give_backs += 1
         link.paid -= kop
         self.vault.cash -= kop
         party.early.cash += kop
-        return True
+        return kop
 
     def moves(self) -> Iterator[Move]:
         for debt in self.owed_to_itself:  # after a merger of the two parties (Civil Code, article 413)

@@ -339,14 +339,27 @@ def test_what_is_kept_of_an_advance_falls_with_the_refund(deferred):
     assert debts[0].deferred == 20
 
 
-def test_a_refund_that_is_set_off_frees_the_next_sellers_advance_in_turn():
-    """What each of five sellers gets back, it pays to the next."""
-    debts, codes = [debt("A", "S", 10, "day_ahead")], "STUVW"
-    for code, following in zip(codes, "TUVWC", strict=True):
+@pytest.mark.parametrize("sellers", [5, 6, 12, 50])
+def test_a_refund_that_is_set_off_frees_the_next_sellers_advance_in_turn(sellers):
+    """What each seller gets back, it pays to the next."""
+    codes = [f"S{number}" for number in range(sellers)]
+    debts = [debt("A", codes[0], 10, "day_ahead")]
+    for code, following in zip(codes, [*codes[1:], "C"], strict=True):
         coming, refund, _ = seller_with_a_refund(code, 100)
         debts += [coming, refund, debt(code, following, 999, "day_ahead")]
-    closing = pay(debts, {"A": 510} | dict.fromkeys(codes + "BC", 0))
-    assert ([each.deferred for each in debts[1::3]], closing["B"], closing["C"]) == ([90] * 5, 50, 10)
+    closing = pay(debts, {"A": 100 * sellers + 10} | dict.fromkeys([*codes, "B", "C"], 0))
+    assert [each.deferred for each in debts[1::3]] == [90] * sellers
+    assert (closing["B"], closing["C"]) == (10 * sellers, 10)
+
+
+def test_an_advance_of_which_half_pays_its_own_refund_stays_deferred_up_to_the_rest_of_it():
+    """1,024 of the refund is set off. That frees as much, of which 512 pays the refund, and so on: 2,048 in all."""
+    coming = debt("A", "S", 10_000, "day_ahead", "advance_1", date(2025, 5, 14), "2025-05")
+    refund = debt("S", "B", 10_000, "day_ahead", "refund", DAY)
+    other = debt("S", "C", 10_000 - 1024, "day_ahead", "final", DAY)
+    closing = pay([coming, refund, other, debt("A", "S", 1024, "day_ahead")], {"A": 11_024, "S": 0, "B": 0, "C": 0})
+    assert coming.deferred == refund.open
+    assert abs(closing["B"] - 2048) <= 1
 
 
 def test_an_advance_that_pays_its_own_refund_a_kopeck_at_a_time_does_not_crawl():
