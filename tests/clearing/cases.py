@@ -1,6 +1,5 @@
 """A small market whose claims a test publishes straight into the ledger."""
 
-import os
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -10,15 +9,10 @@ from settlement.clearing.models import Obligation, Operation
 from settlement.rules.period import Period
 from settlement.runs.calculators import Claim
 from settlement.runs.models import Notice
+from tests.rules.clearing.cases import seeds as seeds
 
 PARTIES = BUYER, BUYER2, SELLER, SELLER2, SURETY = ("BUYER001", "BUYER002", "SELLER01", "SELLER02", "SURETY01")
 PERIOD, DUE = Period(2025, 4), date(2025, 5, 21)
-
-
-def seeds(usually):
-    """A few, or those of `OREM_SEEDS=0-499`."""
-    first, last = os.environ.get("OREM_SEEDS", f"0-{usually - 1}").split("-")
-    return range(int(first), int(last) + 1)
 
 
 def claim(debtor, creditor, rub, market="kommod", kind="true_up", due=DUE, contract="Д-1"):
