@@ -18,7 +18,8 @@ $(BIN)/python:
 
 # The libraries are compiled once here, or with PYTHONDONTWRITEBYTECODE set every process would compile them again.
 .venv/installed: requirements-dev.txt .venv/runnable
-	UV_COMPILE_BYTECODE=1 scripts/install-requirements requirements-dev.txt
+	scripts/install-requirements requirements-dev.txt
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 
 # Only what the portal needs to run.
