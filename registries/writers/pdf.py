@@ -17,6 +17,7 @@ from settlement.rules.messages import Refusal, say
 
 FONTS = Path(__file__).parent.parent / "fonts"
 FONT_URLS = {f"orem-font:{name}": FONTS / name for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")}
+FOOTER = "Выдано порталом расчётов ОРЭМ. Подлинность подтверждает раздел «Проверка файла»."
 PANGO_PACKAGES = "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 
 _one_at_a_time = Lock()  # the font configuration is shared, and is not safe across threads
@@ -46,7 +47,8 @@ def _engine() -> tuple[Any, Any, Any, Any]:
 
     fetcher = FontsOnly()
     fonts = FontConfiguration()
-    style = weasyprint.CSS(string=render_to_string("pdf/style.css"), url_fetcher=fetcher, font_config=fonts)
+    css = render_to_string("pdf/style.css", {"footer": FOOTER})
+    style = weasyprint.CSS(string=css, url_fetcher=fetcher, font_config=fonts)
     # The configuration removes its temporary folder when dropped, which fails if left to the interpreter's last moment.
     Finalize(None, _engine.cache_clear, exitpriority=0)
     return weasyprint.HTML, fetcher, fonts, style

@@ -15,7 +15,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Frame, PageTemplate, Paragraph, Table
 
-from registries.writers.pdf import FONTS
+from registries.writers.pdf import FONTS, FOOTER
 
 # The first row is the heading. A row starts with a name and its basis, and the rest is figures.
 Rows = Sequence[Sequence[str]]
@@ -31,7 +31,6 @@ _PADDING = 1 * mm
 _BASIS_WIDTH = 35 * mm
 _NARROWEST_NAME = 30 * mm
 _NARROWEST_FIGURE = 28 * mm
-_FOOTER = "Выдано порталом расчётов ОРЭМ. Подлинность подтверждает раздел «Проверка файла»."
 _FOOTER_HEIGHT = 8 * mm
 
 _TITLE = ParagraphStyle("title", fontName=_BOLD, fontSize=11, leading=15, spaceAfter=2 * mm)
@@ -92,7 +91,7 @@ class _Pages(Canvas):
         for page in range(1, pages + 1):
             self.beginForm(f"footer{page}")
             self.setFont(_PLAIN, 7)
-            self.drawString(_MARGIN, _FOOTER_HEIGHT, _FOOTER)
+            self.drawString(_MARGIN, _FOOTER_HEIGHT, FOOTER)
             self.drawRightString(_MARGIN + _WIDTH, _FOOTER_HEIGHT, f"{page} / {pages}")
             self.endForm()
         self.setDateFormatter(lambda *moment: "")  # undated, so that the same figures give the same bytes
