@@ -130,16 +130,11 @@ class _Worksheet:
         )
 
 
-def _entry(name: str) -> ZipInfo:
-    """With a fixed date, so that the same rows give the same bytes."""
-    entry = ZipInfo(name)
-    entry.compress_type = ZIP_DEFLATED
-    return entry
-
-
 def _open_part(archive: ZipFile, name: str) -> IO[bytes]:
-    """ISA-L deflates four times as fast as zlib, and `zipfile` has no public way to choose it."""
-    part = archive.open(_entry(name), "w")
+    entry = ZipInfo(name)  # with a fixed date, so that the same rows give the same bytes
+    entry.compress_type = ZIP_DEFLATED
+    part = archive.open(entry, "w")
+    # ISA-L deflates four times as fast as zlib, and `zipfile` has no public way to choose it.
     part._compressor = isal_zlib.compressobj(1, wbits=-isal_zlib.MAX_WBITS)  # type: ignore[attr-defined]
     return part
 
