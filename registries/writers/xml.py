@@ -53,7 +53,7 @@ def document(root: Markup, encoding: str) -> bytes:
 
 def _escaped_column(values: Sequence[object]) -> Sequence[object]:
     """Few columns hold anything to escape, and one search of a column is quicker than one of each value."""
-    if _MAY_NEED_ESCAPING.search("".join(map(str, set(values)))):
+    if _MAY_NEED_ESCAPING.search("".join(set(map(str, values)))):
         return [_escaped(value) for value in values]
     return values
 
