@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from operator import add
 from typing import Any, NamedTuple
 
 from registries.sheets import Column, Units
-from registries.writers.xml import spell_units
+from registries.writers.xml import spell_column
 from settlement.capacity import calculation
 from settlement.capacity.models import Charge
 
@@ -27,9 +28,14 @@ class Figure(NamedTuple):
     def xml_cells(self, columns: Columns, charges: Sequence[Charge]) -> list[str]:
         values = self.read(columns, charges)
         if isinstance(values, Units):
-            places = int(self.column.holds)
-            return [spell_units(units, places) for units in values]
-        return [f"{value:f}" if isinstance(value, Decimal) else str(value) for value in values]
+            return spell_column(values, int(self.column.holds))
+        if len(set(map(id, values))) == 1:  # a charge's own figure, such as its price
+            return [_spelled(values[0])] * len(values)
+        return [_spelled(value) for value in values]
+
+
+def _spelled(value: object) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
 
 
 def line_place(name: str) -> int:
@@ -55,7 +61,7 @@ def of_charge(value_of: Callable[[Charge], Any]) -> Read:
 
     def read(columns: Columns, charges: Sequence[Charge]) -> list[Any]:
         values = {charge.id: value_of(charge) for charge in charges}
-        return [values[charge_id] for charge_id in columns[place]]
+        return list(map(values.__getitem__, columns[place]))
 
     return read
 
@@ -63,4 +69,4 @@ def of_charge(value_of: Callable[[Charge], Any]) -> Read:
 def with_vat(columns: Columns, charges: Sequence[Charge]) -> Units:
     nets = columns[line_place("net_rub")]
     vats = columns[line_place("vat_rub")]
-    return Units([net + (vat or 0) for net, vat in zip(nets, vats, strict=True)])
+    return Units(map(add, nets, [vat or 0 for vat in vats] if None in vats else vats))

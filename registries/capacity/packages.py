@@ -1,18 +1,20 @@
 """A registry as ЦФР's XML. `trader-supplier-code` always receives the money, and `trader-consumer-code` pays."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
-from typing import IO
+from typing import IO, NamedTuple
 
 from registries.capacity import forms
 from registries.capacity import rows as stored
+from registries.capacity.figures import Columns
 from registries.capacity.rows import ChargeRows, Row
-from registries.writers.xml import XmlRow, attribute, write_package
+from registries.writers.xml import XmlColumns, write_package
 from settlement.capacity.models import Charge
 from settlement.rules.capacity.mechanisms import Mechanism
 from settlement.rules.capacity.supply import EXIT_SUMS, PAID_BY_SELLER
+from settlement.rules.period import Period
 from settlement.runs.models import Run
 
 PAYMENTS_IN_RUSSIAN = {1: " на первую дату платежа", 2: " на вторую дату платежа", None: ""}
@@ -21,24 +23,32 @@ PAYMENTS_IN_RUSSIAN = {1: " на первую дату платежа", 2: " н�
 Fields = Iterator[tuple[Row, Sequence[object]]]
 
 
-def _figure_cells(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Iterator[tuple[Row, Sequence[str]]]:
-    columns = list(zip(*rows, strict=True))
-    cells = [figure.xml_cells(columns, [charge]) for figure in registry.xml_figures]
-    return zip(rows, zip(*cells, strict=True), strict=True)
+class _Payments(NamedTuple):
+    """A charge's XML rows, by column."""
+
+    stored: Columns  # the stored rows that name the contracts
+    fields: list[str | Sequence[str]]  # those after the period's dates
 
 
-def _paid_by_buyers(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
-    seller = charge.seller
-    gtp = charge.gtp
-    for row, cells in _figure_cells(registry, charge, rows):
-        yield row, (seller, gtp, row[stored.BUYER], row[stored.BUYER_GTP], *cells)
+def _columns(rows: Iterable[Row]) -> Columns:
+    return list(zip(*rows, strict=True))
 
 
-def _paid_by_seller(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
+def _figure_cells(registry: forms.Registry, charge: Charge, columns: Columns) -> list[list[str]]:
+    return [figure.xml_cells(columns, [charge]) for figure in registry.xml_figures]
+
+
+def _paid_by_buyers(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> _Payments:
+    lines = _columns(rows)
+    parties = charge.seller, charge.gtp, lines[stored.BUYER], lines[stored.BUYER_GTP]
+    return _Payments(lines, [*parties, *_figure_cells(registry, charge, lines)])
+
+
+def _paid_by_seller(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> _Payments:
     kind = (charge.kind,) if charge.kind in EXIT_SUMS else ()
-    contracts = [_added_up(list(lines)) for _, lines in groupby(rows, itemgetter(stored.CONTRACT))]
-    for row, cells in _figure_cells(registry, charge, contracts):
-        yield row, (row[stored.BUYER], charge.seller, *kind, *cells)
+    contracts = _columns(_added_up(list(lines)) for _, lines in groupby(rows, itemgetter(stored.CONTRACT)))
+    parties = contracts[stored.BUYER], charge.seller
+    return _Payments(contracts, [*parties, *kind, *_figure_cells(registry, charge, contracts)])
 
 
 def _added_up(lines: Sequence[Row]) -> Row:
@@ -48,13 +58,18 @@ def _added_up(lines: Sequence[Row]) -> Row:
     return *lines[0][:first_figure], *(None if None in units else sum(units) for units in figures)
 
 
-def _true_ups(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
-    payments = [row if row[stored.TRUE_UP_GROSS] >= 0 else _turned_round(row) for row in rows]
-    for row, (_, cells) in zip(rows, _figure_cells(registry, charge, payments), strict=True):
+def _true_ups(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> _Payments:
+    terms = []
+    payments = []
+    due = str(charge.due)
+    for row in rows:
         if row[stored.TRUE_UP_GROSS] >= 0:
-            yield row, (charge.seller, row[stored.BUYER], charge.due, "top-up", *cells)
+            terms.append((charge.seller, row[stored.BUYER], due, "top-up"))
+            payments.append(row)
         else:
-            yield row, (row[stored.BUYER], charge.seller, charge.due, "refund", *cells)
+            terms.append((row[stored.BUYER], charge.seller, due, "refund"))
+            payments.append(_turned_round(row))
+    return _Payments(_columns(rows), [*_columns(terms), *_figure_cells(registry, charge, _columns(payments))])
 
 
 def _turned_round(true_up: Row) -> Row:
@@ -63,13 +78,27 @@ def _turned_round(true_up: Row) -> Row:
     return *true_up[:first_figure], *(-units for units in true_up[first_figure:])
 
 
-def _fields_of(registry: forms.Registry) -> Callable[[Charge, Sequence[Row]], Fields]:
+def _payments(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> _Payments:
     if registry is forms.TRUE_UP:
-        return partial(_true_ups, registry)
-    return partial(_paid_by_seller if registry.kinds[0] in PAID_BY_SELLER else _paid_by_buyers, registry)
+        return _true_ups(registry, charge, rows)
+    return (_paid_by_seller if registry.kinds[0] in PAID_BY_SELLER else _paid_by_buyers)(registry, charge, rows)
 
 
-FIELDS = {code: _fields_of(registry) for code, registry in forms.REGISTRIES.items()}
+def _fields(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> Fields:
+    if rows:
+        named, fields = _payments(registry, charge, rows)
+        for index, row in enumerate(zip(*named, strict=True)):
+            yield row, tuple(field if isinstance(field, str) else field[index] for field in fields)
+
+
+# The same rows one at a time, as they were released.
+FIELDS = {code: partial(_fields, registry) for code, registry in forms.REGISTRIES.items()}
+
+
+def _xml_columns(payments: _Payments, period: Period) -> XmlColumns:
+    numbers = payments.stored[stored.CONTRACT]
+    dates = payments.stored[stored.SIGNED_ON], str(period.first_day), str(period.last_day)
+    return XmlColumns(len(numbers), [numbers, *dates, *payments.fields])
 
 
 def write_registry(
@@ -81,12 +110,6 @@ def write_registry(
     charges: Iterable[ChargeRows],
 ) -> None:
     period = run.period
-    dates = (str(run.period.first_day), str(run.period.last_day))
-    rows: Iterator[XmlRow] = (
-        ((attribute(row[stored.CONTRACT]), row[stored.SIGNED_ON], *dates, *fields), "")
-        for charge, stored_rows in charges
-        for row, fields in FIELDS[registry.code](charge, stored_rows)
-    )
     title = registry.title(mechanism, forms.Side.CFR) + PAYMENTS_IN_RUSSIAN[payment]
     write_package(
         file,
@@ -95,5 +118,5 @@ def write_registry(
         comment=f"{title} за расчетный период {period.month:02} {period.year}",
         id_prefix=f"{mechanism.form_prefix}-{registry.code}{payment or ''}-{period.compact}-v{run.version}",
         fields=registry.xml_fields,
-        rows=rows,
+        columns=(_xml_columns(_payments(registry, charge, rows), period) for charge, rows in charges if rows),
     )

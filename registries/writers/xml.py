@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import IO
+from itertools import chain
+from typing import IO, NamedTuple
 
 from settlement.storage.bulk import batched
 
@@ -51,9 +52,17 @@ def document(root: Markup, encoding: str) -> bytes:
     return f'<?xml version="1.0" encoding="{encoding}"?>\n{root}\n'.encode(encoding, "xmlcharrefreplace")
 
 
-def _escaped_column(values: Sequence[object]) -> Sequence[object]:
+class XmlColumns(NamedTuple):
+    """Many rows at once, for a package too long to write row by row."""
+
+    row_count: int
+    values: Sequence[str | Sequence[str]]  # for each field, one text for every row, or each row's own
+    children: Sequence[str] = ()  # each row's markup, if any has some
+
+
+def _escaped_column(values: Sequence[str]) -> Sequence[str]:
     """Few columns hold anything to escape, and one search of a column is quicker than one of each value."""
-    if _MAY_NEED_ESCAPING.search("".join(set(map(str, values)))):
+    if _MAY_NEED_ESCAPING.search("".join(values)):
         return [_escaped(value) for value in values]
     return values
 
@@ -68,6 +77,38 @@ def spell_units(units: int | None, places: int) -> str:
     return f"{digits[:-places]}.{digits[-places:]}"
 
 
+def spell_column(column: Sequence[int | None], places: int) -> list[str]:
+    """As `spell_units` for each, with no call for a number that is one or more."""
+    one = 10**places
+    point = -places
+    return [
+        f"{digits[:point]}.{digits[point:]}" if units and units >= one else spell_units(units, places)
+        for units, digits in zip(column, map(str, column), strict=True)
+    ]
+
+
+def _by_column(rows: Sequence[XmlRow]) -> XmlColumns:
+    texts = ([value if isinstance(value, str) else str(value) for value in values] for values, _ in rows)
+    return XmlColumns(len(rows), list(zip(*texts, strict=True)), [children for _, children in rows])
+
+
+def _rows_text(rows: XmlColumns, fields: Sequence[str], id_prefix: str, first_number: int) -> str:
+    """The texts that every row shares are joined once, and the columns are then laid between them."""
+    count = rows.row_count
+    pieces: list[Iterable[str]] = [[f'  <row id="{xml_text(id_prefix)}-'] * count]
+    pieces.append(map(str, range(first_number, first_number + count)))
+    shared = '"'
+    for field, column in zip(fields, rows.values, strict=True):
+        if isinstance(column, str):
+            shared += f' {field}="{_escaped(column)}"'
+        else:
+            pieces += [[f'{shared} {field}="'] * count, _escaped_column(column)]
+            shared = '"'
+    endings = [f"{shared}>{children}</row>\n" if children else f"{shared}/>\n" for children in rows.children]
+    pieces.append(endings or [f"{shared}/>\n"] * count)
+    return "".join(chain.from_iterable(zip(*pieces, strict=True)))
+
+
 def write_package(
     file: IO[bytes],
     *,
@@ -76,20 +117,16 @@ def write_package(
     comment: str,
     id_prefix: str,
     fields: Sequence[str],
-    rows: Iterable[XmlRow],
+    rows: Iterable[XmlRow] = (),
+    columns: Iterable[XmlColumns] = (),
 ) -> None:
-    """Rows are numbered in order after `id_prefix`, so writing a version again gives the same ids."""
+    """Give `rows` or `columns`. Rows are numbered after `id_prefix`, so writing a version again gives the same ids."""
     file.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         f'<package form="{xml_text(form)}" version="{version}" package-comment="{xml_text(comment)}">\n'.encode()
     )
-    row_id = xml_text(id_prefix).replace("%", "%%")
-    template = f'  <row id="{row_id}-%d" ' + " ".join(f'{field}="%s"' for field in fields) + "%s\n"
     written = 0
-    for batch in batched(rows, _ROWS_A_WRITE):
-        numbers = range(written + 1, written + len(batch) + 1)
-        columns = [_escaped_column(column) for column in zip(*(values for values, _ in batch), strict=True)]
-        endings = [f">{children}</row>" if children else "/>" for _, children in batch]
-        file.write("".join([template % row for row in zip(numbers, *columns, endings, strict=True)]).encode())
-        written += len(batch)
+    for block in chain(map(_by_column, batched(rows, _ROWS_A_WRITE)), columns):
+        file.write(_rows_text(block, fields, id_prefix, written + 1).encode())
+        written += block.row_count
     file.write(b"</package>\n")
