@@ -16,7 +16,7 @@ from django.utils import translation
 from django.utils.text import Truncator
 from django.utils.translation import gettext
 
-from portal.home.notices import notice_url
+from portal.home.notice_links import notice_url
 from portal.identity.links import LINK_DAYS, password_link
 from registries import files
 from registries.delivery.encryption import encrypt

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
 from portal.home import reading_marks
+from portal.home.notice_links import notice_url as notice_url
 from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.cells import names_for
@@ -19,13 +20,6 @@ from portal.kit.filters import BooleanFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import OWN, Parties
 from settlement.runs.models import Notice
-
-
-def notice_url(notice: Notice) -> str | None:
-    if not notice.route:
-        return None
-    company = {"company": notice.recipient} if len(notice.recipient) == 8 else None
-    return reverse(notice.route, args=notice.route_arguments, query=company)
 
 
 def notice_text(notice: Notice, names: Mapping[str, str]) -> str:

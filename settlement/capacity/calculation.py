@@ -3,7 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import Any
+
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from settlement.capacity import models
 from settlement.capacity.frozen import FrozenCapacity
@@ -15,7 +19,7 @@ from settlement.rules.capacity.volumes import advance_price_period
 from settlement.rules.numbers import ZERO, from_units
 from settlement.rules.parameters import VAT
 from settlement.runs.models import Run, Stage
-from settlement.storage.bulk import raw_rows
+from settlement.storage.bulk import raw_rows, units_sum
 
 LINE_COLUMNS = (
     "contract",
@@ -68,6 +72,13 @@ def _kopecks(rub: Decimal | None) -> int | None:
 
 def _mw_units(mw: Decimal | None) -> int | None:
     return None if mw is None else int(mw * UNITS_A_MW)
+
+
+@cache
+def _both_advances() -> QuerySet[models.Line, Row]:
+    """A final needs only what each buyer ГТП paid in all."""
+    keys = "buyer", "buyer_gtp", "contract", Cast("signed_on", TextField())
+    return models.Line.objects.values_list(*keys).annotate(net=units_sum("net_rub"), vat=units_sum("vat_rub"))
 
 
 class SupplyCalculation:
@@ -123,13 +134,12 @@ class SupplyCalculation:
         if published is None:
             return [], {}
         charges = advance_charges(self.run.period, published.values["version"], **self.identity)
-        stored = models.Line.objects.filter(charge__in=charges)
+        stored = _both_advances().filter(charge__in=charges)
         lines = []
         contracts = {}
-        columns = "buyer", "buyer_gtp", "net_rub", "vat_rub", "contract", "signed_on"
-        for buyer, gtp, net, vat, contract, signed_on in raw_rows(stored.values_list(*columns), streamed=False):
+        for buyer, gtp, contract, signed_on, net, vat in raw_rows(stored, streamed=False):
             lines.append(engine.Line(buyer, gtp, None, from_units(net, 2), from_units(vat, 2)))
-            contracts[buyer] = contract, str(signed_on)
+            contracts[buyer] = contract, signed_on
         return lines, contracts
 
     def _refund(self, advances: list[engine.Line], contracts: Contracts) -> ChargeRows:

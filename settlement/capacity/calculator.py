@@ -4,8 +4,7 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import models as orm
-from django.db.models import Sum
-from django.db.models.functions import Cast, Coalesce
+from django.db.models.functions import Coalesce
 
 from settlement.capacity import models, netting  # noqa: F401 (netting registers itself)
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
@@ -19,7 +18,7 @@ from settlement.runs.calculators import Amount, Calculator, Claim, claims_under,
 from settlement.runs.models import Run, Stage
 from settlement.runs.replaying import compared_values, rows_differ
 from settlement.runs.snapshot import Snapshot
-from settlement.storage.bulk import batched, insert_rows, raw_rows
+from settlement.storage.bulk import batched, insert_rows, raw_rows, units_sum
 
 BUYER_GTPS_A_PART = 8000  # about a quarter of a second's work, and a few megabytes
 CHARGES_A_QUERY = 10
@@ -45,10 +44,9 @@ class CapacityCalculator(Calculator):
         models.SupplyPrice.objects.bulk_create(supply.price for supply in results if supply.price)
         models.Charge.objects.bulk_create(rows.charge for rows in charges)
         keys = ("run_id", "charge_id")
-        lines = ((run.pk, rows.charge.pk, *row) for rows in charges for row in rows.lines)
-        insert_rows(models.Line, keys + LINE_COLUMNS, lines)
-        true_ups = ((run.pk, rows.charge.pk, *row) for rows in charges for row in rows.true_ups)
-        insert_rows(models.TrueUp, keys + TRUE_UP_COLUMNS, true_ups)
+        keyed = [((run.pk, rows.charge.pk), rows) for rows in charges]
+        insert_rows(models.Line, keys + LINE_COLUMNS, (key + row for key, rows in keyed for row in rows.lines))
+        insert_rows(models.TrueUp, keys + TRUE_UP_COLUMNS, (key + row for key, rows in keyed for row in rows.true_ups))
         own = ((rows.charge.pk, *row) for rows in charges for row in rows.own)
         insert_rows(models.OwnSupply, ("charge_id", *OWN_COLUMNS), own)
 
@@ -106,12 +104,12 @@ def _amounts(lines: orm.QuerySet[Any, Any], charges: Mapping[int, models.Charge]
 def _owed_by_contract(charges: Sequence[models.Charge]) -> dict[int, list[tuple[Any, ...]]]:
     """For each charge, rows of its id, a contract, the buyer, kopecks with VAT, and the VAT."""
     keys = "charge_id", "contract", "buyer"
-    whole: orm.Field[int, int] = orm.BigIntegerField()  # PostgreSQL would send sums as decimals, which read slowly
     finals = [charge.pk for charge in charges if charge.kind == Kind.FINAL]
     true_ups = models.TrueUp.objects.filter(charge__in=finals).values_list(*keys, "gross_rub", "vat_rub")
     lines = models.Line.objects.filter(charge__in=[charge.pk for charge in charges if charge.kind != Kind.FINAL])
-    net, vat = (Cast(Sum(column), whole) for column in ("net_rub", "vat_rub"))
-    sums = lines.values_list(*keys).annotate(gross=net + Coalesce(vat, 0, output_field=whole), vat=vat)
+    vat = units_sum("vat_rub")
+    gross = units_sum("net_rub") + Coalesce(vat, 0, output_field=orm.BigIntegerField())
+    sums = lines.values_list(*keys).annotate(gross=gross, vat=vat)
     rows = sorted([*raw_rows(true_ups, streamed=False), *raw_rows(sums, streamed=False)])
     return {charge_id: list(found) for charge_id, found in groupby(rows, itemgetter(0))}
 

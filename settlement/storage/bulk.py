@@ -1,13 +1,18 @@
 """Reading and writing many rows without a model instance for each."""
 
+import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, groupby, islice
 from typing import Any, TypeVar
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
+from django.db.models.functions import Cast
+from django.utils.dateparse import parse_date
 
 BATCH_ROWS = 5000
+_SQLITE_PARAMETERS = 999  # the most that a statement may have in any build
 
 _Item = TypeVar("_Item")
 
@@ -26,13 +31,28 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     for batch in batched(rows):
-        with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                    for row in batch:
-                        copy.write_row(row)
-            else:
-                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", batch)
+        if connection.vendor == "postgresql":
+            _copy(target, batch)
+        else:
+            _insert_many_at_once(target, len(columns), batch)
+
+
+def _copy(target: str, rows: Iterable[Sequence[Any]]) -> None:
+    statement = f"COPY {target} FROM STDIN"
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def _insert_many_at_once(target: str, width: int, rows: Sequence[Sequence[Any]]) -> None:
+    """With OR FAIL, SQLite keeps no journal for undoing one statement: the caller's transaction undoes them all."""
+    if set(map(len, rows)) != {width}:
+        raise ValueError(f"a row for {target} does not have {width} values")
+    one_row = f"({', '.join(['%s'] * width)})"
+    with connection.cursor() as cursor:
+        for count, groups in groupby(batched(rows, _SQLITE_PARAMETERS // width), len):
+            statement = f"INSERT OR FAIL INTO {target} VALUES {', '.join([one_row] * count)}"
+            cursor.executemany(statement, [list(chain.from_iterable(group)) for group in groups])
 
 
 def raw_rows(rows: models.QuerySet[Any, Any], *, streamed: bool = True) -> Iterator[tuple[Any, ...]]:
@@ -48,3 +68,14 @@ def raw_rows(rows: models.QuerySet[Any, Any], *, streamed: bool = True) -> Itera
         cursor.execute(sql, parameters)
         while batch := cursor.fetchmany(BATCH_ROWS):
             yield from batch
+
+
+def units_sum(column: str) -> Cast:
+    """A sum for `raw_rows`. PostgreSQL would send it as a decimal, which reads slowly."""
+    return Cast(models.Sum(column), models.BigIntegerField())
+
+
+def remember_sqlite_dates() -> None:
+    """A ledger has few different dates, and Django would parse each anew for every row."""
+    if connection.vendor == "sqlite":
+        sqlite3.register_converter("date", lru_cache(maxsize=4096)(lambda stored: parse_date(stored.decode())))
