@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
+from operator import is_
 from typing import Any, Literal
 
 # Format 1 had these names here, so they stay importable.
@@ -36,6 +38,11 @@ class Total(tuple[Any, ...]):
 
 class Units(list[int | None]):
     """A column's numbers as whole units of its last decimal place."""
+
+
+def is_one_value(column: Sequence[Any]) -> bool:
+    """Whether every cell is the very same object, as a charge's price is. A writer then spells it once."""
+    return bool(column) and all(map(is_, reversed(column), repeat(column[0])))
 
 
 @dataclass(frozen=True)

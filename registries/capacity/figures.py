@@ -5,7 +5,7 @@ from decimal import Decimal
 from operator import add
 from typing import Any, NamedTuple
 
-from registries.sheets import Column, Units
+from registries.sheets import Column, Units, is_one_value
 from registries.writers.xml import spell_column
 from settlement.capacity import calculation
 from settlement.capacity.models import Charge
@@ -29,7 +29,7 @@ class Figure(NamedTuple):
         values = self.read(columns, charges)
         if isinstance(values, Units):
             return spell_column(values, int(self.column.holds))
-        if len(set(map(id, values))) == 1:  # a charge's own figure, such as its price
+        if is_one_value(values):
             return [_spelled(values[0])] * len(values)
         return [_spelled(value) for value in values]
 

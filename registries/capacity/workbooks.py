@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from itertools import accumulate, groupby, pairwise
-from operator import attrgetter, itemgetter
+from itertools import accumulate, compress, count, groupby, pairwise
+from operator import attrgetter, itemgetter, ne, sub
 from typing import Any
 
 from registries.capacity import rows as stored
@@ -38,6 +38,11 @@ def _party_columns(role: str, gtp: str | None) -> list[Column]:
 
 
 _as_date = lru_cache(maxsize=1024)(date.fromisoformat)
+_contract_of = itemgetter(stored.CONTRACT)
+
+
+def _looked_up(table: Any, keys: Iterable[Any]) -> list[Any]:
+    return list(map(table.__getitem__, keys))
 
 
 def _group_sums(column: Sequence[int | None], ends: Sequence[int]) -> Units:
@@ -46,17 +51,26 @@ def _group_sums(column: Sequence[int | None], ends: Sequence[int]) -> Units:
         groups = ([units for units in column[start:end] if units is not None] for start, end in pairwise([0, *ends]))
         return Units(sum(known) if known else None for known in groups)
     running = [0, *accumulate(column)]
-    return Units([running[end] - running[start] for start, end in pairwise([0, *ends])])  # type: ignore[operator]
+    at_ends = _looked_up(running, ends)
+    return Units(map(sub, at_ends, [0, *at_ends]))
+
+
+def _group_ends(keys: Sequence[str]) -> list[int]:
+    """Where each run of equal keys stops."""
+    return [*compress(count(1), map(ne, keys, keys[1:])), len(keys)]
 
 
 def _blocks(found: Iterable[ChargeRows]) -> Iterator[tuple[list[Charge], list[Row]]]:
     """Whole supplies, with each contract's rows together: its withdrawal and shortening sums are two charges."""
     charges: list[Charge] = []
     rows: list[Row] = []
-    for _, grouped in groupby(found, lambda each: each[0].gtp):
-        of_supply = list(grouped)
-        charges += (charge for charge, _ in of_supply)
-        rows += sorted((row for _, charged in of_supply for row in charged), key=itemgetter(stored.CONTRACT))
+    for _, of_supply in groupby(found, lambda each: each[0].gtp):
+        supplied: list[Row] = []
+        for charge, charged in of_supply:
+            charges.append(charge)
+            supplied += charged
+        supplied.sort(key=_contract_of)
+        rows += supplied
         if len(rows) >= LINES_A_BLOCK:
             yield charges, rows
             charges = []
@@ -91,7 +105,7 @@ class RegistrySheet:
         contract_totals: list[list[int]] = [[] for _ in self.values]
         for charges, rows in _blocks(found):
             columns = list(zip(*rows, strict=True))
-            ends = list(accumulate(len(list(lines)) for _, lines in groupby(columns[stored.CONTRACT])))
+            ends = _group_ends(columns[stored.CONTRACT])
             figures = [read(columns, charges) for read in self.values]
             totals = [_group_sums(column, ends) if isinstance(column, Units) else None for column in figures]
             numbers = Units(range(numbered + 1, numbered + len(rows) + 1))
@@ -109,9 +123,9 @@ class RegistrySheet:
 
     def _identity(self, columns: Columns, charges: Sequence[Charge]) -> list[list[Any]]:
         sellers = of_charge(attrgetter("seller"))(columns, charges)
-        seller = [[self.names[code] for code in sellers], sellers, of_charge(attrgetter("gtp"))(columns, charges)]
+        seller = [_looked_up(self.names, sellers), sellers, of_charge(attrgetter("gtp"))(columns, charges)]
         buyers = list(columns[stored.BUYER])
-        buyer = [[self.names[code] for code in buyers], buyers]
+        buyer = [_looked_up(self.names, buyers), buyers]
         if self.by_gtp:
             buyer.append(list(columns[stored.BUYER_GTP]))
         contract = [list(columns[stored.CONTRACT]), list(map(_as_date, columns[stored.SIGNED_ON]))]

@@ -9,7 +9,7 @@ from itertools import repeat
 from math import ceil
 from typing import Any
 
-from registries.sheets import Column, Groups, Total, Units, spell_cell
+from registries.sheets import Column, Groups, Total, Units, is_one_value, spell_cell
 from registries.writers import xlsx_parts as parts
 from registries.writers.xml import xml_text
 
@@ -102,20 +102,21 @@ def _by_column(columns: Sequence[Any], formats: Sequence[_Cells], count: int) ->
     template: list[bytes] = []
     slots: list[Iterable[Any]] = []
     for column, cells in zip(columns, formats, strict=True):
-        if not isinstance(column, list):
-            template.append(cells[column].replace(b"%", b"%%"))
-        elif not isinstance(column, Units):
-            template.append(b"%b")
-            slots.append([cells[value] for value in column])
-        elif None in column:
+        if isinstance(column, Units) and None in column:
             template.append(b"%b")
             slots.append([cells[None] if units is None else cells.units % units for units in column])
-        else:
+        elif isinstance(column, Units):
             template.append(cells.units)
             slots.append(column)
+        elif isinstance(column, list) and not (len(column) == count and is_one_value(column)):
+            template.append(b"%b")
+            slots.append(map(cells.__getitem__, column))
+        else:
+            shared = column[0] if isinstance(column, list) else column
+            template.append(cells[shared].replace(b"%", b"%%"))
     values = zip(*slots, strict=True) if slots else repeat((), count)
     row_template = b"".join([b"<row>", *template, b"</row>"])
-    return [row_template % row for row in values]
+    return list(map(row_template.__mod__, values))
 
 
 def _width(column: Column, values: set[Any]) -> int:
