@@ -30,14 +30,15 @@ def offset(book: Book, account: Sequence[Debt]) -> None:
     in_order = sorted(account, key=lambda debt: (debt.terms.due, debt.id), reverse=True)
     forth = [debt for debt in in_order if not is_owed_back(debt.terms)]
     back = [debt for debt in in_order if is_owed_back(debt.terms)]
-    sides = ((forth, back), (back, forth))
-    for side, other in sides:
+    # Nothing lapses, or revives, unless something was forgiven.
+    lapsing = [(forth, back), (back, forth)] if any(debt.forgiven or debt.lapsed for debt in account) else []
+    for side, other in lapsing:
         _revive(book, side, _lapsed(side) - _to_lapse(side, other))
     _cancel_within_claims(book, account)
     kop = min(_free(forth), _free(back))
-    for side, _ in sides:
+    for side in (forth, back):
         book.pay_in_turn(side, Movement.OFFSET, kop)
-    for side, other in sides:
+    for side, other in lapsing:
         book.pay_in_turn(side, Movement.LAPSED, max(0, _to_lapse(side, other) - _lapsed(side)))
 
 
