@@ -31,8 +31,13 @@ def _tagged_zero(*members: bytes) -> bytes:
     return bytes(parser.emit(_CONTEXT, _CONSTRUCTED, 0, b"".join(sorted(members))))
 
 
+@lru_cache
+def _attribute_id(name: str) -> bytes:
+    return bytes(cms.CMSAttributeType(name).dump())
+
+
 def _attribute(name: str, value: bytes) -> bytes:
-    return _sequence(cms.CMSAttributeType(name).dump(), _set(value))
+    return _sequence(_attribute_id(name), _set(value))
 
 
 @lru_cache(maxsize=8)

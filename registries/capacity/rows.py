@@ -74,7 +74,8 @@ class BuyersRows:
     def __init__(self, run: Run, buyers: Sequence[str]) -> None:
         self.rows: dict[tuple[bool, str], dict[int, list[Row]]] = defaultdict(dict)
         for true_ups in (False, True):
-            stored = raw_rows(_stored(true_ups).filter(run=run, buyer__in=buyers), streamed=False)
+            in_index_order = _stored(true_ups).filter(run=run, buyer__in=buyers).order_by("buyer", "id")
+            stored = raw_rows(in_index_order, streamed=False)
             for (buyer, charge_id), rows in groupby(stored, itemgetter(BUYER, CHARGE)):
                 self.rows[true_ups, buyer].setdefault(charge_id, []).extend(rows)
 
