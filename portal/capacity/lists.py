@@ -7,13 +7,12 @@ from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django_filters import FilterSet
 
 from portal.documents.views import visible_documents
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.addresses import address_of
 from portal.kit.columns import MONEY, Column
-from portal.kit.filters import ChoiceFilter, CodeFilter
+from portal.kit.filters import ChoiceFilter, CodeFilter, FixedFilters
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
 from portal.kit.sides import is_on_both_sides
@@ -32,7 +31,7 @@ _ID = Column("id", _("Number"), 0, shown=False)
 MECHANISM = Column("mechanism", _("Mechanism"), read="charge__mechanism", labels=MARKET_TITLES)
 
 
-class ContractFilters(FilterSet):
+class ContractFilters(FixedFilters):
     mechanism = ChoiceFilter("charge__mechanism", label=_("Mechanism"), choices=mechanism_choices)
     seller = CodeFilter("charge__seller", label=_("Seller"))
     buyer = CodeFilter(label=_("Buyer"))
@@ -89,14 +88,9 @@ class Lines(RunsOfPeriod, Listing[Line]):
     def matching(self, query: str) -> Q:
         return selectors.lines_naming(self.runs, query)
 
-    @property
-    def _asked(self) -> dict[str, Any]:
-        """The filters that are applied: a page leaves out one that it refuses."""
-        return self.filterset.form.cleaned_data if self.filterset else {}
-
     def totals(self, rows: Any) -> dict[str, Any]:
         """Advances, finals and fines cannot be added together, nor sales to purchases: one kind has a total."""
-        if not self._asked.get("kind") or is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer"):
+        if not self.filter_values.get("kind") or is_on_both_sides(rows, self.viewer.party, "charge__seller", "buyer"):
             return {}
         if self.viewer.party or self.request.GET.get("buyer") or self.request.GET.get("q"):
             return super().totals(rows)
@@ -104,7 +98,7 @@ class Lines(RunsOfPeriod, Listing[Line]):
 
     def _totals_of_whole_charges(self) -> dict[str, Any]:
         """A charge holds the sums of its lines, so the market's hundred thousand need not be read."""
-        asked = self._asked
+        asked = self.filter_values
         chosen = {name: asked[name] for name in ("kind", "mechanism") if asked.get(name)}
         charges = selectors.charges_sold_by(self.runs, asked.get("seller") or None).filter(**chosen)
         sums = charges.aggregate(net=Sum("net_rub"), vat=Sum("vat_rub"))

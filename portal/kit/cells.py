@@ -41,13 +41,30 @@ def names_for(request: HttpRequest) -> dict[str, str]:
     return dict(sorted(party_names().items(), key=lambda party: party[1]))
 
 
+def _role_names() -> dict[str, str]:
+    return {runs.OPERATOR: gettext("Operator"), runs.COUNCIL: gettext("Market Council")}
+
+
 def recipient_names(request: HttpRequest) -> dict[str, str]:
-    return {runs.OPERATOR: gettext("Operator"), runs.COUNCIL: gettext("Market Council"), **names_for(request)}
+    return {**_role_names(), **names_for(request)}
 
 
-def notes_of(request: HttpRequest, columns: Sequence[Column], disputed: Mapping[str, int]) -> TableNotes:
+def _names_in(rows: Iterable[Iterable[Mapping[str, Any]]]) -> dict[str, str]:
+    """A table names a few of the market's hundreds of companies."""
+    codes = {cell["text"] for row in rows for cell in row if cell["column"].name in PARTY_COLUMNS}
+    return {**_role_names(), **party_names(among=codes)}
+
+
+def notes_of(
+    request: HttpRequest,
+    columns: Sequence[Column],
+    disputed: Mapping[str, int],
+    rows: Iterable[Iterable[Mapping[str, Any]]] | None = None,
+) -> TableNotes:
     titles = {column.name for column in columns}
-    names = recipient_names(request) if titles & PARTY_COLUMNS and "name" not in titles else {}
+    names: dict[str, str] = {}
+    if titles & PARTY_COLUMNS and "name" not in titles:
+        names = recipient_names(request) if rows is None else _names_in(rows)
     lead = next((column for column in columns if not column.numeric), None)
     companies = list(Viewer.of(request).companies)
     return TableNotes(lead, _key_amount(columns), names, disputed, own=companies[0] if len(companies) == 1 else "")

@@ -1,11 +1,30 @@
+from functools import cache
 from typing import Any
 
 import django_filters
 from django import forms
+from django.db.models import Model
+from django.http import QueryDict
+from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from portal.kit.forms import DateField
 from settlement.storage.fields import PeriodFormField
+
+
+class FixedFilters(django_filters.FilterSet):
+    """Filters whose form is the same for everybody, and which keep every row until one is filled in."""
+
+    @classmethod
+    def blank_form(cls, model: type[Model]) -> SafeString:
+        """Drawing the form takes a tenth of a list's page, so the blank one is drawn once for each language."""
+        return _blank_form(cls, model, get_language())
+
+
+@cache
+def _blank_form(filters: type[FixedFilters], model: type[Model], language: str) -> SafeString:
+    return filters(QueryDict(), model._default_manager.none()).form.render()
 
 
 class PeriodFilter(django_filters.Filter):

@@ -25,6 +25,7 @@ from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.downloads import csv_style_of, send_sheets
 from portal.kit.endpoints import Endpoint
+from portal.kit.filters import FixedFilters
 from portal.kit.forms import refusal_of
 from portal.kit.long_lists import LongList
 from portal.kit.scopes import Rows
@@ -68,6 +69,28 @@ class Listing(Endpoint, Generic[_Row]):
     def filterset(self) -> FilterSet | None:
         return self.filters(self.request.GET, self._all_rows, request=self.request) if self.filters else None
 
+    @cached_property
+    def _blank_filters(self) -> type[FixedFilters] | None:
+        """`FixedFilters` that nobody has filled in need not be built."""
+        filters = self.filters
+        if filters and issubclass(filters, FixedFilters) and not any(map(self.request.GET.get, filters.base_filters)):
+            return filters
+        return None
+
+    @property
+    def _applied_filters(self) -> FilterSet | None:
+        return None if self._blank_filters else self.filterset
+
+    @property
+    def filter_values(self) -> dict[str, Any]:
+        """The filters that are applied: a page leaves out one that it refuses."""
+        return self._applied_filters.form.cleaned_data if self._applied_filters else {}
+
+    def _filter_form(self) -> forms.Form | str | None:
+        if self._blank_filters and isinstance(self._all_rows, QuerySet):
+            return self._blank_filters.blank_form(self._all_rows.model)
+        return self.filterset.form if self.filterset else None
+
     @property
     def _query(self) -> str:
         return self.request.GET.get("q", "").strip()[:100]
@@ -77,7 +100,7 @@ class Listing(Endpoint, Generic[_Row]):
         return Q(*((f"{field}__icontains", query) for field in self.search), _connector=Q.OR)
 
     def _found(self) -> Rows:
-        rows = self.filterset.qs if self.filterset else self._all_rows
+        rows = self._applied_filters.qs if self._applied_filters else self._all_rows
         query = self._query
         if not query:
             return rows
@@ -94,7 +117,8 @@ class Listing(Endpoint, Generic[_Row]):
         descending = wanted.startswith("-")
         if isinstance(rows, QuerySet):
             path = f"-{column.path}" if descending else str(column.path)
-            return rows.order_by(path, *rows.query.order_by or ["pk"])
+            ties = () if self.is_long else rows.query.order_by  # each further key slows the sorting of a long list
+            return rows.order_by(path, *ties or ["pk"])
         known = [(column.for_api(column.value(row)), row) for row in rows]
         known.sort(key=lambda each: (each[0] is not None, each[0]), reverse=descending)
         return [row for _, row in known]
@@ -133,7 +157,8 @@ class Listing(Endpoint, Generic[_Row]):
             page=page,
             table=table_of(columns, page, self.totals(rows) if page.paginator.count > 1 else {}),
             sortable={column.name for column in columns if self._sortable(column)},
-            filter_form=self.filterset.form if self.filterset else None,
+            sorted_by=self.request.GET.get("sort", ""),
+            filter_form=self._filter_form(),
             searchable=bool(self.search) or not isinstance(rows, QuerySet),
             narrowed=any(self.request.GET.get(name) for name in filter_names),
             kept_parameters=[each for each in self.request.GET.items() if each[0] not in (*filter_names, "page")],
@@ -176,7 +201,8 @@ class Listing(Endpoint, Generic[_Row]):
         return [column.name for column in self.columns if column.name.endswith("_url")]
 
     def api(self, request: Request) -> HttpResponseBase:
-        paging, filterset = PagingForm(self.request.GET), self.filterset
+        paging = PagingForm(self.request.GET)
+        filterset = self._applied_filters
         if not paging.is_valid():
             raise refusal_of(paging)
         if filterset and not filterset.form.is_valid():

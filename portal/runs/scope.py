@@ -15,7 +15,7 @@ class RunsOfPeriod(Endpoint):
 
     @cached_property
     def runs(self) -> list[Run]:
-        runs = self.viewer.runs().filter(period=self.period, stage__in=self.stages)
+        runs = self.viewer.runs().filter(period=self.period, stage__in=self.stages).defer("stored_warnings")
         named = self.request.GET.get("run")
         if not named:
             return list(runs.filter(state=Run.State.PUBLISHED))

@@ -77,7 +77,7 @@ def party_names(request: HttpRequest) -> dict[str, str]:
 def table_notes(request: HttpRequest | str, table: dict[str, Any]) -> cells.TableNotes:
     if not _is_signed_in(request) or not table:
         return cells.TableNotes(lead=None, key=None)
-    return cells.notes_of(request, table["columns"], disputed_addresses(request))
+    return cells.notes_of(request, table["columns"], disputed_addresses(request), table["rows"])
 
 
 @register.simple_tag

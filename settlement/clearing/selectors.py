@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -164,9 +164,12 @@ def centre_details() -> CentreDetails | None:
     return CentreDetails.objects.order_by("id").last()
 
 
-def party_names() -> dict[str, str]:
-    centre = centre_details()
-    return participant_names() | {CFR: centre.name if centre else "ЦФР"}
+def party_names(among: Collection[str] | None = None) -> dict[str, str]:
+    names = participant_names(among)
+    if among is None or CFR in among:
+        centre = centre_details()
+        names[CFR] = centre.name if centre else "ЦФР"
+    return names
 
 
 def bank_details(session: Session | None = None) -> dict[str, Participant | CentreDetails]:

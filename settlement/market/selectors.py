@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -49,5 +49,6 @@ def hourly_months(table: str, period: Period, owners: Iterable[str]) -> dict[str
     return {month.owner: month for month in months}
 
 
-def participant_names() -> dict[str, str]:
-    return dict(Participant.objects.values_list("code", "name"))
+def participant_names(among: Collection[str] | None = None) -> dict[str, str]:
+    names = Participant.objects.values_list("code", "name")
+    return dict(names if among is None else names.filter(code__in=among))
