@@ -1,6 +1,9 @@
 """Which pages can have anything for a company. The menu and the hubs leave out the rest."""
 
 from collections.abc import Callable, Collection
+from typing import Any
+
+from django.db.models import QuerySet
 
 from portal.kit.access import Viewer
 from settlement.bilateral.calculator import MARKET as BILATERAL
@@ -9,14 +12,17 @@ from settlement.market.ownership import held_when
 from settlement.matrices.markets import MARKETS as ENERGY_MARKETS
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.runs.models import Run, RunTotal
+from settlement.storage.prepared import prepared
+
+
+@prepared
+def _any_bill(markets: tuple[str, ...], participants: tuple[str, ...]) -> QuerySet[Any, Any]:
+    published = RunTotal.objects.filter(run__state__in=Run.EVER_PUBLISHED, market__in=markets)
+    return published.filter(participant__in=participants).values_list("id")[:1]
 
 
 def _was_billed_in(markets: Collection[str]) -> Callable[[Viewer], bool]:
-    def was_billed(viewer: Viewer) -> bool:
-        published = RunTotal.objects.filter(run__state__in=Run.EVER_PUBLISHED, market__in=list(markets))
-        return published.filter(participant__in=[viewer.company, *viewer.predecessors]).exists()
-
-    return was_billed
+    return lambda viewer: bool(_any_bill(tuple(markets), (viewer.company, *viewer.predecessors)))
 
 
 def _supplies(mechanisms: Collection[str]) -> Callable[[Viewer], bool]:

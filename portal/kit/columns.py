@@ -96,13 +96,13 @@ class Column:
     def for_page(self, value: Any) -> str:
         if self.blank_zero and value == 0:
             return ""
-        if isinstance(value, Period | Message):
-            return formats.anything(value)
+        if isinstance(value, str) and not self.labels:
+            return keys.worded(str(value))
         places = self.holds if isinstance(self.holds, int) else None
         if isinstance(value, Decimal):
             return formats.rounded(value) if self.is_rounded else formats.number(value, places)
-        if isinstance(value, str) and not self.labels:
-            return keys.worded(str(value))
+        if isinstance(value, Period | Message):
+            return formats.anything(value)
         return keys.worded(formats.anything(self.for_export(value), places))
 
     def as_sheet_column(self) -> sheets.Column:

@@ -1,4 +1,3 @@
-from functools import cache
 from typing import Any
 
 import django_filters
@@ -12,6 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.forms import DateField
 from settlement.storage.fields import PeriodFormField
 
+_BLANK_FORMS: dict[tuple[type, str], SafeString] = {}
+
 
 class FixedFilters(django_filters.FilterSet):
     """Filters whose form is the same for everybody, and which keep every row until one is filled in."""
@@ -19,12 +20,10 @@ class FixedFilters(django_filters.FilterSet):
     @classmethod
     def blank_form(cls, model: type[Model]) -> SafeString:
         """Drawing the form takes a tenth of a list's page, so the blank one is drawn once for each language."""
-        return _blank_form(cls, model, get_language())
-
-
-@cache
-def _blank_form(filters: type[FixedFilters], model: type[Model], language: str) -> SafeString:
-    return filters(QueryDict(), model._default_manager.none()).form.render()
+        key = cls, get_language()
+        if key not in _BLANK_FORMS:
+            _BLANK_FORMS[key] = cls(QueryDict(), model._default_manager.none()).form.render()
+        return _BLANK_FORMS[key]
 
 
 class PeriodFilter(django_filters.Filter):

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext
 
 from portal.disputes.marks import disputed_addresses
-from portal.home.reading_marks import unread_notices
+from portal.home.reading_marks import unread_count
 from portal.kit import cells, formats, keys, navigation
 from portal.kit.access import Viewer
 from portal.kit.breadcrumbs import breadcrumbs
@@ -59,7 +59,7 @@ def frame(request: HttpRequest | str, back: str | None = "") -> dict[str, Any]:
     way = navigation.way_to(request, back)
     return {
         "viewer": viewer,
-        "unread": unread_notices(viewer.user, viewer.recipients).count(),
+        "unread": unread_count(viewer.user, viewer.recipients),
         "menu": navigation.menu(request, way),
         "breadcrumbs": breadcrumbs(request, way, back),
         "switch": navigation.period_switch(request),

@@ -1,8 +1,8 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet, Sum, Value
+from django.db.models import Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Coalesce
 
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
@@ -12,10 +12,13 @@ from settlement.market.ownership import owner_in
 from settlement.market.selectors import gtps_trading_in
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
+from settlement.rules.numbers import from_units
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run
+from settlement.storage.bulk import units_sum
 from settlement.storage.fields import money_field
+from settlement.storage.prepared import prepared
 
 _CODE_LENGTH = 8  # a code is Latin capitals and digits
 
@@ -131,14 +134,23 @@ def _report_of(frozen: FrozenCapacity, price: SupplyPrice) -> tuple[object, ...]
     return price.seller, price.price, price.calculated_price, named
 
 
-def charges_sold_by(runs: list[Run], seller: str | None) -> QuerySet[Charge]:
+def charges_sold_by(runs: Sequence[Run | int], seller: str | None) -> QuerySet[Charge]:
     charges = Charge.objects.filter(run__in=runs)
     return charges if seller is None else charges.filter(seller=seller)
 
 
+def _ids(runs: list[Run]) -> tuple[int, ...]:
+    return tuple(run.pk for run in runs)
+
+
+@prepared
+def _sold_charges(runs: tuple[int, ...], seller: str | None) -> QuerySet[Any, Any]:
+    return charges_sold_by(runs, seller).values_list("id")
+
+
 def _party_to(table: type[Line | TrueUp], runs: list[Run], participant: str | None) -> Q:
     """Index look-ups; a join on the seller would read every line of the run."""
-    sold = list(charges_sold_by(runs, participant).values_list("id", flat=True))
+    sold = [charge_id for (charge_id,) in _sold_charges(_ids(runs), participant)]
     if participant is None:
         return Q(charge__in=sold)
     bought = Q(run__in=runs, buyer=participant)
@@ -170,13 +182,23 @@ def true_ups_of(runs: list[Run], participant: str | None) -> QuerySet[TrueUp]:
     return TrueUp.objects.filter(_party_to(TrueUp, runs, participant))
 
 
+@prepared
+def _sums_sold(runs: tuple[int, ...], seller: str | None) -> QuerySet[Any, Any]:
+    sold = charges_sold_by(runs, seller).values_list("kind")
+    return sold.annotate(net=units_sum("net_rub"), vat=units_sum("vat_rub"))
+
+
+@prepared
+def _sums_bought(runs: tuple[int, ...], buyer: str | None) -> QuerySet[Any, Any]:
+    bought = Line.objects.filter(run__in=runs, buyer=buyer or "").values_list("charge__kind")
+    return bought.annotate(net=units_sum("net_rub"), vat=units_sum("vat_rub"))
+
+
 def sums_by_kind(runs: list[Run], participant: str | None) -> list[dict[str, Any]]:
     """Amounts with VAT by kind of line: where the participant sells, and where it buys."""
-    sold = charges_sold_by(runs, participant).values_list("kind")
-    bought = Line.objects.filter(run__in=runs, buyer=participant or "").values_list("charge__kind")
     as_seller, as_buyer = (
-        {kind: net + (vat or 0) for kind, net, vat in rows.annotate(Sum("net_rub"), Sum("vat_rub"))}
-        for rows in (sold, bought)
+        {kind: from_units(net + (vat or 0), 2) for kind, net, vat in sums(_ids(runs), participant)}
+        for sums in (_sums_sold, _sums_bought)
     )
     return [
         {"kind": kind.value, "as_seller_rub": as_seller.get(kind), "as_buyer_rub": as_buyer.get(kind)}

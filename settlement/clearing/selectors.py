@@ -16,6 +16,7 @@ from settlement.rules.clearing.order import Rank, ranks_on
 from settlement.rules.clearing.session import Conditions
 from settlement.rules.period import Period
 from settlement.storage.fields import money_field
+from settlement.storage.prepared import prepared
 
 AGE_BANDS = (*(f"within_{days}_days_rub" for days in AGE_BANDS_DAYS), "older_rub")
 
@@ -164,12 +165,15 @@ def centre_details() -> CentreDetails | None:
     return CentreDetails.objects.order_by("id").last()
 
 
+@prepared
+def _centres_name() -> QuerySet[Any, Any]:
+    return CentreDetails.objects.order_by("-id").values_list("name")[:1]
+
+
 def party_names(among: Collection[str] | None = None) -> dict[str, str]:
-    names = participant_names(among)
-    if among is None or CFR in among:
-        centre = centre_details()
-        names[CFR] = centre.name if centre else "ЦФР"
-    return names
+    """ЦФР's is always given."""
+    (centre,) = next(iter(_centres_name()), ("ЦФР",))
+    return participant_names(among) | {CFR: centre}
 
 
 def bank_details(session: Session | None = None) -> dict[str, Participant | CentreDetails]:

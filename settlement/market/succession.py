@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from settlement.rules.matrices.positions import successor_of
 from settlement.rules.period import Period
+from settlement.storage.prepared import prepared
 
 
 class Merger(NamedTuple):
@@ -29,12 +30,16 @@ def reorganisations() -> QuerySet[Any]:
     return apps.get_model("matrices", "Reorganisation").objects.all()
 
 
+@prepared
+def _mergers() -> QuerySet[Any, Any]:
+    return reorganisations().values_list("participant", "successor", "completed_on")
+
+
 class Succession:
     """Every merger, read with one query."""
 
     def __init__(self) -> None:
-        rows = reorganisations().values_list("participant", "successor", "completed_on")
-        self.mergers = [Merger(*row) for row in rows]
+        self.mergers = [Merger(*row) for row in _mergers()]
 
     def successors_on(self, day: date) -> dict[str, str]:
         """For each company dissolved by that day, the living one at the end of its chain of mergers."""

@@ -12,6 +12,7 @@ from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.runs.models import OPERATOR, Dispute, Run
 from settlement.runs.models.dispute import DisputedAmount, DisputeReply
 from settlement.runs.notices import notify
+from settlement.storage.prepared import prepared
 from settlement.storage.transactions import lock
 
 LARGEST_ATTACHMENT_MB = 10
@@ -65,11 +66,16 @@ def open_dispute(
     return dispute
 
 
-def disputed_ids(route: str, participant: str | None) -> set[int]:
-    """The amounts of one kind that the participant has under dispute; with `None`, that anybody has."""
+@prepared
+def _disputed(route: str, participant: str | None) -> QuerySet[Any, Any]:
     whose = Q() if participant is None else Q(participant=participant)
     disputes = Dispute.objects.filter(whose, route=route, state=Dispute.State.OPEN)
-    return {other or first for first, other in disputes.values_list("subject_id", "amounts__subject_id")}
+    return disputes.values_list("subject_id", "amounts__subject_id")
+
+
+def disputed_ids(route: str, participant: str | None) -> set[int]:
+    """The amounts of one kind that the participant has under dispute; with `None`, that anybody has."""
+    return {other or first for first, other in _disputed(route, participant)}
 
 
 def _faults_of(upload: Upload) -> Iterator[Message]:
