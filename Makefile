@@ -44,7 +44,9 @@ coverage: install
 mutate: install
 	$(BIN)/python -m tests.mutation $(ARGS)
 
+# The portal is timed compiled, as an installed one is.
 bench: install
+	$(BIN)/python -m compileall -qq portal registries settlement
 	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: install

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 import openpyxl
@@ -63,11 +64,12 @@ def _with_xlsxwriter(rows: list[list[Any]]) -> None:
 _BASELINES = {"openpyxl": _with_openpyxl, "XlsxWriter": _with_xlsxwriter}
 
 
-def libraries_alone(installation: Installation) -> tuple[dict[str, float], int]:
+def libraries_alone(installation: Installation, share: slice = slice(None)) -> tuple[dict[str, float], int]:
     """Each library's seconds to stream the same workbooks' rows, unstyled; reading them is not counted."""
     seconds = dict.fromkeys(_BASELINES, 0.0)
     count = 0
-    for (sha256,) in installation.sql("SELECT sha256 FROM registries_document WHERE file_name LIKE '%.xlsx'"):
+    workbooks = "SELECT sha256 FROM registries_document WHERE file_name LIKE '%.xlsx' ORDER BY file_name"
+    for (sha256,) in installation.sql(workbooks)[share]:
         with (installation.home / "files/documents" / sha256[:2] / sha256).open("rb") as file:
             cells = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
         rows = [[None if value == "" else value for value in row] for row in cells]
@@ -80,18 +82,23 @@ def libraries_alone(installation: Installation) -> tuple[dict[str, float], int]:
 
 
 def embedded(folder: Path) -> Iterator[str]:
+    """The libraries write a share of the workbooks after each month, so that both meet the machine's slow minutes."""
+    months_s = []
+    baselines_s = dict.fromkeys(_BASELINES, 0.0)
+    rows = 0
     with Installation(folder / "loaded") as loaded:
         load_market(loaded, "real")
-        timings = []
-        for attempt in range(1, ATTEMPTS + 1):
+        for attempt in range(ATTEMPTS):
             with Installation(folder / "real", copy_of=loaded) as installation:
-                timings.append(settle(installation))
-                yield f"settle --publish: {timings[-1]}"
-                if attempt == ATTEMPTS:
-                    baselines, rows = libraries_alone(installation)
-    best_s = min(timing.seconds for timing in timings)
-    for library, seconds in baselines.items():
-        yield f"{library} alone: {rows:,} rows in {seconds:.1f} s, {seconds / best_s:.1f} times the best"
+                timing = settle(installation)
+                months_s.append(timing.seconds)
+                yield f"settle --publish: {timing}"
+                share_s, share_rows = libraries_alone(installation, slice(attempt, None, ATTEMPTS))
+                baselines_s = {library: seconds + share_s[library] for library, seconds in baselines_s.items()}
+                rows += share_rows
+    for library, seconds in baselines_s.items():
+        ratios = f"{seconds / min(months_s):.1f} times the best, {seconds / mean(months_s):.1f} times the mean"
+        yield f"{library} alone: {rows:,} rows in {seconds:.1f} s, {ratios}"
 
 
 def tenfold(folder: Path) -> Iterator[str]:
