@@ -23,7 +23,6 @@ from registries.writers.xlsx_cells import (
 ROWS_A_SHEET = 1_000_000  # Excel holds 1,048,576; the rest continues on another sheet
 LONGEST_SHEET_NAME = 31
 ROWS_A_CHUNK = 2000
-_WORTH_DEFLATING_BYTES = 1000
 
 
 def _letters(index: int) -> str:
@@ -140,14 +139,6 @@ def _open_part(archive: ZipFile, name: str) -> IO[bytes]:
     return part
 
 
-def _write_part(archive: ZipFile, name: str, content: bytes) -> None:
-    if len(content) < _WORTH_DEFLATING_BYTES:
-        archive.writestr(ZipInfo(name), content)
-        return
-    with _open_part(archive, name) as part:
-        part.write(content)
-
-
 def _sheet_name(wanted: str, taken: Sequence[str]) -> str:
     cleaned = re.sub(r"[\[\]:*?/\\']", " ", wanted).strip() or "Лист"
     candidates = (
@@ -179,7 +170,8 @@ def xlsx_steps(file: IO[bytes], sheets: Sequence[Sheet]) -> Iterator[None]:
                 if not (ahead := list(islice(rows, 1))):
                     break
         for name, text in parts.package(written).items():
-            _write_part(archive, name, text.encode())
+            with _open_part(archive, name) as part:
+                part.write(text.encode())
 
 
 def write_xlsx(file: IO[bytes], *sheets: Sheet) -> None:
