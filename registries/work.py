@@ -1,6 +1,9 @@
 """The job that publishes a run: all of its documents and obligations, or none."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from math import ceil
+from typing import Any
 
 from registries import issuing
 from registries.publishers import PUBLISHERS, publishers_of
@@ -10,6 +13,9 @@ from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.jobs.runner import Work
 from settlement.runs.models import OPERATOR, Job, Run
 from settlement.runs.notices import notify
+
+_PARTS_A_JOB = 4
+_ENOUGH_JOBS = 8  # to keep a few workers busy
 
 
 def _backdated_to(job: Job) -> datetime | None:
@@ -32,14 +38,22 @@ def _plan(work: Work) -> None:
     else:
         work.spawn(CHECK_INPUTS, {"run": run.pk})
     for publisher in publishers_of(run):
-        for part in publisher.parts(run):
-            work.spawn(RENDER, {"run": run.pk, "calculator": publisher.calculator, "part": part})
+        for parts in _dealt(publisher.parts(run)):
+            work.spawn(RENDER, {"run": run.pk, "calculator": publisher.calculator, "parts": parts})
+
+
+def _dealt(parts: Sequence[Any]) -> list[Sequence[Any]]:
+    """Each job waits for the disk, so parts share jobs. Dealt in turn, the longest go to different ones."""
+    jobs = max(min(len(parts), _ENOUGH_JOBS), ceil(len(parts) / _PARTS_A_JOB))
+    return [parts[first::jobs] for first in range(jobs)]
 
 
 def _render(work: Work) -> None:
     run = Run.objects.get(pk=work.arguments["run"])
     run.published_at = _backdated_to(work.job)  # not saved: papers that name a day to pay by count from it
-    drafts = PUBLISHERS[work.arguments["calculator"]].drafts(run, work.arguments["part"])
+    publisher = PUBLISHERS[work.arguments["calculator"]]
+    parts = work.arguments.get("parts") or [work.arguments["part"]]  # the first release queued one at a time
+    drafts = (draft for part in parts for draft in publisher.drafts(run, part))
     work.result["documents"] = issuing.prepare_all(drafts)
 
 

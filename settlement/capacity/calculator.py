@@ -64,9 +64,10 @@ class CapacityCalculator(Calculator):
                 due = charge.due
                 kind = "true_up" if charge.kind == Kind.FINAL else charge.kind
                 by_seller = charge.kind in PAID_BY_SELLER
+                claim = claims_under(charge.gtp)
                 for _, contract, buyer, gross, vat in owed.get(charge.pk, ()):
                     debtor, creditor = (seller, buyer) if by_seller else (buyer, seller)
-                    yield claims_under(charge.gtp)(market, kind, contract, debtor, creditor, due, gross, vat)
+                    yield claim(market, kind, contract, debtor, creditor, due, gross, vat)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         charges = models.Charge.objects.filter(run=run).defer("stored_steps").in_bulk()

@@ -20,11 +20,11 @@ def _open_both_ways(period: object) -> list[list[Debt]]:
     live = Q(open_rub__gt=0) | Q(forgiven_rub__gt=0) | Q(lapsed_rub__gt=0)
     obligations = Obligation.objects.filter(live, period=period)
     owed_back = Q(reverse=True) ^ Q(kind=REFUND)
-    if not obligations.filter(owed_back).exists():
-        return []
     accounts: dict[AccountKey, list[Debt]] = defaultdict(list)
     for debt in read_debts(obligations.filter(owed_back)):
         accounts[account_key(debt.terms)].append(debt)
+    if not accounts:
+        return []
     opposed = {key for key, debts in accounts.items() if any(debt.lapsed for debt in debts)}
     for debt in read_debts(obligations.exclude(owed_back)):
         if (key := account_key(debt.terms)) in accounts:
