@@ -59,6 +59,19 @@ def test_searching_sorting_and_paging_agree_with_the_plain_query(client, operato
             assert ([row["id"] for row in found], answer["count"]) == (expected, len(expected)), (text, sort)
 
 
+def test_the_blank_filters_keep_no_visitors_language_or_choice(client, operator, line):
+    client.force_login(operator)
+
+    def filters(language, **asked):
+        client.cookies["django_language"] = language
+        return client.get(PAGE, asked).text.partition('<form class="filters"')[2].partition("</form>")[0]
+
+    for _ in range(2):
+        assert f'value="{line.buyer}"' in filters("en", buyer=line.buyer)
+        assert line.buyer not in filters("en")
+        assert (">Buyer<" in filters("en"), ">Покупатель<" in filters("ru")) == (True, True)
+
+
 def test_a_companys_name_is_text_and_never_markup(client, line):
     Participant.objects.filter(code=line.charge.seller).update(name='<b>"A & B"</b>')
     client.force_login(make_user("buyer", companies=[line.buyer]))

@@ -8,7 +8,7 @@ from lxml import etree
 
 from portal.kit.downloads import csv_style_of, send_sheets
 from registries.sheets import Column, Sheet, money
-from registries.writers.xml import attribute, document, element, write_package
+from registries.writers.xml import XmlColumns, attribute, document, element, spell_column, write_package
 from settlement.rules.messages import Refusal
 from tests.support import body_of
 
@@ -24,6 +24,25 @@ def test_a_package_escapes_each_value_exactly_once(text):
     assert dict(first.attrib) == {"id": f"{text}-1", "raw": text, "ready": text, "n": "5"}
     assert first[0].get("name") == text
     assert second.get("raw") == "a\N{REPLACEMENT CHARACTER}b"
+
+
+def test_a_package_by_column_escapes_shared_and_own_values_and_numbers_on():
+    file = io.BytesIO()
+    columns = [XmlColumns(2, [AWKWARD, ["a", AWKWARD], "%s"]), XmlColumns(1, [["b"], attribute(AWKWARD), ["<"]])]
+    write_package(file, form="F", version=1, comment="", id_prefix="r", fields=("x", "y", "z"), columns=columns)
+    assert [list(row.attrib.values()) for row in etree.fromstring(file.getvalue())] == [
+        ["r-1", AWKWARD, "a", "%s"],
+        ["r-2", AWKWARD, AWKWARD, "%s"],
+        ["r-3", "b", AWKWARD, "<"],
+    ]
+
+
+@pytest.mark.parametrize("places", [2, 11])
+def test_a_column_of_units_is_spelled_as_decimals_are(places):
+    one = 10**places
+    column = [sign * units for units in (1, 9, one - 1, one, one + 1, 10 * one, 2**63 - 1) for sign in (1, -1)]
+    expected = [f"{Decimal(units).scaleb(-places):.{places}f}" for units in (*column, 0)]
+    assert spell_column([*column, 0, None], places) == [*expected, ""]
 
 
 def test_an_element_keeps_text_as_text_in_any_encoding():

@@ -59,6 +59,12 @@ def test_rows_by_column_read_the_same_as_rows_one_by_one(kopecks):
     )
 
 
+@pytest.mark.parametrize("texts", [["5% %b"] * 3, ["a", "b", "a"], ["a", "a", "b"], [None] * 3])
+def test_a_column_that_repeats_one_value_keeps_every_cell(texts):
+    sheet = openpyxl.load_workbook(written([Groups([texts, None, Units([1, 2, 3])], [3])])).active
+    assert [row[0] for row in sheet.iter_rows(min_row=5, values_only=True)] == texts
+
+
 def test_rows_past_a_sheets_limit_go_on_to_another_with_a_name_that_excel_takes(monkeypatch):
     monkeypatch.setattr(xlsx, "ROWS_A_SHEET", 54)
     book = openpyxl.load_workbook(
