@@ -37,7 +37,7 @@ class Seal:
         self._terms.update(_lines(_CLAIM_LINES[self._format], rows))
 
     def add_entries(self, rows: Iterable[Sequence[int]]) -> None:
-        self._entries.update(b"".join([b"%d %d %d\n" % (debt, movement, kop) for debt, movement, kop in rows]))
+        self._entries.update("".join([f"{debt} {movement:d} {kop}\n" for debt, movement, kop in rows]).encode())
 
     def close(self, operation: Operation, previous_seal: str) -> str:
         amount = "" if operation.amount_rub is None else f"{operation.amount_rub:.2f}"
