@@ -94,11 +94,11 @@ def embedded(folder: Path) -> Iterator[str]:
                 months_s.append(timing.seconds)
                 yield f"settle --publish: {timing}"
                 share_s, share_rows = libraries_alone(installation, slice(attempt, None, ATTEMPTS))
+                yield f"then {share_rows:,} rows: " + ", ".join(f"{name} {s:.1f} s" for name, s in share_s.items())
                 baselines_s = {library: seconds + share_s[library] for library, seconds in baselines_s.items()}
                 rows += share_rows
     for library, seconds in baselines_s.items():
-        ratios = f"{seconds / min(months_s):.1f} times the best, {seconds / mean(months_s):.1f} times the mean"
-        yield f"{library} alone: {rows:,} rows in {seconds:.1f} s, {ratios}"
+        yield f"{library} alone: {rows:,} rows in {seconds:.1f} s, {seconds / mean(months_s):.1f} times the mean month"
 
 
 def tenfold(folder: Path) -> Iterator[str]:
