@@ -17,6 +17,8 @@ from django.core.management import CommandParser
 from django.core.management.base import OutputWrapper
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.signals import connection_created
 from django.urls import reverse
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
@@ -31,6 +33,7 @@ LARGEST_REQUEST_BYTES = 300 << 20
 WORKER_CHECK_S = 2
 _SILENT_PROCESS_S = 120
 _FINISHING_REQUESTS_S = 10
+_MAPPED_BYTES = 2 << 30  # SQLite maps no more; it reads the rest of a longer file as usual
 
 
 def add_address_arguments(parser: CommandParser) -> None:
@@ -154,6 +157,12 @@ def _allow_many_open_files() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(allowed, wanted), ceiling))
 
 
+def _map_sqlite_file(connection: BaseDatabaseWrapper, **_signal: Any) -> None:
+    """The threads then read the system's one copy of the database, and do not each fill a cache of their own."""
+    if connection.vendor == "sqlite":
+        connection.connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
+
+
 def serve(host: str, port: int, out: OutputWrapper) -> None:
     listener = _listen(host, port)
     address = f"http://{host}:{listener.getsockname()[1]}"
@@ -163,6 +172,7 @@ def serve(host: str, port: int, out: OutputWrapper) -> None:
     _allow_many_open_files()
     reverse("home:home")  # imports every view once, for the forked processes to share
     connections.close_all()
+    connection_created.connect(_map_sqlite_file)
     gc.freeze()
     out.write(f"\nThe portal is at {address}/ (Ctrl-C stops it)")
     out.flush()

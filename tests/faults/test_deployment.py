@@ -102,6 +102,25 @@ def test_serve_keeps_its_processes_takes_chunks_and_ends_them_all(loaded, tmp_pa
         assert not any(Path(f"/proc/{child}").exists() for child in second)
 
 
+def test_serve_maps_the_sqlite_file_and_sees_it_grow(tmp_path):
+    with Installation(tmp_path / "home", OREM_WEB_PROCESSES=1, OREM_WORKERS=0) as site:
+        signed_in, port = {"Authorization": f"Token {operators_token(site)}"}, free_port()
+        server = site.start_orem("serve", "--port", port)
+        wait_for_port(port)
+
+        def lines_served():
+            connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+            connection.request("GET", "/api/v1/periods/2024-01/capacity/", headers=signed_in)
+            return json.load(connection.getresponse())["count"]
+
+        assert lines_served() == 0
+        site.orem("load", EXAMPLES / "capacity/input")
+        site.orem("settle", "2024-01", "--stage", "advance", "--publish")
+        assert lines_served() == site.sql("SELECT count(*) FROM capacity_line")[0][0] > 0
+        (web_process,) = children_of(server)
+        assert f"{site.home}/orem.sqlite3\n" in Path(f"/proc/{web_process}/maps").read_text()
+
+
 def test_documents_in_s3(tmp_path):
     port = free_port()
     endpoint = f"http://127.0.0.1:{port}"
