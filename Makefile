@@ -11,9 +11,11 @@ $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv .venv
 
+# A machine may have Pango and lack HarfBuzz's subsetter. PDFs can do without it, but are then much slower.
 .venv/runnable: requirements.txt pyproject.toml | $(BIN)/python
 	scripts/install-requirements requirements.txt
 	scripts/system-packages pango
+	-scripts/system-packages harfbuzz
 	touch $@
 
 # The libraries are compiled once here, or with PYTHONDONTWRITEBYTECODE set every process would compile them again.
