@@ -50,7 +50,13 @@ class CapitalTerms(NamedTuple):
 def norm_of_return(economy: Economy, year: int, trace: Trace | None = None) -> Decimal:
     """`trace` supplies the edition, and gains no step."""
     formula = formulas.NORM.among(trace.editions if trace else {})
-    return formula.value(trace.subject if trace else "", bond_yield=economy.bond_yield[year] / 100)
+    return _norm(formula, trace.subject if trace else "", str(economy.bond_yield[year] / 100))
+
+
+@lru_cache(maxsize=1024)
+def _norm(formula: Formula, subject: str, bond_yield: str) -> Decimal:
+    """Every price asks for each year's again. As text, yields that are equal but spelt differently stay apart."""
+    return formula.value(subject, bond_yield=Decimal(bond_yield))
 
 
 def build_months(project: Project) -> int:
@@ -159,7 +165,7 @@ def _instalment(repayment: _Repayment, number: int, norm: Decimal, opening: Deci
 
 def norm_year(starts: Period, month_number: int) -> int:
     """A month's annuity is set at the norm of the year before its own."""
-    return (starts + (month_number - 1)).year - 1
+    return starts.year + (starts.month + month_number - 2) // 12 - 1
 
 
 @exact
