@@ -101,6 +101,8 @@ def signing_key() -> SigningKey:
     """The files are read each time, so a replaced key needs no restart."""
     key_file = Path(settings.OREM_SIGNING_KEY) if settings.OREM_SIGNING_KEY else _own_key_file()
     try:
-        return _parse(key_file.read_bytes(), Path(settings.OREM_SIGNING_CERTIFICATE or key_file).read_bytes())
+        key_pem = key_file.read_bytes()
+        certificate_file = settings.OREM_SIGNING_CERTIFICATE
+        return _parse(key_pem, Path(certificate_file).read_bytes() if certificate_file else key_pem)
     except (OSError, ValueError, TypeError) as error:
         raise Refusal(say("The signing key or its certificate cannot be read: %(error)s", error=error)) from error
