@@ -82,8 +82,7 @@ class Lines(RunsOfPeriod, Listing[Line]):
         ids = disputed_ids("capacity:line", self.viewer.party)
         # Django answers a query that is ordered by an empty `IN` with no rows at all.
         disputed = ExpressionWrapper(Q(pk__in=ids), BooleanField()) if ids else Value(False)
-        lines = selectors.with_vat(selectors.lines_of(self.runs, self.viewer.party))
-        return lines.annotate(disputed=disputed)
+        return selectors.listed_lines(self.runs, self.viewer.party).annotate(disputed=disputed)
 
     def matching(self, query: str) -> Q:
         return selectors.lines_naming(self.runs, query)

@@ -16,7 +16,7 @@ from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Action
 from portal.kit.scopes import OWN
 from settlement.capacity.models import Charge, Line
-from settlement.capacity.selectors import lines_of, with_vat
+from settlement.capacity.selectors import listed_lines
 from settlement.rules.messages import Refusal, say
 from settlement.runs import disputes
 from settlement.runs.models import Dispute, Run
@@ -63,7 +63,7 @@ class DisputeSeveral(Action[Run]):
 
     @cached_property
     def own_lines(self) -> QuerySet[Line]:
-        return with_vat(lines_of([self.object], self.viewer.company))
+        return listed_lines([self.object], self.viewer.company)
 
     def _charges_of(self, lines: QuerySet[Line]) -> QuerySet[Charge]:
         charges = Charge.objects.filter(pk__in=lines.order_by().values("charge"))

@@ -10,12 +10,13 @@ from django.http import Http404, HttpRequest
 from django.utils import timezone
 from rest_framework.permissions import BasePermission
 
-from portal.identity.models import Role, User
+from portal.identity.models import ApiToken, Role, User
 from portal.identity.tokens import companies_open_to, token_of
 from portal.kit.per_request import once_a_request
 from settlement.market.models import Participant
 from settlement.market.succession import Succession
 from settlement.runs import models as runs
+from settlement.storage.prepared import prepared
 
 PUBLIC = ("anyone",)
 EVERY_ROLE = tuple(Role)
@@ -124,6 +125,12 @@ class Viewer:
         return runs.Run.objects.filter(state__in=runs.Run.EVER_PUBLISHED)
 
 
+@prepared
+def _companies_and_names(user_id: int, token_id: int | None) -> QuerySet[Any, Any]:
+    token = None if token_id is None else ApiToken(pk=token_id)
+    return companies_open_to(User(pk=user_id), token).values_list("code", "name")
+
+
 @once_a_request
 def _viewer_of(request: HttpRequest) -> Viewer:
     user = request.user
@@ -131,7 +138,8 @@ def _viewer_of(request: HttpRequest) -> Viewer:
         raise Http404
     if user.role != Role.PARTICIPANT:
         return Viewer(user, {}, "")
-    companies = dict(companies_open_to(user, token_of(request)).values_list("code", "name"))
+    token = token_of(request)
+    companies = dict(_companies_and_names(user.pk, token.pk if isinstance(token, ApiToken) else None))
     successors = Succession().successors_on(timezone.localdate())
     if merged := [code for code, successor in successors.items() if successor in companies]:
         companies.update(Participant.objects.filter(code__in=merged).values_list("code", "name"))

@@ -1,6 +1,7 @@
 """Lists: every one filters, sorts, pages, totals and exports alike, on its page and in the API."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar, Generic
 
@@ -267,12 +268,21 @@ def table_of(
     columns: Sequence[Column], rows: Page[Any] | Iterable[Any], totals: dict[str, Any] | None = None
 ) -> dict[str, Any]:
     """The `table` of `kit/table.html`, which any page may include."""
+    worded: dict[tuple[str, object], str] = {}
+
+    def text(column: Column, value: Any) -> str:
+        """Kinds, codes and dates repeat down a column, so each is worded once."""
+        if type(value) not in (str, date):
+            return column.for_page(value)
+        if (column.name, value) not in worded:
+            worded[column.name, value] = column.for_page(value)
+        return worded[column.name, value]
 
     def cell(column: Column, row: Any) -> dict[str, Any]:
         value = column.value(row)
         return {
             "column": column,
-            "text": column.for_page(value),
+            "text": text(column, value),
             "code": value,
             "url": column.link and column.link(row),
         }

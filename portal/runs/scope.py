@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404
 
 from portal.kit.endpoints import Endpoint
 from settlement.runs.models import Run, Stage
+from settlement.runs.selectors import published_runs
 
 
 class RunsOfPeriod(Endpoint):
@@ -15,13 +16,12 @@ class RunsOfPeriod(Endpoint):
 
     @cached_property
     def runs(self) -> list[Run]:
-        runs = self.viewer.runs().filter(period=self.period, stage__in=self.stages).defer("stored_warnings")
         named = self.request.GET.get("run")
         if not named:
-            return list(runs.filter(state=Run.State.PUBLISHED))
+            return published_runs(self.period, tuple(self.stages))
         if not (named.isascii() and named.isdigit() and len(named) < 19):
             raise Http404
-        return [get_object_or_404(runs, pk=named)]
+        return [get_object_or_404(self.viewer.runs(), period=self.period, stage__in=self.stages, pk=named)]
 
     def context(self) -> dict[str, Any]:
         return {"runs": self.runs}

@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db.models import Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet, Value
@@ -212,6 +213,17 @@ def with_vat(lines: QuerySet[Line]) -> QuerySet[Line]:
     vat = Coalesce("vat_rub", Value(0), output_field=money_field())
     lines = lines.annotate(with_vat_rub=ExpressionWrapper(F("net_rub") + vat, money_field()))
     return lines.select_related("charge").defer("charge__stored_steps").order_by("charge_id", "id")
+
+
+@cache
+def _all_with_vat() -> QuerySet[Line]:
+    """Never read, only filtered: that is quicker than annotating anew."""
+    return with_vat(Line.objects.all())
+
+
+def listed_lines(runs: list[Run], participant: str | None) -> QuerySet[Line]:
+    """The participant's lines, `with_vat`."""
+    return _all_with_vat().filter(_party_to(Line, runs, participant))
 
 
 def lines_behind(true_up: TrueUp) -> QuerySet[Line]:

@@ -1,6 +1,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -9,6 +10,7 @@ from settlement.market.models import CalendarDay, Gtp, Listing, ParameterValue, 
 from settlement.rules.parameters import PARAMETERS, DatedValue, Parameters
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
+from settlement.storage.prepared import prepared
 
 
 def working_calendar() -> WorkingCalendar:
@@ -33,8 +35,13 @@ def parameters_on(day: date) -> Parameters:
     )
 
 
+@prepared
+def _listed(which: Listing.List, period: Period) -> QuerySet[Any, Any]:
+    return Listing.objects.filter(list=which, period=period).values_list("participant")
+
+
 def listed(which: Listing.List, period: Period) -> set[str]:
-    return set(Listing.objects.filter(list=which, period=period).values_list("participant", flat=True))
+    return {code for (code,) in _listed(which, period)}
 
 
 def gtps_trading_in(period: Period) -> QuerySet[Gtp]:

@@ -1,6 +1,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -8,6 +9,7 @@ from settlement.rules.period import Period
 from settlement.runs.calculators import Calculator, Claim, calculators_of
 from settlement.runs.models import Job, Run, RunDecision, RunInputs, RunTotal, Stage
 from settlement.runs.snapshot import Snapshot
+from settlement.storage.prepared import prepared, prepared_records
 from settlement.storage.transactions import one_moment
 
 FINAL_STAGES = (Stage.FINAL, Stage.MATRIX_FINAL)
@@ -19,8 +21,14 @@ _FINAL_AFTER: dict[str, Stage] = {
 }
 
 
+@prepared_records
+def published_runs(period: Period, stages: tuple[str, ...]) -> QuerySet[Run]:
+    """The current version of each of these stages that has one."""
+    return Run.objects.filter(period=period, stage__in=stages, state=Run.State.PUBLISHED)
+
+
 def published_run(period: Period, stage: str) -> Run | None:
-    return Run.objects.filter(period=period, stage=stage, state=Run.State.PUBLISHED).first()
+    return next(iter(published_runs(period, (stage,))), None)
 
 
 def unpublished_run(period: Period, stage: str) -> Run | None:
@@ -81,10 +89,15 @@ def _unpacked(packed: bytes) -> Snapshot:
     return Snapshot.unpack(packed)
 
 
+@prepared
+def _packed_inputs(run_id: int, calculator: str) -> QuerySet[Any, Any]:
+    return RunInputs.objects.filter(run=run_id, calculator=calculator).values_list("packed")
+
+
 def frozen_inputs(run: Run, calculator: str) -> Snapshot:
     """Shared between callers: read it, never change it. Empty if the calculator had no part in the run."""
-    packed = RunInputs.objects.filter(run=run, calculator=calculator).values_list("packed", flat=True).first()
-    return Snapshot() if packed is None else _unpacked(bytes(packed))
+    rows = _packed_inputs(run.pk, calculator)
+    return _unpacked(bytes(rows[0][0])) if rows else Snapshot()
 
 
 def calculators_in(run: Run) -> list[Calculator]:
@@ -101,7 +114,13 @@ def published_totals(participant: str) -> QuerySet[RunTotal]:
     return RunTotal.objects.filter(participant=participant, run__state=Run.State.PUBLISHED)
 
 
+@prepared
+def _latest_published(stages: tuple[str, ...]) -> QuerySet[Any, Any]:
+    published = Run.objects.filter(state=Run.State.PUBLISHED, stage__in=stages)
+    return published.order_by("-period").values_list("period")[:1]
+
+
 def latest_published_period() -> Period | None:
     """The month that people most likely want: the last with a final, or else the last with anything."""
-    published = Run.objects.filter(state=Run.State.PUBLISHED).order_by("-period").values_list("period", flat=True)
-    return published.filter(stage=Stage.FINAL).first() or published.first()
+    rows = _latest_published((Stage.FINAL,)) or _latest_published(tuple(Stage))
+    return Period.parse(rows[0][0]) if rows else None

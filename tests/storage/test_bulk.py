@@ -2,9 +2,11 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from settlement.market.models import Participant
+from settlement.rules.period import Period
+from settlement.runs.models import Run
 from settlement.runs.models.notice import ReadingMark
 from settlement.storage.bulk import insert_rows
-from settlement.storage.prepared import prepared
+from settlement.storage.prepared import prepared, prepared_records
 
 COLUMNS = ("user_id", "feed", "last_id")
 
@@ -45,3 +47,19 @@ def test_a_prepared_query_is_written_once_and_read_anew(db):
     Participant.objects.update(name="Renamed")
     assert names(("DEMO0001",)) == [("Renamed",)]
     assert written == [("DEMO0001",), ("DEMO0002",), ()]
+
+
+def test_prepared_records_are_those_that_the_query_would_give(operator):
+    @prepared_records
+    def runs(periods):
+        return Run.objects.filter(period__in=periods)
+
+    def fields(run):
+        return {field.name: field.value_from_object(run) for field in Run._meta.concrete_fields}
+
+    march = Period(2025, 3)
+    assert runs((march,)) == runs(()) == []
+    stored = {"stage": "final", "version": 1, "started_by": operator, "stored_warnings": [{"template": "100%"}]}
+    run = Run.objects.create(period=march, outdated=True, **stored)
+    Run.objects.create(period=march + 1, **stored)
+    assert [fields(found) for found in runs((march,))] == [fields(run)]
