@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test test-browser test-faults coverage mutate lint format messages bench
+.PHONY: install compiled demo test test-browser test-faults coverage mutate lint format messages bench
 
 # Everything, the development tools included.
 install: .venv/installed
@@ -24,19 +24,23 @@ $(BIN)/python:
 	-$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 
+# The same for the portal, which tests and benchmarks start many times.
+compiled: install
+	-$(BIN)/python -m compileall -qq portal registries settlement
+
 # Only what the portal needs to run.
 demo: .venv/runnable
 	$(BIN)/python manage.py demo --port $(PORT)
 
-test: install
+test: compiled
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 # Each role's path through the served demo, in the system's Chromium.
-test-browser: install
+test-browser: compiled
 	$(BIN)/pytest --override-ini addopts= tests/browser $(ARGS)
 
 # Real processes, killed and cut off; backups; the upgrade. With DATABASE_URL, on PostgreSQL and Celery.
-test-faults: install
+test-faults: compiled
 	$(BIN)/pytest --override-ini addopts= tests/faults tests/release/test_upgrade.py $(ARGS)
 
 coverage: install
@@ -46,9 +50,7 @@ coverage: install
 mutate: install
 	$(BIN)/python -m tests.mutation $(ARGS)
 
-# The portal is timed compiled, as an installed one is.
-bench: install
-	$(BIN)/python -m compileall -qq portal registries settlement
+bench: compiled
 	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: install
