@@ -27,6 +27,7 @@ from portal.operations import append_only, dump, needed_files
 from registries import keys
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.storage.disk import flush
+from settlement.storage.transactions import one_moment
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -63,7 +64,7 @@ def back_up(target: Path, *, tables_only: bool = False) -> dict[str, Any]:
         try:
             with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
                 models = dump.models_at(migrations)
-                with dump.reading_one_moment():
+                with one_moment():
                     manifest["rows"] = _write_tables(archive, models)
                     needed = [] if tables_only else list(needed_files.named_by(models))
                 manifest["tables_only"] = tables_only

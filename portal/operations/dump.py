@@ -3,12 +3,11 @@
 import base64
 import json
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import IO, Any
 from uuid import UUID
 
-from django.db import connection, models
+from django.db import models
 from django.db.migrations.loader import MigrationLoader
 
 from settlement.storage.bulk import batched, insert_rows, raw_rows
@@ -36,19 +35,7 @@ def models_at(migrations: Iterable[Migration]) -> list[type[models.Model]]:
     return [model for model in state.apps.get_models(include_auto_created=True) if not model._meta.proxy]
 
 
-@contextmanager
-def reading_one_moment() -> Iterator[None]:
-    """Unlike `one_moment`, this lets SQLite's writers go on."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
-        with one_moment():
-            yield
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("BEGIN DEFERRED")
-        try:
-            yield
-        finally:
-            cursor.execute("ROLLBACK")
+reading_one_moment = one_moment  # its released name
 
 
 def _convert(rows: Iterable[Any], conversions: list[tuple[int, Callable[[Any], Any]]]) -> Iterator[Any]:

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import OperationalError, connection, transaction
 
@@ -65,13 +66,29 @@ def lock(name: str) -> None:
 
 @contextmanager
 def one_moment() -> Iterator[None]:
-    """Read the database as it stood at one moment, whatever commits meanwhile."""
+    """Read the database as it stood at one moment. Writers go on meanwhile, and none is waited for."""
     outermost = not connection.in_atomic_block
-    with transaction.atomic():
+    with _without_sqlites_write_lock(), transaction.atomic():
         if outermost and connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         yield
+
+
+@contextmanager
+def _without_sqlites_write_lock() -> Iterator[None]:
+    """The settings make every transaction begin by taking it."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    sqlite: Any = connection
+    sqlite.ensure_connection()  # connecting sets the mode
+    usual = sqlite.transaction_mode
+    sqlite.transaction_mode = "DEFERRED"
+    try:
+        yield
+    finally:
+        sqlite.transaction_mode = usual
 
 
 class Busy(Exception):
