@@ -8,15 +8,22 @@ from django.test.utils import CaptureQueriesContext
 from portal.kit import long_lists
 from settlement.capacity.models import Line
 from settlement.market.models import Participant
-from tests.support import make_user, orem
+from tests.remembering import remembered
+from tests.support import load_example, make_user, orem
 
 PAGE = "/periods/2025-03/capacity/"
 API = f"/api/v1{PAGE}"
 
 
-@pytest.fixture
-def line(three_buyers):
+@remembered
+def publish_march():
+    load_example("changes")
     orem("settle", "2025-03", "--publish")
+
+
+@pytest.fixture
+def line(db, no_price_reports):
+    publish_march()
     return Line.objects.select_related("charge").earliest("id")
 
 

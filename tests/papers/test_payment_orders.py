@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
+from itertools import permutations
 from random import Random
 
 import pytest
@@ -76,6 +77,9 @@ def test_no_account_goes_below_zero(parties, seed):
         assert len({order["Номер"] for order in orders}) == len(orders)
 
 
+PAIRS = list(permutations("ABCDE", 2))
+
+
 @settings(max_examples=300)
 @given(st.lists(st.integers(0, 9), min_size=5, max_size=5), st.randoms(use_true_random=False))
 def test_whatever_real_money_could_pay_gets_a_funded_order(opening, random):
@@ -83,7 +87,7 @@ def test_whatever_real_money_could_pay_gets_a_funded_order(opening, random):
     balances = dict(zip("ABCDE", opening, strict=True))
     cash, merged = dict(balances), Counter()
     for _ in range(40):
-        payer, payee = random.sample("ABCDE", 2)
+        payer, payee = random.choice(PAIRS)
         kop = random.randint(0, cash[payer])
         cash[payer] -= kop
         cash[payee] += kop
