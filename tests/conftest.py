@@ -38,6 +38,12 @@ def capacity_example(db):
 
 
 @pytest.fixture
+def no_price_reports(monkeypatch):
+    """They take most of a small month's time, and the example's tests cover them."""
+    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
+
+
+@pytest.fixture
 def operator(db):
     return make_user("operator", "operator")
 

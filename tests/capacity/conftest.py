@@ -6,10 +6,5 @@ from tests.support import load_example
 
 
 @pytest.fixture
-def no_price_reports(monkeypatch):
-    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
-
-
-@pytest.fixture
 def three_buyers(db, no_price_reports):
     load_example("changes")

@@ -18,15 +18,9 @@ from settlement.market.models import Cpi, Gtp
 from settlement.runs.models import Run
 from tests.support import document_bytes, orem, sheet_rows
 
-pytestmark = pytest.mark.usefixtures("capacity_example")
+pytestmark = pytest.mark.usefixtures("no_price_reports", "capacity_example")
 
 FINAL_XML = "CFR_KOMMOD_CFR_REESTR_FACT_LIAB_XML_202402_v{}.xml"
-
-
-@pytest.fixture(autouse=True)
-def without_pdfs(monkeypatch):
-    """They take most of a small month's time, and the example's tests cover them."""
-    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
 
 
 def restate_peak(**values):

@@ -24,8 +24,7 @@ def balances_file(tmp_path, text):
     return tmp_path / "balances.csv"
 
 
-def test_the_example_is_paid_once_with_no_other_set_up(capacity_example, tmp_path, monkeypatch):
-    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
+def test_the_example_is_paid_once_with_no_other_set_up(capacity_example, no_price_reports, tmp_path):
     orem("settle", "2024-01", "--publish")
     rich = "".join(f"{code},9000000000.00\n" for code in Participant.objects.values_list("code", flat=True))
     arguments = ("pay", "2024-01-22", "--balances", balances_file(tmp_path, f"participant,balance_rub\n{rich}"))

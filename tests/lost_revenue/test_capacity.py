@@ -58,8 +58,7 @@ def settle_march():
 
 
 @pytest.fixture
-def market(db, monkeypatch):
-    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
+def market(db, no_price_reports):
     settle_march()
 
 

@@ -92,8 +92,7 @@ def load_small_market():
 
 
 @pytest.fixture
-def small_market(db, monkeypatch):
-    monkeypatch.setattr("registries.capacity.price_report.drafts", lambda *arguments: ())
+def small_market(db, no_price_reports):
     load_small_market()
 
 
