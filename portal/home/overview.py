@@ -15,6 +15,7 @@ from portal.kit.api import Number, Words
 from portal.kit.cells import names_for
 from portal.kit.endpoints import Detail
 from portal.kit.scopes import OWN
+from portal.runs import panels
 from settlement.owed import selectors
 from settlement.owed.cash_plan import CashPlan, cash_plans, together
 
@@ -97,6 +98,7 @@ class Overview(Detail[dict[str, Any]]):
         names = names_for(self.request)
         return {
             "title": title,
+            "panels": panels.on_home.drawn(self.request) if viewer.is_operator else [],
             "notices": [
                 (notice, notice_text(notice, names), notice_url(notice))
                 for notice in notices_of(viewer)[:NOTICES_SHOWN]

@@ -10,7 +10,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import table_title
 from portal.kit.listing import table_of
-from portal.runs import deadlines
+from portal.runs import deadlines, panels
 from portal.runs.serializers import BoardSerializer
 from settlement.intake.schema import TABLES
 from settlement.rules.messages import Message, distinct
@@ -96,6 +96,7 @@ class Board(Detail[dict[str, Any]]):
         warnings = [row["deadline"].warning for row in self.object["deadlines"]]
         return {
             "period": self.period,
+            "panels": panels.on_board.drawn(self.request, self.period),
             "decision": closing.last_decision(self.period),
             "may_close": any(each["published"] for each in self.object["stages"] if each["stage"] in FINAL_STAGES),
             "inputs": table_of(INPUT_COLUMNS, self.object["inputs"]),

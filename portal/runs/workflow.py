@@ -20,6 +20,7 @@ from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.navigation import result_links
+from portal.runs import panels
 from portal.runs.serializers import ReviewSerializer
 from registries.services import start_publication
 from settlement.market.selectors import participant_names
@@ -112,6 +113,7 @@ class RunReview(Detail[dict[str, Any]]):
         run = self.object["run"]
         return {
             "run": run,
+            "panels": panels.on_review.drawn(self.request, run),
             "table": table_of(TOTAL_COLUMNS, self.object["totals"]),
             "movers": table_of(_mover_columns(), self.object["movers"]),
             "compared_with": compared_with(run),
