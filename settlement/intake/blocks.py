@@ -67,6 +67,7 @@ class Block:
     scales: Mapping[str, Scale] = field(default_factory=dict)
     account: Account | None = None
     below: Callable[[], Iterable["Block"]] = tuple  # the sheet's next blocks, known once this one is read through
+    lacking: Message | None = None  # what the header would need in order to add rows, if it can only change them
 
     @classmethod
     def of(cls, place: Place, names: Sequence[str], rows: Sequence[NumberedRow]) -> "Block":

@@ -86,10 +86,15 @@ def _kind(field: models.Field, column: Column, identifier: bool) -> kinds.Kind:
         case PeriodField():
             kind = kinds.Month(open_ended)
         case models.DateField() if not isinstance(field, models.DateTimeField):
-            kind = kinds.Day(open_ended)
+            kind = kinds.FirstDay() if column.is_month else kinds.Day(open_ended)
         case _:
             raise TypeError(f"{field} cannot be loaded from a file")
     return _Validated(kind, validators) if validators else kind
+
+
+def found_by(table: Table | HourlyTable) -> tuple[str, ...]:
+    """The columns that a file needs in order to change some of a stored row's values."""
+    return (table.found_by or table.key) if isinstance(table, Table) else ()
 
 
 def fields_of(table: Table | HourlyTable) -> list[Field]:

@@ -11,6 +11,7 @@ class Hints:
 
     constants: Mapping[str, str] = field(default_factory=dict)  # a field's value, where the file has no column
     columns: Mapping[str, str] = field(default_factory=dict)  # a field's column: its letter, or part of its heading
+    keep_blanks: bool = False  # a blank cell leaves the stored value alone, instead of clearing it
 
 
 def named_values(pairs: Iterable[str]) -> dict[str, str]:

@@ -25,7 +25,7 @@ class Load(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     options = models.JSONField(default=dict)  # the table, values and columns that were named with the files
     stored_report = models.JSONField(default=dict)
-    reason = models.TextField(_("reason"), blank=True)  # of a removal
+    reason = models.TextField(_("reason"), blank=True)
     undone_at = models.DateTimeField(null=True)
     undone_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     undo_reason = models.TextField(blank=True)

@@ -24,6 +24,16 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Match:
+    """What one row of a load means."""
+
+    record: Any = None  # the stored record that it changes; None if it adds one
+    values: Mapping[str, Any] = field(default_factory=dict)  # stored with the row's own, and over them
+    notes: Sequence[Message] = ()  # for the report
+    problem: Message | None = None  # why it cannot be loaded; its `place` names the column
+
+
+@dataclass(frozen=True)
 class Column:
     """A field of the table's model, which gives the type, the limits, and whether a value is required."""
 
@@ -33,6 +43,7 @@ class Column:
     spellings: Mapping[str, str] = field(default_factory=dict)  # other words for a choice: {"газ": "gas"}
     keeps: bool = False  # another role may fill it in, so a blank cell leaves the stored value alone
     stored_as: str = ""  # the model's field, if it has another name
+    is_month: bool = False  # a date that stands for its month, so a file may name the month instead
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,10 @@ class Table:
     second_key: tuple[str, ...] = ()
     undone_by: str = ""  # a phrase that says what to do instead, if its rows cannot be undone or removed
     on_undo: Callable[[Sequence[Change]], Iterable[Message]] | None = None  # gets the records whose values came back
+    # Chooses the stored record for each of a load's rows, which it gets by attribute name, with only the columns that
+    # their files have. `key` then says only which rows of one load are the same row, and a change may reach any month.
+    match: Callable[[Sequence[Mapping[str, Any]]], Sequence[Match]] | None = None
+    found_by: tuple[str, ...] = ()  # the columns that are enough to find a stored row, if fewer than `key`
 
 
 @dataclass(frozen=True)
@@ -78,6 +93,14 @@ class HourlyTable:
 
 
 TABLES: dict[str, Table | HourlyTable] = {}
+
+
+def is_newly_set(record: Any, *names: str) -> bool:
+    """For a `Check`: whether the record is new, or one of these attributes is being changed."""
+    if hasattr(record, "overwritten"):  # a load has stored it already
+        return record.overwritten is None or any(name in record.overwritten for name in names)
+    same = {name: getattr(record, name) for name in names}
+    return not type(record)._base_manager.filter(pk=record.pk, **same).exists()
 
 
 def register(*tables: Table | HourlyTable) -> None:

@@ -12,7 +12,7 @@ from django.db import models, transaction
 from settlement.intake import limits
 from settlement.intake.accounting import account_for
 from settlement.intake.blocks import Block, NumberedRow
-from settlement.intake.fields import fields_of, model_field
+from settlement.intake.fields import fields_of, found_by, model_field
 from settlement.intake.files import InputFile, files_at
 from settlement.intake.finding.headings import Vocabulary
 from settlement.intake.finding.tables import Found
@@ -43,15 +43,19 @@ def load_paths(
     dry_run: bool = False,
     user: Any = None,
     progress: Progress | None = None,
+    keep_blanks: bool = False,
+    reason: str = "",
 ) -> Report:
     """Load files and folders.
 
     `constants` gives the value of a column that the files lack, and `columns` says which of theirs holds a field.
     """
-    hints = Hints(constants or {}, columns or {})
+    hints = Hints(constants or {}, columns or {}, keep_blanks)
     files = list(files_at(paths))
     with transaction.atomic():
-        report = load_files(files, table, hints, limits.COMMAND, dry_run=dry_run, user=user, progress=progress)
+        report = load_files(
+            files, table, hints, limits.COMMAND, dry_run=dry_run, user=user, progress=progress, reason=reason
+        )
         for file in [] if dry_run else files:
             kept = keep(file)
             kept.load_id = report.load_id
@@ -80,6 +84,7 @@ def load_files(
     dry_run: bool = False,
     user: Any = None,
     progress: Progress | None = None,
+    reason: str = "",
 ) -> Report:
     """Load files without keeping them: that is the caller's part."""
     recogniser = Recogniser(table, hints)
@@ -96,10 +101,16 @@ def load_files(
                 progress(done, max(done, opener.budget.rows))
 
         with transaction.atomic():
-            options = {"table": table, "set": hints.constants, "column": hints.columns}
-            load = _begin(user, {name: value for name, value in options.items() if value})
-            loading = Loading(load, on_rows, problems, report, from_files=True)
+            options = {
+                "table": table,
+                "set": hints.constants,
+                "column": hints.columns,
+                "keep_blanks": hints.keep_blanks,
+            }
+            load = _begin(user, {name: value for name, value in options.items() if value}, reason)
+            loading = Loading(load, on_rows, problems, report, from_files=True, keep_blanks=hints.keep_blanks)
             _store(found, loading)
+            loading.tell_of_blanks()
             account_for(recogniser.finder.read, report, viewed=dry_run)
             if dry_run:
                 announce_change(load, report, dry_run=True)
@@ -109,12 +120,13 @@ def load_files(
     return report
 
 
-def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any = None) -> Report:
+def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any = None, reason: str = "") -> Report:
     """Load rows made in code. Values are spelled with `str`, None is blank, and hours count from 0."""
     found = []
     problems = Problems()
     for name, rows in tables.items():
         fields = fields_of(table_named(name))
+        needed = found_by(table_named(name)) or [field.name for field in fields]
         by_columns: defaultdict[tuple[str, ...], list[NumberedRow]] = defaultdict(list)
         for number, row in enumerate(rows, 1):
             by_columns[tuple(row)].append((number, ["" if value is None else str(value) for value in row.values()]))
@@ -123,11 +135,12 @@ def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any
             for column in sorted(set(columns) - {field.name for field in fields}):
                 problems.add(place.problem(say("The table has no such column."), column))
             for column in [field.name for field in fields if field.required and field.name not in columns]:
-                problems.add(place.problem(say("A value is required."), column))
+                if column in needed:
+                    problems.add(place.problem(say("A value is required."), column))
             found.append((name, Block.of(Place(name), columns, alike)))
     problems.refuse_if_any()
     with transaction.atomic():
-        loading = Loading(_begin(user, {}), lambda count: None)
+        loading = Loading(_begin(user, {}, reason), lambda count: None)
         _store(found, loading)
         _record(loading)
     return loading.report
@@ -145,9 +158,9 @@ def load_order() -> list[Table | HourlyTable]:
     return ordered + [table for table in TABLES.values() if isinstance(table, HourlyTable)]
 
 
-def _begin(user: Any, options: dict[str, Any]) -> Load:
+def _begin(user: Any, options: dict[str, Any], reason: str) -> Load:
     lock("load")  # one at a time: each compares its rows with what the last one left
-    return Load.objects.create(user=user, options=options)
+    return Load.objects.create(user=user, options=options, reason=reason.strip())
 
 
 def _store(found: Sequence[Found], loading: Loading) -> None:

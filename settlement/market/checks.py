@@ -1,12 +1,13 @@
 """What the register and the reference series must satisfy, whether loaded or typed in."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
 from django.apps import apps
 from django.db.models import Q
 
-from settlement.intake.schema import Findings
+from settlement.intake.schema import Findings, is_newly_set
 from settlement.market.identifiers import account_fits_bik
 from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Rating, Station, Transfer
 from settlement.market.succession import with_predecessors
@@ -24,6 +25,23 @@ def check_participants(participants: Sequence[Participant]) -> Findings:
             if account and participant.bik and not account_fits_bik(account, participant.bik):
                 problem = say("The account's check digit does not agree with БИК %(bik)s.", bik=participant.bik)
                 yield participant, problem.at(column)
+    yield from _check_tax_numbers(participants)
+
+
+def _check_tax_numbers(participants: Sequence[Participant]) -> Findings:
+    """Branches share an ИНН and differ by КПП. Companies that were stored with one ИНН keep it."""
+    holders = defaultdict(list)
+    for code, inn, kpp in Participant.objects.exclude(inn="").values_list("code", "inn", "kpp"):
+        holders[inn].append((code, kpp))
+    for participant in participants:
+        others = [
+            code
+            for code, kpp in holders[participant.inn]
+            if code != participant.code and not (kpp and participant.kpp and kpp != participant.kpp)
+        ]
+        if others and is_newly_set(participant, "inn", "kpp"):
+            problem = say("%(code)s has this ИНН. Branches may share one, if each has its own КПП.", code=others[0])
+            yield participant, problem.at("inn")
 
 
 def _may_hold_part_of_station(gtp: Gtp) -> bool:

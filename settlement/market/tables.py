@@ -25,7 +25,7 @@ STATION = Column("station", "Код станции", aliases=("Станция",)
 PARTICIPANT = Column("participant", "Код участника", aliases=("Участник",))
 ZONE = Column("zone", "Зона", aliases=("Ценовая зона",))
 REGION = Column("region", "Код региона", aliases=("Регион", "Субъект РФ"))
-SINCE = Column("since", "Действует с", aliases=("Дата начала",))
+SINCE = Column("since", "Действует с", aliases=("Дата начала",), is_month=True)
 HOURLY_PRICE = HourlyColumn("price", "Цена, руб./МВт·ч", places=11, aliases=("Цена",))
 
 

@@ -35,6 +35,12 @@ class Command(commands.Command):
             metavar="COLUMN=HEADING",
             help="where a column is in the files: its letter, or words from its heading",
         )
+        parser.add_argument(
+            "--keep-blanks",
+            action="store_true",
+            help="a blank cell leaves the stored value alone, and does not clear it",
+        )
+        parser.add_argument("--reason", default="", help="why the data changes, for the history of changes")
         parser.add_argument("--dry-run", action="store_true", help="show what would change, and store nothing")
         parser.add_argument("--list", action="store_true", help="list the tables, with optional columns in brackets")
 
@@ -53,7 +59,14 @@ class Command(commands.Command):
                 bar.update(done - bar.n)
 
             report = load_paths(
-                paths, table=table, constants=constants, columns=columns, dry_run=dry_run, progress=show
+                paths,
+                table=table,
+                constants=constants,
+                columns=columns,
+                dry_run=dry_run,
+                progress=show,
+                keep_blanks=options["keep_blanks"],
+                reason=options["reason"],
             )
         if not dry_run:
             audit(None, "intake:load", f"#{report.load_id}")

@@ -82,6 +82,13 @@ class Header:
         return required or [field for field in self.shape.fields if field.name in wanted]
 
     @property
+    def only_changes(self) -> bool:
+        """Whether it lacks what a new row needs, but can find a stored row and has something to change in it."""
+        missing = {field.name for field in self.missing if field.required}
+        found_by = self.shape.found_by
+        return bool(found_by and missing and missing.isdisjoint(found_by) and self.columns.keys() - set(found_by))
+
+    @property
     def unread(self) -> dict[int, Heading]:
         read = {column for columns in self.columns.values() for column in columns}.union(self.across)
         return {column: heading for column, heading in self.headings.items() if column not in read}

@@ -63,6 +63,7 @@ class Shape:
     name: str
     fields: Sequence[Field]
     any_of: Sequence[str] = ()  # optional fields, of which a file must have one
+    found_by: Sequence[str] = ()  # the fields that, with any other, are enough to change a stored row
 
     @cached_property
     def _vocabulary(self) -> tuple[dict[str, Field], dict[str, Field | None]]:

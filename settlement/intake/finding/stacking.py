@@ -79,6 +79,7 @@ class Stack:
             [tidy(" ".join(cells)) for _, cells in caption.titles],
             scales=body.scales.found,
             account=self.account,
+            lacking=self._at(body.after).problem(missing_columns(header)) if header.missing else None,
         )
 
     def _stray_rows(self, body: Body) -> Iterator[Message]:
@@ -172,7 +173,7 @@ class Stack:
         place = self._at(rows[header.last if header else 0][0])
         if header is None:
             raise place.refusal(say("Only a part of the header is repeated here. Repeat all of it, or none."))
-        if header.missing:
+        if any(field not in above.header.missing for field in header.missing):
             raise place.refusal(missing_columns(header))
         if header.unread and len(header.unread) > len(above.header.unread):
             other = find_headers(rows[: header.last + 1], self.shapes, known)[0]

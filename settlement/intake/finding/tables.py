@@ -31,6 +31,12 @@ def _missing(sheet: Sheet, header: Header) -> Refusal:
     return _header_place(sheet, header).refusal(missing_columns(header))
 
 
+def _only_changes(headers: Sequence[Header]) -> bool:
+    """A part of a table's columns is taken for that table only if it fits no other as well."""
+    best, *others = headers
+    return best.only_changes and not any(other.only_changes and other.merit == best.merit for other in others)
+
+
 def _name_words(name: str) -> list[str]:
     """Without the dates and versions that people add: `bids_2024-03 (копия)`."""
     return [word for word in words(re.sub("[0-9]", " ", name)) if word not in _SAYS_NO_TABLE]
@@ -54,7 +60,7 @@ class Finder:
         sheets = [sheet for sheet in book.sheets if sheet.head]
         for sheet in sheets:
             headers = [] if sheet.hidden else self._headers(sheet)
-            if headers and not headers[0].missing:
+            if headers and (not headers[0].missing or _only_changes(headers)):
                 stack = Stack(sheet, headers[0], self.hints, self.shapes)
                 found.append((headers[0].shape.name, stack.first_block()))
                 self.read.append((sheet, stack.account))

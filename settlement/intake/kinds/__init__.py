@@ -1,7 +1,7 @@
 """What a column can hold, and every way people spell it."""
 
 from settlement.intake.kinds.base import Habits, Kind
-from settlement.intake.kinds.calendar import Day, Hour, Month
+from settlement.intake.kinds.calendar import Day, FirstDay, Hour, Month
 from settlement.intake.kinds.numbers import Number, NumberText, Whole
 from settlement.intake.kinds.text import YES_OR_NO, Choice, Code, Text
 
@@ -10,6 +10,7 @@ __all__ = [
     "Choice",
     "Code",
     "Day",
+    "FirstDay",
     "Habits",
     "Hour",
     "Kind",

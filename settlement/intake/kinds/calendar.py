@@ -154,6 +154,19 @@ class Month(Kind):
         raise BadValue(say("Expected a period such as 2024-03, 03.2024 or март 2024."))
 
 
+@dataclass(frozen=True)
+class FirstDay(Day):
+    """A date that may be given as a month, which then means its first day."""
+
+    def expected(self) -> Message:
+        return Month().expected()
+
+    def read(self, text: str, habits: Habits) -> Any:
+        with suppress(BadValue):
+            return super().read(text, habits)
+        return Month().read(text, habits).first_day
+
+
 def _clock_hour(text: str) -> int | None:
     clock = _CLOCK.fullmatch(time_of(text) or text)
     if clock is None:

@@ -1,5 +1,6 @@
 """Taking records away without leaving others to rest on nothing."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -47,15 +48,25 @@ def _referring(table: Table, records: Sequence[models.Model]) -> Iterator[Messag
                 )
 
 
+def _is_in_force(record: Any, period: Period) -> bool:
+    """A record that holds only for some months says which it `covers`."""
+    return not hasattr(record, "covers") or record.covers(period)
+
+
 def _read_by_runs(table: Table, records: Sequence[Any]) -> Iterator[Message]:
     """A month's figure may go, which outdates the runs. The companies and contracts that they billed may not."""
-    if any(isinstance(part, date | Period) for part in key_of(table, records[0])):
+    if not table.match and any(isinstance(part, date | Period) for part in key_of(table, records[0])):
         return
-    unread = {spelled_key(table, record) for record in records}
+    unread = defaultdict(list)
+    for record in records:
+        undated = (part for part in key_of(table, record) if part is not None and not isinstance(part, Period))
+        unread[" ".join(map(str, undated))].append(record)
     published = RunInputs.objects.filter(run__state__in=Run.EVER_PUBLISHED).select_related("run")
     for inputs in published.order_by("-run").iterator(1):
-        for key in sorted(unread.intersection(Snapshot.unpack(bytes(inputs.packed)).rows(table.name))):
-            unread.remove(key)
+        for key in sorted(unread.keys() & Snapshot.unpack(bytes(inputs.packed)).rows(table.name).keys()):
+            if not any(_is_in_force(record, inputs.run.period) for record in unread[key]):
+                continue
+            del unread[key]
             yield say(
                 "A published run read %(table)s %(key)s: %(run)s.", table=table.name, key=key, run=inputs.run.title
             )

@@ -179,6 +179,9 @@ class HourStore:
             for hour in [hour for hour in new if written >> hour & 1] if written & given else ():
                 problem = say("This load already gives %(value)s for the same hour.", value=shown(series[hour]))
                 self._blame(block, hours[hour][-1], problem, name, hours[hour][index])
+            if blanked := {hour for hour in new if hours[hour][index] is None}:
+                self.loading.blanked[self.table.name, name] += len(blanked)
+                new = [hour for hour in new if hour not in blanked] if self.loading.keep_blanks else new
             for hour in new:
                 series[hour] = hours[hour][index]
             if new:
@@ -194,7 +197,7 @@ class HourStore:
             for hour in sorted(alike):
                 if not self.report.wants_example(added=added):
                     break
-                after = {name: shown(hours[hour][index]) for name, index in columns.items()}
+                after = {name: shown(values[name][hour]) if name in values else "" for name in columns}
                 earlier = {name: shown(before[name][hour]) if name in before else "" for name in columns}
                 source = str(block.at(hours[hour][-1]))
                 self.report.show(Example(hour_key(owner, period, hour), source, after, None if added else earlier))

@@ -11,15 +11,20 @@ from settlement.intake.models import Load
 from settlement.intake.problems import Place, Problems
 from settlement.intake.ranges import Range, range_of
 from settlement.intake.report import Report
-from settlement.intake.schema import HourlyTable, Table
+from settlement.intake.schema import TABLES, HourlyTable, Table
 from settlement.intake.spelling import nearest
 from settlement.intake.storing.journal import Journal
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import Message, phrase, say
 from settlement.rules.numbers import plain
 
 LONGEST_SOURCE = 300
 MOST_SUGGESTIONS = 50
 MOST_DOUBTS = 3
+_BLANKS_ERASE = phrase(
+    "%(table)s, column %(column)s («%(title)s»): blank cells erase stored values: %(count)s. "
+    "To keep them, leave the column out, or choose to keep what is stored (--keep-blanks)."
+)
+_BLANKS_KEEP = phrase("%(table)s, column %(column)s («%(title)s»): stored values kept under blank cells: %(count)s.")
 
 
 @dataclass
@@ -36,6 +41,8 @@ class Loading:
 
     from_files: bool = False  # rows made in code are not held to believable ranges
     _doubted: Counter[tuple[str, str]] = field(default_factory=Counter)
+    keep_blanks: bool = False  # a blank cell leaves the stored value alone
+    blanked: Counter[tuple[str, str]] = field(default_factory=Counter)  # stored values under blank cells, by column
 
     def blocks(self, table: str, found: Iterable[Block]) -> Iterator[Block]:
         unread = self.report.tables[table].unread_columns
@@ -59,6 +66,14 @@ class Loading:
         elif self._doubted[doubted] == MOST_DOUBTS + 1:
             more = say("More values are outside the believable range.")
             self.report.warnings.append(block.place.problem(more, block.header(column)))
+
+    def tell_of_blanks(self) -> None:
+        told = []
+        for (table, name), count in self.blanked.items():
+            title = next(column.russian for column in TABLES[table].columns if column.name == name)
+            what = _BLANKS_KEEP if self.keep_blanks else _BLANKS_ERASE
+            told.append(say(what, table=table, column=name, title=title, count=count))
+        (self.report.notes if self.keep_blanks else self.report.warnings)[:0] = told
 
     @cached_property
     def journal(self) -> Journal:

@@ -1,19 +1,20 @@
 """Storing a table whose rows are model records."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, models, transaction
 from django.utils import translation
 
-from settlement.intake.blocks import Block, read_block
-from settlement.intake.fields import fields_of, model_field
+from settlement.intake.blocks import Block, Field, read_block
+from settlement.intake.fields import fields_of, found_by, model_field
 from settlement.intake.limits import MOST_RECORDS
 from settlement.intake.problems import Place, Stop, repeated_key
 from settlement.intake.ranges import cut_by_a_spreadsheet
 from settlement.intake.report import Example
-from settlement.intake.schema import Change, Table
+from settlement.intake.schema import Change, Match, Table
 from settlement.intake.storing import history
 from settlement.intake.storing.loading import Loading, source_of
 from settlement.intake.storing.values import earliest_period, shown
@@ -25,10 +26,13 @@ LOOKUP_BATCH = 900
 MOST_VIOLATIONS = 50
 
 
-class _Row(NamedTuple):
+@dataclass(slots=True)
+class _Row:
     values: dict[str, Any]  # by attribute name
     block: Block
     number: int
+    blank: tuple[str, ...]  # the attributes whose cells are blank, and which have their defaults in `values`
+    stored: Any = None  # the record that it changes
 
     @property
     def place(self) -> Place:
@@ -45,6 +49,9 @@ class RecordStore:
         self.ranges = loading.ranges(table)
         self.accounts = [name for name in self.columns if name.endswith("account")] if loading.from_files else []
         self.fields = fields_of(table)
+        self.found_by = found_by(table)
+        self.names = {field.attname: name for name, field in self.columns.items()}
+        self.row_of: dict[int, _Row] = {}  # by the `id` of its record
         self.rows: dict[tuple[Any, ...], _Row] = {}
         self.added: list[Any] = []
         self.changed: list[Any] = []
@@ -52,9 +59,12 @@ class RecordStore:
 
     def store(self, blocks: Sequence[Block]) -> None:
         faulty: list[dict[str, Any]] = []
+        fields = self._fields_to_read()
         for block in self.loading.blocks(self.table.name, blocks):
-            self._read(block, faulty)
+            self._read(block, fields, faulty)
         self._check_references()
+        self._match()
+        self._check_new_rows()
         if not self.loading.problems:
             self._compare()
         if not self.loading.problems:
@@ -76,14 +86,19 @@ class RecordStore:
         if self.table.after_store and (self.added or self.changed):
             self.table.after_store(self.added + self.changed)
 
-    def _read(self, block: Block, faulty: list[dict[str, Any]]) -> None:
-        fields = self.fields
+    def _fields_to_read(self) -> list[Field]:
+        """Where a blank keeps what is stored, only a new row needs its required values."""
+        if self.loading.keep_blanks and self.table.model._base_manager.exists():
+            return [field if field.name in self.found_by else replace(field, blank=True) for field in self.fields]
+        return self.fields
+
+    def _read(self, block: Block, fields: Sequence[Field], faulty: list[dict[str, Any]]) -> None:
         names = [self.columns[field.name].attname for field in block.given(fields)]
         blanks = self.blanks
         count = 0
         for number, cells in read_block(block, fields, self.loading.problems, faulty):
             values = {name: blanks[name] if cell is None else cell for name, cell in zip(names, cells, strict=True)}
-            row = _Row(values, block, number)
+            row = _Row(values, block, number, tuple([n for n, cell in zip(names, cells, strict=True) if cell is None]))
             earlier = self.rows.setdefault(tuple([values.get(name, blanks[name]) for name in self.key]), row)
             if earlier is not row:
                 self._merge(earlier, row)
@@ -91,12 +106,17 @@ class RecordStore:
             if len(self.rows) > MOST_RECORDS:
                 problem = say("The limit is %(limit)s rows at a time. Split the data.", limit=MOST_RECORDS)
                 raise Stop(block.place.problem(problem))
+        if block.lacking and block.unread_headers:
+            warning = say("The file changes only the columns that were recognised. Check those that were not read.")
+            self.loading.report.warnings.append(block.place.problem(warning))
         self.loading.on_rows(count)
 
     def _merge(self, earlier: _Row, row: _Row) -> None:
         for name, field in self.columns.items():
             if field.attname in row.values:
                 value = row.values[field.attname]
+                if field.attname in row.blank and field.attname not in earlier.values:
+                    earlier.blank += (field.attname,)
                 if earlier.values.setdefault(field.attname, value) != value:
                     problem = repeated_key(earlier.place, self.table.key)
                     self.loading.problems.add(row.place.problem(problem, row.block.header(name), shown(value)))
@@ -147,15 +167,61 @@ class RecordStore:
         records = self.table.model._base_manager.in_bulk(pks)
         return {pks[pk]: record for pk, record in records.items() if self._key_of(record) not in self.rows}
 
-    def _compare(self) -> None:
-        stored = self._stored()
-        report = self.loading.report.tables[self.table.name]
-        stored |= self._rekeyed(stored)
+    def _match(self) -> None:
+        if self.table.match is None:
+            stored = self._stored()
+            stored |= self._rekeyed(stored)
+            for key, row in self.rows.items():
+                row.stored = stored.get(key)
+            return
+        rows = list(self.rows.values())
+        taken: dict[Any, _Row] = {}
+        for row, match in zip(rows, self.table.match([self._given(row) for row in rows]), strict=True):
+            self._follow(row, match)
+            if row.stored is not None and (earlier := taken.setdefault(row.stored.pk, row)) is not row:
+                problem = say("The row at %(place)s changes the same record. Keep one of the two.", place=earlier.place)
+                self.loading.problems.add(row.place.problem(problem))
+
+    def _given(self, row: _Row) -> dict[str, Any]:
+        kept = row.blank if self.loading.keep_blanks else ()
+        return {name: value for name, value in row.values.items() if name not in kept}
+
+    def _follow(self, row: _Row, match: Match) -> None:
+        row.stored = match.record
+        row.values.update(match.values)
+        row.blank = tuple(name for name in row.blank if name not in match.values)
+        self.loading.report.notes += [row.place.problem(note) for note in match.notes]
+        if problem := match.problem:
+            self.loading.problems.add(row.place.problem(problem.at(""), row.block.header(problem.place)))
+
+    def _check_new_rows(self) -> None:
+        """A file with only some columns, or with blanks that keep, can change rows but not add them."""
+        required = [self.columns[field.name].attname for field in self.fields if field.required]
+        told = set()
         for key, row in self.rows.items():
-            record = stored.get(key)
+            for name in required if row.stored is None else ():
+                if name in row.blank:
+                    header = row.block.header(self.names[name])
+                    self.loading.problems.add(row.place.problem(say("A value is required."), header))
+                elif name not in row.values:
+                    lacked = ", ".join(self.names[each] for each in required if each not in row.values)
+                    problem = say(
+                        "No such row is stored, and a new one needs these columns: %(columns)s.", columns=lacked
+                    )
+                    self.loading.problems.add(row.place.problem(problem, value=" ".join(map(shown, key))))
+                    if row.block.lacking and id(row.block) not in told:
+                        told.add(id(row.block))
+                        self.loading.problems.add(row.block.lacking)
+                    break
+
+    def _compare(self) -> None:
+        report = self.loading.report.tables[self.table.name]
+        for key, row in self.rows.items():
+            record = row.stored
             before = None
             if record is not None:
                 self._keep_decisions(record, row)
+                self._weigh_blanks(record, row)
             if record is None:
                 record = self.table.model(**row.values)
                 self.added.append(record)
@@ -172,11 +238,20 @@ class RecordStore:
             record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
             self._doubt(row, before or row.values)
             self.changes.append(Change(record, before))
-            self.loading.report.touch(earliest_period(key))
+            self.row_of[id(record)] = row
+            record.overwritten = before  # type: ignore[union-attr]
+            self.loading.report.touch(None if self.table.match else earliest_period(key))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))
         report.added = len(self.added)
         report.changed = len(self.changed)
+
+    def _weigh_blanks(self, record: models.Model, row: _Row) -> None:
+        for name in row.blank:
+            if name in row.values and row.values[name] != getattr(record, name):
+                self.loading.blanked[self.table.name, self.names[name]] += 1
+                if self.loading.keep_blanks:
+                    del row.values[name]
 
     def _doubt(self, row: _Row, new: Collection[str]) -> None:
         for name, believable in self.ranges.items():
@@ -200,17 +275,18 @@ class RecordStore:
                 self.loading.report.notes.append(row.place.problem(note, row.block.header(column.name)))
 
     def _example(self, key: tuple[Any, ...], row: _Row, before: dict[str, Any] | None) -> Example:
-        names = {field.attname: name for name, field in self.columns.items()}
+        names = self.names
         shown_names = before or [name for name in row.values if name not in self.key]
-        after = {names[name]: shown(row.values[name]) for name in shown_names}
-        earlier = before and {names[name]: shown(value) for name, value in before.items()}
+        after = {names.get(name, name): shown(row.values[name]) for name in shown_names}
+        earlier = before and {names.get(name, name): shown(value) for name, value in before.items()}
         return Example(" ".join(map(shown, key)), str(row.place), after, earlier)
 
     def _save(self, records: Sequence[Any]) -> None:
         """Changes go first: one may free a unique value that a new record takes."""
         manager = self.table.model._base_manager
         meta = self.table.model._meta
-        updated = [field.name for field in self.columns.values() if not field.primary_key] + ["load", "source"]
+        written = {*self.names, *(name for change in self.changes for name in change.before or ()), "load_id", "source"}
+        updated = [field.name for field in meta.concrete_fields if field.attname in written and not field.primary_key]
         changed = [record for record in records if not record._state.adding]
         added = [record for record in records if record._state.adding]
         try:
@@ -253,13 +329,15 @@ class RecordStore:
         self.loading.problems.add(*(placed for _, placed in checked))
         for record in violators:
             if id(record) not in explained:
-                self.loading.problems.add(self.rows[self._key_of(record)].place.problem(_violation(record)))
+                self.loading.problems.add(self.row_of[id(record)].place.problem(_violation(record)))
 
     def _checked(self) -> Iterator[tuple[Any, Message]]:
         if not self.table.check or not (self.added or self.changed):
             return
         for record, problem in self.table.check(self.added + self.changed):
-            row = self.rows.get(self._key_of(record)) if isinstance(record, self.table.model) else None
+            row = self.row_of.get(id(record))
+            if row is None and isinstance(record, self.table.model):
+                row = self.rows.get(self._key_of(record))
             if row is None:  # the check blames a record that this load did not bring
                 yield record, Place(str(record)).problem(problem.at(""), problem.place)
                 continue

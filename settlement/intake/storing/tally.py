@@ -38,7 +38,7 @@ def count_record(report: Report, table: Table, before: Any, after: Any) -> None:
         return record and {name: shown(getattr(record, model_field(table, name).attname)) for name in names}
 
     record = after or before
-    report.touch(earliest_period(key_of(table, record)))
+    report.touch(None if table.match else earliest_period(key_of(table, record)))
     _count(report, table.name, spelled_key(table, record), record.source, values(before), values(after))
 
 
