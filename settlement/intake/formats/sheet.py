@@ -8,6 +8,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from settlement.intake.blocks import NumberedRow
+from settlement.intake.files import InputFile
 from settlement.intake.problems import Place
 from settlement.rules.numbers import CONTEXT, plain
 
@@ -37,6 +38,7 @@ class Book:
     place: Place
     sheets: Sequence[Sheet] = field(default_factory=list)
     xml: Element | None = None
+    xml_file: InputFile | None = None  # such XML of any size, for a reader that streams it
 
 
 class Merge(NamedTuple):

@@ -111,6 +111,6 @@ def read_xml(file: InputFile, head: str, budget: limits.Budget) -> Book:
             markup.parse(stream, content := Content(file.place, budget), file.place)
             return Book(file.place, content.sheets)
         if file.size > _LARGEST_DOCUMENT:
-            return Book(file.place)
+            return Book(file.place, xml_file=file)
         markup.parse(stream, tree := _Tree(), file.place)
-        return Book(file.place, xml=tree.builder.close())
+        return Book(file.place, xml=tree.builder.close(), xml_file=file)
