@@ -11,6 +11,7 @@ from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import Run
+from settlement.runs.moving_in import billed_by_old_system
 
 
 class Standing(StrEnum):
@@ -29,6 +30,7 @@ class Deadline:
     done_at: datetime | None
     for_participants: bool = True  # whether it belongs in a participant's calendar
     warning: Message | None = None  # why the date may be wrong
+    stage: str = ""  # of advances, whose deadline lapses if the old system billed them
 
     def standing(self, today: date) -> Standing:
         if self.done_at:
@@ -47,8 +49,11 @@ def deadline_source(source: Source) -> Source:
 
 
 def deadlines_of(period: Period, calendar: WorkingCalendar) -> list[Deadline]:
+    if billed_by_old_system(period):
+        return []
     found = (_with_warning(deadline, calendar) for source in _SOURCES for deadline in source(period, calendar))
-    return sorted(found, key=lambda deadline: deadline.due)
+    ours = (each for each in found if not (each.stage and billed_by_old_system(period, each.stage)))
+    return sorted(ours, key=lambda deadline: deadline.due)
 
 
 def _with_warning(deadline: Deadline, calendar: WorkingCalendar) -> Deadline:

@@ -13,6 +13,7 @@ from settlement.intake.schema import TABLES
 from settlement.rules.period import Period
 from settlement.runs import selectors
 from settlement.runs.models import Job, Run, Stage
+from settlement.runs.moving_in import billed_by_old_system
 from settlement.runs.readiness import readiness_of
 
 
@@ -38,7 +39,8 @@ def obstacles(today: date, user: Any) -> list[Obstacle]:
             detail = gettext("Its inputs have changed. Correct it, or accept it as it is.")
             found.append(Obstacle(run.period, run.stage, "outdated", detail, reverse("runs:detail", args=[run.pk])))
     found += [each for each in _not_calculated(Period.of(today)) if (each.period, each.stage) not in drafts]
-    return sorted(found, key=lambda each: (each.period, Stage.values.index(each.stage)))
+    ours = (each for each in found if not billed_by_old_system(each.period, each.stage))
+    return sorted(ours, key=lambda each: (each.period, Stage.values.index(each.stage)))
 
 
 def _of_draft(run: Run, user: Any) -> Obstacle:

@@ -15,6 +15,7 @@ from settlement.runs.closing import is_closed
 from settlement.runs.jobs.kinds import periodic
 from settlement.runs.models import OPERATOR, DataChange, Job, Notice, Stage
 from settlement.runs.models.run import STAGE_TITLES
+from settlement.runs.moving_in import billed_by_old_system
 from settlement.runs.notices import notify
 from settlement.runs.readiness import readiness_of
 from settlement.runs.services import start_run
@@ -53,7 +54,7 @@ def start_ready_stages(today: date) -> None:
 
 def _should_start(period: Period, stage: Stage) -> bool:
     """A correction needs a person's reason, and a person's own draft is theirs to recalculate."""
-    if selectors.is_overtaken(period, stage) or is_closed(period):
+    if selectors.is_overtaken(period, stage) or is_closed(period) or billed_by_old_system(period, stage):
         return False
     draft, job = selectors.unpublished_run(period, stage), selectors.latest_job(period, stage)
     if selectors.published_run(period, stage) or (draft and (draft.started_by_id or not draft.outdated)):
@@ -63,7 +64,8 @@ def _should_start(period: Period, stage: Stage) -> bool:
     if job and job.state == Job.State.FAILED and not DataChange.objects.filter(at__gt=job.created_at).exists():
         return False
     advances_pending = any(
-        readiness_of(period, advance).applies and not selectors.published_run(period, advance)
+        readiness_of(period, advance).applies
+        and not (selectors.published_run(period, advance) or billed_by_old_system(period, advance))
         for advance in ADVANCES_BEFORE.get(stage, ())
     )
     if advances_pending:

@@ -9,6 +9,7 @@ from registries.matrices import forms
 from registries.models import Document
 from settlement.market.models import Listing
 from settlement.market.selectors import listed
+from settlement.matrices.frozen import PAYMENT_OF_STAGE
 from settlement.matrices.models import HandOver, ListPublication, Position
 from settlement.rules.matrices import deadlines
 from settlement.rules.matrices.positions import Sector
@@ -16,6 +17,8 @@ from settlement.rules.messages import phrase, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import CFR
+
+_ADVANCES = {payment: stage for stage, payment in PAYMENT_OF_STAGE.items()}
 
 
 def list_dates(period: Period, calendar: WorkingCalendar) -> dict[str, date]:
@@ -62,7 +65,7 @@ def position_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[De
             (2, say("Day-ahead positions, second advance (11.1, 11.2)")),
         ):
             due = deadlines.day_ahead_advance_due(period, payment, calendar)
-            yield Deadline(title, period, due, clause, first_sent(Sector.DAY_AHEAD, payment))
+            yield Deadline(title, period, due, clause, first_sent(Sector.DAY_AHEAD, payment), stage=_ADVANCES[payment])
         title = say("Day-ahead positions of the month (11.5, 11.6)")
         due = deadlines.day_ahead_final_due(period, calendar)
         yield Deadline(title, period, due, clause, first_sent(Sector.DAY_AHEAD, None))
@@ -79,7 +82,8 @@ def position_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[De
         if Position.Stage.ADVANCE_2 in stages:
             moments.append(first_sent(Sector.NON_PRICE, 2))
         all_sent_at = max(filter(None, moments)) if all(moments) else None
-        yield Deadline(say("Advance positions in non-price zones"), period, due, clause, all_sent_at)
+        title = say("Advance positions in non-price zones")
+        yield Deadline(title, period, due, clause, all_sent_at, stage=_ADVANCES[len(moments)])
         title = say("Positions of the month in non-price zones")
         due = deadlines.non_price_final_due(period)
         yield Deadline(title, period, due, clause, first_sent(Sector.NON_PRICE, None))

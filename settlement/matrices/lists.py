@@ -43,6 +43,11 @@ def versions(which: str, period: Period) -> QuerySet[HandOver]:
     return HandOver.objects.filter(list=which, period=period).select_related("publication").order_by("version")
 
 
+def is_in(which: str, period: Period) -> bool:
+    """Whether the list is handed over or loaded."""
+    return versions(which, period).exists() or bool(listed(List(which), period))
+
+
 def consumers_only(period: Period) -> set[str]:
     """List 45: those who on the 1st may trade in consumption ГТП, and in no generation, export or import one."""
     kinds = defaultdict(set)

@@ -10,4 +10,5 @@ class RunsConfig(AppConfig):
 
     def ready(self) -> None:
         modules_named("calculator")
+        modules_named("omissions")
         modules_named("work")

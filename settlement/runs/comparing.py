@@ -1,15 +1,18 @@
 """What changed between two versions of a run, and how a run's totals stand against last month's."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
 from django.db.models import Sum
 
-from settlement.rules.numbers import ZERO
+from settlement.rules.capacity.supply import PAID_BY_SELLER
+from settlement.rules.numbers import ZERO, from_units
 from settlement.runs.calculators import Amount, calculators_of
 from settlement.runs.models import Run
-from settlement.runs.selectors import frozen_inputs, published_run
-from settlement.runs.snapshot import InputChange
+from settlement.runs.selectors import claims_of, frozen_inputs, published_run
+from settlement.runs.snapshot import InputChange, Snapshot
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,10 @@ class AmountChange:
     place: str
     before: Amount | None
     after: Amount | None
+
+    @property
+    def is_paid_by_seller(self) -> bool:
+        return self.kind in PAID_BY_SELLER
 
     @property
     def difference_rub(self) -> Decimal:
@@ -38,10 +45,14 @@ def amount_changes(earlier: Run, later: Run, participant: str | None) -> list[Am
 
 
 def input_changes(earlier: Run, later: Run, participant: str | None) -> list[InputChange]:
+    return changes_of_inputs(earlier, lambda calculator: frozen_inputs(later, calculator), participant)
+
+
+def changes_of_inputs(earlier: Run, later: Callable[[str], Snapshot], participant: str | None) -> list[InputChange]:
     """Calculators freeze the same figure under tables of their own, so each change is listed for the first alone."""
     changes: list[InputChange] = []
-    for calculator in calculators_of(later.stage):
-        before, after = frozen_inputs(earlier, calculator.key), frozen_inputs(later, calculator.key)
+    for calculator in calculators_of(earlier.stage):
+        before, after = frozen_inputs(earlier, calculator.key), later(calculator.key)
         listed = set(map(_figure_of, changes))
         changes += [change for change in after.changes_since(before, participant) if _figure_of(change) not in listed]
     return list({change[:3]: change for change in changes}.values())
@@ -63,38 +74,65 @@ class BillChange:
 
 
 def bill_change(earlier: Run, later: Run, participant: str | None) -> BillChange:
-    """By how much the later version changes what the participant, or the whole market, pays and receives."""
+    """By how much the later version changes what the participant, or all the buyers, pay and receive."""
+    if participant is None:
+        return buyers_bill_change(amount_changes(earlier, later, None))
 
     def sums_of(run: Run) -> dict[str, Decimal]:
-        totals = run.totals.all() if participant is None else run.totals.filter(participant=participant)
+        totals = run.totals.filter(participant=participant)
         return totals.aggregate(pays=Sum("pays_rub", default=0), receives=Sum("receives_rub", default=0))
 
     before, after = sums_of(earlier), sums_of(later)
     return BillChange(after["pays"] - before["pays"], after["receives"] - before["receives"])
 
 
+def buyers_bill_change(changes: Iterable[AmountChange]) -> BillChange:
+    """Buyers pay for what they bought, and receive fines and whatever else sellers owe them."""
+    sums = {False: Decimal("0.00"), True: Decimal("0.00")}
+    for change in changes:
+        sums[change.is_paid_by_seller] += change.difference_rub
+    return BillChange(pays_rub=sums[False], receives_rub=sums[True])
+
+
 @dataclass(frozen=True)
 class MonthOnMonth:
     market: str
     kind: str
-    total_rub: Decimal | None
+    total_rub: Decimal | None  # true-ups are netted: top-ups less refunds
     last_month_rub: Decimal | None
+    refunds_rub: Decimal | None = None
+
+    @property
+    def top_ups_rub(self) -> Decimal | None:
+        return None if self.total_rub is None or self.refunds_rub is None else self.total_rub + self.refunds_rub
 
     @property
     def change_percent(self) -> Decimal | None:
-        if self.total_rub is None or not self.last_month_rub:
+        if self.total_rub is None or not self.last_month_rub or min(self.total_rub, self.last_month_rub) < 0:
             return None
         return round((self.total_rub / self.last_month_rub - 1) * 100, 1)
 
 
-def _turnover(run: Run | None) -> dict[tuple[str, str], Decimal]:
-    if run is None:
-        return {}
-    sums = run.totals.values_list("market", "kind").annotate(Sum("pays_rub"))
-    return {(market, kind): total for market, kind, total in sums}
+_Payment = tuple[str, str]  # the market and the kind
+
+
+def _refunds(run: Run | None) -> dict[_Payment, Decimal]:
+    """A run's totals say who pays, but not which way a true-up runs."""
+    kopecks: dict[_Payment, int] = defaultdict(int)
+    if run and run.totals.filter(kind="true_up").exists():
+        for claim in (claim for claim in claims_of(run) if claim.kind == "true_up"):
+            kopecks[claim.market, claim.kind] += max(0, -claim.gross_kop)
+    return {payment: from_units(kop, 2) for payment, kop in kopecks.items()}
+
+
+def _netted(run: Run | None, refunds: dict[_Payment, Decimal]) -> dict[_Payment, Decimal]:
+    """What is paid either way holds the refunds once already."""
+    sums = run.totals.values_list("market", "kind").annotate(Sum("pays_rub")) if run else ()
+    return {(market, kind): paid - 2 * refunds.get((market, kind), ZERO) for market, kind, paid in sums}
 
 
 def against_last_month(run: Run) -> list[MonthOnMonth]:
-    now = _turnover(run)
-    before = _turnover(published_run(run.period - 1, run.stage))
-    return [MonthOnMonth(*key, now.get(key), before.get(key)) for key in sorted(now.keys() | before.keys())]
+    last_month = published_run(run.period - 1, run.stage)
+    refunds = _refunds(run)
+    now, before = _netted(run, refunds), _netted(last_month, _refunds(last_month))
+    return [MonthOnMonth(*key, now.get(key), before.get(key), refunds.get(key)) for key in sorted({*now, *before})]

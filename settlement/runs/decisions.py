@@ -1,14 +1,42 @@
-"""An operator's word on a run that is not to be published, or not to be corrected."""
+"""Why a run cannot be published, and an operator's word on one that is not to be published or corrected."""
 
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
-from settlement.rules.messages import Refusal, say
-from settlement.runs.models import OPERATOR, Run, RunDecision
+from settlement.rules.messages import Message, Refusal, say
+from settlement.runs import closing
+from settlement.runs.models import OPERATOR, ClosedMonth, Run, RunDecision
+from settlement.runs.moving_in import billed_by_old_system
 from settlement.runs.notices import notify
 from settlement.runs.readiness import is_outdated, readiness_of
 from settlement.runs.work import lock_stage
+
+
+def obstacles_to_publishing(run: Run) -> list[Message]:
+    """What would stop the publishing job, found before anybody approves the run."""
+    if problem := billed_by_old_system(run.period, run.stage):
+        return [problem]
+    if is_outdated(run):
+        return [say("The inputs have changed since this run was calculated. Calculate it again.")]
+    try:
+        closing.refuse_if_closed(run.period)
+        if ClosedMonth.objects.filter(period__gt=run.period).exists():
+            _try_on_closed_months(run)
+    except Refusal as refusal:
+        return refusal.problems
+    return []
+
+
+@transaction.atomic
+def _try_on_closed_months(run: Run) -> None:
+    """Later months read this one's results, so it is made current for a moment that nobody else sees."""
+    versions = Run.objects.filter(period=run.period, stage=run.stage)
+    versions.filter(state=Run.State.PUBLISHED).update(state=Run.State.SUPERSEDED)
+    versions.filter(pk=run.pk).update(state=Run.State.PUBLISHED, published_at=timezone.now())
+    closing.refuse_changes_to_closed_months(run.period + 1)
+    transaction.set_rollback(True)
 
 
 def _reread(run: Run, reason: str) -> None:

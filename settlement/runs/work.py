@@ -14,11 +14,14 @@ from settlement.runs.closing import lock_month, refuse_if_closed
 from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.jobs.runner import Work
 from settlement.runs.models import Job, Run, RunInputs, RunTotal
+from settlement.runs.omissions import omissions_of
 from settlement.runs.readiness import is_outdated
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.bulk import insert_rows
 from settlement.storage.text import stored_messages
 from settlement.storage.transactions import lock
+
+FIRST = "first"  # the place of a warning that a reviewer must read before any other
 
 
 def lock_stage(period: Period, stage: str) -> None:
@@ -31,6 +34,7 @@ def _freeze(work: Work) -> None:
     inputs = selectors.current_inputs(period, stage)
     refuse_if(problem for snapshot in inputs.values() for problem in snapshot.missing)
     fingerprint = selectors.fingerprint(inputs)
+    warnings = sorted(_warnings(period, stage, inputs), key=lambda warning: warning.place != FIRST)
     with work.committing():
         lock_month(period)
         refuse_if_closed(period)
@@ -49,7 +53,7 @@ def _freeze(work: Work) -> None:
             version=published.version + 1 if published else 1,
             reason=work.arguments["reason"] or (_changed_tables(published, inputs) if published else ""),
             inputs_sha256=fingerprint,
-            stored_warnings=stored_messages(_warnings(period, stage, inputs)),
+            stored_warnings=stored_messages(warnings),
             started_by=work.job.requested_by,
         )
         work.result.update(run=run.pk, unchanged=False)
@@ -60,6 +64,7 @@ def _freeze(work: Work) -> None:
 
 
 def _warnings(period: Period, stage: str, inputs: Mapping[str, Snapshot]) -> Iterator[Message]:
+    yield from (each.as_warning() for each in omissions_of(period, stage, inputs))
     if stage in selectors.FINAL_STAGES and period.last_day >= timezone.localdate():
         yield say("%(period)s has not ended, so its actual figures cannot be complete.", period=period)
     for snapshot in inputs.values():
@@ -91,14 +96,18 @@ def _complete(work: Work) -> None:
     with work.committing():
         for calculator in selectors.calculators_in(run):
             calculator.conclude(run, selectors.frozen_inputs(run, calculator.key))
-        columns = ("run_id", "participant", "market", "kind", "due", "pays_rub", "receives_rub")
-        insert_rows(RunTotal, columns, [(run.pk, *key, *sums) for key, sums in totals_of(run).items()])
+        store_totals(run)
         lock_stage(run.period, run.stage)
         published = selectors.published_run(run.period, run.stage)
         if published and published.version >= run.version:
             raise Refusal(say("Version %(version)s was published meanwhile. Calculate again.", version=run.version))
         _discard_drafts_but(run)
         Run.objects.filter(pk=run.pk).update(state=Run.State.DRAFT)
+
+
+def store_totals(run: Run) -> None:
+    columns = ("run_id", "participant", "market", "kind", "due", "pays_rub", "receives_rub")
+    insert_rows(RunTotal, columns, [(run.pk, *key, *sums) for key, sums in totals_of(run).items()])
 
 
 def totals_of(run: Run) -> dict[tuple[str, str, str, str], list[int]]:

@@ -11,6 +11,8 @@ from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.jobs.queue import workers_are_alive
 from settlement.runs.models import Run, Stage
+from settlement.runs.moving_in import billed_by_old_system
+from settlement.runs.readiness import readiness_of
 from settlement.runs.selectors import current_inputs
 from settlement.runs.services import check_backdating, start_run
 from settlement.storage.text import translated
@@ -40,6 +42,8 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, period: Period, stage: str | None, publish: bool, reason: str, **options: Any) -> None:
         stages = STAGES[stage] if stage else STAGES["advance"] + STAGES["final"]
+        if publish or not stage:
+            stages = self._ours_among(stages, period, publish=publish)
         as_of = _backdating(options.get("as_of"), period, stages, publish=publish)
         if len(reason) > 1000:
             raise Refusal(say("The reason is longer than 1000 characters."))
@@ -53,6 +57,18 @@ class Command(commands.Command):
         if not settled:
             self.stdout.write(f"{period}: {_NOTHING_DUE[str(stage)]}")
         finish_reviews()
+
+    def _ours_among(self, stages: tuple[Stage, ...], period: Period, *, publish: bool) -> tuple[Stage, ...]:
+        """Without the advances that moved in. A month of the old system's may be calculated, to be compared."""
+        if billed_by_old_system(period) and not publish:
+            return stages
+        theirs = {stage: problem for stage in stages if (problem := billed_by_old_system(period, stage))}
+        ours = tuple(stage for stage in stages if stage not in theirs)
+        if theirs and not any(readiness_of(period, stage).applies for stage in ours):
+            raise Refusal(*theirs.values())
+        for problem in theirs.values():
+            self.stdout.write(translated(problem))
+        return ours
 
     def _finish(self, result: dict[str, Any], *, publish: bool, as_of: datetime | None) -> Run:
         run = Run.objects.get(pk=result["run"])
