@@ -1,5 +1,6 @@
 """The tables belong to the app `portal.accounts`, which keeps their migrations."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth.models import AbstractUser
@@ -13,6 +14,7 @@ from settlement.market.models import Participant
 from settlement.storage.records import AppendOnly
 
 _APP = "accounts"
+_ANSWERS_LAST = timedelta(weeks=1)
 LANGUAGES = [("ru", "Русский"), ("en", "English")]
 
 
@@ -96,6 +98,31 @@ class AuthenticatorApp(TOTPDevice):
     @property
     def bin_key(self) -> bytes:
         return decrypt_key(self.key)
+
+
+class _Answers(models.QuerySet["Answer"]):
+    def expired(self) -> "_Answers":
+        return self.filter(created_at__lt=timezone.now() - _ANSWERS_LAST)
+
+
+class Answer(models.Model):
+    """What a request with a key was answered, so that a repeat gets the same and does nothing."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=255)
+    request_hash = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField(default=0)  # none until the request is answered
+    body = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    objects = _Answers.as_manager()
+
+    class Meta:
+        app_label = _APP
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="a_key_is_answered_once")]
+
+    def __str__(self) -> str:
+        return f"{self.user} {self.key}"
 
 
 class AuditEvent(AppendOnly):

@@ -23,6 +23,8 @@ EVERY_ROLE = tuple(Role)
 PARTICIPANT, OPERATOR, CFR, COUNCIL = (Role.PARTICIPANT,), (Role.OPERATOR,), (Role.CFR,), (Role.COUNCIL,)
 RECIPIENT_OF_ROLE: dict[str, str] = {Role.OPERATOR: runs.OPERATOR, Role.CFR: runs.CFR, Role.COUNCIL: runs.COUNCIL}
 
+ACTING_FOR = "acting_for"  # the hidden field in which a form carries the company that it was opened for
+
 View = Callable[..., Any]
 
 
@@ -148,9 +150,16 @@ def _viewer_of(request: HttpRequest) -> Viewer:
     return Viewer(user, companies, company, predecessors)
 
 
+def company_asked_for(request: HttpRequest) -> str:
+    """A form's own company comes first, whatever another tab has chosen since it was opened."""
+    route = request.resolver_match
+    is_page = route is not None and isinstance(route.func, Allowed)
+    return (request.POST.get(ACTING_FOR) if is_page else "") or request.GET.get("company", "")
+
+
 def _chosen_company(request: HttpRequest, companies: Collection[str]) -> str:
     """A browser's session remembers the choice."""
-    company = request.GET.get("company") or request.session.get("company", "")
+    company = company_asked_for(request) or request.session.get("company", "")
     if company not in companies:
         return next(iter(companies), "")
     if request.session.session_key and request.session.get("company") != company:

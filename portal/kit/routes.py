@@ -8,16 +8,25 @@ from django.http import HttpRequest, HttpResponseBase, HttpResponseNotAllowed
 from django.shortcuts import render
 from django.urls import URLPattern, path, register_converter
 from django_stubs_ext import StrOrPromise
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from portal.identity.models import Role
 from portal.kit.access import Allowed
 from portal.kit.api import ErrorsSerializer
-from portal.kit.endpoints import Endpoint
+from portal.kit.endpoints import Action, Endpoint, FormSerializer
+from portal.kit.repeats import KEY_HEADER, KEY_PATTERN, LONGEST_KEY, api_once
 from settlement.rules.messages import Refusal
 from settlement.rules.period import PERIOD_PATTERN, Period
+
+_KEY_PARAMETER = OpenApiParameter(
+    KEY_HEADER,
+    {"type": "string", "pattern": KEY_PATTERN, "maxLength": LONGEST_KEY},
+    OpenApiParameter.HEADER,
+    description="For a week, a repeat with this key gets the first answer, and another request with it gets 409",
+)
 
 
 class PeriodConverter:
@@ -56,7 +65,7 @@ class Page(Allowed):
         if request.method not in self.endpoint.page_methods:
             return HttpResponseNotAllowed(self.endpoint.page_methods)
         try:
-            return self.endpoint(request, **kwargs).page()
+            return self.endpoint(request, **kwargs).serve_page()
         except Refusal as refusal:
             return render(request, "kit/refusal.html", {"problems": refusal.problems}, status=400)
 
@@ -75,24 +84,55 @@ class Route:
 
     def api(self, area: str) -> URLPattern:
         endpoint, described = self.endpoint, self.endpoint.schema()
+        handlers = {}
+        if endpoint.api_method == "post":
+            described["parameters"] = [*described.get("parameters", ()), _KEY_PARAMETER]
+            described["responses"][409] = ErrorsSerializer
+        if issubclass(endpoint, Action):
+            described["request"] = _with_fingerprint(described.get("request"), endpoint)
+            handlers["get"] = self._form_handler(area, endpoint)
+
+        @self._described(area, self.name, endpoint.__doc__ or "", described)
+        def handle(view: APIView, request: Request, **kwargs: Any) -> HttpResponseBase:
+            opened = endpoint(request._request, **kwargs)
+            if request.method != "POST":
+                return opened.api(request)
+            return api_once(request, lambda: opened.api(request), getattr(opened, "secret_fields", ()))
+
+        handlers[endpoint.api_method] = handle
+        view: Any = type(f"{endpoint.__name__}Api", (APIView,), {"roles": endpoint.roles, **handlers})
+        return path(self.api_path or self.path, view.as_view(), name=self.name)
+
+    def _form_handler(self, area: str, action: type[Action]) -> Any:
+        @self._described(area, f"{self.name}_form", Action.api_form.__doc__ or "", {"responses": {200: FormSerializer}})
+        def handle(view: APIView, request: Request, **kwargs: Any) -> HttpResponseBase:
+            return action(request._request, **kwargs).api_form()
+
+        return handle
+
+    def _described(self, area: str, name: str, description: str, described: dict[str, Any]) -> Any:
+        roles = self.endpoint.roles
         described["responses"] |= dict.fromkeys((400, 401, 403, 404), ErrorsSerializer)
         parameters = [*described.pop("parameters", ()), *_path_parameters(self.path)]
-        if Role.PARTICIPANT in endpoint.roles:
+        if Role.PARTICIPANT in roles:
             parameters.append(OpenApiParameter("company", str, description="Which of the user's companies to act for"))
-
-        @extend_schema(
-            operation_id=f"{area}_{self.name}",
+        return extend_schema(
+            operation_id=f"{area}_{name}",
             tags=[area],
-            summary=endpoint.title or None,
-            description=f"{endpoint.__doc__ or ''}\n\nRoles: {', '.join(endpoint.roles)}.".strip(),
+            summary=self.endpoint.title or None,
+            description=f"{description}\n\nRoles: {', '.join(roles)}.".strip(),
             parameters=parameters,
             **described,
         )
-        def handle(view: APIView, request: Request, **kwargs: Any) -> HttpResponseBase:
-            return endpoint(request._request, **kwargs).api(request)
 
-        view: Any = type(f"{endpoint.__name__}Api", (APIView,), {"roles": endpoint.roles, endpoint.api_method: handle})
-        return path(self.api_path or self.path, view.as_view(), name=self.name)
+
+def _with_fingerprint(body: Any, action: type[Action]) -> Any:
+    if body is None:
+        body = inline_serializer(f"{action.__name__}Input", {})
+    if isinstance(body, serializers.Serializer) and "fingerprint" not in body.fields:
+        help_text = "From a GET of this address. With it, the post is refused if what that showed has changed"
+        body.fields["fingerprint"] = serializers.CharField(required=False, help_text=help_text)
+    return body
 
 
 def _path_parameters(route: str) -> list[OpenApiParameter]:

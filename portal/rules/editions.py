@@ -1,6 +1,5 @@
 """Replacing a formula: typing it, seeing its effect, proposing it, and a second operator's decision."""
 
-import hashlib
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +18,7 @@ from rest_framework.response import Response
 from portal.kit.access import OPERATOR
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts, Shown
 from portal.kit.forms import long_text, refusal_of, show_refusal
 from portal.kit.listing import Listing
 from portal.rules.effects import EffectSerializer, effect_context, month_field
@@ -167,8 +167,13 @@ class ProposeEdition(Action[str]):
         return reverse("rules:proposal", args=[outcome.pk])
 
 
-def _fingerprint(proposal: ProposedEdition) -> str:
-    return hashlib.sha256(repr(proposal.edition.as_json()).encode()).hexdigest()
+def _facts_of(proposal: ProposedEdition) -> Facts:
+    return {
+        _("Formula"): proposal.formula,
+        _("In force from"): proposal.since,
+        _("Source"): proposal.basis,
+        _("Mark"): proposal.get_mark_display(),
+    }
 
 
 def _author(proposal: ProposedEdition) -> str | None:
@@ -245,7 +250,7 @@ class Proposal(Detail[dict[str, Any]]):
         return {
             "proposal": proposal,
             "awaits_approval": proposal in awaiting_approval(),
-            "fingerprint": _fingerprint(proposal),
+            "fingerprint": Shown.of(_facts_of(proposal)).fingerprint,
             "effect": effect,
             "problems": problems,
         }
@@ -275,6 +280,9 @@ class _Decision(Action[ProposedEdition]):
     def load(self) -> ProposedEdition:
         return get_object_or_404(ProposedEdition, pk=self.kwargs["pk"])
 
+    def facts(self) -> Facts:
+        return _facts_of(self.object)
+
     def next_url(self, outcome: Any) -> str:
         return reverse("rules:rule", args=[self.object.rule])
 
@@ -299,8 +307,6 @@ class ApproveEdition(_Decision):
     form_class = ApprovalForm
 
     def perform(self, data: dict[str, Any]) -> Any:
-        if data["fingerprint"] != _fingerprint(self.object):
-            raise Refusal(say("The edition was changed meanwhile. Look at its effect again."))
         return services.approve(self.object, self.object.edition, user=self.viewer.user)
 
 

@@ -1,20 +1,11 @@
-from urllib.parse import urlsplit
-
 from django import template
-from django.urls import Resolver404, resolve
 
-from portal.identity.models import User
-from portal.kit import read_only
+from portal.kit.offering import may_follow
 
 register = template.Library()
 
 
 @register.filter
 def open_to(url: str, user: object) -> bool:
-    """Whether a link is worth showing: a read-only user is not offered a change."""
-    if not (isinstance(user, User) and user.read_only):
-        return True
-    try:
-        return not read_only.forbids(user, None, "GET", resolve(urlsplit(str(url)).path))
-    except Resolver404:
-        return True
+    """As `offered`, with no query and so with no look at obstacles: for the rows of a list."""
+    return may_follow(url, user)

@@ -111,7 +111,7 @@ class RemoveSecondFactor(OwnAccountAction):
 
 
 class RecoveryCodesSerializer(serializers.Serializer[Any]):
-    codes = serializers.ListField(child=serializers.CharField())
+    codes = serializers.ListField(child=serializers.CharField(), allow_null=True)
 
 
 class RenewRecoveryCodes(OwnAccountAction):
@@ -120,6 +120,7 @@ class RenewRecoveryCodes(OwnAccountAction):
     submit = _("Make new codes")
     form_class = forms.ConfirmedCodeForm
     serializer = RecoveryCodesSerializer
+    secret_fields = ("codes",)
 
     def perform(self, data: dict[str, Any]) -> list[str]:
         return second_factor.renew_recovery_codes(self.viewer.user)

@@ -84,7 +84,7 @@ class TokenForm(forms.Form):
 
 class NewTokenSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(source="record.pk")
-    token = serializers.CharField(source="secret", help_text="Shown this once")
+    token = serializers.CharField(source="secret", allow_null=True, help_text="Shown this once")
 
 
 class MakeToken(Action):
@@ -95,6 +95,7 @@ class MakeToken(Action):
     submit = _("Make a token")
     form_class = TokenForm
     serializer = NewTokenSerializer
+    secret_fields = ("token",)
 
     def form(self, data: Any, files: Any) -> TokenForm:
         form = TokenForm(data)

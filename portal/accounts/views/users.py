@@ -164,6 +164,7 @@ class UserAction(Action):
 class InvitingAction(UserAction):
     scope = Among(users_of)
     serializer = InvitationSerializer
+    secret_fields = ("link",)
 
     def respond(self, outcome: services.Invitation) -> HttpResponseBase:
         context = {"title": outcome.user.username, "invitation": outcome, "days": LINK_DAYS}
