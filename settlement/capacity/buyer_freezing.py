@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
-from settlement.capacity import models, selectors
+from settlement.capacity import models, selectors, zone_peaks
 from settlement.capacity.contracting import with_inherited
 from settlement.capacity.frozen import pool_key
 from settlement.capacity.peaks import MonthPeaks
@@ -26,6 +26,7 @@ class BuyerFreezer:
         self.snapshot = snapshot
         self.period = period
         self.peaks = MonthPeaks(period, column, snapshot.missing)
+        self.totals = zone_peaks.ZonePeaks(period, column)
         self.successors = Succession().successors_on(period.first_day)
         self._buyers_by_pool: dict[str, set[str]] = {}
 
@@ -38,19 +39,35 @@ class BuyerFreezer:
         key = pool_key(frozen, supply.mechanism)
         if key not in self._buyers_by_pool:
             members = dict(selectors.buyer_gtps(supply, self.period).values_list("code", "owner"))
-            self._freeze_pool(Territory.parse(key), members)
+            territory = Territory.parse(key)
+            members = self._those_to_bill(territory, members)
+            self._freeze_pool(territory, members)
             self._buyers_by_pool[key] = set(members.values())
         seller = frozen.values["participant"]
         self._freeze_contracts(supply, seller, self._buyers_by_pool[key] - {seller})
 
+    def _those_to_bill(self, territory: Territory, members: dict[str, str]) -> dict[str, str]:
+        """Under a loaded total, a ГТП with no row of peaks belongs to the rest of the zone."""
+        if not self.totals.has_total(territory.zone):
+            return members
+        if left_out := sorted(gtp for gtp in members if not self.peaks.has_row(gtp)):
+            self.snapshot.warnings.append(zone_peaks.left_out_warning(left_out))
+        return {gtp: buyer for gtp, buyer in members.items() if self.peaks.has_row(gtp)}
+
     def _freeze_pool(self, territory: Territory, members: Mapping[str, str]) -> None:
         peaks_mw = [self._freeze_peak(gtp, buyer, territory.free_flow_zone) for gtp, buyer in members.items()]
         total_mw = sum(filter(None, peaks_mw), ZERO)
-        if None not in peaks_mw and not total_mw:
+        if self.totals.has_total(territory.zone):
+            total_mw = self.totals.freeze(self.snapshot, territory, loaded_mw=total_mw)
+        elif not members and not zone_peaks.store_has_buyers():
+            zone_peaks.freeze_no_buyers(self.snapshot, territory)
+        elif None not in peaks_mw and not total_mw:
             problem = say(
                 "peaks: no buyer in %(pool)s has a peak in %(period)s.", pool=territory.title, period=self.period
             )
             self.snapshot.missing.append(problem)
+        else:
+            self.snapshot.warnings += zone_peaks.doubts_without_total(territory, set(members.values()))
         audience = " ".join(sorted(set(members.values())))
         self.snapshot.add("pools", territory, {"total_peak_mw": total_mw}, audience=audience)
         self.snapshot.add("pool_members", territory, members, audience=OPERATOR_ONLY)

@@ -25,6 +25,7 @@ class MonthPeaks:
         self.missing = missing
         peaks = Peak.objects.filter(period=period).values_list("gtp", column, "source")
         self._whole = {gtp: LoadedPeak(mw, source) for gtp, mw, source in peaks if mw is not None}
+        self._listed = {gtp for gtp, _, _ in peaks}
         self._parts: dict[str, list[FreeFlowPeak]] = defaultdict(list)
         for part in FreeFlowPeak.objects.filter(period=period):
             self._parts[part.gtp_id].append(part)
@@ -33,6 +34,9 @@ class MonthPeaks:
         if gtp not in self._whole:
             self.missing.append(lacking("peaks", f"{gtp}, {self.period}, {self.column}"))
         return self._whole.get(gtp)
+
+    def has_row(self, gtp: str) -> bool:
+        return gtp in self._listed
 
     def is_split(self, gtp: str) -> bool:
         return gtp in self._parts

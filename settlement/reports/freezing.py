@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from settlement.capacity.peaks import MonthPeaks
 from settlement.capacity.selectors import supplies_in
+from settlement.capacity.zone_peaks import ZonePeaks
 from settlement.editions.freezing import freeze_editions
 from settlement.market.freezing import freeze_names
 from settlement.market.models import Gtp, Participant, Zone
@@ -46,6 +47,7 @@ class ReportsFreezer:
     def __init__(self, period: Period) -> None:
         self.period = period
         self.snapshot = Snapshot()
+        self.zone_peaks = ZonePeaks(period, "actual_mw")
         self.ownership = Ownership()
         self.owners = self.ownership.owners(period)
         self.grid_companies = set(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
@@ -108,6 +110,7 @@ class ReportsFreezer:
         costs = self._zone_costs()
         zones = zones_with_supplies | {cost.zone for cost in costs}
         buyers = gtps_trading_in(self.period).filter(kind__in=Gtp.BUYING_KINDS, zone__in=zones)
+        buyers = self.zone_peaks.without_the_rest(buyers)
         suppliers = [
             gtp for gtp in buyers.filter(guaranteeing_supplier=True) if self.owners[gtp.code] not in self.grid_companies
         ]
@@ -147,7 +150,8 @@ class ReportsFreezer:
             for territory in by_gtp[gtp.code]:
                 audiences[territory].add(self.owners[gtp.code])
         for territory, owners in audiences.items():
-            total = {"total_peak_mw": totals[territory]}
+            loaded = self.zone_peaks.total(territory)
+            total = {"total_peak_mw": loaded.mw if loaded else totals[territory]}
             self.snapshot.add("territories", territory, total, audience=" ".join(sorted(owners)))
 
     def _freeze_supplier_gtp(self, gtp: Gtp, peaks: MonthPeaks) -> None:

@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet, Sum
 
+from settlement.capacity.frozen import CALCULATOR as CAPACITY
 from settlement.capacity.models import Charge, Line
+from settlement.capacity.unbilled import Unbilled, unbilled_in
 from settlement.reports.freezing import CALCULATOR, RESULT_FIGURES, VOLUME_COLUMNS
 from settlement.rules.capacity.amounts import VOLUME_PLACES
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.numbers import ZERO, from_units
 from settlement.rules.reports.revenue import REGULATED_MARKETS, Revenue, revenue
 from settlement.rules.reports.sections import PURCHASE, SALE, Section, sections_in
-from settlement.runs.models import Run
+from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
 from settlement.runs.snapshot import InputRow, Snapshot
 from settlement.storage.bulk import raw_rows
@@ -115,6 +117,12 @@ class RunResults:
         return Charge.objects.filter(run=self.run, kind=Kind.LACK_PURCHASE).defer("stored_steps").in_bulk()
 
     @cached_property
+    def _unbilled_finals(self) -> list[Unbilled]:
+        """A seller earns from the buyers that the store lacks too."""
+        found = unbilled_in(frozen_inputs(self.run, CAPACITY), self.run.period, Stage.FINAL)
+        return [rest for rest in found if rest.kind == Kind.FINAL]
+
+    @cached_property
     def loaded(self) -> dict[str, dict[str, dict[str, InputRow]]]:
         """Frozen rows by participant, section and key."""
         found: dict[str, dict[str, dict[str, InputRow]]] = defaultdict(lambda: defaultdict(dict))
@@ -161,6 +169,9 @@ class RunResults:
         sales: dict[str, list[Decimal]] = defaultdict(list)
         for charge in self.sold_by(participant):
             sales[charge.mechanism].append(charge.net_rub)
+        for rest in self._unbilled_finals:
+            if rest.seller == participant:
+                sales[rest.mechanism].append(rest.net_rub)
         for market in REGULATED_MARKETS:
             sales[market] = [row.number("cost_rub") for row in self.loaded_of(participant, f"{market}_{SALE}").values()]
         return revenue(self.run.period, sales)

@@ -18,6 +18,7 @@ from settlement.capacity.models.series import (
     Peak,
     PriceParameter,
     SeasonalFactor,
+    ZonePeak,
 )
 
 __all__ = [
@@ -43,4 +44,5 @@ __all__ = [
     "Supply",
     "SupplyPrice",
     "TrueUp",
+    "ZonePeak",
 ]

@@ -10,6 +10,7 @@ from simple_history.models import HistoricalRecords
 
 from settlement.capacity.models.contracts import OfSupply
 from settlement.intake.models import Loaded
+from settlement.market import identifiers
 from settlement.market.models import Gtp, Participant, Zone
 from settlement.storage.fields import PeriodField, ScaledField
 
@@ -54,6 +55,31 @@ class FreeFlowPeak(Loaded):
 
     def __str__(self) -> str:
         return f"{self.period} {self.gtp_id} {self.free_flow_zone}"
+
+
+class ZonePeak(Loaded):
+    """The total of all buyers' peaks, for a store that holds only some of them."""
+
+    period = PeriodField(_("period"))
+    zone = models.CharField(_("zone"), max_length=6, choices=Zone)
+    planned_mw = ScaledField(_("planned peak, MW"), places=6, null=True, blank=True)
+    actual_mw = ScaledField(_("actual peak, MW"), places=6, null=True, blank=True)
+    region = models.CharField(_("region"), max_length=3, blank=True, validators=[identifiers.validate_region])
+    free_flow_zone = models.CharField(_("free-flow zone"), max_length=20, blank=True)
+    planned_with_grid_mw = ScaledField(_("planned peak with ФСК, MW"), places=6, null=True, blank=True)
+    actual_with_grid_mw = ScaledField(_("actual peak with ФСК, MW"), places=6, null=True, blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-period", "zone", "region", "free_flow_zone"]
+        verbose_name = _("total peak of a zone")
+        verbose_name_plural = _("total peaks of zones")
+        constraints = [
+            models.UniqueConstraint(fields=["period", "zone", "region", "free_flow_zone"], name="one_total_peak")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.period} {self.zone} {self.region or self.free_flow_zone}".strip()
 
 
 class CapacityVolume(OfSupply):

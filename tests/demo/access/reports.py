@@ -24,6 +24,7 @@ def both_states(route, model, participant, login, *more):
 ROWS = [
     Row("reports:list", READERS, last_period),
     Row("reports:check", READERS, last_period),
+    Row("reports:supply_totals", "operator", last_period),
     Row("reports:document", "buyer operator", document, status=302),
     *both_states("reports:results", ParticipantReport, "LUCHSBYT", "buyer"),
     *both_states("reports:section", ParticipantReport, "LUCHSBYT", "buyer", "kommod_purchase"),
