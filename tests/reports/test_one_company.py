@@ -66,6 +66,10 @@ def bills(run):
     return {line.charge.kind: line.gross_rub for line in Line.objects.filter(run=run)}
 
 
+def said_first(run):
+    return next(str(each) for each in run.warnings if each.place == "first")
+
+
 def missing():
     return [str(each) for each in current_inputs(Period(2024, 3), "final")["capacity"].missing]
 
@@ -80,13 +84,13 @@ def test_a_supplier_alone_pays_its_share_of_the_zone_and_not_the_whole_unit(db, 
     load_the_supplier()
     whole = final()
     assert bills(whole)["final"] == 141_000_000
-    assert "SUPPLIER is the only buyer in price zone 1" in str(whole.warnings[0])
+    assert "SUPPLIER is the only buyer in price zone 1" in said_first(whole)
 
     load_rows({"zone_peaks": [TOTAL]})
     run = final()
     # 117.5 MW × 570 / 1175 = 57 MW, with 20% of VAT. The fine is a quarter of the price on 10 MW × 570 / 1175.
     assert bills(run) == {"final": 68_400_000, "shortfall_fine": Decimal("1212765.96")}
-    assert "605 MW of the 1175 MW of price zone 1 is billed to nobody. That is 51.49%" in str(run.warnings[0])
+    assert "605 MW of the 1175 MW of price zone 1 is billed to nobody. That is 51.49%" in said_first(run)
     assert totals(client, run)["final"] == [57_000_000, 60_500_000, 141_000_000]
     # The planned cost is of 120 MW, and the weighted price spreads the supplier's share of it over 500 MW.
     assert SupplierPrice.objects.get(run=run).price == Decimal("116425.53")
@@ -104,7 +108,7 @@ def test_a_generator_with_no_buyers_gets_its_totals(db, client):
     assert not Line.objects.exists()
     assert totals(client, run) == {"final": [0, 117_500_000, 141_000_000], "shortfall_fine": [0, 2_500_000, 2_500_000]}
     assert ParticipantReport.objects.get(run=run, participant="SELLER01").revenue_rub == 117_500_000
-    assert "No buyer is loaded" in str(run.warnings[0])
+    assert "No buyer is loaded" in said_first(run)
     assert any("Shortfall fine in all: 2\xa0500\xa0000.00 RUB" in str(each) for each in run.warnings)
     orem("verify")
 
@@ -160,7 +164,7 @@ def test_a_buyer_alone_gets_the_lines_that_it_has_in_the_whole_market(db):
     assert all(has_current_inputs(run) for run in Run.objects.all())
 
     for gtp in {row["gtp"] for row in peaks} - {"PSB00011", "PSB00012"}:
-        orem("remove", "peaks", "--where", "period=2024-03", "--where", f"gtp={gtp}")
+        orem("remove", "peaks", "period=2024-03", f"gtp={gtp}")
     assert lines() == in_the_market
     assert not Line.objects.filter(run__state="draft").exclude(buyer="SBYT0001").exists()
     assert not OwnSupply.objects.filter(charge__run__state="draft").exists()
