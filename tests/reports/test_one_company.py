@@ -164,7 +164,7 @@ def test_a_buyer_alone_gets_the_lines_that_it_has_in_the_whole_market(db):
     assert all(has_current_inputs(run) for run in Run.objects.all())
 
     for gtp in {row["gtp"] for row in peaks} - {"PSB00011", "PSB00012"}:
-        orem("remove", "peaks", "period=2024-03", f"gtp={gtp}")
+        orem("remove", "peaks", "period=2024-03", f"gtp={gtp}", "--reason", "Not ours")
     assert lines() == in_the_market
     assert not Line.objects.filter(run__state="draft").exclude(buyer="SBYT0001").exists()
     assert not OwnSupply.objects.filter(charge__run__state="draft").exists()

@@ -2,10 +2,11 @@
 
 import django.core.validators
 import django.db.models.deletion
-import settlement.storage.fields
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
+
+import settlement.storage.fields
 
 
 class Migration(migrations.Migration):
