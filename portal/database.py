@@ -10,7 +10,7 @@ from django.db.migrations import RunPython, RunSQL, SeparateDatabaseAndState
 from django.db.migrations.executor import MigrationExecutor
 
 from settlement.rules.messages import Refusal, say
-from settlement.runs.services import review_runs_after_upgrade
+from settlement.runs.changing import review_after_upgrade, review_if_upgraded
 
 # Their data migrations only convert rows that are already there.
 _LIBRARIES = ("axes.", "django.", "django_otp.", "knox.")
@@ -20,6 +20,7 @@ def ensure_database() -> None:
     """Set up an empty database, or migrate SQLite. A shared one is upgraded on purpose, after a backup."""
     executor = MigrationExecutor(connection)
     if not _pending(executor):
+        review_if_upgraded()
         return
     is_empty = not connection.introspection.table_names()
     if is_empty and _models_say_it_all(executor):
@@ -54,8 +55,12 @@ def _create_tables(executor: MigrationExecutor) -> None:
 
 def after_migrating(plan: Any = None, **_signal: Any) -> None:
     """Once an upgrade is complete, the workers look for the runs that this release would settle differently."""
-    if plan and not _pending(MigrationExecutor(connection)):
-        review_runs_after_upgrade()
+    if _pending(MigrationExecutor(connection)):
+        return
+    if plan:
+        review_after_upgrade()
+    else:
+        review_if_upgraded()
 
 
 def _pending(executor: MigrationExecutor) -> bool:

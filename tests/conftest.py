@@ -3,12 +3,14 @@ import gc
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests import locks
 from tests.support import load_example, make_user
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+locks.check_their_order()
 
 
 def pytest_itemcollected(item):

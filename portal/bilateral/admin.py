@@ -10,16 +10,16 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from portal.identity.audit import audit
-from portal.kit.admin import TableAdmin
+from portal.kit.admin import ReasonedForm, TableAdmin
 from portal.kit.forms import DateField
 from settlement.bilateral import registering, selectors
 from settlement.bilateral.models import Contract, PackageShare, Term
 from settlement.rules.bilateral import conditions
-from settlement.runs.services import review_runs
+from settlement.runs.changing import changing_inputs
 from settlement.storage.text import translated
 
 
-class FiledContractForm(forms.ModelForm[Contract]):
+class FiledContractForm(ReasonedForm):
     filed_on = DateField(
         label=_("Application filed on"),
         initial=timezone.localdate,
@@ -90,7 +90,10 @@ class ContractAdmin(NoRevertAdmin):
         formset.save()
         registering.keep_versions(Contract.objects.filter(pk=form.instance.pk))
         audit(request, f"{self.table.name}:{'changed' if change else 'added'}", form.instance)
-        review_runs(form.instance.starts)
+        with changing_inputs() as inputs:
+            inputs.reaches(
+                min(form.instance.starts, form.initial.get("starts") or form.instance.starts), self.table.name
+            )
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """A contract's terms go with it, though they cannot be deleted alone."""

@@ -32,7 +32,7 @@ class CorrectBilateralContract(Action[Contract]):
         return NumberAndDateForm(data, initial={"number": self.object.number, "signed_on": self.object.signed_on})
 
     def perform(self, data: dict[str, Any]) -> None:
-        correct_number_and_date(self.object, **data, today=timezone.localdate())
+        correct_number_and_date(self.object, **data, today=timezone.localdate(), user=self.request.user)
 
     def next_url(self, outcome: Any) -> str:
         return contract_url(self.object)

@@ -80,7 +80,7 @@ class ConfirmMeasure(Action[KommodMeasure]):
         return get_object_or_404(KommodMeasure, pk=self.kwargs["pk"])
 
     def perform(self, data: dict[str, Any]) -> MeasureConfirmation:
-        return confirm_measure(self.object, **data, today=timezone.localdate())
+        return confirm_measure(self.object, **data, today=timezone.localdate(), user=self.request.user)
 
     def next_url(self, outcome: Any) -> str:
         return reverse("council:measures")

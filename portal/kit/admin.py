@@ -2,24 +2,29 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
-from django.db import models, transaction
+from django.db import models
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
 from simple_history.admin import SimpleHistoryAdmin
 
 from portal.identity.audit import audit
 from portal.kit import formats
 from portal.kit.forms import show_refusal
 from settlement.intake.fields import model_field
+from settlement.intake.report import Report
 from settlement.intake.schema import TABLES, Change, Table
+from settlement.intake.services import tell_what_changed
+from settlement.intake.storing.tally import count_record
 from settlement.rules.messages import Refusal, say
+from settlement.runs.changing import changing_inputs
 from settlement.runs.guarding import sparing_published_runs
-from settlement.runs.services import review_runs
 from settlement.storage.fields import PeriodField, ScaledField
 from settlement.storage.records import stored_values
 from settlement.storage.text import translated
@@ -32,7 +37,13 @@ def table_of_model(model: type[models.Model]) -> Table:
     return next(table for table in TABLES.values() if isinstance(table, Table) and table.model is model)
 
 
-class CheckedForm(forms.ModelForm[Any]):
+class ReasonedForm(forms.ModelForm[Any]):
+    change_reason = forms.CharField(
+        label=_("Reason"), required=False, max_length=1000, help_text=_("Needed if this reaches a published month.")
+    )
+
+
+class CheckedForm(ReasonedForm):
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
         check = table_of_model(type(self.instance)).check
@@ -78,7 +89,7 @@ def _or_refused(view: Callable[..., Any], request: HttpRequest, *args: Any, **kw
     if request.method != "POST":
         return view(request, *args, **kwargs)
     try:
-        with transaction.atomic():
+        with changing_inputs(user=request.user):
             return view(request, *args, **kwargs)
     except Refusal as refusal:
         for problem in refusal.problems:
@@ -110,6 +121,10 @@ class TableAdmin(SimpleHistoryAdmin):
         self.autocomplete_fields = [field.name for field in links]
         super().__init__(model, site)
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        fields = super().get_fields(request, obj)
+        return [*fields, "change_reason"] if self.has_change_permission(request, obj) else fields
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Sequence[str]:
         own_key = self.model._meta.pk.name
         return ["source", own_key] if obj and own_key in self.fields else ["source"]
@@ -118,16 +133,28 @@ class TableAdmin(SimpleHistoryAdmin):
         self, request: HttpRequest, object_id: str | None = None, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
         """A refusal at saving undoes it all, and is shown on the form with what was typed."""
-        stored_as = _hash_of(self.get_object(request, unquote(object_id))) if object_id else ""
-        opened_as = request.POST.get("opened_as", stored_as)
-        context = {**(extra_context or {}), "opened_as": opened_as}
-        try:
-            if opened_as != stored_as:
-                raise Refusal(say("Somebody else has saved this record meanwhile. Open it again to see the change."))
-            return super().changeform_view(request, object_id, form_url, context)
-        except Refusal as refusal:
-            request.META[_REFUSAL] = refusal
-            return super().changeform_view(request, object_id, form_url, context)
+        context = {
+            **(extra_context or {}),
+            "opened_as": request.POST.get("opened_as") or self._stored_as(request, object_id),
+        }
+        if request.method == "POST":
+            try:
+                with changing_inputs(
+                    user=request.user, reason=request.POST.get("change_reason", ""), needs_reason=True
+                ):
+                    if context["opened_as"] != self._stored_as(request, object_id):
+                        raise Refusal(
+                            say("Somebody else has saved this record meanwhile. Open it again to see the change.")
+                        )
+                    return super().changeform_view(request, object_id, form_url, context)
+            except Refusal as refusal:
+                request.META[_REFUSAL] = Refusal(
+                    *(each.at("change_reason") if each.place == "reason" else each for each in refusal.problems)
+                )
+        return super().changeform_view(request, object_id, form_url, context)
+
+    def _stored_as(self, request: HttpRequest, object_id: str | None) -> str:
+        return _hash_of(self.get_object(request, unquote(object_id))) if object_id else ""
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form_class = super().get_form(request, obj, change, **kwargs)
@@ -152,7 +179,7 @@ class TableAdmin(SimpleHistoryAdmin):
         if self.table.after_store:
             self.table.after_store([obj])
         audit(request, f"{self.table.name}:{'changed' if change else 'added'}", obj)
-        review_runs(None)
+        self._report([(stored, obj)])
         for note in notes:
             messages.warning(request, translated(note))
 
@@ -164,11 +191,22 @@ class TableAdmin(SimpleHistoryAdmin):
         self.delete_queryset(request, [obj])
 
     def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        deleted = [(copy(record), None) for record in queryset]
         with sparing_published_runs():
             for record in queryset:
                 audit(request, f"{self.table.name}:deleted", record)
                 super().delete_model(request, record)
-        review_runs(None)
+        self._report(deleted)
+
+    def _report(self, edits: Sequence[tuple[Any, Any]]) -> None:
+        """Each edit is the record before and after. A corrected key reaches the months of both."""
+        report = Report()
+        for before, after in edits:
+            count_record(report, self.table, before, after)
+            if before and after:
+                count_record(report, self.table, after, before)
+        with changing_inputs() as change:
+            tell_what_changed(change, report)
 
 
 def register_remaining_tables() -> None:

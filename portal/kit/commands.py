@@ -19,6 +19,7 @@ from settlement.rules.period import Period
 from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Job
 from settlement.storage.text import translated
+from settlement.storage.transactions import refusing_long_waits
 
 
 def period_argument(text: str) -> Period:
@@ -45,9 +46,10 @@ class Command(BaseCommand):
         locale = os.environ.get("LC_ALL") or os.environ.get("LC_MESSAGES") or os.environ.get("LANG", "")
         with translation.override("ru" if locale.startswith("ru") else "en"):
             try:
-                if self.needs_database:
-                    ensure_database()
-                return super().execute(*args, **options)
+                with refusing_long_waits():
+                    if self.needs_database:
+                        ensure_database()
+                    return super().execute(*args, **options)
             except Refusal as refusal:
                 raise CommandError("\n".join(map(translated, refusal.problems))) from None
             except OperationalError as error:

@@ -14,12 +14,13 @@ def _with_quoted_password(url: str) -> str:
     return parts[1] + quote(parts[2], safe="%") + parts[3] if parts else url
 
 
+OREM_LOCK_WAIT_S = env.int("OREM_LOCK_WAIT_S", default=120)
 _database_url = _with_quoted_password(env.str("DATABASE_URL", default=""))
 DATABASES = {"default": env.db_url_config(_database_url or f"sqlite:///{OREM_HOME}/orem.sqlite3")}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
-        "timeout": 120,
+        "timeout": OREM_LOCK_WAIT_S,
         "init_command": "PRAGMA page_size=16384; PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
         "PRAGMA cache_size=-32768",
     }

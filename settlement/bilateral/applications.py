@@ -20,9 +20,9 @@ from settlement.rules.bilateral import deadlines
 from settlement.rules.bilateral.conditions import Conditions
 from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
 from settlement.rules.period import Period
+from settlement.runs.changing import changing_inputs
 from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
-from settlement.runs.services import review_runs
 
 Kind = Application.Kind
 State = Application.State
@@ -208,22 +208,23 @@ def _tell_parties(application: Application, news: Message) -> None:
     notify([application.seller, application.buyer], news, PAGE, application.pk)
 
 
-@transaction.atomic
 def confirm(application: Application, *, party: str, user: Any, today: date) -> None:
     """Both parties file an application, so its deadline is this step's too."""
-    _take(application, State.SUBMITTED)
-    if application.other_party not in with_predecessors(party) or user.pk == application.submitted_by_id:
-        raise Refusal(say("An application is confirmed by the other party, and not by the person who made it."))
-    refuse_if(_objections(application, today))
-    application.state = State.CONFIRMED
-    application.confirmed_by = user
-    application.confirmed_at = timezone.now()
-    if application.kind == Kind.PRICE_NOTICE:
-        _record_notices(application, user, today)
-        return
-    application.save()
-    news = say("%(subject)s: confirmed by %(party)s.", subject=_subject(application), party=party)
-    notify([application.applicant, OPERATOR], news, PAGE, application.pk)
+    with changing_inputs(user=user) as change:
+        _take(application, State.SUBMITTED)
+        if application.other_party not in with_predecessors(party) or user.pk == application.submitted_by_id:
+            raise Refusal(say("An application is confirmed by the other party, and not by the person who made it."))
+        refuse_if(_objections(application, today))
+        application.state = State.CONFIRMED
+        application.confirmed_by = user
+        application.confirmed_at = timezone.now()
+        if application.kind == Kind.PRICE_NOTICE:
+            _record_notices(application, user, today)
+            change.reaches(application.since, "price_notices")
+            return
+        application.save()
+        news = say("%(subject)s: confirmed by %(party)s.", subject=_subject(application), party=party)
+        notify([application.applicant, OPERATOR], news, PAGE, application.pk)
 
 
 def _record_notices(application: Application, user: Any, today: date) -> None:
@@ -232,7 +233,6 @@ def _record_notices(application: Application, user: Any, today: date) -> None:
         values = {"price": notice.price, "notified_on": today, "load": None, "source": ""}
         PriceNotice.objects.update_or_create(**leg, defaults=values)
     _close(application, State.REGISTERED, user)
-    review_runs(application.since)
     _tell_parties(application, say("%(subject)s: in force.", subject=_subject(application)))
 
 
@@ -273,17 +273,17 @@ def obstacles_to_registration(batch: Sequence[Application]) -> list[Message]:
     return [say("Contract %(number)s: %(problem)s", number=number, problem=problem) for number, problem in found]
 
 
-@transaction.atomic
 def register(application: Application, *, user: Any) -> None:
-    _take(application, State.CONFIRMED)
-    batch = registered_together(application)
-    refuse_if(obstacles_to_registration(batch))
-    for each in batch:
-        registering.store(each.conditions)
-        registering.keep_versions(Contract.objects.filter(number=each.number), each)
-        _close(each, State.REGISTERED, user)
-        _tell_parties(each, say("%(subject)s: registered by the operator.", subject=_subject(each)))
-    review_runs(min(each.since for each in batch))
+    with changing_inputs(user=user) as change:
+        _take(application, State.CONFIRMED)
+        batch = registered_together(application)
+        refuse_if(obstacles_to_registration(batch))
+        for each in batch:
+            registering.store(each.conditions)
+            registering.keep_versions(Contract.objects.filter(number=each.number), each)
+            _close(each, State.REGISTERED, user)
+            _tell_parties(each, say("%(subject)s: registered by the operator.", subject=_subject(each)))
+        change.reaches(min(each.since for each in batch), "bilateral_contracts")
 
 
 @transaction.atomic

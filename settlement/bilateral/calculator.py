@@ -2,7 +2,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from settlement.bilateral import freezing, frozen, selectors
+from settlement.bilateral import acts, freezing, frozen, selectors
 from settlement.bilateral.models import MARKET, Leg
 from settlement.bilateral.totals import delivering
 from settlement.market.freezing import frozen_due_dates
@@ -35,6 +35,9 @@ class BilateralCalculator(Calculator):
 
     def store(self, run: Run, results: list[Leg]) -> None:
         Leg.objects.bulk_create(results, batch_size=200)
+
+    def after_publication(self, run: Run) -> None:
+        acts.issue_acts(run)
 
     def claims(self, run: Run) -> Iterator[Claim]:
         for contract in delivering(selectors.legs_of([run])):

@@ -1,4 +1,4 @@
-"""What follows a publication, and what `orem verify` checks outside the runs."""
+"""What `orem verify` checks outside the runs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,10 +6,8 @@ from dataclasses import replace
 from settlement.bilateral import acts, selectors
 from settlement.bilateral.models import Contract
 from settlement.rules.messages import Message, say
-from settlement.runs.calculators import run_published
 from settlement.runs.verifying import audit_check
 
-run_published.connect(acts.issue_acts)
 audit_check(acts.faults_of_acts)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.db import models as orm
 from django.db.models.functions import Coalesce
 
-from settlement.capacity import models, netting  # noqa: F401 (netting registers itself)
+from settlement.capacity import models, netting
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
 from settlement.capacity.freezing import CapacityFreezer
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
@@ -49,6 +49,9 @@ class CapacityCalculator(Calculator):
         insert_rows(models.TrueUp, keys + TRUE_UP_COLUMNS, (key + row for key, rows in keyed for row in rows.true_ups))
         own = ((rows.charge.pk, *row) for rows in charges for row in rows.own)
         insert_rows(models.OwnSupply, ("charge_id", *OWN_COLUMNS), own)
+
+    def objections_to_publishing(self, run: Run) -> Iterator[Message]:
+        return netting.objections_to_publishing(run)
 
     def claims(self, run: Run) -> Iterator[Claim]:
         """A final is owed only as its true-up: the advances are claims of their own."""

@@ -1,14 +1,11 @@
 """A month's advances and its final may be published at the same moment. The second is then refused."""
 
-from typing import Any
-
-from django.dispatch import receiver
+from collections.abc import Iterator
 
 from settlement.capacity.frozen import CALCULATOR
 from settlement.capacity.models import Charge
 from settlement.capacity.selectors import advance_behind
-from settlement.rules.messages import Refusal, say
-from settlement.runs.calculators import run_published
+from settlement.rules.messages import Message, say
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run
 
@@ -27,9 +24,8 @@ def _misses_the_final(advance: Run) -> bool:
     return bills_anew and published_run(advance.period, Stage.FINAL) is not None
 
 
-@receiver(run_published)
-def _keep_the_month_netted(run: Run, **_signal: Any) -> None:
+def objections_to_publishing(run: Run) -> Iterator[Message]:
     if run.stage == Stage.FINAL and _misses_the_advances(run):
-        raise Refusal(say("Other advances were published meanwhile. Calculate the final again."))
+        yield say("Other advances were published meanwhile. Calculate the final again.")
     if run.stage == Stage.ADVANCE and _misses_the_final(run):
-        raise Refusal(say("The month's final was published meanwhile. Calculate the advances again."))
+        yield say("The month's final was published meanwhile. Calculate the advances again.")

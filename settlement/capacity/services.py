@@ -1,7 +1,6 @@
 from datetime import date
 from typing import Any
 
-from django.db import transaction
 from simple_history.utils import bulk_create_with_history
 
 from settlement.capacity.contracting import buyers_without_contract
@@ -12,45 +11,51 @@ from settlement.rules.capacity.deadlines import confirmation_due
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.rules.period import Period
+from settlement.runs.changing import changing_inputs
 from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
-from settlement.runs.services import review_runs
 
 
-@transaction.atomic
 def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = None) -> int:
     """Give the supply a contract with every buyer that lacks one. Returns how many were made."""
-    prefix = f"{MECHANISMS[supply.mechanism].form_prefix}-{supply.gtp_id}"
-    contracts = [
-        Contract(
-            number=f"{prefix}-{buyer}", signed_on=signed_on, mechanism=supply.mechanism, gtp=supply.gtp, buyer_id=buyer
-        )
-        for buyer in buyers_without_contract(supply)
-    ]
-    taken = Contract.objects.filter(number__in=[contract.number for contract in contracts])
-    refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
-    bulk_create_with_history(contracts, Contract, default_user=user)
-    if contracts:
-        review_runs(supply.starts)
-    return len(contracts)
+    with changing_inputs(user=user) as change:
+        prefix = f"{MECHANISMS[supply.mechanism].form_prefix}-{supply.gtp_id}"
+        contracts = [
+            Contract(
+                number=f"{prefix}-{buyer}",
+                signed_on=signed_on,
+                mechanism=supply.mechanism,
+                gtp=supply.gtp,
+                buyer_id=buyer,
+            )
+            for buyer in buyers_without_contract(supply)
+        ]
+        taken = Contract.objects.filter(number__in=[contract.number for contract in contracts])
+        refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
+        bulk_create_with_history(contracts, Contract, default_user=user)
+        if contracts:
+            change.reaches(supply.starts, "contracts")
+        return len(contracts)
 
 
-@transaction.atomic
-def confirm_measure(measure: KommodMeasure, decided_on: date, decision: str, *, today: date) -> MeasureConfirmation:
+def confirm_measure(
+    measure: KommodMeasure, decided_on: date, decision: str, *, today: date, user: Any = None
+) -> MeasureConfirmation:
     """Record the Council's decision (form 5). It counts from the first month for which the report is in time."""
-    measure = KommodMeasure.objects.select_for_update().get(pk=measure.pk)
-    if measure.confirmed_on or hasattr(measure, "confirmation"):
-        raise Refusal(say("This measure is already confirmed."))
-    if decided_on > today:
-        raise Refusal(say("The date cannot be in the future.").at("decided_on"))
-    measure.confirmed_on = decided_on
-    measure.load = None
-    measure.source = ""
-    measure.save()
-    review_runs(Period.of(decided_on))
-    notice = say("The Council confirmed measure %(code)s of %(gtp)s.", code=measure.code, gtp=measure.gtp_id)
-    notify([OPERATOR, owner_of(measure.gtp_id, Period.of(today))], notice)
-    due = confirmation_due(decided_on, working_calendar())
-    return MeasureConfirmation.objects.create(
-        measure=measure, decided_on=decided_on, decision=decision, reported_on=today, due=due
-    )
+    with changing_inputs(user=user, reason=decision) as change:
+        measure = KommodMeasure.objects.get(pk=measure.pk)
+        if measure.confirmed_on or hasattr(measure, "confirmation"):
+            raise Refusal(say("This measure is already confirmed."))
+        if decided_on > today:
+            raise Refusal(say("The date cannot be in the future.").at("decided_on"))
+        measure.confirmed_on = decided_on
+        measure.load = None
+        measure.source = ""
+        measure.save()
+        change.reaches(Period.of(decided_on), "kommod_measures")
+        notice = say("The Council confirmed measure %(code)s of %(gtp)s.", code=measure.code, gtp=measure.gtp_id)
+        notify([OPERATOR, owner_of(measure.gtp_id, Period.of(today))], notice)
+        due = confirmation_due(decided_on, working_calendar())
+        return MeasureConfirmation.objects.create(
+            measure=measure, decided_on=decided_on, decision=decision, reported_on=today, due=due
+        )

@@ -8,13 +8,10 @@ class ClearingConfig(AppConfig):
     verbose_name = _("Clearing")
 
     def ready(self) -> None:
-        from settlement.clearing.feeding import post_run
         from settlement.clearing.mergers import keep_mergers_that_were_paid_under
         from settlement.clearing.selectors import overdue_debtors
         from settlement.matrices.markets import DEBTOR_SOURCES
-        from settlement.runs.calculators import run_published
         from settlement.runs.models import DataChange
 
-        run_published.connect(post_run)
         post_save.connect(keep_mergers_that_were_paid_under, sender=DataChange)
         DEBTOR_SOURCES.append(overdue_debtors)

@@ -7,9 +7,9 @@ from settlement.editions.models import ApprovedEdition, ProposedEdition
 from settlement.editions.selectors import awaiting_approval
 from settlement.rules.messages import Refusal, say
 from settlement.rules.trace import Edition
+from settlement.runs.changing import changing_inputs
 from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
-from settlement.runs.services import review_runs
 from settlement.storage.transactions import lock
 
 
@@ -24,19 +24,19 @@ def receive(proposals: Sequence[ProposedEdition]) -> None:
             notify([OPERATOR], notice, "rules:proposal", proposal.pk)
 
 
-@transaction.atomic
 def approve(proposal: ProposedEdition, seen: Edition, *, user: Any) -> ApprovedEdition:
     """`seen` is the edition whose effect the approver looked at."""
-    proposal = _still_awaiting(proposal)
-    if proposal.edition != seen:
-        raise Refusal(say("The edition was changed meanwhile. Look at its effect again."))
-    if user.pk == proposal.author_id:
-        raise Refusal(say("An edition is approved by a second operator, not by the one who proposed it."))
-    approved = _put_in_force(proposal, approver=user)
-    review_runs(proposal.since)
-    notice = say("The edition of %(rule)s from %(since)s is approved.", **_facts(proposal))
-    notify([OPERATOR], notice, "rules:rule", proposal.rule)
-    return approved
+    with changing_inputs(user=user, reason=proposal.basis) as change:
+        proposal = _still_awaiting(proposal)
+        if proposal.edition != seen:
+            raise Refusal(say("The edition was changed meanwhile. Look at its effect again."))
+        if user.pk == proposal.author_id:
+            raise Refusal(say("An edition is approved by a second operator, not by the one who proposed it."))
+        approved = _put_in_force(proposal, approver=user)
+        change.reaches(proposal.since, "rule_editions")
+        notice = say("The edition of %(rule)s from %(since)s is approved.", **_facts(proposal))
+        notify([OPERATOR], notice, "rules:rule", proposal.rule)
+        return approved
 
 
 @transaction.atomic

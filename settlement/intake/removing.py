@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
-
 from settlement.intake import limits
 from settlement.intake.blocks import Field
 from settlement.intake.fields import fields_of, model_field
@@ -20,39 +18,36 @@ from settlement.intake.storing.journal import Journal, MonthEntry, changed_hours
 from settlement.intake.storing.tally import count_hour, count_record
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.rules.period import HOURS_A_DAY, Period
-from settlement.storage.transactions import lock
+from settlement.runs.changing import changing_inputs
 
 _PERIOD = Field("period", "Расчетный период", Month())
 
 
-@transaction.atomic
 def remove_rows(
     table: str, where: Mapping[str, str], *, reason: str = "", user: Any = None, dry_run: bool = False
 ) -> Report:
     """Remove the rows that have these values in columns of their key. A `dry_run` only reports."""
-    declared = table_named(table)
-    wanted = _read_conditions(declared, where)
-    if not dry_run and not reason.strip():
-        raise Refusal(say("Give a reason.").at("reason"))
-    lock("load")
-    load = Load.objects.create(user=user, options={"table": table, "where": dict(where)}, reason=reason.strip())
-    journal = Journal(load)
-    report = Report()
-    if isinstance(declared, HourlyTable):
-        _remove_hours(declared, wanted, journal, report)
-    else:
-        _remove_records(declared, wanted, journal, report)
-    if not report.removed:
-        raise Refusal(say("No stored row has these values.").at("where"))
-    journal.close()
-    load.stored_report = report.as_json()
-    load.save(update_fields=["stored_report"])
-    announce_change(load, report, dry_run=dry_run)
-    if dry_run:
-        transaction.set_rollback(True)
-    else:
-        report.load_id = load.pk
-    return report
+    with changing_inputs(user=user, reason=reason, dry_run=dry_run):
+        declared = table_named(table)
+        wanted = _read_conditions(declared, where)
+        if not dry_run and not reason.strip():
+            raise Refusal(say("Give a reason.").at("reason"))
+        load = Load.objects.create(user=user, options={"table": table, "where": dict(where)}, reason=reason.strip())
+        journal = Journal(load)
+        report = Report()
+        if isinstance(declared, HourlyTable):
+            _remove_hours(declared, wanted, journal, report)
+        else:
+            _remove_records(declared, wanted, journal, report)
+        if not report.removed:
+            raise Refusal(say("No stored row has these values.").at("where"))
+        journal.close()
+        load.stored_report = report.as_json()
+        load.save(update_fields=["stored_report"])
+        announce_change(load, report, dry_run=dry_run)
+        if not dry_run:
+            report.load_id = load.pk
+        return report
 
 
 def _read_conditions(table: Table | HourlyTable, where: Mapping[str, str]) -> dict[str, Any]:

@@ -74,6 +74,11 @@ class Report:
     warnings: list[Message] = field(default_factory=list)  # what was loaded, but may be wrong
     skipped_rows: list[Message] = field(default_factory=list)
     sheets: list[SheetView] = field(default_factory=list)  # only in a preview
+    unread_by_runs: int = 0  # how many of the rows differ only in what no run reads
+
+    @property
+    def reaches_runs(self) -> bool:
+        return self.added + self.changed + self.removed > self.unread_by_runs
 
     @property
     def changes_anything(self) -> bool:

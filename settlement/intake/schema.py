@@ -64,6 +64,17 @@ class Table:
     second_key: tuple[str, ...] = ()
     undone_by: str = ""  # a phrase that says what to do instead, if its rows cannot be undone or removed
     on_undo: Callable[[Sequence[Change]], Iterable[Message]] | None = None  # gets the records whose values came back
+    # Says which columns a run may read, if not all. A change to the others costs the same whatever the history.
+    read_by_runs: tuple[str, ...] | None = None
+
+    def is_unread_change(self, record: models.Model, before: Mapping[str, Any] | None) -> bool:
+        """`before` holds the replaced values. With None, an added or removed record is set against a blank one."""
+        if self.read_by_runs is None:
+            return False
+        fields: list[Any] = [self.model._meta.get_field(name) for name in self.read_by_runs]
+        earlier = {each.attname: each.get_default() for each in fields} if before is None else before
+        return all(getattr(record, each.attname) == earlier[each.attname] for each in fields if each.attname in earlier)
+
     # Chooses the stored record for each of a load's rows, which it gets by attribute name, with only the columns that
     # their files have. `key` then says only which rows of one load are the same row, and a change may reach any month.
     match: Callable[[Sequence[Mapping[str, Any]]], Sequence[Match]] | None = None

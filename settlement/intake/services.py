@@ -28,8 +28,7 @@ from settlement.intake.storing.hours import HourStore
 from settlement.intake.storing.loading import Loading
 from settlement.intake.storing.records import RecordStore
 from settlement.rules.messages import say
-from settlement.runs.services import review_runs
-from settlement.storage.transactions import lock
+from settlement.runs.changing import InputsChange, changing_inputs
 
 Progress = Callable[[int, int], None]  # rows done, and about how many there are
 
@@ -100,21 +99,22 @@ def load_files(
             if progress:
                 progress(done, max(done, opener.budget.rows))
 
-        with transaction.atomic():
+        with changing_inputs(user=user, reason=reason, dry_run=dry_run):
             options = {
                 "table": table,
                 "set": hints.constants,
                 "column": hints.columns,
                 "keep_blanks": hints.keep_blanks,
             }
-            load = _begin(user, {name: value for name, value in options.items() if value}, reason)
+            load = Load.objects.create(
+                user=user, options={name: value for name, value in options.items() if value}, reason=reason.strip()
+            )
             loading = Loading(load, on_rows, problems, report, from_files=True, keep_blanks=hints.keep_blanks)
             _store(found, loading)
             loading.tell_of_blanks()
             account_for(recogniser.finder.read, report, viewed=dry_run)
             if dry_run:
                 announce_change(load, report, dry_run=True)
-                transaction.set_rollback(True)
             else:
                 _record(loading)
     return report
@@ -139,8 +139,8 @@ def load_rows(tables: Mapping[str, Iterable[Mapping[str, object]]], *, user: Any
                     problems.add(place.problem(say("A value is required."), column))
             found.append((name, Block.of(Place(name), columns, alike)))
     problems.refuse_if_any()
-    with transaction.atomic():
-        loading = Loading(_begin(user, {}, reason), lambda count: None)
+    with changing_inputs(user=user, reason=reason):
+        loading = Loading(Load.objects.create(user=user, options={}, reason=reason.strip()), lambda count: None)
         _store(found, loading)
         _record(loading)
     return loading.report
@@ -156,11 +156,6 @@ def load_order() -> list[Table | HourlyTable]:
         needs[table.name] = [other.name for other in tables if other.model in targets]
     ordered = [TABLES[name] for name in TopologicalSorter(needs).static_order()]
     return ordered + [table for table in TABLES.values() if isinstance(table, HourlyTable)]
-
-
-def _begin(user: Any, options: dict[str, Any], reason: str) -> Load:
-    lock("load")  # one at a time: each compares its rows with what the last one left
-    return Load.objects.create(user=user, options=options, reason=reason.strip())
 
 
 def _store(found: Sequence[Found], loading: Loading) -> None:
@@ -190,10 +185,18 @@ def announce_change(load: Load, report: Report, *, dry_run: bool = False) -> Non
     """A preview sends no signal, but meets the refusal that the change would, such as a closed month's."""
     if not report.changes_anything:
         return
-    if dry_run:
-        review_runs(report.since - 1 if report.since else None)  # a day off can move the month before's payments
+    with changing_inputs() as change:
+        tell_what_changed(change, report)
+        if not dry_run:
+            data_changed.send(Load, load=load, since=report.since)
+
+
+def tell_what_changed(change: InputsChange, report: Report) -> None:
+    subject = " ".join(name for name, table in report.tables.items() if table.added or table.changed or table.removed)
+    if report.reaches_runs:
+        change.reaches(report.since - 1 if report.since else None, subject)  # a day off can move last month's payments
     else:
-        data_changed.send(Load, load=load, since=report.since)
+        change.reaches_no_run(subject)
 
 
 def _record(loading: Loading) -> None:

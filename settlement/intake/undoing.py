@@ -17,36 +17,33 @@ from settlement.intake.storing.deleting import MOST_NAMED, delete_records, keepi
 from settlement.intake.storing.journal import LOOKUP_BATCH, MonthEntry, RecordEntry, digests
 from settlement.intake.storing.tally import count_hour, count_record
 from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.runs.changing import changing_inputs
 from settlement.storage.bulk import batched
-from settlement.storage.transactions import lock
 
 
-@transaction.atomic
 def undo_load(load: Load, *, reason: str = "", user: Any = None, dry_run: bool = False) -> Report:
     """Put back what the load overwrote or removed, and take away what it added. A `dry_run` only reports."""
-    lock("load")
-    load.refresh_from_db()
-    _check_undoable(load)
-    if not dry_run and not reason.strip():
-        raise Refusal(say("Give a reason.").at("reason"))
-    pages = list(load.journal.filter(period=None).order_by("id"))
-    refuse_if(say(table.undone_by) for page in pages if (table := _record_tables()[page.table]).undone_by)
-    refuse_if(islice(_later_changes(load, pages), MOST_NAMED))
-    report = Report()
-    with keeping_rules(None if load.report.undated_change else load.report.periods):
-        for page in load.journal.exclude(period=None).order_by("-id").iterator(10):
-            _restore_months(page, report)
-        _restore_records(pages, report, user)
-    announce_change(load, report, dry_run=dry_run)
-    if dry_run:
-        transaction.set_rollback(True)
-    else:
-        load.undone_at = timezone.now()
-        load.undone_by = user
-        load.undo_reason = reason.strip()
-        load.save(update_fields=["undone_at", "undone_by", "undo_reason"])
-        report.load_id = load.pk
-    return report
+    with changing_inputs(user=user, reason=reason, dry_run=dry_run):
+        load.refresh_from_db()
+        _check_undoable(load)
+        if not dry_run and not reason.strip():
+            raise Refusal(say("Give a reason.").at("reason"))
+        pages = list(load.journal.filter(period=None).order_by("id"))
+        refuse_if(say(table.undone_by) for page in pages if (table := _record_tables()[page.table]).undone_by)
+        refuse_if(islice(_later_changes(load, pages), MOST_NAMED))
+        report = Report()
+        with keeping_rules(None if load.report.undated_change else load.report.periods):
+            for page in load.journal.exclude(period=None).order_by("-id").iterator(10):
+                _restore_months(page, report)
+            _restore_records(pages, report, user)
+        announce_change(load, report, dry_run=dry_run)
+        if not dry_run:
+            load.undone_at = timezone.now()
+            load.undone_by = user
+            load.undo_reason = reason.strip()
+            load.save(update_fields=["undone_at", "undone_by", "undo_reason"])
+            report.load_id = load.pk
+        return report
 
 
 def _check_undoable(load: Load) -> None:

@@ -21,6 +21,7 @@ register(
         _("Day-ahead and balancing imbalances"),
         Imbalance,
         key=("period", "gtp"),
+        read_by_runs=(),
         columns=(
             PERIOD,
             GTP,
@@ -34,6 +35,7 @@ register(
         _("Second-stage state regulation"),
         StateRegulation,
         key=("zone", "starts_on", "first_hour"),
+        read_by_runs=(),
         columns=(
             ZONE,
             Column("starts_on", "Первый день"),

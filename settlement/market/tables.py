@@ -39,6 +39,7 @@ register(
         _("Participants"),
         Participant,
         key=("code",),
+        read_by_runs=("grid_company",),  # names are frozen too, but are no part of a run's identity
         columns=(
             Column("code", "Код участника"),
             Column("name", "Наименование участника", aliases=("Наименование",)),
@@ -146,6 +147,7 @@ register(
         _("Key rate"),
         KeyRate,
         key=("date",),
+        read_by_runs=(),
         columns=(DATE, Column("percent", "Ключевая ставка, %", aliases=("rate", "key_rate", "Ставка"))),
     ),
     Table(

@@ -7,16 +7,12 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.dispatch import receiver
-
 from settlement.matrices.frozen import CALCULATOR, PAYMENT_OF_STAGE, STAGES, FrozenMatrices, billed_versions
 from settlement.rules.messages import Message, refuse_if, say
 from settlement.rules.period import Period
-from settlement.runs.calculators import run_published
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run
 from settlement.runs.verifying import audit_check
-from settlement.storage.transactions import lock
 
 
 def frozen_of(run: Run) -> FrozenMatrices:
@@ -51,11 +47,9 @@ def netting_faults(period: Period) -> Iterator[Message]:
         yield say("The matrices of %(period)s are netted against other advances than were billed.", period=period)
 
 
-@receiver(run_published)
 def keep_the_month_netted(run: Run, **_signal: Any) -> None:
-    """An advance and the month may be published at the same moment. The second is then refused."""
+    """`MatrixCalculator.objections_to_publishing`, as a receiver for other programs."""
     if run.stage in STAGES:
-        lock(f"matrices {run.period}")
         refuse_if(netting_faults(run.period))
 
 

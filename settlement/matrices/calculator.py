@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -54,6 +54,10 @@ class MatrixCalculator(Calculator):
     def store(self, run: Run, results: list["MatrixRows"]) -> None:
         for rows in results:
             rows.store()
+
+    def objections_to_publishing(self, run: Run) -> Iterable[Message]:
+        """An advance and the month may be published at the same moment. The second is then refused."""
+        return billing.netting_faults(run.period) if run.stage in STAGES else ()
 
     def claims(self, run: Run) -> Iterator[Claim]:
         """The month is owed only as its difference from the advances, which are claims of their own."""

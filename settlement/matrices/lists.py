@@ -17,8 +17,8 @@ from settlement.matrices.markets import DEBTOR_SOURCES
 from settlement.matrices.models import HandOver, ListPublication, Position
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
+from settlement.runs.changing import changing_inputs
 from settlement.runs.models import CFR, COUNCIL, OPERATOR
-from settlement.runs.services import review_runs
 from settlement.storage.transactions import lock
 
 List = Listing.List
@@ -120,37 +120,37 @@ def _objections(which: str, period: Period, codes: set[str], today: date) -> Ite
             yield say("%(code)s is on list 113г. Take it off that list first.", code=code).at("participants")
 
 
-@transaction.atomic
 def record_hand_over(
     which: str, period: Period, participants: Iterable[str], *, reason: str, user: Any, today: date
 ) -> HandOver:
     """Make these the list's entries. `registries.matrices.lists.hand_over` also issues the signed document."""
-    lock(f"lists {period}")
-    codes = set(participants)
-    names = participant_names()
-    latest = versions(which, period).last()
-    unknown = sorted(codes - names.keys())
-    refuse_if(say("There is no participant %(code)s.", code=code).at("participants") for code in unknown)
-    refuse_if(_objections(which, period, codes, today))
-    entries = listed(List(which), period)
-    if latest and latest.names.keys() == codes == entries:
-        raise Refusal(say("This list is already handed over, and nothing has changed."))
-    if latest and not reason:
-        raise Refusal(say("This list is already handed over, so a new version needs a reason.").at("reason"))
-    for entry in Listing.objects.filter(list=which, period=period, participant__in=entries - codes):
-        entry._history_user = user  # type: ignore[attr-defined]
-        entry.delete()
-    added = [Listing(list=which, period=period, participant_id=code) for code in sorted(codes - entries)]
-    bulk_create_with_history(added, Listing, default_user=user)
-    review_runs(period)
-    return HandOver.objects.create(
-        list=which,
-        period=period,
-        version=latest.version + 1 if latest else 1,
-        names={code: names[code] for code in sorted(codes)},
-        reason=reason,
-        handed_by=user,
-    )
+    with changing_inputs(user=user, reason=reason) as change:
+        lock(f"lists {period}")
+        codes = set(participants)
+        names = participant_names()
+        latest = versions(which, period).last()
+        unknown = sorted(codes - names.keys())
+        refuse_if(say("There is no participant %(code)s.", code=code).at("participants") for code in unknown)
+        refuse_if(_objections(which, period, codes, today))
+        entries = listed(List(which), period)
+        if latest and latest.names.keys() == codes == entries:
+            raise Refusal(say("This list is already handed over, and nothing has changed."))
+        if latest and not reason:
+            raise Refusal(say("This list is already handed over, so a new version needs a reason.").at("reason"))
+        for entry in Listing.objects.filter(list=which, period=period, participant__in=entries - codes):
+            entry._history_user = user  # type: ignore[attr-defined]
+            entry.delete()
+        added = [Listing(list=which, period=period, participant_id=code) for code in sorted(codes - entries)]
+        bulk_create_with_history(added, Listing, default_user=user)
+        change.reaches(period, "listings")
+        return HandOver.objects.create(
+            list=which,
+            period=period,
+            version=latest.version + 1 if latest else 1,
+            names={code: names[code] for code in sorted(codes)},
+            reason=reason,
+            handed_by=user,
+        )
 
 
 def unpublished_debtors(period: Period) -> HandOver:

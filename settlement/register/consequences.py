@@ -8,7 +8,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db import transaction
 from django.db.models import Sum
 
 from settlement.capacity.models import Contract
@@ -24,9 +23,9 @@ from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
 from settlement.rules.numbers import ZERO
 from settlement.rules.period import Period
+from settlement.runs.changing import changing_inputs
 from settlement.runs.models import CFR
 from settlement.runs.notices import notify
-from settlement.storage.transactions import lock
 
 
 @dataclass(frozen=True)
@@ -43,54 +42,51 @@ class Consequences:
         return hashlib.sha256("\n".join(map(str, shown)).encode()).hexdigest()[:20]
 
 
-@transaction.atomic
 def preview(event: LifeEvent) -> Consequences:
-    lock("load")
-    refuse_if(event.objections())
-    companies = event.companies()
-    month = event.first_month
-    summary = event.news()
-    debts = list(_debts(event))
-    before = Standing.of(companies, month)
+    with changing_inputs(dry_run=True):
+        refuse_if(event.objections())
+        companies = event.companies()
+        month = event.first_month
+        summary = event.news()
+        debts = list(_debts(event))
+        before = Standing.of(companies, month)
 
-    warnings = list(load_rows(event.tables()).notes)
-    after = Standing.of(companies, month)
-    missing = list(missing_contracts(companies, month))
-    warnings += _later_owners(before, after, month)
-    if isinstance(event, Merging):  # its table, unlike the others, does not say which months it reaches
-        warnings += reach_notes([(event.participant, [each for each in published_months() if each >= month])])
-    follows = [
-        *_gtp_changes(before.gtps, after.gtps),
-        *_supply_changes(before, after),
-        *_bilateral_changes(before.bilateral, after.bilateral),
-        *debts,
-        _access(event),
-    ]
-    names = participant_names()
-    transaction.set_rollback(True)
+        warnings = list(load_rows(event.tables()).notes)
+        after = Standing.of(companies, month)
+        missing = list(missing_contracts(companies, month))
+        warnings += _later_owners(before, after, month)
+        if isinstance(event, Merging):  # its table, unlike the others, does not say which months it reaches
+            warnings += reach_notes([(event.participant, [each for each in published_months() if each >= month])])
+        follows = [
+            *_gtp_changes(before.gtps, after.gtps),
+            *_supply_changes(before, after),
+            *_bilateral_changes(before.bilateral, after.bilateral),
+            *debts,
+            _access(event),
+        ]
+        names = participant_names()
 
-    return Consequences(
-        summary=with_names(summary, names),
-        follows=[with_names(each, names) for each in follows],
-        warnings=[with_names(each, names) for each in warnings],
-        missing_contracts=missing,
-    )
+        return Consequences(
+            summary=with_names(summary, names),
+            follows=[with_names(each, names) for each in follows],
+            warnings=[with_names(each, names) for each in warnings],
+            missing_contracts=missing,
+        )
 
 
-@transaction.atomic
 def record(event: LifeEvent, *, user: Any, contracts_signed_on: date | None = None, mark: str = "") -> Consequences:
     """Make the change as one load. With a date, the missing capacity contracts are concluded in it."""
-    lock("load")
-    consequences = preview(event)
-    companies = event.companies()
-    if mark and mark != consequences.mark:
-        raise Refusal(say("The details or the register have changed since the preview. Look at it again."))
-    tables = event.tables()
-    if contracts_signed_on:
-        tables |= _contract_rows(consequences.missing_contracts, contracts_signed_on)
-    load_rows(tables, user=user)
-    notify([*companies, CFR], consequences.summary)
-    return consequences
+    with changing_inputs(user=user):
+        consequences = preview(event)
+        companies = event.companies()
+        if mark and mark != consequences.mark:
+            raise Refusal(say("The details or the register have changed since the preview. Look at it again."))
+        tables = event.tables()
+        if contracts_signed_on:
+            tables |= _contract_rows(consequences.missing_contracts, contracts_signed_on)
+        load_rows(tables, user=user)
+        notify([*companies, CFR], consequences.summary)
+        return consequences
 
 
 def _contract_rows(missing: list[MissingContract], signed_on: date) -> Tables:

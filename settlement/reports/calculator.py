@@ -8,7 +8,8 @@ from settlement.reports.results import RunResults
 from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.runs.calculators import Calculator, register
-from settlement.runs.models import Run, Stage
+from settlement.runs.changing import changing_inputs
+from settlement.runs.models import DataChange, Run, Stage
 from settlement.runs.replaying import compared_values, differing
 from settlement.runs.snapshot import Snapshot
 
@@ -25,6 +26,12 @@ class ReportsCalculator(Calculator):
         results = RunResults(run, inputs)
         ParticipantReport.objects.bulk_create(calculation.participant_reports(results))
         SupplierPrice.objects.bulk_create(calculation.supplier_prices(results))
+
+    def after_publication(self, run: Run) -> None:
+        """Appendix 9 reads the month's matrices, though their stage comes after its own."""
+        if run.stage == Stage.MATRIX_FINAL and Run.objects.filter(period=run.period, stage=Stage.FINAL).exists():
+            with changing_inputs() as change:
+                change.reaches(run.period, DataChange.PUBLICATION)
 
     def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
         results = RunResults(run, inputs)

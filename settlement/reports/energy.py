@@ -4,10 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from django.db.models import Sum
-from django.dispatch import receiver
 
 from settlement.market.freezing import frozen_parameters
 from settlement.matrices.billing import frozen_of
@@ -19,10 +17,8 @@ from settlement.rules.numbers import ZERO, from_units, plain, to_units
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.rules.reports.sections import MARKETS, PURCHASE, SALE, SIDES
-from settlement.runs.calculators import run_published
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import published_run
-from settlement.runs.services import review_runs
 
 _SECTORS = (Sector.DAY_AHEAD, Sector.BALANCING)
 _VAT_MAY_ROUND_BY_RUB = 1  # VAT is taken out of a whole position here, and out of each contract elsewhere
@@ -82,9 +78,3 @@ def _bought_from(run: Run, sellers: set[str]) -> dict[tuple[str, str], Decimal]:
     for buyer, sector, cost_rub in cells.values_list("buyer", "buyer_sector").annotate(Sum("cost_rub")):
         bought[buyer, sector] = cost_rub
     return bought
-
-
-@receiver(run_published)
-def _review_the_months_reports(run: Run, **_signal: Any) -> None:
-    if run.stage == Stage.MATRIX_FINAL and Run.objects.filter(period=run.period, stage=Stage.FINAL).exists():
-        review_runs(run.period)

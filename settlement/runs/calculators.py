@@ -15,7 +15,7 @@ from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
 from settlement.runs.snapshot import Snapshot
 
-# Sent with `run` inside the transaction that publishes it.
+# For other programs: sent with `run` inside the transaction that publishes it, after the calculators' own hooks.
 run_published = Signal()
 
 # Titles, as phrases, of the values of `Claim.market` and `Claim.kind`.
@@ -70,7 +70,7 @@ class Amount(NamedTuple):
 class Calculator(ABC):
     key: str
     stages: tuple[Stage, ...]
-    order = 0  # a later calculator may read an earlier one's stored results in `conclude`
+    order = 0  # of `conclude`, where a later one may read an earlier one's stored results, and of the publication hooks
 
     @abstractmethod
     def freeze(self, period: Period, stage: Stage) -> Snapshot | None:
@@ -89,6 +89,14 @@ class Calculator(ABC):
 
     def conclude(self, run: Run, inputs: Snapshot) -> None:
         """Compute and store what needs all the parts, in the transaction that completes the run."""
+        return None
+
+    def objections_to_publishing(self, run: Run) -> Iterable[Message]:
+        """Asked about a run of any stage, once it is marked as published. An objection undoes the publication."""
+        return ()
+
+    def after_publication(self, run: Run) -> None:
+        """Called for a run of any stage, in the transaction that publishes it, if nobody objects."""
         return None
 
     def claims(self, run: Run) -> Iterable[Claim]:
@@ -110,5 +118,9 @@ def register(calculator: Calculator) -> None:
     declare(CALCULATORS, calculator.key, calculator)
 
 
+def all_calculators() -> list[Calculator]:
+    return sorted(CALCULATORS.values(), key=lambda each: (each.order, each.key))
+
+
 def calculators_of(stage: str) -> list[Calculator]:
-    return sorted((each for each in CALCULATORS.values() if stage in each.stages), key=lambda c: (c.order, c.key))
+    return [each for each in all_calculators() if stage in each.stages]

@@ -82,7 +82,7 @@ def lock_month(period: Period) -> None:
 @transaction.atomic
 def close_month(period: Period, *, user: Any) -> bool:
     """`user=None` is the shell. Returns whether this call closed it."""
-    lock("load")
+    lock("load")  # which `changing_inputs` holds, so no change is under way
     lock_month(period)
     if is_closed(period):
         return False

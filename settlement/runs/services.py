@@ -2,17 +2,17 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs import closing, selectors
-from settlement.runs.calculators import run_published
+from settlement.runs.calculators import all_calculators, run_published
+from settlement.runs.changing import changing_inputs, review_after_upgrade
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.models import DataChange, Job, Run, Stage
-from settlement.runs.work import CALCULATE, REVIEW, lock_stage
-from settlement.storage.transactions import lock
+from settlement.runs.work import CALCULATE, lock_stage
 
 
 def start_run(period: Period, stage: str, *, user: Any = None, reason: str = "") -> Job:
@@ -60,49 +60,38 @@ def check_backdating(period: Period, stage: str, day: date) -> None:
 
 def mark_published(run: Run, *, at: datetime | None = None) -> None:
     """Make the run the current version, now or as of a past moment. The caller's transaction stores the documents."""
-    closing.lock_month(run.period)
-    closing.refuse_if_closed(run.period)
-    lock_stage(run.period, run.stage)
-    # The receivers of `run_published` notify and post in no fixed order, so their locks are taken here.
-    lock(f"matrices {run.period}")
-    lock("ledger")
-    run.refresh_from_db()
-    check_publishable(run)
-    current = Run.objects.filter(period=run.period, stage=run.stage, state=Run.State.PUBLISHED)
-    current.update(state=Run.State.SUPERSEDED, outdated=False)
-    run.state = Run.State.PUBLISHED
-    run.published_at = at or timezone.now()
-    run.save(update_fields=["state", "published_at"])
-    run_published.send(Run, run=run)
-    # Later runs read this one: a final its advances, next month's advances its prices.
-    DataChange.objects.create(since=run.period)
-    if Run.objects.filter(Q(period__gt=run.period) | Q(period=run.period, stage__in=_later_stages(run.stage))).exists():
-        review_runs(run.period)
+    with changing_inputs(user=run.approved_by, reason=run.reason) as change:
+        closing.lock_month(run.period)
+        closing.refuse_if_closed(run.period)
+        lock_stage(run.period, run.stage)
+        run.refresh_from_db()
+        check_publishable(run)
+        current = Run.objects.filter(period=run.period, stage=run.stage, state=Run.State.PUBLISHED)
+        current.update(state=Run.State.SUPERSEDED, outdated=False)
+        run.state = Run.State.PUBLISHED
+        run.published_at = at or timezone.now()
+        run.save(update_fields=["state", "published_at"])
+        refuse_if(problem for each in all_calculators() for problem in each.objections_to_publishing(run))
+        for calculator in all_calculators():
+            calculator.after_publication(run)
+        run_published.send(Run, run=run)
+        if _runs_after(run).exists():
+            change.reaches(run.period, DataChange.PUBLICATION)
+        else:
+            change.reaches_no_run(DataChange.PUBLICATION)
 
 
-def _later_stages(stage: str) -> list[str]:
-    return Stage.values[Stage.values.index(stage) + 1 :]
+def _runs_after(run: Run) -> QuerySet[Run]:
+    """Those that may read this one: a final its advances, next month's advances its prices."""
+    later_stages = Stage.values[Stage.values.index(run.stage) + 1 :]
+    return Run.objects.filter(Q(period__gt=run.period) | Q(period=run.period, stage__in=later_stages))
 
 
-@transaction.atomic
 def review_runs(since: Period | None) -> None:
-    """Call it after every change to what runs read, in its transaction: those from `since` on may now be outdated.
-
-    It refuses a change that reaches a closed month.
-    """
-    closing.refuse_changes_to_closed_months(since)
-    DataChange.objects.create(since=since)
-    if Run.objects.exists():
-        arguments = {"since": str(since) if since else None}
-        # A queued review will do, if locking it keeps it from starting before this change commits.
-        queued = Job.objects.filter(kind=REVIEW.name, state=Job.State.QUEUED, arguments=arguments)
-        if not queued.select_for_update(skip_locked=True).first():
-            enqueue(REVIEW, arguments)
+    """For other programs, in the transaction of their change. The portal's own go through `changing_inputs`."""
+    with changing_inputs() as change:
+        change.reaches(since, "")
 
 
-@transaction.atomic
 def review_runs_after_upgrade() -> None:
-    """A release may correct a rule, which outdates the runs whose amounts would now differ."""
-    if Run.objects.exists():
-        closing.refresh_closed_months()
-        review_runs(None)
+    review_after_upgrade()

@@ -3,65 +3,68 @@
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.db import OperationalError, connection, transaction
 
+from settlement.rules.messages import Refusal, say
+
 _SHORT_WAIT_MS = 100
-_OTHERS = "*"
-# By the first word of a lock's name. Locks that share a place are taken in the order of their names.
-_LOCK_ORDER = ("accounts", "load", "period", "run", _OTHERS, "ledger", "feeds")
+_LOCK_NOT_AVAILABLE = "55P03"  # PostgreSQL's code for a wait that ran out
 
 
 class LockOrderError(RuntimeError):
     """Code took two locks the wrong way round, which would deadlock with code that takes them the right way."""
 
 
-@dataclass(frozen=True)
-class _HeldLock:
-    """Kept among the connection's commit hooks, which Django forgets exactly when PostgreSQL frees a lock."""
+class WaitedTooLong(Refusal):
+    """Other work held a lock for longer than `OREM_LOCK_WAIT_S`. A job tries again by itself."""
 
-    name: str
-
-    def __call__(self) -> None:
-        pass
-
-
-def _place(name: str) -> tuple[int, str]:
-    kind = name.split()[0]
-    return _LOCK_ORDER.index(kind if kind in _LOCK_ORDER else _OTHERS), name
-
-
-def _held_locks() -> list[str]:
-    """A test's own transaction stands for the whole database: each block directly inside it counts as a transaction."""
-    blocks = connection.atomic_blocks
-    depth = max((number for number, block in enumerate(blocks, 1) if block._from_testcase), default=0)  # type: ignore[attr-defined]
-    if depth == len(blocks):
-        return []
-    return [
-        hook.name
-        for savepoints, hook, *_ in connection.run_on_commit
-        if isinstance(hook, _HeldLock) and (depth == 0 or connection.savepoint_ids[depth - 1] in savepoints)
-    ]
+    def __init__(self) -> None:
+        problem = say(
+            "Other work, such as a load, a publication or a payment session, has held this data for %(seconds)s "
+            "seconds. Nothing was changed: try again when it ends.",
+            seconds=settings.OREM_LOCK_WAIT_S,
+        )
+        super().__init__(problem)
 
 
 def lock(name: str) -> None:
-    """Hold a named lock until the transaction ends. Locks are taken in one order, so that none waits in a circle.
+    """Hold a named lock until the transaction ends. SQLite needs none: its transactions write one at a time.
 
-    SQLite needs no lock, since its transactions already write one at a time. The order is checked there too.
+    So that none waits in a circle, locks are taken in one order, by the first word of the name: form, accounts, load,
+    period, run, any other, ledger, feeds; and then by the name. Every test checks it, in `tests/locks.py`.
     """
     if not connection.in_atomic_block:
         raise RuntimeError(f"the lock {name!r} needs a transaction")
-    held = _held_locks()
-    if name in held:
+    _take(name)
+
+
+def _take(name: str) -> None:
+    if connection.vendor != "postgresql":
         return
-    if later := [each for each in held if _place(each) > _place(name)]:
-        raise LockOrderError(f"take the lock {name!r} before {later[0]!r}")
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
-    transaction.on_commit(_HeldLock(name))
+    key = zlib.crc32(name.encode())
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s), current_setting('lock_timeout')", [key])
+        is_taken, usual_timeout = cursor.fetchone()
+        if is_taken:
+            return
+        with refusing_long_waits(), transaction.atomic():
+            cursor.execute("SELECT set_config('lock_timeout', %s, true)", [f"{settings.OREM_LOCK_WAIT_S}s"])
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [key])
+            cursor.execute("SELECT set_config('lock_timeout', %s, true)", [usual_timeout])
+
+
+@contextmanager
+def refusing_long_waits() -> Iterator[None]:
+    """SQLite waits at the start of any transaction, and PostgreSQL in `lock`. Both end in the same refusal."""
+    try:
+        yield
+    except OperationalError as error:
+        if getattr(error.__cause__, "sqlstate", "") == _LOCK_NOT_AVAILABLE or "database is locked" in str(error):
+            raise WaitedTooLong from error
+        raise
 
 
 @contextmanager

@@ -13,7 +13,7 @@ def take(*names):
 
 
 def test_locks_are_taken_in_one_order():
-    take("load", "run 2024-01 final", "run 2024-02 advance", "matrices 2024-01", "ledger", "feeds", "ledger")
+    take("load", "run 2024-01 final", "run 2024-02 advance", "lists 2024-01", "ledger", "feeds", "ledger")
     for wrong_way in (["feeds", "ledger"], ["ledger", "run 2024-01 final"], ["run 2024-02 final", "run 2024-01 final"]):
         with pytest.raises(LockOrderError):
             take(*wrong_way)

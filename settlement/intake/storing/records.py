@@ -238,6 +238,7 @@ class RecordStore:
             record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
             self._doubt(row, before or row.values)
             self.changes.append(Change(record, before))
+            self.loading.report.unread_by_runs += self.table.is_unread_change(record, before)
             self.row_of[id(record)] = row
             record.overwritten = before  # type: ignore[union-attr]
             self.loading.report.touch(None if self.table.match else earliest_period(key))

@@ -39,6 +39,7 @@ def count_record(report: Report, table: Table, before: Any, after: Any) -> None:
 
     record = after or before
     report.touch(None if table.match else earliest_period(key_of(table, record)))
+    report.unread_by_runs += table.is_unread_change(record, vars(before) if before and after else None)
     _count(report, table.name, spelled_key(table, record), record.source, values(before), values(after))
 
 

@@ -11,6 +11,7 @@ from settlement.runs.jobs import context, queue
 from settlement.runs.jobs.kinds import KINDS, PERIODIC
 from settlement.runs.jobs.step import Work
 from settlement.runs.jobs.watching import HEARTBEATS_A_LEASE, Interrupted, time_limit, watched  # noqa: F401 (released here)
+from settlement.storage.transactions import WaitedTooLong
 
 logger = logging.getLogger(__name__)
 
@@ -41,6 +42,8 @@ def _attempt(work: Work) -> None:
                     pass
     except queue.ClaimLost:
         raise
+    except WaitedTooLong as refusal:
+        queue.retry_or_fail(job, *refusal.problems)
     except Refusal as refusal:
         queue.fail(job, refusal.problems)
     except Interrupted:

@@ -131,10 +131,18 @@ class RunTotal(models.Model):
 
 
 class DataChange(models.Model):
-    """Something that runs read has changed, in the periods from `since` on, or in any if it is empty."""
+    """A change of inputs, which reaches the periods from `since` on, or any if that is empty."""
+
+    PUBLICATION = "publication"
+    UPGRADE = "upgrade"
 
     since = PeriodField(null=True)
     at = models.DateTimeField(auto_now_add=True)
+    subject = models.TextField(blank=True, db_default="")  # tables' names parted by spaces, or one of the two above
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")  # or the shell
+    reason = models.TextField(_("reason"), blank=True, db_default="")
+    reached_published = models.BooleanField(db_default=False)
+    code_sha256 = models.CharField(max_length=64, db_default="")
 
     def __str__(self) -> str:
         return f"{self.at} {self.since or ''}"
