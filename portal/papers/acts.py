@@ -63,7 +63,7 @@ class SentActFilters(FilterSet):
 
 
 class SentActs(Listing[SentAct]):
-    """The current version of each act that was sent by or to the company."""
+    """The current version of each act that was sent by or to the company, and those that were withdrawn."""
 
     roles = PARTICIPANT + CFR + OPERATOR
     scope = Among(_visible_to)
@@ -82,7 +82,7 @@ class SentActs(Listing[SentAct]):
     )
 
     def rows(self) -> QuerySet[SentAct]:
-        current = SentAct.objects.filter(current=True)
+        current = SentAct.objects.filter(Q(current=True) | Q(state=State.WITHDRAWN))
         party = self.viewer.party
         return current if party is None else current.filter(Q(sender=party) | Q(counterparty=party))
 
@@ -150,6 +150,7 @@ class SentActDetail(Detail[SentAct]):
             "may_accept": is_counterparty and not outdated and act.state != State.ACCEPTED,
             "may_refuse": is_counterparty and act.state in SentAct.WITH_THE_COUNTERPARTY,
             "may_answer": is_sender and act.state == State.REFUSED,
+            "may_withdraw": is_sender,
             "sees_dispute": act.dispute and (self.viewer.is_operator or act.dispute.participant in own),
             "back": reverse("papers:acts"),
         }
@@ -167,6 +168,8 @@ class SentActXml(Download):
         return get_object_or_404(SentAct, pk=self.kwargs["pk"])
 
     def file(self) -> HttpResponseBase:
+        if self.act.state == State.WITHDRAWN:
+            raise Refusal(acts.WITHDRAWN)
         figures = acts.unchanged_figures(self.act)
         companies = Companies()
         if not figures.contracts:
@@ -264,3 +267,15 @@ class AnswerSentActRefusal(_Step):
 
     def perform(self, data: dict[str, Any]) -> None:
         acts.answer_refusal(self.object, **data, user=self.viewer.user)
+
+
+class WithdrawSentAct(_Step):
+    roles = PARTICIPANT
+    scope = Parties("sender")
+    title = submit = _("Withdraw the act")
+    explanation = _("The counterparty is told why, and any dispute of the act ends. You can send these days again.")
+    done = _("The other party has been told.")
+    form_class = _RefusalForm
+
+    def perform(self, data: dict[str, Any]) -> None:
+        acts.withdraw(self.object, **data, user=self.viewer.user)

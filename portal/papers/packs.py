@@ -1,6 +1,6 @@
 """The accountant's month: its register, its pack, single invoices, and the company's signer and numbering."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 
 from portal.kit.access import PARTICIPANT
@@ -23,10 +24,10 @@ from portal.kit.navigation import default_period
 from portal.kit.scopes import OWN, Parties
 from registries.papers import drafting
 from registries.papers.companies import Companies
-from registries.papers.invoice_print import invoice_pdf
-from registries.papers.invoice_xml import has_details_for_xml, invoice_xml
+from registries.papers.invoice_print import revision_pdf
+from registries.papers.invoice_xml import has_details_to_send, revision_xml
 from registries.papers.models import Invoice, Pack, PaperSettings
-from registries.papers.month import Month, Paper
+from registries.papers.month import Month, Paper, Revision
 from registries.papers.register import DOCUMENTS, SECTIONS, RegisterRow, register_rows
 from registries.papers.work import start_pack
 from settlement.clearing.models import Entry
@@ -35,16 +36,22 @@ from settlement.runs.models import Job
 from settlement.storage.text import read_messages
 
 
-def _invoice_url(route: str) -> Any:
-    return lambda row: reverse(route, args=[row.invoice_id]) if row.invoice_id else None
+def _invoice_url(route: str) -> Callable[[RegisterRow], str | None]:
+    def url(row: RegisterRow) -> str | None:
+        if not row.invoice_id or (route.endswith("xml") and not row.has_xml):
+            return None
+        return reverse(route, args=[row.invoice_id], query={"revision": row.revision} if row.revision else None)
+
+    return url
 
 
 def _file_column(label: str, route: str) -> Column:
-    return Column(label.lower(), label, read=lambda row: label if row.invoice_id else None, link=_invoice_url(route))
+    url = _invoice_url(route)
+    return Column(label.lower(), label, read=lambda row: label if url(row) else None, link=url)
 
 
 class PapersRegister(Listing[RegisterRow]):
-    """A month's УПД, advance invoices and corrections, sold and bought. Numbers come when the seller makes its pack."""
+    """A month's invoices, corrections and исправления, sold and bought. Numbers come with the seller's pack."""
 
     roles = PARTICIPANT
     scope = OWN
@@ -55,6 +62,7 @@ class PapersRegister(Listing[RegisterRow]):
         Column("section", _("Section"), labels=SECTIONS),
         Column("document", _("Document"), labels=DOCUMENTS),
         Column("number", _("Number")),
+        Column("own_number", _("Number of the change")),
         Column("day", _("Date"), "date"),
         Column("counterparty", _("Counterparty"), read="counterparty__code", shown=False),
         Column("name", _("Counterparty"), read="counterparty__name", wraps=True),
@@ -65,6 +73,7 @@ class PapersRegister(Listing[RegisterRow]):
         Column("net_rub", _("Without VAT"), MONEY, shown=False),
         Column("vat_rub", _("VAT"), MONEY),
         Column("gross_rub", _("With VAT"), MONEY),
+        Column("cause", _("Cause"), wraps=True),
         Column("xml_url", "XML", read=_invoice_url("api:papers:invoice_xml"), shown=False),
         Column("pdf_url", "PDF", read=_invoice_url("api:papers:invoice_pdf"), shown=False),
     )
@@ -73,15 +82,21 @@ class PapersRegister(Listing[RegisterRow]):
         if "export" in self.request.GET:
             return [column for column in self.columns if not column.name.endswith("_url")]
         files = [_file_column("XML", "papers:invoice_xml"), _file_column("PDF", "papers:invoice_pdf")]
-        return [*super().page_columns(), *files]
+        unused = [name for name in ("own_number", "cause") if not any(getattr(row, name) for row in self.rows())]
+        return [*(column for column in super().page_columns() if column.name not in unused), *files]
+
+    @cached_property
+    def _register(self) -> list[RegisterRow]:
+        return register_rows(Month(self.viewer.company, self.period), Companies())
 
     def rows(self) -> list[RegisterRow]:
-        return register_rows(Month(self.viewer.company, self.period), Companies())
+        return self._register
 
     def context(self) -> dict[str, Any]:
         pack = Pack.objects.filter(company=self.viewer.company, period=self.period).first()
         return {
             "period": self.period,
+            "needs_revisions": any(row.causes and not row.own_number for row in self.rows()),
             "made": _described(pack) if pack else None,
             "links": [
                 (_("Reconciliation acts"), reverse("papers:acts")),
@@ -153,7 +168,8 @@ class MakePack(Action):
     title = submit = _("Make the pack")
     explanation = _(
         "Drafts of УПД, advance invoices and reconciliation acts, and their register. You sign and send them through "
-        "your own ЭДО operator. An invoice keeps its number and figures; a later correction goes into the register."
+        "your own ЭДО operator. A numbered invoice never changes: an error gets an исправление, and a new price or "
+        "quantity a corrective invoice."
     )
     form_class = PackForm
 
@@ -176,21 +192,41 @@ class _InvoiceFile(Download):
         return get_object_or_404(Invoice, pk=self.kwargs["pk"])
 
     def paper(self) -> Paper:
-        for paper in Month(self.record.seller, self.record.period).papers:
+        for paper in Month(self.record.seller, self.record.period).to_draft:
             if paper.record == self.record:
                 return paper
         raise Http404
+
+    def revision(self, companies: Companies) -> Revision:
+        """The invoice as first drafted, or with `?revision=` an исправление of it."""
+        revisions = [Revision.of(self.record, stored) for stored in self.record.revisions.all()]
+        if not revisions:
+            paper = self.paper()
+            if not drafting.has_details_for_print(paper, companies):
+                raise Refusal(*companies.problems())
+            revisions = paper.drafted(companies)
+        for revision in revisions:
+            if str(revision.number) == self.request.GET.get("revision", "0"):
+                return revision
+        raise Http404
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        revision = OpenApiParameter("revision", int, description="The number of an исправление")
+        return super().schema() | {"parameters": [revision]}
 
 
 class InvoiceXml(_InvoiceFile):
     title = _("Invoice as XML")
 
     def file(self) -> HttpResponseBase:
-        paper = self.paper()
+        if self.record.corrects_id:
+            raise Refusal(say("A corrective invoice has only its printed form: we have no schema for its XML."))
         companies = Companies()
-        if not has_details_for_xml(paper, companies):
+        revision = self.revision(companies)
+        if not has_details_to_send(revision, companies):
             raise Refusal(*companies.problems())
-        name, content = invoice_xml(paper, self.record, companies)
+        name, content = revision_xml(revision, companies)
         return send_chunks([content], name)
 
 
@@ -198,11 +234,8 @@ class InvoicePdf(_InvoiceFile):
     title = _("Invoice's printed form")
 
     def file(self) -> HttpResponseBase:
-        paper = self.paper()
         companies = Companies()
-        if not drafting.has_details_for_print(paper, companies):
-            raise Refusal(*companies.problems())
-        name, content = invoice_pdf(paper, self.record, companies)
+        name, content = revision_pdf(self.revision(companies), companies)
         return send_chunks([content], name)
 
 

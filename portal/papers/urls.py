@@ -19,6 +19,7 @@ ROUTES = [
     Route("reconciliation-acts/<id:pk>/accept/", acts.AcceptSentAct, "accept_act"),
     Route("reconciliation-acts/<id:pk>/refuse/", acts.RefuseSentAct, "refuse_act"),
     Route("reconciliation-acts/<id:pk>/answer/", acts.AnswerSentActRefusal, "answer_refusal"),
+    Route("reconciliation-acts/<id:pk>/withdraw/", acts.WithdrawSentAct, "withdraw_act"),
 ]
 MENU = [
     MenuEntry(CLEARING, _("Papers for accounting"), "papers:register", 351),

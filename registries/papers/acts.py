@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from registries import issuing
 from registries.forms import Form, workbook_and_pdf
+from registries.models import Publication
 from registries.papers.act_files import act_sheet
 from registries.papers.companies import Companies
 from registries.papers.models import SentAct, SentActReply
@@ -21,8 +22,8 @@ from settlement.clearing.services import check_parties
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
-from settlement.runs.disputes import open_dispute
-from settlement.runs.models import Run
+from settlement.runs.disputes import open_dispute, withdraw_dispute
+from settlement.runs.models import Dispute, Run
 from settlement.runs.notices import notify
 from settlement.storage.transactions import lock
 
@@ -30,6 +31,7 @@ State = SentAct.State
 PAGE = "papers:act"
 ACT = Form("PART_RECONCILIATION_ACT", say("Reconciliation act"))
 NOTHING_TO_RECONCILE = say("There is no balance and no movement in these days.")
+WITHDRAWN = say("The sender has withdrawn this act.")
 
 
 class SignedAct(NamedTuple):
@@ -123,6 +125,8 @@ def unchanged_figures(act: SentAct) -> Reconciliation:
 def _reply(act: SentAct, allowed: Collection[str], state: str, user: Any, text: str = "") -> None:
     _lock_acts_of(act.sender)
     act.refresh_from_db()
+    if act.state == State.WITHDRAWN:
+        raise Refusal(WITHDRAWN)
     record_reply(act, allowed, state, user, text)
 
 
@@ -167,4 +171,17 @@ def _run_behind(act: SentAct) -> Run:
 def answer_refusal(act: SentAct, *, answer: str, user: Any) -> None:
     _reply(act, [State.REFUSED], State.ANSWERED, user, answer)
     news = say("Your refusal of the reconciliation act %(act)s is answered.", act=act)
+    notify(act.counterparty, news, PAGE, act.pk)
+
+
+@transaction.atomic
+def withdraw(act: SentAct, *, reason: str, user: Any) -> None:
+    """Its files stay, as no longer current, and its dispute ends. The same days can then be sent again."""
+    _reply(act, State.values, State.WITHDRAWN, user, reason)
+    act.current = False
+    act.save(update_fields=["current"])
+    Publication.objects.filter(pk=act.publication_id).update(current=False)
+    if act.dispute and act.dispute.state == Dispute.State.OPEN:
+        withdraw_dispute(act.dispute, reason=reason, user=user)
+    news = say("The reconciliation act %(act)s is withdrawn by its sender: %(reason)s", act=act, reason=reason)
     notify(act.counterparty, news, PAGE, act.pk)

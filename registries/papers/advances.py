@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from registries.papers.supplies import Contract
 from settlement.clearing.models import Entry, Obligation, Operation, Payment
@@ -29,10 +30,20 @@ class Receipt:
     day: date
     gross_rub: Decimal
     order_number: str  # of the payment order, if money moved and it is known
+    order_day: date | None = None  # the order's own date, which may be before the money came
 
     @property
     def subject(self) -> str:
         return f"{self.contract.key} {self.kind} {self.operation}"
+
+
+def with_papers_dates() -> QuerySet[Operation]:
+    return Operation.objects.annotate(session_day=F("session__day"))
+
+
+def date_of_paper(operation: Any) -> date:
+    """Of one of `with_papers_dates`. A session's orders bear its day, whenever the bank carried them out."""
+    return operation.session_day or operation.day
 
 
 def obligations_under(code: str, period: Period) -> QuerySet[Obligation]:
@@ -46,7 +57,7 @@ def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Recei
     entries = Entry.objects.filter(obligation__in=advances, movement__in=RECEIVING).order_by("id")
     terms = [f"obligation__{name}" for name in ("creditor", "debtor", "market", "contract", "kind")]
     rows = list(entries.values_list("operation", "movement", "amount_rub", *terms))
-    operations = Operation.objects.in_bulk({row[0] for row in rows})
+    operations = with_papers_dates().in_bulk({row[0] for row in rows})
     orders = _order_numbers(company, period, operations, by_number)
     receipts: dict[tuple[Contract, str, int], Receipt] = {}
     for operation_id, movement, amount_rub, seller, buyer, market, number, kind in rows:
@@ -57,6 +68,7 @@ def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Recei
             order_number = orders.get((operation_id, contract, kind), operation.reference)
             shown_number = order_number if movement in IN_MONEY else ""
             receipts[key] = Receipt(contract, kind, operation_id, operation.day, Decimal(0), shown_number)
+            receipts[key].order_day = date_of_paper(operation)
         receipts[key].gross_rub += amount_rub
     return [receipt for receipt in receipts.values() if receipt.gross_rub > 0]
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 from stdnum.ru import inn, ogrn
 
@@ -58,7 +58,7 @@ def _is_valid(detail: str, value: str) -> bool:
         case "ogrn":
             return bool(re.fullmatch("[0-9]{13}", value)) and ogrn.is_valid(value)
         case "edo_id":
-            return bool(re.fullmatch("[0-9A-Za-z@._-]+", value))
+            return bool(re.fullmatch("[0-9A-Za-z@.-]+", value))  # an underscore parts the words of a file's name
         case "signer_name":
             return is_full_name(value)
         case _:
@@ -95,10 +95,11 @@ class Companies:
         """One for each company."""
         for code, lacking in sorted(self._lacking.items()):
             faults = [_fault(self[code], detail) for detail in DETAIL_TITLES if detail in lacking]
-            listed = faults[0]
-            for fault in faults[1:]:
-                listed = say("%(first)s; %(second)s", first=listed, second=fault)
-            yield say("%(company)s: %(faults)s.", company=self[code], faults=listed)
+            yield say("%(company)s: %(faults)s.", company=self[code], faults=in_a_row(faults))
+
+
+def in_a_row(messages: Iterable[Message]) -> Message:
+    return reduce(lambda first, second: say("%(first)s; %(second)s", first=first, second=second), messages)
 
 
 def _company(code: str, name: str, record: object) -> Company:

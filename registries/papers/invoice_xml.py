@@ -1,14 +1,16 @@
 """A УПД or an advance invoice in the tax service's format 5.03."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from django.utils import timezone
 
-from registries.papers.companies import Companies, Company
-from registries.papers.drafting import PRINTED_DETAILS
+from registries.papers.companies import Companies, Company, is_full_name
+from registries.papers.contents import PRINTED_DETAILS, Content
+from registries.papers.drafting import with_a_signer
 from registries.papers.models import Invoice
-from registries.papers.month import Paper
+from registries.papers.month import Paper, Revision
 from registries.papers.supplies import Item
 from registries.papers.tax_files import (
     NO_VAT,
@@ -57,30 +59,43 @@ def has_details_for_xml(paper: Paper, companies: Companies) -> bool:
     return companies.have((contract.seller, SELLERS_DETAILS), (contract.buyer, BUYERS_DETAILS))
 
 
+def has_details_to_send(revision: Revision, companies: Companies) -> bool:
+    """Only the ЭДО ids are read anew: they say where the file goes, and are no part of the invoice."""
+    content = revision.content
+    signer = () if is_full_name(content.seller.signer_name) else ("signer_name",)
+    return companies.have((content.seller.code, ("edo_id", *signer)), (content.buyer.code, ("edo_id",)))
+
+
 def invoice_xml(paper: Paper, record: Invoice, companies: Companies) -> File:
-    seller, buyer = companies[record.seller], companies[record.buyer]
-    drafted = timezone.localtime(record.drafted_at)
+    """The paper's latest revision."""
+    return revision_xml(replace(paper, record=record).drafted(companies)[-1], companies)
+
+
+def revision_xml(revision: Revision, companies: Companies) -> File:
+    content = with_a_signer(revision, companies).content
+    seller = content.seller
+    drafted = timezone.localtime(revision.drafted_at)
     attributes = {
         "КНД": "1115131",
-        "Функция": "СЧФ" if paper.is_advance else "СЧФДОП",
-        "ПоФактХЖ": None if paper.is_advance else _TRANSFER,
-        "НаимДокОпр": None if paper.is_advance else UPD,
+        "Функция": "СЧФ" if content.is_advance else "СЧФДОП",
+        "ПоФактХЖ": None if content.is_advance else _TRANSFER,
+        "НаимДокОпр": None if content.is_advance else UPD,
         "ДатаИнфПр": dotted(drafted),
         "ВремИнфПр": f"{drafted:%H.%M.%S}",
         "НаимЭконСубСост": seller.name,
     }
     signer = {"Должн": seller.signer_position or None, "СпосПодтПолном": _OTHER_AUTHORITY}
-    content = element(
+    document = element(
         "Документ",
         attributes,
-        _heading(paper, seller, buyer),
-        _table(paper),
-        None if paper.is_advance else _transfer(paper, record),
+        _heading(revision),
+        _table(content),
+        None if content.is_advance else _transfer(content, revision.record),
         element("Подписант", signer, signers_name(seller)),
     )
-    identity = f"{record.period} {record.subject} {record.number} {record.gross_rub} {record.vat_rub}"
-    identifier = file_id("ON_NSCHFDOPPR", buyer, seller, drafted, identity) + "_0_0_0_0_0_00"
-    return tax_file(identifier, "5.03", content)
+    sender = replace(seller, edo_id=companies[seller.code].edo_id)
+    identifier = file_id("ON_NSCHFDOPPR", companies[content.buyer.code], sender, drafted, revision.file_key)
+    return tax_file(f"{identifier}_0_0_0_0_0_00", "5.03", document)
 
 
 def _reference(tag: str, name: str, number: str, day: date) -> Markup:
@@ -93,26 +108,28 @@ def _party(tag: str, company: Company) -> Markup:
     return element(tag, {}, element("ИдСв", {}, identity), element("Адрес", {}, address))
 
 
-def _heading(paper: Paper, seller: Company, buyer: Company) -> Markup:
+def _heading(revision: Revision) -> Markup:
+    content, record = revision.content, revision.record
     circumstances: Markup | None
-    if paper.is_advance:
+    if content.is_advance:
         shipment = None
         circumstances = element("ДопСвФХЖ1", {"СпОбстФСЧФ": _FOR_AN_ADVANCE})
     else:
-        shipment = _reference("ДокПодтвОтгрНом", UPD, paper.number, paper.day)
-        cited = [_reference("СопрДокФХЖ", "АСЧФ", each.number, each.day) for each in paper.cited_advances]
+        shipment = _reference("ДокПодтвОтгрНом", UPD, record.number, record.day)
+        cited = [_reference("СопрДокФХЖ", "АСЧФ", each.number, each.day) for each in content.advances]
         circumstances = element("ДопСвФХЖ1", {}, *cited) if cited else None
     payments = [
-        element("СвПРД", {"НомерПРД": number[:_LONGEST_ORDER_NUMBER], "ДатаПРД": dotted(day)})
-        for number, day in paper.payment_orders
+        element("СвПРД", {"НомерПРД": order.number[:_LONGEST_ORDER_NUMBER], "ДатаПРД": dotted(order.day)})
+        for order in content.payments
     ]
     return element(
         "СвСчФакт",
-        {"НомерДок": paper.number, "ДатаДок": dotted(paper.day)},
-        _party("СвПрод", seller),
+        {"НомерДок": record.number, "ДатаДок": dotted(record.day)},
+        element("ИспрДок", {"НомИспр": revision.number, "ДатаИспр": dotted(revision.day)}) if revision.number else None,
+        _party("СвПрод", content.seller),
         *payments,
         shipment,
-        _party("СвПокуп", buyer),
+        _party("СвПокуп", content.buyer),
         element("ДенИзм", {"КодОКВ": ROUBLE, "НаимОКВ": "Российский рубль"}),
         circumstances,
     )
@@ -136,12 +153,12 @@ def _line(number: int, item: Item, rate: str) -> Markup:
     return element("СведТов", attributes, no_excise, _tax("СумНал", item.vat_rub))
 
 
-def _table(paper: Paper) -> Markup:
-    bill = paper.bill
-    rate = spell_rate(bill.vat_rate, of_advance=paper.is_advance)
+def _table(content: Content) -> Markup:
+    bill = content.bill
+    rate = spell_rate(bill.vat_rate, of_advance=content.is_advance)
     if rate not in _RATES:
         raise Refusal(say("The tax service's format has no VAT rate of %(rate)s.", rate=rate))
-    totals = {"СтТовБезНДСВсего": None if paper.is_advance else bill.net_rub, "СтТовУчНалВсего": bill.gross_rub}
+    totals = {"СтТовБезНДСВсего": None if content.is_advance else bill.net_rub, "СтТовУчНалВсего": bill.gross_rub}
     return element(
         "ТаблСчФакт",
         {},
@@ -150,8 +167,8 @@ def _table(paper: Paper) -> Markup:
     )
 
 
-def _transfer(paper: Paper, record: Invoice) -> Markup:
-    contract = paper.bill.contract
+def _transfer(content: Content, record: Invoice) -> Markup:
+    contract = content.bill.contract
     period = record.period
     attributes = {
         "СодОпер": f"{contract.goods} передана за {in_russian(period)}",

@@ -1,4 +1,5 @@
 from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -24,16 +25,17 @@ class PaperSettings(models.Model):
 
 
 class Invoice(models.Model):
-    """The number that a draft got, and the figures that it was drafted from. It may have been sent, so both stay."""
+    """The number that a draft got, with its latest figures. What it says is in its `revisions`."""
 
     period = PeriodField()
-    subject = models.CharField(max_length=200)  # the contract, and for an advance the payment too
+    subject = models.CharField(max_length=200)  # the contract, and an advance's payment or a correction's version
     seller = models.CharField(max_length=8)
     buyer = models.CharField(max_length=8)
     contract = models.CharField(max_length=100)
     number = models.CharField(max_length=40)
     day = models.DateField()
     run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+")  # none for an advance
+    corrects = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")  # a corrective invoice's УПД
     vat_rate = ScaledField(places=11, null=True)
     vat_rub = money_field(null=True)
     gross_rub = money_field()
@@ -45,6 +47,23 @@ class Invoice(models.Model):
 
     def __str__(self) -> str:
         return f"№ {self.number}, {self.day:%d.%m.%Y}"
+
+
+class InvoiceRevision(models.Model):
+    """An invoice as it was first drafted (number 0), or an исправление of it. It may have been sent, so it stays."""
+
+    invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="revisions", db_index=False)
+    number = models.PositiveSmallIntegerField()
+    drafted_at = models.DateTimeField()
+    file_key = models.CharField(max_length=400)  # from which the GUID in its file's name follows
+    stored_content = models.JSONField(encoder=DjangoJSONEncoder)
+
+    class Meta:
+        ordering = ["invoice_id", "number"]
+        constraints = [models.UniqueConstraint(fields=["invoice", "number"], name="an_invoice_is_revised_in_turn")]
+
+    def __str__(self) -> str:
+        return f"{self.invoice_id}/{self.number}"
 
 
 class Pack(models.Model):
@@ -75,6 +94,7 @@ class SentAct(models.Model):
         ANSWERED = "answered", _("answered by the sender")
         DISPUTED = "disputed", _("in dispute")
         ACCEPTED = "accepted", _("accepted by the counterparty")
+        WITHDRAWN = "withdrawn", _("withdrawn by the sender")
 
     WITH_THE_COUNTERPARTY = (State.WAITING, State.ANSWERED)
 
@@ -104,7 +124,7 @@ class SentAct(models.Model):
 
 
 class SentActReply(AppendOnly):
-    """An acceptance, a refusal, or the sender's answer to one."""
+    """An acceptance, a refusal, the sender's answer to one, or a withdrawal."""
 
     act = models.ForeignKey(SentAct, models.PROTECT, related_name="replies")
     state = models.CharField(max_length=10, choices=SentAct.State)  # that it left the act in

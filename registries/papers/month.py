@@ -2,19 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain, pairwise
+from typing import Any, Self
 
 from django.db.models import Q
 from django.utils import timezone
 
 from registries.papers.advances import Receipt, receipts_of
-from registries.papers.models import Invoice
+from registries.papers.companies import Companies
+from registries.papers.contents import Cited, Content, as_printed
+from registries.papers.models import Invoice, InvoiceRevision
+from registries.papers.numbers import BilateralNumbers
 from registries.papers.supplies import NOTHING, Bill, Contract, Item, advances_billed_in, supplies_in
 from registries.spelling import in_russian
+from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
 from settlement.rules.matrices.amounts import vat_included
@@ -26,9 +31,31 @@ from settlement.runs.models import Run, Stage
 CITES_ADVANCES_SINCE = date(2026, 1, 1)
 
 
+@dataclass(frozen=True)
+class Revision:
+    """An invoice as it was first drafted (number 0), or an исправление of it."""
+
+    record: Invoice
+    number: int
+    drafted_at: datetime
+    file_key: str
+    content: Content
+
+    @classmethod
+    def of(cls, record: Invoice, stored: InvoiceRevision) -> Self:
+        return cls(record, stored.number, stored.drafted_at, stored.file_key, Content.from_json(stored.stored_content))
+
+    @property
+    def day(self) -> date:
+        return timezone.localdate(self.drafted_at) if self.number else self.record.day
+
+
 @dataclass
 class Paper:
-    """A УПД for a supply, or an invoice for an advance. It has a `record` once the seller has drafted it."""
+    """A УПД, an advance invoice or a corrective invoice, as the facts now have it.
+
+    It has a `record` once the seller has drafted it, and what was drafted is in `revisions`.
+    """
 
     subject: str
     day: date
@@ -37,6 +64,10 @@ class Paper:
     run: Run | None = None
     receipt: Receipt | None = None
     advances: list["Paper"] = field(default_factory=list)  # those that a supply offsets
+    before: Bill | None = None  # of a corrective invoice
+    corrects: "Paper | None" = None
+    revisions: list[Revision] = field(default_factory=list)
+    drafted_bill: Bill | None = None  # by the record's own figures
 
     @property
     def is_advance(self) -> bool:
@@ -50,30 +81,70 @@ class Paper:
     def payment_orders(self) -> list[tuple[str, date]]:
         """The number and date of each order by which the advances came."""
         receipts = [paper.receipt for paper in (self, *self.advances) if paper.receipt]
-        return [(receipt.order_number, receipt.day) for receipt in receipts if receipt.order_number]
+        orders = [(each.order_number, each.order_day or each.day) for each in receipts if each.order_number]
+        return list(dict.fromkeys(orders))  # one order may pay both advances
 
     @property
     def cited_advances(self) -> list["Paper"]:
         return [each for each in self.advances if each.record] if self.day >= CITES_ADVANCES_SINCE else []
 
+    @property
+    def citation(self) -> str:
+        """As a corrective invoice names it (line 1б)."""
+        cited = str(Cited(self.number, self.day))
+        if len(self.revisions) > 1:
+            return f"{cited}, с учетом исправления {Cited(str(self.revisions[-1].number), self.revisions[-1].day)}"
+        return cited
+
+    def content(self, companies: Companies) -> Content:
+        """What it would say if it were drafted now."""
+        seller, buyer = companies[self.bill.contract.seller], companies[self.bill.contract.buyer]
+        content = Content(
+            is_advance=self.is_advance,
+            seller=as_printed(seller),
+            buyer=as_printed(buyer),
+            bill=self.bill,
+            payments=tuple(Cited(*order) for order in self.payment_orders),
+            advances=tuple(Cited(each.number, each.day) for each in self.cited_advances),
+            before=self.before,
+            corrects=self.corrects.citation if self.corrects else "",
+        )
+        return content.signed_by(seller)
+
+    def drafted(self, companies: Companies) -> list[Revision]:
+        """An early release kept only an invoice's figures, so the rest of such a one is taken as it is now."""
+        if self.revisions or self.record is None:
+            return self.revisions
+        content = replace(self.content(companies), bill=self.drafted_bill or self.bill)
+        return [Revision(self.record, 0, self.record.drafted_at, _first_file_key(self.record), content)]
+
+
+def _first_file_key(record: Invoice) -> str:
+    return f"{record.period} {record.subject} {record.number} {record.gross_rub} {record.vat_rub}"
+
 
 @dataclass(frozen=True)
 class Correction:
-    """What one version changed in one contract: the figures of a corrective invoice."""
+    """What one version changed in one contract. A wrong rate is an error; anything else takes a corrective invoice."""
 
     run: Run
     before: Bill
     after: Bill
     paper: Paper | None
+    is_of_rate: bool = False
 
     @property
     def day(self) -> date:
         return timezone.localdate(self.run.published_at)
 
     @property
-    def needs_an_invoice(self) -> bool:
+    def is_after_the_invoice(self) -> bool:
         """Otherwise the УПД already has these figures."""
         return bool(self.paper and self.paper.run and self.paper.run.version < self.run.version)
+
+    @property
+    def needs_an_invoice(self) -> bool:
+        return self.is_after_the_invoice and not self.is_of_rate
 
 
 class Month:
@@ -83,12 +154,34 @@ class Month:
         self.company = company
         self.period = period
         self._afresh = afresh
+        self._bilateral = BilateralNumbers()
         runs = list(Run.objects.filter(period=period, state__in=Run.EVER_PUBLISHED).order_by("version"))
+        self._runs = {run.pk: run for run in runs}
         self._finals = {run: supplies_in(run, company) for run in runs if run.stage == Stage.FINAL}
         self._billed = [advances_billed_in(run, company) for run in runs if run.stage == Stage.ADVANCE]
         own = Invoice.objects.filter(Q(seller=company) | Q(buyer=company), period=period)
-        self.records = {record.subject: record for record in own.order_by("id")}
+        self.records: dict[str, Invoice] = {}
+        for record in own.order_by("id"):
+            subject = self._subject_of(record)
+            self.records[f"{subject} again {record.pk}" if subject in self.records else subject] = record
+        self._revisions: dict[int, list[InvoiceRevision]] = defaultdict(list)
+        for stored in InvoiceRevision.objects.filter(invoice__in=own):
+            self._revisions[stored.invoice_id].append(stored)
         self._rates: dict[date, Decimal] = {}
+
+    def _subject_of(self, record: Invoice) -> str:
+        """An early release knew a bilateral contract by its number."""
+        start = f"{record.seller} {record.buyer} {BILATERAL} "
+        if record.run_id and not record.corrects_id and record.subject.startswith(start):
+            calculated_at = self._runs[record.run_id].created_at
+            return start + self._bilateral.identity(record.subject.removeprefix(start), calculated_at)
+        return record.subject
+
+    def _paper(self, subject: str, day: date, bill: Bill, **more: Any) -> Paper:
+        paper = Paper(subject, day, bill, self.records.get(subject), **more)
+        if paper.record:
+            paper.revisions = [Revision.of(paper.record, stored) for stored in self._revisions[paper.record.pk]]
+        return paper
 
     @cached_property
     def _every_numbering(self) -> list[Contract]:
@@ -97,13 +190,18 @@ class Month:
 
     @cached_property
     def contracts(self) -> list[Contract]:
-        return sorted({contract.key: contract for contract in self._every_numbering}.values())
+        """Each under the number that the register now has for this month."""
+        return sorted(map(self._as_registered, {contract.key: contract for contract in self._every_numbering}.values()))
+
+    def _as_registered(self, contract: Contract) -> Contract:
+        now = self._bilateral.now(contract.place) if contract.market == BILATERAL else None
+        return replace(contract, number=now[0], signed_on=now[1]) if now else contract
 
     @cached_property
     def by_number(self) -> dict[tuple[str, str, str, str], Contract]:
         """The contracts by seller, buyer, market and any number that they have had."""
         newest = {contract.key: contract for contract in self.contracts}
-        return {(c.seller, c.buyer, c.market, c.number): newest[c.key] for c in self._every_numbering}
+        return {(c.seller, c.buyer, c.market, c.number): newest[c.key] for c in self._every_numbering + self.contracts}
 
     @property
     def final(self) -> Run | None:
@@ -116,7 +214,7 @@ class Month:
         return self._billed[-1].get(contract, NOTHING)
 
     def _bill(self, run: Run, contract: Contract) -> Bill:
-        return self._finals[run].get(contract) or Bill(contract, None, [])
+        return self._finals[run].get(contract, Bill(contract, None, [])).under(contract)
 
     def _kept(self, subject: str) -> Invoice | None:
         """The record whose figures still hold."""
@@ -138,13 +236,17 @@ class Month:
         return [receipt for receipt in self.receipts if receipt.day > self.period.last_day]
 
     def _advance(self, receipt: Receipt) -> Paper:
-        kept = self._kept(receipt.subject)
-        rate = kept.vat_rate if kept else self._advance_rate(receipt)
-        vat_rub = None if rate is None else from_units(vat_included(to_units(receipt.gross_rub, 2), rate), 2)
-        contract = receipt.contract
+        bill = self._advance_bill(receipt.contract, receipt.gross_rub, self._advance_rate(receipt))
+        paper = self._paper(receipt.subject, receipt.day, bill, receipt=receipt)
+        if record := paper.record:
+            contract = replace(receipt.contract, number=record.contract)
+            paper.drafted_bill = self._advance_bill(contract, record.gross_rub, record.vat_rate)
+        return paper
+
+    def _advance_bill(self, contract: Contract, gross_rub: Decimal, rate: Decimal | None) -> Bill:
+        vat_rub = None if rate is None else from_units(vat_included(to_units(gross_rub, 2), rate), 2)
         name = f"{contract.goods} за {in_russian(self.period)}: предварительная оплата по договору № {contract.number}"
-        bill = Bill(contract, rate, [Item(name, receipt.gross_rub - (vat_rub or NOTHING), vat_rub)])
-        return Paper(receipt.subject, receipt.day, bill, self.records.get(receipt.subject), receipt=receipt)
+        return Bill(contract, rate, [Item(name, gross_rub - (vat_rub or NOTHING), vat_rub)])
 
     @cached_property
     def _in_liquidation(self) -> set[str]:
@@ -157,24 +259,46 @@ class Month:
             self._rates[receipt.day] = parameters_on(receipt.day)[VAT]
         return self._rates[receipt.day]
 
+    def _at_right_rate(self, run: Run, contract: Contract) -> Bill:
+        """A rate that a later version changed was wrong from the start."""
+        versions = (bills[contract] for bills in reversed(self._finals.values()) if contract in bills)
+        bill = self._bill(run, contract)
+        return bill.taxed_as(next((each for each in versions if each.items), bill))
+
     @cached_property
     def supplies(self) -> list[Paper]:
-        """Each as of the version that it was first drafted from. Later versions are `corrections` of it."""
+        """Each has the goods of the version that it was first drafted from. Later versions are `corrections` of it."""
         if self.final is None:
             return []
-        runs = {run.pk: run for run in self._finals}
         advances = defaultdict(list)
         for advance in self.advances:
             advances[advance.bill.contract].append(advance)
         papers = []
         for contract in self.contracts:
             kept = self._kept(contract.key)
-            run = runs[kept.run_id] if kept and kept.run_id else self.final
-            bill = self._bill(run, contract)
+            run = self._runs[kept.run_id] if kept and kept.run_id else self.final
+            bill = self._at_right_rate(run, contract)
             if bill.items:
-                record = self.records.get(contract.key)
-                papers.append(Paper(contract.key, self.period.last_day, bill, record, run, advances=advances[contract]))
+                paper = self._paper(contract.key, self.period.last_day, bill, run=run, advances=advances[contract])
+                if paper.record and paper.record.run_id:
+                    paper.drafted_bill = self._finals[self._runs[paper.record.run_id]][contract]
+                papers.append(paper)
         return papers
+
+    @cached_property
+    def correctives(self) -> list[Paper]:
+        return [
+            self._paper(
+                f"{each.after.contract.key} version {each.run.version}",
+                each.day,
+                each.after,
+                run=each.run,
+                before=each.before,
+                corrects=each.paper,
+            )
+            for each in self.corrections()
+            if each.needs_an_invoice
+        ]
 
     @property
     def papers(self) -> list[Paper]:
@@ -185,15 +309,23 @@ class Month:
         return [paper for paper in self.papers if paper.bill.contract.seller == self.company]
 
     @property
+    def to_draft(self) -> list[Paper]:
+        """Each after those that it cites."""
+        return [*self.sold, *(paper for paper in self.correctives if paper.bill.contract.seller == self.company)]
+
+    @property
     def void_records(self) -> list[Invoice]:
         """Drafted for what no longer exists, such as an advance that the bank returned."""
-        subjects = {paper.subject for paper in self.papers}
+        subjects = {paper.subject for paper in (*self.papers, *self.correctives)}
         return [record for subject, record in self.records.items() if subject not in subjects]
 
     def corrections(self) -> Iterator[Correction]:
         papers = {paper.bill.contract: paper for paper in self.supplies}
         for earlier, later in pairwise(self._finals):
             for contract in self.contracts:
-                before, after = self._bill(earlier, contract), self._bill(later, contract)
+                old, new = self._bill(earlier, contract), self._bill(later, contract)
+                if old.items and new.items and old.vat_rate != new.vat_rate:
+                    yield Correction(later, old, old.taxed_as(new), papers.get(contract), is_of_rate=True)
+                before, after = self._at_right_rate(earlier, contract), self._at_right_rate(later, contract)
                 if before.items != after.items:
                     yield Correction(later, before, after, papers.get(contract))

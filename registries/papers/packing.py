@@ -10,9 +10,9 @@ from django.utils import timezone
 from registries import signing
 from registries.papers.act_files import act_sheet, act_xml, has_details_for_act_xml
 from registries.papers.companies import Companies
-from registries.papers.drafting import draft_invoices, has_details_for_print
-from registries.papers.invoice_print import invoice_pdf
-from registries.papers.invoice_xml import has_details_for_xml, invoice_xml
+from registries.papers.drafting import draft_invoices
+from registries.papers.invoice_print import revision_pdf
+from registries.papers.invoice_xml import has_details_for_xml, has_details_to_send, revision_xml
 from registries.papers.month import Paper
 from registries.papers.reconciling import Reconciliation, reconciliations
 from registries.papers.register import standings
@@ -58,7 +58,7 @@ class Packer:
 
     def files(self, report: Callable[[int, int], None]) -> Iterator[File]:
         month = self.month
-        papers = self.month.sold
+        papers = month.to_draft
         total = len(papers) + len(self.acts)
         for done, paper in enumerate(papers):
             report(done, total)
@@ -71,14 +71,17 @@ class Packer:
         yield _written(f"{month.company}_PAPERS_REGISTER_{month.period.compact}.xlsx", write_xlsx, *sheets)
 
     def _invoice_files(self, paper: Paper) -> Iterator[File]:
-        record = paper.record
-        if has_details_for_xml(paper, self.companies) and record:
-            try:
-                yield invoice_xml(paper, record, self.companies)
-            except Refusal as refusal:
-                self.problems += refusal.problems
-        if self.printed and record and has_details_for_print(paper, self.companies):
-            yield invoice_pdf(paper, record, self.companies)
+        """A corrective invoice has no XML, so it is always printed."""
+        if not paper.corrects:
+            has_details_for_xml(paper, self.companies)  # notes all that is lacking, even for one with no number yet
+        for revision in paper.revisions:
+            if not paper.corrects and has_details_to_send(revision, self.companies):
+                try:
+                    yield revision_xml(revision, self.companies)
+                except Refusal as refusal:
+                    self.problems += refusal.problems
+            if self.printed or paper.corrects:
+                yield revision_pdf(revision, self.companies)
 
     def _act_files(self, act: Reconciliation) -> Iterator[File]:
         """The XML is for the company's own signature, so only the other two get the portal's."""

@@ -86,7 +86,7 @@ def _party(role: str, party: Any) -> str:
     name = _bank_text(party.name)[:LONGEST_NAME].rstrip()
     values = {
         "Счет": party.account,
-        "": f"ИНН {party.inn} {name}",
+        "": f"ИНН {party.inn} {name}"[:LONGEST_NAME],
         "ИНН": party.inn,
         "1": name,
         "РасчСчет": party.account,
@@ -140,7 +140,7 @@ def _numbered(
     session: Session, lines: Sequence[RegistryLine], orders: Iterable[Order]
 ) -> Iterator[tuple[int, RegistryLine, int, Vat | None]]:
     """An order has its line's number. A split line's further parts follow the last line's, and share its VAT."""
-    vats = PaymentVat(timezone.localtime(session.recorded_at))
+    vats = PaymentVat(timezone.localtime(session.recorded_at), session.day)
     further_numbers = count(len(lines) + 1)
     paid: Counter[int] = Counter()
     for place, kop in orders:

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
+from settlement.capacity.models import Charge
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
 from settlement.market.succession import Succession
-from settlement.matrices.markets import MARKETS
+from settlement.matrices.markets import MARKETS, REFUND
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.supply import Kind
 from settlement.rules.clearing.debts import CFR, Nature, nature_of
 from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.matrices.amounts import vat_included
@@ -54,27 +57,33 @@ def _stage_of(key: PaymentKey) -> str:
 class PaymentVat:
     """By what was published at `moment`, so that a later correction does not change a file that went to the bank."""
 
-    def __init__(self, moment: datetime) -> None:
+    def __init__(self, moment: datetime, day: date | None = None) -> None:
         self._moment = moment
+        self._day = day or moment.date()
         self._successors = Succession().successors_on(moment.date())
         self._versions = cache(self._read_versions)
         self._claims = cache(self._read_claims)
-        self._rate = cache(lambda period: parameters_on(Period.parse(period).first_day)[VAT])
-        self._in_liquidation = cache(lambda period: listed(Listing.List.BANKRUPT, Period.parse(period)))
+        self._rate = cache(lambda day: parameters_on(day)[VAT])
+        self._untaxed = cache(self._read_untaxed)
 
     def of(self, key: PaymentKey, kop: int) -> Vat | None:
-        """A claim that is paid whole has the registry's own VAT; a part has rate / (1 + rate) of it."""
+        """An advance bears rate / (1 + rate), as its invoice does, and so does a part of any claim.
+
+        Any other claim that is paid whole has the registry's own VAT.
+        """
         if nature_of(key.kind, key.reverse) not in _TAXED:
             return None
         debtor, creditor = (key.payee, key.payer) if key.reverse else (key.payer, key.payee)
-        rate = self._rate(key.period)
+        period = Period.parse(key.period)
+        is_advance = _stage_of(key) == Stage.ADVANCE and not key.reverse and self._day <= period.last_day
+        rate = self._rate(self._day if is_advance else period.first_day)
         claimed = self._claimed(key, debtor, creditor)
         if claimed is None:
-            return None if creditor in self._in_liquidation(key.period) else Vat(rate, vat_included(kop, rate))
+            return None if creditor in self._untaxed(key.period, key.market) else Vat(rate, vat_included(kop, rate))
         if not claimed.taxed_kop:
             return None
         sign = 1 if claimed.gross_kop > 0 else -1
-        if kop == sign * claimed.gross_kop and 0 <= sign * claimed.vat_kop < kop:
+        if not is_advance and kop == sign * claimed.gross_kop and 0 <= sign * claimed.vat_kop < kop:
             return Vat(rate, sign * claimed.vat_kop)
         return Vat(rate, vat_included(kop * claimed.taxed_kop // claimed.gross_kop, rate))
 
@@ -92,16 +101,26 @@ class PaymentVat:
         published = Run.objects.filter(state__in=Run.EVER_PUBLISHED, published_at__lte=self._moment)
         return list(published.filter(period=period, stage=stage).order_by("-version"))
 
+    def _read_untaxed(self, period: str, market: str) -> set[str]:
+        """The sellers in liquidation. A capacity final has the last word on that."""
+        if market in MECHANISMS and (finals := self._versions(period, Stage.FINAL)):
+            untaxed = Charge.objects.filter(run=finals[0], kind=Kind.FINAL, vat_rate=None)
+            return set(untaxed.values_list("seller", flat=True))
+        bankrupt = Listing.List.BANKRUPT
+        since = Listing.history.filter(list=bankrupt, period=period, history_type="+", history_date__gt=self._moment)
+        return listed(bankrupt, Period.parse(period)) - set(since.values_list("participant_id", flat=True))
+
     def _read_claims(self, run: Run) -> dict[_Side, _Claimed]:
         sums: dict[_Side, _Claimed] = defaultdict(_Claimed)
-        in_liquidation = self._in_liquidation(str(run.period))
+        month = str(run.period)
         for claim in claims_of(run):
-            # A true-up always has a VAT figure, since the advances may have borne VAT before the liquidation.
-            is_taxed = claim.vat_kop is not None and not (claim.kind == "true_up" and claim.creditor in in_liquidation)
+            # Advances and true-ups have a VAT figure even when the supply turns out to bear none.
+            seller = claim.debtor if claim.kind == REFUND else claim.creditor
+            is_taxed = claim.vat_kop is not None and seller not in self._untaxed(month, claim.market)
             for code, pays in ((claim.debtor, True), (claim.creditor, False)):
                 party = self._successors.get(code, code)
                 claimed = sums[_Side(claim.market, claim.kind, claim.contract, party, pays)]
                 claimed.gross_kop += claim.gross_kop
                 claimed.taxed_kop += claim.gross_kop if is_taxed else 0
-                claimed.vat_kop += claim.vat_kop or 0
+                claimed.vat_kop += (claim.vat_kop or 0) if is_taxed else 0
         return sums

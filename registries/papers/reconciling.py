@@ -8,19 +8,22 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
+from registries.papers.advances import date_of_paper, with_papers_dates
 from registries.papers.models import Invoice
+from registries.papers.numbers import BilateralNumbers
 from registries.papers.supplies import NOTHING
 from registries.spelling import in_russian
+from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.clearing.ledger import kop_of, rub
-from settlement.clearing.models import DebtTotal, Entry, Operation, Session
+from settlement.clearing.models import DebtTotal, Entry, Session
 from settlement.clearing.selectors import periods_of
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title
 from settlement.market.succession import Succession
@@ -153,11 +156,12 @@ class _Books:
         self.until = until
         self.successors = Succession().successors_on(until)
         self.codes = self._codes_of(party)
-        self.operations = Operation.objects.select_related("run").defer("run__stored_warnings").in_bulk()
+        self.operations = with_papers_dates().select_related("run").defer("run__stored_warnings").in_bulk()
         self.sessions = dict(Session.objects.exclude(operation=None).values_list("operation", "id"))
         finals = Run.objects.filter(state=Run.State.PUBLISHED, stage__in=(Stage.FINAL, Stage.MATRIX_FINAL))
         self.finals = {(str(run.period), run.stage): run for run in finals}
         self.numbers: dict[tuple[str, ...], str] = {}
+        self.bilateral = BilateralNumbers()
         self.opening: Counter[_Account] = Counter()
         self.changes: dict[_Account, Counter[tuple[date, Source, str]]] = defaultdict(Counter)
         self.fallen_due: Counter[str] = Counter()
@@ -189,7 +193,7 @@ class _Books:
         entries = list(self._entries(counterparty))
         self._learn_numbers(entries)
         for entry in entries:
-            number = self.numbers.get(_identity(entry.market, entry.gtp, entry.debtor, entry.creditor), entry.contract)
+            number = self._number_of(entry)
             for code, kop in self._sides(entry):
                 account = _Account(self.successors.get(code, code), entry.market, number)
                 if not kop or account.counterparty == self.party or counterparty not in ("", account.counterparty):
@@ -206,11 +210,24 @@ class _Books:
         return self._results()
 
     def _learn_numbers(self, entries: Iterable[_Entry]) -> None:
-        """Paid obligations keep a contract's old number, so each goes under its latest, which a final has."""
-        last_month = str(Period.of(self.until))
-        numbered = (entry for entry in entries if entry.gtp and entry.stage and entry.period <= last_month)
-        for entry in sorted(numbered, key=lambda entry: (entry.period, entry.stage == Stage.FINAL)):
-            self.numbers[_identity(entry.market, entry.gtp, entry.debtor, entry.creditor)] = entry.contract
+        """Paid obligations keep a number that was since corrected, so a month goes under the one in its final."""
+        numbered = (entry for entry in entries if entry.gtp and entry.stage)
+        for entry in sorted(numbered, key=lambda entry: entry.stage == Stage.FINAL):
+            self.numbers[_identity(entry.period, entry.market, entry.gtp, entry.debtor, entry.creditor)] = (
+                entry.contract
+            )
+
+    def _number_of(self, entry: _Entry) -> str:
+        """That of the month's own contract, as it is now spelt."""
+        if entry.market == BILATERAL:
+            final = self.finals.get((entry.period, Stage.FINAL))
+            return self._bilateral_number(entry.contract, final.created_at) if final else entry.contract
+        identity = _identity(entry.period, entry.market, entry.gtp, entry.debtor, entry.creditor)
+        return self.numbers.get(identity, entry.contract)
+
+    def _bilateral_number(self, number: str, used_at: datetime) -> str:
+        now = self.bilateral.now(self.bilateral.identity(number, used_at))
+        return now[0] if now else number
 
     def _day_of(self, entry: _Entry) -> date:
         day = self.operations[entry.operation].day
@@ -223,9 +240,9 @@ class _Books:
         if operation.run:
             return _registry(operation.run, operation.day)
         if operation_id in self.sessions:
-            return Source("Сводный реестр платежей", str(self.sessions[operation_id]), operation.day)
+            return Source("Сводный реестр платежей", str(self.sessions[operation_id]), date_of_paper(operation))
         name = _OPERATION_NAMES.get(operation.kind, "Операция ЦФР")
-        return Source(name, operation.reference or str(operation_id), operation.day)
+        return Source(name, operation.reference or str(operation_id), date_of_paper(operation))
 
     def _post(self, account: _Account, day: date, source: Source, what: str, kop: int) -> None:
         if day < self.since:
@@ -242,20 +259,30 @@ class _Books:
                 continue
             last_day = run.period.last_day
             what = f"Поставка за {in_russian(run.period)}"
-            if invoice := invoices.get((account.counterparty, account.contract, month)):
+            for invoice in invoices.get((account, month), {}).values():
                 invoiced = kop_of(invoice.gross_rub if invoice.seller in self.codes else -invoice.gross_rub)
                 self._post(account, last_day, Source("УПД", invoice.number, invoice.day), what, invoiced)
                 kop -= invoiced
                 what = f"Корректировка поставки за {in_russian(run.period)}"
             self._post(account, last_day, _registry(run, timezone.localdate(run.published_at)), what, kop)
 
-    def _invoices(self) -> dict[tuple[str, str, str], Invoice]:
-        own = Invoice.objects.filter(Q(seller__in=self.codes) | Q(buyer__in=self.codes))
-        found = {}
-        for invoice in own.filter(day__range=(self.since, self.until)).exclude(run=None):
+    def _invoices(self) -> dict[tuple[_Account, str], dict[tuple[str, str], Invoice]]:
+        """By account and month, and then by the codes that were billed: after a merger there may be several."""
+        own = Invoice.objects.filter(Q(seller__in=self.codes) | Q(buyer__in=self.codes), corrects=None)
+        found: dict[tuple[_Account, str], dict[tuple[str, str], Invoice]] = defaultdict(dict)
+        in_these_days = own.filter(day__range=(self.since, self.until)).exclude(run=None).order_by("id")
+        for invoice in in_these_days.annotate(calculated_at=F("run__created_at")):
             seller, buyer, market, place = invoice.subject.split(" ", 3)
-            number = self.numbers.get(_identity(market, place, seller, buyer), invoice.contract)
-            found[buyer if seller in self.codes else seller, number, str(invoice.period)] = invoice
+            month = str(invoice.period)
+            if market != BILATERAL:
+                number = self.numbers.get(_identity(month, market, place, seller, buyer), invoice.contract)
+            elif now := self.bilateral.now(place):
+                number = now[0]
+            else:
+                number = self._bilateral_number(place, invoice.calculated_at)
+            other = buyer if seller in self.codes else seller
+            account = _Account(self.successors.get(other, other), market, number)
+            found[account, month].setdefault((seller, buyer), invoice)
         return found
 
     def _results(self) -> list[Reconciliation]:
@@ -281,8 +308,8 @@ _OPERATION_NAMES = {
 }
 
 
-def _identity(market: str, gtp: str, *parties: str) -> tuple[str, ...]:
-    return market, gtp, *sorted(parties)
+def _identity(month: str, market: str, gtp: str, *parties: str) -> tuple[str, ...]:
+    return month, market, gtp, *sorted(parties)
 
 
 def _involving(codes: Iterable[str]) -> Q:

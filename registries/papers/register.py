@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from django.utils import timezone
+
 from registries.papers.advances import obligations_under
-from registries.papers.companies import Companies, Company
-from registries.papers.month import Correction, Month, Paper
+from registries.papers.companies import Companies, Company, in_a_row
+from registries.papers.contents import CAUSES, Content
+from registries.papers.month import Month, Paper
 from registries.papers.supplies import NOTHING, Contract
 from registries.papers.tax_files import spell_rate
-from settlement.rules.messages import phrase
+from settlement.rules.messages import Message, phrase, say
 from settlement.runs.models import Stage
 
 SALE = "sale"
@@ -27,12 +30,18 @@ SECTIONS = {
 UPD = "upd"
 ADVANCE_INVOICE = "advance_invoice"
 CORRECTION = "correction"
-DOCUMENTS = {UPD: phrase("УПД"), ADVANCE_INVOICE: phrase("Advance invoice"), CORRECTION: phrase("Correction")}
+_REVISION = "revision"
+DOCUMENTS = {
+    UPD: phrase("УПД"),
+    ADVANCE_INVOICE: phrase("Advance invoice"),
+    CORRECTION: phrase("Correction"),
+    _REVISION: phrase("Исправление"),
+}
 
 
 @dataclass(frozen=True)
 class RegisterRow:
-    """A correction's amounts are differences, and its number is that of the УПД which it corrects."""
+    """The amounts of a correction or an исправление are differences, and `number` is that of the invoice it mends."""
 
     section: str
     document: str
@@ -45,6 +54,14 @@ class RegisterRow:
     vat_rub: Decimal | None
     gross_rub: Decimal
     invoice_id: int | None = None  # of the company's own draft
+    revision: int = 0
+    own_number: str = ""  # of a corrective invoice or an исправление, once it is drafted
+    causes: tuple[str, ...] = ()  # of an исправление
+    has_xml: bool = True
+
+    @property
+    def cause(self) -> Message | None:
+        return in_a_row(say(CAUSES[cause]) for cause in self.causes) if self.causes else None
 
 
 def counterparty_of(month: Month, contract: Contract, companies: Companies) -> Company:
@@ -52,46 +69,65 @@ def counterparty_of(month: Month, contract: Contract, companies: Companies) -> C
 
 
 def register_rows(month: Month, companies: Companies) -> list[RegisterRow]:
-    """In each of the first two sections, the УПД and their corrections add up to the current final registry."""
-    rows = [_paper_row(month, paper, companies) for paper in month.papers]
-    rows += [_correction_row(month, each, companies) for each in month.corrections() if each.needs_an_invoice]
+    """In each of the first two sections, the УПД and what mends them add up to the current final registry."""
+    rows = [row for paper in (*month.papers, *month.correctives) for row in _rows_of(month, paper, companies)]
     return sorted(rows, key=lambda row: (list(SECTIONS).index(row.section), row.contract, row.day))
 
 
-def _paper_row(month: Month, paper: Paper, companies: Companies) -> RegisterRow:
-    bill = paper.bill
+def _rows_of(month: Month, paper: Paper, companies: Companies) -> Iterator[RegisterRow]:
+    """The invoice, each исправление of it, and the one that its seller has yet to draft."""
+    right = paper.content(companies)
+    drafted = paper.drafted(companies)
+    last = drafted[0].content if drafted else right
+    first_row = _first_row(month, paper, last)
+    yield first_row
+    for revision in drafted[1:]:
+        numbered = {"revision": revision.number, "own_number": str(revision.number), "number": paper.number}
+        yield replace(_revision_row(month, first_row, last, revision.content), day=revision.day, **numbered)
+        last = revision.content
+    if last.errors_against(right):
+        row = _revision_row(month, first_row, last, right)
+        yield replace(row, day=timezone.localdate(), number=paper.number, own_number="", invoice_id=None)
+
+
+def _other_party(month: Month, content: Content) -> Company:
+    return content.buyer if content.seller.code == month.company else content.seller
+
+
+def _first_row(month: Month, paper: Paper, content: Content) -> RegisterRow:
+    bill = content.bill
     is_sold = bill.contract.seller == month.company
     if_sold, if_bought = (ADVANCE_RECEIVED, ADVANCE_PAID) if paper.is_advance else (SALE, PURCHASE)
     return RegisterRow(
         section=if_sold if is_sold else if_bought,
-        document=ADVANCE_INVOICE if paper.is_advance else UPD,
-        number=paper.number,
+        document=CORRECTION if paper.corrects else ADVANCE_INVOICE if paper.is_advance else UPD,
+        number=(paper.corrects or paper).number,
         day=paper.day,
-        counterparty=counterparty_of(month, bill.contract, companies),
+        counterparty=_other_party(month, content),
         contract=bill.contract,
         rate=spell_rate(bill.vat_rate, of_advance=paper.is_advance),
-        net_rub=bill.net_rub,
-        vat_rub=bill.vat_rub,
-        gross_rub=bill.gross_rub,
+        net_rub=content.net_rub,
+        vat_rub=None if bill.vat_rate is None else content.gross_rub - content.net_rub,
+        gross_rub=content.gross_rub,
         invoice_id=paper.record.pk if is_sold and paper.record else None,
+        own_number=paper.number if paper.corrects else "",
+        has_xml=not paper.corrects,
     )
 
 
-def _correction_row(month: Month, correction: Correction, companies: Companies) -> RegisterRow:
-    before, after = correction.before, correction.after
-    net_rub = after.net_rub - before.net_rub
-    gross_rub = after.gross_rub - before.gross_rub
-    return RegisterRow(
-        section=SALE if after.contract.seller == month.company else PURCHASE,
-        document=CORRECTION,
-        number=correction.paper.number if correction.paper else "",
-        day=correction.day,
-        counterparty=counterparty_of(month, after.contract, companies),
-        contract=after.contract,
-        rate=spell_rate(after.vat_rate if after.items else before.vat_rate),
+def _revision_row(month: Month, first_row: RegisterRow, wrong: Content, right: Content) -> RegisterRow:
+    net_rub = right.net_rub - wrong.net_rub
+    gross_rub = right.gross_rub - wrong.gross_rub
+    return replace(
+        first_row,
+        document=_REVISION,
+        counterparty=_other_party(month, right),
+        contract=right.bill.contract,
+        rate=spell_rate(right.bill.vat_rate, of_advance=right.is_advance),
         net_rub=net_rub,
-        vat_rub=None if before.vat_rate is None and after.vat_rate is None else gross_rub - net_rub,
+        vat_rub=None if wrong.bill.vat_rate is None and right.bill.vat_rate is None else gross_rub - net_rub,
         gross_rub=gross_rub,
+        causes=tuple(wrong.errors_against(right)),
     )
 
 

@@ -5,10 +5,10 @@ from itertools import groupby
 from typing import Any
 
 from registries.papers.companies import Companies, Company
-from registries.papers.month import Month
+from registries.papers.month import Correction, Month
 from registries.papers.reconciling import Reconciliation
-from registries.papers.register import DOCUMENTS, SECTIONS, counterparty_of, register_rows, standings
-from registries.papers.supplies import NOTHING, Contract, Item
+from registries.papers.register import DOCUMENTS, SECTIONS, RegisterRow, counterparty_of, register_rows, standings
+from registries.papers.supplies import Contract, Item, changed_items
 from registries.papers.tax_files import NO_VAT, spell_rate
 from registries.sheets import Column, Sheet, Total, money
 from registries.spelling import in_russian
@@ -45,9 +45,11 @@ class RegisterWorkbook:
     def __init__(self, month: Month, companies: Companies) -> None:
         self.month = month
         self.companies = companies
+        self._rows = register_rows(month, companies)
 
     def sheets(self, acts: Sequence[Reconciliation], problems: Sequence[Message]) -> list[Sheet]:
         others = (
+            self._revisions(),
             self._corrections(),
             self._without_invoices(),
             self._ledger(),
@@ -66,11 +68,11 @@ class RegisterWorkbook:
 
     def _documents(self) -> Sheet:
         def rows() -> Rows:
-            for section, grouped in groupby(register_rows(self.month, self.companies), lambda row: row.section):
+            for section, grouped in groupby(self._rows, lambda row: row.section):
                 title = russian(say(SECTIONS[section]))
                 listed = list(grouped)
                 for row in listed:
-                    document = (title, russian(say(DOCUMENTS[row.document])), row.number, row.day)
+                    document = (title, _name_of(row), row.number, row.day)
                     amounts = (row.rate, row.net_rub, NO_VAT if row.vat_rub is None else row.vat_rub, row.gross_rub)
                     yield *document, *_party(row.counterparty), *_contract(row.contract), *amounts
                 net_rub = sum(row.net_rub for row in listed)
@@ -84,6 +86,23 @@ class RegisterWorkbook:
             rows(),
             "Документы — проекты: продавец подписывает их и отправляет через своего оператора ЭДО.",
             "Пустой номер означает, что продавец еще не сформировал документ в портале.",
+            "В строках исправлений и корректировок показана разница, а номер — того документа, который они меняют.",
+        )
+
+    def _revisions(self) -> Sheet:
+        rows = (
+            (row.number, row.own_number, row.day, *_party(row.counterparty), row.contract.number, russian(row.cause))
+            for row in self._rows
+            if row.cause
+        )
+        heading = (Column("Номер счета-фактуры"), Column("Номер исправления"), Column("Дата", holds="date"))
+        return self._sheet(
+            "Исправления",
+            "Исправления счетов-фактур",
+            [*heading, *_PARTY, Column("Номер договора"), Column("Причина")],
+            rows,
+            "Исправление повторяет счет-фактуру целиком, с тем же номером и датой. Первоначальный файл не меняется.",
+            "Если реквизиты изменились позже и на дату счета-фактуры были верны, исправление отправлять не нужно.",
         )
 
     def _corrections(self) -> Sheet:
@@ -91,20 +110,15 @@ class RegisterWorkbook:
             for each in self.month.corrections():
                 contract = each.after.contract
                 number = each.paper.number if each.paper else ""
-                outcome = "нужен УКД" if each.needs_an_invoice else "УКД не нужен"
-                heading = (each.run.version, each.day, each.run.reason, number, outcome)
-                before = {item.name: item for item in each.before.items}
-                after = {item.name: item for item in each.after.items}
-                for name in sorted(before.keys() | after.keys()):
-                    old = before.get(name, Item(name, NOTHING, NOTHING))
-                    new = after.get(name, Item(name, NOTHING, NOTHING))
+                heading = (each.run.version, each.day, each.run.reason, number, _what_to_do(each))
+                for old, new in changed_items(each.before, each.after):
                     net_rub = new.net_rub - old.net_rub
                     gross_rub = new.gross_rub - old.gross_rub
                     yield (
                         *heading,
                         *self._other_party(contract),
                         contract.number,
-                        name,
+                        new.name,
                         *_item(old, spell_rate(each.before.vat_rate)),
                         *_item(new, spell_rate(each.after.vat_rate)),
                         *(net_rub, gross_rub - net_rub, gross_rub),
@@ -120,7 +134,7 @@ class RegisterWorkbook:
             *_figures("После изменения"),
             *(money(title, group="Увеличение (уменьшение)") for title in ("Без НДС", "НДС", "С НДС")),
         ]
-        limit = "Портал не формирует УКД: у нас нет действующей схемы формата 5.02. Составьте его по этим данным."
+        limit = "Корректировочный счет-фактура есть только в печатной форме: у нас нет действующей схемы XML для УКД."
         rule = "Ставка НДС — та, что действовала в месяце поставки. УКД не нужен, если УПД уже учитывает изменение."
         return self._sheet("Корректировки", "Данные для корректировочных документов", columns, rows(), limit, rule)
 
@@ -132,7 +146,8 @@ class RegisterWorkbook:
                 yield receipt.day, *self._other_party(contract), contract.number, receipt.gross_rub, reason
             for record in self.month.void_records:
                 other = self.companies[record.buyer if record.seller == self.month.company else record.seller]
-                reason = f"Платеж сторнирован: счет-фактуру № {record.number} нужно аннулировать"
+                cause = "Документ повторяет другой или больше не нужен" if record.run_id else "Платеж сторнирован"
+                reason = f"{cause}: счет-фактуру № {record.number} нужно аннулировать"
                 yield record.day, *_party(other), record.contract, record.gross_rub, reason
 
         columns = [Column("Дата", holds="date"), *_PARTY, Column("Номер договора"), money("Сумма"), Column("Пояснение")]
@@ -172,6 +187,17 @@ class RegisterWorkbook:
         amounts = ("Сальдо начальное", "Дебет", "Кредит", "Сальдо конечное")
         columns = [Column("Номер акта"), *_PARTY, *map(money, amounts)]
         return self._sheet("Акты сверки", "Акты сверки", columns, rows(), "Сальдо со знаком минус — ваш долг.")
+
+
+def _name_of(row: RegisterRow) -> str:
+    name = russian(say(DOCUMENTS[row.document]))
+    return f"{name} № {row.own_number}" if row.own_number else name
+
+
+def _what_to_do(correction: Correction) -> str:
+    if not correction.is_after_the_invoice:
+        return "УКД не нужен"
+    return "нужно исправление" if correction.is_of_rate else "нужен УКД"
 
 
 def _item(item: Item, rate: str) -> tuple[Any, ...]:

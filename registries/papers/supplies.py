@@ -1,15 +1,17 @@
 """What a published run says was supplied, and billed in advance, under each of a company's contracts."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from registries.papers.numbers import BilateralNumbers
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.bilateral.selectors import legs_of
 from settlement.capacity.selectors import lines_of
 from settlement.rules.bilateral.prices import KWH_PLACES
+from settlement.rules.capacity import amounts
 from settlement.rules.capacity.supply import Kind
 from settlement.runs.models import Run
 
@@ -32,7 +34,7 @@ class Contract:
     seller: str
     buyer: str
     market: str
-    place: str  # a capacity contract's ГТП, or a bilateral contract's number
+    place: str  # a capacity contract's ГТП, or a bilateral contract's identity
     number: str = field(compare=False)
     signed_on: date = field(compare=False)
 
@@ -79,6 +81,34 @@ class Bill:
     def gross_rub(self) -> Decimal:
         return sum((item.gross_rub for item in self.items), NOTHING)
 
+    def taxed_as(self, other: "Bill") -> "Bill":
+        """The same goods at the other's rate. A line that both have takes the other's own VAT."""
+        if self.vat_rate == other.vat_rate:
+            return self
+        known = {(item.name, item.net_rub): item.vat_rub for item in other.items}
+        items = [
+            replace(item, vat_rub=known.get((item.name, item.net_rub), amounts.vat_rub(item.net_rub, other.vat_rate)))
+            for item in self.items
+        ]
+        return Bill(self.contract, other.vat_rate, items)
+
+    def under(self, contract: Contract) -> "Bill":
+        return replace(self, contract=contract)
+
+
+def changed_items(before: Bill, after: Bill) -> list[tuple[Item, Item]]:
+    """Each line that differs, before and after. One that a bill lacks stands at nothing."""
+    old, new = ({item.name: item for item in bill.items} for bill in (before, after))
+
+    def nothing(item: Item, bill: Bill) -> Item:
+        return replace(item, net_rub=NOTHING, vat_rub=None if bill.vat_rate is None else NOTHING, quantity=Decimal(0))
+
+    return [
+        (old.get(name) or nothing(new[name], before), new.get(name) or nothing(old[name], after))
+        for name in sorted(old.keys() | new.keys())
+        if old.get(name) != new.get(name)
+    ]
+
 
 def supplies_in(run: Run, company: str) -> dict[Contract, Bill]:
     """A final run's contracts, on both sides. One with nothing to pay has a bill with no items."""
@@ -92,8 +122,10 @@ def supplies_in(run: Run, company: str) -> dict[Contract, Bill]:
         if net_rub:
             name = f"{contract.goods}, ГТП генерации {contract.place}, ГТП покупателя {buyer_gtp}"
             bill.items.append(Item(name, net_rub, vat_rub, MEGAWATT, volume_mw, price))
+    numbers = BilateralNumbers()
     for leg in legs_of([run], company):
-        contract = Contract(leg.seller, leg.buyer, BILATERAL, leg.contract, leg.contract, leg.signed_on)
+        identity = numbers.identity(leg.contract, run.created_at)
+        contract = Contract(leg.seller, leg.buyer, BILATERAL, identity, leg.contract, leg.signed_on)
         bill = bills.setdefault(contract, Bill(contract, leg.vat_rate, []))
         if leg.net_rub:
             name = f"{contract.goods}, станция {leg.station}"

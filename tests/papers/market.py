@@ -28,13 +28,17 @@ def on(day):
     return time_machine.travel(timezone.make_aware(datetime.combine(day, time(10))))
 
 
-def load_market():
-    orem("load", EXAMPLES / "changes/input")
+def enter_details():
     rows = [
         {"code": each.code, "name": each.name} | invented_details(each.code, number)
         for number, each in enumerate(Participant.objects.all(), 1)
     ]
     load_rows({"participants": rows})
+
+
+def load_market():
+    orem("load", EXAMPLES / "changes/input")
+    enter_details()
     for period in (DECEMBER, JANUARY):
         volumes = {"obligation_mw": 100, "limit_mw": 100, "delivered_mw": 100, "unreadiness_mw": 0}
         peaks = {"P0000001": 50, "P0000002": 30, "P0000003": 20}
@@ -75,6 +79,10 @@ class Made:
         self.xml = {name: etree.fromstring(content) for name, content in self.files.items() if name.endswith(".xml")}
         for name in self.xml if tax_schemas.FOLDER.exists() else ():
             assert tax_schemas.faults(name, self.files[name]) == [], name
+
+    @property
+    def invoices(self):
+        return {name: content for name, content in self.files.items() if name.startswith("ON_NSCHFDOPPR")}
 
     def documents(self, function, buyer=""):
         found = [root[0] for name, root in self.xml.items() if name.startswith(f"ON_NSCHFDOPPR_2DM-{buyer}")]

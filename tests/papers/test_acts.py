@@ -5,7 +5,7 @@ from registries.models import Document
 from registries.papers.models import SentAct
 from registries.verifying import faults_of_document
 from settlement.runs.jobs.embedded import drain
-from settlement.runs.models import Dispute
+from settlement.runs.models import Dispute, Notice
 from tests.papers.market import DECEMBER, FIRST, JANUARY, SECOND, SELLER, correct_price
 from tests.support import document_bytes, make_user, pdf_text
 
@@ -63,6 +63,24 @@ def test_an_act_that_a_correction_has_overtaken_must_be_sent_again(post):
     assert (new.publication.version, new.closing_rub - old.closing_rub) == (2, 60_000)
     assert "has replaced" in post(FIRST, f"{old.pk}/accept")
     assert post(FIRST, f"{new.pk}/accept") == 200
+
+
+def test_a_withdrawn_act_ends_its_dispute_and_can_be_sent_again(post):
+    post(SELLER, "send", **DAYS)
+    act = SentAct.objects.get()
+    post(FIRST, f"{act.pk}/refuse", reason="Нет")
+    post(SELLER, f"{act.pk}/answer", answer="Да")
+    post(FIRST, f"{act.pk}/refuse", reason="Нет")
+    assert post(FIRST, f"{act.pk}/withdraw", reason="Чужой") == 404
+    assert post(SELLER, f"{act.pk}/withdraw", reason="Не те даты") == 200
+    assert "Не те даты" in str(Notice.objects.filter(recipient=FIRST).latest("id").stored_message)
+    assert Dispute.objects.get().state == Dispute.State.WITHDRAWN
+    assert not Document.objects.filter(publication=act.publication, publication__current=True).exists()
+    assert "has withdrawn" in post(FIRST, f"{act.pk}/accept")
+    assert "has withdrawn" in post(SELLER, f"{act.pk}/withdraw", reason="Еще раз")
+    assert post(SELLER, "send", **DAYS) == 200
+    again = SentAct.objects.get(current=True)
+    assert (again.publication.version, again.state, again.closing_rub) == (2, "waiting", 5_100_000)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ from django.db.models import Sum
 from registries.papers import drafting
 from settlement.capacity.models import Contract, Line
 from settlement.clearing.models import Obligation, Session
-from settlement.clearing.reversals import reverse_session
 from settlement.market.models import Listing, Participant
 from settlement.rules.messages import Refusal
 from settlement.runs.jobs.embedded import drain
@@ -98,8 +97,9 @@ def test_a_pack_made_again_is_the_same_and_new_numbering_counts_from_now(months)
         again = Made(SELLER, JANUARY)
     assert again.files.keys() == first.files.keys()
     assert again.sheet("Реестр") == first.sheet("Реестр")
-    assert again.documents("СЧФДОП")[0].find(".//ФИО").get("Имя") == "Главбух"
-    assert Made(SELLER, DECEMBER).documents("СЧФ")[0][0].get("НомерДок") == "М/500"
+    assert again.invoices == first.invoices
+    later = Made(SELLER, DECEMBER).documents("СЧФ")[0]
+    assert (later[0].get("НомерДок"), later.find(".//ФИО").get("Имя")) == ("М/500", "Главбух")
     with pytest.raises(Refusal, match="surname"):
         drafting.save_settings(SELLER, signer_name="Демо", signer_position="", number_prefix="", next_number=None)
 
@@ -184,16 +184,6 @@ def test_the_validator_finds_what_only_schematron_forbids(months):
     free = pack.files[name].replace('ЦенаТов="100000"'.encode("cp1251"), 'ЦенаТов="0"'.encode("cp1251"))
     assert "ЦенаТов" in tax_schemas.faults(name, free)[0]
     assert "getFileName" in tax_schemas.faults(name.replace("2026", "2027"), pack.files[name])[0]
-
-
-def test_a_returned_advance_loses_its_invoice_and_the_register_says_so(months):
-    (advance,) = Made(SELLER, JANUARY).documents("СЧФ", FIRST)
-    reverse_session(Session.objects.get(day=JANUARY.day(21)), reason="Не тот файл")
-    pack = Made(SELLER, JANUARY)
-    assert pack.documents("СЧФ", FIRST) == []
-    assert pack.documents("СЧФДОП", FIRST)[0].find(".//СопрДокФХЖ") is None
-    assert f"№ {advance[0].get('НомерДок')} нужно аннулировать" in str(pack.sheet("Без счета-фактуры"))
-    assert pack.problems == []
 
 
 def test_a_renumbered_contract_stays_one_contract(months):

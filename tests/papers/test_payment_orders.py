@@ -132,6 +132,7 @@ def test_an_order_keeps_within_the_banks_limits_and_always_states_vat(parties):
     taxed, bankrupt, fine = orders_of(cases.pay(**{BUYER: 120, BUYER2: 50}))
     assert (taxed["Сумма"], taxed["ПлательщикБанк2"], taxed["ПолучательБанк2"]) == ("120.00", *["г. Демоград"] * 2)
     assert taxed["Плательщик1"] == ("ООО «Muller Сумма=1 Erzaq» " + "я" * 200)[:160]
+    assert taxed["Плательщик"] == f"ИНН 9800000010 {taxed['Плательщик1']}"[:160]
     assert len(taxed["НазначениеПлатежа"]) == 210
     assert taxed["НазначениеПлатежа"].endswith("В т.ч. НДС 20% - 20.00 руб.")
     assert all(each["НазначениеПлатежа"].endswith("без НДС.") for each in (bankrupt, fine))

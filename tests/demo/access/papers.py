@@ -25,4 +25,5 @@ ROWS = [
     Row("papers:accept_act", "buyer", act, hidden_from="cfr"),
     Row("papers:refuse_act", "buyer", act, hidden_from="cfr"),
     Row("papers:answer_refusal", "seller", act),
+    Row("papers:withdraw_act", "seller", act),
 ]
