@@ -1,9 +1,13 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
@@ -68,17 +72,26 @@ class ConcludedSerializer(serializers.Serializer[Any]):
 class ConcludeContracts(Action):
     roles = OPERATOR
     title = _("Conclude a supply's missing contracts")
-    explanation = _("Every buyer of the supply's zone that has no contract with it gets one.")
+    explanation = _("Every buyer that lacks a contract gets one, if it trades in a month of the supply.")
     submit = _("Conclude")
-    done = _("The missing contracts are concluded.")
     form_class = ConclusionForm
     serializer = ConcludedSerializer
 
     def perform(self, data: dict[str, Any]) -> dict[str, int]:
-        self.object = Supply.objects.filter(gtp=data["gtp"], mechanism=data["mechanism"]).first()
-        if self.object is None:
+        terms = list(Supply.objects.filter(gtp=data["gtp"], mechanism=data["mechanism"]))
+        if not terms:
             raise Refusal(say("%(gtp)s has no supply under %(mechanism)s.", **data).at("gtp"))
-        return {"concluded": conclude_missing_contracts(self.object, data["signed_on"], user=self.viewer.user)}
+        self.object = terms[-1]
+        counts = [conclude_missing_contracts(term, data["signed_on"], user=self.viewer.user) for term in terms]
+        return {"concluded": sum(counts)}
+
+    def respond(self, outcome: Any) -> HttpResponseBase:
+        facts = {"supply": self.object, "count": outcome["concluded"]}
+        if facts["count"]:
+            messages.success(self.request, gettext("%(supply)s: contracts concluded: %(count)s.") % facts)
+        else:
+            messages.warning(self.request, gettext("%(supply)s lacks no contract, so none was concluded.") % facts)
+        return redirect(self.next_url(outcome))
 
     def next_url(self, outcome: Any) -> str:
         return reverse("admin:capacity_contract_changelist", query={"q": self.object.gtp_id})

@@ -25,13 +25,13 @@ _CODE_LENGTH = 8  # a code is Latin capitals and digits
 
 
 def supplies_in(period: Period) -> QuerySet[Supply]:
-    """A withdrawal ends a supply with the month of its sum (28.2.3.3), and so does the end of its ГТП's trading.
+    """A withdrawal ends a term with the month of its sum (28.2.3.3), and so does the end of its ГТП's trading.
 
     Before its ГТП trades, a supply counts only if it awaits that right, since it is then fined.
     """
     withdrawn = ExitSum.objects.filter(
-        gtp=OuterRef("gtp"), mechanism=OuterRef("mechanism"), kind=ExitSum.Kind.WITHDRAWAL, period__lt=period
-    )
+        gtp=OuterRef("gtp"), mechanism=OuterRef("mechanism"), kind=ExitSum.Kind.WITHDRAWAL
+    ).filter(period__gte=OuterRef("starts"), period__lt=period)
     supplies = Supply.objects.filter(~Exists(withdrawn), starts__lte=period, ends__gte=period)
     calculated = [key for key, mechanism in MECHANISMS.items() if mechanism.calculated_price]
     awaits_trading = Q(trading_from__gt=period) | Q(trading_from=None, mechanism__in=calculated)
@@ -65,6 +65,7 @@ def buyer_gtps(supply: Supply, period: Period | None = None) -> QuerySet[Any]:
 
 
 def contracts_of(supply: Supply) -> QuerySet[Contract]:
+    """Those of all its terms."""
     return Contract.objects.filter(gtp=supply.gtp_id, mechanism=supply.mechanism)
 
 

@@ -1,15 +1,13 @@
 from datetime import date
 from typing import Any
 
-from simple_history.utils import bulk_create_with_history
-
-from settlement.capacity.contracting import buyers_without_contract
-from settlement.capacity.models import Contract, KommodMeasure, MeasureConfirmation, Supply
+from settlement.capacity.contracting import missing_contract_rows
+from settlement.capacity.models import KommodMeasure, MeasureConfirmation, Supply
+from settlement.intake.services import load_rows
 from settlement.market.ownership import owner_of
 from settlement.market.selectors import working_calendar
 from settlement.rules.capacity.deadlines import confirmation_due
-from settlement.rules.capacity.mechanisms import MECHANISMS
-from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
 from settlement.runs.changing import changing_inputs
 from settlement.runs.models import OPERATOR
@@ -17,25 +15,12 @@ from settlement.runs.notices import notify
 
 
 def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = None) -> int:
-    """Give the supply a contract with every buyer that lacks one. Returns how many were made."""
-    with changing_inputs(user=user) as change:
-        prefix = f"{MECHANISMS[supply.mechanism].form_prefix}-{supply.gtp_id}"
-        contracts = [
-            Contract(
-                number=f"{prefix}-{buyer}",
-                signed_on=signed_on,
-                mechanism=supply.mechanism,
-                gtp=supply.gtp,
-                buyer_id=buyer,
-            )
-            for buyer in buyers_without_contract(supply)
-        ]
-        taken = Contract.objects.filter(number__in=[contract.number for contract in contracts])
-        refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
-        bulk_create_with_history(contracts, Contract, default_user=user)
-        if contracts:
-            change.reaches(supply.starts, "contracts")
-        return len(contracts)
+    """Give the term a contract with every buyer that lacks one while both trade. Returns how many were made."""
+    with changing_inputs(user=user):
+        rows = missing_contract_rows([supply], signed_on)
+        if rows:
+            load_rows({"contracts": rows}, user=user)
+        return len(rows)
 
 
 def confirm_measure(

@@ -1,8 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
-from settlement.capacity import checks, models
+from settlement.capacity import announcing, checks, models, numbering, terms
 from settlement.intake.schema import Column, Table, register
-from settlement.market.dating import date_supply_changes
 from settlement.market.tables import GTP, PERIOD, ZONE
 from settlement.rules.capacity.mechanisms import MECHANISMS
 
@@ -25,7 +24,7 @@ register(
         "supplies",
         _("Supplies"),
         models.Supply,
-        key=("gtp", "mechanism"),
+        key=("gtp", "mechanism", "starts"),
         columns=(
             GTP,
             MECHANISM,
@@ -39,16 +38,28 @@ register(
             Column("charged_free_flow_zone", "Оплачивается в ЗСП"),
         ),
         check=checks.check_supplies,
-        on_change=date_supply_changes,
+        on_change=announcing.announce_supplies,
+        on_undo=announcing.announce_restored_supplies,
+        match=terms.match_terms,
+        found_by=("gtp", "mechanism"),
     ),
     Table(
         "contracts",
         _("Capacity contracts"),
         models.Contract,
         key=("number",),
-        columns=(Column("number", "Номер договора"), Column("signed_on", "Дата подписания"), MECHANISM, GTP, BUYER),
+        columns=(
+            Column("number", "Номер договора"),
+            Column("signed_on", "Дата подписания"),
+            MECHANISM,
+            GTP,
+            BUYER,
+            Column("since", "Действует с"),
+        ),
         check=checks.check_contracts,
-        second_key=("mechanism", "gtp", "buyer"),
+        on_change=announcing.announce_contracts,
+        on_undo=announcing.announce_contracts,
+        match=numbering.match_contracts,
     ),
     Table(
         "kommod_projects",

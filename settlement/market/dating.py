@@ -13,6 +13,7 @@ from settlement.intake.schema import Change
 from settlement.market.models import BEGINNING, Gtp, Rating, Station, Transfer
 from settlement.market.ownership import Ownership
 from settlement.market.published import first_unpublished_month, named_codes, published_months, reach_notes
+from settlement.market.ratings import is_further_term, other_terms
 from settlement.rules.messages import Message, say
 from settlement.rules.numbers import plain
 from settlement.rules.period import Period
@@ -27,6 +28,19 @@ class _DatedColumn:
         self.cause = cause
         self.subject = subject
         self.rows = model.objects.filter(**subject).order_by("since")
+        self.beginning = BEGINNING
+        self.end = date.max
+
+    def keep_to_term(self, supply: Any) -> None:
+        """Each term of a supply has its own rows."""
+        if is_further_term(supply):
+            self.beginning = supply.starts.first_day
+        if following := other_terms(supply).filter(starts__gt=supply.starts).first():
+            self.end = following.starts.first_day
+        self.rows = self.rows.filter(since__gte=self.beginning, since__lt=self.end)
+
+    def _day_of(self, month: Period | None) -> date:
+        return max(month.first_day, self.beginning) if month else self.beginning
 
     def values(self) -> dict[date, Any]:
         return dict(self.rows.values_list("since", self.column))
@@ -39,12 +53,12 @@ class _DatedColumn:
         row.save()
 
     def keep_past(self, old: Any) -> None:
-        if BEGINNING not in self.values():
-            self.write(BEGINNING, old)
+        if self.beginning not in self.values():
+            self.write(self.beginning, old)
 
     def set_from(self, month: Period | None, new: Any, *, in_column: Any) -> None:
         """With no month, from the beginning."""
-        since = month.first_day if month else BEGINNING
+        since = self._day_of(month)
         earlier = [in_column, *(value for day, value in self.values().items() if day < since)]
         if earlier[-1] != new:
             self.write(since, new)
@@ -53,11 +67,11 @@ class _DatedColumn:
 
     def forget_needless_past(self, in_column: Any) -> None:
         """A change that is put back leaves no rows behind."""
-        if self.values() == {BEGINNING: in_column}:
+        if self.values() == {self.beginning: in_column}:
             self.rows.get().delete()
 
     def later_notes(self, month: Period | None, name: str, table: str) -> Iterator[Message]:
-        if later := self.rows.filter(since__gt=month.first_day if month else BEGINNING).first():
+        if later := self.rows.filter(since__gt=self._day_of(month)).first():
             yield say(
                 "%(name)s: the row of %(table)s from %(month)s still holds after that.",
                 name=name,
@@ -96,9 +110,16 @@ def _date_mw(change: Change, month: Period | None, gtp: str, mechanism: str = ""
     new = change.record.installed_mw
     name = f"{gtp} {mechanism}".strip()
     ratings = _DatedColumn(Rating, "installed_mw", change.record, gtp_id=gtp, mechanism=mechanism)
+    if mechanism:
+        ratings.keep_to_term(change.record)
     ratings.keep_past(change.before["installed_mw"])
+    if month and month.first_day >= ratings.end:
+        yield say("%(name)s: this term is published to its end. To change its MW, load the table ratings.", name=name)
+        return
+    if month and month.first_day <= ratings.beginning:
+        month = None
     since, latest = max(ratings.values().items())
-    if latest == new and since != BEGINNING:
+    if latest == new and since != ratings.beginning:
         yield say(
             "%(name)s is already rated %(mw)s MW from %(month)s.", name=name, mw=plain(new), month=Period.of(since)
         )
@@ -204,8 +225,16 @@ def date_station_changes(changes: Sequence[Change]) -> Iterator[Message]:
     yield from reach_notes(reached)
 
 
-def _supplies_in(supply: Any, month: Period) -> bool:
-    return supply.starts <= month <= supply.ends
+def _hand_over_first_ratings(term: Any) -> None:
+    """A term put before the first makes that a further one, which keeps its MW by a row at its own start."""
+    following = other_terms(term).filter(starts__gt=term.starts).first()
+    if following is None or is_further_term(term):
+        return
+    ratings = _DatedColumn(Rating, "installed_mw", term, gtp_id=term.gtp_id, mechanism=term.mechanism)
+    start = following.starts.first_day
+    if begun := ratings.rows.filter(since__lte=start).last():
+        ratings.write(start, begun.installed_mw)
+        ratings.rows.filter(since=BEGINNING).delete()
 
 
 def date_supply_changes(changes: Sequence[Change]) -> Iterator[Message]:
@@ -216,8 +245,10 @@ def date_supply_changes(changes: Sequence[Change]) -> Iterator[Message]:
         supply = change.record
         if _is_rerated(change):
             yield from _date_mw(change, month, supply.gtp_id, supply.mechanism)
+        elif change.before is None:
+            _hand_over_first_ratings(supply)
         # A moved start renumbers every month, so only the end is a mere bound.
-        reached.append((str(supply), _reached(supply, _undated(change), months, _supplies_in, {"ends"})))
+        reached.append((str(supply), _reached(supply, _undated(change), months, type(supply).covers, {"ends"})))
     yield from reach_notes(reached)
 
 

@@ -1,14 +1,26 @@
-"""Installed MW in a given month. A ГТП's or a supply's own column holds only until its first rating."""
+"""Installed MW in a given month. A ГТП's or a supply's own column holds only until its first rating.
+
+A further term of a supply starts afresh with its own column: the ratings dated before it do not reach it.
+"""
 
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Expression, F, OuterRef, Subquery
+from django.db.models import Expression, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from settlement.market.models import Gtp, Rating
 from settlement.rules.period import Period
+
+
+def other_terms(supply: Any) -> QuerySet[Any]:
+    terms = type(supply).objects.filter(gtp=supply.gtp_id, mechanism=supply.mechanism)
+    return terms.exclude(pk=supply.pk).order_by("starts")
+
+
+def is_further_term(supply: Any) -> bool:
+    return other_terms(supply).filter(starts__lt=supply.starts).exists()
 
 
 class Ratings:
@@ -24,7 +36,9 @@ class Ratings:
         """What gives a `Gtp` or a supply its `installed_mw` and `source` in the month: a rating, or itself."""
         subject = (record.code, "") if isinstance(record, Gtp) else (record.gtp_id, record.mechanism)
         begun = [rating for rating in self._by_subject.get(subject, ()) if rating.period <= period]
-        return begun[-1] if begun else record
+        if not begun or (subject[1] and begun[-1].period < record.starts and is_further_term(record)):
+            return record
+        return begun[-1]
 
     def installed_mw(self, record: Any, period: Period) -> Decimal | None:
         return self.in_force(record, period).installed_mw
@@ -36,7 +50,7 @@ def rated(record: Any, period: Period) -> Any:
 
 
 def installed_mw_in(period: Period, *, of_supply: bool = False) -> Expression:
-    """Installed MW as an expression on `Gtp`, or on supplies: `Gtp.objects.annotate(mw=installed_mw_in(period))`."""
+    """Installed MW as an expression on `Gtp`, or on supplies of one term: `.annotate(mw=installed_mw_in(period))`."""
     if of_supply:
         ratings = Rating.objects.filter(gtp=OuterRef("gtp"), mechanism=OuterRef("mechanism"))
     else:

@@ -10,13 +10,13 @@ from typing import Any
 
 from django.db.models import Sum
 
-from settlement.capacity.models import Contract
+from settlement.capacity.contracting import first_contract_rows
 from settlement.clearing.models import DebtTotal
 from settlement.intake.services import load_rows
 from settlement.market.ownership import Ownership
 from settlement.market.published import named_codes, published_months, reach_notes
 from settlement.market.selectors import participant_names
-from settlement.register.events import Joining, Leaving, LifeEvent, Merging, Tables, Transferring
+from settlement.register.events import Joining, Leaving, LifeEvent, Merging, Transferring
 from settlement.register.naming import with_names
 from settlement.register.standing import BilateralSupply, MissingContract, Standing, missing_contracts
 from settlement.rules.capacity.mechanisms import MECHANISMS
@@ -83,20 +83,11 @@ def record(event: LifeEvent, *, user: Any, contracts_signed_on: date | None = No
             raise Refusal(say("The details or the register have changed since the preview. Look at it again."))
         tables = event.tables()
         if contracts_signed_on:
-            tables |= _contract_rows(consequences.missing_contracts, contracts_signed_on)
+            lacking = dict.fromkeys(consequences.missing_contracts, event.first_month)
+            tables |= {"contracts": first_contract_rows(lacking, contracts_signed_on)}
         load_rows(tables, user=user)
         notify([*companies, CFR], consequences.summary)
         return consequences
-
-
-def _contract_rows(missing: list[MissingContract], signed_on: date) -> Tables:
-    rows = {
-        f"{MECHANISMS[each.mechanism].form_prefix}-{each.gtp}-{each.buyer}": {**each._asdict(), "signed_on": signed_on}
-        for each in missing
-    }
-    taken = Contract.objects.filter(number__in=rows)
-    refuse_if(say("The number %(number)s belongs to another contract.", number=each.number) for each in taken)
-    return {"contracts": [{"number": number, **row} for number, row in rows.items()]}
 
 
 def _gtp_changes(before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[Message]:
@@ -131,7 +122,7 @@ def _later_owners(before: Standing, after: Standing, month: Period) -> Iterator[
 
 
 def _supply_changes(before: Standing, after: Standing) -> Iterator[Message]:
-    for supply in before.supplies:
+    for supply in {term.supply_key: term for term in before.supplies}.values():
         facts = {"gtp": supply.gtp_id, "mechanism": say(MECHANISMS[supply.mechanism].title)}
         seller = after.gtps.get(supply.gtp_id)
         if seller is None:

@@ -61,9 +61,10 @@ def missing_contracts(companies: Collection[str], month: Period) -> Iterator[Mis
     held = list(ownership.held_by(companies))
     grid_companies = set(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
     dissolved = [merger.participant for merger in ownership.succession.mergers]
-    numbers: dict[tuple[str, str], dict[str, str]] = {}
+    stored: dict[tuple[str, str], list[Contract]] = {}
     for contract in Contract.objects.filter(buyer__in=[*companies, *dissolved]):
-        numbers.setdefault((contract.gtp_id, contract.mechanism), {})[contract.buyer_id] = contract.number
+        stored.setdefault((contract.gtp_id, contract.mechanism), []).append(contract)
+    found = set()
     for supply in _supplies_from(month):
         first = max(month, supply.starts)
         charged = capacity.gtps_charged_for(supply, first).filter(code__in=held).values_list("code", flat=True)
@@ -72,9 +73,12 @@ def missing_contracts(companies: Collection[str], month: Period) -> Iterator[Mis
         if not MECHANISMS[supply.mechanism].counts_grid_company:
             buyers -= grid_companies
         successors = ownership.succession.successors_on(first.first_day)
-        served = with_inherited(numbers.get((supply.gtp_id, supply.mechanism), {}), successors)
-        for buyer in sorted(buyers - served.keys()):
-            yield MissingContract(supply.gtp_id, supply.mechanism, buyer)
+        contracts = stored.get((supply.gtp_id, supply.mechanism), [])
+        served = with_inherited(
+            {each.buyer_id: each for each in contracts if (each.since or first) <= first}, successors
+        )
+        found |= {MissingContract(supply.gtp_id, supply.mechanism, buyer) for buyer in buyers - served.keys()}
+    yield from sorted(found)
 
 
 def _bilateral_supplies(companies: Collection[str], month: Period) -> dict[str, BilateralSupply | None]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from django.utils import timezone, translation
 
 from settlement.bilateral import models as bilateral
+from settlement.capacity.contracting import months_served
 from settlement.capacity.models import Contract, Supply
 from settlement.market.models import BEGINNING, Gtp, Participant, Rating
 from settlement.market.ownership import Ownership, Tenure
@@ -139,15 +140,17 @@ def _within(tenures: list[Tenure], first: Period, last: Period) -> list[Tenure]:
 def sellers_of(contract: Contract) -> list[Tenure]:
     """The owners of the contract's unit while it supplies."""
     tenures = Ownership([contract.gtp_id]).tenures(contract.gtp_id)
-    supply = Supply.objects.filter(gtp=contract.gtp_id, mechanism=contract.mechanism).first()
-    return _within(tenures, supply.starts, supply.ends) if supply else tenures
+    months = months_served(contract)
+    return _within(tenures, months[0], months[-1]) if months else tenures[-1:]
 
 
 def of_capacity_contract(contract: Contract, companies: Companies) -> list[Entry]:
     sellers = sellers_of(contract)
     entries = [Entry(contract.signed_on, say("Signed.")), *_edits(contract)]
+    months = months_served(contract)
     for supply in Supply.objects.filter(gtp=contract.gtp_id, mechanism=contract.mechanism):
-        entries += _term_of(supply)
+        if any(map(supply.covers, months)):
+            entries += _term_of(supply)
     entries += [_merger(merger) for merger in Succession().mergers if merger.participant == contract.buyer_id]
     if _is_among(companies, contract.buyer_id):
         return _timeline([*entries, *_handovers(contract.gtp_id, sellers, None)])

@@ -1,11 +1,9 @@
 """100 MW at 100,000 RUB, sold to buyers of 50, 30 and 20 MW: 12,000,000 a month with VAT."""
 
-from collections import Counter
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 
 import pytest
-import time_machine
 from django.db.models import Sum
 
 from settlement.capacity.models import Line, SupplyPrice
@@ -15,32 +13,14 @@ from settlement.intake.services import load_rows
 from settlement.register.consequences import record
 from settlement.register.events import Joining, Leaving, Merging, Transferring
 from settlement.rules.period import Period
-from settlement.runs.selectors import claims_of, current_inputs, fingerprint, has_current_inputs, published_run
-from tests.register.conftest import binding_rows
+from settlement.runs.selectors import current_inputs, fingerprint, has_current_inputs, published_run
+from tests.register.conftest import APRIL, MARCH, binding_rows, on, settle
 from tests.support import EXAMPLES, load_example, orem, read_csv
-
-MARCH, APRIL = Period(2025, 3), Period(2025, 4)
-BUYERS = ("SBYT0001", "SBYT0002", "SBYT0003")
 
 
 @pytest.fixture
 def example(db):
     load_example("changes")
-
-
-def on(day):
-    return time_machine.travel(datetime(day.year, day.month, day.day, 9, tzinfo=UTC))
-
-
-def settle(period):
-    """What each buyer owes for the month, in roubles."""
-    with on((period + 1).day(10)):
-        orem("settle", period, "--publish")
-    owed = Counter()
-    for stage in ("advance", "final"):
-        for claim in claims_of(published_run(period, stage)):
-            owed[claim.debtor] += Decimal(claim.gross_kop) / 100
-    return [owed[code] for code in BUYERS]
 
 
 def correct_marchs_price():

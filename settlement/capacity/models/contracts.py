@@ -1,5 +1,6 @@
 from dataclasses import replace
 from decimal import Decimal
+from typing import Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -16,6 +17,7 @@ from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Supply as SupplyTerms
 from settlement.rules.capacity.supply import supply_key
 from settlement.rules.period import Period
+from settlement.runs.models import ClosedMonth
 from settlement.storage.fields import PeriodField, ScaledField, money_field
 from settlement.storage.records import AppendOnly
 
@@ -37,6 +39,8 @@ class OfSupply(Loaded):
 
 
 class Supply(OfSupply):
+    """One term of a supply. A ГТП may have several under one mechanism, which never overlap."""
+
     starts = PeriodField(_("first period"))
     ends = PeriodField(_("last period"))
     installed_mw = ScaledField(_("installed capacity, MW"), places=6)
@@ -48,17 +52,24 @@ class Supply(OfSupply):
     history = HistoricalRecords()
 
     class Meta:
-        ordering = ["gtp_id", "mechanism"]
+        ordering = ["gtp_id", "mechanism", "starts"]
         verbose_name = _("supply")
         verbose_name_plural = _("supplies")
         constraints = [
-            models.UniqueConstraint(fields=["gtp", "mechanism"], name="one_supply_for_a_mechanism"),
+            models.UniqueConstraint(fields=["gtp", "mechanism", "starts"], name="one_term_from_a_month"),
             models.CheckConstraint(condition=Q(starts__lte=F("ends")), name="supply_ends_after_it_starts"),
             models.CheckConstraint(condition=Q(installed_mw__gt=0), name="supply_has_capacity"),
         ]
 
     def __str__(self) -> str:
         return self.supply_key
+
+    @property
+    def span(self) -> str:
+        return f"{self.starts} – {self.ends}"
+
+    def covers(self, period: Period) -> bool:
+        return self.starts <= period <= self.ends
 
     @property
     def terms(self) -> SupplyTerms:
@@ -74,26 +85,56 @@ class Supply(OfSupply):
     def last_period(self) -> Period:
         """`ends`, unless the seller withdraws or the ГТП stops trading before it."""
         sums = ExitSum.objects.filter(gtp=self.gtp_id, mechanism=self.mechanism, kind=ExitSum.Kind.WITHDRAWAL)
-        months = [self.ends, *sums.values_list("period", flat=True)]
+        months = [self.ends, *sums.filter(period__gte=self.starts).values_list("period", flat=True)]
         if self.gtp.trades_until:
             months.append(Period.of(self.gtp.trades_until))
         return min(months)
+
+
+class _Contracts(models.QuerySet["Contract"]):
+    def begun_by(self, period: Period) -> Self:
+        return self.filter(Q(since=None) | Q(since__lte=period))
+
+    def in_order_of_force(self) -> Self:
+        """Of a supply's contracts with one buyer, each succeeds the one before."""
+        return self.order_by(F("since").asc(nulls_first=True))
 
 
 class Contract(OfSupply):
     number = models.CharField(_("number"), max_length=100, unique=True)
     signed_on = models.DateField(_("signed on"))
     buyer = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("buyer"))
+    since = PeriodField(_("in force from"), null=True, blank=True)  # if empty, from the supply's start
+    objects = _Contracts.as_manager()
     history = HistoricalRecords()
 
     class Meta:
         ordering = ["number"]
         verbose_name = _("capacity contract")
         verbose_name_plural = _("capacity contracts")
-        constraints = [models.UniqueConstraint(fields=["gtp", "mechanism", "buyer"], name="one_contract_with_a_buyer")]
+        constraints = [
+            models.UniqueConstraint(fields=["gtp", "mechanism", "buyer", "since"], name="one_contract_from_a_month"),
+            models.UniqueConstraint(
+                fields=["gtp", "mechanism", "buyer"], condition=Q(since=None), name="one_first_contract_with_a_buyer"
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.number
+
+
+class ClosedNumbers(models.Model):
+    """A supply's contracts as they stood when a month was closed: see `closed_numbers`."""
+
+    month = models.ForeignKey(ClosedMonth, models.CASCADE, related_name="+", db_index=False)
+    supply = models.CharField(max_length=40)
+    packed = models.BinaryField()  # compressed JSON: each contract's date and number, by its id
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["month", "supply"], name="numbers_kept_once")]
+
+    def __str__(self) -> str:
+        return f"{self.month_id} {self.supply}"
 
 
 class KommodProject(Loaded):
