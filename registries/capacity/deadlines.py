@@ -20,7 +20,14 @@ def capacity_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[De
     final_at = first_published_at(period, Stage.FINAL)
     registries = phrase("Regulation 16, 28.1.5")
     next_month = period + 1
-    yield Deadline(say("Advance registries"), period, deadlines.advances_due(period, calendar), registries, advances_at)
+    yield Deadline(
+        say("Advance registries"),
+        period,
+        deadlines.advances_due(period, calendar),
+        registries,
+        advances_at,
+        stage=Stage.ADVANCE,
+    )
     if KOMMOD.key in mechanisms:
         clause = phrase("Regulation 16, appendix 28.13, clause 15")
         price_at = min(filter(None, (first_published_at(period, Stage.PRICE), final_at)), default=None)

@@ -13,6 +13,8 @@ from settlement.capacity.models import (
     MeasureConfirmation,
     Supply,
 )
+from settlement.capacity.numbering import check_one_at_a_time
+from settlement.capacity.terms import check_terms, terms_by_supply
 from settlement.intake.schema import Change, Findings
 from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.market.ownership import Ownership
@@ -39,6 +41,7 @@ def check_buyer_gtp(records: Sequence[Any]) -> Findings:
 
 def check_supplies(supplies: Sequence[Supply]) -> Findings:
     yield from check_generation_gtp(supplies)
+    yield from check_terms(supplies)
     for supply in supplies:
         mechanism = MECHANISMS[supply.mechanism]
         if supply.ends < supply.starts:
@@ -63,6 +66,7 @@ def check_has_supply(records: Sequence[Any]) -> Findings:
 
 def check_contracts(contracts: Sequence[Contract]) -> Findings:
     yield from check_has_supply(contracts)
+    yield from check_one_at_a_time(contracts)
     gtps = {contract.gtp_id for contract in contracts}
     ownership = Ownership(gtps)
     # A unit's owner buys from it before it gets the unit, and after it sells it.
@@ -120,22 +124,25 @@ def check_cost_parts(all_parts: Sequence[KommodCostParts]) -> Findings:
 
 def check_exit_sums(sums: Sequence[ExitSum]) -> Findings:
     yield from check_has_supply(sums)
-    supplies = {supply.supply_key: supply for supply in Supply.objects.all()}
+    supplies = terms_by_supply()
     withdrawn_in = defaultdict(list)
     for stored in ExitSum.objects.filter(kind=ExitSum.Kind.WITHDRAWAL):
         withdrawn_in[stored.supply_key].append((stored.pk, stored.period))
     for each in sums:
-        supply = supplies.get(each.supply_key)
-        if supply and not supply.starts <= each.period <= supply.ends:
+        terms = supplies[each.gtp_id, each.mechanism]
+        if not terms:
+            continue
+        supply = next((term for term in terms if each.period <= term.ends), terms[-1])
+        if not supply.covers(each.period):
             problem = say("The supply runs from %(starts)s to %(ends)s.", starts=supply.starts, ends=supply.ends)
             yield each, problem.at("period")
-        withdrawals = withdrawn_in[each.supply_key]
+        withdrawals = [(pk, period) for pk, period in withdrawn_in[each.supply_key] if period >= supply.starts]
         if earlier := [period for pk, period in withdrawals if pk != each.pk and period < each.period]:
             yield each, say("The seller withdrew from this supply in %(period)s.", period=min(earlier)).at("period")
-        elif each.kind == ExitSum.Kind.WITHDRAWAL and (later := _later_sum(each)):
+        elif each.kind == ExitSum.Kind.WITHDRAWAL and (later := _later_sum(each, supply)):
             yield each, say("A withdrawal ends the supply, but %(sum)s comes after it.", sum=later).at("period")
 
 
-def _later_sum(withdrawal: ExitSum) -> ExitSum | None:
+def _later_sum(withdrawal: ExitSum, term: Supply) -> ExitSum | None:
     sums = ExitSum.objects.filter(gtp=withdrawal.gtp_id, mechanism=withdrawal.mechanism, period__gt=withdrawal.period)
-    return sums.exclude(pk=withdrawal.pk).first()
+    return sums.filter(period__lte=term.ends).exclude(pk=withdrawal.pk).first()

@@ -1,8 +1,10 @@
+from itertools import chain
+
 from django.utils.translation import gettext_lazy as _
 
-from settlement.capacity import announcing, checks, models, numbering, terms
+from settlement.capacity import announcing, checks, models, numbering, terms, zone_peaks
 from settlement.intake.schema import Column, Table, register
-from settlement.market.tables import GTP, PERIOD, ZONE
+from settlement.market.tables import GTP, PERIOD, REGION, ZONE
 from settlement.rules.capacity.mechanisms import MECHANISMS
 
 MECHANISM = Column(
@@ -139,7 +141,24 @@ register(
         models.Peak,
         key=("period", "gtp"),
         columns=(PERIOD, GTP, _PLANNED_PEAK, _ACTUAL_PEAK),
-        check=checks.check_buyer_gtp,
+        check=lambda peaks: chain(checks.check_buyer_gtp(peaks), zone_peaks.check_peaks_within_totals(peaks)),
+    ),
+    Table(
+        "zone_peaks",
+        _("Total peaks of zones"),
+        models.ZonePeak,
+        key=("period", "zone", "region", "free_flow_zone"),
+        columns=(
+            PERIOD,
+            ZONE,
+            _PLANNED_PEAK,
+            _ACTUAL_PEAK,
+            REGION,
+            Column("free_flow_zone", "ЗСП"),
+            Column("planned_with_grid_mw", "Плановый пик с учетом ФСК, МВт"),
+            Column("actual_with_grid_mw", "Фактический пик с учетом ФСК, МВт"),
+        ),
+        check=zone_peaks.check_zone_peaks,
     ),
     Table(
         "free_flow_peaks",
