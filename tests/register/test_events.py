@@ -150,7 +150,10 @@ def test_the_past_is_kept_through_the_admin_an_undone_load_and_a_closed_month(st
     page = "/admin/market/gtp/P0000002/change/"
     form = staff.get(page).context["adminform"].form
     shown = {field.name: field.value() for field in form if field.value()}
-    assert "the first month with nothing published" in staff.post(page, shown | sold, follow=True).text
+    assert (
+        "the first month with nothing published"
+        in staff.post(page, shown | sold | {"change_reason": "A sale"}, follow=True).text
+    )
     assert [owner_of("P0000002", month) for month in (MARCH, MARCH + 1)] == ["SBYT0002", "SBYT0003"]
 
 

@@ -170,7 +170,9 @@ def test_a_stored_number_cannot_be_taken_from_its_earlier_months(published):
 def test_the_admin_follows_the_rules_of_a_load(closed, client):
     client.force_login(make_user("operator", "operator"))
     stored = Contract.objects.get(number=OLD[0])
-    client.post(f"/admin/capacity/contract/{stored.pk}/change/", contract("NEXT", "2025-03-25"))
+    client.post(
+        f"/admin/capacity/contract/{stored.pk}/change/", contract("NEXT", "2025-03-25", change_reason="Renewed")
+    )
     assert (frozen_number(MARCH), frozen_number(APRIL), Contract.objects.count()) == (OLD[0], "NEXT", 4)
     assert "2020-01 – 2030-12" in client.post("/admin/capacity/supply/add/", term(APRIL, "2025-12")).text
     assert len(spans()) == 1
