@@ -15,10 +15,11 @@ from portal.kit.columns import Column
 from portal.kit.listing import table_of
 from settlement.intake.blocks import Field
 from settlement.intake.fields import fields_of
-from settlement.intake.kinds import YES_OR_NO, Day, Number
+from settlement.intake.kinds import YES_OR_NO, Day, Number, Region
 from settlement.intake.models import KeptFile
 from settlement.intake.report import Example, Report
 from settlement.intake.schema import TABLES
+from settlement.rules.territories import named_region
 
 MOST_NAMED = 3
 COUNTS = (
@@ -50,6 +51,8 @@ def _spelled(field: Field, text: str | None) -> str | None:
         return "; ".join(formats.number(Decimal(step)) for step in text.split("; "))
     if text and isinstance(field.kind, Day):
         return formats.anything(date.fromisoformat(text))
+    if text and isinstance(field.kind, Region):
+        return named_region(text)
     return gettext(text) if text and field.kind is YES_OR_NO else text
 
 

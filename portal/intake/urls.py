@@ -21,6 +21,7 @@ ROUTES = [
     Route("loads/<id:pk>/undo/", corrections.UndoLoad, "undo"),
     Route("removals/", corrections.RemoveRows, "remove"),
     Route("tables/", catalogue.InputTables, "tables"),
+    Route("territories/", catalogue.Territories, "territories"),
     Route("tables/<slug:name>/", catalogue.InputColumns, "table"),
     Route("tables/<slug:name>/template/", catalogue.InputTemplate, "template"),
 ]

@@ -13,6 +13,7 @@ from settlement.intake.blocks import Field
 from settlement.intake.kinds.text import validate
 from settlement.intake.schema import Column, HourlyTable, Table
 from settlement.rules.messages import Message
+from settlement.rules.territories import NON_PRICE_ZONE_NAMES
 from settlement.storage.fields import PeriodField, ScaledField, validate_code
 
 DATE = Field(
@@ -22,7 +23,7 @@ DATE = Field(
     aliases=("Сутки", "Операционные сутки", "Дата поставки", "Дата и время", "datetime", "timestamp"),
 )
 HOUR = Field("hour", "Час", kinds.Hour(), aliases=("Часы", "Время", "Интервал", "Номер часа", "time"))
-REGION = kinds.Text(
+REGION = kinds.Region(
     validators=(RegexValidator(r"\A[0-9]{2,3}\Z", _("A region code has two or three digits, such as 01.")),)
 )
 _LENGTHS = {"okpo": (8, 10)}
@@ -55,12 +56,15 @@ def model_field(table: Table, name: str) -> models.Field:
 
 
 def _choice(field: models.Field, column: Column) -> kinds.Choice:
+    allowed = [value for value, _label in field.flatchoices]
     spellings = {word: field.to_python(value) for word, value in column.spellings.items()}
+    spellings |= {name: zone for zone, name in NON_PRICE_ZONE_NAMES.items()}
+    spellings = {word: value for word, value in spellings.items() if value in allowed}
     spellings |= {str(value): value for value, _label in field.flatchoices}
     for language in ("ru", None):
         with translation.override(language):
             spellings |= {str(label): value for value, label in field.flatchoices if str(label) not in spellings}
-    return kinds.Choice(spellings)
+    return kinds.Choice(dict(sorted(spellings.items(), key=lambda spelling: allowed.index(spelling[1]))))
 
 
 def _kind(field: models.Field, column: Column, identifier: bool) -> kinds.Kind:
@@ -74,6 +78,7 @@ def _kind(field: models.Field, column: Column, identifier: bool) -> kinds.Kind:
     match field:
         case models.CharField() | models.TextField():
             text = kinds.Code if validate_code in validators else kinds.Text
+            text = kinds.Region if column.name.endswith("region") else text
             return text(field.max_length, validators, identifier, _LENGTHS.get(column.name, ()))
         case models.BooleanField():
             kind = kinds.YES_OR_NO

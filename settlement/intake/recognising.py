@@ -54,7 +54,7 @@ class Recogniser:
 
     def find(self, opener: Opener, files: list[InputFile]) -> list[Found]:
         found = list(self._find(opener, files))
-        if not opener.problems:
+        if not opener.problems and not self.finder.unknown:
             if not found:
                 raise Refusal(say("There are no tables to load."))
             self._check_hints([shape for shape in self.shapes if any(name == shape.name for name, _ in found)])
@@ -63,7 +63,7 @@ class Recogniser:
     def _find(self, opener: Opener, files: list[InputFile]) -> Iterator[Found]:
         for book in opener.books(files):
             try:
-                yield from self._in_known_layout(book) or self.finder.find(book)
+                yield from self._in_known_layout(book) or self.finder.find(book, opener.problems)
             except Stop:
                 raise
             except Refusal as refusal:

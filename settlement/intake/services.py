@@ -1,7 +1,8 @@
 """Loading tables: all or nothing, from files or from rows made in code."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ from settlement.intake.signals import data_changed
 from settlement.intake.storing.hours import HourStore
 from settlement.intake.storing.loading import Loading
 from settlement.intake.storing.records import RecordStore
-from settlement.rules.messages import say
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.runs.changing import InputsChange, changing_inputs
 
 Progress = Callable[[int, int], None]  # rows done, and about how many there are
@@ -110,7 +111,8 @@ def load_files(
                 user=user, options={name: value for name, value in options.items() if value}, reason=reason.strip()
             )
             loading = Loading(load, on_rows, problems, report, from_files=True, keep_blanks=hints.keep_blanks)
-            _store(found, loading)
+            with _refusing_also(recogniser.finder.unknown):
+                _store(found, loading)
             loading.tell_of_blanks()
             account_for(recogniser.finder.read, report, viewed=dry_run)
             if dry_run:
@@ -156,6 +158,18 @@ def load_order() -> list[Table | HourlyTable]:
         needs[table.name] = [other.name for other in tables if other.model in targets]
     ordered = [TABLES[name] for name in TopologicalSorter(needs).static_order()]
     return ordered + [table for table in TABLES.values() if isinstance(table, HourlyTable)]
+
+
+@contextmanager
+def _refusing_also(unknown: Sequence[Message]) -> Iterator[None]:
+    """A sheet that is no table refuses the load, but only once the others have shown all their own errors."""
+    try:
+        yield
+    except Refusal as refusal:
+        if unknown:
+            raise Refusal(*unknown, *refusal.problems) from None
+        raise
+    refuse_if(unknown)
 
 
 def _store(found: Sequence[Found], loading: Loading) -> None:

@@ -43,6 +43,14 @@ def missing_columns(header: Header) -> Message:
     return problem
 
 
+def unknown_header(header: Header) -> Message:
+    return say(
+        "No table has this header: %(columns)s. If it is one of the tables, name the sheet or the file after it, "
+        "and compare it with its template. If not, remove it.",
+        columns=_listed(header, list(header.headings)),
+    )
+
+
 def header_faults(header: Header, hints: Hints) -> Iterator[Message]:
     for field in header.shape.fields:
         columns = header.columns.get(field.name, [])

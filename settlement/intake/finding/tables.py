@@ -6,20 +6,29 @@ from pathlib import PurePosixPath
 
 from settlement.intake.account import Account
 from settlement.intake.blocks import Block
-from settlement.intake.finding.faults import MOST_LISTED_COLUMNS, missing_columns
+from settlement.intake.finding.faults import MOST_LISTED_COLUMNS, missing_columns, unknown_header
 from settlement.intake.finding.header import Header, find_headers
 from settlement.intake.finding.headings import Shape
 from settlement.intake.finding.stacking import Stack
 from settlement.intake.formats.sheet import Book, Sheet
 from settlement.intake.hints import Hints
 from settlement.intake.kinds.calendar import MONTHS
-from settlement.intake.problems import Place
+from settlement.intake.problems import Place, Problems, Stop
 from settlement.intake.spelling import fold, words
-from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
 
-__all__ = ["MOST_LISTED_COLUMNS", "Finder", "Found"]
+__all__ = ["GUIDE_SHEET", "MOST_LISTED_COLUMNS", "Finder", "Found"]
 
 Found = tuple[str, Block]  # a table's name, and rows for it
+GUIDE_SHEET = "Как заполнять"  # a template's own explanations
+_READ_ELSEWHERE = {
+    "opening_balances": phrase(
+        "Opening balances are not loaded here. ЦФР moves them in: see Moving in, or orem movein."
+    ),
+    "official_lines": phrase(
+        "The old system's lines are not loaded. Compare them on the month's board, or by orem compare."
+    ),
+}
 _SAYS_NO_TABLE = {*MONTHS, *map(fold, ("за", "г", "год", "копия", "copy", "v", "new", "final"))}
 
 
@@ -29,12 +38,6 @@ def _header_place(sheet: Sheet, header: Header) -> Place:
 
 def _missing(sheet: Sheet, header: Header) -> Refusal:
     return _header_place(sheet, header).refusal(missing_columns(header))
-
-
-def _only_changes(headers: Sequence[Header]) -> bool:
-    """A part of a table's columns is taken for that table only if it fits no other as well."""
-    best, *others = headers
-    return best.only_changes and not any(other.only_changes and other.merit == best.merit for other in others)
 
 
 def _name_words(name: str) -> list[str]:
@@ -51,26 +54,47 @@ class Finder:
         self.names = names
         self.skipped: list[str] = []
         self.notes: list[Message] = []  # why
+        self.unknown: list[Message] = []  # sheets and files that hold some other table
         self.read: list[tuple[Sheet, Account]] = []
 
-    def find(self, book: Book) -> list[Found]:
+    def find(self, book: Book, problems: Problems | None = None) -> list[Found]:
+        """Given `problems`, a faulty sheet goes there, an unknown one goes to `unknown`, and the rest are found."""
         found = []
-        problems = []
+        faults: list[Message] = []
+        unknown: list[Message] = []
         unrecognised = []
-        sheets = [sheet for sheet in book.sheets if sheet.head]
-        for sheet in sheets:
-            headers = [] if sheet.hidden else self._headers(sheet)
-            if headers and (not headers[0].missing or _only_changes(headers)):
-                stack = Stack(sheet, headers[0], self.hints, self.shapes)
-                found.append((headers[0].shape.name, stack.first_block()))
-                self.read.append((sheet, stack.account))
-            elif headers and headers[0].merit >= max(2, len(headers[0].missing)):  # a table with a fault
-                problems += _missing(sheet, headers[0]).problems
-            else:
-                unrecognised.append((sheet, headers))
-        refuse_if(problems)
-        if not found:
-            raise self._nothing_found(book, unrecognised)
+        for sheet in [sheet for sheet in book.sheets if sheet.head]:
+            if fold(sheet.place.sheet) == fold(GUIDE_SHEET) and len(book.sheets) > 1:
+                continue
+            if pointer := self._elsewhere(sheet):
+                unknown.append(sheet.place.problem(say(pointer)))
+                continue
+            try:
+                headers = [] if sheet.hidden else self._headers(sheet)
+                if headers and (not headers[0].missing or (headers[0].only_changes and self._is_sure(sheet, headers))):
+                    stack = Stack(sheet, headers[0], self.hints, self.shapes)
+                    found.append((headers[0].shape.name, stack.first_block()))
+                    self.read.append((sheet, stack.account))
+                elif not headers or headers[0].merit < max(2, len(headers[0].missing)):
+                    unrecognised.append((sheet, headers))
+                elif self._is_sure(sheet, headers):  # a table with a fault
+                    faults += _missing(sheet, headers[0]).problems
+                else:
+                    unknown.append(_header_place(sheet, headers[0]).problem(unknown_header(headers[0])))
+            except Stop:
+                raise
+            except Refusal as refusal:
+                faults += refusal.problems
+        if not (found or faults or unknown):
+            is_named = len(self.shapes) == 1 or self._named(PurePosixPath(book.place.file).stem)
+            (faults if is_named else unknown).extend(self._nothing_found(book, unrecognised).problems)
+        if problems is None:
+            refuse_if([*faults, *unknown])
+        else:
+            problems.add(*faults)
+            self.unknown += unknown
+        if faults or unknown:
+            return found
         named = self._named(PurePosixPath(book.place.file).stem)
         if named and all(name != named.name and not self._named(block.place.sheet) for name, block in found):
             problem = say(
@@ -82,6 +106,22 @@ class Finder:
         for sheet, _ in unrecognised:
             self.skip(sheet, say("The sheet is hidden.") if sheet.hidden else say("No table's header was found in it."))
         return found
+
+    def _elsewhere(self, sheet: Sheet) -> str | None:
+        names = (sheet.place.sheet, PurePosixPath(sheet.place.file).stem)
+        if len(self.shapes) == 1 or self._named(sheet.place.sheet):
+            return None
+        wanted = ["".join(_name_words(name)) for name in names]
+        return next((pointer for name, pointer in _READ_ELSEWHERE.items() if fold(name) in wanted), None)
+
+    def _is_sure(self, sheet: Sheet, headers: Sequence[Header]) -> bool:
+        """Whether an incomplete header is that table's: it is named, or fits most of it and has no rival."""
+        best, *others = headers
+        labels = (sheet.place.sheet, PurePosixPath(sheet.place.file).stem)
+        if len(self.shapes) == 1 or any(self._mentioned(label) is best.shape for label in labels):
+            return True
+        rivals = [other for other in others if (other.merit, len(other.missing)) == (best.merit, len(best.missing))]
+        return best.merit > len(best.unread) and not rivals
 
     def skip(self, sheet: Sheet, reason: Message) -> None:
         self.skipped.append(str(sheet.place))

@@ -3,6 +3,7 @@
 from settlement.intake.kinds.base import Habits, Kind
 from settlement.intake.kinds.calendar import Day, FirstDay, Hour, Month
 from settlement.intake.kinds.numbers import Number, NumberText, Whole
+from settlement.intake.kinds.regions import Region
 from settlement.intake.kinds.text import YES_OR_NO, Choice, Code, Text
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Month",
     "Number",
     "NumberText",
+    "Region",
     "Text",
     "Whole",
 ]

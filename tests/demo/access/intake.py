@@ -21,6 +21,7 @@ ROWS = [
     Row("intake:file", "operator", kept_file),
     Row("intake:undo", "operator", lambda demo: kept_file(demo)[:1]),
     Row("intake:remove", "operator"),
+    Row("intake:territories", "operator"),
     Row("intake:tables", "operator"),
     Row("intake:table", "operator", lambda demo: ["peaks"]),
     Row("intake:template", "operator", lambda demo: ["peaks"]),
