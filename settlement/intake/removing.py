@@ -80,7 +80,7 @@ def _remove_records(table: Table, wanted: Mapping[str, Any], journal: Journal, r
         journal.note_stored(record)
         count_record(report, table, record, None)
     with keeping_rules(None if report.undated_change else report.periods):
-        delete_records(table, records, user=journal.load.user)
+        report.notes += delete_records(table, records, user=journal.load.user)
         if table.after_store and records:
             table.after_store(records)
 

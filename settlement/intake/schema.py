@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 
 from settlement.rules.declaring import declare
 from settlement.rules.messages import Message
+from settlement.rules.period import Period
 
 # A table's own rules, over unsaved or saved records: each yields a record and what is wrong with it.
 # The message's `place` names the column. It serves the loader and the admin alike, so it queries in bulk.
@@ -76,8 +77,10 @@ class Table:
         return all(getattr(record, each.attname) == earlier[each.attname] for each in fields if each.attname in earlier)
 
     # Chooses the stored record for each of a load's rows, which it gets by attribute name, with only the columns that
-    # their files have. `key` then says only which rows of one load are the same row, and a change may reach any month.
+    # their files have. `key` then says only which rows of one load are the same row.
     match: Callable[[Sequence[Mapping[str, Any]]], Sequence[Match]] | None = None
+    # The first month that a change alters, or None for any, where the key does not tell. With `match` it never does.
+    reaches: Callable[[Change], Period | None] | None = None
     found_by: tuple[str, ...] = ()  # the columns that are enough to find a stored row, if fewer than `key`
 
 

@@ -15,7 +15,7 @@ from settlement.intake.services import announce_change, load_order
 from settlement.intake.storing import history
 from settlement.intake.storing.deleting import MOST_NAMED, delete_records, keeping_rules, spelled_key
 from settlement.intake.storing.journal import LOOKUP_BATCH, MonthEntry, RecordEntry, digests
-from settlement.intake.storing.tally import count_hour, count_record
+from settlement.intake.storing.tally import change_between, count_hour, count_record
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.runs.changing import changing_inputs
 from settlement.storage.bulk import batched
@@ -133,11 +133,11 @@ def _restore_records(pages: Sequence[JournalPage], report: Report, user: Any) ->
             count_record(report, table, record, None)
         for record in earlier:
             count_record(report, table, stored.get(record.pk), record)
-        delete_records(table, added, user=user)
+        report.notes += delete_records(table, added, user=user)
         _put_back(table, earlier)
         history.record_restored(table.model, earlier, again=stored.keys(), user=user)
         touched.append((table, added, earlier))
-        changes[table.name] = [_change(stored[record.pk], record) for record in earlier if record.pk in stored]
+        changes[table.name] = [change_between(stored[record.pk], record) for record in earlier if record.pk in stored]
     for table, _, earlier in touched:
         refuse_if(islice(_lost_references(table, earlier), MOST_NAMED))
     for table, added, earlier in reversed(touched):
@@ -145,11 +145,6 @@ def _restore_records(pages: Sequence[JournalPage], report: Report, user: Any) ->
             report.notes += table.on_undo(changes[table.name])
         if table.after_store and (added or earlier):
             table.after_store(added + earlier)
-
-
-def _change(undone: models.Model, restored: models.Model) -> Change:
-    before = {field.attname: getattr(undone, field.attname) for field in undone._meta.concrete_fields}
-    return Change(restored, {name: value for name, value in before.items() if value != getattr(restored, name)})
 
 
 def _as_it_was(table: Table, entry: RecordEntry, current: models.Model | None) -> Any:

@@ -37,7 +37,7 @@ def test_a_wrong_region_is_explained(folder, typed, said):
 def test_a_non_price_zone_may_be_named_where_one_is_allowed(folder):
     folder.load({"gtps.csv": f"{HEADER}PNEWGTP1;OUTAGEGN;consumption;Республика Коми;11\n"})
     assert Gtp.objects.get(code="PNEWGTP1").zone == "ncz-1"
-    refusal = folder.refusal({"state_regulation.csv": "zone;starts_on\nРеспублика Коми;2024-03-01\n"})
+    refusal = folder.refusal({"state_regulation.csv": "zone;starts_on;basis\nРеспублика Коми;2024-03-01;Приказ\n"})
     assert "Expected one of: 1, 2." in refusal
 
 

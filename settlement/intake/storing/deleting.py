@@ -14,7 +14,7 @@ from settlement.intake.fields import model_field
 from settlement.intake.models import HourlyMonth
 from settlement.intake.schema import TABLES, HourlyTable, Table
 from settlement.intake.storing.journal import LOOKUP_BATCH
-from settlement.rules.messages import Message, refuse_if, say
+from settlement.rules.messages import Message, distinct, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import Run, RunInputs
 from settlement.runs.snapshot import Snapshot
@@ -29,6 +29,24 @@ def key_of(table: Table, record: models.Model) -> tuple[Any, ...]:
 
 def spelled_key(table: Table, record: models.Model) -> str:
     return " ".join(str(part) for part in key_of(table, record) if part is not None)
+
+
+def _drop_links(table: Table, records: Sequence[models.Model]) -> list[Message]:
+    """Links that only give access to a record, such as a user's to a company, go with it."""
+    notes = []
+    for link in table.model._meta.get_fields(include_hidden=True):
+        if not isinstance(link, models.ManyToOneRel):
+            continue
+        linking: Any = link.related_model
+        if getattr(linking, "goes_with_its_parent", False) or linking._meta.auto_created:
+            for batch in batched(records, LOOKUP_BATCH):
+                found = linking._base_manager.filter(**{f"{link.field.name}__in": batch})
+                for key in sorted(set(found.values_list(link.field.attname, flat=True))):
+                    notes.append(
+                        say("Users and tokens lose their access to %(key)s, and an undo does not return it.", key=key)
+                    )
+                found.delete()
+    return distinct(notes)
 
 
 def _referring(table: Table, records: Sequence[models.Model]) -> Iterator[Message]:
@@ -74,9 +92,11 @@ def _read_by_runs(table: Table, records: Sequence[Any]) -> Iterator[Message]:
             return
 
 
-def delete_records(table: Table, records: Sequence[Any], *, user: Any) -> None:
+def delete_records(table: Table, records: Sequence[Any], *, user: Any) -> list[Message]:
+    """Returns what the user should be told."""
     if not records:
-        return
+        return []
+    notes = _drop_links(table, records)
     refuse_if(islice(_referring(table, records), MOST_NAMED))
     refuse_if(islice(_read_by_runs(table, records), MOST_NAMED))
     for record in records:
@@ -84,6 +104,7 @@ def delete_records(table: Table, records: Sequence[Any], *, user: Any) -> None:
     collector = Collector(DEFAULT_DB_ALIAS)
     collector.collect(records)
     collector.delete()
+    return notes
 
 
 def _broken_rules(periods: Collection[Period] | None) -> dict[str, Message]:

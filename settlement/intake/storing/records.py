@@ -17,7 +17,7 @@ from settlement.intake.report import Example
 from settlement.intake.schema import Change, Match, Table
 from settlement.intake.storing import history
 from settlement.intake.storing.loading import Loading, source_of
-from settlement.intake.storing.values import earliest_period, shown
+from settlement.intake.storing.values import first_month_reached, shown
 from settlement.rules.messages import Message, say
 from settlement.storage.bulk import batched
 from settlement.storage.records import AppendOnly
@@ -241,7 +241,7 @@ class RecordStore:
             self.loading.report.unread_by_runs += self.table.is_unread_change(record, before)
             self.row_of[id(record)] = row
             record.overwritten = before  # type: ignore[union-attr]
-            self.loading.report.touch(None if self.table.match else earliest_period(key))
+            self.loading.report.touch(first_month_reached(self.table, key, self.changes[-1]))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))
         report.added = len(self.added)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.db import models
+
 from settlement.intake.fields import model_field
 from settlement.intake.report import MOST_EXAMPLES, Example, Report, TableReport
-from settlement.intake.schema import Table
+from settlement.intake.schema import Change, Table
 from settlement.intake.storing.deleting import key_of, spelled_key
-from settlement.intake.storing.values import earliest_period, shown
+from settlement.intake.storing.values import first_month_reached, shown
 from settlement.rules.period import HOURS_A_DAY, Period
 
 
@@ -30,6 +32,11 @@ def _count(report: Report, table: str, key: str, source: str, before: dict[str, 
         examples.append(example)
 
 
+def change_between(earlier: models.Model, later: models.Model) -> Change:
+    before = {field.attname: getattr(earlier, field.attname) for field in earlier._meta.concrete_fields}
+    return Change(later, {name: value for name, value in before.items() if value != getattr(later, name)})
+
+
 def count_record(report: Report, table: Table, before: Any, after: Any) -> None:
     """`before` or `after` is None where there is no record."""
     names = [column.name for column in table.columns if column.name not in table.key or (before and after)]
@@ -38,7 +45,8 @@ def count_record(report: Report, table: Table, before: Any, after: Any) -> None:
         return record and {name: shown(getattr(record, model_field(table, name).attname)) for name in names}
 
     record = after or before
-    report.touch(None if table.match else earliest_period(key_of(table, record)))
+    change = change_between(before, after) if before and after else Change(record, None)
+    report.touch(first_month_reached(table, key_of(table, record), change))
     report.unread_by_runs += table.is_unread_change(record, vars(before) if before and after else None)
     _count(report, table.name, spelled_key(table, record), record.source, values(before), values(after))
 
