@@ -49,7 +49,7 @@ class _ContractAdmin(TableAdmin):
 
     def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
         """As in a load, a new number with a later date is a new contract."""
-        if change and set(form.changed_data) == {"number", "signed_on"}:
+        if change and set(form.changed_data) - {"change_reason"} == {"number", "signed_on"}:
             stored = Contract.objects.get(pk=obj.pk)
             latest = (
                 Contract.objects.filter(gtp=obj.gtp_id, mechanism=obj.mechanism, buyer=obj.buyer_id)

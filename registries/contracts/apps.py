@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class ContractPapersConfig(AppConfig):
+    name = "registries.contracts"
+    label = "contract_papers"
