@@ -60,15 +60,16 @@ def _only_changed_kind(breakage):
     return breakage.kind == griffe.BreakageKind.OBJECT_CHANGED_KIND
 
 
-def _tuple_fields(node):
+def tuple_lines(node):
     for member in node.members.values():
         if member.is_alias or member.name.startswith("_"):
             continue
         if member.is_module:
-            yield from _tuple_fields(member)
+            yield from tuple_lines(member)
         elif member.is_class and "NamedTuple" in map(str, member.bases):
             fields = [name for name, each in member.attributes.items() if "property" not in each.labels]
             yield from (f"tuple {member.name} {place} {name}" for place, name in enumerate(fields))
+            yield f"tuple {member.name} unpacks into {' '.join(fields)}"  # so a further field is a break too
 
 
 def _routes(patterns, path="/", namespace=""):
@@ -146,7 +147,7 @@ def promised_lines(root, packages):
     """All but Python's names and arguments, a fact to a line."""
     from django.urls import get_resolver
 
-    tuples = (line for package in packages.values() for line in _tuple_fields(package))
+    tuples = (line for package in packages.values() for line in tuple_lines(package))
     routes = _routes(get_resolver().url_patterns)
     return {*tuples, *routes, *_api(), *_commands(), *_forms_and_tables(), *_schemas(root)}
 

@@ -76,6 +76,34 @@ def live_through_three_months():
         orem("settle", "2024-03", "--stage", "final", "--publish")
 
 
+def use_what_the_second_release_added(scratch):
+    from portal.clearing.demo import _bank_details
+    from portal.papers.demo import invented_details
+    from registries.papers.work import start_sending_acts
+    from settlement.clearing import arranging, reversals, selectors, services, waivers
+    from settlement.intake.services import load_rows
+    from settlement.market.models import Participant
+    from settlement.runs.jobs.embedded import run_to_end
+    from tests.support import orem
+
+    day = date(2024, 4, 16)
+    with on(day):
+        companies = enumerate(Participant.objects.all(), 1)
+        details = [{"code": each.code, "name": each.name} | invented_details(each.code, n) for n, each in companies]
+        load_rows({"participants": details})
+        centre = {"ogrn": "1249800001000", "edo_id": "2DM-CFR", "email": "cfr@demo.example"}
+        arranging.set_centre_details(name="АО «Демо-центр расчётов»", **centre, **_bank_details(100))
+        load_rows({"transfers": [{"gtp": "PSB00011", "since": "2024-06-01", "participant": "SBYT0002"}]})
+        paper = {"payer": "SBYT0002", "payee": "SEVERGEN", "amount_rub": Decimal(500), "reference": "18"}
+        reversals.reverse_operation(services.pay_outside(day=day, **paper), reason="Платёж возвращён")
+        fee = selectors.unpaid_by("SBYT0002").filter(kind="late_fee").latest("open_rub")
+        waivers.waive(fee, day=day, amount_rub=Decimal(10), reason="Решение Совета рынка")
+        waivers.stop_fees("SBYT0002", day=day, reason="Реструктуризация")
+        orem("papers", "2024-02", "--company", "SEVERGEN", "--out", scratch / "papers")
+        run_to_end(start_sending_acts("SEVERGEN", date(2024, 1, 1), date(2024, 3, 31), "SBYT0002", user=None))
+        orem("close", "2024-01")
+
+
 def leave_work_under_way():
     from registries.lost_revenue import publisher
     from settlement.clearing import sessions
@@ -128,6 +156,7 @@ def main(postgres_url, out):
     with on("2024-01-09"):
         load_market(scratch / "input")
     live_through_three_months()
+    use_what_the_second_release_added(scratch)
     facts = leave_work_under_way() | facts_of_store()
     out.mkdir(parents=True, exist_ok=True)
     (out / "facts.json").write_text(json.dumps(facts, indent=1, sort_keys=True) + "\n")
