@@ -202,7 +202,7 @@ def announce_change(load: Load, report: Report, *, dry_run: bool = False) -> Non
     with changing_inputs() as change:
         tell_what_changed(change, report)
         if not dry_run:
-            data_changed.send(Load, load=load, since=report.since)
+            data_changed.send(Load, load=load, since=report.since, is_reviewed=True)
 
 
 def tell_what_changed(change: InputsChange, report: Report) -> None:

@@ -14,7 +14,8 @@ from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
 from settlement.runs import closing
 from settlement.runs.jobs.queue import enqueue
-from settlement.runs.models import DataChange, Job, Run
+from settlement.runs.models import ClosedMonth, DataChange, Job, Run, StageReadiness
+from settlement.runs.readiness import readiness_of
 from settlement.runs.release import code_sha256
 from settlement.runs.work import REVIEW
 from settlement.storage.transactions import lock, refusing_long_waits
@@ -28,15 +29,16 @@ class InputsChange:
 
     user: Any
     reason: str
+    details: dict[str, Any] = field(default_factory=dict)  # JSON to keep with the change, such as its rows
+    published_months: set[Period] = field(default_factory=set)  # those that it changed; known once the block ends
     _subjects: list[str] = field(default_factory=list)
-    _months: list[Period | None] = field(default_factory=list)
-    _reached_published: bool = False
+    _firsts: list[Period | None] = field(default_factory=list)
     _is_open: bool = True
 
     def reaches(self, since: Period | None, subject: str) -> None:
         """Runs from `since` on may read what changed; with `None`, any run. `subject` is usually a table's name."""
         self.reaches_no_run(subject)
-        self._months.append(since)
+        self._firsts.append(since)
 
     def reaches_no_run(self, subject: str) -> None:
         """The change is recorded, and nothing is frozen again."""
@@ -73,31 +75,50 @@ def changing_inputs(
         if change._subjects:
             _record(change)
         if outer:
-            outer._reached_published |= change._reached_published
-        if needs_reason and change._reached_published and not change.reason:
+            outer.published_months |= change.published_months
+        if needs_reason and change.published_months and not change.reason:
             raise Refusal(say("This reaches a published month, so it needs a reason.").at("reason"))
         if dry_run:
             transaction.set_rollback(True)
 
 
 def _record(change: InputsChange) -> None:
-    dated = [month for month in change._months if month]
-    since = min(dated) if dated and None not in change._months else None
-    runs = Run.objects.filter(period__gte=since) if since else Run.objects.all()
-    reached_published = bool(change._months) and runs.filter(state=Run.State.PUBLISHED).exists()
-    change._reached_published |= reached_published
-    if change._months:
+    since = None if None in change._firsts else min(filter(None, change._firsts), default=None)
+    if change._firsts:
         closing.refuse_changes_to_closed_months(since)
-    DataChange.objects.create(
+    record = DataChange.objects.create(
         since=since,
         subject=" ".join(change._subjects),
         made_by=change.user,
         reason=change.reason,
-        reached_published=reached_published,
+        details=change.details,
         code_sha256=code_sha256(),
     )
-    if change._months and Run.objects.exists():
-        _queue_review(since)
+    if not change._firsts or not Run.objects.exists():
+        return
+    _queue_review(since)
+    if change._subjects != [DataChange.PUBLICATION] and (months := _published_months_changed(since)):
+        change.published_months |= months
+        record.months = " ".join(map(str, sorted(months)))
+        record.reached_published = True
+        record.save(update_fields=["months", "reached_published"])
+
+
+def _published_months_changed(since: Period | None) -> set[Period]:
+    """Those with a run whose inputs differ from what was last seen. The review then finds its freezing done."""
+    runs = Run.objects.filter(state=Run.State.PUBLISHED).exclude(period__in=ClosedMonth.objects.values("period"))
+    changed = set()
+    for run in runs.filter(period__gte=since) if since else runs:
+        kept = StageReadiness.objects.filter(period=run.period, stage=run.stage).first()
+        last_seen = kept.found["inputs_sha256"] if kept and _is_after(kept, run) else run.inputs_sha256
+        if readiness_of(run.period, run.stage).inputs_sha256 != last_seen:
+            changed.add(run.period)
+    return changed
+
+
+def _is_after(kept: StageReadiness, run: Run) -> bool:
+    """A look from before the run was calculated says nothing about it."""
+    return kept.data_changes >= DataChange.objects.filter(at__lte=run.created_at).count()
 
 
 def _queue_review(since: Period | None) -> None:

@@ -96,6 +96,7 @@ def close_month(period: Period, *, user: Any) -> bool:
 @transaction.atomic
 def reopen_month(period: Period, *, reason: str, user: Any) -> MonthDecision:
     """The first operator asks, with a reason, and a second one agrees. The shell, `user=None`, is its own approval."""
+    lock("load")  # what the month held back, such as a corrected contract number, may now reach its runs
     lock_month(period)
     if not is_closed(period):
         raise Refusal(say("%(period)s is not closed.", period=period))

@@ -142,6 +142,8 @@ class DataChange(models.Model):
     made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")  # or the shell
     reason = models.TextField(_("reason"), blank=True, db_default="")
     reached_published = models.BooleanField(db_default=False)
+    months = models.TextField(blank=True, db_default="")  # the published ones whose inputs it changed, parted by spaces
+    details = models.JSONField(default=dict, db_default={})
     code_sha256 = models.CharField(max_length=64, db_default="")
 
     def __str__(self) -> str:
