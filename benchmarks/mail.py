@@ -32,7 +32,8 @@ def measure() -> None:
     from django.test import override_settings
 
     from portal.accounts.models import Membership, Role, User
-    from registries import issuing, keys
+    from registries import issuing
+    from registries.crypto import keys
     from registries.delivery.certificates import set_certificate
     from registries.delivery.models import Delivery
     from registries.forms import FORMS, Draft

@@ -11,8 +11,8 @@ from pathlib import PurePosixPath
 from typing import IO, Literal, NamedTuple
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from registries import signing
-from registries.armour import as_der
+from registries.crypto import signing
+from registries.crypto.armour import as_der
 from registries.files import sha256_of
 from registries.models import Document
 from registries.printouts.models import Printout

@@ -8,7 +8,8 @@ from typing import Any
 from django.db import transaction
 from django.dispatch import Signal
 
-from registries import certificates, files, signing
+from registries import files
+from registries.crypto import certificates, signing
 from registries.forms import Draft
 from registries.models import Document, Publication
 from settlement.runs.models import Run

@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 
 from registries import files
-from registries.cms import REGISTRY_USAGE, Signature
+from registries.crypto.cms import REGISTRY_USAGE, Signature
+from registries.crypto.signing import signature_holds
 from registries.models import Document, SigningCertificate
-from registries.signing import signature_holds
 from settlement.rules.messages import Message, say
 
 

@@ -10,7 +10,8 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Action
 from portal.kit.listing import table_of
 from portal.kit.scopes import OWN
-from registries import checking, files, keys
+from registries import checking, files
+from registries.crypto import keys
 
 LARGEST_SIGNATURE_BYTES = 1 << 20
 VERDICTS = {

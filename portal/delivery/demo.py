@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from portal.demo.stage import Demo, Event
+from registries.crypto.keys import self_signed
 from registries.delivery.certificates import set_certificate
-from registries.keys import self_signed
 
 
 def events(demo: Demo) -> Iterator[Event]:

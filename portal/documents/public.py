@@ -6,7 +6,7 @@ from django.http import FileResponse, Http404, HttpRequest
 from django.views.decorators.http import require_safe
 
 from portal.kit.downloads import send_file
-from registries.certificates import current_chain
+from registries.crypto.certificates import current_chain
 from registries.forms import FORMS, SCHEMAS
 
 

@@ -20,7 +20,8 @@ from portal.kit.endpoints import Detail, Download
 from portal.kit.filters import BooleanFilter, CodeFilter, PeriodFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import OWN, Parties
-from registries import files, keys
+from registries import files
+from registries.crypto import keys
 from registries.forms import FORMS
 from registries.models import Document
 from registries.selectors import documents_for

@@ -22,7 +22,7 @@ from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_o
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
 from portal.lost_revenue.showing import shown_figures
 from portal.lost_revenue.steps import STEPS
-from registries import keys
+from registries.crypto import keys
 from registries.forms import FORMS
 from registries.lost_revenue.publisher import series_of, unfinished_job
 from settlement.lost_revenue import drafting, items, workflow

@@ -24,7 +24,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from portal.operations import append_only, dump, needed_files
-from registries import keys
+from registries.crypto import keys
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.storage.disk import flush
 from settlement.storage.transactions import one_moment

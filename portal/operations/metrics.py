@@ -16,7 +16,7 @@ from rest_framework.request import Request
 
 from portal.kit.access import OPERATOR
 from portal.kit.endpoints import Endpoint
-from registries.certificates import current_chain
+from registries.crypto.certificates import current_chain
 from registries.deadlines import Standing, deadlines_of
 from registries.delivery.models import Delivery
 from settlement.market.selectors import working_calendar

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from registries.certificates import current_chain
+from registries.crypto.certificates import current_chain
 from registries.models import Document
 from settlement.rules.messages import say
 from settlement.runs.jobs.kinds import periodic

@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from django.db import transaction
 from django.utils import timezone
 
-from registries.armour import as_text, der_objects
+from registries.crypto.armour import as_text, der_objects
 from registries.delivery.encryption import encrypt, rsa_bits
 from registries.delivery.models import EncryptionCertificate
 from settlement.rules.messages import Message, Refusal, refuse_if, say

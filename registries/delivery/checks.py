@@ -6,8 +6,8 @@ from django.conf import settings
 from django.core import checks
 from django.utils import timezone
 
-from registries import keys, signing
-from registries.cms import REGISTRY_USAGE, Signature
+from registries.crypto import keys, signing
+from registries.crypto.cms import REGISTRY_USAGE, Signature
 from settlement.rules.messages import Refusal
 
 _PROBE = b"orem-portal: a trial signature, made by check --deploy"

@@ -11,8 +11,8 @@ from cryptography.hazmat.primitives.ciphers.algorithms import AES256
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
 from django.conf import settings
 
-from registries.armour import as_der
-from registries.external import run_command
+from registries.crypto.armour import as_der
+from registries.crypto.external import run_command
 from settlement.rules.messages import Refusal, say
 
 

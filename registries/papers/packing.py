@@ -7,7 +7,7 @@ from typing import IO
 
 from django.utils import timezone
 
-from registries import signing
+from registries.crypto import signing
 from registries.papers.act_files import act_sheet, act_xml, has_details_for_act_xml
 from registries.papers.companies import Companies
 from registries.papers.drafting import draft_invoices
