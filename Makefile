@@ -21,6 +21,7 @@ $(BIN)/python:
 # The libraries are compiled once here, or with PYTHONDONTWRITEBYTECODE set every process would compile them again.
 .venv/installed: requirements-dev.txt .venv/runnable
 	scripts/install-requirements requirements-dev.txt
+	-scripts/system-packages faketime
 	-$(BIN)/python -m compileall -qq -j 0 .venv/lib
 	touch $@
 

@@ -3,7 +3,7 @@ import gc
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests import locks
+from tests import clock, locks
 from tests.support import load_example, make_user
 
 settings.register_profile(
@@ -11,6 +11,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 locks.check_their_order()
+clock.start()
 
 
 def pytest_itemcollected(item):

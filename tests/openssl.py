@@ -1,8 +1,10 @@
 """openssl as the other party: it makes keys, verifies our signatures and opens our envelopes."""
 
+import shlex
 import shutil
 import subprocess
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -22,10 +24,15 @@ GOST_ENCRYPTING = (
 )
 
 
+def _on_the_tests_clock():
+    """openssl dates certificates, signatures and time stamps, and has no option for most of those dates."""
+    if not (shutil.which("openssl") and shutil.which("faketime")):
+        pytest.skip("openssl or faketime is not installed")
+    return ["faketime", "-f", f"{datetime.now():@%Y-%m-%d %H:%M:%S}", "openssl"]
+
+
 def openssl(*arguments, data=b"", check=True):
-    if not shutil.which("openssl"):
-        pytest.skip("openssl is not installed")
-    done = subprocess.run(["openssl", *map(str, arguments)], input=data, capture_output=True, timeout=60)
+    done = subprocess.run([*_on_the_tests_clock(), *map(str, arguments)], input=data, capture_output=True, timeout=60)
     assert not check or done.returncode == 0, done.stderr.decode()
     return done
 
@@ -38,7 +45,7 @@ class Identity:
 
     def signing_command(self, options="-outform DER"):
         files = f"-signer {self.certificate} -inkey {self.key} -in {{file}} -out {{signature}}"
-        return f"openssl cms {' '.join(self.engine)} -sign -binary {files} {options}"
+        return f"{shlex.join(_on_the_tests_clock())} cms {' '.join(self.engine)} -sign -binary {files} {options}"
 
     def decrypt(self, message, check=True):
         keys = "-recip", self.certificate, "-inkey", self.key

@@ -2,11 +2,12 @@
 
 from functools import wraps
 
-import time_machine
 from django.apps import apps
 from django.conf import settings
 from django.core.management.color import no_style
 from django.db import connection, transaction
+
+from tests import clock
 
 # Django fills these when it makes the database, and again after each flush.
 NEVER_EMPTY = {"django_content_type", "auth_permission"}
@@ -48,7 +49,7 @@ def remembered(set_up):
     @wraps(set_up)
     def run_or_restore(*arguments):
         key = (settings.MEDIA_ROOT, *arguments)
-        if time_machine.escape_hatch.is_travelling() or _filled_models():
+        if clock.is_moved() or _filled_models():
             set_up(*arguments)
         elif key in known:
             _restore(known[key])

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from lxml import etree
 
-from registries import keys
+from registries.crypto import keys
 from registries.forms import FORMS, SCHEMAS
 from settlement.capacity.models import Line, SupplyPrice
 from settlement.runs.models import Run

@@ -5,7 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from registries import signing
+from registries.crypto import signing
 from tests.accounts.support import client_of
 from tests.delivery.support import publish
 from tests.openssl import GOST_VERIFYING, identity

@@ -9,9 +9,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from registries.crypto.keys import signing_key
 from registries.delivery.certificates import remove_certificate
 from registries.delivery.models import Delivery, EncryptionCertificate
-from registries.keys import signing_key
 from settlement.rules.messages import say
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.models import Job

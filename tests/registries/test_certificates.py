@@ -18,8 +18,9 @@ from django.utils import timezone
 
 from portal.operations.append_only import lifted
 from portal.signing.work import warn_of_expiry
-from registries import issuing, keys, timestamps
-from registries.cms import Signature
+from registries import issuing
+from registries.crypto import keys, timestamps
+from registries.crypto.cms import Signature
 from registries.delivery.checks import check_signing_key
 from registries.forms import FORMS, Draft
 from registries.models import Document, SigningCertificate

@@ -7,7 +7,7 @@ import time_machine
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.utils import timezone
 
-from registries import keys, signing
+from registries.crypto import keys, signing
 from registries.delivery.checks import check_signing_key
 from settlement.rules.messages import Refusal
 from tests.openssl import GOST_VERIFYING, USAGE, identity, openssl, verifies
