@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from django.db.models import TextField
-from django.db.models.functions import Cast
-
 from settlement.capacity import models, selectors, zone_peaks
+from settlement.capacity.closed_numbers import contracts_to_freeze
 from settlement.capacity.contracting import with_inherited
 from settlement.capacity.frozen import pool_key
 from settlement.capacity.peaks import MonthPeaks
@@ -16,7 +14,6 @@ from settlement.rules.messages import say
 from settlement.rules.numbers import ZERO
 from settlement.rules.period import Period
 from settlement.runs.snapshot import OPERATOR_ONLY, Snapshot
-from settlement.storage.bulk import raw_rows
 
 
 class BuyerFreezer:
@@ -85,9 +82,7 @@ class BuyerFreezer:
         return peak.mw
 
     def _freeze_contracts(self, supply: models.Supply, seller: str, buyers: set[str]) -> None:
-        columns = "buyer", Cast("signed_on", TextField()), "number"
-        stored = raw_rows(selectors.contracts_of(supply).order_by().values_list(*columns), streamed=False)
-        serving = with_inherited({buyer: f"{day} {number}" for buyer, day, number in stored}, self.successors)
+        serving = with_inherited(contracts_to_freeze(supply, self.period), self.successors)
         contracts = {buyer: contract for buyer, contract in serving.items() if buyer in buyers}
         self.snapshot.add("contracts", supply.supply_key, contracts, audience=seller)
         if without := sorted(buyers - contracts.keys()):
