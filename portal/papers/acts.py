@@ -1,6 +1,7 @@
 """Reconciliation acts: one party sends, the other accepts or refuses, and the sender answers a refusal."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -9,28 +10,35 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.clearing.common import PartyField
+from portal.kit import formats
 from portal.kit.access import CFR, OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
+from portal.kit.dates import FieldBounds
 from portal.kit.downloads import send_chunks
 from portal.kit.endpoints import Action, Detail, Download
+from portal.kit.facts import Facts, no_facts
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField, long_text
 from portal.kit.listing import Listing
 from portal.kit.navigation import default_period
 from portal.kit.routes import Tile
 from portal.kit.scopes import OWN, Among, Parties
+from portal.kit.ways_back import NoWayBack, WayBack
 from registries.papers import acts
 from registries.papers.act_files import act_xml, has_details_for_act_xml
 from registries.papers.companies import Companies
 from registries.papers.models import SentAct
 from registries.papers.work import start_sending_acts
-from settlement.rules.messages import Refusal
+from settlement.rules.bounds import Bounds
+from settlement.rules.messages import Message, Refusal, say
+from settlement.rules.period import FIRST_YEAR
 from settlement.runs.models import Job
 
 State = SentAct.State
@@ -134,7 +142,8 @@ class SentActDetail(Detail[SentAct]):
         companies = Companies()
         own = self.viewer.recipients
         is_sender = act.current and act.sender in own
-        is_counterparty = act.current and act.counterparty in own
+        is_counterparty = act.current and act.counterparty in own and not self.viewer.user.read_only
+        may_change = is_sender and not self.viewer.user.read_only
         outdated = act.current and acts.is_outdated(act)
         again = {"company": act.sender, "counterparty": act.counterparty, "since": act.since, "until": act.until}
         return {
@@ -146,11 +155,11 @@ class SentActDetail(Detail[SentAct]):
             "documents": _own_copies(act, self.viewer),
             "outdated": outdated,
             "has_xml": is_sender and not outdated,
-            "resend_url": reverse("papers:send_act", query=again) if is_sender and outdated else None,
+            "resend_url": reverse("papers:send_act", query=again) if may_change and outdated else None,
             "may_accept": is_counterparty and not outdated and act.state != State.ACCEPTED,
             "may_refuse": is_counterparty and act.state in SentAct.WITH_THE_COUNTERPARTY,
-            "may_answer": is_sender and act.state == State.REFUSED,
-            "may_withdraw": is_sender,
+            "may_answer": may_change and act.state == State.REFUSED,
+            "may_withdraw": may_change,
             "sees_dispute": act.dispute and (self.viewer.is_operator or act.dispute.participant in own),
             "back": reverse("papers:acts"),
         }
@@ -197,11 +206,18 @@ class SendAct(Action):
     )
     submit = _("Send")
     form_class = SendActForm
+    facts = no_facts
+    way_back = WayBack("papers:withdraw_act")
+
+    def bounds(self) -> FieldBounds:
+        """An act may begin before any dealings did, as one for a whole year does."""
+        earliest, today, month = date(FIRST_YEAR + 1, 1, 1), timezone.localdate(), default_period()
+        why = say("An act cannot cover days that have not come.")
+        likely = {"since": month.first_day, "until": month.last_day}
+        return {name: Bounds(earliest, today, min(day, today), why_not_later=why) for name, day in likely.items()}
 
     def form(self, data: Mapping[str, Any] | None, files: Any) -> forms.BaseForm:
-        month = default_period()
-        initial = {"since": month.first_day, "until": month.last_day} | self.request.GET.dict()
-        return SendActForm(data, initial=initial)
+        return SendActForm(data, initial=self.request.GET.dict())
 
     def perform(self, data: dict[str, Any]) -> Job:
         return start_sending_acts(
@@ -217,6 +233,19 @@ class SendAct(Action):
 
 class _Step(Action[SentAct]):
     roles: ClassVar[Collection[str]] = PARTICIPANT + CFR
+    open_in: ClassVar[Collection[str]]  # the states in which the step can be taken
+
+    def facts(self) -> Facts:
+        act = self.object
+        last = act.replies.last()
+        return {
+            _("Reconciliation act"): f"{act}, {_('version')} {act.publication.version}",
+            _("Balance in the sender's favour"): formats.roubles(act.closing_rub),
+            _("State"): act.get_state_display(),
+        } | ({_("Last reply"): last.text} if last and last.text else {})
+
+    def obstacles(self) -> Iterator[Message]:
+        return acts.obstacles_to_step(self.object, self.open_in)
 
     def load(self) -> SentAct:
         return get_object_or_404(SentAct, pk=self.kwargs["pk"])
@@ -231,8 +260,15 @@ class _Step(Action[SentAct]):
 class AcceptSentAct(_Step):
     scope = Among(_sent_to)
     title = submit = _("Accept the act")
-    explanation = _("You agree with the act's movements and balance. This cannot be taken back.")
+    explanation = _("You agree with the act's movements and balance.")
     done = _("The act is accepted.")
+    open_in = acts.ACCEPTABLE
+    way_back = NoWayBack(_("An acceptance is your word to the other party. Only the sender can withdraw the act."))
+
+    def obstacles(self) -> Iterator[Message]:
+        yield from super().obstacles()
+        if self.object.current and acts.is_outdated(self.object):
+            yield acts.OUTDATED
 
     def perform(self, data: dict[str, Any]) -> None:
         acts.accept(self.object, user=self.viewer.user)
@@ -246,6 +282,8 @@ class RefuseSentAct(_Step):
     scope = Among(_sent_to)
     title = submit = _("Refuse the act")
     explanation = _("The sender answers a first refusal; a second one becomes a dispute. Debts stay due.")
+    open_in = SentAct.WITH_THE_COUNTERPARTY
+    way_back = WayBack("papers:accept_act", _("You can still accept the act afterwards."))
     done = _("The other party has been told.")
     form_class = _RefusalForm
 
@@ -262,6 +300,8 @@ class AnswerSentActRefusal(_Step):
     scope = Parties("sender")
     title = submit = _("Answer the refusal")
     explanation = _("The act goes back to the counterparty with your answer.")
+    open_in = (State.REFUSED,)
+    way_back = WayBack("papers:withdraw_act")
     done = _("The other party has been told.")
     form_class = _AnswerForm
 
@@ -274,6 +314,8 @@ class WithdrawSentAct(_Step):
     scope = Parties("sender")
     title = submit = _("Withdraw the act")
     explanation = _("The counterparty is told why, and any dispute of the act ends. You can send these days again.")
+    open_in = State.values
+    way_back = WayBack("papers:send_act")
     done = _("The other party has been told.")
     form_class = _RefusalForm
 

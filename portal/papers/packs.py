@@ -1,6 +1,6 @@
 """The accountant's month: its register, its pack, single invoices, and the company's signer and numbering."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -19,20 +19,23 @@ from portal.kit.api import Words
 from portal.kit.columns import MONEY, Column
 from portal.kit.downloads import send_chunks, send_file
 from portal.kit.endpoints import Action, Detail, Download
+from portal.kit.facts import Facts, facts_of
 from portal.kit.listing import Listing
 from portal.kit.navigation import default_period
 from portal.kit.scopes import OWN, Parties
+from portal.kit.ways_back import WayBack
 from registries.papers import drafting
 from registries.papers.companies import Companies
 from registries.papers.invoice_print import revision_pdf
 from registries.papers.invoice_xml import has_details_to_send, revision_xml
 from registries.papers.models import Invoice, Pack, PaperSettings
 from registries.papers.month import Month, Paper, Revision
+from registries.papers.packing import obstacles_to_packing
 from registries.papers.register import DOCUMENTS, SECTIONS, RegisterRow, register_rows
 from registries.papers.work import start_pack
 from settlement.clearing.models import Entry
-from settlement.rules.messages import Refusal, say
-from settlement.runs.models import Job
+from settlement.rules.messages import Message, Refusal, say
+from settlement.runs.models import Job, Run, Stage
 from settlement.storage.text import read_messages
 
 
@@ -172,6 +175,16 @@ class MakePack(Action):
         "quantity a corrective invoice."
     )
     form_class = PackForm
+    way_back = WayBack("papers:make", _("Until you have sent them, the invoices can be redone under the same numbers."))
+
+    def facts(self) -> Facts:
+        runs = Run.objects.filter(period=self.period, state=Run.State.PUBLISHED, stage__in=(Stage.ADVANCE, Stage.FINAL))
+        return {_("Period"): self.period} | {
+            run.get_stage_display(): f"{_('version')} {run.version}" for run in runs.order_by("stage")
+        }
+
+    def obstacles(self) -> Iterable[Message]:
+        return obstacles_to_packing(self.viewer.company, self.period)
 
     def perform(self, data: dict[str, Any]) -> Job:
         return start_pack(self.viewer.company, self.period, **data, user=self.viewer.user)
@@ -260,9 +273,14 @@ class ChangePaperSettings(Action):
         "While the signer is blank, the one in the operator's register serves. "
         "Invoices that already have numbers keep them."
     )
-    done = _("Saved. It applies to the next pack that you make.")
+    done = _("Saved. It applies to invoices that have no number yet.")
     form_class = PaperSettingsForm
     serializer = PaperSettingsSerializer
+    lists_facts = False
+    way_back = WayBack("papers:settings")
+
+    def facts(self) -> Facts:
+        return facts_of(drafting.settings_of(self.viewer.company), *PaperSettingsForm.base_fields)
 
     def form(self, data: Mapping[str, Any] | None, files: Any) -> forms.BaseForm:
         return PaperSettingsForm(data, initial=forms.model_to_dict(drafting.settings_of(self.viewer.company)))

@@ -1,6 +1,6 @@
 """A reconciliation act's way between the parties (standard form Д 13, 5.13 and 5.14)."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ from registries.papers.supplies import NOTHING
 from settlement.bilateral.acts import record_reply
 from settlement.clearing.services import check_parties
 from settlement.rules.clearing.debts import CFR
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.disputes import open_dispute, withdraw_dispute
 from settlement.runs.models import Dispute, Run
@@ -31,6 +31,8 @@ State = SentAct.State
 PAGE = "papers:act"
 ACT = Form("PART_RECONCILIATION_ACT", say("Reconciliation act"))
 NOTHING_TO_RECONCILE = say("There is no balance and no movement in these days.")
+OUTDATED = say("The ledger has changed for these days since the act was sent. It must be sent again.")
+ACCEPTABLE = tuple(state for state in State if state != State.ACCEPTED)
 WITHDRAWN = say("The sender has withdrawn this act.")
 
 
@@ -118,22 +120,30 @@ def is_outdated(act: SentAct) -> bool:
 def unchanged_figures(act: SentAct) -> Reconciliation:
     figures = _figures_now(act)
     if figures.figures_sha256 != act.figures_sha256:
-        raise Refusal(say("The ledger has changed for these days since the act was sent. It must be sent again."))
+        raise Refusal(OUTDATED)
     return figures
+
+
+def obstacles_to_step(act: SentAct, allowed: Collection[str]) -> Iterator[Message]:
+    if act.state == State.WITHDRAWN:
+        yield WITHDRAWN
+    elif not act.current:
+        yield say("A corrected version has replaced this act.")
+    elif act.state not in allowed:
+        yield say("The act is no longer at this step, or has not reached it.")
 
 
 def _reply(act: SentAct, allowed: Collection[str], state: str, user: Any, text: str = "") -> None:
     _lock_acts_of(act.sender)
     act.refresh_from_db()
-    if act.state == State.WITHDRAWN:
-        raise Refusal(WITHDRAWN)
+    refuse_if(obstacles_to_step(act, allowed))
     record_reply(act, allowed, state, user, text)
 
 
 @transaction.atomic
 def accept(act: SentAct, *, user: Any) -> None:
     """The counterparty may also come round after a refusal."""
-    _reply(act, set(State) - {State.ACCEPTED}, State.ACCEPTED, user)
+    _reply(act, ACCEPTABLE, State.ACCEPTED, user)
     unchanged_figures(act)
     notify(act.sender, say("The reconciliation act %(act)s is accepted.", act=act), PAGE, act.pk)
 

@@ -12,16 +12,17 @@ from typing import Any, Self
 from django.db.models import Q
 from django.utils import timezone
 
-from registries.papers.advances import Receipt, receipts_of
+from registries.papers.advances import Receipt, obligations_under, receipts_of
 from registries.papers.companies import Companies
 from registries.papers.contents import Cited, Content, as_printed
 from registries.papers.models import Invoice, InvoiceRevision
-from registries.papers.numbers import BilateralNumbers
+from registries.papers.numbers import RegisteredNumbers
 from registries.papers.supplies import NOTHING, Bill, Contract, Item, advances_billed_in, supplies_in
 from registries.spelling import in_russian
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
+from settlement.rules.clearing.offsetting import MONTHS_KINDS
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.numbers import from_units, to_units
 from settlement.rules.parameters import VAT
@@ -154,7 +155,7 @@ class Month:
         self.company = company
         self.period = period
         self._afresh = afresh
-        self._bilateral = BilateralNumbers()
+        self._numbers = RegisteredNumbers(company)
         runs = list(Run.objects.filter(period=period, state__in=Run.EVER_PUBLISHED).order_by("version"))
         self._runs = {run.pk: run for run in runs}
         self._finals = {run: supplies_in(run, company) for run in runs if run.stage == Stage.FINAL}
@@ -174,7 +175,7 @@ class Month:
         start = f"{record.seller} {record.buyer} {BILATERAL} "
         if record.run_id and not record.corrects_id and record.subject.startswith(start):
             calculated_at = self._runs[record.run_id].created_at
-            return start + self._bilateral.identity(record.subject.removeprefix(start), calculated_at)
+            return start + self._numbers.bilateral.identity(record.subject.removeprefix(start), calculated_at)
         return record.subject
 
     def _paper(self, subject: str, day: date, bill: Bill, **more: Any) -> Paper:
@@ -194,14 +195,26 @@ class Month:
         return sorted(map(self._as_registered, {contract.key: contract for contract in self._every_numbering}.values()))
 
     def _as_registered(self, contract: Contract) -> Contract:
-        now = self._bilateral.now(contract.place) if contract.market == BILATERAL else None
+        if contract.market == BILATERAL:
+            now = self._numbers.bilateral.now(contract.place)
+        else:
+            now = self._numbers.of_capacity(str(self.period), contract.market, contract.place, contract.buyer)
         return replace(contract, number=now[0], signed_on=now[1]) if now else contract
 
     @cached_property
     def by_number(self) -> dict[tuple[str, str, str, str], Contract]:
         """The contracts by seller, buyer, market and any number that they have had."""
         newest = {contract.key: contract for contract in self.contracts}
-        return {(c.seller, c.buyer, c.market, c.number): newest[c.key] for c in self._every_numbering + self.contracts}
+        found = {(c.seller, c.buyer, c.market, c.number): newest[c.key] for c in self._every_numbering + self.contracts}
+        # A number that was corrected while the month was closed is in the ledger, though no version has it.
+        debts = obligations_under(self.company, self.period).filter(kind__in=MONTHS_KINDS).exclude(gtp="")
+        for *parties, market, gtp, number, reverse in debts.values_list(
+            "creditor", "debtor", "market", "gtp", "contract", "reverse"
+        ):
+            seller, buyer = reversed(parties) if reverse else parties
+            if contract := newest.get(f"{seller} {buyer} {market} {gtp}"):
+                found[seller, buyer, market, number] = contract
+        return found
 
     @property
     def final(self) -> Run | None:

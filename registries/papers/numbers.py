@@ -1,12 +1,18 @@
 """Which contract a number meant, and what the register calls that contract now."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date, datetime
-from functools import cached_property
+from functools import cache, cached_property
 
 from django.db.models.fields.json import KT
 
+from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.bilateral.models import Contract, ContractVersion
+from settlement.capacity.contracting import numbers_in
+from settlement.market.ownership import Ownership
+from settlement.rules.period import Period
+from settlement.runs.models import Run, Stage
 
 
 class BilateralNumbers:
@@ -39,3 +45,42 @@ class BilateralNumbers:
     def now(self, identity: str) -> tuple[str, date] | None:
         """The number and the signing date."""
         return self._current.get(identity)
+
+
+class RegisteredNumbers:
+    """A month's own contract, as it is now spelt. Closed runs and paid debts keep a number that was since corrected."""
+
+    def __init__(self, *companies: str) -> None:
+        self._companies = companies
+        self.bilateral = BilateralNumbers()
+        self._capacity = cache(self._read_capacity)
+        self._owner = cache(lambda gtp, month: self._ownership.owner(gtp, Period.parse(month)))
+
+    @cached_property
+    def _ownership(self) -> Ownership:
+        return Ownership()
+
+    @cached_property
+    def _calculated_at(self) -> dict[str, datetime]:
+        finals = Run.objects.filter(state=Run.State.PUBLISHED, stage=Stage.FINAL)
+        return {str(period): moment for period, moment in finals.values_list("period", "created_at")}
+
+    def _read_capacity(self, month: str) -> dict[tuple[str, str, str], tuple[str, date]]:
+        period = Period.parse(month)
+        return {key: named for code in self._companies for key, named in numbers_in(period, code).items()}
+
+    def of_capacity(self, month: str, mechanism: str, gtp: str, buyer: str) -> tuple[str, date] | None:
+        """The number and the signing date."""
+        return self._capacity(month).get((mechanism, gtp, buyer))
+
+    def of(self, month: str, market: str, number: str, gtp: str, parties: Collection[str]) -> str:
+        """A debt that was assigned, or whose contract has left the register, keeps the `number` that it has."""
+        found = None
+        if market == BILATERAL and month in self._calculated_at:
+            found = self.bilateral.now(self.bilateral.identity(number, self._calculated_at[month]))
+        elif gtp:
+            for buyer in parties:
+                named = self.of_capacity(month, market, gtp, buyer)
+                if named and (seller := self._owner(gtp, month)) != buyer and seller in parties:
+                    found = named
+        return found[0] if found else number

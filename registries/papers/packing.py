@@ -22,16 +22,20 @@ from registries.sheets import Sheet
 from registries.writers.pdf import write_pdf
 from registries.writers.xlsx import write_xlsx
 from settlement.market.models import Participant
-from settlement.rules.messages import Message, Refusal, distinct, say
+from settlement.rules.messages import Message, Refusal, distinct, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import Run
 
 
-def check_packable(company: str, period: Period) -> None:
+def obstacles_to_packing(company: str, period: Period) -> Iterator[Message]:
     if not Participant.objects.filter(pk=company).exists():
-        raise Refusal(say("There is no participant %(code)s.", code=company))
-    if not Run.objects.filter(period=period, state=Run.State.PUBLISHED).exists():
-        raise Refusal(say("Nothing is published for %(period)s yet.", period=period))
+        yield say("There is no participant %(code)s.", code=company)
+    elif not Run.objects.filter(period=period, state=Run.State.PUBLISHED).exists():
+        yield say("Nothing is published for %(period)s yet.", period=period)
+
+
+def check_packable(company: str, period: Period) -> None:
+    refuse_if(obstacles_to_packing(company, period))
 
 
 def _written(name: str, write: Callable[[IO[bytes], Sheet], None], *sheets: Sheet) -> File:

@@ -8,7 +8,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from django.utils import timezone
 
 from registries.papers.advances import date_of_paper, with_papers_dates
 from registries.papers.models import Invoice
-from registries.papers.numbers import BilateralNumbers
+from registries.papers.numbers import RegisteredNumbers
 from registries.papers.supplies import NOTHING
 from registries.spelling import in_russian
 from settlement.bilateral.models import MARKET as BILATERAL
@@ -160,8 +160,7 @@ class _Books:
         self.sessions = dict(Session.objects.exclude(operation=None).values_list("operation", "id"))
         finals = Run.objects.filter(state=Run.State.PUBLISHED, stage__in=(Stage.FINAL, Stage.MATRIX_FINAL))
         self.finals = {(str(run.period), run.stage): run for run in finals}
-        self.numbers: dict[tuple[str, ...], str] = {}
-        self.bilateral = BilateralNumbers()
+        self.numbers = RegisteredNumbers(*self.codes)
         self.opening: Counter[_Account] = Counter()
         self.changes: dict[_Account, Counter[tuple[date, Source, str]]] = defaultdict(Counter)
         self.fallen_due: Counter[str] = Counter()
@@ -190,10 +189,9 @@ class _Books:
 
     def reconcile(self, counterparty: str) -> list[Reconciliation]:
         supplied: Counter[tuple[_Account, str]] = Counter()
-        entries = list(self._entries(counterparty))
-        self._learn_numbers(entries)
-        for entry in entries:
-            number = self._number_of(entry)
+        for entry in list(self._entries(counterparty)):
+            parties = entry.debtor, entry.creditor
+            number = self.numbers.of(entry.period, entry.market, entry.contract, entry.gtp, parties)
             for code, kop in self._sides(entry):
                 account = _Account(self.successors.get(code, code), entry.market, number)
                 if not kop or account.counterparty == self.party or counterparty not in ("", account.counterparty):
@@ -208,26 +206,6 @@ class _Books:
                     self._post(account, day, self._source_of(entry.operation), what, kop)
         self._post_supplies(supplied)
         return self._results()
-
-    def _learn_numbers(self, entries: Iterable[_Entry]) -> None:
-        """Paid obligations keep a number that was since corrected, so a month goes under the one in its final."""
-        numbered = (entry for entry in entries if entry.gtp and entry.stage)
-        for entry in sorted(numbered, key=lambda entry: entry.stage == Stage.FINAL):
-            self.numbers[_identity(entry.period, entry.market, entry.gtp, entry.debtor, entry.creditor)] = (
-                entry.contract
-            )
-
-    def _number_of(self, entry: _Entry) -> str:
-        """That of the month's own contract, as it is now spelt."""
-        if entry.market == BILATERAL:
-            final = self.finals.get((entry.period, Stage.FINAL))
-            return self._bilateral_number(entry.contract, final.created_at) if final else entry.contract
-        identity = _identity(entry.period, entry.market, entry.gtp, entry.debtor, entry.creditor)
-        return self.numbers.get(identity, entry.contract)
-
-    def _bilateral_number(self, number: str, used_at: datetime) -> str:
-        now = self.bilateral.now(self.bilateral.identity(number, used_at))
-        return now[0] if now else number
 
     def _day_of(self, entry: _Entry) -> date:
         day = self.operations[entry.operation].day
@@ -274,12 +252,11 @@ class _Books:
         for invoice in in_these_days.annotate(calculated_at=F("run__created_at")):
             seller, buyer, market, place = invoice.subject.split(" ", 3)
             month = str(invoice.period)
-            if market != BILATERAL:
-                number = self.numbers.get(_identity(month, market, place, seller, buyer), invoice.contract)
-            elif now := self.bilateral.now(place):
-                number = now[0]
+            if market == BILATERAL:
+                now = self.numbers.bilateral.now(self.numbers.bilateral.identity(place, invoice.calculated_at))
+                number = now[0] if now else invoice.contract
             else:
-                number = self._bilateral_number(place, invoice.calculated_at)
+                number = self.numbers.of(month, market, invoice.contract, place, (seller, buyer))
             other = buyer if seller in self.codes else seller
             account = _Account(self.successors.get(other, other), market, number)
             found[account, month].setdefault((seller, buyer), invoice)
@@ -306,10 +283,6 @@ _OPERATION_NAMES = {
     "reversal": "Сторно",
     "waiver": "Решение о списании",
 }
-
-
-def _identity(month: str, market: str, gtp: str, *parties: str) -> tuple[str, ...]:
-    return month, market, gtp, *sorted(parties)
 
 
 def _involving(codes: Iterable[str]) -> Q:

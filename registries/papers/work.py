@@ -18,6 +18,7 @@ from registries.papers.companies import Companies
 from registries.papers.drafting import lock_papers_of
 from registries.papers.models import Pack
 from registries.papers.packing import Packer, check_packable
+from registries.papers.year_statement import issue_statement, sign_statement
 from registries.printouts.models import Printout
 from settlement.clearing.models import Operation
 from settlement.rules.period import Period
@@ -38,6 +39,11 @@ def start_sending_acts(sender: str, since: date, until: date, counterparty: str 
     acts.acts_to_send(sender, since, until, counterparty)
     arguments = {"sender": sender, "since": str(since), "until": str(until), "counterparty": counterparty}
     return enqueue(SEND_ACTS, arguments, key=_key("acts", arguments, user), user=user)
+
+
+def start_year_statement(company: str, year: int, recipient: str, *, user: Any = None) -> Job:
+    arguments = {"company": company, "year": year, "recipient": recipient}
+    return enqueue(_YEAR_STATEMENT, arguments, key=_key("year", arguments, user), user=user)
 
 
 def _key(action: str, arguments: dict[str, Any], user: Any) -> str:
@@ -86,5 +92,14 @@ def _send_acts(work: Work) -> None:
         work.result["acts"] = [act.pk for act in acts.send_acts(sender, signed)]
 
 
+def _sign_year(work: Work) -> None:
+    asked = [work.arguments[name] for name in ("company", "year", "recipient")]
+    version, files = sign_statement(*asked)
+    with work.committing():
+        publication = issue_statement(*asked, version, files)
+        work.result["documents"] = list(publication.documents.values_list("pk", flat=True))
+
+
+_YEAR_STATEMENT = JobKind("papers.year_statement", (_sign_year,))
 PACK = JobKind("papers.pack", (_pack,))
 SEND_ACTS = JobKind("papers.send_acts", (_send_acts,))
