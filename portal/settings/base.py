@@ -9,6 +9,7 @@ INSTALLED_APPS = [
     "portal.accounts",
     "registries",
     "registries.comparing",
+    "registries.contracts",
     "registries.delivery",
     "registries.papers",
     "registries.printouts",
