@@ -7,6 +7,8 @@ from stdnum.ru import inn
 
 from portal.demo.stage import Demo, Event
 from registries.papers import acts
+from registries.papers.companies import Companies
+from registries.papers.drafting import draft_invoices
 from registries.papers.models import SentAct
 from registries.papers.work import start_pack, start_sending_acts
 from settlement.intake.services import load_rows
@@ -40,6 +42,11 @@ def _enter_details(demo: Demo) -> None:
 
 
 def _make_pack(demo: Demo) -> None:
+    """A buyer's address is put right after the invoices were numbered, so the pack has исправления."""
+    draft_invoices(SELLER, demo.closed_periods[-1], Companies())
+    buyer = Participant.objects.get(pk=BUYER)
+    mended = {"code": BUYER, "name": buyer.name, "address": f"{buyer.address}, корп. 2"}
+    load_rows({"participants": [mended]}, user=demo.user("operator"))
     run_to_end(start_pack(SELLER, demo.closed_periods[-1], user=demo.user("seller")))
 
 
