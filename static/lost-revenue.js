@@ -63,6 +63,7 @@
   }
 
   function showSaved(draft) {
+    form.elements.fingerprint.value = draft.fingerprint;
     showMessages(draft.problems, [...draft.missing, ...draft.warnings]);
     if (!draft.problems.length) document.querySelector("[data-summary]")?.remove();
     form.querySelector("#station").value = draft.station;
@@ -80,7 +81,7 @@
   async function send() {
     if (!unsaved.size || leaving) return;
     const names = [...unsaved];
-    const body = new URLSearchParams(names.map((name) => [name, form.elements[name].value]));
+    const body = new URLSearchParams([...names, "fingerprint"].map((name) => [name, form.elements[name].value]));
     const headers = { "X-CSRFToken": form.elements.csrfmiddlewaretoken.value };
     unsaved.clear();
     busy = true;

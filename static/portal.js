@@ -1,5 +1,6 @@
 const JOB_POLL_MS = 700;
 const SUGGEST_AFTER_MS = 200;
+const DOUBLE_CLICK_MS = 3000;
 // Fields of these names take a code. Typing a name there offers the codes that the search finds for this user.
 const CODE_FIELDS = { company: ["seller", "buyer", "participant", "recipient", "counterparty"], gtp: ["gtp", "buyer_gtp"] };
 
@@ -51,3 +52,12 @@ async function followJob(card) {
   setTimeout(followJob, JOB_POLL_MS, card);
 }
 document.querySelectorAll("[data-job]").forEach(followJob);
+
+// The server acts once in any case. This keeps the first answer on the screen, which may be the only one with a secret.
+const sentAt = new WeakMap();
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented || !form.elements.once) return;
+  if (event.timeStamp - (sentAt.get(form) ?? -Infinity) < DOUBLE_CLICK_MS) event.preventDefault();
+  else sentAt.set(form, event.timeStamp);
+});

@@ -9,7 +9,12 @@ def posted_forms(response):
 
 def fields_of(response):
     """Of the page's first form that posts."""
-    return dict(posted_forms(response)[0].form_values())
+    form = posted_forms(response)[0]
+    fields = dict(form.form_values())
+    # A browser drops the line break that follows <textarea>.
+    return fields | {
+        area.name: fields[area.name].removeprefix("\n") for area in form.xpath(".//textarea[not(@disabled)]")
+    }
 
 
 def words_of(response):

@@ -144,10 +144,16 @@ def join_company(user: User, company: str, *, email: str, administrator: bool = 
     return _invite(user, None, company)
 
 
-def _keep_an_administrator(membership: Membership, by: User | None) -> None:
+def why_administrator_must_stay(membership: Membership, by: User | None) -> Message | None:
     others = Membership.objects.filter(company=membership.company_id, is_administrator=True, user__is_active=True)
     if not rights.is_unlimited(by) and not others.exclude(pk=membership.pk).exists():
-        raise Refusal(say("The company would be left with no administrator. Appoint another one first."))
+        return say("The company would be left with no administrator. Appoint another one first.")
+    return None
+
+
+def _keep_an_administrator(membership: Membership, by: User | None) -> None:
+    if problem := why_administrator_must_stay(membership, by):
+        raise Refusal(problem)
 
 
 @transaction.atomic

@@ -3,7 +3,7 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 from django.views.i18n import set_language
 
-from portal.accounts.views import audit_log, profile, signing_in, tokens, users
+from portal.accounts.views import audit_log, inviting_many, profile, signing_in, tokens, users
 from portal.kit.access import PUBLIC, allow
 from portal.kit.navigation import SERVICE
 from portal.kit.routes import MenuEntry, Route
@@ -19,6 +19,7 @@ ROUTES = [
     Route("tokens/<id:pk>/revoke/", tokens.RevokeToken, "revoke_token"),
     Route("users/", users.Users, "users"),
     Route("users/new/", users.InviteUser, "invite"),
+    Route("users/from-file/", inviting_many.InviteUsersFromFile, "invite_many"),
     Route("users/<id:pk>/", users.UserDetail, "user"),
     Route("users/<id:pk>/change/", users.ChangeUser, "change_user"),
     Route("users/<id:pk>/access/", users.ChangeAccess, "change_access"),

@@ -8,8 +8,10 @@ from rest_framework import serializers
 from portal.kit.access import EVERY_ROLE
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action
+from portal.kit.facts import no_facts
 from portal.kit.listing import table_of
 from portal.kit.scopes import OWN
+from portal.kit.ways_back import CHANGES_NOTHING
 from registries import checking, files
 from registries.crypto import keys
 
@@ -67,6 +69,8 @@ class CheckFile(Action):
     submit = _("Check the file")
     form_class = CheckFileForm
     serializer = FindingSerializer
+    facts = no_facts
+    way_back = CHANGES_NOTHING
 
     def perform(self, data: dict[str, Any]) -> checking.Finding:
         self.object = data["sha256"]

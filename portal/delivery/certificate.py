@@ -13,7 +13,9 @@ from portal.identity.rights import administers, check_administers
 from portal.kit.access import PARTICIPANT
 from portal.kit.addresses import company_url
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts
 from portal.kit.scopes import OWN
+from portal.kit.ways_back import WayBack
 from registries.delivery import certificates
 from registries.delivery.models import EncryptionCertificate
 from settlement.rules.messages import refusals_at
@@ -64,6 +66,10 @@ class CertificateAction(Action[str | EncryptionCertificate]):
         check_administers(self.viewer.user, self.viewer.company)
         return f"{self.viewer.company} {self.viewer.company_name}"
 
+    def facts(self) -> Facts:
+        stored = EncryptionCertificate.objects.filter(company=self.viewer.company).first()
+        return {_("Certificate"): [stored.subject, stored.sha256] if stored else None}
+
     def next_url(self, outcome: Any) -> str:
         return reverse("delivery:certificate")
 
@@ -79,6 +85,7 @@ class UploadCertificate(CertificateAction):
     title = _("Upload a certificate")
     explanation = _("Documents published from now on also come by e-mail, encrypted to it. It replaces the old one.")
     form_class = CertificateForm
+    way_back = WayBack("delivery:remove_certificate")
 
     def perform(self, data: dict[str, Any]) -> EncryptionCertificate:
         with refusals_at("certificate"):
@@ -92,6 +99,7 @@ class RemoveCertificate(CertificateAction):
     title = _("Remove the certificate")
     explanation = _("Notices will still come by e-mail, but the documents themselves will not.")
     submit = _("Remove the certificate")
+    way_back = WayBack("delivery:upload_certificate")
 
     def perform(self, data: dict[str, Any]) -> None:
         certificates.remove_certificate(self.viewer.company)

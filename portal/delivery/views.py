@@ -1,5 +1,6 @@
 """The mail log, and sending again."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import QuerySet
@@ -14,10 +15,13 @@ from portal.delivery import queueing
 from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
+from portal.kit.facts import Facts
 from portal.kit.filters import ChoiceFilter, CodeFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
+from portal.kit.ways_back import NoWayBack
 from registries.delivery.models import Delivery
+from settlement.rules.messages import Message, say
 
 UNSENT = (Delivery.State.FAILED, Delivery.State.QUEUED)
 
@@ -77,7 +81,7 @@ class MailLog(Listing[Delivery]):
         return every if self.viewer.is_operator else every.filter(recipient=self.viewer.recipient).exclude(recipient="")
 
     def page_columns(self) -> list[Column]:
-        if not self.viewer.is_operator or "export" in self.request.GET:
+        if not self.viewer.is_operator or "export" in self.request.GET or queueing.why_mail_is_off():
             return super().page_columns()
         retry = action_column(_("Send again"), _retry_url)
         return [*super().page_columns(), retry]
@@ -86,8 +90,7 @@ class MailLog(Listing[Delivery]):
         links = []
         if self.viewer.is_participant:
             links.append((_("Encryption certificate"), reverse("delivery:certificate")))
-        if self.viewer.is_operator and Delivery.objects.filter(state__in=UNSENT).exists():
-            links.append((_("Send all unsent mail"), reverse("delivery:retry_all")))
+        links.append((_("Send all unsent mail"), reverse("delivery:retry_all")))
         return {"links": links, "mail_is_off": queueing.why_mail_is_off()}
 
 
@@ -97,6 +100,20 @@ class RetryAllMail(Action):
     explanation = _("Mend the cause that the log shows first. Mail goes to each user's present address.")
     submit = _("Send")
     done = _("The mail is queued.")
+    way_back = NoWayBack(_("Mail that has gone cannot be recalled."))
+
+    def _unsent(self) -> QuerySet[Delivery]:
+        unsent = Delivery.objects.filter(state__in=UNSENT)
+        return unsent.filter(pk=self.object.pk) if self.object else unsent
+
+    def facts(self) -> Facts:
+        return {_("Messages to send"): self._unsent().count()}
+
+    def obstacles(self) -> Iterator[Message]:
+        if problem := queueing.why_mail_is_off():
+            yield problem
+        elif not self._unsent().exists():
+            yield say("There is nothing unsent here.")
 
     def perform(self, data: dict[str, Any]) -> int:
         return queueing.retry([self.object.pk] if self.object else None)

@@ -60,6 +60,8 @@ class Membership(models.Model):
     company = models.ForeignKey(Participant, models.PROTECT, related_name="memberships", verbose_name=_("company"))
     is_administrator = models.BooleanField(_("administrator"), default=False)
 
+    goes_with_its_parent = True  # removing a company takes its memberships along
+
     class Meta:
         app_label = _APP
         verbose_name = _("membership")

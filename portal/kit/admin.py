@@ -1,9 +1,8 @@
 """The admin of an input table, built from its declaration and held to the same checks as a load."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from copy import copy
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin, messages
@@ -16,13 +15,15 @@ from simple_history.admin import SimpleHistoryAdmin
 
 from portal.identity.audit import audit
 from portal.kit import formats
+from portal.kit.facts import Facts, Shown, changes_since, facts_of, memo_of
 from portal.kit.forms import show_refusal
+from portal.kit.repeats import KeyReused, new_form_key, page_once
 from settlement.intake.fields import model_field
 from settlement.intake.report import Report
 from settlement.intake.schema import TABLES, Change, Table
 from settlement.intake.services import tell_what_changed
 from settlement.intake.storing.tally import count_record
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import Refusal, refuse_if
 from settlement.runs.changing import changing_inputs
 from settlement.runs.guarding import sparing_published_runs
 from settlement.storage.fields import PeriodField, ScaledField
@@ -30,6 +31,7 @@ from settlement.storage.records import stored_values
 from settlement.storage.text import translated
 
 _REFUSAL = "portal.kit.admin.refusal"  # where `changeform_view` leaves it for `get_form`, in a request's `META`
+_SAVED = "portal.kit.admin.saved"
 MOST_LIST_COLUMNS = 8
 
 
@@ -69,10 +71,6 @@ def _column(field: models.Field[Any, Any]) -> Any:
 
     value.__name__ = field.name
     return value
-
-
-def _hash_of(record: models.Model | None) -> str:
-    return hashlib.sha256(repr(stored_values(record)).encode()).hexdigest() if record else ""
 
 
 def _refusing(form_class: Any, refusal: Refusal) -> Any:
@@ -132,29 +130,40 @@ class TableAdmin(SimpleHistoryAdmin):
     def changeform_view(
         self, request: HttpRequest, object_id: str | None = None, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
+        def respond() -> HttpResponse:
+            return self._change_form(request, object_id, form_url, extra_context or {})
+
+        def has_saved() -> bool:
+            return _SAVED in request.META and _REFUSAL not in request.META
+
+        try:
+            return cast(HttpResponse, page_once(request, respond, has_saved))
+        except KeyReused:
+            return respond()  # a changed record is then stale, and an added one meets its key
+
+    def _change_form(self, request: HttpRequest, object_id: str | None, form_url: str, context: Any) -> HttpResponse:
         """A refusal at saving undoes it all, and is shown on the form with what was typed."""
-        context = {
-            **(extra_context or {}),
-            "opened_as": request.POST.get("opened_as") or self._stored_as(request, object_id),
-        }
+
+        def facts() -> Facts:
+            record = self.get_object(request, unquote(object_id)) if object_id else None
+            return facts_of(record, *stored_values(record)) if record else {}
+
+        def carried() -> dict[str, Any]:
+            shown = Shown.of(facts())
+            return context | {"opened_as": shown.fingerprint, "memo": memo_of(shown), "once": new_form_key(request)}
+
         if request.method == "POST":
+            posted = request.POST
             try:
-                with changing_inputs(
-                    user=request.user, reason=request.POST.get("change_reason", ""), needs_reason=True
-                ):
-                    if context["opened_as"] != self._stored_as(request, object_id):
-                        raise Refusal(
-                            say("Somebody else has saved this record meanwhile. Open it again to see the change.")
-                        )
-                    return super().changeform_view(request, object_id, form_url, context)
+                with changing_inputs(user=request.user, reason=posted.get("change_reason", ""), needs_reason=True):
+                    if seen := posted.get("opened_as"):
+                        refuse_if(changes_since(seen, facts, posted.get("memo", "")))
+                    return super().changeform_view(request, object_id, form_url, carried())
             except Refusal as refusal:
                 request.META[_REFUSAL] = Refusal(
                     *(each.at("change_reason") if each.place == "reason" else each for each in refusal.problems)
                 )
-        return super().changeform_view(request, object_id, form_url, context)
-
-    def _stored_as(self, request: HttpRequest, object_id: str | None) -> str:
-        return _hash_of(self.get_object(request, unquote(object_id))) if object_id else ""
+        return super().changeform_view(request, object_id, form_url, carried())
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form_class = super().get_form(request, obj, change, **kwargs)
@@ -180,6 +189,7 @@ class TableAdmin(SimpleHistoryAdmin):
             self.table.after_store([obj])
         audit(request, f"{self.table.name}:{'changed' if change else 'added'}", obj)
         self._report([(stored, obj)])
+        request.META[_SAVED] = True
         for note in notes:
             messages.warning(request, translated(note))
 

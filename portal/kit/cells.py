@@ -1,9 +1,10 @@
 """How a table's cell is drawn: a company by its name, a disputed amount with its mark, and its place on a phone."""
 
 import html
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest
@@ -15,6 +16,7 @@ from django.utils.translation import gettext
 from portal.kit import formats
 from portal.kit.access import Viewer
 from portal.kit.columns import MONEY, Column
+from portal.kit.offering import may_follow
 from portal.kit.per_request import once_a_request
 from settlement.clearing.selectors import party_names
 from settlement.runs import models as runs
@@ -33,6 +35,7 @@ class TableNotes:
     disputed: Mapping[str, int] = field(default_factory=dict)  # a dispute's number, by its amount's address
     openings: dict[tuple[str, bool, bool], SafeString] = field(default_factory=dict)  # cells' attributes, made once
     own: str = ""  # the viewer's only company, which a phone need not repeat in every row
+    may_follow: Callable[[str], bool] | None = None  # for a viewer to whom some of the rows' links are closed
 
 
 @once_a_request
@@ -66,8 +69,10 @@ def notes_of(
     if titles & PARTY_COLUMNS and "name" not in titles:
         names = recipient_names(request) if rows is None else _names_in(rows)
     lead = next((column for column in columns if not column.numeric), None)
-    companies = list(Viewer.of(request).companies)
-    return TableNotes(lead, _key_amount(columns), names, disputed, own=companies[0] if len(companies) == 1 else "")
+    viewer = Viewer.of(request)
+    own = next(iter(viewer.companies)) if len(viewer.companies) == 1 else ""
+    is_open = partial(may_follow, user=viewer.user) if viewer.user.read_only else None
+    return TableNotes(lead, _key_amount(columns), names, disputed, own=own, may_follow=is_open)
 
 
 def _key_amount(columns: Sequence[Column]) -> Column | None:
@@ -84,6 +89,8 @@ def draw_rows(rows: Iterable[Iterable[Mapping[str, Any]]], notes: TableNotes) ->
 def _draw(cell: Mapping[str, Any], notes: TableNotes) -> str:
     column: Column = cell["column"]
     text, url = cell["text"], cell["url"]
+    if url and notes.may_follow and not notes.may_follow(url):
+        text, url = "" if column.name == "action" else text, None
     name = notes.names.get(text) if column.name in PARTY_COLUMNS else None
     content = _escaped(name or text)
     if url and content:

@@ -1,7 +1,7 @@
 """One declaration that is both a page and an API operation, so the two cannot disagree on rules or access."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, ClassVar, Generic, cast
@@ -29,17 +29,18 @@ from portal.kit.access import ACTING_FOR, EVERY_ROLE, Viewer, company_asked_for
 from portal.kit.api import Words
 from portal.kit.dates import FieldBounds, hold_to_bounds, move_due_dates
 from portal.kit.downloads import StreamedFile
-from portal.kit.facts import Facts, Shown, changes_since, memo_of, names_facts
+from portal.kit.facts import THEN_EFFECT, Facts, Shown, changes_since, memo_of, names_facts
 from portal.kit.forms import refusal_of, serializer_field, show_refusal
+from portal.kit.lapsed import take_typed
 from portal.kit.repeats import KEY_FIELD, KeyReused, committing_a_refusal, new_form_key, page_once
 from portal.kit.scopes import OWN, Scope
 from portal.kit.ways_back import CHANGES_NOTHING, DeclaredWayBack
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import Job
+from settlement.storage.transactions import WaitedTooLong, lock, refusing_long_waits
 
 _Subject = TypeVar("_Subject", default=Any)
-_THEN_EFFECT = "~"  # in a fingerprint, between the part for the facts and the part for the effect
 
 
 class Endpoint:
@@ -174,7 +175,7 @@ class Action(Endpoint, Generic[_Subject]):
     object: _Subject = cast(_Subject, None)
     _effect_shown: Shown | None = None
     _has_acted = False
-    _was_sent_before = False
+    _why_handed_back: Sequence[Message] = ()
 
     def load(self) -> _Subject:
         """What the action is about, if anything."""
@@ -219,7 +220,7 @@ class Action(Endpoint, Generic[_Subject]):
         return {"id": subject.pk if isinstance(subject, Model) else None, "job_url": None}
 
     def _perform(self, form: forms.BaseForm) -> Any:
-        with transaction.atomic():
+        with refusing_long_waits(), transaction.atomic():
             outcome = self.perform(form.cleaned_data)
             route = self.request.resolver_match.view_name if self.request.resolver_match else ""
             made = outcome if isinstance(outcome, Model) else ""
@@ -238,7 +239,7 @@ class Action(Endpoint, Generic[_Subject]):
     @property
     def fingerprint(self) -> str:
         shown = filter(None, (self._facts_shown, self._effect_shown))
-        return _THEN_EFFECT.join(each.fingerprint for each in shown)
+        return THEN_EFFECT.join(each.fingerprint for each in shown)
 
     def carried(self) -> dict[str, str]:
         """The form's hidden fields."""
@@ -257,18 +258,21 @@ class Action(Endpoint, Generic[_Subject]):
         if not names_facts(fingerprint):
             yield
             return
+        route = self.request.resolver_match
         with committing_a_refusal():
+            lock(" ".join(map(str, ["form", route.app_names[-1] if route else "", *self.kwargs.values()])))
             yield
 
     def _changes_in_facts(self, posted: Mapping[str, Any]) -> list[Message]:
-        seen = str(posted.get("fingerprint", "")).partition(_THEN_EFFECT)[0]
+        seen = str(posted.get("fingerprint", "")).partition(THEN_EFFECT)[0]
         return changes_since(seen, self.facts, posted.get("memo", "")) if seen else []
 
     def _changes_in_effect(self, posted: Mapping[str, Any], data: dict[str, Any]) -> list[Message]:
-        seen = str(posted.get("fingerprint", "")).partition(_THEN_EFFECT)[2]
+        seen = str(posted.get("fingerprint", "")).partition(THEN_EFFECT)[2]
         return changes_since(seen, lambda: self.effect(data), posted.get("memo", "")) if seen else []
 
-    def _show_effect(self, data: dict[str, Any]) -> None:
+    def show_effect(self, data: dict[str, Any]) -> None:
+        """From now the form carries the fingerprint of this effect too."""
         effect = self.effect(data)
         self._effect_shown = Shown.of(effect) if effect else None
 
@@ -286,23 +290,31 @@ class Action(Endpoint, Generic[_Subject]):
         try:
             return page_once(self.request, self.page, lambda: self._has_acted)
         except KeyReused:
-            self._was_sent_before = True
-            return self.page()
+            return self._hand_back(say("This form was sent once already, and it acted. Send it again to act again."))
+        except WaitedTooLong as refusal:
+            return self._hand_back(*refusal.problems)
+
+    def _hand_back(self, *why: Message) -> HttpResponseBase:
+        """The page again, with what was typed and with nothing done."""
+        self._why_handed_back = why
+        return self.page()
 
     def page(self) -> HttpResponseBase:
-        is_posted = self.request.method == "POST"
-        with self._one_at_a_time(self.request.POST.get("fingerprint", "")):
+        posted: QueryDict | None = self.request.POST
+        if self.request.method != "POST" and (posted := take_typed(self.request)) is not None:
+            self._why_handed_back = [say("Your sign-in had lapsed, so nothing was done. What you typed is kept.")]
+        with self._one_at_a_time("" if self._why_handed_back else self.request.POST.get("fingerprint", "")):
             self.object = self.admitted(self.load())
             obstacles = list(self.obstacles())
-            if obstacles and not is_posted:
+            if obstacles and posted is None:
                 context = {"title": self.title, "object": self.object, "obstacles": obstacles, **self.context()}
                 return render(self.request, "kit/obstacles.html", context)
             self._facts_shown  # noqa: B018 (read now, since a model's form writes what was typed into the record)
-            if not is_posted:
+            if posted is None:
                 form = self._bounded_form(None, None)
             else:
-                problems = obstacles or self._changes_in_facts(self.request.POST)
-                form = self._bounded_form(self.request.POST, self.request.FILES)
+                problems = [*self._why_handed_back, *(obstacles or self._changes_in_facts(posted))]
+                form = self._bounded_form(posted, self.request.FILES)
                 try:
                     if done := self._act_on_page(form, problems):
                         return done
@@ -314,15 +326,13 @@ class Action(Endpoint, Generic[_Subject]):
         """None while the form is still to be mended or confirmed."""
         is_valid = form.is_valid()
         refuse_if(problems)
-        if self._was_sent_before:
-            raise Refusal(say("This form has been sent once already, and it acted. Send it again only to act again."))
         if not is_valid:
             return None
         data, seen = form.cleaned_data, self.request.POST.get("fingerprint", "")
         moved = move_due_dates(data, self._bounds)
         changes = self._changes_in_effect(self.request.POST, data)
-        if changes or (seen and _THEN_EFFECT not in seen):
-            self._show_effect(data)
+        if changes or (seen and THEN_EFFECT not in seen):
+            self.show_effect(data)
             refuse_if(changes)
             if self._effect_shown:
                 return None
@@ -363,7 +373,7 @@ class Action(Endpoint, Generic[_Subject]):
             form = self._bounded_form(self.request.GET, MultiValueDict())
             if form.is_valid():
                 move_due_dates(form.cleaned_data, self._bounds)
-                self._show_effect(form.cleaned_data)
+                self.show_effect(form.cleaned_data)
             elif set(self.request.GET) & set(form.fields):
                 raise refusal_of(form)
         effect = self._effect_shown.texts if self._effect_shown else {}

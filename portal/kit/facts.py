@@ -19,6 +19,7 @@ from settlement.rules.messages import Message, say
 # Values by their labels. A value is anything that a page can spell, or a list of such things.
 Facts = Mapping[StrOrPromise, Any]
 
+THEN_EFFECT = "~"  # in a fingerprint, between the part for the facts and the part for the effect
 _LONGEST_QUOTED = 300
 _LARGEST_MEMO_BYTES = 50_000
 _SIGNER_SALT = "portal.kit.facts"
@@ -89,10 +90,21 @@ def _recalled(memo: str) -> dict[str, list[str]]:
         return {}
 
 
+def is_as_shown(label: StrOrPromise, value: Any, fingerprint: str) -> bool:
+    """Whether the form with this fingerprint showed this very value under the label."""
+    language, *digests = fingerprint.partition(THEN_EFFECT)[0].split(".")
+    with _in_language(language):
+        return _digest(str(capfirst(label)), _spelt(value)) in digests
+
+
+def _in_language(language: str) -> translation.override:
+    return translation.override(language if language in dict(settings.LANGUAGES) else translation.get_language())
+
+
 def changes_since(fingerprint: str, read_facts: Callable[[], Facts], memo: str = "") -> list[Message]:
     """How today's facts differ from those with this fingerprint. They are read in the language that it was made in."""
     language, *digests = fingerprint.split(".")
-    with translation.override(language if language in dict(settings.LANGUAGES) else translation.get_language()):
+    with _in_language(language):
         now = Shown.of(read_facts())
     if now.fingerprint == fingerprint:
         return []

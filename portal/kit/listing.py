@@ -93,16 +93,17 @@ class Listing(Endpoint, Generic[_Row]):
         return self.filterset.form if self.filterset else None
 
     @property
-    def _query(self) -> str:
+    def query(self) -> str:
         return self.request.GET.get("q", "").strip()[:100]
 
     def matching(self, query: str) -> Q:
         """The rows of a queryset that `?q=` finds."""
         return Q(*((f"{field}__icontains", query) for field in self.search), _connector=Q.OR)
 
-    def _found(self) -> Rows:
+    def found_rows(self) -> Rows:
+        """Those that the filters and `?q=` leave."""
         rows = self._applied_filters.qs if self._applied_filters else self._all_rows
-        query = self._query
+        query = self.query
         if not query:
             return rows
         if isinstance(rows, QuerySet):
@@ -137,7 +138,7 @@ class Listing(Endpoint, Generic[_Row]):
         if not (self.is_long and isinstance(rows, QuerySet)):
             return rows
         paths = [str(column.path) for column in self.columns]
-        return LongList(rows, paths, is_searched=bool(self._query), is_sorted=bool(self.request.GET.get("sort")))
+        return LongList(rows, paths, is_searched=bool(self.query), is_sorted=bool(self.request.GET.get("sort")))
 
     def totals(self, rows: Rows) -> dict[str, Any]:
         summed = [column for column in self.columns if column.total]
@@ -148,7 +149,7 @@ class Listing(Endpoint, Generic[_Row]):
         return {name: sum(values) if values else None for name, values in known.items()}
 
     def page(self) -> HttpResponseBase:
-        rows = self._sorted(self._found())
+        rows = self._sorted(self.found_rows())
         if (extension := self.request.GET.get("export")) in EXPORTS:
             return self._export(rows, str(extension))
         page = Paginator(self._to_be_paged(rows), PAGE_ROWS).get_page(self.request.GET.get("page"))
@@ -209,7 +210,7 @@ class Listing(Endpoint, Generic[_Row]):
         if filterset and not filterset.form.is_valid():
             raise refusal_of(filterset.form)
         size = paging.cleaned_data["page_size"] or API_ROWS
-        rows = self._found()
+        rows = self.found_rows()
         if (extension := self.request.GET.get("export")) in EXPORTS:
             return self._export(self._sorted(rows), str(extension))
         if self.is_feed and isinstance(rows, QuerySet):

@@ -12,6 +12,7 @@ from django.utils.deprecation import MiddlewareMixin
 from portal.kit import read_only
 from portal.kit.access import OPERATOR, api_class_of, may_open, roles_of
 from portal.kit.api import errors_body
+from portal.kit.lapsed import keep_typed
 from settlement.runs.jobs import context
 
 
@@ -48,7 +49,7 @@ class DenyByDefault(MiddlewareMixin):
             return None
         if request.user.is_authenticated:
             raise PermissionDenied
-        return redirect_to_login(request.get_full_path())
+        return redirect_to_login(request.get_full_path() if in_admin else keep_typed(request))
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         add_never_cache_headers(response)

@@ -24,6 +24,7 @@ from portal.identity.models import Answer
 from portal.kit.access import Viewer
 from portal.kit.api import ExactEncoder
 from settlement.rules.messages import Refusal, say
+from settlement.storage.transactions import refusing_long_waits
 
 KEY_HEADER = "Idempotency-Key"
 KEY_FIELD = "once"
@@ -52,7 +53,7 @@ def user_of_form(request: HttpRequest) -> int | None:
 @contextmanager
 def committing_a_refusal() -> Iterator[None]:
     """A transaction that a refusal does not undo: the effect has its own, and a wrong password must stay counted."""
-    with transaction.atomic():
+    with refusing_long_waits(), transaction.atomic():
         try:
             yield
             return

@@ -1,5 +1,6 @@
 """The participant's form: starting a request, saving it, and its preliminary figure."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,16 +14,24 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts, Shown, is_as_shown, no_facts
 from portal.kit.navigation import default_period
-from portal.kit.scopes import Parties
+from portal.kit.offering import is_offered
+from portal.kit.scopes import OWN, Parties
+from portal.kit.ways_back import NoWayBack, WayBack
 from portal.lost_revenue.forms import LateScansForm, RequestForm, shown_fields
 from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of
-from portal.lost_revenue.serializers import LostRevenuePreviewSerializer, LostRevenueReviewSerializer
-from portal.lost_revenue.showing import part_title, shown_figures
+from portal.lost_revenue.serializers import (
+    LostRevenuePreviewSerializer,
+    LostRevenueSavedSerializer,
+)
+from portal.lost_revenue.showing import answer_facts, part_title, shown_figures
 from settlement.intake.reading import InputFile
 from settlement.lost_revenue import attachments, drafting, items
+from settlement.lost_revenue.drafting import tidy
 from settlement.lost_revenue.estimating import answers_of, review
 from settlement.lost_revenue.models import Attachment, Request
+from settlement.lost_revenue.workflow import wrong_state
 from settlement.market.models import Zone
 from settlement.rules.messages import Message, distinct
 from settlement.rules.period import HOURS_A_DAY, day_of
@@ -37,7 +46,8 @@ class _FormAction(Action):
     roles = PARTICIPANT
     scope = Parties("participant")
     form_class = RequestForm
-    serializer = LostRevenueReviewSerializer
+    serializer = LostRevenueSavedSerializer
+    way_back = WayBack("lost_revenue:edit")
 
     def form(self, data: Any, files: Any) -> Any:
         initial = self.object.answers if self.object else {"period": default_period()}
@@ -49,7 +59,7 @@ class _FormAction(Action):
     def api_outcome(self, outcome: Request) -> dict[str, Any]:
         found = reviewed(outcome)
         found["review"].remarks.extend(remark.at(drafting.PLAN_FILE) for remark in self.remarks)
-        return found
+        return found | {"fingerprint": Shown.of(answer_facts(outcome)).fingerprint}
 
     def respond(self, outcome: Request) -> HttpResponseBase:
         for remark in self.remarks:
@@ -67,6 +77,9 @@ class StartLostRevenueRequest(_FormAction):
         "estimate what you lost, for your claim. A request covers one ГТП and one month."
     )
     submit = _("Continue")
+    scope = OWN
+    facts = no_facts
+    way_back = WayBack("lost_revenue:withdraw")
 
     def context(self) -> dict[str, Any]:
         return {"back": reverse("lost_revenue:list")}
@@ -91,6 +104,22 @@ class EditLostRevenueRequest(_FormAction):
 
     def load(self) -> Request:
         return request_in(self)
+
+    def facts(self) -> Facts:
+        return answer_facts(self.object)
+
+    def obstacles(self) -> Iterator[Message]:
+        return wrong_state(self.object, *Request.EDITABLE)
+
+    def form(self, data: Any, files: Any) -> Any:
+        """What an older tab has left as it found it takes the newer text, so that saving again erases none."""
+        if data is not None and (seen := data.get("fingerprint")):
+            data = data.copy()
+            for name in items.TYPED.keys() & data.keys():
+                typed = data[name] == "True" if items.TYPED[name].holds == "flag" else tidy(name, data[name])
+                if is_as_shown(_(items.TYPED[name].title), typed, seen):
+                    data[name] = str(self.object.answers.get(name, ""))
+        return super().form(data, files)
 
     def page(self) -> HttpResponseBase:
         request = self.load()
@@ -143,8 +172,15 @@ class AttachToLostRevenueRequest(Action[Request]):
     roles = PARTICIPANT
     scope = Parties("participant")
     title = submit = _("Attach a scan")
-    explanation = _("The operator is told. What is attached after submitting cannot be removed.")
     form_class = LateScansForm
+    way_back = NoWayBack(_("The operator is told. What is attached after submitting cannot be removed."))
+
+    def facts(self) -> Facts:
+        attached = self.object.attachments.values_list("file_name", flat=True)
+        return {_("Company"): self.object.participant.name, _("Attachments"): list(attached)}
+
+    def obstacles(self) -> Iterator[Message]:
+        return wrong_state(self.object, *drafting.TAKING_LATE_SCANS)
 
     def load(self) -> Request:
         return request_in(self)
@@ -162,6 +198,13 @@ class RemoveLostRevenueAttachment(Action[Attachment]):
     scope = Parties("request__participant")
     title = _("Remove an attachment")
     submit = _("Remove")
+    way_back = WayBack("lost_revenue:edit")
+
+    def facts(self) -> Facts:
+        return {_("Request"): self.object.request}
+
+    def obstacles(self) -> Iterator[Message]:
+        return wrong_state(self.object.request, *Request.EDITABLE)
 
     def load(self) -> Attachment:
         own = Attachment.objects.filter(request__in=requests_of(self.viewer)).defer("content")
@@ -204,7 +247,7 @@ class PreviewLostRevenueRequest(Detail[dict[str, Any]]):
     def context(self) -> dict[str, Any]:
         request = self.object["request"]
         found = self.object["review"]
-        editable = self.viewer.is_participant and request.state in Request.EDITABLE
+        editable = is_offered(url_of(request, "edit"), self.request)
         return {
             "subtitle": request,
             "back": url_of(request, "edit" if editable else "detail"),

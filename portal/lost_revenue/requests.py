@@ -17,6 +17,7 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.listing import Listing
+from portal.kit.offering import action_at, is_offered
 from portal.kit.scopes import Parties
 from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation, visible_reports
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
@@ -25,9 +26,9 @@ from portal.lost_revenue.steps import STEPS
 from registries.crypto import keys
 from registries.forms import FORMS
 from registries.lost_revenue.publisher import series_of, unfinished_job
-from settlement.lost_revenue import drafting, items, workflow
+from settlement.lost_revenue import items
 from settlement.lost_revenue.models import Request
-from settlement.rules.messages import distinct
+from settlement.rules.messages import Message, distinct
 
 State = Request.State
 
@@ -93,13 +94,15 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
 
     def _steps(self, request: Request) -> list[tuple[Any, str]]:
         """A participant submits from the preliminary estimate, having seen it."""
-        return [
-            (step.title, url_of(request, step.route))
-            for step in STEPS
-            if self.viewer.role in step.roles
-            and workflow.may_become(request, step.leads_to)
-            and step.leads_to != State.SUBMITTED
-        ]
+        steps = (step for step in STEPS if step.leads_to != State.SUBMITTED and request.state in step.states())
+        links = ((step.title, url_of(request, step.route)) for step in steps)
+        return [(title, url) for title, url in links if is_offered(url, self.request)]
+
+    def _why_not_yet(self, request: Request) -> list[Message]:
+        """The operator's usual step has no button while it would be refused, so the page says why."""
+        usual = {State.CONTRACTED: "calculate", State.CALCULATED: "deliver"}.get(State(request.state))
+        action = action_at(url_of(request, usual), self.request) if usual and self.viewer.is_operator else None
+        return list(action.obstacles()) if action and not unfinished_job(request) else []
 
     def _reports(self, request: Request) -> Iterator[dict[str, Any]]:
         issued = {document.file_name: document.pk for document in self.object["documents"]}
@@ -130,8 +133,9 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
             "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
             "subtitle": f"{request.answers['name']} · {request.gtp} · {formats.month(request.period)}",
             "back": reverse("lost_revenue:list"),
-            "editable": self.viewer.is_participant and request.state in Request.EDITABLE,
-            "may_attach": self.viewer.is_participant and request.state in drafting.TAKING_LATE_SCANS,
+            "editable": is_offered(url_of(request, "edit"), self.request),
+            "may_attach": is_offered(url_of(request, "attach"), self.request),
+            "why_not_yet": self._why_not_yet(request),
             "steps": self._steps(request),
             "job": self.viewer.is_operator and unfinished_job(request),
             "shown": figures and shown_figures(figures, request.period),

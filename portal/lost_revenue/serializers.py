@@ -77,5 +77,9 @@ class LostRevenueReviewSerializer(_Subject):
     totals = Totals(source="review.estimate.figures", allow_null=True, help_text="Preliminary")
 
 
+class LostRevenueSavedSerializer(LostRevenueReviewSerializer):
+    fingerprint = serializers.CharField(help_text="Send it with the next save, which then erases nobody's newer text")
+
+
 class LostRevenuePreviewSerializer(LostRevenueReviewSerializer):
     outputs = OutputHourSerializer(many=True)

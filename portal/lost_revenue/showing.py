@@ -5,7 +5,9 @@ from typing import Any, Literal
 from django.utils.translation import gettext
 
 from portal.kit.charts import Series, chart
+from portal.kit.facts import Facts
 from settlement.lost_revenue import items
+from settlement.lost_revenue.models import Request
 from settlement.rules.lost_revenue.figures import LOST_REVENUE_PARTS, OBLIGATION_PARTS, Figures
 from settlement.rules.period import HOURS_A_DAY, Period, day_of
 
@@ -14,6 +16,10 @@ MOST_BARS = 48
 
 def part_title(part: str) -> str:
     return gettext(items.TYPED[part].title)
+
+
+def answer_facts(request: Request) -> Facts:
+    return {part_title(name): request.answers.get(name, "") for name in items.TYPED}
 
 
 def _output_chart(figures: Figures, period: Period) -> dict[str, Any] | None:

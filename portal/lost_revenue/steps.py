@@ -6,14 +6,21 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from portal.kit import formats
 from portal.kit.access import OPERATOR, PARTICIPANT
+from portal.kit.dates import FieldBounds
 from portal.kit.endpoints import Action
+from portal.kit.facts import Facts, facts_of
 from portal.kit.forms import DateField, long_text
 from portal.kit.scopes import Parties
+from portal.kit.ways_back import NoWayBack, WayBack
 from portal.lost_revenue.scope import request_in, url_of
+from portal.lost_revenue.showing import answer_facts, part_title
 from registries.lost_revenue import publisher
 from settlement.lost_revenue import workflow
+from settlement.lost_revenue.estimating import answers_of
 from settlement.lost_revenue.models import Request
+from settlement.rules.messages import Message, Refusal, refuse_if
 from settlement.runs.models import Job
 
 
@@ -25,6 +32,31 @@ class Step(Action[Request]):
 
     def load(self) -> Request:
         return request_in(self)
+
+    def facts(self) -> Facts:
+        request = self.object
+        submissions = request.transitions.filter(state=Request.State.SUBMITTED)
+        return {
+            _("Company"): request.participant.name,
+            **facts_of(request, "state"),
+            _("submitted at"): [each.made_at for each in submissions],
+        }
+
+    @classmethod
+    def states(cls) -> tuple[Request.State, ...]:
+        """Those from which it is taken."""
+        return workflow.STEPS[cls.leads_to][0]
+
+    def check(self) -> None:
+        """Raise what the service would refuse in a right state."""
+
+    def obstacles(self) -> list[Message]:
+        try:
+            refuse_if(workflow.wrong_state(self.object, *self.states()))
+            self.check()
+        except Refusal as refusal:
+            return refusal.problems
+        return []
 
     def context(self) -> dict[str, Any]:
         return {"back": url_of(self.object)}
@@ -46,6 +78,13 @@ class SubmitLostRevenueRequest(Step):
         "After this you can change it only if the operator returns it. You can withdraw it until the contract."
     )
     done = _("Your request is with the operator.")
+    way_back = WayBack("lost_revenue:withdraw")
+
+    def facts(self) -> Facts:
+        return {label: answer for label, answer in answer_facts(self.object).items() if answer != ""}
+
+    def check(self) -> None:
+        refuse_if(answers_of(self.object, timezone.localdate()).problems)
 
     def perform(self, data: dict[str, Any]) -> Request:
         return workflow.submit(self.object, **self.now)
@@ -60,7 +99,7 @@ class WithdrawLostRevenueRequest(Step):
     route = "withdraw"
     leads_to = Request.State.WITHDRAWN
     title = submit = _("Withdraw the request")
-    explanation = _("A withdrawn request cannot be reopened.")
+    way_back = NoWayBack(_("A withdrawn request cannot be reopened."))
     form_class = WithdrawalForm
 
     def perform(self, data: dict[str, Any]) -> Request:
@@ -77,6 +116,7 @@ class ReturnLostRevenueRequest(Step):
     title = submit = _("Return for correction")
     done = _("The participant has been told.")
     form_class = ReasonForm
+    way_back: ClassVar[WayBack | NoWayBack] = WayBack("lost_revenue:submit")
 
     def perform(self, data: dict[str, Any]) -> Request:
         for_correction = self.leads_to == Request.State.RETURNED
@@ -87,12 +127,12 @@ class RefuseLostRevenueRequest(ReturnLostRevenueRequest):
     route = "refuse"
     leads_to = Request.State.REFUSED
     title = submit = _("Refuse the request")
-    explanation = _("A refusal is final. To have something mended, return the request instead.")
+    way_back = NoWayBack(_("A refusal is final. To have something mended, return the request instead."))
 
 
 class ContractForm(forms.Form):
     number = forms.CharField(label=_("Contract number"), max_length=100)
-    signed_on = DateField(label=_("signed on"), initial=timezone.localdate)
+    signed_on = DateField(label=_("signed on"))
     reports_due = DateField(label=_("reports due"))
 
 
@@ -102,9 +142,45 @@ class RecordLostRevenueContract(Step):
     title = submit = _("Record the signed contract")
     explanation = _("From here on the request cannot be changed, returned or withdrawn.")
     form_class = ContractForm
+    way_back = WayBack("lost_revenue:correct_contract")
+
+    def bounds(self) -> FieldBounds:
+        today = timezone.localdate()
+        signing = workflow.signing_bounds(self.object, today)
+        return {"signed_on": signing, "reports_due": workflow.reports_bounds(signing.earliest, today)}
 
     def perform(self, data: dict[str, Any]) -> Request:
         return workflow.record_contract(self.object, **data, **self.now)
+
+
+class _ContractCorrectionForm(ContractForm):
+    reason = long_text(_("Reason, for the participant"))
+
+
+class _CorrectLostRevenueContract(RecordLostRevenueContract):
+    route = "correct_contract"
+    title = submit = _("Correct the contract")
+    explanation = _("Reports print the contract's number and date, so calculate the request again if it has any.")
+    done = _("The participant has been told.")
+    form_class = _ContractCorrectionForm
+
+    @classmethod
+    def states(cls) -> tuple[Request.State, ...]:
+        return workflow.UNDER_CONTRACT
+
+    def facts(self) -> Facts:
+        return facts_of(self.object, "contract_number", "contract_signed_on", "reports_due")
+
+    def check(self) -> None:
+        publisher.check_not_calculating(self.object)
+
+    def form(self, data: Any, files: Any) -> forms.BaseForm:
+        request = self.object
+        stored = {"number": request.contract_number, "signed_on": request.contract_signed_on}
+        return self.form_class(data, initial=stored | {"reports_due": request.reports_due})
+
+    def perform(self, data: dict[str, Any]) -> Request:
+        return workflow.correct_contract(self.object, **data, **self.now)
 
 
 class _CorrectionForm(forms.Form):
@@ -119,6 +195,10 @@ class CalculateLostRevenue(Step):
     title = submit = _("Calculate")
     explanation = _("Today's market data is frozen, and the reports are written and signed for you to check.")
     form_class = _CorrectionForm
+    way_back = WayBack("lost_revenue:calculate")
+
+    def check(self) -> None:
+        publisher.check_calculation(self.object, timezone.localdate())
 
     def perform(self, data: dict[str, Any]) -> Job:
         return publisher.start_calculation(self.object, **data, **self.now)
@@ -128,8 +208,20 @@ class DeliverLostRevenueReports(Step):
     route = "deliver"
     leads_to = Request.State.DELIVERED
     title = submit = _("Deliver the reports")
-    explanation = _("The participant gets the signed reports at once. They cannot be taken back.")
+    way_back = NoWayBack(_("The participant gets the signed reports at once. They cannot be taken back."))
     done = _("The participant has been told.")
+
+    def facts(self) -> Facts:
+        made = self.object.calculation
+        totals = made.figures.totals.items() if made else ()
+        return {
+            _("Company"): self.object.participant.name,
+            _("Calculated"): made and made.made_at,
+            **{part_title(part): formats.roubles(rub) for part, rub in totals},
+        }
+
+    def check(self) -> None:
+        publisher.deliverable_calculation(self.object, timezone.localdate())
 
     def perform(self, data: dict[str, Any]) -> Request:
         return publisher.deliver(self.object, **self.now)
@@ -141,6 +233,7 @@ STEPS: tuple[type[Step], ...] = (
     RecordLostRevenueContract,
     DeliverLostRevenueReports,
     CalculateLostRevenue,
+    _CorrectLostRevenueContract,
     ReturnLostRevenueRequest,
     RefuseLostRevenueRequest,
     WithdrawLostRevenueRequest,

@@ -18,7 +18,7 @@ ROUTES = [
     Route("lost-revenue/<id:pk>/edit/", editing.EditLostRevenueRequest, "edit"),
     Route("lost-revenue/<id:pk>/attach/", editing.AttachToLostRevenueRequest, "attach"),
     Route("lost-revenue/<id:pk>/preview/", editing.PreviewLostRevenueRequest, "preview"),
-    *(Route(f"lost-revenue/<id:pk>/{step.route}/", step, step.route) for step in STEPS),
+    *(Route(f"lost-revenue/<id:pk>/{step.route.replace('_', '-')}/", step, step.route) for step in STEPS),
     Route("lost-revenue/<id:pk>/letter/", files.LostRevenueLetter, "letter"),
     Route("lost-revenue/<id:pk>/plan/", files.LostRevenuePlan, "plan"),
     Route("lost-revenue/<id:pk>/hours/", results.LostRevenueHours, "hours"),

@@ -1,11 +1,13 @@
 """Replacing a formula: typing it, seeing its effect, proposing it, and a second operator's decision."""
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -15,23 +17,28 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal.kit.access import OPERATOR
+from portal.kit.access import COUNCIL, OPERATOR
 from portal.kit.columns import Column
+from portal.kit.dates import FieldBounds, hold_to_bounds
 from portal.kit.endpoints import Action, Detail
 from portal.kit.facts import Facts, Shown
 from portal.kit.forms import long_text, refusal_of, show_refusal
 from portal.kit.listing import Listing
+from portal.kit.offering import action_at, is_offered
+from portal.kit.ways_back import WayBack
 from portal.rules.effects import EffectSerializer, effect_context, month_field
 from portal.rules.handbook import WordedRule, glossary
-from portal.rules.trials import Draft, Effect, months_to_try, try_draft
+from portal.rules.trials import Draft, Effect, likeliest_month, months_to_try, try_draft, try_edition
+from portal.rules.views import change_bounds
 from settlement.editions import services
-from settlement.editions.models import ProposedEdition
-from settlement.editions.selectors import awaiting_approval, editions_in
+from settlement.editions.models import ApprovedEdition, EditionTerms, ProposedEdition
+from settlement.editions.selectors import approved_editions, awaiting_approval, editions_in
 from settlement.intake.services import load_rows
+from settlement.rules.bounds import Bounds
 from settlement.rules.catalogue import all_formulas
 from settlement.rules.formula import Formula
 from settlement.rules.language.reading import LONGEST_FORMULA, read
-from settlement.rules.messages import Refusal, say
+from settlement.rules.messages import Message, Refusal, say
 from settlement.rules.period import Period
 from settlement.rules.trace import Edition, Mark
 from settlement.storage.fields import PeriodFormField
@@ -78,6 +85,11 @@ class EditionForm(forms.Form):
         return Edition(**{name: self.cleaned_data[name] for name in ("formula", "source", "mark", "since")})
 
 
+def _edition_bounds() -> FieldBounds:
+    days = change_bounds()
+    return {"since": Bounds(Period.of(days.earliest), Period.of(days.latest), Period.of(timezone.localdate()))}
+
+
 class TryEdition(Detail[Effect | None]):
     """What a draft formula would do to a published month. Nothing is stored."""
 
@@ -103,6 +115,7 @@ class TryEdition(Detail[Effect | None]):
         in_force = self.rule if "shipped" in self.request.GET else self.rule.among(editions_in(this_month))
         initial = {"formula": in_force.formula, "since": str(this_month), "mark": Mark.ASSUMED.value}
         form = EditionForm(self.rule, None if given is None else initial | given, initial=initial)
+        hold_to_bounds(form, _edition_bounds())
         if self.months:
             form.fields["period"] = month_field(self.months)
         return form
@@ -110,8 +123,12 @@ class TryEdition(Detail[Effect | None]):
     def load(self) -> Effect | None:
         if not self.form.is_valid() or not self.months:
             return None
+        edition, data = self.form.edition, self.form.cleaned_data
         try:
-            return try_draft(Draft(self.rule, self.form.edition), self.form.cleaned_data["period"] or self.months[0])
+            if "since" not in self.request.GET:  # a question about a month alone: what if this had been its formula
+                return try_draft(Draft(self.rule, edition), data["period"] or self.months[0])
+            period = data["period"] or likeliest_month(self.rule, data["since"], self.months)
+            return try_edition(self.rule, edition, period)
         except Refusal as refusal:
             show_refusal(self.form, refusal)
             return None
@@ -125,8 +142,17 @@ class TryEdition(Detail[Effect | None]):
             raise Refusal(say("Nothing is published yet on which to try it."))
         return Response(self.serializer(effect).data)
 
+    def _proposing(self) -> Action | None:
+        """The action that sends the draft, which carries the fingerprint of the text that was tried."""
+        url = reverse("rules:propose", args=[self.rule.key])
+        action = action_at(url, self.request) if self.form.is_valid() and is_offered(url, self.request) else None
+        if action:
+            action.show_effect(self.form.cleaned_data)
+        return action
+
     def context(self) -> dict[str, Any]:
         return {
+            "this_action": self._proposing(),
             "subtitle": gettext(self.rule.title),
             "back": reverse("rules:rule", args=[self.rule.key]),
             "form": self.form,
@@ -138,7 +164,9 @@ class TryEdition(Detail[Effect | None]):
 
     @classmethod
     def schema(cls) -> dict[str, Any]:
-        return super().schema() | {"parameters": [OpenApiParameter(name, str) for name in ("formula", "period")]}
+        return super().schema() | {
+            "parameters": [OpenApiParameter(name, str) for name in ("formula", "since", "period")]
+        }
 
 
 class ProposeEdition(Action[str]):
@@ -149,6 +177,27 @@ class ProposeEdition(Action[str]):
     submit = _("Send for approval")
     done = _("The edition awaits a second operator's approval.")
     form_class = EditionForm
+    way_back = WayBack("rules:reject")
+
+    def facts(self) -> Facts:
+        def spelt(editions: Iterable[EditionTerms]) -> list[str]:
+            return [f"{each.since}: {each.formula}" for each in editions if each.rule == self.object]
+
+        return {_("Editions"): spelt(approved_editions()), _("Editions awaiting approval"): spelt(awaiting_approval())}
+
+    def effect(self, data: dict[str, Any]) -> Facts:
+        terms = {name: data[name] for name in ("formula", "since", "mark")}
+        return _facts_of(ProposedEdition(**terms, basis=data["source"]))
+
+    def bounds(self) -> FieldBounds:
+        return _edition_bounds()
+
+    def page(self) -> HttpResponseBase:
+        """The trial's page has one form, so that what is sent is what is typed. Its other button comes here too."""
+        if "try" not in self.request.POST:
+            return super().page()
+        typed = {name: self.request.POST.get(name, "") for name in (*EditionForm.base_fields, "period")}
+        return redirect(reverse("rules:try", args=[self.load()], query=typed, fragment="draft"))
 
     def load(self) -> str:
         return _formula_named(self.kwargs["key"]).key
@@ -208,6 +257,29 @@ class Proposals(Listing[ProposedEdition]):
         return {"back": reverse("rules:list")}
 
 
+class ApprovedEditions(Listing[ApprovedEdition]):
+    """Every edition that was ever put in force. An empty user is the shell."""
+
+    roles = OPERATOR + COUNCIL
+    title = _("Approved editions")
+    empty = _("Every formula is as supplied with the portal.")
+    columns = (
+        Column("approved_at", _("approved at"), "moment"),
+        Column("rule", _("Rule"), link=lambda row: reverse("rules:rule", args=[row.rule])),
+        Column("since", _("In force from")),
+        Column("formula", _("Formula"), wraps=True),
+        Column("source", _("Source"), read="basis", wraps=True),
+        Column("proposed_by", _("Proposed by"), read="proposed_by__username"),
+        Column("approved_by", _("Approved by"), read="approved_by__username"),
+    )
+
+    def rows(self) -> QuerySet[ApprovedEdition]:
+        return ApprovedEdition.objects.select_related("proposed_by", "approved_by").order_by("-id")
+
+    def context(self) -> dict[str, Any]:
+        return {"back": reverse("rules:list")}
+
+
 class ProposalSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(source="proposal.pk")
     rule = serializers.CharField(source="proposal.rule")
@@ -244,7 +316,8 @@ class Proposal(Detail[dict[str, Any]]):
             raise refusal_of(self.month_form)
         if months:
             try:
-                effect = try_draft(Draft(rule, proposal.edition), self.month_form.cleaned_data["period"] or months[0])
+                period = self.month_form.cleaned_data["period"] or likeliest_month(rule, proposal.since, months)
+                effect = try_edition(rule, proposal.edition, period)
             except Refusal as refusal:
                 problems = [translated(problem) for problem in refusal.problems]
         return {
@@ -283,6 +356,10 @@ class _Decision(Action[ProposedEdition]):
     def facts(self) -> Facts:
         return _facts_of(self.object)
 
+    def obstacles(self) -> Iterator[Message]:
+        if self.object not in awaiting_approval():
+            yield say("This edition does not await approval.")
+
     def next_url(self, outcome: Any) -> str:
         return reverse("rules:rule", args=[self.object.rule])
 
@@ -305,6 +382,16 @@ class ApproveEdition(_Decision):
     submit = _("Approve")
     done = _("The edition is in force. Published runs that it changes will be marked outdated.")
     form_class = ApprovalForm
+    way_back = WayBack("rules:propose", _("A later edition for the same month replaces it."))
+
+    def obstacles(self) -> Iterator[Message]:
+        yield from super().obstacles()
+        if self.object.author_id == self.viewer.user.pk:
+            yield say("An edition is approved by a second operator, not by the one who proposed it.")
+
+    def form(self, data: Any, files: Any) -> forms.Form:
+        """The kit carries the fingerprint. Here alone a post must have one."""
+        return forms.Form(data) if data is None or data.get("fingerprint") else ApprovalForm(data)
 
     def perform(self, data: dict[str, Any]) -> Any:
         return services.approve(self.object, self.object.edition, user=self.viewer.user)
@@ -321,6 +408,7 @@ class RejectEdition(_Decision):
     submit = _("Reject")
     done = _("The edition is rejected.")
     form_class = RejectionForm
+    way_back = WayBack("rules:propose")
 
     def perform(self, data: dict[str, Any]) -> None:
         services.reject(self.object, data["reason"])

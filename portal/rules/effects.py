@@ -49,6 +49,8 @@ def effect_context(effect: Effect | None) -> dict[str, Any]:
     """For `rules/effect.html`."""
     if effect is None:
         return {}
+    if effect.example:
+        return effect_context(effect.example) | {"is_example": True}
     places = max((-int(each.after.as_tuple().exponent) for each in effect.prices), default=MONEY)
     return {
         "effect": effect,
@@ -70,7 +72,13 @@ class MovedSerializer(serializers.Serializer[Any]):
     change = Number()
 
 
-class EffectSerializer(serializers.Serializer[Any]):
-    period = serializers.CharField()
+class _MovementsSerializer(serializers.Serializer[Any]):
     prices = MovedSerializer(many=True)
     payments = MovedSerializer(many=True, help_text="By participant: what it pays, less what it receives")
+
+
+class EffectSerializer(_MovementsSerializer):
+    period = serializers.CharField()
+    example = _MovementsSerializer(
+        allow_null=True, help_text="For a month that the edition never touches: what it would have changed there"
+    )

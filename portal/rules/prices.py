@@ -13,7 +13,7 @@ from drf_spectacular.utils import OpenApiParameter
 
 from portal.capacity.lists import LineFilters
 from portal.kit import formats
-from portal.kit.access import OPERATOR, PARTICIPANT
+from portal.kit.access import COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import Column
 from portal.kit.downloads import send_written
 from portal.kit.endpoints import Download, Endpoint
@@ -98,7 +98,7 @@ def comparison_context(price: SupplyPrice) -> dict[str, Any]:
 
 
 class _OfPrice(Endpoint):
-    roles = PARTICIPANT + OPERATOR
+    roles = PARTICIPANT + OPERATOR + COUNCIL
     scope = Parties("seller", of="price")
 
     @cached_property

@@ -4,7 +4,7 @@ The month is calculated again from its frozen inputs, with the draft in force th
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from settlement.capacity.edition_freezing import ADVANCE_FORMULAS, FINAL_FORMULA
 from settlement.clearing import late_fees
 from settlement.clearing.models import Obligation
 from settlement.editions.freezing import add_edition
+from settlement.editions.selectors import approved_editions
 from settlement.lost_revenue.frozen import FrozenClaim
 from settlement.lost_revenue.models import Request
 from settlement.reports.calculation import supplier_prices
@@ -67,6 +68,7 @@ class Effect:
     covers: str  # a phrase: which amounts were calculated again
     prices: list[Moved] = field(default_factory=list)  # by ГТП or supply
     payments: list[Moved] = field(default_factory=list)  # by participant: what it pays, less what it receives
+    example: "Effect | None" = None  # had the draft been in force in this month, which it never will be
 
     @property
     def extra_rub(self) -> Decimal:
@@ -205,6 +207,24 @@ def months_to_try(replaced: Formula | Parameter) -> list[Period]:
         return sorted(set(periods), reverse=True)
     runs = Run.objects.filter(state=Run.State.PUBLISHED, stage=_stage_of(replaced))
     return sorted(runs.values_list("period", flat=True), reverse=True)
+
+
+def touches(rule: Formula, since: Period, period: Period) -> bool:
+    """An edition serves from its month until a later one that is approved takes over."""
+    later = (each.since for each in approved_editions() if each.rule == rule.key and each.since > since)
+    return since <= period and all(period < each for each in later)
+
+
+def likeliest_month(rule: Formula, since: Period, months: Sequence[Period]) -> Period:
+    return next((month for month in months if touches(rule, since, month)), months[0])
+
+
+def try_edition(rule: Formula, edition: Edition, period: Period) -> Effect:
+    """In a month that it never touches nothing changes, and what would have changed is only an `example`."""
+    effect = try_draft(Draft(rule, edition), period)
+    if edition.since is None or touches(rule, edition.since, period):
+        return effect
+    return Effect(period, effect.covers, example=effect)
 
 
 def try_draft(draft: Draft, period: Period) -> Effect:

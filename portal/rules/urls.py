@@ -15,6 +15,7 @@ ROUTES = [
     Route("rules/parameters/<slug:key>/", views.ChangeParameter, "change"),
     Route("rules/parameters/<slug:key>/try/", views.TryParameter, "try_parameter"),
     Route("rules/editions/", editions.Proposals, "proposals"),
+    Route("rules/editions/approved/", editions.ApprovedEditions, "approved"),
     Route("rules/editions/<id:pk>/", editions.Proposal, "proposal"),
     Route("rules/editions/<id:pk>/approve/", editions.ApproveEdition, "approve"),
     Route("rules/editions/<id:pk>/reject/", editions.RejectEdition, "reject"),

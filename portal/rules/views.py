@@ -18,11 +18,14 @@ from drf_spectacular.utils import OpenApiParameter
 from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, OPERATOR
 from portal.kit.columns import Column, action_column
+from portal.kit.dates import FieldBounds
 from portal.kit.endpoints import Action, Detail
 from portal.kit.explaining import MARK_TITLES
+from portal.kit.facts import Facts
 from portal.kit.forms import DateField, NumberField, refusal_of
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import SHARED
+from portal.kit.ways_back import WayBack
 from portal.rules.assumptions import exposure_of
 from portal.rules.effects import EffectSerializer, effect_context, month_field
 from portal.rules.handbook import WordedRule, rules_in_force
@@ -33,13 +36,18 @@ from settlement.intake.services import load_rows
 from settlement.market.checks import check_parameter_values
 from settlement.market.models import ParameterValue
 from settlement.market.selectors import parameters_on
+from settlement.rules.bounds import Bounds, months_later
 from settlement.rules.catalogue import TOPICS, all_parameters, topic_of
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.rules.numbers import plain
 from settlement.rules.parameters import ALWAYS, Parameter
 from settlement.rules.period import PERIOD_PATTERN, Period
 from settlement.rules.trace import Rule
+from settlement.runs.changing import changing_inputs
 from settlement.runs.selectors import latest_published_period
+
+_MARKET_OPENED = date(2006, 9, 1)
+_MOST_MONTHS_AHEAD = 36
 
 
 def _worded(path: str) -> Any:
@@ -63,7 +71,8 @@ class MarkedListing(Listing):
 
     def context(self) -> dict[str, Any]:
         label, route = self.other_page
-        return {"marks": MARK_TITLES.items(), "links": [(label, reverse(route))]}
+        links = [(label, reverse(route)), (_("Approved editions"), reverse("rules:approved"))]
+        return {"marks": MARK_TITLES.items(), "links": links}
 
     @classmethod
     def schema(cls) -> dict[str, Any]:
@@ -98,7 +107,7 @@ class DeclaredRules(MarkedListing):
         """A handbook, by topic. The API and the exports have one flat list."""
         if "export" in self.request.GET:
             return super().page()
-        found = self._found()
+        found = self.found_rows()
         chapters = {gettext(topic): [WordedRule(rule) for rule in found if topic_of(rule) == topic] for topic in TOPICS}
         asked = self.request.GET.get("period", "")
         period = Period.parse(asked) if re.fullmatch(PERIOD_PATTERN, asked) else latest_published_period()
@@ -168,6 +177,12 @@ class DeclaredParameters(MarkedListing):
         return [*super().page_columns(), *[change] * offered]
 
 
+def change_bounds() -> Bounds[date]:
+    """From when a parameter or a formula may change."""
+    today = timezone.localdate()
+    return Bounds(_MARKET_OPENED, months_later(today, _MOST_MONTHS_AHEAD), (Period.of(today) + 1).first_day)
+
+
 class ParameterChangeForm(forms.Form):
     value = NumberField(label=_("Value"), places=11)
     valid_from = DateField(label=_("In force from"))
@@ -193,6 +208,15 @@ class ChangeParameter(Action[str]):
     )
     done = _("The parameter is changed.")
     form_class = ParameterChangeForm
+    way_back = WayBack("rules:change", _("Another value from the same date replaces it."))
+    lists_facts = False
+
+    def facts(self) -> Facts:
+        values = dated_values([all_parameters()[self.object]])
+        return {_("Value"): [f"{plain(each.value)} ({formats.anything(each.since) or '…'})" for each in values]}
+
+    def bounds(self) -> FieldBounds:
+        return {"valid_from": change_bounds()}
 
     def load(self) -> str:
         if self.kwargs["key"] not in all_parameters():
@@ -205,7 +229,8 @@ class ChangeParameter(Action[str]):
     def perform(self, data: dict[str, Any]) -> ParameterValue:
         row = {"key": self.object, **data}
         refuse_if(problem for _record, problem in check_parameter_values([ParameterValue(**row)]))
-        load_rows({"parameters": [row]}, user=self.viewer.user)
+        with changing_inputs(user=self.viewer.user, reason=data["reason"]):
+            load_rows({"parameters": [row]}, user=self.viewer.user)
         return ParameterValue.objects.get(key=self.object, valid_from=data["valid_from"])
 
     def next_url(self, outcome: Any) -> str:

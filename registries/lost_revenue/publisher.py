@@ -65,14 +65,35 @@ def unfinished_job(request: Request) -> Job | None:
     return Job.objects.filter(key=series_of(request), state__in=Job.UNFINISHED).first()
 
 
+def check_calculation(request: Request, today: date) -> None:
+    inputs = workflow.current_inputs(request, today)
+    last = request.calculation
+    is_unchanged = last and last.inputs_sha256 == inputs.sha256 and not workflow.reports_have_an_old_contract(request)
+    if request.state == State.DELIVERED and is_unchanged:
+        raise Refusal(say("Nothing has changed since the reports were delivered."))
+
+
+def check_not_calculating(request: Request) -> None:
+    if unfinished_job(request):
+        raise Refusal(say("The request is being calculated. Wait for the new reports."))
+
+
+def deliverable_calculation(request: Request, today: date) -> Calculation:
+    check_not_calculating(request)
+    if request.calculation is None:
+        raise Refusal(say("The request is being calculated. Wait for the new reports."))
+    if workflow.current_inputs(request, today).sha256 != request.calculation.inputs_sha256:
+        raise Refusal(say("The market data has changed since this request was calculated. Calculate it again."))
+    if workflow.reports_have_an_old_contract(request):
+        raise Refusal(say("The contract was corrected after these reports were written. Calculate the request again."))
+    return request.calculation
+
+
 @transaction.atomic
 def start_calculation(request: Request, *, user: Any, today: date, reason: str = "") -> Job:
     """Missing data is refused here and now, with no job to wait for. Correcting delivered reports needs a reason."""
     request = workflow.locked_for(request, State.CALCULATED)
-    inputs = workflow.current_inputs(request, today)
-    last = request.calculation
-    if request.state == State.DELIVERED and last and last.inputs_sha256 == inputs.sha256:
-        raise Refusal(say("Nothing has changed since the reports were delivered."))
+    check_calculation(request, today)
     if workflow.times_delivered(request) and not reason.strip():
         raise Refusal(say("The reports are already delivered, so a new version needs a reason.").at("reason"))
     return enqueue(CALCULATE, {"request": request.pk, "reason": reason}, key=series_of(request), user=user)
@@ -81,11 +102,7 @@ def start_calculation(request: Request, *, user: Any, today: date, reason: str =
 @transaction.atomic
 def deliver(request: Request, *, user: Any, today: date) -> Request:
     request = workflow.locked_for(request, State.DELIVERED)
-    if request.calculation is None or unfinished_job(request):
-        raise Refusal(say("The request is being calculated. Wait for the new reports."))
-    if workflow.current_inputs(request, today).sha256 != request.calculation.inputs_sha256:
-        raise Refusal(say("The market data has changed since this request was calculated. Calculate it again."))
-    issuing.issue(series_of(request), request.calculation.version, request.reports)
+    issuing.issue(series_of(request), deliverable_calculation(request, today).version, request.reports)
     request.delivered_at = request.delivered_at or timezone.now()
     return workflow.move(request, State.DELIVERED, user=user)
 

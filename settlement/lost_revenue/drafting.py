@@ -37,7 +37,7 @@ def prefilled(participant: Participant) -> dict[str, Any]:
     )
 
 
-def _tidy(name: str, value: Any) -> Any:
+def tidy(name: str, value: Any) -> Any:
     """Identifiers are often pasted in groups of digits."""
     if items.TYPED[name].holds == "flag":
         return bool(value)
@@ -45,7 +45,7 @@ def _tidy(name: str, value: Any) -> Any:
 
 
 def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
-    request.answers |= {name: _tidy(name, value) for name, value in changes.items()}
+    request.answers |= {name: tidy(name, value) for name, value in changes.items()}
     subject = {name: request.answers[name] for name in SUBJECT_FIELDS}
     answers = Answers(subject, request.participant_id, Period.of(today), ())
     if gtp := answers.gtp:

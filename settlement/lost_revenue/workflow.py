@@ -1,5 +1,6 @@
 """A request's way from draft to delivery. Each step records who and when, and tells the other side."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -8,11 +9,12 @@ from django.utils import timezone
 
 from settlement.lost_revenue.estimating import answers_of, complete_inputs, estimate_of
 from settlement.lost_revenue.models import Calculation, Request, Transition
+from settlement.rules.bounds import Bounds, months_later
 from settlement.rules.messages import Message, Refusal, phrase, refuse_if, say
 from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
 from settlement.runs.snapshot import Snapshot
-from settlement.storage.text import stored_messages
+from settlement.storage.text import russian, stored_messages
 
 State = Request.State
 
@@ -35,6 +37,8 @@ STEPS: dict[str, tuple[tuple[State, ...], str]] = {
     ),
     State.DELIVERED: ((State.CALCULATED,), phrase("The reports of lost-revenue request № %(number)s are ready.")),
 }
+UNDER_CONTRACT = (State.CONTRACTED, State.CALCULATED, State.DELIVERED)
+_MOST_MONTHS_TO_REPORTS = 12
 PARTICIPANTS_STEPS = (State.SUBMITTED, State.WITHDRAWN)
 
 
@@ -45,9 +49,13 @@ def may_become(request: Request, state: str) -> bool:
 def locked(request: Request, *states: str) -> Request:
     """The request as it now stands, held until the transaction ends, if it is in one of these states."""
     request = Request.objects.select_for_update().get(pk=request.pk)
-    if request.state not in states:
-        raise Refusal(say("This cannot be done in the request's state: %(state)s.", state=_title(request.state)))
+    refuse_if(wrong_state(request, *states))
     return request
+
+
+def wrong_state(request: Request, *states: str) -> Iterator[Message]:
+    if request.state not in states:
+        yield say("This cannot be done in the request's state: %(state)s.", state=_title(request.state))
 
 
 def locked_for(request: Request, state: str) -> Request:
@@ -98,16 +106,71 @@ def record_contract(
 ) -> Request:
     """The contract follows the request (1.1), and sets the date of the reports (6)."""
     request = locked_for(request, State.CONTRACTED)
-    problems = []
-    if signed_on > today:
-        problems.append(say("The date cannot be in the future.").at("signed_on"))
-    if reports_due < signed_on:
-        problems.append(say("The reports cannot be due before the contract is signed.").at("reports_due"))
-    refuse_if(problems)
+    _take_contract(request, number, signed_on, reports_due, today)
+    return move(request, State.CONTRACTED, user=user)
+
+
+def signing_bounds(request: Request, today: date) -> Bounds[date]:
+    first = request.transitions.filter(state=State.SUBMITTED).first()
+    submitted_on = min(timezone.localdate(first.made_at), today) if first else today
+    why_not_earlier = say("The request was submitted on that day, and the contract follows it.")
+    return Bounds(submitted_on, today, today, why_not_earlier, say("The date cannot be in the future."))
+
+
+def reports_bounds(signed_on: date, today: date) -> Bounds[date]:
+    why_not_earlier = say("The reports cannot be due before the contract is signed.")
+    latest = months_later(today, _MOST_MONTHS_TO_REPORTS)
+    return Bounds(signed_on, latest, months_later(today, 1), why_not_earlier, is_due_date=True)
+
+
+def _take_contract(request: Request, number: str, signed_on: date, reports_due: date, today: date) -> None:
+    refuse_if(
+        [
+            *signing_bounds(request, today).problems(signed_on, "signed_on"),
+            *reports_bounds(signed_on, today).problems(reports_due, "reports_due"),
+        ]
+    )
     request.contract_number = number
     request.contract_signed_on = signed_on
     request.reports_due = reports_due
-    return move(request, State.CONTRACTED, user=user)
+
+
+@transaction.atomic
+def correct_contract(
+    request: Request, *, number: str, signed_on: date, reports_due: date, reason: str, user: Any, today: date
+) -> Request:
+    """The request stays in its state. Reports print the number and the date, so those written need a new version."""
+    request = locked(request, *UNDER_CONTRACT)
+    before = _contract_of(request)
+    _take_contract(request, number, signed_on, reports_due, today)
+    if _contract_of(request) == before:
+        raise Refusal(say("Nothing differs from the recorded contract."))
+    request.save()
+    notice = say(
+        "The service contract for lost-revenue request № %(number)s is corrected. It was %(was)s; it is %(now)s.",
+        number=request.pk,
+        was=before,
+        now=_contract_of(request),
+    )
+    Transition.objects.create(
+        request=request, state=State.CONTRACTED, user=user, comment=f"{russian(notice)}\n{reason}"
+    )
+    notify(request.participant_id, notice, "lost_revenue:detail", request.pk)
+    return request
+
+
+def _contract_of(request: Request) -> Message:
+    return say(
+        "№ %(number)s of %(signed_on)s, with reports due by %(due)s",
+        number=request.contract_number,
+        signed_on=f"{request.contract_signed_on:%d.%m.%Y}",
+        due=f"{request.reports_due:%d.%m.%Y}",
+    )
+
+
+def reports_have_an_old_contract(request: Request) -> bool:
+    last = request.transitions.filter(state__in=[State.CONTRACTED, State.CALCULATED]).last()
+    return request.calculation_id is not None and last is not None and last.state == State.CONTRACTED
 
 
 def current_inputs(request: Request, today: date) -> Snapshot:

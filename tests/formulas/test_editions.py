@@ -20,6 +20,7 @@ from settlement.rules.trace import Step
 from settlement.runs.models import Run
 from settlement.runs.selectors import current_inputs, frozen_inputs
 from settlement.runs.snapshot import Snapshot
+from tests.forms import fields_of, words_of
 from tests.formulas.support import OTHER_CARRY, load_edition, outdated, settle
 from tests.support import EXAMPLES, make_user, read_csv
 
@@ -166,6 +167,31 @@ def test_an_edition_is_in_force_only_once_a_second_operator_approves_what_was_se
     assert carry["formula"] == "K_carry = r11((1 + NR_mean)^(Np / 12))"
     for page in (explanation, reverse("rules:rule", args=["kommod.carry"]), reverse("rules:list")):
         assert "Clause 6 &lt;b&gt;" in api.get(page).text
+
+
+def test_what_is_sent_for_approval_is_what_is_typed_and_was_shown(api):
+    draft = {"formula": "1", "since": "2024-02", "source": "Clause 6", "mark": "stated"}
+    form = fields_of(api.get(reverse("rules:try", args=["kommod.carry"]), draft))
+    sending = reverse("rules:propose", args=["kommod.carry"])
+    assert "formula=2" in api.post(sending, form | {"formula": "2", "try": ""}).url
+    asked = api.post(sending, form | {"formula": "2"})
+    assert "Formula: it was «1», and is now «2»" in words_of(asked)
+    assert awaiting_approval() == []
+    api.post(sending, fields_of(asked))
+    assert [each.formula for each in awaiting_approval()] == ["2"]
+
+
+def test_a_trial_shows_no_change_in_a_month_that_the_edition_never_touches(api):
+    def tried(**asked):
+        return api.get(url("try", "kommod.carry"), {"formula": "1", **asked}).json()
+
+    touched, later = tried(since="2024-02"), tried(since="2024-03")
+    assert touched["payments"] and touched["example"] is None
+    assert (later["period"], later["prices"], later["payments"]) == ("2024-02", [], [])
+    assert later["example"]["payments"] == touched["payments"]
+    load_edition("kommod.carry", "2024-02", OTHER_CARRY)
+    assert tried(since="2024-01")["period"] == "2024-01"
+    assert tried(since="2024-01", period="2024-02")["payments"] == []
 
 
 def test_an_upload_waits_for_approval_and_rejecting_it_leaves_the_edition_in_force(api, operator):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from zipfile import ZipFile
 
 import pytest
+import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.urls import reverse
@@ -19,6 +20,7 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.period import Period
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.models import Notice
+from tests.forms import fields_of, words_of
 from tests.lost_revenue.cases import EXAMPLE, PDF, SCAN, TOTALS, contracted, start
 from tests.support import body_of, document_bytes, read_csv, sheet_rows
 
@@ -26,6 +28,12 @@ pytestmark = pytest.mark.usefixtures("example", "quick_pdfs")
 
 CONTRACT = {"number": "УВ-7", "signed_on": "2024-05-06", "reports_due": "2024-06-06"}
 EXPECTED = read_csv(EXAMPLE / "expected_hours.csv")
+
+
+@pytest.fixture(autouse=True)
+def on_the_contracts_day():
+    with time_machine.travel("2024-05-06 23:00+03:00"):
+        yield
 
 
 def get(client, page, *arguments):
@@ -123,8 +131,41 @@ def test_a_withdrawn_draft_stays_unknown_to_the_operator(take, desk):
 def test_a_refusal_needs_its_reason_and_a_contract_sound_dates(take):
     take("submit", request := start())
     assert "required" in take("refuse", request, reason=" ")
-    refusal = take("contract", request, **CONTRACT | {"signed_on": "2100-01-01"})
-    assert "in the future" in refusal and "due before the contract" in refusal
+    assert "in the future" in take("contract", request, **CONTRACT | {"signed_on": "2100-01-01"})
+    assert "due before the contract" in take("contract", request, **CONTRACT | {"reports_due": "2024-05-03"})
+
+
+def test_a_contract_is_not_dated_before_its_request(take):
+    take("submit", request := start())
+    assert "the earliest is 06.05.2024" in take("contract", request, **CONTRACT | {"signed_on": "2024-05-05"})
+    assert "the latest is 06.05.2025" in take("contract", request, **CONTRACT | {"reports_due": "2062-06-06"})
+
+
+def test_a_corrected_contract_is_told_and_reaches_the_next_version_of_the_reports(take, delivered):
+    with time_machine.travel("2024-05-07 00:10+03:00"):
+        corrected = CONTRACT | {"signed_on": "2024-05-07", "reason": "Опечатка."}
+        assert take("correct_contract", delivered, **corrected) == ""
+        assert "of 06.05.2024" in str(Notice.objects.filter(recipient="OUTAGEGN").latest("id"))
+        assert "Nothing differs" in take("correct_contract", delivered, **corrected)
+        assert take("calculate", delivered, reason="Дата договора.") == ""
+        assert take("correct_contract", delivered, **corrected | {"number": "УВ-8"}) == ""
+        assert "corrected after these reports" in take("deliver", delivered)
+        assert [take("calculate", delivered, reason="Номер договора."), take("deliver", delivered)] == ["", ""]
+    report = document_bytes(f"OUTAGEGN_LOST_REVENUE_4_202403_{delivered.pk}_v2.xlsx")
+    assert "Договор № УВ-8 от 07.05.2024" in str(sheet_rows(report))
+
+
+def test_an_older_tab_of_a_draft_erases_no_newer_text(generator):
+    request = start()
+    page = reverse("lost_revenue:edit", args=[request.pk])
+    older, newer = (fields_of(generator.get(page)) for _ in range(2))
+    assert generator.post(page, newer | {"grounds": "Новый текст."}).status_code == 302
+    refused = generator.post(page, older | {"signatory": "Директор"})
+    assert "is now «Новый текст.»" in words_of(refused)
+    assert Request.objects.get().answers["signatory"] != "Директор"
+    generator.post(page, fields_of(refused))
+    saved = Request.objects.get().answers
+    assert (saved["grounds"], saved["signatory"]) == ("Новый текст.", "Директор")
 
 
 def test_the_queue_puts_the_longest_wait_first(take, desk):

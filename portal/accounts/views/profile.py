@@ -1,5 +1,6 @@
 """One's own account."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.contrib.auth import update_session_auth_hash
@@ -13,8 +14,10 @@ from portal.accounts import forms, second_factor, services
 from portal.identity.models import User
 from portal.kit.access import EVERY_ROLE
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts, facts_of, no_facts
 from portal.kit.scopes import OWN
-from settlement.rules.messages import Refusal, say
+from portal.kit.ways_back import WayBack
+from settlement.rules.messages import Message, say
 
 
 class ProfileSerializer(serializers.ModelSerializer[User]):
@@ -69,6 +72,11 @@ class ChangeProfile(OwnAccountAction):
     title = _("E-mail address and language")
     done = _("The change is saved.")
     form_class = forms.ProfileForm
+    way_back = WayBack("accounts:change_profile")
+    lists_facts = False
+
+    def facts(self) -> Facts:
+        return facts_of(self.viewer.user, "email", "language")
 
     def initial(self) -> dict[str, Any]:
         return {"email": self.viewer.user.email, "language": self.viewer.user.language}
@@ -89,6 +97,8 @@ class ChangePassword(OwnAccountAction):
     explanation = _("Your other sessions end. API tokens go on working.")
     done = _("The password is changed.")
     form_class = forms.ChangePasswordForm
+    facts = no_facts
+    way_back = WayBack("accounts:change_password")
 
     def perform(self, data: dict[str, Any]) -> User:
         services.set_password(self.viewer.user, data["new_password"])
@@ -97,15 +107,28 @@ class ChangePassword(OwnAccountAction):
         return self.viewer.user
 
 
-class RemoveSecondFactor(OwnAccountAction):
+class _SecondFactorAction(OwnAccountAction):
+    def facts(self) -> Facts:
+        return {_("Two-step sign-in"): self.viewer.user.second_factor_since}
+
+    def obstacles(self) -> Iterator[Message]:
+        if not self.viewer.user.second_factor_since:
+            yield say("Two-step sign-in is off.")
+
+
+class RemoveSecondFactor(_SecondFactorAction):
     title = _("Turn off two-step sign-in")
     submit = _("Turn off")
     done = _("Two-step sign-in is off.")
     form_class = forms.ConfirmedCodeForm
+    way_back = WayBack("accounts:enrol")
+
+    def obstacles(self) -> Iterator[Message]:
+        yield from super().obstacles()
+        if second_factor.is_required_of(self.viewer.user):
+            yield say("Your role must use two-step sign-in.")
 
     def perform(self, data: dict[str, Any]) -> User:
-        if second_factor.is_required_of(self.viewer.user):
-            raise Refusal(say("Your role must use two-step sign-in."))
         second_factor.remove(self.viewer.user)
         return self.viewer.user
 
@@ -114,13 +137,14 @@ class RecoveryCodesSerializer(serializers.Serializer[Any]):
     codes = serializers.ListField(child=serializers.CharField(), allow_null=True)
 
 
-class RenewRecoveryCodes(OwnAccountAction):
+class RenewRecoveryCodes(_SecondFactorAction):
     title = _("New recovery codes")
     explanation = _("The old codes stop working.")
     submit = _("Make new codes")
     form_class = forms.ConfirmedCodeForm
     serializer = RecoveryCodesSerializer
     secret_fields = ("codes",)
+    way_back = WayBack("accounts:renew_recovery_codes")
 
     def perform(self, data: dict[str, Any]) -> list[str]:
         return second_factor.renew_recovery_codes(self.viewer.user)

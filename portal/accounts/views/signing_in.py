@@ -24,6 +24,7 @@ from portal.identity.audit import audit
 from portal.identity.links import LINK_DAYS
 from portal.identity.models import User
 from portal.kit.forms import show_refusal
+from portal.kit.lapsed import TYPED
 from settlement.rules.messages import Refusal
 
 BACKEND = "portal.accounts.backends.RoleBackend"
@@ -38,7 +39,9 @@ class SignIn(LoginView):
         user = form.get_user()
         if not second_factor.is_asked_of(user):
             return super().form_valid(form)
+        typed = self.request.session.get(TYPED)
         self.request.session.flush()
+        self.request.session[TYPED] = typed
         self.request.session[HALFWAY] = {
             "user": user.pk,
             "hash": user.get_session_auth_hash(),

@@ -16,8 +16,11 @@ from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.addresses import company_url
 from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
+from portal.kit.facts import Facts, no_facts
 from portal.kit.listing import Listing
 from portal.kit.scopes import OWN, Among
+from portal.kit.ways_back import NoWayBack, WayBack
+from settlement.market.models import Participant
 from settlement.rules.messages import Refusal, say
 
 LONGEST_DAYS = 3650
@@ -32,6 +35,10 @@ def tokens_of(viewer: Viewer) -> QuerySet[ApiToken]:
         return every.filter(user=viewer.user)
     whose = Q() if rights.administers(viewer.user, viewer.company) else Q(user=viewer.user)
     return every.filter(whose, companies=viewer.company)
+
+
+def _may_revoke(viewer: Viewer, token: ApiToken) -> bool:
+    return not viewer.user.read_only or token.user == viewer.user
 
 
 class ApiTokens(Listing[ApiToken]):
@@ -57,8 +64,11 @@ class ApiTokens(Listing[ApiToken]):
     def page_columns(self) -> list[Column]:
         if "export" in self.request.GET:
             return super().page_columns()
-        revoke = action_column(_("Revoke"), lambda token: reverse("accounts:revoke_token", args=[token.pk]))
+        revoke = action_column(_("Revoke"), self._revoking_url)
         return [*super().page_columns(), revoke]
+
+    def _revoking_url(self, token: ApiToken) -> str | None:
+        return reverse("accounts:revoke_token", args=[token.pk]) if _may_revoke(self.viewer, token) else None
 
     def context(self) -> dict[str, Any]:
         return {
@@ -96,6 +106,8 @@ class MakeToken(Action):
     form_class = TokenForm
     serializer = NewTokenSerializer
     secret_fields = ("token",)
+    facts = no_facts
+    way_back = WayBack("accounts:revoke_token")
 
     def form(self, data: Any, files: Any) -> TokenForm:
         form = TokenForm(data)
@@ -137,10 +149,21 @@ class RevokeToken(Action[ApiToken]):
     explanation = _("Scripts that use it are refused from this moment.")
     submit = _("Revoke")
     done = _("The token is revoked.")
+    way_back = NoWayBack(_("The portal does not keep the token itself, so the script will need a new one."))
+
+    def facts(self) -> Facts:
+        return {_("Purpose"): self.object.name, _("Companies"): {each.pk for each in self._companies()}}
+
+    def _companies(self) -> QuerySet[Participant]:
+        """Those that the token will lose."""
+        if not self.viewer.is_participant:
+            return self.object.companies.all()
+        own = self.object.user == self.viewer.user
+        return self.object.companies.filter(pk__in=self.viewer.companies if own else [self.viewer.company])
 
     def load(self) -> ApiToken:
         token = get_object_or_404(tokens_of(self.viewer), pk=self.kwargs["pk"])
-        if self.viewer.user.read_only and token.user != self.viewer.user:
+        if not _may_revoke(self.viewer, token):
             raise PermissionDenied
         return token
 
@@ -148,8 +171,7 @@ class RevokeToken(Action[ApiToken]):
         if not self.viewer.is_participant:
             tokens.revoke_token(self.object)
             return self.object
-        own = self.object.user == self.viewer.user
-        for company in self.object.companies.filter(pk__in=self.viewer.companies if own else [self.viewer.company]):
+        for company in self._companies():
             tokens.withdraw_company(self.object, company.pk)
         return self.object
 

@@ -1,6 +1,6 @@
 """Users, as the operator and a company's own people see them. A company never learns of a user's other companies."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any, ClassVar
 
 from django import forms
@@ -21,10 +21,13 @@ from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.addresses import company_url
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Among
+from portal.kit.ways_back import NoWayBack, WayBack
 from settlement.market.models import Participant
+from settlement.rules.messages import Message, say
 
 STATES = {"active": _("has a password"), "invited": _("awaits a password"), "blocked": _("access blocked")}
 
@@ -77,9 +80,11 @@ class Users(Listing[User]):
         return [column for column in super().page_columns() if column.name not in hidden]
 
     def context(self) -> dict[str, Any]:
-        links = [(_("API tokens"), reverse("accounts:tokens"))]
-        if rights.administers(self.viewer.user, self.viewer.company):
-            links.append((_("Invite a user"), company_url(self.viewer, "accounts:invite")))
+        links = [
+            (_("API tokens"), reverse("accounts:tokens")),
+            (_("Invite a user"), company_url(self.viewer, "accounts:invite")),
+            (_("Invite users from a file"), company_url(self.viewer, "accounts:invite_many")),
+        ]
         return {"links": links} | ({} if self.viewer.is_operator else {"filter_form": None})
 
 
@@ -126,13 +131,10 @@ class UserDetail(Detail[User]):
         if viewer.is_operator:
             links.append((_("Audit log"), reverse("accounts:audit", query={"actor": self.object.username})))
             links.append((_("Change or block"), reverse("accounts:change_user", args=[pk])))
-            if self.object.role == Role.PARTICIPANT:
-                links.append((_("Add to a company"), reverse("accounts:join", args=[pk])))
-        if manages and not services.why_access_is_fixed(self.object, viewer.user, viewer.company):
-            links.append((_("Change access"), reverse("accounts:change_access", args=[pk])))
+            links.append((_("Add to a company"), reverse("accounts:join", args=[pk])))
+        links.append((_("Change access"), reverse("accounts:change_access", args=[pk])))
+        links.append((_("Restore access"), reverse("accounts:restore_access", args=[pk])))
         why_no_link = services.why_no_link(self.object, viewer.user, viewer.company) if manages else None
-        if manages and not why_no_link:
-            links.append((_("Restore access"), reverse("accounts:restore_access", args=[pk])))
         return {
             "title": self.object.username,
             "state": STATES[self.object.state],
@@ -156,6 +158,12 @@ class UserAction(Action):
         user = get_object_or_404(users_of(self.viewer), pk=self.kwargs["pk"]) if self.kwargs else None
         rights.check_administers(self.viewer.user, self.viewer.company)
         return user
+
+    def facts(self) -> Facts:
+        user = self.object
+        if user is None:
+            return {}
+        return {_("E-mail address"): user.email, _("State"): STATES[user.state], _("Read-only"): user.read_only}
 
     def context(self) -> dict[str, Any]:
         return {"back": user_url(self.object) if self.object else reverse("accounts:users")}
@@ -199,6 +207,13 @@ def _terms(*parts: object, administrator: bool = False, read_only: bool = False)
     return " ".join(words)
 
 
+def terms_of_invitation(user: User) -> str:
+    memberships = user.memberships.all()
+    companies = (each.company_id for each in memberships)
+    administrator = any(each.is_administrator for each in memberships)
+    return _terms(user, user.email, user.role, *companies, administrator=administrator, read_only=user.read_only)
+
+
 class InviteForm(forms.Form):
     username = forms.CharField(label=_("User name"), max_length=150, help_text=_("Letters, digits and @ . + - _"))
     email = email_field()
@@ -216,6 +231,7 @@ class InviteUser(InvitingAction):
     explanation = _("The user gets a link and chooses a password.")
     submit = _("Invite")
     form_class = InviteForm
+    way_back = WayBack("accounts:leave")
 
     def form(self, data: Any, files: Any) -> InviteForm:
         form = InviteForm(data)
@@ -235,11 +251,7 @@ class InviteUser(InvitingAction):
             administrator=data["administrator"],
             read_only=data["read_only"],
         )
-        user = invitation.user
-        administrator = user.memberships.filter(is_administrator=True).exists()
-        self.object = _terms(
-            user, user.email, user.role, company, administrator=administrator, read_only=user.read_only
-        )
+        self.object = terms_of_invitation(invitation.user)
         return invitation
 
 
@@ -254,6 +266,11 @@ class RestoreAccess(InvitingAction):
     explanation = _("The old password and open sessions stop working, and the user gets a link to choose a new one.")
     submit = _("Issue a link")
     form_class = RestoreAccessForm
+    way_back = NoWayBack(_("The portal does not keep the old password."))
+
+    def obstacles(self) -> Iterator[Message]:
+        if problem := services.why_no_link(self.object, self.viewer.user, self.viewer.company):
+            yield problem
 
     def perform(self, data: dict[str, Any]) -> services.Invitation:
         invitation = services.restore_access(self.object, by=self.viewer.user, company=self.viewer.company, **data)
@@ -272,6 +289,11 @@ class JoinCompany(InvitingAction):
     title = _("Add to a company")
     explanation = _("If a company's administrator set this user up, the user must choose a new password.")
     form_class = JoinForm
+    way_back = WayBack("accounts:leave")
+
+    def obstacles(self) -> Iterator[Message]:
+        if self.object.role != Role.PARTICIPANT:
+            yield say("Only a participant's user acts for a company.")
 
     def form(self, data: Any, files: Any) -> JoinForm:
         form = JoinForm(data)
@@ -299,6 +321,8 @@ class ChangeUser(UserAction):
     title = _("Change or block")
     done = _("The change is saved.")
     form_class = ChangeUserForm
+    way_back = WayBack("accounts:change_user")
+    lists_facts = False
 
     def form(self, data: Any, files: Any) -> ChangeUserForm:
         """What an API call leaves out stays as it is; a browser leaves out a cleared box."""
@@ -328,6 +352,11 @@ class ChangeAccess(UserAction):
     title = _("Change access")
     done = _("The change is saved.")
     form_class = _AccessForm
+    way_back = WayBack("accounts:change_access")
+
+    def obstacles(self) -> Iterator[Message]:
+        if problem := services.why_access_is_fixed(self.object, self.viewer.user, self.viewer.company):
+            yield problem
 
     def form(self, data: Any, files: Any) -> forms.Form:
         """A browser leaves out a cleared box. An API call that leaves it out must not widen the user's rights."""
@@ -356,6 +385,9 @@ class MembershipAction(Action):
         rights.check_administers(self.viewer.user, membership.company_id)
         return membership
 
+    def facts(self) -> Facts:
+        return {_("Company"): self.object.company.name, _("Administrator"): self.object.is_administrator}
+
     def next_url(self, outcome: Membership) -> str:
         return reverse("accounts:users")
 
@@ -370,6 +402,7 @@ class RightsForm(forms.Form):
 class ChangeRights(MembershipAction):
     title = _("Change rights")
     form_class = RightsForm
+    way_back = WayBack("accounts:change_rights")
 
     def form(self, data: Any, files: Any) -> RightsForm:
         return RightsForm(data, initial={"administrator": self.object.is_administrator})
@@ -385,6 +418,11 @@ class LeaveCompany(MembershipAction):
     title = _("Remove from the company")
     explanation = _("The user and its tokens lose this company at once. A user left with no company is blocked.")
     submit = _("Remove from the company")
+    way_back = WayBack("accounts:join", _("Only the operator can add the user to the company again."))
+
+    def obstacles(self) -> Iterator[Message]:
+        if problem := services.why_administrator_must_stay(self.object, self.viewer.user):
+            yield problem
 
     def perform(self, data: dict[str, Any]) -> Membership:
         services.leave_company(self.object, by=self.viewer.user)

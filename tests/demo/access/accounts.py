@@ -41,6 +41,7 @@ ROWS = [
     Row("accounts:revoke_token", SELLERS_MANAGERS, token, hidden_from="cfr council"),
     Row("accounts:users", MANAGERS),
     Row("accounts:invite", MANAGERS),
+    Row("accounts:invite_many", MANAGERS),
     Row("accounts:user", SELLERS_MANAGERS, colleague),
     Row("accounts:restore_access", SELLERS_MANAGERS, colleague),
     Row("accounts:change_access", SELLERS_MANAGERS, colleague),

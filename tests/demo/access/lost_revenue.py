@@ -35,6 +35,7 @@ ROWS = [
         Row(f"lost_revenue:{page}", BOTH_SIDES, request("delivered"))
         for page in ("detail", "hours", "capacity", "reports")
     ),
+    Row("lost_revenue:correct_contract", "operator", request("delivered")),
     Row("lost_revenue:attach", "seller", request("submitted")),
     Row("lost_revenue:hour", BOTH_SIDES, request("delivered", REPAIR[1])),
     Row("lost_revenue:report", BOTH_SIDES, request("delivered", 1)),

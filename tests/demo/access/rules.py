@@ -23,11 +23,12 @@ ROWS = [
     Row("rules:propose", "operator", carry),
     Row("rules:try_parameter", "operator", lambda demo: ["shortfall_fine_rate"]),
     Row("rules:proposals", "operator"),
+    Row("rules:approved", "operator council"),
     *(Row(f"rules:{name}", "operator", proposal) for name in ("proposal", "approve", "reject")),
     Row("rules:live_lines", f"{EVERY_PARTICIPANT} operator", last_period),
-    *(Row(f"rules:{name}", "seller operator", price("published")) for name in ("live_price", "comparison")),
+    *(Row(f"rules:{name}", "seller operator council", price("published")) for name in ("live_price", "comparison")),
     *(
-        Row(f"rules:{name}", "operator", price("draft"), hidden_from=EVERY_PARTICIPANT)
+        Row(f"rules:{name}", "operator", price("draft"), hidden_from=f"{EVERY_PARTICIPANT} council")
         for name in ("live_price", "comparison")
     ),
 ]
