@@ -11,6 +11,7 @@ from django.db.models.functions import Cast
 
 from settlement.capacity import models
 from settlement.capacity.frozen import FrozenCapacity
+from settlement.capacity.old_advances import Advances, frozen_old_advances
 from settlement.capacity.selectors import advance_charges
 from settlement.market.freezing import frozen_due_dates, frozen_parameters
 from settlement.rules.capacity import engine
@@ -92,9 +93,9 @@ class SupplyCalculation:
 
     def rows(self) -> SupplyRows:
         frozen_rows = self.frozen.snapshot.rows
-        advances, contracts = self._published_advances()
         if self.key not in frozen_rows("supplies"):
-            return SupplyRows(None, [self._refund(advances, contracts)])
+            advances = self._published_advances() or frozen_old_advances(self.frozen.snapshot, self.key, None)
+            return SupplyRows(None, [self._refund(*each) for each in advances.items()])
         supply = self.frozen.supply(self.key)
         period = self.run.period
         if self.run.stage == Stage.ADVANCE:
@@ -111,15 +112,17 @@ class SupplyCalculation:
         )
         if self.run.stage == Stage.PRICE:
             return SupplyRows(price, [])
-        refunds = []
-        if self.key in frozen_rows("former_sellers"):
-            refunds.append(self._refund(advances, contracts))
-            advances = []
         month = self.frozen.month(supply, used.price)
-        contracts |= self.frozen.contracts(supply)
+        advances = self._published_advances()
+        if advances and self.key not in frozen_rows("former_sellers"):
+            _, own = advances.popitem()  # the first release set a final against them whoever had billed them
+        else:
+            advances = advances or frozen_old_advances(self.frozen.snapshot, self.key, month.pool)
+            own = advances.pop(supply.seller, Advances())
+        contracts = own.contracts | self.frozen.contracts(supply)
         terms = {"seller": supply.seller, "price": used.price, "pool": month.pool.key}
-        charges = [self._charge_rows(charge, terms, contracts, advances) for charge in self._charges(month, advances)]
-        return SupplyRows(price, refunds + charges)
+        charges = [self._charge_rows(charge, terms, contracts, own.lines) for charge in self._charges(month, own.lines)]
+        return SupplyRows(price, [self._refund(*each) for each in advances.items()] + charges)
 
     def _charges(self, month: engine.SupplyMonth, advances: list[engine.Line]) -> list[engine.Charge]:
         if self.run.stage == Stage.ADVANCE:
@@ -129,27 +132,26 @@ class SupplyCalculation:
             return charges
         return [charge for charge in charges if charge.kind != Kind.LACK_PURCHASE]
 
-    def _published_advances(self) -> tuple[list[engine.Line], dict[str, tuple[str, str]]]:
+    def _published_advances(self) -> dict[str, Advances]:
+        """Under their seller, if there are any."""
         published = self.frozen.snapshot.rows("published_advances").get(self.key)
         if published is None:
-            return [], {}
+            return {}
         charges = advance_charges(self.run.period, published.values["version"], **self.identity)
         stored = _both_advances().filter(charge__in=charges)
-        lines = []
-        contracts = {}
+        advances = Advances()
         for buyer, gtp, contract, signed_on, net, vat in raw_rows(stored, streamed=False):
-            lines.append(engine.Line(buyer, gtp, None, from_units(net, 2), from_units(vat, 2)))
-            contracts[buyer] = contract, signed_on
-        return lines, contracts
+            advances.lines.append(engine.Line(buyer, gtp, None, from_units(net, 2), from_units(vat, 2)))
+            advances.contracts[buyer] = contract, signed_on
+        return {published.values["participant"]: advances}
 
-    def _refund(self, advances: list[engine.Line], contracts: Contracts) -> ChargeRows:
+    def _refund(self, seller: str, advances: Advances) -> ChargeRows:
         """A seller that was paid in advance returns it all if the month's supply has ended, or is another's."""
         rate = frozen_parameters(self.frozen.snapshot, self.run.period)[VAT]
-        lines = engine.refund_lines({(line.buyer, line.buyer_gtp) for line in advances}, rate)
+        lines = engine.refund_lines({(line.buyer, line.buyer_gtp) for line in advances.lines}, rate)
         final = engine.Charge(Kind.FINAL, ZERO, rate, (), tuple(lines), ())
-        seller = self.frozen.snapshot.rows("published_advances")[self.key].values["participant"]
         terms = {"seller": seller, "price": ZERO, "pool": ""}
-        return self._charge_rows(final, terms, contracts, advances)
+        return self._charge_rows(final, terms, advances.contracts, advances.lines)
 
     def _charge_rows(
         self, charge: engine.Charge, terms: dict[str, Any], contracts: Contracts, advances: Iterable[engine.Line]

@@ -10,6 +10,7 @@ from settlement.capacity import models, netting
 from settlement.capacity.calculation import LINE_COLUMNS, OWN_COLUMNS, TRUE_UP_COLUMNS, SupplyCalculation, SupplyRows
 from settlement.capacity.freezing import CapacityFreezer
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.capacity.old_advances import supplies_with_old_advances
 from settlement.capacity.selectors import billing_run, lines_of
 from settlement.rules.capacity.supply import PAID_BY_SELLER, Kind
 from settlement.rules.messages import Message, say
@@ -32,7 +33,9 @@ class CapacityCalculator(Calculator):
         return CapacityFreezer(period, stage).freeze()
 
     def parts(self, inputs: Snapshot) -> Sequence[list[str]]:
-        keys = sorted(inputs.rows("supplies").keys() | inputs.rows("published_advances").keys())
+        keys = sorted(
+            {*inputs.rows("supplies"), *inputs.rows("published_advances"), *supplies_with_old_advances(inputs)}
+        )
         return list(batched(keys, max(1, BUYER_GTPS_A_PART // max(1, len(inputs.rows("peaks"))))))
 
     def calculate(self, run: Run, inputs: Snapshot, part: list[str]) -> list[SupplyRows]:

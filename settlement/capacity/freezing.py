@@ -9,6 +9,7 @@ from settlement.capacity import models, selectors
 from settlement.capacity.buyer_freezing import BuyerFreezer
 from settlement.capacity.edition_freezing import freeze_line_editions
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.capacity.old_advances import freeze_old_advances
 from settlement.capacity.plausibility import doubts
 from settlement.capacity.price_freezing import PriceFreezer
 from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_parameters, lacking
@@ -25,6 +26,7 @@ from settlement.rules.messages import phrase, say
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.runs.models import Run, RunInputs, Stage
+from settlement.runs.old_advances import old_stages
 from settlement.runs.selectors import published_run
 from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
 
@@ -65,19 +67,22 @@ class CapacityFreezer:
 
     def freeze(self) -> Snapshot | None:
         supplies = self._freeze_supplies()
-        if self.final:
+        has_old_advances = self.final and (self.period, Stage.ADVANCE) in old_stages(self.period)
+        if self.final and not has_old_advances:
             self._freeze_published_advances()
         elif self.stage == Stage.ADVANCE:
             supplies = self._keep_those_with_advances(supplies)
         is_late = self.stage == Stage.ADVANCE and published_run(self.period, Stage.FINAL) is not None
         billed = selectors.billed_advance(self.period) if is_late else None
-        if not (supplies or billed or self.snapshot.rows("published_advances")):
+        if not (supplies or billed or has_old_advances or self.snapshot.rows("published_advances")):
             return None
         if self.stage == Stage.PRICE:
             PriceFreezer(self.snapshot, self.period).freeze(supplies)
         else:
             self._freeze_volumes(supplies)
             self._freeze_buyers(supplies)
+            if has_old_advances:
+                self.parties |= freeze_old_advances(self.snapshot, self.period)
             if self.final:
                 self._freeze_final_terms(supplies)
             else:

@@ -8,7 +8,7 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import TextField, Value
+from django.db.models import Sum, TextField, Value
 from django.db.models.functions import Coalesce, NullIf
 
 from settlement.clearing import totals
@@ -16,11 +16,12 @@ from settlement.clearing.feeding import terms_of
 from settlement.clearing.finals import faults_against_finals
 from settlement.clearing.ledger import read_debts, rub
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation, Session
+from settlement.clearing.offsetting import accounts_with_write_offs
 from settlement.clearing.seals import ENTRY_COLUMNS, SEAL_FORMAT, TERMS_COLUMNS, Seal
 from settlement.rules.clearing.debts import CFR, EFFECTS, GUARANTEE, SURETY, Debt, Movement, Terms, claim_key
 from settlement.rules.clearing.order import Place, place_in_order
 from settlement.rules.clearing.registry import PaymentKey, merge_payments
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import Message, phrase, say, say_roubles
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import claims_of
 from settlement.storage.bulk import batched, raw_rows
@@ -35,7 +36,8 @@ def faults_of_ledger() -> list[Message]:
     with one_moment():
         executed = Session.objects.filter(state__in=Session.EVER_EXECUTED)
         sessions = list(executed.defer(None).order_by("last_operation"))
-        checks = (_seals(), _obligations(sessions), _publications(), faults_against_finals(), *map(_session, sessions))
+        of_months = _publications(), faults_against_finals(), _refunds_above_payments()
+        checks = (_seals(), _obligations(sessions), *of_months, _credits(), *map(_session, sessions))
         return [fault for check in checks for fault in islice(check, MOST_FAULTS)]
 
 
@@ -48,8 +50,9 @@ def _seals() -> Iterator[Message]:
     for operation in Operation.objects.order_by("id"):
         seal = Seal(min(max(1, operation.seal_format), SEAL_FORMAT))
         opened = Obligation.objects.filter(id__gte=first_obligation, id__lt=operation.next_obligation)
-        for rows in batched(raw_rows(opened.order_by("id").values_list(*columns))):
+        for rows in batched(raw_rows(opened.order_by("id").values_list(*columns, "vat_rub"))):
             seal.add_terms(rows)
+            seal.add_vat((row[0], row[-1]) for row in rows if row[-1] is not None)
         for rows in batched(raw_rows(operation.entries.order_by("id").values_list(*ENTRY_COLUMNS))):
             seal.add_entries(rows)
             sealed_entries += len(rows)
@@ -215,3 +218,32 @@ def _publications() -> Iterator[Message]:
         owed = sum(weight(claim_key(debt.terms)) * debt.amount * (-1 if debt.terms.reverse else 1) for debt in debts)
         if owed != claimed:
             yield say("The ledger's obligations differ from the claims of %(run)s.", run=run)
+
+
+def _refunds_above_payments() -> Iterator[Message]:
+    problem = phrase(
+        "%(period)s, %(contract)s: %(debtor)s gets back %(amount)s RUB more than it paid, as obligation %(number)s was "
+        "written off. Reverse the write-off, and record it again."
+    )
+    periods = Obligation.objects.filter(forgiven_rub__gt=0).order_by("period").values_list("period", flat=True)
+    for period in list(periods.distinct()):
+        for account in accounts_with_write_offs(period):
+            if kop := account.unrecovered_kop():
+                terms = account.terms
+                forgiven = max((*account.debts, *account.assigned), key=lambda debt: debt.forgiven)
+                facts = {"contract": terms.contract, "debtor": terms.debtor, "number": forgiven.id}
+                yield say(problem, period=period, amount=say_roubles(rub(kop)), **facts)
+
+
+def _credits() -> Iterator[Message]:
+    """Bills get from credits exactly what the credits lose."""
+    operations = Operation.objects.filter(kind=Operation.Kind.CREDIT)
+    for which in (operations, Operation.objects.filter(reverses__in=operations)):
+        sums = (
+            Entry.objects.filter(operation__in=which).values_list("operation", "movement").annotate(Sum("amount_rub"))
+        )
+        gaps = Counter[int]()
+        for operation, movement, kop in raw_rows(sums):
+            gaps[operation] += int(kop) * ((movement == Movement.CREDITED) - (movement == Movement.CREDIT_USED))
+        for operation in sorted(operation for operation, kop in gaps.items() if kop):
+            yield say("In operation %(number)s, the bills paid differ from the credits used.", number=operation)

@@ -6,17 +6,19 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
 from settlement.bilateral.models import MARKET as BILATERAL
+from settlement.clearing.following_up import follow_up
 from settlement.clearing.ledger import Posting, posting, read_debts, renumber
 from settlement.clearing.models import Obligation, Operation
 from settlement.clearing.offsetting import offset_within
 from settlement.matrices.markets import MARKETS, THROUGH_CFR
 from settlement.rules.clearing import debts as rules
 from settlement.rules.clearing.book import claimed_by
-from settlement.rules.clearing.debts import Debt, Terms
+from settlement.rules.clearing.debts import CFR, Debt, Terms
 from settlement.rules.period import Period
 from settlement.runs.calculators import Claim
 from settlement.runs.models import Run, Stage
@@ -38,6 +40,7 @@ def post_run(run: Run, **_signal: Any) -> None:
     post_claims(run.period, run.stage, lambda: claims_of(run), day, run=run, first=run.version == 1)
 
 
+@transaction.atomic
 def post_claims(
     period: Period, stage: str, claims: Callable[[], Iterable[Claim]], day: date, *, first: bool, run: Run | None = None
 ) -> None:
@@ -56,6 +59,7 @@ def post_claims(
                 _correct(work, debts, unpaid.watching(owed))
         renumber(unpaid.new_numbers)
         offset_within(work, period)
+    follow_up(day)
 
 
 def terms_of(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[_Owed]:
@@ -63,7 +67,7 @@ def terms_of(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[_O
     month = str(period)
     stage = str(stage)
     for claim in claims:
-        via_cfr = claim.market in MARKETS and claim.kind in THROUGH_CFR
+        via_cfr = claim.market in MARKETS and claim.kind in THROUGH_CFR and CFR not in (claim.debtor, claim.creditor)
         yield Terms(month, stage, *claim[:6], via_cfr, gtp=claim.gtp), claim.gross_kop
 
 

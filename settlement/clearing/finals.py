@@ -13,7 +13,9 @@ from settlement.matrices.models import Matrix
 from settlement.matrices.selectors import cell_rows
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
+from settlement.rules.clearing.debts import CFR, OPENING
 from settlement.rules.clearing.offsetting import MONTHS_KINDS, is_owed_back
+from settlement.rules.matrices.positions import Sector, matrix_of
 from settlement.rules.messages import Message, phrase, say, say_roubles
 from settlement.runs.models import Run, Stage
 from settlement.storage.bulk import raw_rows
@@ -34,10 +36,9 @@ def _matrices_worth(final: Run) -> tuple[Counter[ContractKey], list[str]]:
     worth: Counter[ContractKey] = Counter()
     names = []
     for matrix in Matrix.objects.filter(run=final):
-        sectors = {matrix.sector}
+        sectors = {str(sector) for sector in Sector if matrix_of(sector) == matrix.sector}
         for seller, sector, buyer, market, _, cost_kop, _ in cell_rows(matrix.cells.all()):
             worth[market, f"{matrix.territory}/{sector}", buyer, seller] += cost_kop
-            sectors.add(sector)
         names += [f"{matrix.territory}/{sector}" for sector in sectors]
     return worth, names
 
@@ -53,6 +54,16 @@ def _billed(final: Run, which: Q) -> Counter[ContractKey]:
     return billed
 
 
+def _by_party(cells: Counter[ContractKey]) -> Counter[ContractKey]:
+    """Each party's purchases less its sales, since the old system's advances are owed to ЦФР or by it, in no cell."""
+    net: Counter[ContractKey] = Counter()
+    for (_, contract, buyer, seller), kop in cells.items():
+        territory, _, sector = contract.partition("/")
+        net[matrix_of(sector), territory, buyer, CFR] += kop
+        net[matrix_of(sector), territory, seller, CFR] -= kop
+    return net
+
+
 def faults_against_finals() -> Iterator[Message]:
     problem = phrase(
         "%(period)s, %(contract)s: the ledger bills %(buyer)s %(billed)s RUB, but the final comes to %(worth)s RUB. "
@@ -61,10 +72,12 @@ def faults_against_finals() -> Iterator[Message]:
     for final in Run.objects.filter(state=Run.State.PUBLISHED, stage__in=(Stage.FINAL, Stage.MATRIX_FINAL)):
         if final.stage == Stage.FINAL:
             worth = capacity_worth(final)
-            billed = _billed(final, Q(stage__in=(Stage.ADVANCE, Stage.FINAL), market__in=MECHANISMS))
+            billed = _billed(final, Q(stage__in=(Stage.ADVANCE, Stage.FINAL, OPENING), market__in=MECHANISMS))
         else:
             worth, names = _matrices_worth(final)
-            billed = _billed(final, Q(stage__in=MATRIX_STAGES, contract__in=names))
+            billed = _billed(final, Q(stage__in=(*MATRIX_STAGES, OPENING), contract__in=names))
+            if any(CFR in key for key in billed):
+                worth, billed = _by_party(worth), _by_party(billed)
         for key in sorted(key for key in worth.keys() | billed.keys() if worth[key] != billed[key]):
             market, contract, buyer, _ = key
             amounts = {"billed": say_roubles(rub(billed[key])), "worth": say_roubles(rub(worth[key]))}

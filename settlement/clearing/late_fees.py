@@ -1,23 +1,28 @@
 """Late fees: what has run up, and charging it as obligations."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+from django.db import transaction
 from django.db.models import F, Q, QuerySet
+from django.utils import timezone
 
-from settlement.clearing.ledger import posting, read_debts, rub
+from settlement.clearing.checking import check_day
+from settlement.clearing.dating import fee_date
+from settlement.clearing.following_up import follow_up
+from settlement.clearing.ledger import Posting, posting, read_debts, rub
 from settlement.clearing.models import Arrangement, Entry, Obligation, Operation
 from settlement.clearing.offsetting import offset_within
-from settlement.clearing.selectors import codes_of
-from settlement.clearing.services import check_day
+from settlement.clearing.selectors import holders
 from settlement.editions.selectors import timeline_of
 from settlement.market.models import KeyRate
 from settlement.market.selectors import parameter_changes, working_calendar
+from settlement.market.succession import Succession
 from settlement.rules.clearing.book import claimed_by
-from settlement.rules.clearing.debts import LATE_FEE, Debt, Movement, Nature, claim_key
+from settlement.rules.clearing.debts import CFR, EFFECTS, LATE_FEE, Debt, Movement, Nature, Terms, claim_key
 from settlement.rules.clearing.late_fees import (
     DAILY_FEE,
     DIVISOR,
@@ -30,7 +35,8 @@ from settlement.rules.clearing.late_fees import (
     total_fee_kop,
 )
 from settlement.rules.clearing.lateness import NEVER, last_day_to_pay
-from settlement.rules.messages import Refusal, phrase, say
+from settlement.rules.messages import Message, Refusal, phrase, say
+from settlement.rules.workdays import ONE_DAY
 from settlement.runs.notices import notify
 from settlement.storage.bulk import batched, raw_rows
 
@@ -99,6 +105,9 @@ def _whole_claims(debts: Sequence[Debt]) -> dict[Hashable, list[Debt]]:
 def _entries_of(debts: Mapping[int, Debt]) -> dict[Hashable, list[ClaimEntry]]:
     entries: dict[Hashable, list[ClaimEntry]] = defaultdict(list)
     stored = Entry.objects.filter(obligation__in=debts).order_by("id")
+    taken_back = Operation.objects.filter(reverses__kind=Operation.Kind.OPENING).values_list("id", "reverses")
+    if never_were := [number for pair in taken_back for number in pair]:
+        stored = stored.exclude(operation__in=never_were)
     of_operation = (f"operation__{name}" for name in ("id", "day", "reverses__day", "kind", "seal_format"))
     rows = raw_rows(stored.values_list("obligation", "movement", "amount_rub", *of_operation))
     last_day = cache(partial(last_day_to_pay, calendar=working_calendar()))
@@ -112,13 +121,31 @@ def _entries_of(debts: Mapping[int, Debt]) -> dict[Hashable, list[ClaimEntry]]:
     return entries
 
 
-def _stops() -> dict[str, list[tuple[date, date]]]:
-    """By the code that debts stand under, so a successor's decision covers the debts that it took over."""
-    stops: dict[str, list[tuple[date, date]]] = defaultdict(list)
-    for each in Arrangement.objects.filter(kind=Arrangement.Kind.NO_FEES):
-        for code in codes_of(each.participant_id):
-            stops[code].append((each.since, each.until or NEVER))
-    return stops
+class _Stops:
+    """The days on which a debt bears no fee."""
+
+    def __init__(self) -> None:
+        self._mergers = {merger.participant: merger for merger in Succession().mergers}
+        self._decided: dict[str, list[tuple[date, date]]] = defaultdict(list)
+        for each in Arrangement.objects.filter(kind=Arrangement.Kind.NO_FEES):
+            self._decided[each.participant_id].append((each.since, each.until or NEVER))
+
+    def _holders(self, code: str) -> dict[str, date]:
+        """The company and its successors, each with the day from which it has the company's debts and claims."""
+        since = {code: date.min}
+        while (merger := self._mergers.get(code)) and merger.successor not in since:
+            since[merger.successor] = max(since[code], merger.completed_on)
+            code = merger.successor
+        return since
+
+    def of(self, terms: Terms) -> list[tuple[date, date]]:
+        """A successor's stop covers a debt only once it has taken it over. Nobody is late to itself."""
+        debtors = self._holders(terms.debtor)
+        stops = [(max(first, since), last) for code, since in debtors.items() for first, last in self._decided[code]]
+        for code, since in {} if terms.via_cfr else self._holders(terms.creditor).items():
+            if code in debtors:
+                stops.append((max(since, debtors[code], terms.due) + ONE_DAY, NEVER))
+        return stops
 
 
 def _may_have_fee(debt: Debt) -> bool:
@@ -127,7 +154,7 @@ def _may_have_fee(debt: Debt) -> bool:
 
 
 def accruals_of(debts: Sequence[Debt], through: date, rates: Rates) -> Iterator[Accrual]:
-    stops = _stops()
+    stops = _Stops()
     seen = set()
     for batch in batched((debt for debt in debts if _may_have_fee(debt)), CLAIMS_A_QUERY):
         claims = _whole_claims(batch)
@@ -141,7 +168,7 @@ def accruals_of(debts: Sequence[Debt], through: date, rates: Rates) -> Iterator[
             first, *rises = (each for each in claims[key] if each.terms.reverse == debt.terms.reverse)
             if first.id not in seen:
                 seen.add(first.id)
-                spans = claim_spans(first.terms, entries[key], through, rates, stops[first.terms.debtor])
+                spans = claim_spans(first.terms, entries[key], through, rates, stops.of(first.terms))
                 charged = [fee for each in (first, *rises) for fee in charges[each.id]]
                 yield Accrual(first, list(spans), charged, tuple(rises))
 
@@ -151,18 +178,25 @@ def accruals(obligations: QuerySet[Obligation], through: date, rates: Rates | No
     return [each for each in accruals_of(debts, through, rates or current_rates()) if each.spans or each.charges]
 
 
+def _standing_chargings() -> QuerySet[Operation]:
+    return Operation.objects.filter(kind=Operation.Kind.LATE_FEES, reversals=None)
+
+
 def check_charge(day: date, due: date) -> None:
     check_day(day)
     if due < day:
         raise Refusal(say("Late fees cannot fall due before they are charged.").at("due"))
-    if last := Operation.objects.filter(kind=Operation.Kind.LATE_FEES, day__gt=day).order_by("day").last():
+    fee_date(due)
+    if last := _standing_chargings().filter(day__gt=day).order_by("day").last():
         raise Refusal(say("Late fees are already charged through %(day)s.", day=last.day).at("day"))
 
 
+@transaction.atomic
 def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | None:
     """Charge what has run up through `day`, less what was charged before. None if that is nothing."""
     with posting(Operation.Kind.LATE_FEES, day, user=user) as work:
         check_charge(day, due)
+        due = fee_date(due)
         rates = current_rates()
         total_kop = 0
         debtors = set()
@@ -193,4 +227,97 @@ def charge_late_fees(*, day: date, due: date, user: Any = None) -> Operation | N
                 due=f"{due:%d.%m.%Y}",
             )
             notify(debtors, message, "clearing:statement")
+    follow_up(day, user=user)
     return work.operation if work.entry_count else None
+
+
+_BILLING = [movement for movement, effect in EFFECTS.items() if effect.amount]
+
+
+def _tell(fees: Iterable[Terms], message: Message) -> None:
+    successors = holders()
+    parties = {successors.get(code, code) for terms in fees for code in (terms.debtor, terms.creditor)}
+    notify(parties - {CFR}, message, "clearing:statement")
+
+
+def check_newest_charging(operation: Operation) -> None:
+    """A later charging billed only the difference from this one."""
+    if later := _standing_chargings().filter(pk__gt=operation.pk).order_by("id").last():
+        raise Refusal(
+            say("Late fees were charged again, by operation %(number)s. Reverse that first.", number=later.pk)
+        )
+
+
+def take_back_fees(work: Posting, fees_kop: Mapping[int, int | None]) -> list[Terms]:
+    """Lower the fees on these obligations by so much, or to nothing for None. What was paid of them is owed back."""
+    changed = []
+    for batch in batched(sorted(fees_kop)):
+        families: dict[int, list[Debt]] = defaultdict(list)
+        charged = Obligation.objects.filter(parent__in=batch, kind=LATE_FEE).exclude(parent__kind=LATE_FEE)
+        for fee in work.load(charged.order_by("id")):
+            families[fee.terms.parent_id or 0].append(fee)
+        for debt_id, family in families.items():
+            last = family[-1].terms
+            terms = last.reversed() if last.reverse else last
+            kop = fees_kop[debt_id]
+            work.book.restate(family, terms, 0 if kop is None else claimed_by(family) - kop)
+            changed.append(terms)
+        work.flush()
+    for period in sorted({terms.period for terms in changed}):
+        offset_within(work, period)
+    return changed
+
+
+def reverse_charging(operation: Operation, *, reason: str, user: Any = None) -> Operation:
+    """The fees still run up, and the next charging bills them. `reversals.reverse_operation` is the way in."""
+    billed = Entry.objects.filter(operation=operation, movement__in=_BILLING, obligation__kind=LATE_FEE)
+    charged_kop: Counter[int] = Counter()
+    for debt_id, reverse, kop in raw_rows(
+        billed.values_list("obligation__parent", "obligation__reverse", "amount_rub")
+    ):
+        charged_kop[debt_id] += -kop if reverse else kop
+    today = timezone.localdate()
+    facts = {"reverses": operation, "reason": reason, "amount_rub": -(operation.amount_rub or rub(0))}
+    with posting(Operation.Kind.REVERSAL, today, user=user, **facts) as work:
+        message = say(
+            "The charging of late fees through %(day)s is reversed. The reason: %(reason)s",
+            day=operation.day,
+            reason=reason,
+        )
+        _tell(take_back_fees(work, {debt_id: kop for debt_id, kop in charged_kop.items() if debt_id}), message)
+    follow_up(today, user=user)
+    return work.operation
+
+
+def unpaid_fees_of(charging: Operation) -> QuerySet[Obligation]:
+    """Of those that it billed, wherever their date has been moved since."""
+    moves = Operation.objects.filter(kind=Operation.Kind.FEE_DATE, reference=str(charging.pk))
+    operations = [charging.pk, *moves.values_list("id", flat=True)]
+    billed = Entry.objects.filter(operation__in=operations, movement__in=_BILLING, amount_rub__gt=0)
+    return Obligation.objects.filter(pk__in=billed.values("obligation"), kind=LATE_FEE, open_rub__gt=0)
+
+
+def move_late_fees(operation: Operation, *, due: date, reason: str, user: Any = None) -> Operation:
+    """What is unpaid of a charging falls due on another day."""
+    today = timezone.localdate()
+    if due < today:
+        raise Refusal(say("The new due date cannot be in the past.").at("due"))
+    due = fee_date(due)
+    with posting(Operation.Kind.FEE_DATE, today, user=user, reference=str(operation.pk), reason=reason) as work:
+        if not _standing_chargings().filter(pk=operation.pk).exists():
+            raise Refusal(say("Operation %(number)s is no charging of late fees, or is reversed.", number=operation.pk))
+        fees = [fee for fee in work.load(unpaid_fees_of(operation).order_by("id")) if fee.terms.due != due]
+        if not fees:
+            raise Refusal(say("None of these fees is unpaid with another due date.").at("due"))
+        work.operation.amount_rub = rub(sum(fee.free for fee in fees))
+        for fee in fees:
+            terms = fee.terms._replace(due=due, late_after=work.book.last_day_to_pay(due))
+            work.book.open(terms, work.book.take_back(fee, fee.free), Movement.CORRECTED)
+        message = say(
+            "The late fees charged through %(day)s are now due on %(due)s. The reason: %(reason)s",
+            day=operation.day,
+            due=due,
+            reason=reason,
+        )
+        _tell((fee.terms for fee in fees), message)
+    return work.operation

@@ -110,6 +110,7 @@ class Posting:
         self._stored_below = self._previous.next_obligation if self._previous else 1
         self.book = Book(operation.day, self._stored_below, working_calendar())
         self.entry_count = 0
+        self.vat_kop: dict[int, int] = {}  # to store with obligations that the book has opened
         self._loaded_figures: dict[int, tuple[int, ...]] = {}
         operation.seal_format = SEAL_FORMAT
         self._seal = Seal(SEAL_FORMAT)
@@ -156,7 +157,9 @@ class Posting:
             self._totals.add(debt.terms, [now - then for now, then in zip(figures_of(debt), before, strict=True)])
         opened = [debt for debt in changed if debt.id >= self._stored_below]
         self._seal.add_terms((debt.id, *debt.terms) for debt in opened)
-        insert_rows(Obligation, COLUMNS, ((debt.id, *debt.terms, *_figures(debt)) for debt in opened))
+        self._seal.add_vat(sorted(self.vat_kop.items()))
+        rows = ((debt.id, *debt.terms, *_figures(debt), self.vat_kop.get(debt.id)) for debt in opened)
+        insert_rows(Obligation, (*COLUMNS, "vat_rub"), rows)
         _update_figures([debt for debt in changed if debt.id < self._stored_below])
         self._seal.add_entries(book.moves)
         entries = ((self.operation.pk, debt_id, int(movement), kop) for debt_id, movement, kop in book.moves)
@@ -164,6 +167,7 @@ class Posting:
         self.entry_count += len(book.moves)
         self._stored_below = book.next_id
         self._loaded_figures = {}
+        self.vat_kop = {}
         book.forget()
 
     def accrue(self, claims: Iterable[tuple[Terms, int]]) -> None:

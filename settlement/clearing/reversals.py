@@ -8,7 +8,8 @@ from django.db import transaction
 from django.db.models import Q, Sum
 from django.utils import timezone
 
-from settlement.clearing import selectors, sessions
+from settlement.clearing import credits, late_fees, selectors, sessions
+from settlement.clearing.following_up import follow_up
 from settlement.clearing.ledger import Posting, kop_of, lock_ledger, posting, read_debts, rub
 from settlement.clearing.models import Entry, Obligation, Operation, Payment, Session, StatementLine
 from settlement.clearing.offsetting import offset_reopened
@@ -22,7 +23,7 @@ from settlement.storage.bulk import batched, raw_rows
 from settlement.storage.text import stored_messages
 
 Kind = Operation.Kind
-REVERSIBLE = (Kind.OUTSIDE_PAYMENT, Kind.ASSIGNMENT, Kind.NETTING, Kind.WAIVER)
+REVERSIBLE = (Kind.OUTSIDE_PAYMENT, Kind.ASSIGNMENT, Kind.NETTING, Kind.WAIVER, Kind.CREDIT_REFUND, Kind.LATE_FEES)
 
 _MOST_ROUNDS = 100  # of set-offs that rest on set-offs; the debtor owes ЦФР whatever is left after them
 
@@ -30,10 +31,18 @@ _MOST_ROUNDS = 100  # of set-offs that rest on set-offs; the debtor owes ЦФР 
 def check_reversible(operation: Operation) -> None:
     if operation.kind == Kind.SESSION:
         raise Refusal(say("This operation is session %(session)s. Reverse the session.", session=operation.session))
+    if operation.kind == Kind.OPENING:
+        raise Refusal(say("These are opening balances. Take them back where they were moved in."))
     if operation.kind not in REVERSIBLE:
-        raise Refusal(say("Only a payment, an assignment, counter-obligations or a waiver can be reversed."))
+        problem = say(
+            "Only a payment, an assignment, counter-obligations, a waiver, a charging of late fees or the refund of a "
+            "credit can be reversed."
+        )
+        raise Refusal(problem)
     if earlier := operation.reversals.first():
         raise Refusal(say("It is already reversed, by operation %(number)s.", number=earlier.pk))
+    if operation.kind == Kind.LATE_FEES:
+        late_fees.check_newest_charging(operation)
 
 
 @transaction.atomic
@@ -41,7 +50,14 @@ def reverse_operation(operation: Operation, *, reason: str, user: Any = None) ->
     """A statement's line that it came from waits for a person again."""
     lock_ledger()
     check_reversible(operation)
-    reversal = _reverse(operation, _standing(operation.pk), reason, user)
+    if operation.kind == Kind.LATE_FEES:
+        return late_fees.reverse_charging(operation, reason=reason, user=user)
+    moves = _standing(operation.pk)
+    if operation.kind == Kind.WAIVER:  # what followed from it is worked out afresh
+        moves = Counter({move: kop for move, kop in moves.items() if move[1] == Movement.WAIVED})
+    opened = {debt_id for debt_id, movement in moves if movement in reversing.OPENED}
+    periods = undo_uses_of_credits(opened, reason=reason, user=user)
+    reversal = _reverse(operation, moves, reason, user, periods)
     cause = stored_messages([say("Its payment was reversed: %(reason)s", reason=reason)])
     lines = StatementLine.objects.filter(operation=operation)
     lines.update(state=StatementLine.State.WAITING, operation=None, stored_causes=cause)
@@ -198,9 +214,27 @@ class _Plan:
                 yield other.id, movement
 
 
-def _reverse(operation: Operation, moves: Moves, reason: str, user: Any) -> Operation | None:
-    plan = _Plan(operation, moves)
+def undo_uses_of_credits(debt_ids: Collection[int], *, reason: str, user: Any) -> set[str]:
+    """Before these credits or bills are themselves taken back. Returns the periods of the debts that it reopens."""
     periods: set[str] = set()
+    for operation_id, moves in sorted(credits.uses_of(debt_ids).items(), reverse=True):
+        _undo(Operation.objects.get(pk=operation_id), moves, reason, user, periods)
+    return periods
+
+
+def _reverse(
+    operation: Operation, moves: Moves, reason: str, user: Any, reopened: Collection[str] = ()
+) -> Operation | None:
+    periods = set(reopened)
+    reversal = _undo(operation, moves, reason, user, periods)
+    offset_reopened(periods, user=user)
+    follow_up(timezone.localdate(), user=user)
+    return reversal
+
+
+def _undo(operation: Operation, moves: Moves, reason: str, user: Any, periods: set[str]) -> Operation | None:
+    """Adds the periods that it touches to `periods`."""
+    plan = _Plan(operation, moves)
     reversal = None
     for operation_id in sorted(plan.moves, reverse=True):
         original = Operation.objects.get(pk=operation_id)
@@ -221,7 +255,6 @@ def _reverse(operation: Operation, moves: Moves, reason: str, user: Any) -> Oper
             reason=reason,
         )
         notify(parties - {CFR}, message, "clearing:adjustments")
-    offset_reopened(periods, user=user)
     return reversal
 
 

@@ -7,65 +7,29 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 
 from settlement.clearing import selectors
 from settlement.clearing.backdating import reopen_cancelled
+from settlement.clearing.checking import check_amount as check_amount
+from settlement.clearing.checking import check_day as check_day
+from settlement.clearing.checking import check_month_has_begun as check_month_has_begun
+from settlement.clearing.checking import check_paper_is_new as check_paper_is_new
+from settlement.clearing.checking import check_parties as check_parties
+from settlement.clearing.checking import in_order as in_order
+from settlement.clearing.credits import use_credits
+from settlement.clearing.dating import check_was_owed
 from settlement.clearing.ledger import Posting, kop_of, lock_ledger, posting, rub
 from settlement.clearing.models import Obligation, Operation
 from settlement.clearing.offsetting import offset_reopened
-from settlement.market.models import Participant
-from settlement.rules.clearing.debts import CFR, COVER_KINDS, GUARANTEE, Debt, Movement
+from settlement.rules.clearing.credits import open_credit
+from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT, GUARANTEE, Debt, Movement, Terms
 from settlement.rules.clearing.netting import mutual_debts, refunds_against_debts
-from settlement.rules.clearing.order import place_in_order
 from settlement.rules.clearing.session import is_early
-from settlement.rules.messages import Refusal, refuse_if, say, say_roubles
+from settlement.rules.messages import Refusal, say, say_roubles
 from settlement.rules.period import Period
 from settlement.runs.notices import notify
 
 Kind = Operation.Kind
-
-
-def check_day(day: date) -> None:
-    if day > timezone.localdate():
-        raise Refusal(say("The date is in the future.").at("day"))
-
-
-def check_parties(**codes: str) -> None:
-    known = {CFR, *Participant.objects.filter(code__in=codes.values()).values_list("code", flat=True)}
-    refuse_if(say("There is no such participant.").at(field) for field, code in codes.items() if code not in known)
-
-
-def check_amount(amount_rub: Decimal, most_kop: int) -> int:
-    kop = kop_of(amount_rub)
-    if kop <= 0:
-        raise Refusal(say("The amount must be above zero.").at("amount_rub"))
-    if kop > most_kop:
-        problem = say(
-            "Only %(most)s RUB is open. What is paid, or blocked under cover, does not count.",
-            most=say_roubles(rub(most_kop)),
-        )
-        raise Refusal(problem.at("amount_rub"))
-    return kop
-
-
-def check_month_has_begun(period: Period, day: date) -> None:
-    if day < period.first_day:
-        raise Refusal(say("The date is before %(period)s, the month of the debt, began.", period=period).at("day"))
-
-
-def check_paper_is_new(operation: Operation) -> None:
-    """The same paper typed twice, or typed and then seen in a statement, acts once."""
-    same = {name: getattr(operation, name) for name in ("kind", "day", "payer", "payee", "reference")}
-    if earlier := Operation.objects.filter(**same, reversals=None).first():
-        raise Refusal(
-            say("This document is already recorded, as operation %(number)s.", number=earlier.pk).at("reference")
-        )
-
-
-def in_order(debts: Iterable[Debt], day: date) -> list[Debt]:
-    ranks = selectors.rank_numbers(day)
-    return sorted(debts, key=lambda debt: (place_in_order(debt.terms, ranks), debt.id))
 
 
 def _to(payee: str) -> Q:
@@ -98,26 +62,64 @@ def pay_outside(
     contract: str = "",
     obligation: int | None = None,
     user: Any = None,
+    keep_excess: bool = False,
+    dated: date | None = None,
+    is_further_part: bool = False,
 ) -> Operation:
-    """It goes to the payer's debts in the order of payment, or to those named. ЦФР first pays out what it holds."""
+    """It goes to the payer's debts in the order of payment, or to those named. ЦФР first pays out what it holds.
+
+    With `keep_excess`, what is above those debts becomes the payer's credit. `dated` is the order's own date.
+    """
     check_day(day)
     check_parties(payer=payer, payee=payee)
+    if dated and dated > day:
+        raise Refusal(say("The order cannot be dated after the day on which it was paid.").at("dated"))
     named = Q(**{field: value for field, value in (("contract", contract), ("pk", obligation)) if value})
     paper = {"payer": payer, "payee": payee, "amount_rub": amount_rub, "reference": reference}
     lock_ledger()
     reopened = _make_room(payer, payee, named, day=day, amount_rub=amount_rub, user=user)
-    with posting(Kind.OUTSIDE_PAYMENT, day, user=user, **paper) as work:
-        check_paper_is_new(work.operation)
+    with posting(Kind.OUTSIDE_PAYMENT, day, user=user, dated=dated, **paper) as work:
+        if not is_further_part:
+            check_paper_is_new(work.operation, contract, obligation)
         debts = in_order(work.load(owed_by(payer, payee).filter(named)), day)
         held = in_order(work.load(selectors.held_for(payee).filter(named)), day) if payer == CFR else []
         held = [debt for debt in held if not is_early(debt.terms, day)]
-        kop = check_amount(amount_rub, sum(debt.free for debt in debts) + sum(debt.held for debt in held))
+        owed_kop = sum(debt.free for debt in debts) + sum(debt.held for debt in held)
+        excess_kop = max(0, kop_of(amount_rub) - owed_kop) if keep_excess else 0
+        kop = check_amount(amount_rub, owed_kop + excess_kop) - excess_kop
         work.book.pay_in_turn(debts, Movement.PAID_OUTSIDE, kop - _release_outside(work, held, kop))
-        check_month_has_begun(
-            max(Period.parse(work.book.debts[each].terms.period) for each, *_ in work.book.moves), day
-        )
+        if paid_for := [work.book.debts[move.debt_id].terms.period for move in work.book.moves]:
+            check_month_has_begun(Period.parse(max(paid_for)), day)
+        if excess_kop:
+            _keep_as_credit(work, _overpaid(work, named), excess_kop)
     offset_reopened(reopened, user=user)
+    if excess_kop or reopened:
+        use_credits(day, payer=payer, user=user)
     return work.operation
+
+
+def _overpaid(work: Posting, named: Q) -> Terms:
+    """The bill whose contract gets the credit: the last that the payment went to, or else the newest it could mean."""
+    payer, payee = work.operation.payer, work.operation.payee
+    if payer == payee:
+        raise Refusal(say("The payer and the payee must differ.").at("payee"))
+    if work.book.moves:
+        terms = work.book.debts[work.book.moves[-1].debt_id].terms
+    elif newest := selectors.billed_to(payer).filter(_to(payee), named).order_by("period", "id").last():
+        terms = newest.terms
+    elif named:
+        raise Refusal(say("The payee has never billed the payer under this contract.").at("contract"))
+    else:
+        terms = Terms("", "", "", CREDIT, "", payer, payee, work.operation.day)
+    period = str(Period.of(work.operation.day))
+    return terms._replace(period=period, debtor=payer, creditor=payee, via_cfr=False)
+
+
+def _keep_as_credit(work: Posting, overpaid: Terms, kop: int) -> None:
+    credit = open_credit(work.book, overpaid, kop, work.operation.day)
+    facts = {"payer": overpaid.debtor, "payee": overpaid.creditor, "amount": say_roubles(rub(kop))}
+    message = say("%(payer)s has overpaid %(payee)s by %(amount)s RUB. It goes to the next bills.", **facts)
+    notify({overpaid.debtor, overpaid.creditor} - {CFR}, message, "clearing:obligation", credit.id)
 
 
 def _release_outside(work: Posting, debts: Iterable[Debt], most_kop: int) -> int:
@@ -150,9 +152,11 @@ def net_counter_obligations(*, day: date, first: str = "", second: str = "", use
         if not (kop := sum(work.book.net(*sides) for sides in opposed)):
             raise Refusal(say("No debts that are due run against each other."))
         work.operation.amount_rub = rub(kop)
+        check_was_owed(work)
     return work.operation
 
 
+@transaction.atomic
 def assign(
     obligation: Obligation, *, day: date, creditor: str, amount_rub: Decimal, reference: str, user: Any = None
 ) -> Operation:
@@ -163,6 +167,8 @@ def assign(
         raise Refusal(say("The new creditor must be a third party.").at("creditor"))
     if obligation.kind in COVER_KINDS:
         raise Refusal(say("An obligation under cover cannot be assigned."))
+    if obligation.kind == CREDIT:
+        raise Refusal(say("A credit cannot be assigned. Have it refunded, and assign the refund."))
     paper = {"payer": obligation.creditor, "payee": creditor, "amount_rub": amount_rub, "reference": reference}
     with posting(Kind.ASSIGNMENT, day, user=user, **paper) as work:
         same = Operation.objects.filter(kind=Kind.ASSIGNMENT, reference=reference, reversals=None)
@@ -170,8 +176,10 @@ def assign(
             raise Refusal(say("This agreement is already recorded for the obligation.").at("reference"))
         [debt] = work.load(Obligation.objects.filter(pk=obligation.pk))
         acquired = work.book.assign(debt, creditor, check_amount(amount_rub, debt.free))
+        check_was_owed(work)
         facts = {"amount": say_roubles(amount_rub), "contract": obligation.contract, "creditor": creditor}
         message = say("%(amount)s RUB owed under contract %(contract)s is assigned to %(creditor)s.", **facts)
         notify([obligation.debtor, creditor], message, "clearing:obligation", acquired.id)
         notify(obligation.creditor, message, "clearing:obligation", obligation.pk)
+    use_credits(day, payer=obligation.debtor, user=user)
     return work.operation

@@ -14,6 +14,8 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from settlement.clearing import selectors
+from settlement.clearing.following_up import follow_up
+from settlement.clearing.lapsing import end_decisions_about
 from settlement.clearing.ledger import (
     lock_ledger,
     posting,
@@ -66,6 +68,7 @@ def open_session(
     if twin := _twin(_fingerprint(day, balances)):
         raise Refusal(say("Session %(session)s already has this date and these balances.", session=twin))
     refuse_while_with_the_bank()
+    follow_up(min(day, timezone.localdate()), user=user)
     session = Session(day=day, fingerprint=_fingerprint(day, balances), created_by=user)
     session.stored_warnings = stored_messages(remarks)
     session.conditions = selectors.conditions_on(day, balances)
@@ -111,7 +114,7 @@ def _accounts(session: Session, debts: Mapping[int, Debt], moves: Sequence[Move]
     balances = conditions.balances
     sums: dict[str, Counter[str]] = defaultdict(Counter, {code: Counter() for code in balances})
     for debt in debts.values():
-        if debt.terms.due <= session.day and debt.free and not conditions.keeps(debt.terms):
+        if debt.free and conditions.asks_for(debt.terms):
             sums[debt.terms.debtor]["unpaid_rub"] += debt.free
     for debt_id, movement, kop in moves:
         terms = debts[debt_id].terms
@@ -178,6 +181,7 @@ def execute(session: Session, *, user: Any = None) -> None:
     if session.state == State.EXECUTED:
         return
     post_execution(session, user=user)
+    follow_up(session.day, user=user)
     announce_execution(session)
 
 
@@ -216,6 +220,7 @@ def cancel(session: Session, *, reason: str) -> None:
         _discard(session, reason)
         # A correction that came meanwhile took the registry for paid.
         offset_reopened(session.payments.values_list("period", flat=True).distinct())
+        follow_up(timezone.localdate())
 
 
 def _discard(session: Session, reason: str) -> None:
@@ -226,6 +231,7 @@ def _discard(session: Session, reason: str) -> None:
     session.reason = reason
     session.packed_moves = b""
     session.save(update_fields=["state", "reason", "packed_moves"])
+    end_decisions_about(session)
 
 
 @transaction.atomic

@@ -1,6 +1,15 @@
 """Words for the ledger's codes."""
 
-from settlement.rules.clearing.debts import GUARANTEE, LATE_FEE, SURETY, Movement, Nature
+from settlement.rules.clearing.debts import (
+    CREDIT,
+    CREDIT_REFUND,
+    GUARANTEE,
+    LATE_FEE,
+    RECOVERY,
+    SURETY,
+    Movement,
+    Nature,
+)
 from settlement.rules.messages import Message, phrase, say
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 
@@ -9,6 +18,9 @@ KIND_TITLES = {
     LATE_FEE: phrase("Late fee"),
     SURETY: phrase("Fine owed by a surety"),
     GUARANTEE: phrase("Fine under a bank guarantee"),
+    CREDIT: phrase("Credit from an overpayment"),
+    CREDIT_REFUND: phrase("Refund of a credit"),
+    RECOVERY: phrase("Recovery after a write-off"),
 }
 NATURE_TITLES: dict[str, str] = {
     Nature.PRINCIPAL: phrase("Principal"),
@@ -18,6 +30,7 @@ NATURE_TITLES: dict[str, str] = {
     Nature.COVER: phrase("Fine under cover"),
     Nature.COMMISSION: phrase("Commission difference"),
     Nature.LATE_FEE: phrase("Late fee"),
+    Nature.OVERPAYMENT: phrase("Overpayment"),
 }
 MOVEMENT_TITLES: dict[int, str] = {
     Movement.ACCRUED: phrase("Charged"),
@@ -42,6 +55,11 @@ MOVEMENT_TITLES: dict[int, str] = {
     Movement.KEPT_BACK: phrase("Kept as ЦФР's gain"),
     Movement.KEPT_DEFERRED: phrase("Deferred payment kept as ЦФР's gain"),
     Movement.UNFUNDED: phrase("Paid from ЦФР's own money"),
+    Movement.BROUGHT_IN: phrase("Billed by the old system"),
+    Movement.PAID_BEFORE: phrase("Paid before moving in"),
+    Movement.OVERPAID: phrase("Paid above the debt"),
+    Movement.CREDIT_USED: phrase("Credit used"),
+    Movement.CREDITED: phrase("Paid out of a credit"),
 }
 
 

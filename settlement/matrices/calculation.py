@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from settlement.matrices import models
-from settlement.matrices.billing import version_of
-from settlement.matrices.frozen import FrozenMatrices, MatrixKey, billed_versions
+from settlement.matrices.advances import frozen_old_advances, published_advances
+from settlement.matrices.frozen import FrozenMatrices, MatrixKey
 from settlement.matrices.selectors import CELL_COLUMNS, MARGIN_COLUMNS, CellRow, cell_rows
 from settlement.rules.matrices.building import build_matrix, strays
+from settlement.rules.matrices.old_advances import Pair, Party, spread
 from settlement.rules.matrices.positions import Market, Side, sellers_costs
 from settlement.rules.matrices.requirements import Matrix, broken_requirements
 from settlement.rules.messages import Message, say
@@ -87,24 +88,27 @@ class MatrixCalculation:
                 yield *who, loaded.volume_kwh, loaded.cost_kop, volume_kwh, cost_kop, difference_kop, capacity_kop
 
     def _cells(self, matrix: Matrix) -> Iterator[CellRow]:
-        advances = self._billed_advances()
         is_advance = self.frozen.is_advance
-        buyers = [(buyer.participant, buyer.sector) for buyer in self.market.buyers]
-        for seller, cells in matrix.rows():
-            for place, volume_kwh, cost_kop in cells:
-                pair = seller.participant, seller.sector, *buyers[place]
-                yield *pair, volume_kwh, cost_kop, None if is_advance else advances.pop(pair, 0)
+        advances = Counter[Pair]() if is_advance else self._advances(matrix)
+        for pair, volume_kwh, cost_kop in self._pairs(matrix):
+            yield *pair, volume_kwh, cost_kop, None if is_advance else advances.pop(pair, 0)
         for pair, advances_kop in sorted(advances.items()):
             yield *pair, 0, 0, advances_kop
 
-    def _billed_advances(self) -> Counter[tuple[str, str, str, str]]:
-        advances: Counter[tuple[str, str, str, str]] = Counter()
-        for stage, version in () if self.frozen.is_advance else billed_versions(self.frozen.snapshot).items():
-            run = version_of(self.run.period, stage, version)
-            territory, sector = self.key
-            cells = models.Cell.objects.filter(matrix__run=run, matrix__territory=territory, matrix__sector=sector)
-            for row in cell_rows(cells):
-                advances[row[:4]] += row[5]
+    def _pairs(self, matrix: Matrix) -> Iterator[tuple[Pair, int, int]]:
+        buyers = [(buyer.participant, buyer.sector) for buyer in self.market.buyers]
+        for seller, cells in matrix.rows():
+            for place, volume_kwh, cost_kop in cells:
+                yield (seller.participant, seller.sector, *buyers[place]), volume_kwh, cost_kop
+
+    def _advances(self, matrix: Matrix) -> Counter[Pair]:
+        advances = published_advances(self.frozen, self.key)
+        old: dict[str, Counter[Party]] = {side: Counter() for side in Side}
+        for each in frozen_old_advances(self.frozen, self.key):
+            old[each.side][each.party] += each.kop
+        if all(old.values()):
+            unpaid = {pair: cost_kop - advances[pair] for pair, _, cost_kop in self._pairs(matrix)}
+            advances.update(spread(unpaid, old[Side.SELL], old[Side.BUY]))
         return advances
 
 

@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
@@ -5,11 +6,13 @@ from typing import TYPE_CHECKING
 from django.utils import timezone
 
 from settlement.matrices import billing, lists, markets, selectors
+from settlement.matrices.advances import OldAdvances, frozen_old_advances, published_advances
 from settlement.matrices.freezing import MatrixFreezer, in_matrix
 from settlement.matrices.frozen import CALCULATOR, KIND_OF_STAGE, STAGES, FrozenMatrices, MatrixKey
 from settlement.matrices.models import Matrix
 from settlement.rules.matrices.amounts import vat_included
-from settlement.rules.matrices.positions import matrix_of
+from settlement.rules.matrices.old_advances import Party
+from settlement.rules.matrices.positions import Side, matrix_of
 from settlement.rules.messages import Message, Refusal, say
 from settlement.rules.numbers import from_units, to_units
 from settlement.rules.period import Period
@@ -92,9 +95,19 @@ def _claims_of(matrix: Matrix, frozen: FrozenMatrices) -> Iterator[Claim]:
         rate = vat_rate(seller)
         return None if rate is None else vat_included(gross_kop, rate)
 
+    key = matrix.territory, matrix.sector
+    old = list(frozen_old_advances(frozen, key))
+    published = published_advances(frozen, key) if old else None
+    used: Counter[tuple[str, Party]] = Counter()
     for seller, sector, buyer, market, _, cost_kop, advances_kop in list(selectors.cell_rows(matrix.cells.all())):
         contract = f"{matrix.territory}/{sector}"
         kop = cost_kop - (advances_kop or 0)
+        if published is not None:
+            old_kop = (advances_kop or 0) - published[seller, sector, buyer, market]
+            unused_kop = min(old_kop, max(0, -kop))
+            kop += unused_kop
+            used[Side.SELL, (seller, sector)] += old_kop - unused_kop
+            used[Side.BUY, (buyer, market)] += old_kop - unused_kop
         if kop > 0:
             yield Claim(
                 market, kind, contract, debtor=buyer, creditor=seller, due=due, gross_kop=kop, vat_kop=vat(seller, kop)
@@ -110,6 +123,9 @@ def _claims_of(matrix: Matrix, frozen: FrozenMatrices) -> Iterator[Claim]:
                 gross_kop=-kop,
                 vat_kop=vat(seller, -kop),
             )
+    for each, kop in _unused(old, used):
+        debtor, creditor = (each.participant, CFR) if each.side == Side.SELL else (CFR, each.participant)
+        yield Claim(each.market, markets.REFUND, each.contract, debtor, creditor, due, kop, vat(debtor, abs(kop)))
     for margin in matrix.margins.exclude(difference_rub=0).order_by("id"):
         seller = margin.participant
         kop = to_units(margin.difference_rub, 2)
@@ -125,6 +141,15 @@ def _claims_of(matrix: Matrix, frozen: FrozenMatrices) -> Iterator[Claim]:
             gross_kop=abs(kop),
             vat_kop=vat(seller, abs(kop)),
         )
+
+
+def _unused(old: Sequence[OldAdvances], used: Counter[tuple[str, Party]]) -> Iterator[tuple[OldAdvances, int]]:
+    """What the month did not take of the old system's advances is returned as it was billed: to ЦФР, or by it."""
+    for each in old:
+        used_kop = max(0, min(each.kop, used[each.side, each.party]))
+        used[each.side, each.party] -= used_kop
+        if each.kop != used_kop:
+            yield each, each.kop - used_kop
 
 
 class AwaitedLists(Calculator):

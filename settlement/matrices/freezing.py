@@ -6,6 +6,7 @@ from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_pa
 from settlement.market.models import Listing
 from settlement.market.selectors import listed
 from settlement.matrices import billing, lists
+from settlement.matrices.advances import freeze_old_advances
 from settlement.matrices.frozen import BILLED, CALCULATOR, KIND_OF_STAGE, PAYMENT_OF_STAGE, FrozenMatrices, MatrixKey
 from settlement.matrices.models import Matrix, Position, Reorganisation
 from settlement.rules.matrices.deadlines import nominal_payment_date
@@ -43,6 +44,7 @@ class MatrixFreezer:
         self._check_markets()
         if not self.frozen.is_advance:
             self._freeze_billed_advances()
+            freeze_names(self.snapshot, freeze_old_advances(self.snapshot, self.period))
         elif not (published and self._repeats(frozen_inputs(published, CALCULATOR))):
             self._freeze_own_billing()
         return self.snapshot

@@ -12,7 +12,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from settlement.rules.clearing.debts import Nature, Terms, nature_of
+from settlement.rules.clearing.debts import CFR_GAIN, CREDIT, OPENING, Nature, Terms, nature_of
 from settlement.runs.models import Run
 from settlement.storage.fields import PeriodField, money_field
 from settlement.storage.records import AppendOnly
@@ -37,6 +37,11 @@ class Operation(AppendOnly):
         REVERSAL = "reversal", _("Reversal")
         WAIVER = "waiver", _("Waiver or write-off")
         OFFSET = "offset", _("Refund cancelled against unpaid debt")
+        OPENING = "opening", _("Opening balances")
+        CREDIT = "credit", _("Bills paid out of a credit")
+        CREDIT_REFUND = "credit_refund", _("Refund of a credit")
+        GAIN = "gain", _("ЦФР's gain to be kept or returned")
+        FEE_DATE = "fee_date", _("New due date for late fees")
 
     kind = models.CharField(max_length=20, choices=Kind)
     day = models.DateField()
@@ -45,6 +50,7 @@ class Operation(AppendOnly):
     payee = models.CharField(max_length=8, blank=True)
     amount_rub = money_field(null=True, signed=True)
     reference = models.CharField(max_length=100, blank=True)  # the number of the paper behind it
+    dated = models.DateField(null=True)  # that paper's own date, where it is known
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     recorded_at = models.DateTimeField(auto_now_add=True)
     next_obligation = models.PositiveBigIntegerField()
@@ -76,6 +82,7 @@ class Obligation(AppendOnly):
     gtp = models.CharField(max_length=8, blank=True, db_default="")
     late_after = models.DateField()
     sealed_contract = models.TextField(blank=True, db_default="")  # the first number, if it was since corrected
+    vat_rub = money_field(null=True)  # as the old system gave it; the VAT of our own bills is in their runs
 
     amount_rub = money_field()
     open_rub = money_field()
@@ -94,6 +101,9 @@ class Obligation(AppendOnly):
             models.Index(fields=["parent"], condition=Q(parent__isnull=False), name="obligations_of_parent"),
             models.Index(fields=["call"], condition=Q(call__isnull=False), name="obligations_of_call"),
             models.Index(fields=["creditor"], condition=Q(deferred_rub__gt=0), name="deferred_obligations"),
+            models.Index(fields=["period"], condition=Q(stage=OPENING), name="opening_obligations"),
+            models.Index(fields=["creditor"], condition=Q(kind=CREDIT), name="credits"),
+            models.Index(fields=["period"], condition=Q(kind=CFR_GAIN), name="gains"),
         ]
         constraints = [
             models.CheckConstraint(

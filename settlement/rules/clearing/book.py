@@ -38,14 +38,17 @@ class Book:
 
     def late_after(self, terms: Terms) -> date:
         """For an amount that is billed in this operation."""
-        if terms.is_gain:
-            return NEVER
-        if terms.due not in self._last_days:
-            self._last_days[terms.due] = last_day_to_pay(terms.due, self.day, self.calendar)
-        return self._last_days[terms.due]
+        return NEVER if terms.is_gain else self.last_day_to_pay(terms.due)
+
+    def last_day_to_pay(self, due: date) -> date:
+        if due not in self._last_days:
+            self._last_days[due] = last_day_to_pay(due, self.day, self.calendar)
+        return self._last_days[due]
 
     def open(self, terms: Terms, kop: int, movement: Movement = Movement.ACCRUED) -> Debt:
-        debt = self.add(Debt(self.next_id, terms._replace(late_after=terms.late_after or terms.due)))
+        if terms.late_after is None:
+            terms = terms._replace(late_after=NEVER if terms.is_gain else terms.due)
+        debt = self.add(Debt(self.next_id, terms))
         self.next_id += 1
         self.post(debt, movement, kop)
         return debt

@@ -14,7 +14,12 @@ SURETY = "surety"
 GUARANTEE = "guarantee"
 COVER_KINDS = (SURETY, GUARANTEE)
 FINE_KINDS = ("shortfall_fine", "unreadiness_fine")
-_CFR_GAIN = "cfr_gain"
+CREDIT = "credit"  # the payee holds what the payer paid above its debts
+CREDIT_REFUND = "credit_refund"
+RECOVERY = "recovery"  # see `write_offs`
+CFR_GAIN = "cfr_gain"
+
+OPENING = "opening"  # the stage of an obligation that the old system billed
 
 
 class Nature(StrEnum):
@@ -25,6 +30,7 @@ class Nature(StrEnum):
     COVER = "cover"
     COMMISSION = "commission"
     LATE_FEE = "late_fee"
+    OVERPAYMENT = "overpayment"
 
 
 _NATURES = {
@@ -33,14 +39,15 @@ _NATURES = {
     **dict.fromkeys(FINE_KINDS, Nature.FINE),
     **dict.fromkeys(("withdrawal", "shortening"), Nature.SUM),
     **dict.fromkeys(COVER_KINDS, Nature.COVER),
-    **dict.fromkeys((_CFR_GAIN, "cfr_loss"), Nature.COMMISSION),
+    **dict.fromkeys((CFR_GAIN, "cfr_loss"), Nature.COMMISSION),
+    **dict.fromkeys((CREDIT, CREDIT_REFUND, RECOVERY), Nature.OVERPAYMENT),
 }
 
 
 @cache
 def nature_of(kind: str, reverse: bool) -> Nature:
     nature = _NATURES.get(kind, Nature.PRINCIPAL)
-    if not reverse or nature == Nature.COMMISSION:
+    if not reverse or nature in (Nature.COMMISSION, Nature.OVERPAYMENT):
         return nature
     return Nature.PRINCIPAL if nature == Nature.REFUND else Nature.REFUND
 
@@ -70,6 +77,11 @@ class Movement(IntEnum):
     KEPT_BACK = 20  # from these proceeds
     KEPT_DEFERRED = 21  # or from deferred ones
     UNFUNDED = 22  # ЦФР passed on money that did not arrive, so it paid from its own
+    BROUGHT_IN = 23  # as the old system billed it
+    PAID_BEFORE = 24  # in the old system, on a day that we do not know
+    OVERPAID = 25  # opens a credit
+    CREDIT_USED = 26  # on a bill, or for a refund
+    CREDITED = 27  # a bill is paid out of a credit
 
 
 class Effect(NamedTuple):
@@ -100,6 +112,9 @@ EFFECTS = {
     Movement.KEPT_BACK: Effect(transit=-1),
     Movement.KEPT_DEFERRED: Effect(deferred=-1),
     Movement.UNFUNDED: Effect(transit=1),
+    **dict.fromkeys((Movement.BROUGHT_IN, Movement.OVERPAID), Effect(amount=1, open=1)),
+    **dict.fromkeys((Movement.PAID_BEFORE, Movement.CREDIT_USED), Effect(open=-1)),
+    Movement.CREDITED: Effect(open=-1, transit=1),
 }
 
 
@@ -133,8 +148,8 @@ class Terms(NamedTuple):
 
     @property
     def is_gain(self) -> bool:
-        """ЦФР's commission gain, which it keeps out of the seller's proceeds."""
-        return self.kind == _CFR_GAIN and not self.reverse
+        """ЦФР's commission gain, which it keeps out of the seller's proceeds where it can: see `gains`."""
+        return self.kind == CFR_GAIN and not self.reverse
 
     def reversed(self) -> "Terms":
         return self._replace(debtor=self.creditor, creditor=self.debtor, reverse=not self.reverse)
@@ -186,5 +201,5 @@ class Debt:
         self.lapsed += effect.lapsed * kop
         if self.terms.via_cfr:
             self.transit += effect.transit * kop
-        if effect.open < 0:
+        if effect.open < 0 and movement != Movement.PAID_BEFORE:
             self.settled_on = max(day, self.settled_on or day)

@@ -50,7 +50,10 @@ GAIN = Rule(
     "",
     phrase("Regulation 16, 4.4.3"),
     Mark.ASSUMED,
-    note=phrase("It keeps the gain out of what it passes on. The seller never pays it, and is never late with it."),
+    note=phrase(
+        "It keeps the gain out of what it passes on. Where it has already passed on more than the seller's cost, the "
+        "seller returns the gain with its refunds."
+    ),
 )
 REVERSAL = Rule(
     "clearing.reversal",
@@ -59,4 +62,33 @@ REVERSAL = Rule(
     _NO_TEXT,
     Mark.ASSUMED,
     note=phrase("The debt stands as if it was never paid. What ЦФР had already passed on, the debtor owes to ЦФР."),
+)
+WRITE_OFF = Rule(
+    "clearing.write_off",
+    phrase("What was written off is never refunded"),
+    "",
+    _NO_TEXT,
+    Mark.ASSUMED,
+    note=phrase(
+        "Its refund lapses, or goes to ЦФР if ЦФР had paid the creditor. A debtor that has had the refund returns it."
+    ),
+)
+CREDITS = Rule(
+    "clearing.credits",
+    phrase("An overpayment pays the next bills"),
+    "",
+    _NO_TEXT,
+    Mark.ASSUMED,
+    note=phrase("It pays what the payer owes the same payee: under that contract first, then in the order of payment."),
+)
+OPENING_BALANCES = Rule(
+    "clearing.opening_balances",
+    phrase("Debts that the old system billed"),
+    "",
+    _NO_TEXT,
+    Mark.ASSUMED,
+    note=phrase(
+        "They are taken as billed. Our late fees run from the day after moving in, and a final is set against the "
+        "advances that moved in."
+    ),
 )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 
-from settlement.rules.clearing.debts import Debt, Nature, Terms
+from settlement.rules.clearing.debts import CREDIT, Debt, Nature, Terms
 
 Sides = tuple[list[Debt], list[Debt]]
 
@@ -32,9 +32,9 @@ def refunds_against_debts(debts: Sequence[Debt]) -> Iterator[Sides]:
 
 
 def mutual_debts(debts: Iterable[Debt], first_party: Collection[str] = ()) -> Iterator[Sides]:
-    """All that two parties owe each other. Debts through ЦФР meet only their like, and cover meets nothing.
+    """All that two parties owe each other. Debts through ЦФР meet only their like, cover and credits nothing.
 
     `first_party` is the codes of one of the two, where mergers have given it several.
     """
-    uncovered = (debt for debt in debts if debt.terms.nature != Nature.COVER)
+    uncovered = (debt for debt in debts if debt.terms.nature != Nature.COVER and debt.terms.kind != CREDIT)
     return _opposed(uncovered, lambda terms: terms.via_cfr, first_party)

@@ -1,6 +1,6 @@
 """A contract's month is owed one way only, so that nobody refunds money that it never got. This is assumed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from settlement.rules.clearing.book import Book
@@ -25,21 +25,38 @@ def account_key(terms: Terms) -> AccountKey:
     return terms.period, terms.market, kind, terms.gtp or terms.contract, *parties, terms.parent_id
 
 
-def offset(book: Book, account: Sequence[Debt]) -> None:
-    """Cancel what is unpaid both ways, the latest first. `account` is the obligations that share an `account_key`."""
+def offset(book: Book, account: Sequence[Debt], assigned: Sequence[Debt] = ()) -> None:
+    """Cancel what is unpaid both ways, and let the refund of what was written off lapse.
+
+    `account` is the obligations that share an `account_key`, and `assigned` what other creditors have had of them.
+    """
+    forth, back = _both_ways(account)
+    lapsing = []
+    if any(debt.forgiven or debt.lapsed for debt in (*account, *assigned)):
+        forgiven = Counter[bool]()
+        for debt in (*account, *assigned):
+            forgiven[is_owed_back(debt.terms)] += debt.forgiven
+        lapsing = [(forth, back, forgiven[True]), (back, forth, forgiven[False])]
+    for side, other, forgiven_kop in lapsing:
+        _revive(book, side, _lapsed(side) - _to_lapse(side, other, forgiven_kop))
+    cancel_unpaid(book, account)
+    for side, other, forgiven_kop in lapsing:
+        book.pay_in_turn(side, Movement.LAPSED, max(0, _to_lapse(side, other, forgiven_kop) - _lapsed(side)))
+
+
+def cancel_unpaid(book: Book, account: Sequence[Debt]) -> None:
+    """The latest first. It is all that `offset` does where nothing was written off."""
+    _cancel_within_claims(book, account)
+    sides = _both_ways(account)
+    kop = min(map(_free, sides))
+    for side in sides:
+        book.pay_in_turn(side, Movement.OFFSET, kop)
+
+
+def _both_ways(account: Iterable[Debt]) -> tuple[list[Debt], list[Debt]]:
     in_order = sorted(account, key=lambda debt: (debt.terms.due, debt.id), reverse=True)
     forth = [debt for debt in in_order if not is_owed_back(debt.terms)]
-    back = [debt for debt in in_order if is_owed_back(debt.terms)]
-    # Nothing lapses, or revives, unless something was forgiven.
-    lapsing = [(forth, back), (back, forth)] if any(debt.forgiven or debt.lapsed for debt in account) else []
-    for side, other in lapsing:
-        _revive(book, side, _lapsed(side) - _to_lapse(side, other))
-    _cancel_within_claims(book, account)
-    kop = min(_free(forth), _free(back))
-    for side in (forth, back):
-        book.pay_in_turn(side, Movement.OFFSET, kop)
-    for side, other in lapsing:
-        book.pay_in_turn(side, Movement.LAPSED, max(0, _to_lapse(side, other) - _lapsed(side)))
+    return forth, [debt for debt in in_order if is_owed_back(debt.terms)]
 
 
 def _free(debts: Iterable[Debt]) -> int:
@@ -50,10 +67,10 @@ def _lapsed(debts: Iterable[Debt]) -> int:
     return sum(debt.lapsed for debt in debts)
 
 
-def _to_lapse(side: Sequence[Debt], other: Sequence[Debt]) -> int:
+def _to_lapse(side: Sequence[Debt], other: Sequence[Debt], forgiven_kop: int) -> int:
     """A debt that was forgiven brought no money, so its refund lapses."""
     left_to_return = _free(side) + _lapsed(side) - _free(other)
-    return max(0, min(left_to_return, sum(debt.forgiven for debt in other)))
+    return max(0, min(left_to_return, forgiven_kop))
 
 
 def _revive(book: Book, debts: Iterable[Debt], kop: int) -> None:

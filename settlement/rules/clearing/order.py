@@ -14,7 +14,10 @@ APRIL_2025 = date(2025, 4, 1)
 LAST_RANK = 99  # of a kind of contract that the table does not name
 
 # A refund ranks with its contract's principal, and a surety's obligation with the fine.
-RANKED_AS = {Nature.REFUND: Nature.PRINCIPAL, Nature.COMMISSION: Nature.PRINCIPAL, Nature.COVER: Nature.FINE}
+RANKED_AS = {
+    **dict.fromkeys((Nature.REFUND, Nature.COMMISSION, Nature.OVERPAYMENT), Nature.PRINCIPAL),
+    Nature.COVER: Nature.FINE,
+}
 RANKED_NATURES = (Nature.PRINCIPAL, Nature.FINE, Nature.SUM, Nature.LATE_FEE)
 
 Place = tuple[date, bool, int]

@@ -17,9 +17,10 @@ SPENT_ON = {
     Movement.KEPT_DEFERRED: Movement.KEPT,
 }
 
-_INCOMING = (Movement.PAID, Movement.PAID_OUTSIDE, Movement.SET_OFF)
+_INCOMING = (Movement.PAID, Movement.PAID_OUTSIDE, Movement.SET_OFF, Movement.CREDITED)
 _OUTGOING = (Movement.PASSED_ON, Movement.RELEASED, Movement.RELEASED_OUTSIDE, *SPENT_ON)
-_WITHOUT_MONEY = (Movement.NETTED, Movement.KEPT, Movement.WAIVED, Movement.ASSIGNED)
+_WITHOUT_MONEY = (Movement.NETTED, Movement.KEPT, Movement.WAIVED, Movement.ASSIGNED, Movement.CREDIT_USED)
+OPENED = (Movement.ACQUIRED, Movement.OVERPAID, Movement.ACCRUED)
 
 
 def take(moves: Moves, standing: Moves, candidates: Iterable[tuple[int, int]], kop: int) -> int:
@@ -50,7 +51,7 @@ def undo(book: Book, moves: Moves, taken_over: Iterable[Debt] = ()) -> None:
     def of(*movements: Movement) -> Iterator[tuple[Debt, int, int]]:
         return ((book.debts[debt_id], moved, kop) for (debt_id, moved), kop in moves.items() if moved in movements)
 
-    for debt, movement, kop in of(Movement.ACQUIRED):
+    for debt, movement, kop in of(*OPENED):
         if debt.free < kop:
             raise Refusal(
                 say("Part of obligation %(number)s is settled or passed on. Reverse that first.", number=debt.id)

@@ -7,7 +7,8 @@ from datetime import date
 from functools import cache
 from typing import Any
 
-from settlement.rules.clearing.debts import GUARANTEE, Debt, Move, Movement, Nature, Terms
+from settlement.rules.clearing.debts import CREDIT, GUARANTEE, Debt, Move, Movement, Nature, Terms
+from settlement.rules.clearing.gains import is_kept
 from settlement.rules.clearing.order import is_set_off, place_in_order, place_in_set_off
 from settlement.rules.clearing.purses import Link, Owed, Purse, circulate, pay_round
 from settlement.rules.period import Period
@@ -25,7 +26,7 @@ class Conditions:
     balances: Mapping[str, int]  # only these have accounts
     ranks: Mapping[str, int]
     stopped: frozenset[str] = frozenset()  # parties whose fines ЦФР no longer settles (section 22)
-    credited: frozenset[str] = frozenset()  # "<debtor> <market>" of letters of credit that are not fully drawn
+    credited: frozenset[str] = frozenset()  # "<debtor> <market>[ <ГТП>]" of letters of credit not fully drawn
     successors: Mapping[str, str] = field(default_factory=dict)  # of the companies that have been reorganised
     debits_gains: bool = False  # sessions of format 1 took ЦФР's gain from the seller's own account
 
@@ -38,20 +39,27 @@ class Conditions:
 
     def keeps(self, terms: Terms) -> bool:
         """Whether ЦФР takes it out of what it passes on to the debtor, and in no other way."""
-        return terms.is_gain and not self.debits_gains
+        return is_kept(terms) and not self.debits_gains
+
+    def asks_for(self, terms: Terms) -> bool:
+        """Whether the debtor is to find money for it by the session's day."""
+        return terms.due <= self.day and terms.kind != CREDIT and not self.keeps(terms)
 
     def admits(self, terms: Terms) -> bool:
         """Whether the debtor's obligation belongs in the consolidated registry."""
-        if terms.due > self.day or terms.kind == GUARANTEE or self.keeps(terms):
+        if not self.asks_for(terms) or terms.kind == GUARANTEE:
             return False
         if not terms.via_cfr and terms.creditor not in self.balances:
             return False
         if terms.nature not in (Nature.FINE, Nature.COVER):
             return True
         is_stopped = terms.debtor in self.stopped or terms.creditor in self.stopped
-        return not is_stopped and not (
-            terms.nature == Nature.FINE and f"{terms.debtor} {terms.market}" in self.credited
-        )
+        return not is_stopped and not self._is_under_a_letter(terms)
+
+    def _is_under_a_letter(self, terms: Terms) -> bool:
+        """A letter of credit that names no ГТП is for all the debtor's."""
+        of_all = f"{terms.debtor} {terms.market}"
+        return terms.nature == Nature.FINE and not self.credited.isdisjoint((of_all, f"{of_all} {terms.gtp}"))
 
 
 @cache
@@ -119,7 +127,7 @@ class _Session:
             if not debt.free or terms.due > self.day:
                 continue
             owed = Owed(debt.free)
-            if self.conditions.keeps(terms):
+            if terms.is_gain and not self.conditions.debits_gains:
                 for pocket in (debtor.usable, debtor.early, debtor.other):
                     link = Link(owed, pocket, target)
                     tiers[pocket][_GAINS_FIRST].append(link)
@@ -209,7 +217,7 @@ class _Session:
         claims: dict[Terms, dict[int, Debt]] = defaultdict(dict)
         paid: dict[tuple[Terms, Movement], int] = defaultdict(int)
         for debt, movement, link in self.primaries:
-            if risen and (claim := debt.terms._replace(late_after=None)) in risen:
+            if risen and not debt.terms.is_gain and (claim := debt.terms._replace(late_after=None)) in risen:
                 claims[claim][debt.id] = debt
                 paid[claim, movement] += link.paid
             elif link.paid:
