@@ -12,6 +12,7 @@ from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.old_advances import freeze_old_advances
 from settlement.capacity.plausibility import doubts
 from settlement.capacity.price_freezing import PriceFreezer
+from settlement.capacity.unbilled import totals_in_words
 from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_parameters, lacking
 from settlement.market.models import Listing
 from settlement.market.ownership import Ownership
@@ -93,6 +94,7 @@ class CapacityFreezer:
         if is_late:
             self._mark_as_late(billed)
         freeze_names(self.snapshot, self.parties)
+        self.snapshot.warnings += totals_in_words(self.snapshot, self.period, self.stage)
         self.snapshot.warnings += doubts(self.snapshot, self.period)
         return self.snapshot
 

@@ -8,10 +8,13 @@ class ClearingConfig(AppConfig):
     verbose_name = _("Clearing")
 
     def ready(self) -> None:
+        from settlement.capacity.signals import contracts_renumbered
+        from settlement.clearing.feeding import follow_corrected_numbers
         from settlement.clearing.mergers import keep_mergers_that_were_paid_under
         from settlement.clearing.selectors import overdue_debtors
         from settlement.matrices.markets import DEBTOR_SOURCES
         from settlement.runs.models import DataChange
 
         post_save.connect(keep_mergers_that_were_paid_under, sender=DataChange)
+        contracts_renumbered.connect(follow_corrected_numbers)
         DEBTOR_SOURCES.append(overdue_debtors)

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -13,9 +13,11 @@ from django.utils import timezone
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.clearing.following_up import follow_up
 from settlement.clearing.ledger import Posting, posting, read_debts, renumber
-from settlement.clearing.models import Obligation, Operation
+from settlement.clearing.models import DebtTotal, Obligation, Operation
 from settlement.clearing.offsetting import offset_within
+from settlement.clearing.selectors import periods_of
 from settlement.matrices.markets import MARKETS, THROUGH_CFR
+from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.clearing import debts as rules
 from settlement.rules.clearing.book import claimed_by
 from settlement.rules.clearing.debts import CFR, Debt, Terms
@@ -60,6 +62,14 @@ def post_claims(
         renumber(unpaid.new_numbers)
         offset_within(work, period)
     follow_up(day)
+
+
+def follow_corrected_numbers(numbers: Mapping[str, str], **_signal: Any) -> None:
+    """What is unpaid under a capacity contract shows its corrected number at once, in a closed month too."""
+    periods = periods_of(DebtTotal.objects.filter(market__in=MECHANISMS, owes=True).exclude(unpaid_rub=0, held_rub=0))
+    unpaid = Obligation.objects.filter(period__in=periods, market__in=MECHANISMS, open_rub__gt=0)
+    rows = raw_rows(unpaid.values_list("id", "contract"))
+    renumber({debt_id: numbers[contract] for debt_id, contract in rows if contract in numbers})
 
 
 def terms_of(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[_Owed]:

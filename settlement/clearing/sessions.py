@@ -144,12 +144,7 @@ def is_stale(session: Session) -> bool:
     return replace(today, debits_gains=conditions.debits_gains) != conditions
 
 
-@transaction.atomic
-def record(session: Session, *, user: Any = None) -> None:
-    """From now the consolidated registry is the bank's to execute. Recording it again does nothing."""
-    _reread(session)
-    if session.state in Session.BINDING:
-        return
+def check_recordable(session: Session, user: Any) -> None:
     if session.state != State.PREVIEW:
         raise Refusal(say("Only a preview can be recorded. Start a new session."))
     if settings.SESSIONS_NEED_SECOND_USER and user and user.pk == session.created_by_id:
@@ -159,6 +154,15 @@ def record(session: Session, *, user: Any = None) -> None:
         raise Refusal(say("The ledger or the order of payment has changed since this preview. Start a new session."))
     if session.day > working_calendar().shift(timezone.localdate(), 1):
         raise Refusal(say("A session is recorded no earlier than the working day before its date."))
+
+
+@transaction.atomic
+def record(session: Session, *, user: Any = None) -> None:
+    """From now the consolidated registry is the bank's to execute. Recording it again does nothing."""
+    _reread(session)
+    if session.state in Session.BINDING:
+        return
+    check_recordable(session, user)
     session.state = State.RECORDED
     session.recorded_at = timezone.now()
     session.stored_parties = selectors.details_to_record(session.accounts.values_list("participant", flat=True))

@@ -16,7 +16,6 @@ from settlement.clearing import feeding, late_fees, selectors, services
 from settlement.clearing.models import Obligation, Operation, Session
 from settlement.intake.services import load_rows
 from settlement.rules.messages import Refusal
-from settlement.runs.calculators import run_published
 from settlement.runs.models import Run
 from tests.clearing.cases import unpaid
 from tests.support import EXAMPLES, document_bytes, orem, sheet_rows
@@ -181,23 +180,18 @@ def test_a_line_that_fell_to_nothing_is_in_the_statement(market):
     assert [row[5:8] for row in rows if row[3] == THIRD] == [(1_200_000, 0, -1_200_000)] * 2
 
 
-def test_verify_names_a_month_that_was_billed_twice(market):
+def test_verify_names_a_month_that_was_billed_twice(market, monkeypatch):
     """Format 1 billed advances that came after the final."""
 
-    def bill_as_released(run, **_signal):
+    def bill_as_released(run):
         feeding.post_claims(run.period, run.stage, lambda: as_released, run.published_at.date(), first=True, run=run)
 
     market.publish("04-10", "final")
     as_released = [
         claim._replace(kind="advance_1", due=date(2025, 3, 14)) for claim in feeding.claims_of(Run.objects.get())
     ]
-    run_published.disconnect(feeding.post_run)
-    run_published.connect(bill_as_released)
-    try:
-        market.publish("04-11", "advance")
-    finally:
-        run_published.disconnect(bill_as_released)
-        run_published.connect(feeding.post_run)
+    monkeypatch.setattr("settlement.clearing.calculator.post_run", bill_as_released)
+    market.publish("04-11", "advance")
     with pytest.raises(CommandError, match=r"bills SBYT0001 12.000.000\.00 RUB, but the final comes to 6.000.000\.00"):
         orem("verify")
 
