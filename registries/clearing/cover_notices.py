@@ -15,8 +15,9 @@ from registries.forms import Form, workbook_and_pdf
 from registries.models import Publication
 from registries.sheets import Column, Sheet, money
 from settlement.clearing import selectors
+from settlement.clearing.cover_standing import day_spent
 from settlement.clearing.covers import bank_defaulted, cover_spent
-from settlement.clearing.models import Call
+from settlement.clearing.models import Call, Cover, Operation
 from settlement.clearing.titles import market_title
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import phrase, say
@@ -67,10 +68,6 @@ _BANK_DEFAULT = _Notice(
 _NOTICES = {notice.form.code: notice for notice in (_SURETY_SPENT, _GUARANTEE_SPENT, _BANK_DEFAULT)}
 
 
-def _spent_notice(call: Call) -> _Notice:
-    return _SURETY_SPENT if call.cover.surety_id else _GUARANTEE_SPENT
-
-
 def _sheet(notice: _Notice, call: Call, day: date, amount: str) -> Sheet:
     cover = call.cover
     names = selectors.party_names()
@@ -103,10 +100,11 @@ def _issue(work: Work) -> None:
     call = Call.objects.get(pk=arguments["call"])
     day = date.fromisoformat(arguments["day"])
     sheets = [_sheet(notice, call, day, arguments["amount_rub"])]
-    drafts = workbook_and_pdf(notice.form, notice.recipient, Period.of(day), 1, sheets, f"C{call.pk}")
+    version = Publication.objects.filter(series=notice.series(call)).count() + 1  # an earlier one was taken back
+    drafts = workbook_and_pdf(notice.form, notice.recipient, Period.of(day), version, sheets, f"C{call.pk}")
     prepared = [issuing.prepare(draft) for draft in drafts]
     with work.committing():
-        issuing.issue(notice.series(call), 1, prepared)
+        issuing.issue(notice.series(call), version, prepared)
 
 
 COVER_NOTICES = JobKind("clearing.cover_notices", (_issue,))
@@ -118,8 +116,8 @@ def _queue(notice: _Notice, call: Call, day: date, amount_rub: Decimal) -> None:
 
 
 @receiver(cover_spent)
-def _queue_spent_notice(call: Call, **_signal: Any) -> None:
-    _queue(_spent_notice(call), call, call.day, call.cover_left_rub - call.amount_rub)
+def _queue_spent_notice(call: Call, day: date, **_signal: Any) -> None:
+    _queue(_SURETY_SPENT if call.cover.surety_id else _GUARANTEE_SPENT, call, day, Decimal("0.00"))
 
 
 @receiver(bank_defaulted)
@@ -129,9 +127,16 @@ def _queue_default_notice(call: Call, day: date, unpaid_rub: Decimal, **_signal:
 
 def _due(period: Period, calendar: WorkingCalendar) -> Iterator[tuple[_Notice, Call, date]]:
     calls = Call.objects.select_related("cover").order_by("id")
-    for call in calls.filter(month=period, amount_rub=F("cover_left_rub")):
-        by_the_25th = calendar.on_or_after(max(call.day, period.day(SURETY_NOTICE_DAY)))
-        yield _spent_notice(call), call, by_the_25th if call.cover.surety_id else calendar.shift(call.day, 1)
+    for call in calls.filter(month=period, amount_rub=F("cover_left_rub"), cover__kind=Cover.Kind.SURETY):
+        yield _SURETY_SPENT, call, calendar.on_or_after(max(call.day, period.day(SURETY_NOTICE_DAY)))
+    paid = calls.filter(
+        cover__kind=Cover.Kind.GUARANTEE,
+        obligations__entries__operation__kind=Operation.Kind.OUTSIDE_PAYMENT,
+        obligations__entries__operation__day__range=(period.first_day, period.last_day),
+    )
+    for call in paid.distinct():
+        if (day := day_spent(call.cover)) and Period.of(day) == period:
+            yield _GUARANTEE_SPENT, call, calendar.shift(day, 1)
     for call in calls.filter(defaulted_on__range=(period.first_day, period.last_day)):
         yield _BANK_DEFAULT, call, calendar.shift(call.defaulted_on or call.day, 1)
 

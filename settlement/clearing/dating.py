@@ -1,38 +1,76 @@
 """The days that clearing accepts: none before the thing acted on existed, and none unbelievably far ahead."""
 
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import date
 
-from django.db.models import Max, Sum
+from django.db.models import Max, Min, Sum
 from django.utils import timezone
 
 from settlement.clearing.ledger import Posting, kop_of
-from settlement.clearing.models import Entry
+from settlement.clearing.models import Entry, Obligation
 from settlement.market.selectors import working_calendar
+from settlement.rules.bounds import Bounds, months_later
 from settlement.rules.clearing.debts import EFFECTS
-from settlement.rules.messages import Refusal, say
-from settlement.rules.period import Period
+from settlement.rules.clearing.lateness import next_payment_date
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.storage.bulk import batched
 
-_FEE_MONTHS_AHEAD = 3
+_MARKET_OPENED = date(2003, 11, 1)
 _BILLING = [movement for movement, effect in EFFECTS.items() if effect.amount]
 
+# How far ahead something may be dated, in months. All are assumed.
+_SOON = 3
+_START_OF_TERMS = 12
+_END_OF_TERMS = 25 * 12  # a guarantee may run as long as a supply does
 
-def months_ahead(months: int) -> date:
-    """Today's date in a later month, or that month's last day."""
+
+def _ahead(months: int) -> date:
+    return months_later(timezone.localdate(), months)
+
+
+def days_since(earliest: date, why: Message | None = None) -> Bounds[date]:
+    """For something that has already happened."""
     today = timezone.localdate()
-    month = Period.of(today) + months
-    return min(month.first_day + timedelta(days=today.day - 1), month.last_day)
+    return Bounds(earliest, today, today, why, say("The date is in the future."))
 
 
-def last_fee_date() -> date:
-    return months_ahead(_FEE_MONTHS_AHEAD)
+def days_of_ledger() -> Bounds[date]:
+    first = Obligation.objects.order_by("period").values_list("period", flat=True).first()
+    return days_since(first.first_day, say("The ledger has no earlier debts.")) if first else days_since(_MARKET_OPENED)
+
+
+def days_of_debt(obligation: Obligation) -> Bounds[date]:
+    billed_on = obligation.entries.aggregate(day=Min("operation__day"))["day"]
+    return days_since(max(obligation.period.first_day, billed_on), say("The debt did not exist before."))
+
+
+def days_of_order() -> Bounds[date]:
+    """A payment order's own date, which is left empty if it is the day of payment."""
+    return replace(days_since(_MARKET_OPENED), likely=None)
+
+
+def days_of_session() -> Bounds[date]:
+    return replace(days_of_ledger(), latest=_ahead(_SOON), why_not_later=None)
+
+
+def days_to_pay(earliest: date) -> Bounds[date]:
+    """For late fees, and for the refund of a credit."""
+    likely = next_payment_date(timezone.localdate(), working_calendar())
+    return Bounds(earliest, _ahead(_SOON), likely, is_due_date=True)
+
+
+def first_days() -> Bounds[date]:
+    """Of cover, a rank or an arrangement."""
+    return Bounds(_MARKET_OPENED, _ahead(_START_OF_TERMS), timezone.localdate())
+
+
+def last_days(earliest: date = _MARKET_OPENED) -> Bounds[date]:
+    return Bounds(earliest, _ahead(_END_OF_TERMS), why_not_earlier=say("It cannot end before it begins."))
 
 
 def fee_date(due: date) -> date:
     """The day on which late fees fall due, when ЦФР asks for `due`."""
-    if due > last_fee_date():
-        problem = say("Late fees fall due within three months, so by %(day)s at the latest.", day=last_fee_date())
-        raise Refusal(problem.at("due"))
+    refuse_if(days_to_pay(_MARKET_OPENED).problems(due, "due"))
     return working_calendar().on_or_after(due)
 
 

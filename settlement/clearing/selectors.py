@@ -7,6 +7,7 @@ from django.db.models import Case, CharField, ExpressionWrapper, F, Min, Q, Quer
 from django.utils import timezone
 
 from settlement.clearing.models import Arrangement, CentreDetails, DebtTotal, Obligation, RankChange, Session
+from settlement.clearing.own_debts import with_owed, within_one_company
 from settlement.market.models import Participant
 from settlement.market.selectors import participant_names
 from settlement.market.succession import Succession, with_predecessors
@@ -67,6 +68,12 @@ def held_for(creditor: str) -> QuerySet[Obligation]:
     return Obligation.objects.filter(held, period__in=periods, creditor__in=codes)
 
 
+def held_by_the_centre() -> QuerySet[Obligation]:
+    totals = DebtTotal.objects.filter(owes=False, held_rub__gt=0)
+    held = Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
+    return Obligation.objects.filter(held, period__in=periods_of(totals), creditor__in=totals.values("participant"))
+
+
 def with_unpaid(obligations: QuerySet[Obligation]) -> QuerySet[Any]:
     """With `unpaid`, for the database to filter, sort and sum by."""
     return obligations.annotate(unpaid=ExpressionWrapper(F("open_rub") - F("blocked_rub"), money_field()))
@@ -82,14 +89,25 @@ def obligations_in(period: Period, party: str | None, side: str = "") -> QuerySe
     return Obligation.objects.filter({"owes": owes, "is_owed": is_owed}.get(side, owes | is_owed))
 
 
-def overdue_totals(day: date) -> QuerySet[DebtTotal]:
-    return DebtTotal.objects.filter(late_on(day), unpaid_rub__gt=0)
+def overdue_on(day: date) -> Q:
+    """For obligations: late, and owed to another company."""
+    return late_on(day) & ~within_one_company(holders(day))
+
+
+def overdue_totals(day: date) -> QuerySet[Any]:
+    """What is overdue of each is its `owed_rub`."""
+    return with_owed(DebtTotal.objects.filter(late_on(day), unpaid_rub__gt=0), day).filter(owed_rub__gt=0)
+
+
+def due_totals(day: date) -> QuerySet[Any]:
+    """What a session on that day would try to collect of each is its `owed_rub`."""
+    return with_owed(DebtTotal.objects.filter(due__lte=day, unpaid_rub__gt=0), day).filter(owed_rub__gt=0)
 
 
 def with_sides(totals: QuerySet[DebtTotal]) -> QuerySet[DebtTotal]:
     """The unpaid sum as `owes_rub` or as `is_owed_rub`, so that a list can total each side."""
-    return totals.annotate(
-        owes_rub=Case(When(owes=True, then="unpaid_rub")), is_owed_rub=Case(When(owes=False, then="unpaid_rub"))
+    return with_owed(totals, timezone.localdate()).annotate(
+        owes_rub=Case(When(owes=True, then="owed_rub")), is_owed_rub=Case(When(owes=False, then="owed_rub"))
     )
 
 
@@ -115,15 +133,20 @@ def debts_by_age(debts: QuerySet[DebtTotal], day: date) -> list[dict[str, Any]]:
     """By participant and kind of contract, the largest first."""
     edges = [day, *(day - timedelta(days=days) for days in AGE_BANDS_DAYS), date.min]
     bands = {
-        name: Sum("unpaid_rub", filter=late_on(newer) & ~late_on(older))
+        name: Sum("owed_rub", filter=late_on(newer) & ~late_on(older))
         for name, newer, older in zip(AGE_BANDS, edges, edges[1:], strict=False)
     }
     merged = (When(participant=code, then=Value(successor)) for code, successor in holders(day).items())
-    rows = debts.values("market", holder=Case(*merged, default=F("participant"))).annotate(
-        overdue_rub=Sum("unpaid_rub"),
-        late_fees_rub=Sum("unpaid_rub", filter=Q(nature=Nature.LATE_FEE)),
-        oldest_due=Min("due"),
-        **bands,
+    holder = Case(*merged, default=F("participant"))
+    rows = (
+        with_owed(debts, day)
+        .values("market", holder=holder)
+        .annotate(
+            overdue_rub=Sum("owed_rub"),
+            late_fees_rub=Sum("owed_rub", filter=Q(nature=Nature.LATE_FEE)),
+            oldest_due=Min("due"),
+            **bands,
+        )
     )
     names = party_names()
     ordered = rows.order_by("-overdue_rub", "holder")
@@ -156,7 +179,7 @@ def conditions_on(day: date, balances: Mapping[str, int]) -> Conditions:
         {CFR: 0} | {code: kop for code, kop in balances.items() if code not in outside},
         rank_numbers(day),
         stopped=arranged(Arrangement.Kind.STOPPED, day),
-        credited=frozenset(f"{each.participant_id} {each.market}" for each in letters),
+        credited=frozenset(" ".join(filter(None, (each.participant_id, each.market, each.gtp))) for each in letters),
         successors=holders(day),
     )
 

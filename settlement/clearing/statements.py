@@ -4,9 +4,11 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q, QuerySet
 
 from settlement.clearing import covers, selectors, services
 from settlement.clearing.exchange_format import BankDocument, Party, read_statement
@@ -15,7 +17,7 @@ from settlement.clearing.models import Call, Operation, Payment, Session, Statem
 from settlement.clearing.purposes import contracts_named, names_something_else
 from settlement.intake.files import InputFile
 from settlement.intake.spelling import fold, words
-from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
 from settlement.storage.text import stored_messages
 
 State = StatementLine.State
@@ -90,6 +92,7 @@ def import_statement(file: InputFile, *, user: Any = None) -> Counter[str]:
             source=str(document.place),
             number=document.number,
             day=document.executed_on or document.dated,
+            dated=document.dated,
             amount_rub=document.amount_rub,
             payer_name=document.payer.name,
             payee_name=document.payee.name,
@@ -99,7 +102,7 @@ def import_statement(file: InputFile, *, user: Any = None) -> Counter[str]:
         )
         try:
             refuse_if(_doubts(document, others))
-            _match_unaided(line, bool(document.executed_on), user)
+            _match_unaided(line, document, user)
         except Refusal as doubt:
             line.stored_causes = stored_messages(doubt.problems)
         line.save()
@@ -118,8 +121,8 @@ def _doubts(document: BankDocument, namesakes: Sequence[StatementLine]) -> Itera
         )
 
 
-def _match_unaided(line: StatementLine, executed: bool, user: Any) -> None:
-    if not executed:
+def _match_unaided(line: StatementLine, document: BankDocument, user: Any) -> None:
+    if not document.executed_on:
         raise Refusal(say("The statement gives no date on which the bank carried it out."))
     if not line.payer or not line.payee:
         raise Refusal(say("The register does not tell the payer or the payee by account or ИНН."))
@@ -132,10 +135,23 @@ def _match_unaided(line: StatementLine, executed: bool, user: Any) -> None:
         return
     if in_session or line.purpose.startswith(REGISTRY_MARK):
         raise Refusal(say("It may be a payment of a session."))
-    standing = Operation.objects.filter(kind=Operation.Kind.OUTSIDE_PAYMENT, reversals=None)
-    if typed := standing.filter(day__range=near, **same).first():
-        raise Refusal(say("It may be already recorded, as operation %(number)s.", number=typed.pk))
+    alike = _payments().filter(Q(**same) | Q(payer=line.payer, payee=line.payee, reference=line.number, day=line.day))
+    if fold(document.kind) == _PART_PAYMENT:
+        alike = alike.exclude(pk__in=_other_parts(line))
+    if earlier := alike.filter(day__range=near).first():
+        raise Refusal(say("It may be already recorded, as operation %(number)s.", number=earlier.pk))
     _pay(line, payer=line.payer, payee=line.payee, **_debts_meant(line), user=user)
+
+
+def _payments() -> QuerySet[Operation]:
+    return Operation.objects.filter(kind=Operation.Kind.OUTSIDE_PAYMENT, reversals=None)
+
+
+def _other_parts(line: StatementLine) -> list[int]:
+    """The payments made from lines of the same order that are plainly not this one again."""
+    of_order = StatementLine.objects.filter(number=line.number, dated=line.dated, state=State.MATCHED)
+    others = of_order.exclude(amount_rub=line.amount_rub, purpose=line.purpose)
+    return list(others.values_list("operation", flat=True))
 
 
 def _debts_meant(line: StatementLine) -> dict[str, Any]:
@@ -167,11 +183,29 @@ def _set_aside(line: StatementLine, cause: Message) -> None:
     line.stored_causes = stored_messages([cause])
 
 
+def check_waiting(line: StatementLine) -> None:
+    if line.state != State.WAITING:
+        raise Refusal(say("This payment has already been dealt with."))
+
+
 def _take_waiting(line: StatementLine) -> None:
     lock_ledger()
     line.refresh_from_db()
-    if line.state != State.WAITING:
-        raise Refusal(say("This payment has already been dealt with."))
+    check_waiting(line)
+
+
+def _split(line: StatementLine, part_rub: Decimal) -> None:
+    """The line keeps the part, and the rest waits as a line of its own."""
+    if not 0 < part_rub < line.amount_rub:
+        problem = say("The part must be above zero, and at most %(most)s RUB.", most=say_roubles(line.amount_rub))
+        raise Refusal(problem.at("amount_rub"))
+    rest = StatementLine.objects.get(pk=line.pk)
+    rest.pk = None
+    rest.fingerprint = hashlib.sha256(f"{line.fingerprint}\t{line.amount_rub}".encode()).hexdigest()
+    rest.amount_rub -= part_rub
+    rest.stored_causes = stored_messages([say("It is the rest of a payment that was matched in part.")])
+    rest.save(force_insert=True)
+    line.amount_rub = part_rub
 
 
 @transaction.atomic
@@ -184,9 +218,12 @@ def match(
     obligation: int | None = None,
     call: Call | None = None,
     user: Any = None,
+    amount_rub: Decimal | None = None,
 ) -> None:
-    """A person says whose debt it pays, or which demand on a bank."""
+    """A person says whose debt it pays, or which demand on a bank. With `amount_rub` it pays only so much of it."""
     _take_waiting(line)
+    if amount_rub is not None and amount_rub != line.amount_rub:
+        _split(line, amount_rub)
     _pay(line, call=call, payer=payer, payee=payee, contract=contract, obligation=obligation, user=user)
     if line.operation:
         line.payer = line.operation.payer
@@ -198,4 +235,19 @@ def match(
 def dismiss(line: StatementLine, *, reason: str) -> None:
     _take_waiting(line)
     _set_aside(line, say("Set aside: %(reason)s", reason=reason))
+    line.save()
+
+
+def check_set_aside(line: StatementLine) -> None:
+    if line.state != State.DISMISSED:
+        raise Refusal(say("This payment is not set aside."))
+
+
+@transaction.atomic
+def restore(line: StatementLine) -> None:
+    """One that was set aside waits for a person again."""
+    lock_ledger()
+    line.refresh_from_db()
+    check_set_aside(line)
+    line.state = State.WAITING
     line.save()

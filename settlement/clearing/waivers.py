@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from settlement.clearing import arranging, selectors
+from settlement.clearing.dating import check_was_owed
 from settlement.clearing.ledger import posting
 from settlement.clearing.models import Arrangement, Obligation, Operation
 from settlement.clearing.offsetting import offset_within
@@ -17,16 +18,21 @@ from settlement.rules.messages import Refusal, say, say_roubles
 from settlement.runs.notices import notify
 
 
+def check_waivable(obligation: Obligation) -> None:
+    if obligation.kind in COVER_KINDS:
+        raise Refusal(say("Withdraw the call of cover first, and then waive the fine itself."))
+
+
 def waive(obligation: Obligation, *, day: date, amount_rub: Decimal, reason: str, user: Any = None) -> Operation:
     """A fee or a fine is waived, or a debt written off. Late fees on it run through `day`."""
     check_day(day)
     check_month_has_begun(obligation.period, day)
-    if obligation.kind in COVER_KINDS:
-        raise Refusal(say("Withdraw the call of cover first, and then waive the fine itself."))
+    check_waivable(obligation)
     paper = {"payer": obligation.debtor, "payee": obligation.creditor, "amount_rub": amount_rub}
     with posting(Operation.Kind.WAIVER, day, reason=reason, user=user, **paper) as work:
         [debt] = work.load(Obligation.objects.filter(pk=obligation.pk))
         work.book.post(debt, Movement.WAIVED, check_amount(amount_rub, debt.free))
+        check_was_owed(work)
         offset_within(work, obligation.period)
         message = say(
             "%(amount)s RUB owed under contract %(contract)s is waived or written off. The reason: %(reason)s",
@@ -51,13 +57,11 @@ def stop_fees(participant: str, *, day: date, reason: str) -> Arrangement:
         arrangement = arranging.arrange(participant=Participant(pk=participant), kind=kind, since=day, basis=reason)
     except Refusal as refusal:
         raise Refusal(*(problem.at("day") for problem in refusal.problems)) from None
-    successors = selectors.holders()
-    creditors = selectors.unpaid_by(participant).filter(via_cfr=False).values_list("creditor", flat=True).distinct()
     message = say(
         "No late fees run on the debts of %(participant)s from %(day)s. The reason: %(reason)s",
         participant=participant,
         day=f"{day:%d.%m.%Y}",
         reason=reason,
     )
-    notify({participant, *(successors.get(code, code) for code in creditors)} - {CFR}, message, "clearing:statement")
+    arranging.tell_debtor_and_creditors(participant, message)
     return arrangement

@@ -6,14 +6,10 @@ from typing import Any
 
 from django.utils import timezone
 
-from settlement.clearing import covers, decisions, late_fees, sessions
+from settlement.clearing import covers, dating, decisions, late_fees, sessions
 from settlement.clearing.auditing import faults_of_ledger
-from settlement.clearing.ledger import session_with_the_bank
 from settlement.clearing.models import Decision, Session
-from settlement.market.selectors import working_calendar
-from settlement.rules.clearing.covers import call_date
-from settlement.rules.messages import Message
-from settlement.rules.period import Period
+from settlement.rules.messages import Message, refuse_if
 from settlement.runs.jobs.kinds import JobKind, periodic
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.jobs.runner import Work
@@ -51,6 +47,7 @@ APPROVE = JobKind("clearing.approve", (_approve,))
 
 
 def start_preview(day: date, balances: dict[str, int], *, user: Any, remarks: Sequence[Message] = ()) -> Job:
+    refuse_if(dating.days_of_session().problems(day, "day"))
     session = sessions.open_session(day, balances, user=user, remarks=remarks)
     return enqueue(PREVIEW, {"session": session.pk}, user=user)
 
@@ -72,9 +69,4 @@ def start_approval(decision: Decision, *, user: Any) -> Job:
 
 @periodic
 def call_covers_when_due() -> None:
-    """Once the day of the call is over, if ЦФР has not made the call itself."""
-    today = timezone.localdate()
-    calendar = working_calendar()
-    is_due = calendar.shift(call_date(Period.of(today), calendar), 1) == today
-    if is_due and not session_with_the_bank() and not covers.obstacle_to_call(today, calendar):
-        covers.call_covers(day=today)
+    covers.call_covers_unasked(timezone.localdate())

@@ -49,10 +49,11 @@ class CashDay:
     top_up_rub: Decimal = NOTHING  # given that the earlier dates' top-ups were made
     estimate_to_pay_rub: Decimal = NOTHING
     estimate_to_receive_rub: Decimal = NOTHING
+    with_surety_rub: Decimal = NOTHING  # of what is billed: neither settled nor for the company to pay
 
     @property
     def paid_rub(self) -> Decimal:
-        return self.billed_rub - self.to_pay_rub
+        return self.billed_rub - self.to_pay_rub - self.with_surety_rub
 
     @property
     def is_estimate(self) -> bool:
@@ -181,6 +182,7 @@ def _as_day(owed: Owed, now: _Now) -> CashDay:
         billed_rub=owed.billed_rub,
         late_fees_rub=owed.billed_rub if owed.nature == Nature.LATE_FEE else NOTHING,
         to_pay_rub=owed.open_rub,
+        with_surety_rub=owed.with_surety_rub,
         overdue_rub=owed.overdue_rub(now.today),
         needed_rub=owed.open_rub - owed.paid_by_others_rub if owed.due >= now.first_day else NOTHING,
     )

@@ -10,7 +10,7 @@ from itertools import pairwise
 from django.db.models import Min, Q, QuerySet, Sum
 
 from settlement.clearing.models import Obligation
-from settlement.clearing.selectors import AGE_BANDS, late_on, party_names
+from settlement.clearing.selectors import AGE_BANDS, late_on, overdue_on, party_names
 from settlement.owed.selectors import HELD, NOTHING, UNPAID, Companies, obligations_of
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.clearing.monitoring import AGE_BANDS_DAYS
@@ -47,14 +47,15 @@ def counterparties_of(companies: Collection[str], today: date) -> list[Counterpa
         code = CFR if via_cfr else whose.holder_of(code)
         return found.setdefault(code, Counterparty(code, names.get(code, code)))
 
+    overdue = overdue_on(today)
     debts = obligations_of(whose, owes=True).values("creditor", "via_cfr")
-    for sums in debts.annotate(unpaid=Sum(UNPAID), overdue=Sum(UNPAID, filter=late_on(today))):
+    for sums in debts.annotate(unpaid=Sum(UNPAID), overdue=Sum(UNPAID, filter=overdue)):
         creditor = counterparty(sums["creditor"], via_cfr=sums["via_cfr"])
         creditor.i_owe_rub += sums["unpaid"]
         creditor.overdue_from_me_rub += sums["overdue"] or 0
     claims = obligations_of(whose, owes=False).alias(left=UNPAID).values("debtor", "via_cfr")
-    is_overdue = late_on(today) & Q(left__gt=0)
-    bands = {name: Sum(UNPAID, filter=ages) for name, ages in age_bands(today).items()}
+    is_overdue = overdue & Q(left__gt=0)
+    bands = {name: Sum(UNPAID, filter=ages & overdue) for name, ages in age_bands(today).items()}
     for sums in claims.annotate(
         unpaid=Sum(UNPAID), held=Sum(HELD), oldest=Min("late_after", filter=is_overdue), **bands
     ):

@@ -16,6 +16,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from settlement.clearing.models import Arrangement, DebtTotal, Entry, Obligation, Operation
+from settlement.clearing.own_debts import is_own_debt, own_debts
 from settlement.clearing.selectors import arranged, holders, late_on, party_names, periods_of
 from settlement.owed.selectors import NOTHING, UNPAID, total
 from settlement.rules.clearing.debts import CFR, EFFECTS, Movement, Nature, nature_of
@@ -130,6 +131,19 @@ class Discipline:
         ]
 
     @cached_property
+    def _own_entries(self) -> list[Any]:
+        obligations = own_debts(self._successors).filter(self._counted())
+        return list(_dated_entries().filter(obligation__in=obligations).select_related("obligation"))
+
+    def _own(self, day: date) -> Iterator[tuple[Obligation, Decimal]]:
+        """What takes out of a day's overdue debts those between companies that had merged by then."""
+        successors = holders(day) if self._own_entries else {}
+        for entry in self._own_entries:
+            debt = entry.obligation
+            if entry.day <= day and debt.late_after < day and is_own_debt(debt, successors):
+                yield debt, -_unpaid_change(entry.movement, entry.amount_rub)
+
+    @cached_property
     def collected(self) -> list[Collected]:
         """By settlement month, the latest first, and by market."""
         first = Period.of(self.day) - MONTHS_SHOWN
@@ -151,6 +165,9 @@ class Discipline:
                 row.billed_rub -= each.amount_rub
             elif each.movement == Movement.WAIVED:
                 row.written_off_rub += each.amount_rub
+        for debt, amount_rub in self._own(self.day):
+            if debt.nature == Nature.PRINCIPAL and (row := rows.get((debt.period, debt.market))):
+                row.unpaid_rub += amount_rub
         return [row for row in rows.values() if row.billed_rub]
 
     @property
@@ -166,9 +183,9 @@ class Discipline:
     def debtors(self) -> list[Share]:
         sums = self._debts.filter(unpaid_rub__gt=0).values_list("participant").annotate(Sum("unpaid_rub"))
         since = (each for each in self._moved if each.day > self.day)
-        return self._shares(
-            [*sums, *((each.debtor, -_unpaid_change(each.movement, each.amount_rub)) for each in since)]
-        )
+        taken_back = ((each.debtor, -_unpaid_change(each.movement, each.amount_rub)) for each in since)
+        own = ((debt.debtor, amount_rub) for debt, amount_rub in self._own(self.day))
+        return self._shares([*sums, *taken_back, *own])
 
     @cached_property
     def creditors(self) -> list[Share]:
@@ -180,7 +197,8 @@ class Discipline:
         )
         moved = since.values_list("obligation__creditor", "movement").annotate(Sum("amount_rub"))
         taken_back = ((code, -_unpaid_change(movement, amount_rub)) for code, movement, amount_rub in moved)
-        return self._shares([*self._claims_now(), *taken_back])
+        own = ((debt.creditor, amount_rub) for debt, amount_rub in self._own(self.day))
+        return self._shares([*self._claims_now(), *taken_back, *own])
 
     def _counted(self, path: str = "") -> Q:
         counted = Q((f"{path}late_after__lt", self.day)) & ~Q((f"{path}market__in", self._other_markets))
@@ -231,6 +249,7 @@ class Discipline:
         def overdue_on(day: date) -> Decimal:
             since = (each for each in self._moved if each.late_after < day < each.day)
             now = total(amount_rub for late_after, amount_rub in unpaid.items() if late_after < day)
+            now += total(amount_rub for _debt, amount_rub in self._own(day))
             return now - total(_unpaid_change(each.movement, each.amount_rub) for each in since)
 
         return [TrendPoint(day, overdue_on(day)) for day in days]

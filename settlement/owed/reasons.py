@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from settlement.clearing.ledger import session_with_the_bank
 from settlement.clearing.models import Obligation, Session
+from settlement.clearing.own_debts import is_own_debt
+from settlement.clearing.selectors import holders
 from settlement.rules.clearing.debts import GUARANTEE
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.messages import Message, say
@@ -20,6 +22,7 @@ class Reasons:
 
     def __init__(self, today: date) -> None:
         self.today = today
+        self.successors = holders(today)
         self.with_the_bank = session_with_the_bank()
         self.last = Session.objects.filter(state=Session.State.EXECUTED).defer(None).order_by("day", "id").last()
         self.conditions = self.last.conditions if self.last else None
@@ -39,6 +42,8 @@ class Reasons:
         to_do = say("Keep this amount on your trading account.") if to_debtor else _nothing()
         if obligation.kind == GUARANTEE:
             return Reason(say("The guarantor bank has not paid yet."), say("ЦФР collects it from the bank."))
+        if is_own_debt(obligation, self.successors):
+            return Reason(say("The two companies have merged, so the next session ends this debt."), _nothing())
         if obligation.late_after == NEVER:
             return Reason(say("ЦФР keeps it out of the seller's next proceeds."), _nothing())
         if obligation.due > self.today:

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum
 
-from settlement.clearing.models import Call, DebtTotal, Entry, Obligation, Operation
+from settlement.clearing.models import DebtTotal, Obligation
+from settlement.clearing.own_debts import with_owed
 from settlement.clearing.selectors import holders, periods_of
-from settlement.rules.clearing.debts import GUARANTEE, Movement, Nature, nature_of
+from settlement.owed.repeats import repeats
+from settlement.rules.clearing.debts import GUARANTEE, SURETY, Nature, nature_of
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.period import Period
 from settlement.storage.fields import money_field
@@ -25,10 +27,14 @@ UNPAID = ExpressionWrapper(F("open_rub") - F("blocked_rub"), money_field())
 HELD = ExpressionWrapper(F("transit_rub") + F("deferred_rub"), money_field())
 
 
+_Sums = defaultdict[tuple[Any, ...], Decimal]
+
+
 class Companies:
     """Some companies, and the codes under which their obligations stand."""
 
     def __init__(self, companies: Collection[str], day: date) -> None:
+        self.day = day
         self._successors = holders(day)
         self.living = [code for code in companies if code not in self._successors]
         self.codes = {*companies, *(old for old, new in self._successors.items() if new in companies)}
@@ -54,14 +60,16 @@ class Owed:
     billed_rub: Decimal
     unpaid_rub: Decimal
     held_rub: Decimal  # for a creditor
-    paid_by_others_rub: Decimal  # of what a debtor has unpaid: a bank's guarantee, or a gain that ЦФР keeps back
+    paid_by_others_rub: Decimal  # of a debtor's unpaid: a bank's guarantee, a gain that ЦФР keeps back, or `own_rub`
+    own_rub: Decimal = NOTHING  # of what is unpaid: between companies that have merged
+    with_surety_rub: Decimal = NOTHING  # a debtor's fines that its surety has yet to pay
 
     @property
     def open_rub(self) -> Decimal:
         return self.unpaid_rub + self.held_rub
 
     def overdue_rub(self, day: date) -> Decimal:
-        return self.unpaid_rub if is_late(self, day) else NOTHING
+        return self.unpaid_rub - self.own_rub if is_late(self, day) else NOTHING
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
@@ -71,20 +79,31 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 def owed_by_and_to(companies: Companies, which: Q | None = None) -> list[Owed]:
     """`which` narrows the ledger's totals, by period or date for instance."""
     rows = DebtTotal.objects.filter(which or Q(), participant__in=companies.codes).order_by("due", "id")
-    assigned = _assigned()
-    guaranteed = _guaranteed()
+    rebilled = _Sums(Decimal)
+    guaranteed = _Sums(Decimal)
+    with_surety = _Sums(Decimal)
+    for each in repeats():
+        debt = each.obligation
+        rebilled[_place_of(debt, owes=each.owes)] += each.billed_rub
+        if debt.kind == GUARANTEE and each.owes:
+            guaranteed[_place_of(debt, owes=True)] += debt.unpaid_rub
+        elif debt.kind == SURETY and debt.parent:
+            with_surety[_place_of(debt.parent, owes=True)] += debt.unpaid_rub
     found = []
-    for row in rows:
+    for row in with_owed(rows, companies.day):
         place = (row.participant, row.owes, row.period, row.market, row.nature, row.due, row.late_after)
-        by_others = row.unpaid_rub if row.owes and row.late_after == NEVER else guaranteed.get(place, NOTHING)
+        own_rub = row.unpaid_rub - row.owed_rub
+        by_others = row.unpaid_rub if row.late_after == NEVER else guaranteed[place] + own_rub
         found.append(
             Owed(
                 companies.holder_of(row.participant),
                 *place[1:],
-                billed_rub=row.amount_rub - row.blocked_rub - assigned.get(place, NOTHING),
+                billed_rub=row.amount_rub - rebilled[place],
                 unpaid_rub=row.unpaid_rub,
                 held_rub=NOTHING if row.owes else row.held_rub,
-                paid_by_others_rub=by_others,
+                paid_by_others_rub=by_others if row.owes else NOTHING,
+                own_rub=own_rub,
+                with_surety_rub=with_surety[place],
             )
         )
     return found
@@ -94,28 +113,6 @@ def _place_of(obligation: Obligation, *, owes: bool) -> tuple[Any, ...]:
     party = obligation.debtor if owes else obligation.creditor
     nature = nature_of(obligation.kind, obligation.reverse).value
     return party, owes, obligation.period, obligation.market, nature, obligation.due, obligation.late_after
-
-
-def _assignments() -> QuerySet[Entry]:
-    """An assigned debt becomes a second obligation. Left in, it would count as billed twice and paid once."""
-    operations = Operation.objects.filter(kind=Operation.Kind.ASSIGNMENT)
-    with_reversals = Operation.objects.filter(Q(pk__in=operations) | Q(reverses__in=operations))
-    return Entry.objects.filter(operation__in=with_reversals, movement=Movement.ASSIGNED).select_related("obligation")
-
-
-def _assigned() -> dict[tuple[Any, ...], Decimal]:
-    sums: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
-    for entry in _assignments():
-        for owes in (True, False):
-            sums[_place_of(entry.obligation, owes=owes)] += entry.amount_rub
-    return sums
-
-
-def _guaranteed() -> dict[tuple[Any, ...], Decimal]:
-    sums: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
-    for obligation in Obligation.objects.filter(call__in=Call.objects.all(), kind=GUARANTEE, open_rub__gt=0):
-        sums[_place_of(obligation, owes=True)] += obligation.unpaid_rub
-    return sums
 
 
 def obligations_of(companies: Companies, *, owes: bool, which: Q | None = None) -> QuerySet[Obligation]:
@@ -147,12 +144,11 @@ class BothWays:
 def payments_between(companies: Companies, first: date, last: date) -> dict[Payment, BothWays]:
     found: dict[Payment, BothWays] = defaultdict(BothWays)
     dates = Q(due__range=(first, last))
-    assigned: dict[tuple[Payment, bool], Decimal] = defaultdict(Decimal)
-    for entry in _assignments():
-        debt = entry.obligation
-        for owes, party in ((True, debt.debtor), (False, debt.creditor)):
-            if party in companies.codes:
-                assigned[Payment(debt.due, debt.period, debt.kind, debt.reverse), owes] += entry.amount_rub
+    repeated = _Sums(Decimal)
+    for each in repeats():
+        if each.party in companies.codes:
+            debt = each.obligation
+            repeated[Payment(debt.due, debt.period, debt.kind, debt.reverse), each.owes] += each.settled_rub
     for owes in (True, False):
         sums = (
             obligations_of(companies, owes=owes, which=dates)
@@ -162,7 +158,7 @@ def payments_between(companies: Companies, first: date, last: date) -> dict[Paym
         )
         for *name, billed_rub, open_rub, unpaid_rub, held_rub in sums:
             payment = Payment(*name)
-            settled_rub = billed_rub - open_rub - assigned[payment, owes]
+            settled_rub = billed_rub - open_rub - repeated[payment, owes]
             if owes:
                 found[payment].to_pay_rub = unpaid_rub
                 found[payment].settled_by_it_rub = settled_rub
@@ -181,8 +177,12 @@ def market_by_date() -> QuerySet[DebtTotal, dict[str, Any]]:
 def billed_by_month(companies: Companies | None) -> list[dict[str, Any]]:
     """What they were billed to pay and to receive for each settlement month; with `None`, the whole market."""
     if companies is None:
-        billed = DebtTotal.objects.filter(owes=True).exclude(nature=Nature.COVER).values("period")
-        return list(billed.annotate(pays=Sum("amount_rub"), receives=Sum("amount_rub")).order_by("period"))
+        billed = DebtTotal.objects.filter(owes=True).exclude(nature=Nature.COVER).values_list("period")
+        sums = dict(billed.annotate(Sum("amount_rub")))
+        for repeat in repeats():
+            if repeat.owes and repeat.obligation.nature != Nature.COVER:
+                sums[repeat.obligation.period] -= repeat.billed_rub
+        return [{"period": period, "pays": sums[period], "receives": sums[period]} for period in sorted(sums)]
     months: dict[Period, dict[str, Any]] = {}
     for each in owed_by_and_to(companies):
         month = months.setdefault(each.period, {"period": each.period, "pays": NOTHING, "receives": NOTHING})

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet, Sum
 
 from settlement.clearing.models import DebtTotal, Obligation, Operation, Session
+from settlement.clearing.own_debts import within_one_company
 from settlement.clearing.selectors import holders, late_on, party_names, periods_of
 from settlement.owed.cash_plan import funding_plans
 from settlement.owed.selectors import UNPAID, total
@@ -58,14 +59,15 @@ def _to_both_sides(
     event: str, obligations: QuerySet[Obligation], day: date, to_debtor: str, to_creditor: str
 ) -> Iterator[Notice]:
     """A debtor's debts of one date are one fact, for it and for all its creditors."""
-    sums = obligations.values_list("debtor", "creditor", "due", "late_after").annotate(unpaid=Sum(UNPAID))
+    successors = holders(day)
+    to_others = obligations.exclude(within_one_company(successors))
+    sums = to_others.values_list("debtor", "creditor", "due", "late_after").annotate(unpaid=Sum(UNPAID))
     facts = [
         (f"{event} {debtor} {due} {late_after}", debtor, creditor, amount)
         for debtor, creditor, due, late_after, amount in sums
         if amount
     ]
     news = not_yet_told(key for key, *_ in facts)
-    successors = holders(day)
     debts: dict[str, Decimal] = defaultdict(Decimal)
     claims: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for key, debtor, creditor, amount in facts:

@@ -163,9 +163,9 @@ def test_stopped_fines_are_not_called_and_a_letter_of_credit_holds_fines_until_i
     arrange(BUYER2, "stopped")
     letter = arrange(SELLER, "letter_of_credit", market="kommod")
     assert registry(pay(SELLER01=999)) == []
+    arranging.end_arrangement(letter, until=DUE)
     call()
     assert blocked() == [(300, 50), (100, 0)]
-    arranging.end_arrangement(letter, until=CALL_DAY)
     assert registry(pay(date(2025, 5, 23), SELLER01=999)) == [(SELLER, BUYER, 250)]
 
 
@@ -208,6 +208,7 @@ def test_the_three_notices_are_signed_and_have_deadlines(time_machine):
     fines()
     surety, guarantee = call()
     covers.record_default(guarantee, day=CALL_DAY)
+    covers.receive_guarantee(guarantee, day=CALL_DAY, amount_rub=Decimal(200), reference="1")
     assert standing() == [(26, "missed"), (23, "missed"), (23, "missed")]
     drain(Q(kind=COVER_NOTICES.name))
     assert standing() == [(26, "kept"), (23, "kept"), (23, "kept")]

@@ -26,10 +26,14 @@ class Cover(models.Model):
     valid_from = models.DateField()
     valid_until = models.DateField(null=True)
     counted_from = models.DateField(null=True)  # when the amendment that moved the supply start took effect
+    withdrawn_on = models.DateField(null=True)  # as entered wrongly
+    withdrawal_reason = models.CharField(max_length=100, blank=True, db_default="")
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["debtor", "number"], name="a_cover_is_entered_once"),
+            models.UniqueConstraint(
+                fields=["debtor", "number"], condition=Q(withdrawn_on=None), name="a_cover_stands_once"
+            ),
             models.CheckConstraint(
                 condition=Q(kind="surety", surety__isnull=False) | Q(kind="guarantee", surety=None) & ~Q(bank=""),
                 name="a_cover_has_its_giver",
@@ -41,7 +45,10 @@ class Cover(models.Model):
 
 
 class Call(models.Model):
-    """A month's call of a cover. Under a guarantee it is also the demand on the bank."""
+    """A month's call of a cover. Under a guarantee it is also the demand on the bank.
+
+    One that was withdrawn may be made again.
+    """
 
     cover = models.ForeignKey(Cover, models.PROTECT, related_name="calls")
     month = PeriodField()
@@ -51,9 +58,6 @@ class Call(models.Model):
     cover_left_rub = money_field()  # before the call
     amount_rub = money_field()
     defaulted_on = models.DateField(null=True)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["cover", "month"], name="a_cover_is_called_once_a_month")]
 
     def __str__(self) -> str:
         return f"№ {self.pk}, {self.day:%d.%m.%Y}"

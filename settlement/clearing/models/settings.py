@@ -34,6 +34,7 @@ class Arrangement(models.Model):
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20, choices=Kind)
     market = models.CharField(max_length=30, blank=True)  # of a letter of credit
+    gtp = models.CharField(max_length=8, blank=True, db_default="")  # of a letter of credit; blank for all
     since = models.DateField()
     until = models.DateField(null=True)
     basis = models.CharField(max_length=300)

@@ -7,7 +7,7 @@ from settlement.storage.text import read_messages, translated
 
 
 class StatementLine(models.Model):
-    """A document of a bank statement. It is stored once, however many statements show it."""
+    """A document of a bank statement, or a part that ЦФР split off one. Further statements do not repeat it."""
 
     class State(models.TextChoices):
         WAITING = "waiting", _("waits for a person")
@@ -18,6 +18,7 @@ class StatementLine(models.Model):
     source = models.TextField()  # the file and the line
     number = models.CharField(max_length=100)
     day = models.DateField()
+    dated = models.DateField(null=True)  # the order's own date; `day` is when the bank carried it out
     amount_rub = money_field()
     payer_name = models.TextField()
     payee_name = models.TextField()

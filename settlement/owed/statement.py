@@ -1,0 +1,59 @@
+"""A statement of account: a company's figures, or the whole market's, by settlement month."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from settlement.clearing.models import DebtTotal
+from settlement.clearing.own_debts import with_owed
+from settlement.clearing.selectors import late_on
+from settlement.owed.selectors import Companies, billed_by_month, owed_by_and_to, total
+from settlement.rules.period import Period
+
+
+@dataclass
+class StatementMonth:
+    """`None` on a side where there is no obligation."""
+
+    period: Period
+    charged_rub: Decimal | None = None
+    owes_rub: Decimal | None = None
+    overdue_rub: Decimal | None = None
+    claimed_rub: Decimal | None = None
+    is_owed_rub: Decimal | None = None
+    overdue_to_it_rub: Decimal | None = None
+    held_rub: Decimal | None = None
+
+
+def statement_of(party: str | None, today: date) -> list[StatementMonth]:
+    """The latest month first."""
+    months = _of_company(party, today) if party else _of_market(today)
+    return sorted(months, key=lambda month: month.period, reverse=True)
+
+
+def _of_company(party: str, today: date) -> list[StatementMonth]:
+    owed = owed_by_and_to(Companies([party], today))
+    months = [StatementMonth(period) for period in {each.period for each in owed}]
+    for month in months:
+        if debts := [each for each in owed if each.period == month.period and each.owes]:
+            month.charged_rub = total(each.billed_rub for each in debts)
+            month.owes_rub = total(each.open_rub for each in debts)
+            month.overdue_rub = total(each.overdue_rub(today) for each in debts)
+        if claims := [each for each in owed if each.period == month.period and not each.owes]:
+            month.claimed_rub = total(each.billed_rub for each in claims)
+            month.is_owed_rub = total(each.open_rub for each in claims)
+            month.overdue_to_it_rub = total(each.overdue_rub(today) for each in claims)
+            month.held_rub = total(each.held_rub for each in claims)
+    return months
+
+
+def _of_market(today: date) -> list[StatementMonth]:
+    billed = {month["period"]: month["pays"] for month in billed_by_month(None)}
+    debts = with_owed(DebtTotal.objects.filter(owes=True), today).values_list("period")
+    sums = debts.annotate(Sum("unpaid_rub"), Sum("held_rub"), late=Sum("owed_rub", filter=late_on(today), default=0))
+    return [
+        StatementMonth(period, billed[period], unpaid, overdue, billed[period], unpaid + held, overdue, held)
+        for period, unpaid, held, overdue in sums
+    ]
