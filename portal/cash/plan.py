@@ -56,6 +56,7 @@ COLUMNS = (
     _money("billed_rub", _("Charged to pay"), minor=True),
     _money("late_fees_rub", _("Of it, late fees"), minor=True),
     _money("paid_rub", _("Already settled"), minor=True),
+    _money("with_surety_rub", _("For the surety to pay"), minor=True),
     _money("to_pay_rub", _("Left to pay")),
     _money("overdue_rub", _("Overdue from you"), shown=False),
     _money("arrears_rub", _("Arrears brought forward"), total=False),

@@ -16,10 +16,14 @@ from rest_framework import serializers
 from portal.clearing.common import CentreAction, PartyField, money, url
 from portal.clearing.operations import DebtsMeantForm
 from portal.clearing.sessions import ReasonForm
+from portal.kit import formats
 from portal.kit.access import CFR
 from portal.kit.columns import Column
+from portal.kit.facts import Facts, no_facts
 from portal.kit.filters import ChoiceFilter
+from portal.kit.forms import NumberField
 from portal.kit.listing import Listing
+from portal.kit.ways_back import WayBack
 from settlement.clearing import statements
 from settlement.clearing.models import Call, Cover, StatementLine
 from settlement.intake.files import InputFile
@@ -34,7 +38,7 @@ class StatementLineFilters(FilterSet):
 def _next_step(line: StatementLine) -> str | None:
     if line.operation_id:
         return url("entries", line.operation_id)
-    return url("match", line.pk) if line.state == State.WAITING else None
+    return url("match" if line.state == State.WAITING else "restore", line.pk)
 
 
 class StatementLines(Listing[StatementLine]):
@@ -47,6 +51,7 @@ class StatementLines(Listing[StatementLine]):
         Column("id", _("Number"), 0, shown=False),
         Column("day", _("Date"), "date"),
         Column("number", _("Document")),
+        Column("dated", _("Date of the payment order"), "date", shown=False),
         Column("payer_name", _("Payer"), wraps=True),
         Column("payee_name", _("Payee"), wraps=True),
         *(Column(name, title, shown=False) for name, title in (("payer", _("Payer")), ("payee", _("Payee")))),
@@ -82,6 +87,9 @@ class UploadStatement(CentreAction):
     form_class = BankStatementForm
     serializer = StatementOutcomeSerializer
     then = "lines"
+    changes_ledger = True
+    facts = no_facts
+    way_back = WayBack("clearing:reverse")
 
     def perform(self, data: dict[str, Any]) -> Counter[str]:
         return statements.import_statement(InputFile.from_upload(data["statement"]), user=self.viewer.user)
@@ -98,6 +106,12 @@ class LineAction(CentreAction):
     def load(self) -> StatementLine:
         return get_object_or_404(StatementLine, pk=self.kwargs["pk"])
 
+    def check(self) -> None:
+        statements.check_waiting(self.object)
+
+    def facts(self) -> Facts:
+        return {_("Amount"): formats.roubles(self.object.amount_rub), _("Purpose of payment"): self.object.purpose}
+
 
 class MatchForm(DebtsMeantForm):
     payer = PartyField(label=_("Whose debt it pays"), required=False)
@@ -107,6 +121,13 @@ class MatchForm(DebtsMeantForm):
         label=_("Or the demand on a bank that it pays"),
         required=False,
     )
+    amount_rub = NumberField(
+        label=_("Only this part of it, RUB"),
+        help_text=_("For an order that pays several contracts. The rest waits to be matched."),
+        places=2,
+        max_digits=15,
+        required=False,
+    )
 
 
 class MatchLine(LineAction):
@@ -114,6 +135,8 @@ class MatchLine(LineAction):
     submit = _("Record")
     done = _("It is in the ledger.")
     form_class = MatchForm
+    changes_ledger = True
+    way_back = WayBack("clearing:reverse")
 
     def form(self, data: Any, files: Any) -> MatchForm:
         return MatchForm(data, initial={"payer": self.object.payer, "payee": self.object.payee})
@@ -124,14 +147,32 @@ class MatchLine(LineAction):
 
     def context(self) -> dict[str, Any]:
         links = [(_("Set aside"), url("dismiss", self.object.pk))]
-        return super().context() | {"subtitle": self.object.purpose, "explanation": self.object.cause, "links": links}
+        return super().context() | {"explanation": self.object.cause, "links": links}
 
 
 class DismissLine(LineAction):
     title = _("Set aside")
     explanation = _("For a payment that is not the market's, or is already in the ledger.")
     form_class = ReasonForm
+    way_back = WayBack("clearing:restore")
 
     def perform(self, data: dict[str, Any]) -> StatementLine:
         statements.dismiss(self.object, **data)
+        return self.object
+
+
+class RestoreLine(LineAction):
+    title = _("Take the payment up again")
+    explanation = _("It was set aside, and will wait to be matched.")
+    submit = _("Confirm")
+    way_back = WayBack("clearing:dismiss")
+
+    def check(self) -> None:
+        statements.check_set_aside(self.object)
+
+    def facts(self) -> Facts:
+        return {**super().facts(), _("Reason"): self.object.cause}
+
+    def perform(self, data: dict[str, Any]) -> StatementLine:
+        statements.restore(self.object)
         return self.object

@@ -1,6 +1,6 @@
 """What clearing's pages share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any, ClassVar
 
 from django import forms
@@ -15,11 +15,12 @@ from portal.kit.access import CFR, Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action
 from portal.kit.forms import DateField, NumberField
+from settlement.clearing.ledger import refuse_while_with_the_bank
 from settlement.clearing.models import Operation
 from settlement.clearing.selectors import party_names
 from settlement.clearing.titles import kind_title
 from settlement.rules.clearing import debts
-from settlement.rules.messages import Message
+from settlement.rules.messages import Message, Refusal
 from settlement.runs.calculators import MARKET_TITLES
 
 Links = list[tuple[StrOrPromise, str]]
@@ -76,6 +77,12 @@ def amount_field() -> NumberField:
     return NumberField(label=_("Amount, RUB"), places=2, max_digits=15)
 
 
+def order_date_field() -> DateField:
+    return DateField(
+        label=_("Date of the payment order"), help_text=_("If it is not the day of payment."), required=False
+    )
+
+
 def text_field(label: StrOrPromise, longest: int = 300, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, max_length=longest, **options)
 
@@ -85,6 +92,19 @@ class CentreAction(Action):
 
     roles: ClassVar[Collection[str]] = CFR
     then = ""
+    changes_ledger: ClassVar[bool] = False
+
+    def check(self) -> None:
+        """Make those of the service's checks that need nothing typed."""
+
+    def obstacles(self) -> Iterable[Message]:
+        try:
+            self.check()
+            if self.changes_ledger:
+                refuse_while_with_the_bank()
+        except Refusal as refusal:
+            return refusal.problems
+        return ()
 
     def next_url(self, outcome: Any) -> str:
         return url(self.then)

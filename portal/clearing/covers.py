@@ -1,5 +1,6 @@
 """Sureties and bank guarantees."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -19,12 +20,16 @@ from portal.clearing.common import (
     text_field,
     url,
 )
+from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.columns import Column, action_column
-from portal.kit.forms import DateField
+from portal.kit.dates import FieldBounds
+from portal.kit.facts import Facts, no_facts
+from portal.kit.forms import DateField, NumberField
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
-from settlement.clearing import covers
+from portal.kit.ways_back import WayBack
+from settlement.clearing import covers, dating
 from settlement.clearing.models import Cover
 from settlement.market.models import Gtp, Participant
 
@@ -56,6 +61,8 @@ class Covers(Listing[Cover]):
         Column("valid_from", _("First day"), "date", shown=False),
         Column("valid_until", _("Through"), "date"),
         Column("counted_from", _("Counted from"), "date", shown=False),
+        Column("withdrawn_on", _("Withdrawn on"), "date"),
+        Column("withdrawal_reason", _("Reason"), shown=False),
         money("amount_rub", _("Amount")),
         money("used_rub", _("Called")),
     )
@@ -64,10 +71,13 @@ class Covers(Listing[Cover]):
         return covers.covers_with_use().order_by("-id")
 
     def page_columns(self) -> list[Column]:
+        columns = super().page_columns()
+        if not any(cover.withdrawn_on for cover in self._all_rows):
+            columns = [column for column in columns if column.name != "withdrawn_on"]
         if self.viewer.is_operator:  # who has no page of calls to be led to
-            return [Column("number", _("Document")), *super().page_columns()[1:]]
-        change = action_column(_("Amend"), lambda cover: url("change_cover", cover.pk))
-        return super().page_columns() + ([change] if is_centre(self.viewer) else [])
+            return [Column("number", _("Document")), *columns[1:]]
+        change = action_column(_("Amend"), lambda cover: None if cover.withdrawn_on else url("change_cover", cover.pk))
+        return columns + ([change] if is_centre(self.viewer) else [])
 
     def context(self) -> dict[str, Any]:
         links: Links = [] if self.viewer.is_operator else [(_("Calls"), url("calls"))]
@@ -96,6 +106,11 @@ class EnterCover(CentreAction):
     title = _("Enter cover")
     form_class = CoverForm
     then = "covers"
+    facts = no_facts
+    way_back = WayBack("clearing:withdraw_cover")
+
+    def bounds(self) -> FieldBounds:
+        return {"valid_from": dating.first_days(), "valid_until": dating.last_days()}
 
     def perform(self, data: dict[str, Any]) -> Cover:
         return covers.save_cover(Cover(**data))
@@ -108,17 +123,63 @@ class CoverChangeForm(forms.Form):
         help_text=_("A surety's earlier calls then no longer count against its amount."),
         required=False,
     )
+    amount_rub = NumberField(
+        label=_("Its amount, if that was entered wrongly"), places=2, max_digits=15, required=False
+    )
 
 
-class ChangeCover(CentreAction):
-    """A date that is left out stays as it is."""
-
-    title = _("Change cover")
-    form_class = CoverChangeForm
+class _CoverAction(CentreAction):
     then = "covers"
 
     def load(self) -> Cover:
-        return get_object_or_404(Cover, pk=self.kwargs["pk"])
+        return get_object_or_404(covers.covers_with_use(), pk=self.kwargs["pk"])
+
+    def check(self) -> None:
+        covers.check_stands(self.object)
+
+    def facts(self) -> Facts:
+        cover = self.object
+        return {
+            _("Surety or bank"): cover.surety_id or cover.bank,
+            _("Amount"): formats.roubles(cover.amount_rub),
+            _("Called"): formats.roubles(cover.used_rub),
+            _("First day"): cover.valid_from,
+            _("Through"): cover.valid_until,
+            _("Counted from"): cover.counted_from,
+        }
+
+
+class ChangeCover(_CoverAction):
+    """What is left out stays as it is."""
+
+    title = _("Change cover")
+    form_class = CoverChangeForm
+    way_back = WayBack("clearing:change_cover")
+
+    def bounds(self) -> FieldBounds:
+        since = self.object.valid_from
+        return {"valid_until": dating.last_days(since), "counted_from": replace(dating.days_since(since), likely=None)}
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"links": [(_("Withdraw the cover"), url("withdraw_cover", self.object.pk))]}
 
     def perform(self, data: dict[str, Any]) -> Cover:
         return covers.change_cover(self.object, **data)
+
+
+class _CoverWithdrawalForm(forms.Form):
+    reason = text_field(_("Reason"), 100)
+
+
+class WithdrawCover(_CoverAction):
+    title = _("Withdraw the cover")
+    explanation = _(
+        "For cover that was entered wrongly. Its unpaid calls are withdrawn too, and its parties are told."
+    )
+    submit = _("Withdraw the cover")
+    form_class = _CoverWithdrawalForm
+    way_back = WayBack("clearing:new_cover")
+
+    def perform(self, data: dict[str, Any]) -> Cover:
+        covers.withdraw_cover(self.object, **data, user=self.viewer.user)
+        return self.object

@@ -14,8 +14,7 @@ from drf_spectacular.utils import OpenApiParameter
 
 from portal.clearing.common import MARKET, money, url
 from portal.clearing.obligations import obligation_url, visible_obligation
-from portal.clearing.statement import PartyListing
-from portal.kit.access import CFR, PARTICIPANT
+from portal.clearing.statement import READERS, PartyListing
 from portal.kit.columns import Column
 from portal.kit.listing import Listing, Rows
 from portal.kit.scopes import Parties
@@ -140,7 +139,7 @@ class LateFees(LateFeeListing, PartyListing):
 
 
 class LateFeeDays(LateFeeListing):
-    roles = PARTICIPANT + CFR
+    roles = READERS
     scope = Parties("debtor", "creditor", of="obligation")
     title = _("Late fee, day by day")
     empty = _("This obligation has never been overdue.")

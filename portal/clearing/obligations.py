@@ -3,33 +3,42 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Case, Expression, ExpressionWrapper, F, Q, QuerySet, Sum, When
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 from rest_framework import serializers
 
-from portal.clearing.common import KIND_COLUMNS, MARKET, Links, is_centre, market_choices, money, paper_of, url
-from portal.clearing.statement import SIDES, PartyListing
-from portal.kit.access import CFR, PARTICIPANT, Viewer
+from portal.clearing.common import KIND_COLUMNS, MARKET, Links, market_choices, money, paper_of, url
+from portal.clearing.statement import READERS, SIDES, PartyListing
+from portal.kit.access import Viewer
 from portal.kit.api import Number, Words
 from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
-from portal.kit.filters import ChoiceFilter, DateFilter
+from portal.kit.filters import ChoiceFilter, DateFilter, PeriodFilter
 from portal.kit.listing import table_of
 from portal.kit.scopes import Parties
 from settlement.clearing import selectors
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
+from settlement.clearing.own_debts import is_own_debt, within_one_company
 from settlement.clearing.selectors import with_unpaid
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.owed.reasons import Reasons
-from settlement.rules.clearing.debts import COVER_KINDS, EFFECTS, Movement
+from settlement.owed.selectors import HELD, UNPAID
+from settlement.rules.clearing.debts import EFFECTS, Movement
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.clearing.session import is_early
+from settlement.storage.fields import money_field
 
-STATES = {"paid": _("settled"), "overdue": _("overdue"), "blocked": _("blocked"), "open": _("not yet due")}
+STATES = {
+    "paid": _("settled"),
+    "overdue": _("overdue"),
+    "blocked": _("blocked"),
+    "open": _("not yet due"),
+    "merged": _("ended by a merger"),
+}
 # ЦФР's dealings with the creditor, which are not the debtor's business.
 SECONDARY_MOVEMENTS = [movement for movement, effect in EFFECTS.items() if not effect.open and not effect.blocked]
 
@@ -37,7 +46,15 @@ SECONDARY_MOVEMENTS = [movement for movement, effect in EFFECTS.items() if not e
 def state_of(obligation: Obligation) -> str:
     if obligation.open_rub == obligation.blocked_rub:
         return "blocked" if obligation.blocked_rub else "paid"
-    return "overdue" if is_late(obligation, timezone.localdate()) else "open"
+    if not is_late(obligation, timezone.localdate()):
+        return "open"
+    return "merged" if _is_own(obligation) else "overdue"
+
+
+def _is_own(obligation: Obligation) -> bool:
+    """A list has it worked out by the database, to save a query a row."""
+    is_own = getattr(obligation, "is_own", None)
+    return is_own_debt(obligation, selectors.holders()) if is_own is None else is_own
 
 
 def last_day_of(obligation: Obligation) -> date | None:
@@ -73,7 +90,12 @@ class ObligationFilters(FilterSet):
     side = ChoiceFilter(label=_("Side"), choices=SIDES, method="by_side")
     state = ChoiceFilter(
         label=_("State"),
-        choices=(("unpaid", _("Unpaid")), ("overdue", _("Overdue")), ("paid", _("Settled"))),
+        choices=(
+            ("unpaid", _("Unpaid")),
+            ("awaited", _("Left to receive")),
+            ("overdue", _("Overdue")),
+            ("paid", _("Settled")),
+        ),
         method="by_state",
     )
     market = ChoiceFilter(label=_("Kind of contract"), choices=market_choices)
@@ -84,8 +106,9 @@ class ObligationFilters(FilterSet):
 
     def by_state(self, obligations: QuerySet[Obligation], name: str, state: str) -> QuerySet[Obligation]:
         unpaid = Q(open_rub__gt=0)
-        overdue = Q(open_rub__gt=F("blocked_rub")) & selectors.late_on(timezone.localdate())
-        return obligations.filter({"unpaid": unpaid, "overdue": overdue, "paid": ~unpaid}[state])
+        overdue = Q(open_rub__gt=F("blocked_rub")) & selectors.overdue_on(timezone.localdate())
+        states = {"unpaid": unpaid, "awaited": Q(to_receive__gt=0), "overdue": overdue, "paid": ~unpaid}
+        return obligations.filter(states[state])
 
 
 class Obligations(PartyListing):
@@ -96,11 +119,21 @@ class Obligations(PartyListing):
     empty = _("There are no obligations for this period. They appear when its settlement is published.")
     filters = ObligationFilters
     search = ("contract", "debtor", "creditor")
-    columns = OBLIGATION_COLUMNS
+    columns = (*OBLIGATION_COLUMNS, money("to_receive_rub", _("Left to receive"), read="to_receive", shown=False))
+
+    def page_columns(self) -> list[Column]:
+        to_receive = [self.columns[-1]] if self.request.GET.get("side") == "is_owed" else []
+        *figures, state = super().page_columns()
+        return [*figures, *to_receive, state]
 
     def rows(self) -> QuerySet[Obligation]:
         obligations = selectors.obligations_in(self.period, self.party, self.request.GET.get("side", ""))
-        return with_unpaid(obligations).order_by("debtor" if self.party is None else "due", "id")
+        to_receive: Expression = ExpressionWrapper(UNPAID + HELD, money_field())
+        if self.party:  # what ЦФР holds is not the debtor's business
+            to_receive = Case(When(creditor__in=selectors.codes_of(self.party), then=to_receive))
+        is_own = Case(When(within_one_company(selectors.holders()), then=True), default=False)
+        obligations = with_unpaid(obligations).annotate(to_receive=to_receive, is_own=is_own)
+        return obligations.order_by("debtor" if self.party is None else "due", "id")
 
     def totals(self, rows: Any) -> dict[str, Any]:
         codes = selectors.codes_of(self.party) if self.party else []
@@ -108,8 +141,10 @@ class Obligations(PartyListing):
             return {}
         if self.party is not None or any(self.request.GET.get(name) for name in ("q", "state", "market", "due")):
             return super().totals(rows)
+        debts = DebtTotal.objects.filter(period=self.period, owes=True)
+        debts = debts.annotate(to_receive_rub=ExpressionWrapper(F("unpaid_rub") + F("held_rub"), money_field()))
         names = [column.name for column in self.columns if column.total]
-        sums = DebtTotal.objects.filter(period=self.period, owes=True).aggregate(*map(Sum, names))
+        sums = debts.aggregate(*map(Sum, names))
         return {name: sums[f"{name}__sum"] for name in names}
 
     def context(self) -> dict[str, Any]:
@@ -117,23 +152,32 @@ class Obligations(PartyListing):
         return super().context() | {"back": url("statement", **self.keep), "links": links}
 
 
+class _HeldFilters(FilterSet):
+    period = PeriodFilter(label=_("Period"))
+
+
 class DeferredPayments(PartyListing):
-    """Money that debtors have paid, and that stays with ЦФР until it is released or set off."""
+    """Money that debtors have paid, and that stays with ЦФР until it is passed on or set off.
+
+    What came outside the bank is held too, and is not deferred unless the next session keeps it.
+    """
 
     scope = Parties("creditor", every_company=True)
     title = _("Deferred payments")
     empty = _("ЦФР holds no deferred payments.")
+    filters = _HeldFilters
     search = ("contract", "debtor", "creditor")
     columns = (
         *TERMS_COLUMNS,
         Column("period", _("Period")),
+        money("held_rub", _("Held at ЦФР"), read="held"),
         money("deferred_rub", _("Deferred")),
         Column("early", _("Waits for the 21st"), "flag", lambda row: is_early(row.terms, timezone.localdate())),
     )
 
     def rows(self) -> QuerySet[Obligation]:
-        whose = Q() if self.party is None else Q(creditor__in=selectors.codes_of(self.party))
-        return Obligation.objects.filter(whose, deferred_rub__gt=0).order_by("creditor", "id")
+        held = selectors.held_for(self.party) if self.party else selectors.held_by_the_centre()
+        return held.annotate(held=HELD).order_by("creditor", "id")
 
     def context(self) -> dict[str, Any]:
         return super().context() | {"back": url("statement", **self.keep)}
@@ -195,7 +239,7 @@ class ObligationSerializer(serializers.Serializer[Any]):
 
 
 class ObligationDetail(Detail[dict[str, Any]]):
-    roles = PARTICIPANT + CFR
+    roles = READERS
     scope = Parties("row__debtor", "row__creditor")
     title = _("Obligation")
     template = "clearing/obligation.html"
@@ -227,9 +271,7 @@ class ObligationDetail(Detail[dict[str, Any]]):
         row = self.object["row"]
         names = selectors.party_names()
         links: Links = [(_("Late fee, day by day"), url("late_fee", row.pk))] if bears_late_fee(row.terms) else []
-        if is_centre(self.viewer) and row.unpaid_rub and row.kind not in COVER_KINDS:
-            links.append((_("Assign"), url("assign", row.pk)))
-            links.append((_("Waive or write off"), url("waive", row.pk)))
+        links += [(_("Assign"), url("assign", row.pk)), (_("Waive or write off"), url("waive", row.pk))]
         return {
             "back": url("obligations", row.period),
             "reason": Reasons(timezone.localdate()).of(row, to_debtor=self.object["party"] != row.creditor),

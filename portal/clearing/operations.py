@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
@@ -19,15 +20,21 @@ from portal.clearing.common import (
     text_field,
     url,
 )
+from portal.clearing.facts import obligation_facts
 from portal.clearing.obligations import ENTRY_COLUMNS
 from portal.kit.access import CFR
 from portal.kit.columns import Column
+from portal.kit.dates import FieldBounds
+from portal.kit.facts import Facts, no_facts
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
-from settlement.clearing import services, work
+from portal.kit.ways_back import WayBack
+from settlement.clearing import dating, services, work
 from settlement.clearing.models import Entry, Obligation, Operation
 from settlement.clearing.reversals import REVERSIBLE
+from settlement.rules.clearing.debts import COVER_KINDS
+from settlement.rules.messages import Refusal, say
 from settlement.runs.models import Job
 
 
@@ -105,6 +112,8 @@ class OperationEntries(Listing[Entry]):
 class OperationAction(CentreAction):
     submit = _("Record")
     done = _("It is in the ledger.")
+    changes_ledger = True
+    way_back = WayBack("clearing:reverse")
 
     def next_url(self, outcome: Any) -> str:
         return url("entries", outcome.pk) if isinstance(outcome, Operation) else url("operations")
@@ -131,6 +140,10 @@ class PayOutside(OperationAction):
         "Energy bought through ЦФР is paid to ЦФР. To pay out a deferred payment, make ЦФР the payer."
     )
     form_class = OutsidePaymentForm
+    facts = no_facts
+
+    def bounds(self) -> FieldBounds:
+        return {"day": dating.days_of_ledger()}
 
     def perform(self, data: dict[str, Any]) -> Operation:
         return services.pay_outside(**data, user=self.viewer.user)
@@ -149,9 +162,19 @@ class NetCounterObligations(OperationAction):
         "against what is unpaid under the same contract for the same period. Both rules are assumed."
     )
     form_class = NettingForm
+    facts = no_facts
+
+    def bounds(self) -> FieldBounds:
+        return {"day": dating.days_of_ledger()}
 
     def perform(self, data: dict[str, Any]) -> Operation:
         return services.net_counter_obligations(**data, user=self.viewer.user)
+
+
+def check_can_be_settled(obligation: Obligation) -> None:
+    services.check_month_has_begun(obligation.period, timezone.localdate())
+    if not obligation.unpaid_rub:
+        raise Refusal(say("Nothing of this obligation is left unpaid."))
 
 
 class AssignmentForm(forms.Form):
@@ -169,6 +192,17 @@ class AssignObligation(OperationAction):
     def load(self) -> Obligation:
         return get_object_or_404(Obligation, pk=self.kwargs["pk"])
 
+    def check(self) -> None:
+        check_can_be_settled(self.object)
+        if self.object.kind in COVER_KINDS:
+            raise Refusal(say("An obligation under cover cannot be assigned."))
+
+    def facts(self) -> Facts:
+        return obligation_facts(self.object)
+
+    def bounds(self) -> FieldBounds:
+        return {"day": dating.days_of_debt(self.object)}
+
     def perform(self, data: dict[str, Any]) -> Operation:
         return services.assign(self.object, **data, user=self.viewer.user)
 
@@ -182,6 +216,11 @@ class ChargeLateFees(OperationAction):
     title = _("Charge late fees")
     explanation = _("What has run up and is not yet charged becomes obligations, which sessions then collect.")
     form_class = ChargeForm
+    facts = no_facts
+
+    def bounds(self) -> FieldBounds:
+        days = dating.days_of_ledger()
+        return {"day": days, "due": dating.days_to_pay(days.earliest)}
 
     def perform(self, data: dict[str, Any]) -> Job:
         return work.start_charging(**data, user=self.viewer.user)

@@ -8,7 +8,12 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, text_field, url
-from settlement.clearing import decisions
+from portal.clearing.facts import obligation_facts, operation_facts, session_facts
+from portal.clearing.operations import check_can_be_settled
+from portal.kit.dates import FieldBounds
+from portal.kit.facts import Facts, no_facts
+from portal.kit.ways_back import WayBack
+from settlement.clearing import dating, decisions
 from settlement.clearing.execution import orders_not_executed
 from settlement.clearing.models import Decision, Obligation, Operation, Session
 from settlement.intake.files import InputFile
@@ -28,9 +33,15 @@ class Proposal(CentreAction):
     submit = _("Propose")
     done = _("It now waits for a second user of ЦФР.")
     form_class = ProposalForm
+    way_back = WayBack("clearing:reject")
+    about = ""  # the field of the decision that holds what the address names
+
+    def check(self) -> None:
+        if self.about:
+            decisions.check_proposable(Decision(kind=self.kind, **{self.about: self.object}))
 
     def subject(self, data: dict[str, Any]) -> dict[str, Any]:
-        return data
+        return data | {self.about: self.object} if self.about else data
 
     def perform(self, data: dict[str, Any]) -> Decision:
         return decisions.propose(self.kind, **self.subject(data), user=self.viewer.user)
@@ -41,14 +52,15 @@ class Proposal(CentreAction):
 
 class ReverseOperation(Proposal):
     kind = Decision.Kind.REVERSE_OPERATION
+    about = "operation"
     title = _("Reverse the operation")
     explanation = _("Its debts open again, as if it had never been. A statement's line goes back to waiting.")
 
     def load(self) -> Operation:
         return get_object_or_404(Operation, pk=self.kwargs["pk"])
 
-    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
-        return data | {"operation": self.object}
+    def facts(self) -> Facts:
+        return operation_facts(self.object)
 
     def context(self) -> dict[str, Any]:
         operation = self.object
@@ -57,6 +69,11 @@ class ReverseOperation(Proposal):
 
 
 class SessionProposal(Proposal):
+    about = "session"
+
+    def facts(self) -> Facts:
+        return session_facts(self.object)
+
     def load(self) -> Session:
         return get_object_or_404(Session, pk=self.kwargs["pk"])
 
@@ -70,9 +87,6 @@ class ReverseSession(SessionProposal):
     explanation = _(
         "All that it paid, deferred and set off opens again. Do this only if its money never moved, or has gone back."
     )
-
-    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
-        return data | {"session": self.object}
 
 
 class NumbersInput(forms.TextInput):
@@ -110,6 +124,11 @@ class RefuseOrders(SessionProposal):
     form_class = RefusedOrdersForm
     template = "clearing/refuse_orders.html"
 
+    def check(self) -> None:
+        super().check()
+        if not self.object.payments.filter(refused=False).exists():
+            raise Refusal(say("The registry has no order left to refuse."))
+
     def subject(self, data: dict[str, Any]) -> dict[str, Any]:
         orders = data["orders"]
         if data["statement"] and orders:
@@ -131,6 +150,7 @@ class WaiverForm(ProposalForm):
 
 class WaiveObligation(Proposal):
     kind = Decision.Kind.WAIVE
+    about = "obligation"
     title = _("Waive or write off")
     explanation = _("The amount is no longer collected. Late fees that ran on it through the date stand.")
     form_class = WaiverForm
@@ -141,8 +161,15 @@ class WaiveObligation(Proposal):
     def form(self, data: Any, files: Any) -> WaiverForm:
         return WaiverForm(data, initial={"amount_rub": self.object.unpaid_rub})
 
-    def subject(self, data: dict[str, Any]) -> dict[str, Any]:
-        return data | {"obligation": self.object}
+    def check(self) -> None:
+        super().check()
+        check_can_be_settled(self.object)
+
+    def facts(self) -> Facts:
+        return obligation_facts(self.object)
+
+    def bounds(self) -> FieldBounds:
+        return {"day": dating.days_of_debt(self.object)}
 
     def context(self) -> dict[str, Any]:
         return {"back": url("obligation", self.object.pk)}
@@ -159,3 +186,7 @@ class StopFees(Proposal):
     title = _("Stop late fees")
     explanation = _("From that day none of its debts bears a fee. To start them again, end its special arrangement.")
     form_class = StopFeesForm
+    facts = no_facts
+
+    def bounds(self) -> FieldBounds:
+        return {"day": dating.first_days()}

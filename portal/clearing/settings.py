@@ -21,13 +21,16 @@ from portal.clearing.common import (
 )
 from portal.kit.access import CFR, COUNCIL, PARTICIPANT, Viewer
 from portal.kit.columns import Column, action_column
+from portal.kit.dates import FieldBounds
 from portal.kit.explaining import MARK_TITLES
+from portal.kit.facts import Facts, facts_of, no_facts
 from portal.kit.listing import Listing
 from portal.kit.scopes import SHARED
-from settlement.clearing import arranging, selectors
+from portal.kit.ways_back import WayBack
+from settlement.clearing import arranging, dating, selectors
 from settlement.clearing.models import Arrangement, CentreDetails, RankChange
 from settlement.clearing.titles import NATURE_TITLES
-from settlement.market.models import Participant
+from settlement.market.models import Gtp, Participant
 from settlement.rules.clearing.debts import Nature
 from settlement.rules.clearing.order import RANKED_NATURES, SHIPPED_RANKS, Rank, ranks_on
 from settlement.rules.parameters import ALWAYS
@@ -83,6 +86,11 @@ class ChangeRank(CentreAction):
     explanation = _("It applies to sessions from that date. Sessions already recorded keep their order.")
     form_class = RankForm
     then = "ranks"
+    facts = no_facts
+    way_back = WayBack("clearing:change_rank", _("Of two changes for one date, the later one holds."))
+
+    def bounds(self) -> FieldBounds:
+        return {"valid_from": dating.first_days()}
 
     def perform(self, data: dict[str, Any]) -> RankChange:
         return arranging.change_rank(**data)
@@ -107,6 +115,7 @@ class Arrangements(Listing[Arrangement]):
         Column("participant", _("Participant"), read="participant_id"),
         Column("kind", _("Kind"), labels=dict(Arrangement.Kind.choices), wraps=True),
         MARKET,
+        Column("gtp", _("ГТП")),
         Column("since", _("First day"), "date"),
         Column("until", _("Through"), "date"),
         Column("basis", _("Basis"), wraps=True),
@@ -132,6 +141,12 @@ class ArrangementForm(forms.Form):
     market = forms.ChoiceField(
         label=_("Kind of contract, for a letter of credit"), choices=optional_market_choices, required=False
     )
+    gtp = forms.ModelChoiceField(
+        Gtp.objects.filter(kind=Gtp.Kind.GENERATION),
+        label=_("ГТП, for a letter of credit"),
+        help_text=_("With none, it is for all the participant's ГТП."),
+        required=False,
+    )
     since = day_field(_("First day"))
     basis = text_field(_("Basis"))
 
@@ -143,17 +158,23 @@ class Arrange(CentreAction):
     title = _("Add an arrangement")
     form_class = ArrangementForm
     then = "arrangements"
+    facts = no_facts
+    way_back = WayBack("clearing:end_arrangement")
+
+    def bounds(self) -> FieldBounds:
+        return {"since": dating.first_days()}
 
     def form(self, data: Any, files: Any) -> ArrangementForm:
         form = ArrangementForm(data)
         kinds = [each for each in _kinds_of(self.viewer) if each[0] != Arrangement.Kind.NO_FEES]  # that takes two
         form.fields["kind"].choices = kinds  # type: ignore[attr-defined]
         if not is_centre(self.viewer):
-            del form.fields["market"]
+            del form.fields["market"], form.fields["gtp"]
         return form
 
     def perform(self, data: dict[str, Any]) -> Arrangement:
-        return arranging.arrange(**data)
+        gtp = data.pop("gtp", None)
+        return arranging.arrange(**data, gtp=gtp.pk if gtp else "")
 
 
 class ArrangementEndForm(forms.Form):
@@ -163,8 +184,17 @@ class ArrangementEndForm(forms.Form):
 class EndArrangement(CentreAction):
     roles = CFR + COUNCIL
     title = _("End an arrangement")
+    explanation = _("To take it back altogether, end it on the day before its first.")
     form_class = ArrangementEndForm
     then = "arrangements"
+    way_back = WayBack("clearing:end_arrangement")
+
+    def facts(self) -> Facts:
+        arrangement = self.object
+        return {_("First day"): arrangement.since, _("Through"): arrangement.until, _("Basis"): arrangement.basis}
+
+    def bounds(self) -> FieldBounds:
+        return {"until": arranging.days_to_end(self.object)}
 
     def load(self) -> Arrangement:
         return get_object_or_404(_arrangements_of(self.viewer), pk=self.kwargs["pk"])
@@ -197,6 +227,11 @@ class SetCentreDetails(CentreAction):
     explanation = _("They go into payment orders, and tell ЦФР's own payments in a bank statement.")
     form_class = CentreDetailsForm
     then = "sessions"
+    lists_facts = False
+    way_back = WayBack("clearing:details")
+
+    def facts(self) -> Facts:
+        return facts_of(selectors.centre_details() or CentreDetails(), *CentreDetailsForm.Meta.fields)
 
     def form(self, data: Any, files: Any) -> CentreDetailsForm:
         current = selectors.centre_details()

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -16,7 +16,7 @@ from django_filters import FilterSet
 from drf_spectacular.utils import OpenApiParameter
 
 from portal.clearing.common import MARKET, Links, PartyField, is_centre, market_choices, money, url
-from portal.kit.access import CFR, COUNCIL, PARTICIPANT
+from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import Column
 from portal.kit.downloads import send_pdf
 from portal.kit.endpoints import Download, Endpoint
@@ -31,16 +31,17 @@ from settlement.clearing.models import DebtTotal
 from settlement.clearing.services import check_parties
 from settlement.clearing.titles import NATURE_TITLES
 from settlement.market.models import Participant
-from settlement.rules.clearing.debts import Nature
+from settlement.owed.statement import statement_of
 from settlement.rules.messages import Refusal, say
 
+READERS = PARTICIPANT + CFR + OPERATOR  # of statements of account, and of all that they open
 SIDES = (("owes", _("Owes")), ("is_owed", _("Is owed")))
 
 
 class OfParty(Endpoint):
-    """A participant sees its own. ЦФР sees the market's, or those of `?participant=`."""
+    """A participant sees its own. ЦФР and the operator see the market's, or those of `?participant=`."""
 
-    roles = PARTICIPANT + CFR
+    roles = READERS
 
     @cached_property
     def party(self) -> str | None:
@@ -51,7 +52,7 @@ class OfParty(Endpoint):
 
     @property
     def keep(self) -> dict[str, Any]:
-        """The query that keeps ЦФР with the same participant."""
+        """The query that keeps staff with the same participant."""
         return {} if self.viewer.is_participant else {"participant": self.party}
 
     @property
@@ -70,7 +71,7 @@ class PartyListing(OfParty, Listing):
     @classmethod
     def schema(cls) -> dict[str, Any]:
         described = super().schema()
-        described["parameters"].append(OpenApiParameter("participant", str, description="For ЦФР: whose to show"))
+        described["parameters"].append(OpenApiParameter("participant", str, description="For staff: whose to show"))
         return described
 
 
@@ -78,8 +79,21 @@ def _to_period(route: str, **query: str) -> Any:
     return lambda row: url(route, row["period"], **query, **row["keep"])
 
 
+def _to_list(route: str, **query: str) -> Any:
+    return lambda row: url(route, period=row["period"], **query, **row["keep"])
+
+
+def _overdue_to_it_url(row: dict[str, Any]) -> str:
+    """The whole market's is listed once, by debtor."""
+    is_market = row["keep"] == {"participant": None}
+    return _to_list("overdue", side="owes" if is_market else "is_owed")(row)
+
+
 class ClearingStatement(PartyListing):
-    """By period: what was charged, what is unpaid and what is overdue, with VAT. A fine under cover counts once."""
+    """By period: what was charged, what is unpaid and what is overdue, with VAT.
+
+    A debt that was assigned, taken over by ЦФР or put under cover is charged once.
+    """
 
     scope = OWN
     title = _("Statement of account")
@@ -89,36 +103,16 @@ class ClearingStatement(PartyListing):
         Column("period", _("Period"), link=_to_period("obligations")),
         money("charged_rub", _("Charged to pay")),
         money("owes_rub", _("Left to pay"), link=_to_period("obligations", side="owes", state="unpaid")),
-        money("overdue_rub", _("Overdue from you"), link=_to_period("late_fees")),
+        money("overdue_rub", _("Overdue from you"), link=_to_list("overdue", side="owes")),
         money("claimed_rub", _("Charged to receive")),
-        money("is_owed_rub", _("Left to receive"), link=_to_period("obligations", side="is_owed", state="unpaid")),
-        money("overdue_to_it_rub", _("Overdue to you")),
-        money("held_rub", _("Held at ЦФР"), link=lambda row: url("deferred", **row["keep"])),
+        money("is_owed_rub", _("Left to receive"), link=_to_period("obligations", side="is_owed", state="awaited")),
+        money("overdue_to_it_rub", _("Overdue to you"), link=_overdue_to_it_url),
+        money("held_rub", _("Held at ЦФР"), link=_to_list("deferred")),
     )
 
     def rows(self) -> list[dict[str, Any]]:
-        totals = (
-            DebtTotal.objects.filter(owes=True)
-            if self.party is None
-            else DebtTotal.objects.filter(participant__in=selectors.codes_of(self.party))
-        )
-        late = selectors.late_on(timezone.localdate())
-        sums = totals.values("period", "owes").annotate(
-            charged=Sum("amount_rub", filter=~Q(nature=Nature.COVER), default=0),
-            unpaid=Sum("unpaid_rub"),
-            overdue=Sum("unpaid_rub", filter=late, default=0),
-            held=Sum("held_rub"),
-        )
-        rows: dict[Any, dict[str, Any]] = {}
-        for each in sums.order_by("-period"):
-            blank = dict.fromkeys(column.name for column in self.columns)
-            row = rows.setdefault(each["period"], blank | {"period": each["period"], "keep": self.keep})
-            if each["owes"]:
-                row.update(charged_rub=each["charged"], owes_rub=each["unpaid"], overdue_rub=each["overdue"])
-            if not each["owes"] or self.party is None:
-                row.update(claimed_rub=each["charged"], is_owed_rub=each["unpaid"] + each["held"])
-                row.update(overdue_to_it_rub=each["overdue"], held_rub=each["held"])
-        return list(rows.values())
+        months = statement_of(self.party, timezone.localdate())
+        return [vars(month) | {"keep": self.keep} for month in months]
 
     def context(self) -> dict[str, Any]:
         links: Links = [
@@ -174,11 +168,29 @@ class OverdueDebts(PartyListing):
 
     def rows(self) -> QuerySet[DebtTotal]:
         whose = Q(owes=True) if self.party is None else Q(participant__in=selectors.codes_of(self.party))
-        return selectors.with_sides(selectors.overdue_totals(timezone.localdate()).filter(whose)).order_by("due", "id")
+        return selectors.with_sides(self.debts(timezone.localdate()).filter(whose)).order_by("due", "id")
+
+    def debts(self, today: date) -> QuerySet[DebtTotal]:
+        return selectors.overdue_totals(today)
 
     def context(self) -> dict[str, Any]:
         links = [(_("By counterparty"), reverse("cash:counterparties"))] if self.viewer.is_participant else []
         return super().context() | {"back": url("statement", **self.keep), "links": links}
+
+
+class DueDebts(OverdueDebts):
+    """What has fallen due and is unpaid, whether or not it is late yet."""
+
+    roles = CFR
+    title = _("Due and unpaid")
+    empty = _("All that has fallen due is paid.")
+    columns = tuple(column for column in OverdueDebts.columns if column.name != "days")
+
+    def debts(self, today: date) -> QuerySet[DebtTotal]:
+        return selectors.due_totals(today)
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"links": [(_("New session"), url("new_session"))]}
 
 
 def _act_dates() -> dict[str, date]:
@@ -195,7 +207,7 @@ class ActForm(forms.Form):
 class ReconciliationAct(Download):
     """An unsigned PDF, with each charge on its due date. By default with every counterparty, for this year."""
 
-    roles = PARTICIPANT + CFR
+    roles = READERS
     scope = Parties("code", of="party")
     title = _("Reconciliation act")
 

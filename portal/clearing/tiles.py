@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.db.models import Q, Sum
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from portal.clearing.calls import OPEN_STATES
 from portal.clearing.common import is_centre, url
 from portal.kit import formats
 from portal.kit.access import COUNCIL, Viewer
@@ -15,7 +16,7 @@ from portal.kit.routes import Tile
 from settlement.clearing import selectors
 from settlement.clearing.covers import calls_with_standing
 from settlement.clearing.ledger import session_with_the_bank
-from settlement.clearing.models import DebtTotal, StatementLine
+from settlement.clearing.models import DebtTotal, Decision, StatementLine
 from settlement.owed.selectors import Companies, owed_by_and_to, total
 from settlement.rules.clearing.debts import CFR
 
@@ -44,22 +45,23 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
     today = timezone.localdate()
     if session := session_with_the_bank():
         yield Tile(_("Session with the bank"), str(session), url("session", session.pk), urgent=True)
-    sums = DebtTotal.objects.filter(owes=True).aggregate(
-        payable=Sum("unpaid_rub", filter=Q(due__lte=today)),
-        late=Sum("unpaid_rub", filter=selectors.late_on(today)),
-        held=Sum("held_rub"),
-    )
-    yield Tile(_("Due and unpaid"), _rub(sums["payable"]), url("new_session"), _("New session"))
-    yield Tile(_("Overdue"), _rub(sums["late"]), url("debts"))
-    yield Tile(_("Held at ЦФР"), _rub(sums["held"]), url("deferred"))
+    for title, debts, route in (
+        (_("Due and unpaid"), selectors.due_totals(today), "due"),
+        (_("Overdue"), selectors.overdue_totals(today), "debts"),
+    ):
+        yield Tile(title, _rub(selectors.sum_of(debts.filter(owes=True), "owed_rub")), url(route))
+    held_rub = selectors.sum_of(DebtTotal.objects.filter(owes=True), "held_rub")
+    yield Tile(_("Held at ЦФР"), _rub(held_rub), url("deferred"))
+    if count := Decision.objects.filter(state=Decision.State.PROPOSED).count():
+        yield Tile(_("Decisions that wait"), str(count), url("decisions", state="waiting"), urgent=True)
     if count := StatementLine.objects.filter(state=StatementLine.State.WAITING).count():
         yield Tile(_("Payments to match"), str(count), url("lines", state="waiting"), urgent=True)
-    if count := calls_with_standing().filter(Q(unpaid_rub__gt=0) | Q(held_rub__gt=0)).count():
-        yield Tile(_("Open calls of cover"), str(count), url("calls"))
+    if count := calls_with_standing().filter(state__in=OPEN_STATES).count():
+        yield Tile(_("Open calls of cover"), str(count), url("calls", state="open"))
 
 
 def council_tiles(viewer: Viewer) -> Iterator[Tile]:
     if viewer.role not in COUNCIL:
         return
-    count = calls_with_standing().filter(defaulted_on__isnull=False, unpaid_rub__gt=0).count()
-    yield Tile(_("Guarantee defaults"), str(count), url("calls", defaulted="true"), urgent=bool(count))
+    count = calls_with_standing().filter(state="failed").count()
+    yield Tile(_("Guarantee defaults"), str(count), url("calls", state="failed"), urgent=bool(count))

@@ -15,6 +15,7 @@ from portal.kit.access import CFR, PARTICIPANT
 from portal.kit.columns import Column
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
+from settlement.clearing.centre_account import accounts_as_executed
 from settlement.clearing.models import Session, SessionAccount
 
 ACCOUNT_COLUMNS = (
@@ -52,15 +53,14 @@ class TradingAccount(Listing[SessionAccount]):
 class SessionAccounts(Listing[SessionAccount]):
     roles = CFR
     title = _("Accounts in the session")
-    search = ("participant",)
     columns = (
         Column("participant", _("Participant"), link=lambda row: url("statement", participant=row.participant)),
         *ACCOUNT_COLUMNS,
     )
 
-    def rows(self) -> QuerySet[SessionAccount]:
+    def rows(self) -> list[SessionAccount]:
         self.session = get_object_or_404(Session, pk=self.kwargs["pk"])
-        return self.session.accounts.order_by("participant")
+        return accounts_as_executed(self.session)
 
     def context(self) -> dict[str, Any]:
         return {"subtitle": self.session, "back": url("session", self.session.pk)}

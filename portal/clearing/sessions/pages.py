@@ -1,5 +1,6 @@
 """The list of sessions, and the page of one."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -20,12 +21,22 @@ from portal.kit.columns import Column
 from portal.kit.endpoints import Detail
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing, table_of
+from portal.kit.offering import action_at, is_offered
 from portal.kit.scopes import Parties
 from registries.clearing.publisher import series_of
 from registries.selectors import documents_for
 from settlement.clearing import sessions
 from settlement.clearing.models import Decision, Operation, Session
 from settlement.clearing.reversals import owed_to_the_centre
+from settlement.rules.messages import Message
+
+_STEPS = (
+    ("record", _("Record the session"), [State.PREVIEW]),
+    ("execute", _("Record the bank's execution"), [State.RECORDED]),
+    ("refuse_orders", _("Record the registry as executed in part"), Session.BINDING),
+    ("reverse_session", _("Reverse the session"), [State.EXECUTED]),
+    ("cancel", _("Cancel the session"), [State.CALCULATING, State.PREVIEW, State.RECORDED]),
+)
 
 
 class SessionFilters(FilterSet):
@@ -136,5 +147,17 @@ class PaymentSession(Detail[dict[str, Any]]):
         return {
             "refused_count": refused.count(),
             "owed_to_centre": debts_to_the_centre(session.operation),
+            "steps": self._steps(),
+            "obstacles": self._obstacles_to_recording(),
             "waiting": session.decisions.filter(state=Decision.State.PROPOSED),
         }
+
+    def _steps(self) -> Links:
+        session = self.object["session"]
+        steps = ((title, url(route, session.pk)) for route, title, states in _STEPS if session.state in states)
+        return [(title, address) for title, address in steps if is_offered(address, self.request)]
+
+    def _obstacles_to_recording(self) -> Iterable[Message]:
+        session = self.object["session"]
+        recording = action_at(url("record", session.pk), self.request) if session.state == State.PREVIEW else None
+        return recording.obstacles() if recording else ()

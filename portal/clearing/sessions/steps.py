@@ -12,11 +12,15 @@ from portal.clearing.common import (
     text_field,
     url,
 )
-from settlement.clearing import sessions, work
+from portal.clearing.facts import changes_since_preview, session_facts
+from portal.kit.dates import FieldBounds
+from portal.kit.facts import Facts, no_facts
+from portal.kit.ways_back import WayBack
+from settlement.clearing import dating, sessions, work
 from settlement.clearing.balances import read_balances
 from settlement.clearing.models import Session
 from settlement.intake.files import InputFile
-from settlement.rules.messages import Message
+from settlement.rules.messages import Message, Refusal, say
 from settlement.runs.models import Job
 
 
@@ -37,6 +41,12 @@ class PreviewSession(CentreAction):
     explanation = _("You get a preview first. Nothing is paid until you record it and the bank executes it.")
     submit = _("Preview")
     form_class = BalancesForm
+    changes_ledger = True
+    facts = no_facts
+    way_back = WayBack("clearing:cancel")
+
+    def bounds(self) -> FieldBounds:
+        return {"day": dating.days_of_session()}
 
     def perform(self, data: dict[str, Any]) -> Job:
         remarks: list[Message] = []
@@ -57,12 +67,23 @@ class SessionAction(CentreAction):
     def next_url(self, outcome: Any) -> str:
         return url("session", self.object.pk)
 
+    def facts(self) -> Facts:
+        return session_facts(self.object)
+
 
 class RecordSession(SessionAction):
     title = _("Record the session")
     explanation = _("Its registry is then the bank's to execute. No other payment is entered until the bank answers.")
     submit = _("Record")
     done = _("The session is recorded. Send its registry to the bank.")
+    way_back = WayBack("clearing:cancel")
+
+    def check(self) -> None:
+        session = self.object
+        if session.state == Session.State.PREVIEW and (changes := changes_since_preview(session)):
+            raise Refusal(
+                say("The ledger or the order of payment has changed since this preview. Start a new session."), *changes
+            )
 
     def perform(self, data: dict[str, Any]) -> Session:
         sessions.record(self.object, user=self.viewer.user)
@@ -73,6 +94,10 @@ class ExecuteSession(SessionAction):
     title = _("Record the bank's execution")
     explanation = _("Confirm that the bank has executed the whole registry.")
     submit = _("Confirm")
+    way_back = WayBack("clearing:reverse_session")
+
+    def check(self) -> None:
+        sessions.check_executable(self.object)
 
     def perform(self, data: dict[str, Any]) -> Job:
         return work.start_execution(self.object, user=self.viewer.user)
@@ -88,6 +113,11 @@ class CancelSession(SessionAction):
     submit = _("Cancel the session")
     done = _("The session is cancelled.")
     form_class = ReasonForm
+    way_back = WayBack("clearing:new_session")
+
+    def check(self) -> None:
+        if self.object.state in Session.EVER_EXECUTED:
+            raise Refusal(say("An executed session cannot be cancelled."))
 
     def perform(self, data: dict[str, Any]) -> Session:
         sessions.cancel(self.object, **data)
