@@ -173,9 +173,7 @@ class _CoverWithdrawalForm(forms.Form):
 
 class WithdrawCover(_CoverAction):
     title = _("Withdraw the cover")
-    explanation = _(
-        "For cover that was entered wrongly. Its unpaid calls are withdrawn too, and its parties are told."
-    )
+    explanation = _("For cover that was entered wrongly. Its unpaid calls are withdrawn too, and its parties are told.")
     submit = _("Withdraw the cover")
     form_class = _CoverWithdrawalForm
     way_back = WayBack("clearing:new_cover")

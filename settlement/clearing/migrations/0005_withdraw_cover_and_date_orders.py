@@ -4,43 +4,44 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('clearing', '0004_require_the_last_day_to_pay'),
-        ('market', '0002_dated_register'),
+        ("clearing", "0004_require_the_last_day_to_pay"),
+        ("market", "0002_dated_register"),
     ]
 
     operations = [
         migrations.RemoveConstraint(
-            model_name='call',
-            name='a_cover_is_called_once_a_month',
+            model_name="call",
+            name="a_cover_is_called_once_a_month",
         ),
         migrations.RemoveConstraint(
-            model_name='cover',
-            name='a_cover_is_entered_once',
+            model_name="cover",
+            name="a_cover_is_entered_once",
         ),
         migrations.AddField(
-            model_name='arrangement',
-            name='gtp',
-            field=models.CharField(blank=True, db_default='', max_length=8),
+            model_name="arrangement",
+            name="gtp",
+            field=models.CharField(blank=True, db_default="", max_length=8),
         ),
         migrations.AddField(
-            model_name='cover',
-            name='withdrawal_reason',
-            field=models.CharField(blank=True, db_default='', max_length=100),
+            model_name="cover",
+            name="withdrawal_reason",
+            field=models.CharField(blank=True, db_default="", max_length=100),
         ),
         migrations.AddField(
-            model_name='cover',
-            name='withdrawn_on',
+            model_name="cover",
+            name="withdrawn_on",
             field=models.DateField(null=True),
         ),
         migrations.AddField(
-            model_name='statementline',
-            name='dated',
+            model_name="statementline",
+            name="dated",
             field=models.DateField(null=True),
         ),
         migrations.AddConstraint(
-            model_name='cover',
-            constraint=models.UniqueConstraint(condition=models.Q(('withdrawn_on', None)), fields=('debtor', 'number'), name='a_cover_stands_once'),
+            model_name="cover",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("withdrawn_on", None)), fields=("debtor", "number"), name="a_cover_stands_once"
+            ),
         ),
     ]
