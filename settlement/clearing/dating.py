@@ -56,7 +56,7 @@ def days_of_session() -> Bounds[date]:
 def days_to_pay(earliest: date) -> Bounds[date]:
     """For late fees, and for the refund of a credit."""
     likely = next_payment_date(timezone.localdate(), working_calendar())
-    return Bounds(earliest, _ahead(_SOON), likely, is_due_date=True)
+    return Bounds(earliest, last_fee_date(), likely, is_due_date=True)
 
 
 def first_days() -> Bounds[date]:
@@ -66,6 +66,10 @@ def first_days() -> Bounds[date]:
 
 def last_days(earliest: date = _MARKET_OPENED) -> Bounds[date]:
     return Bounds(earliest, _ahead(_END_OF_TERMS), why_not_earlier=say("It cannot end before it begins."))
+
+
+def last_fee_date() -> date:
+    return _ahead(_SOON)
 
 
 def fee_date(due: date) -> date:

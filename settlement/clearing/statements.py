@@ -172,7 +172,11 @@ def _debts_meant(line: StatementLine) -> dict[str, Any]:
 
 
 def _pay(line: StatementLine, *, call: Call | None = None, user: Any, **debts: Any) -> None:
+    """Each line is money of its own. Only a payment that was typed in may be the same money."""
     paper = {"day": line.day, "amount_rub": line.amount_rub, "reference": line.number, "user": user}
+    from_lines = StatementLine.objects.filter(number=line.number, state=State.MATCHED).values("operation")
+    typed = _payments().filter(day=line.day, reference=line.number).exclude(pk__in=from_lines)
+    paper["is_further_part"] = not typed.filter(payer=call.cover.debtor_id if call else debts["payer"]).exists()
     line.operation = covers.receive_guarantee(call, **paper) if call else services.pay_outside(**paper, **debts)
     line.state = State.MATCHED
     line.stored_causes = []

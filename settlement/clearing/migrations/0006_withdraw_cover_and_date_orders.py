@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("clearing", "0004_require_the_last_day_to_pay"),
+        ("clearing", "0005_opening_balances_and_credits"),
         ("market", "0002_dated_register"),
     ]
 
