@@ -121,7 +121,8 @@ class _TemplateForm(forms.Form):
 
 
 def sheet_of(table: Table | HourlyTable, period: Period | None = None) -> TemplateSheet:
-    return TemplateSheet(table, stored_rows(table, period) if period else (), purpose_of(table), words_of(table))
+    rows = stored_rows(table, period) if period else ()
+    return TemplateSheet(table.name, fields_of(table), rows, purpose_of(table), words_of(table))
 
 
 class InputTemplate(Download):

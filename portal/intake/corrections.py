@@ -1,6 +1,6 @@
 """Undoing a load, and removing rows. Each is shown before it is done."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -13,12 +13,14 @@ from portal.intake.reports import shown_report
 from portal.intake.serializers import LoadReportSerializer
 from portal.kit.access import OPERATOR
 from portal.kit.endpoints import Action
+from portal.kit.facts import Facts, no_facts
+from portal.kit.ways_back import WayBack
 from settlement.intake import selectors
 from settlement.intake.models import Load
 from settlement.intake.removing import remove_rows
 from settlement.intake.report import Report
-from settlement.intake.undoing import undo_load
-from settlement.rules.messages import Refusal, say
+from settlement.intake.undoing import obstacles_to_undoing, undo_load
+from settlement.rules.messages import Message, Refusal, say
 
 
 class CorrectionSerializer(serializers.Serializer[Any]):
@@ -63,9 +65,17 @@ class UndoLoad(_Correction):
     submit = _("Undo the load")
     done = _("The load is undone.")
     form_class = UndoForm
+    way_back = WayBack("intake:send", _("The load's files are kept, and can be loaded again."))
+    lists_facts = False
 
     def load(self) -> Load:
         return get_object_or_404(selectors.loads(), pk=self.kwargs["pk"])
+
+    def facts(self) -> Facts:
+        return {_("State"): self.object.state.label}
+
+    def obstacles(self) -> Iterable[Message]:
+        return obstacles_to_undoing(self.object)
 
     def correct(self, data: Mapping[str, Any], *, dry_run: bool) -> Report:
         return undo_load(self.object, reason=data["reason"], user=self.viewer.user, dry_run=dry_run)
@@ -84,6 +94,8 @@ class RemoveRows(_Correction):
     submit = _("Remove the rows")
     done = _("The rows are removed.")
     form_class = RemovalForm
+    facts = no_facts  # the preview's mark guards what was shown
+    way_back = WayBack("intake:undo")
 
     def form(self, data: Mapping[str, Any] | None, files: Any) -> RemovalForm:
         return RemovalForm(data, initial={"table": self.request.GET.get("table")})

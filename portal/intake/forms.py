@@ -46,7 +46,19 @@ def table_choices() -> list[tuple[str, Any]]:
     return sorted(((name, f"{table.title} ({name})") for name, table in TABLES.items()), key=lambda choice: choice[1])
 
 
+def _reason_field() -> forms.CharField:
+    return forms.CharField(
+        label=_("Reason"), help_text=_("Needed if a published month is reached."), max_length=1000, required=False
+    )
+
+
 class ReadingForm(forms.Form):
+    keep_blanks = forms.NullBooleanField(
+        required=False,
+        label=_("A blank cell"),
+        initial=True,
+        widget=forms.Select(choices=[(True, _("keeps the stored value")), (False, _("erases the stored value"))]),
+    )
     table = forms.ChoiceField(
         label=_("Table"), choices=lambda: [("", _("Recognise it from the file")), *table_choices()], required=False
     )
@@ -67,12 +79,14 @@ class ReadingForm(forms.Form):
 class FilesForm(ReadingForm):
     files = SeveralFilesField(label=_("Files"), allow_empty_file=True)  # type: ignore[assignment]
     confirm = forms.BooleanField(label=_("Load at once, without a preview"), required=False)
+    reason = _reason_field()
 
 
 class ConfirmationForm(forms.Form):
     preview = forms.CharField(
         label=_("The mark of the preview that was seen"), widget=forms.HiddenInput, required=False, max_length=20
     )
+    reason = _reason_field()
 
 
 class UndoForm(forms.Form):

@@ -40,7 +40,7 @@ class Loads(Listing[Load]):
     title = _("History of loads")
     empty = _("Nothing has been loaded yet. Start from Load data.")
     filters = LoadFilters
-    search = ("user__username", "files__name", "files__sha256")
+    search = ("user__username", "files__name", "files__sha256", "reason")
     columns = (
         Column("id", _("Number"), 0, link=_load_url),
         Column("created_at", _("Time"), "moment", link=_load_url),
@@ -50,6 +50,7 @@ class Loads(Listing[Load]):
         Column("added", _("Added"), 0, read=lambda load: load.report.added),
         Column("changed", _("Changed"), 0, read=lambda load: load.report.changed),
         Column("removed", _("Removed"), 0, read=lambda load: load.report.removed),
+        Column("reason", _("Reason"), wraps=True, minor=True),
         Column("state", _("State"), labels=dict(Load.State.choices), badge=True),
     )
 
@@ -71,11 +72,10 @@ class LoadDetail(Detail[Load]):
         return get_object_or_404(selectors.loads(), pk=self.kwargs["pk"])
 
     def context(self) -> dict[str, Any]:
-        undoable = self.object.report.changes_anything and not self.object.undone_at
         return {
             "back": reverse("intake:loads"),
             "links": [
-                *([(_("Undo the load"), reverse("intake:undo", args=[self.object.pk]))] if undoable else []),
+                (_("Undo the load"), reverse("intake:undo", args=[self.object.pk])),
                 (_("Load data"), reverse("intake:send")),
                 (_("Period board"), reverse("runs:board", args=[default_period()])),
             ],

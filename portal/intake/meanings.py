@@ -17,6 +17,7 @@ class _Meaning:
 
 
 _NOT_PRINTED = phrase("Papers leave it out.")
+_OF_THE_ZONE = phrase("The total is the whole price zone's.")
 _NOT_KNOWN = phrase("Not known: whatever needs it says so.")
 
 # By `table.column`, or by a column's name alone wherever it means the same. Several keys are parted by spaces.
@@ -132,6 +133,16 @@ _MEANINGS = {
     "contracts.since": _Meaning(
         phrase("The month from which this number replaces the earlier one."),
         phrase("It is the first contract, or corrects the stored one."),
+    ),
+    "zone_peaks.region": _Meaning(
+        phrase("The region whose buyers the total is of, for a supply charged to it."), _OF_THE_ZONE
+    ),
+    "zone_peaks.free_flow_zone": _Meaning(
+        phrase("The free-flow zone whose buyers the total is of, for a supply charged to it."), _OF_THE_ZONE
+    ),
+    "zone_peaks.planned_with_grid_mw zone_peaks.actual_with_grid_mw": _Meaning(
+        phrase("The total with the grid company's peak, by which the auction is shared."),
+        phrase("The auction is shared by the same total as the rest."),
     ),
     "capacity_volumes.obligation_mw": _Meaning(phrase("What the contracts oblige the unit to deliver.")),
     "capacity_volumes.limit_mw": _Meaning(

@@ -19,15 +19,25 @@ from settlement.intake.kinds import YES_OR_NO, Day, Number, Region
 from settlement.intake.models import KeptFile
 from settlement.intake.report import Example, Report
 from settlement.intake.schema import TABLES
+from settlement.rules.messages import Message
 from settlement.rules.territories import named_region
 
 MOST_NAMED = 3
+MOST_SHOWN_ERRORS = 100
 COUNTS = (
     Column("title", _("Table"), wraps=True),
     Column("added", _("Added"), 0, read="counts__added"),
     Column("changed", _("Changed"), 0, read="counts__changed"),
     Column("unchanged", _("Unchanged"), 0, read="counts__unchanged"),
     Column("sources", _("Read from"), read=lambda section: first_few(section["counts"].sources), wraps=True),
+)
+ERRORS = (
+    Column("file", _("File"), wraps=True),
+    Column("sheet", _("Sheet")),
+    Column("row", _("Row"), 0),
+    Column("column", _("Column"), wraps=True),
+    Column("value", _("Value"), wraps=True),
+    Column("message", _("What is wrong"), wraps=True),
 )
 _REMOVED = Column("removed", _("Removed"), 0, read="counts__removed")
 
@@ -87,3 +97,20 @@ def shown_report(report: Report) -> dict[str, Any]:
     columns = (*COUNTS[:3], _REMOVED) if report.removed else COUNTS
     sheets = [shown_sheet(sheet) for sheet in report.sheets]
     return {"report": report, "sections": sections, "sheets": sheets, "table": table_of(columns, sections)}
+
+
+def error_rows(problems: Sequence[Message]) -> list[dict[str, Any]]:
+    rows = []
+    for problem in problems:
+        parts = problem.values if "file" in problem.values else {}
+        row = {name: parts.get(name, "") for name in ("file", "sheet", "column", "value")}
+        number = int(str(parts["row"])) if parts.get("row") else None
+        rows.append({**row, "row": number, "message": parts.get("problem", problem)})
+    return rows
+
+
+def shown_errors(problems: Sequence[Message]) -> dict[str, Any]:
+    """The first errors as a table, without the columns that none of them has."""
+    errors = error_rows(problems)
+    columns = [column for column in ERRORS if any(error[column.name] for error in errors)]
+    return {"errors": table_of(columns, errors[:MOST_SHOWN_ERRORS]), "error_count": len(errors)}

@@ -47,6 +47,7 @@ class LoadReportSerializer(serializers.Serializer[Any]):
     notes = serializers.ListField(child=Words())
     warnings = serializers.ListField(child=Words())
     skipped_rows = serializers.ListField(child=Words())
+    reaches_published = serializers.BooleanField(help_text="It changes what a published run read")
     sheets = SheetViewSerializer(many=True, help_text="Only in a preview")
 
 
@@ -86,7 +87,7 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
         model = Upload
         fields = (
             *("id", "url", "created_at", "user", "state", "finished", "percent"),
-            *("files", "preview", "report", "errors", "load"),
+            *("files", "preview", "report", "errors", "load", "keep_blanks", "reason"),
         )
 
     def get_url(self, upload: Upload) -> str:

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.intake import catalogue, corrections, history, uploading
+from portal.intake import catalogue, changes, corrections, history, uploading
 from portal.kit.access import Viewer
 from portal.kit.navigation import DATA, MAIN
 from portal.kit.routes import MenuEntry, Route, Tile
@@ -19,6 +19,8 @@ ROUTES = [
     Route("loads/<id:pk>/", history.LoadDetail, "load"),
     Route("loads/<id:pk>/files/<id:file>/", history.LoadedFile, "file"),
     Route("loads/<id:pk>/undo/", corrections.UndoLoad, "undo"),
+    Route("data-changes/", changes.PublishedChanges, "changes"),
+    Route("data-changes/<id:pk>/", changes.PublishedChange, "change"),
     Route("removals/", corrections.RemoveRows, "remove"),
     Route("tables/", catalogue.InputTables, "tables"),
     Route("territories/", catalogue.Territories, "territories"),
@@ -28,6 +30,7 @@ ROUTES = [
 MENU = [
     MenuEntry(MAIN, _("Load data"), "intake:send", 5),
     MenuEntry(DATA, _("History of loads"), "intake:loads", 402),
+    MenuEntry(DATA, _("Changes to published months"), "intake:changes", 403),
 ]
 
 

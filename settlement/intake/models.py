@@ -78,6 +78,9 @@ class Upload(models.Model):
     table = models.CharField(max_length=40, blank=True)
     constants = models.JSONField(default=dict)
     columns = models.JSONField(default=dict)
+    keep_blanks = models.BooleanField(db_default=False, default=False)
+    reason = models.TextField(blank=True, db_default="", default="")
+    needs_reason = models.BooleanField(db_default=False, default=False)  # if it reaches a published month
     confirmed = models.BooleanField(default=False)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")  # the latest
     stored_preview = models.JSONField(null=True)

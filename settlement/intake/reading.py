@@ -1,6 +1,6 @@
 """Reading one table from a file or from pasted cells, without storing anything."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ from settlement.intake.problems import Place, Problems, repeated_key
 from settlement.intake.report import Report
 from settlement.rules.messages import Message, say, spell
 
-__all__ = ["Field", "InputFile", "Row", "read_table"]
+__all__ = ["Field", "InputFile", "Row", "each_row", "read_table"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,32 +59,54 @@ def read_table(
     Rows with one `key` must agree, and count once. `constants` gives the value of a column that the file lacks.
     `remarks` gains what the user should be told: converted units, doubts, and what was not read.
     """
-    shape = Shape("", fields)
     problems = Problems()
-    finder = Finder([shape], Hints(constants or {}), {})
+    report = Report()
     blank = dict.fromkeys(field.name for field in fields)
     rows: dict[object, Row] = {}
-    unread: dict[str, None] = {}
-    with Opener(within, problems, Vocabulary([shape])) as opener:
-        for book in opener.books([file]):
-            for block in each_block([block for _, block in finder.find(book)], problems):
-                unread |= dict.fromkeys(block.unread_headers)
-                names = [field.name for field in block.given(fields)]
-                for number, values in read_block(block, fields, problems):
-                    row = Row(blank | dict(zip(names, values, strict=True)), number, block)
-                    earlier = rows.setdefault(tuple(row[name] for name in key) or len(rows), row)
-                    for name in [name for name in names if earlier[name] != row[name]]:
-                        problems.add(row.problem(repeated_key(earlier.place, key), name))
-                    if len(rows) > within.rows:  # hours across the page make many rows of one
-                        opener.budget.spend(block.place, rows=len(rows))
+    found = each_row([file], fields, hints=Hints(constants or {}), within=within, problems=problems, report=report)
+    for block, number, values in found:
+        row = Row(blank | values, number, block)
+        earlier = rows.setdefault(tuple(row[name] for name in key) or len(rows), row)
+        for name in [name for name in values if earlier[name] != row[name]]:
+            problems.add(row.problem(repeated_key(earlier.place, key), name))
+        if len(rows) > within.rows:  # hours across the page make many rows of one
+            limits.Budget(within).spend(block.place, rows=len(rows))
     problems.refuse_if_any()
     if not rows:
         raise file.place.refusal(say("The table has no rows."))
     if remarks is not None:
-        account_for(finder.read, report := Report())
-        remarks += [*report.warnings, *report.notes, *finder.notes, *report.skipped_rows]
-        if unread:
-            remarks.append(
-                file.place.problem(say("Columns that were not read: %(columns)s.", columns="; ".join(unread)))
-            )
+        remarks += [*report.warnings, *report.notes, *report.skipped_rows]
     return list(rows.values())
+
+
+def each_row(
+    files: Sequence[InputFile],
+    fields: Sequence[Field],
+    *,
+    within: limits.Limits,
+    problems: Problems,
+    report: Report,
+    hints: Hints | None = None,
+) -> Iterator[tuple[Block, int, dict[str, Any]]]:
+    """Stream the good rows of one table, each with its number and the values of the columns that its file has.
+
+    Faults go to `problems`, and at the end `report` gains the remarks.
+    """
+    shape = Shape("", fields)
+    finder = Finder([shape], hints or Hints(), {})
+    unread: dict[str, dict[str, None]] = {}
+    with Opener(within, problems, Vocabulary([shape])) as opener:
+        for book in opener.books(list(files)):
+            found = finder.find(book, problems)
+            for block in each_block([block for _, block in found], problems):
+                unread.setdefault(block.place.file, {}).update(dict.fromkeys(block.unread_headers))
+                given = [field.name for field in block.given(fields)]
+                for number, values in read_block(block, fields, problems):
+                    yield block, number, dict(zip(given, values, strict=True))
+    problems.add(*finder.unknown)
+    account_for(finder.read, report)
+    report.notes += finder.notes
+    for file, columns in unread.items():
+        if columns:
+            note = say("Columns that were not read: %(columns)s.", columns="; ".join(columns))
+            report.notes.append(Place(file).problem(note))

@@ -75,6 +75,7 @@ class Report:
     skipped_rows: list[Message] = field(default_factory=list)
     sheets: list[SheetView] = field(default_factory=list)  # only in a preview
     unread_by_runs: int = 0  # how many of the rows differ only in what no run reads
+    reaches_published: bool = False  # known once the change is made, or tried
 
     @property
     def reaches_runs(self) -> bool:
@@ -116,6 +117,7 @@ class Report:
         return {
             "tables": {name: asdict(table) for name, table in self.tables.items()},
             "skipped": self.skipped,
+            "reaches_published": self.reaches_published,
             "periods": None if self.undated_change else sorted(map(str, self.periods)),
             "sheets": [asdict(sheet) for sheet in self.sheets],
             **{name: [message.as_json() for message in getattr(self, name)] for name in _MESSAGES},
@@ -123,7 +125,7 @@ class Report:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        report = cls(skipped=stored.get("skipped", []))
+        report = cls(skipped=stored.get("skipped", []), reaches_published=stored.get("reaches_published", False))
         for name in _MESSAGES:
             setattr(report, name, [Message.from_json(message) for message in stored.get(name, [])])
         for sheet in stored.get("sheets", []):

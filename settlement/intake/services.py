@@ -201,13 +201,16 @@ def announce_change(load: Load, report: Report, *, dry_run: bool = False) -> Non
         return
     with changing_inputs() as change:
         tell_what_changed(change, report)
+        change.details |= {"load": load.pk}
         if not dry_run:
             data_changed.send(Load, load=load, since=report.since, is_reviewed=True)
+    report.reaches_published = bool(change.published_months)
 
 
 def tell_what_changed(change: InputsChange, report: Report) -> None:
     subject = " ".join(name for name, table in report.tables.items() if table.added or table.changed or table.removed)
     if report.reaches_runs:
+        change.details = {"tables": report.as_json()["tables"]}
         change.reaches(report.since - 1 if report.since else None, subject)  # a day off can move last month's payments
     else:
         change.reaches_no_run(subject)
@@ -221,3 +224,5 @@ def _record(loading: Loading) -> None:
     load.stored_report = report.as_json()
     load.save(update_fields=["stored_report"])
     announce_change(load, report)
+    if report.reaches_published:
+        Load.objects.filter(pk=load.pk).update(stored_report=report.as_json())

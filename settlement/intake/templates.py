@@ -38,8 +38,9 @@ class ColumnWords:
 
 @dataclass(frozen=True)
 class TemplateSheet:
-    table: Table | HourlyTable
-    rows: Iterable[Sequence[Any]] = ()  # values in the order of the table's fields
+    name: str  # the table's
+    columns: Sequence[Field]
+    rows: Iterable[Sequence[Any]] = ()  # values in the order of `columns`
     purpose: Message | None = None
     words: Mapping[str, ColumnWords] = field(default_factory=dict)  # by column
 
@@ -51,7 +52,7 @@ def hint(field: Field) -> Message:
 
 
 def template_of(table: Table | HourlyTable) -> bytes:
-    return workbook_of([TemplateSheet(table)])
+    return workbook_of([TemplateSheet(table.name, fields_of(table))])
 
 
 def workbook_of(sheets: Sequence[TemplateSheet], *, guide: Sequence[Message] = ()) -> bytes:
@@ -60,7 +61,7 @@ def workbook_of(sheets: Sequence[TemplateSheet], *, guide: Sequence[Message] = (
     if guide:
         _write_guide(book.create_sheet(GUIDE_SHEET), guide, sheets)
     for sheet in sheets:
-        _write_table(book.create_sheet(sheet.table.name), sheet)  # which names the table, whatever the file is called
+        _write_table(book.create_sheet(sheet.name), sheet)  # which names the table, whatever the file is called
     book.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -83,11 +84,11 @@ def _write_guide(guide: Any, lines: Sequence[Message], sheets: Sequence[Template
         guide.append([_text_cell(guide, russian(line), bold=not number, wraps=False)])
     headings = say("Column"), say("What it is"), say("If it is blank"), say("Values")
     for sheet in sheets:
-        title = say("Sheet %(name)s. %(purpose)s", name=sheet.table.name, purpose=sheet.purpose or "")
+        title = say("Sheet %(name)s. %(purpose)s", name=sheet.name, purpose=sheet.purpose or "")
         guide.append([])
         guide.append([_text_cell(guide, russian(title), bold=True, wraps=False)])
         guide.append([_text_cell(guide, russian(heading), fill=REQUIRED_FILL) for heading in headings])
-        for column in fields_of(sheet.table):
+        for column in sheet.columns:
             words = sheet.words.get(column.name, ColumnWords())
             texts = [russian(each) if each else "" for each in (words.what, words.blank, column.kind.expected())]
             guide.append(
@@ -109,7 +110,7 @@ def _prompt(column: Field, words: ColumnWords) -> str:
 
 
 def _write_table(sheet: Any, content: TemplateSheet) -> None:
-    columns = fields_of(content.table)
+    columns = content.columns
     sheet.freeze_panes = "A2"
     sheet.row_dimensions[1].height = 48
     header = []

@@ -25,11 +25,10 @@ def undo_load(load: Load, *, reason: str = "", user: Any = None, dry_run: bool =
     """Put back what the load overwrote or removed, and take away what it added. A `dry_run` only reports."""
     with changing_inputs(user=user, reason=reason, dry_run=dry_run):
         load.refresh_from_db()
-        _check_undoable(load)
+        refuse_if(obstacles_to_undoing(load))
         if not dry_run and not reason.strip():
             raise Refusal(say("Give a reason.").at("reason"))
         pages = list(load.journal.filter(period=None).order_by("id"))
-        refuse_if(say(table.undone_by) for page in pages if (table := _record_tables()[page.table]).undone_by)
         refuse_if(islice(_later_changes(load, pages), MOST_NAMED))
         report = Report()
         with keeping_rules(None if load.report.undated_change else load.report.periods):
@@ -46,17 +45,20 @@ def undo_load(load: Load, *, reason: str = "", user: Any = None, dry_run: bool =
         return report
 
 
-def _check_undoable(load: Load) -> None:
+def obstacles_to_undoing(load: Load) -> Iterator[Message]:
     if load.undone_at:
-        raise Refusal(say("Load %(number)s is already undone.", number=load.pk))
-    if not load.report.changes_anything:
-        raise Refusal(say("Load %(number)s changed nothing, so there is nothing to undo.", number=load.pk))
-    if not load.journal.exists():
-        problem = say(
+        yield say("Load %(number)s is already undone.", number=load.pk)
+    elif not load.report.changes_anything:
+        yield say("Load %(number)s changed nothing, so there is nothing to undo.", number=load.pk)
+    elif not (names := set(load.journal.values_list("table", flat=True))):
+        yield say(
             "Load %(number)s was made before loads kept what they overwrote. Load the right values, or remove rows.",
             number=load.pk,
         )
-        raise Refusal(problem)
+    else:
+        yield from (
+            say(table.undone_by) for table in _record_tables().values() if table.name in names and table.undone_by
+        )
 
 
 def _record_tables() -> dict[str, Table]:

@@ -12,6 +12,7 @@ from settlement.intake.hints import Hints
 from settlement.intake.models import KeptFile, Upload
 from settlement.intake.report import Report
 from settlement.rules.messages import Message, Refusal, say
+from settlement.runs.changing import changing_inputs
 from settlement.runs.jobs.kinds import JobKind, periodic
 from settlement.runs.jobs.runner import Work
 from settlement.runs.verifying import audit_check
@@ -25,11 +26,12 @@ def _read(work: Work, upload: Upload, *, dry_run: bool) -> Report:
         return services.load_files(
             files,
             upload.table or None,
-            Hints(upload.constants, upload.columns),
+            Hints(upload.constants, upload.columns, upload.keep_blanks),
             limits.UPLOAD,
             dry_run=dry_run,
             user=work.job.requested_by,
             progress=report_progress,
+            reason=upload.reason,
         )
 
 
@@ -50,7 +52,7 @@ def _is_as_previewed(report: Report, stored: Mapping[str, Any]) -> bool:
 def _load(work: Work) -> None:
     upload = Upload.objects.get(pk=work.arguments["upload"])
     # The job's row is locked only at the end, so that its heartbeat can show progress until then.
-    with transaction.atomic():
+    with changing_inputs(user=work.job.requested_by, reason=upload.reason, needs_reason=upload.needs_reason):
         report = _read(work, upload, dry_run=False)
         if upload.stored_preview is not None and not _is_as_previewed(report, upload.stored_preview):
             raise Refusal(

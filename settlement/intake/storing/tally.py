@@ -45,8 +45,9 @@ def count_record(report: Report, table: Table, before: Any, after: Any) -> None:
         return record and {name: shown(getattr(record, model_field(table, name).attname)) for name in names}
 
     record = after or before
-    change = change_between(before, after) if before and after else Change(record, None)
-    report.touch(first_month_reached(table, key_of(table, record), change))
+    both_ways = [change_between(before, after), change_between(after, before)] if before and after else []
+    for change in both_ways or [Change(record, None)]:  # a corrected key reaches the months of both
+        report.touch(first_month_reached(table, key_of(table, change.record), change))
     report.unread_by_runs += table.is_unread_change(record, vars(before) if before and after else None)
     _count(report, table.name, spelled_key(table, record), record.source, values(before), values(after))
 

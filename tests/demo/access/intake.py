@@ -1,4 +1,5 @@
 from settlement.intake.models import KeptFile, Upload
+from settlement.runs.models import DataChange
 from tests.demo.access import Row
 
 
@@ -20,6 +21,8 @@ ROWS = [
     Row("intake:load", "operator", lambda demo: kept_file(demo)[:1]),
     Row("intake:file", "operator", kept_file),
     Row("intake:undo", "operator", lambda demo: kept_file(demo)[:1]),
+    Row("intake:changes", "operator council"),
+    Row("intake:change", "operator council", lambda demo: [DataChange.objects.filter(reached_published=True)[0].pk]),
     Row("intake:remove", "operator"),
     Row("intake:territories", "operator"),
     Row("intake:tables", "operator"),

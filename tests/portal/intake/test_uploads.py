@@ -12,7 +12,9 @@ from settlement.intake.work import check_kept_files, remove_unconfirmed
 from settlement.market.models import Cpi, Participant
 from settlement.runs.jobs.embedded import drain
 from settlement.runs.jobs.runner import Work
-from tests.support import EXAMPLES, body_of, sheet_rows
+from settlement.runs.models import DataChange
+from tests.forms import fields_of, posted_forms, words_of
+from tests.support import EXAMPLES, body_of, load_example, make_user, orem, sheet_rows
 
 CPI = "period,to_previous_month\n2024-01,100.86\n"
 
@@ -149,3 +151,60 @@ def test_the_preview_shows_the_sheet_with_each_rows_fate(client):
     assert "cpi.csv: Rows not read as data: 4 (a total)." in upload["report"]["skipped_rows"]
     page = client.get(f"/uploads/{upload['id']}/").text
     assert '<td colspan="3">Индексы &lt;b&gt;</td>' in page and '<td class="unread">x</td>' in page
+
+
+def sent_from_the_page(client, text, name):
+    url = "/uploads/"
+    page = client.post(url, fields_of(client.get(url)) | {"files": SimpleUploadedFile(name, text.encode())})
+    drain()
+    return client.get(page.url)
+
+
+def confirmed(client, page, **typed):
+    answer = client.post(posted_forms(page)[0].action, fields_of(page) | typed)
+    drain()
+    return answer
+
+
+BLANKED = "period,to_previous_month,to_previous_december\n2024-01,,100.86\n"
+
+
+def test_the_page_keeps_what_blanks_would_erase(client):
+    load_rows({"cpi": [{"period": "2024-01", "to_previous_month": 101}]})
+    page = sent_from_the_page(client, BLANKED, "cpi.csv")
+    assert "stored values kept under blank cells: 1" in words_of(page)
+    confirmed(client, page)
+    assert (Cpi.objects.get().to_previous_month, Load.objects.count()) == (101, 2)
+
+
+@pytest.mark.parametrize(("options", "left", "warnings"), [({}, None, 1), ({"keep_blanks": "true"}, 101, 0)])
+def test_a_robots_blanks_clear_unless_it_says_otherwise(client, options, left, warnings):
+    load_rows({"cpi": [{"period": "2024-01", "to_previous_month": 101}]})
+    upload = settled(client, send(client, BLANKED, confirm="true", **options))
+    assert (Cpi.objects.get().to_previous_month, len(upload["report"]["warnings"])) == (left, warnings)
+
+
+def test_a_page_asks_why_a_published_month_changes_and_the_council_reads_it(client, no_price_reports):
+    load_example("changes")
+    orem("settle", "2025-03", "--publish")
+    price = "period,gtp,mechanism,price\n{},GSEVER01,kom,{}\n".format
+    confirmed(client, sent_from_the_page(client, price("2025-04", 111111), "capacity_prices.csv"))
+    assert Load.objects.count() == 2
+
+    page = sent_from_the_page(client, price("2025-03", 123456), "capacity_prices.csv")
+    assert "needs a reason" in words_of(page)
+    assert "needs a reason" in words_of(confirmed(client, page))
+    assert Load.objects.count() == 2
+    confirmed(client, page, reason="Письмо № 7")
+    assert "Письмо № 7" in words_of(client.get("/loads/"))
+    robot = settled(client, send(client, price("2025-03", 123457), "capacity_prices.csv", confirm="true"))
+    assert (robot["state"], robot["report"]["reaches_published"]) == ("loaded", True)
+
+    client.force_login(make_user("council", "council"))
+    assert client.get("/api/v1/data-changes/?period=2025-04").json()["count"] == 0
+    _, change = client.get("/api/v1/data-changes/?period=2025-03").json()["results"]
+    assert (change["user"], change["reason"], change["months"]) == ("operator", "Письмо № 7", "2025-03")
+    (row,) = client.get(change["change_url"]).json()["tables"]["capacity_prices"]["changed_examples"]
+    assert row["after"] == {"price": "123456"}
+    assert "123 456" in words_of(client.get(f"/data-changes/{change['id']}/"))
+    assert client.get(f"/data-changes/{DataChange.objects.first().pk}/").status_code == 404
