@@ -1,4 +1,4 @@
-"""Comparing a final registry from elsewhere with ours, line by line."""
+"""How much of a line's difference from a registry made elsewhere is due to its volume, and how much to its price."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,13 +20,14 @@ class Cause(StrEnum):
     VAT = "vat"
     ONLY_THEIRS = "only_theirs"
     ONLY_OURS = "only_ours"
+    NUMBER = "number"
 
 
 class RegistryLine(NamedTuple):
     contract: str
-    volume_mw: Decimal
-    price: Decimal
-    net_rub: Decimal
+    volume_mw: Decimal | None
+    price: Decimal | None
+    net_rub: Decimal | None
     vat_rub: Decimal | None
     gross_rub: Decimal
 
@@ -49,8 +50,10 @@ class Difference:
         return next(line.contract for line in (self.ours, self.theirs) if line)
 
     @property
-    def net_rub(self) -> Decimal:
-        return (self.theirs.net_rub if self.theirs else ZERO) - (self.ours.net_rub if self.ours else ZERO)
+    def net_rub(self) -> Decimal | None:
+        """None if the file gives only amounts with VAT."""
+        ours, theirs = (line.net_rub if line else ZERO for line in (self.ours, self.theirs))
+        return None if ours is None or theirs is None else theirs - ours
 
     @property
     def gross_rub(self) -> Decimal:
@@ -75,8 +78,12 @@ def _difference(pair: GtpPair, ours: RegistryLine | None, theirs: RegistryLine |
     cause = _cause(ours, theirs)
     if cause is None:
         return None
+    if theirs.volume_mw is None or theirs.price is None or theirs.net_rub is None:
+        return Difference(*pair, cause, ours, theirs)
+    if ours.price is None or ours.net_rub is None:
+        return Difference(*pair, cause, ours, theirs)
     # Their volume first, at our price; then their price too.
-    at_our_price, at_their_price = (cost_rub(theirs.volume_mw, line.price) for line in (ours, theirs))
+    at_our_price, at_their_price = (cost_rub(theirs.volume_mw, price) for price in (ours.price, theirs.price))
     return Difference(
         *pair,
         cause,
