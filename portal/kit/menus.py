@@ -111,6 +111,8 @@ PURPOSES: dict[str, StrOrPromise] = {
     "opening:list": _("Debts and advances from the old system"),
     "starting:checklist": _("From an empty store to the first draft"),
     "intake:changes": _("What was changed under published months, by whom and why"),
+    "comparing:list": _("Another system's registries against ours, and why they differ"),
+    "reports:supply_totals": _("Each supply's revenue and fines, whoever pays them"),
     "intake:loads": _("Who loaded what, and when"),
     "admin:index": _("Every input table, record by record"),
     "contracts:list": _("Every contract: find, read, renew, correct or end it"),

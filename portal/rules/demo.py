@@ -48,7 +48,7 @@ def _put_in_force(demo: Demo, since: Period) -> None:
     services.approve(proposal, proposal.edition, user=demo.user("operator2"))
 
 
-def _load_official_report(demo: Demo, period: Period) -> None:
+def load_official_report(demo: Demo, period: Period) -> None:
     published = SupplyPrice.objects.filter(run__state=Run.State.PUBLISHED, run__stage=Stage.FINAL)
     if month := month_behind(published.get(gtp="GZARYA01", period=period)):
         theirs = replace(month.parameters, editions={**month.parameters.editions, CARRY.key: _OTHER_CARRY})
@@ -62,5 +62,5 @@ def _load_official_report(demo: Demo, period: Period) -> None:
 def events(demo: Demo) -> Iterator[Event]:
     first, last = demo.closed_periods[0], demo.closed_periods[-1]
     yield Event(first.day(2), partial(_put_in_force, demo, first))
-    yield Event(demo.today, partial(_load_official_report, demo, last))
+    yield Event(demo.today, partial(load_official_report, demo, last))
     yield Event(demo.today, partial(_propose, demo, CARRY.key, last, _OTHER_CARRY))

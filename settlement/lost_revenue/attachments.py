@@ -22,7 +22,7 @@ FIRST_BYTES = {
 }
 
 
-def _fault(request: Request, file: InputFile) -> Message | None:
+def fault_of_scan(file: InputFile) -> Message | None:
     if file.size > LARGEST_MB * MEGABYTE:
         return say("The limit is %(limit)s MB for a file. Scan it at a lower resolution.", limit=LARGEST_MB)
     expected = FIRST_BYTES.get(PurePosixPath(file.name).suffix.lower())
@@ -30,6 +30,12 @@ def _fault(request: Request, file: InputFile) -> Message | None:
         return say("Attach a PDF, JPEG, PNG or TIFF file.")
     if not file.head(8).startswith(expected):
         return say("The file is not what its name says. Save it again as PDF, JPEG, PNG or TIFF.")
+    return None
+
+
+def _fault(request: Request, file: InputFile) -> Message | None:
+    if fault := fault_of_scan(file):
+        return fault
     if request.attachments.count() >= MOST_A_REQUEST:
         return say("A request has %(limit)s attachments at the most. Remove one.", limit=MOST_A_REQUEST)
     return None
