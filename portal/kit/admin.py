@@ -209,12 +209,10 @@ class TableAdmin(SimpleHistoryAdmin):
         self._report(deleted)
 
     def _report(self, edits: Sequence[tuple[Any, Any]]) -> None:
-        """Each edit is the record before and after. A corrected key reaches the months of both."""
+        """Each edit is the record before and after."""
         report = Report()
         for before, after in edits:
             count_record(report, self.table, before, after)
-            if before and after:
-                count_record(report, self.table, after, before)
         with changing_inputs() as change:
             tell_what_changed(change, report)
 
