@@ -3,7 +3,7 @@ import gc
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests import clock, locks
+from tests import clock, locks, remembering
 from tests.support import load_example, make_user
 
 settings.register_profile(
@@ -33,6 +33,14 @@ def english(settings, monkeypatch):
     settings.LANGUAGE_CODE = "en"
     with translation.override("en"):
         yield
+
+
+@pytest.fixture
+def committed_db(django_db_setup, django_db_blocker):
+    """As `transactional_db`, which then takes seconds to truncate every table of PostgreSQL, used or not."""
+    with django_db_blocker.unblock():
+        yield
+        remembering.delete_all_rows()
 
 
 @pytest.fixture

@@ -30,6 +30,15 @@ def _all_rows():
     return rows
 
 
+def delete_all_rows():
+    from portal.operations.append_only import lifted
+
+    with lifted(), connection.cursor() as cursor:
+        for model in _filled_models():
+            cursor.execute(f"DELETE FROM {model._meta.db_table}")
+        connection.check_constraints()  # PostgreSQL puts no trigger back on a table with checks pending
+
+
 def _restore(rows_by_model):
     with transaction.atomic(), connection.cursor() as cursor:  # references are checked when a transaction ends
         for model, rows in rows_by_model.items():

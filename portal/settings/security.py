@@ -81,3 +81,4 @@ OTP_TOTP_ISSUER = f"OREM {_address.hostname}"
 OREM_TOTP_ROLES = [role.strip() for role in env.list("OREM_TOTP_ROLES", default=[])]
 if not set(OREM_TOTP_ROLES) <= {"operator", "cfr", "council", "participant"}:
     raise ImproperlyConfigured("OREM_TOTP_ROLES is a list of roles, such as operator,cfr,council")
+CSRF_FAILURE_VIEW = "portal.kit.lapsed.refuse_stale_token"  # keeps what was typed
