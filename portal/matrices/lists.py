@@ -1,9 +1,10 @@
 """Lists 45, 46, 46а and 113г: each role's part in handing them over."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
@@ -14,9 +15,12 @@ from django_stubs_ext import StrOrPromise
 from portal.kit.access import CFR, COUNCIL, EVERY_ROLE, OPERATOR, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Endpoint
+from portal.kit.facts import Facts
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
+from portal.kit.offering import is_offered
 from portal.kit.scopes import SHARED
+from portal.kit.ways_back import NoWayBack, WayBack
 from registries.matrices import lists as issued
 from registries.matrices.deadlines import list_dates
 from registries.matrices.forms import LISTS
@@ -24,19 +28,21 @@ from settlement.market.selectors import listed, participant_names, working_calen
 from settlement.matrices import lists
 from settlement.matrices.lists import PASSAGES, List
 from settlement.matrices.models import HandOver
+from settlement.rules.messages import Message
 from settlement.rules.period import Period
 from settlement.runs import models as runs
 from settlement.storage.fields import codes_in
 from settlement.storage.text import translated
 
 PARTIES = {runs.CFR: _("ЦФР"), runs.OPERATOR: _("Operator"), runs.COUNCIL: _("Council")}
-STATES = {"open": _("awaited"), "sent": _("handed over"), "published": _("published")}
+STATES = {"open": _("awaited"), "sent": _("handed over"), "published": _("published"), "returned": _("taken back")}
 NAME_COLUMNS = (Column("participant", _("Participant")), Column("name", _("Name"), wraps=True))
 VERSION_COLUMNS = (
     Column("version", _("Version"), 0),
     Column("participants", _("Participants"), 0, lambda handed: len(handed.names)),
     Column("handed_at", _("Handed over"), "moment"),
     Column("published_at", _("Published"), "moment", lambda handed: _published_at(handed)),
+    Column("taken_back", _("Taken back"), "flag"),
     Column("reason", _("Reason"), wraps=True),
 )
 ADVICE = {
@@ -96,15 +102,17 @@ class PeriodLists(Listing[dict[str, Any]]):
         return [self._row(which) | {"due": dates.get(which)} for which in lists_seen_by(self.viewer)]
 
     def _row(self, which: str) -> dict[str, Any]:
-        latest = lists.versions(which, self.period).last()
-        action, action_url = next_step(self.viewer, which, self.period, latest) or (None, None)
+        latest = lists.standing(which, self.period)
+        step = next_step(self.viewer, which, self.period, latest)
+        action, action_url = step if step and is_offered(step[1], self.request) else (None, None)
+        awaited = "returned" if lists.versions(which, self.period).exists() else "open"
         return {
             "list": which,
             "title": LISTS[which].workbook.title,
             "url": reverse("matrices:list", args=[self.period, which]),
             "author": PASSAGES[which].author,
             "reader": PASSAGES[which].reader,
-            "state": "published" if _published_at(latest) else "sent" if latest else "open",
+            "state": "published" if _published_at(latest) else "sent" if latest else awaited,
             "version": latest and latest.version,
             "participants": latest and len(latest.names),
             "handed_at": latest and latest.handed_at,
@@ -141,7 +149,9 @@ class ListEntries(OfList, Listing[dict[str, str]]):
         versions = lists.versions(self.which, self.period)
         if self.viewer.is_participant:
             copies = issued.published_copies(self.period, self.viewer.company)
-            versions = versions.filter(version__in=[copy.publication.version for copy in copies])
+            numbers = [copy.publication.version for copy in copies]
+            taken_back = Q(taken_back=True, version__gt=min(numbers)) if numbers else Q()
+            versions = versions.filter(Q(version__in=numbers) | taken_back)
         return list(versions)
 
     def rows(self) -> list[dict[str, str]]:
@@ -154,17 +164,34 @@ class ListEntries(OfList, Listing[dict[str, str]]):
     def context(self) -> dict[str, Any]:
         versions = self.versions()
         drafts_it = self.viewer.role in OPERATOR + CFR
-        step = next_step(self.viewer, self.which, self.period, versions[-1] if versions else None)
-        columns = [each for each in VERSION_COLUMNS if each.name != "published_at" or self.which == List.DEBTOR]
+        step = next_step(self.viewer, self.which, self.period, lists.standing(self.which, self.period))
+        take_back = _("Take the list back"), reverse("matrices:take_back", args=[self.period, self.which])
+        needed = {"published_at": self.which == List.DEBTOR, "taken_back": any(each.taken_back for each in versions)}
+        columns = [each for each in VERSION_COLUMNS if needed.get(each.name, True)]
         return {
             "title": translated(LISTS[self.which].workbook.title),
             "subtitle": ADVICE[List(self.which)],
-            "empty": gettext("Nobody is on this list.") if versions else gettext("This list has not been issued yet."),
+            "empty": _why_empty(versions),
             "versions": table_of(columns, versions),
             "doubts": map(translated, lists.doubts_about(self.which, self.period) if drafts_it and versions else ()),
-            "links": [step] if step else [],
+            "links": [step, take_back] if step else [take_back],
             "back": None if self.viewer.is_participant else reverse("matrices:lists", args=[self.period]),
         }
+
+
+def _why_empty(versions: list[HandOver]) -> str:
+    if not versions:
+        return gettext("This list has not been issued yet.")
+    return gettext("This list was taken back.") if versions[-1].taken_back else gettext("Nobody is on this list.")
+
+
+def _spelt(names: Mapping[str, str]) -> list[str]:
+    return [f"{name} ({code})" for code, name in sorted(names.items())]
+
+
+def _version_facts(which: str, period: Period) -> Facts:
+    latest = lists.standing(which, period)
+    return {_("Version"): latest and latest.version, _("Participants"): _spelt(latest.names if latest else {})}
 
 
 class ListProposal(OfList, Listing[dict[str, str]]):
@@ -212,6 +239,14 @@ class HandingOver(OfList, Action):
     template = "matrices/hand_over.html"
     submit = _("Sign and hand over")
     done = _("The list is signed and handed over.")
+    way_back = WayBack("matrices:take_back", _("A list can be corrected, or taken back."))
+    lists_facts = False
+
+    def obstacles(self) -> Iterable[Message]:
+        return lists.untimely(self.which, self.period, timezone.localdate())
+
+    def facts(self) -> Facts:
+        return _version_facts(self.which, self.period)
 
     def hand_over(self, codes: Any, reason: str) -> HandOver:
         user = self.viewer.user
@@ -257,6 +292,9 @@ class HandOverConsumers(HandingOver):
     form_class = ReasonForm
     which = List.CONSUMPTION_ONLY.value
 
+    def facts(self) -> Facts:
+        return {**super().facts(), _("Proposed for the list"): lists.consumers_only(self.period)}
+
     def perform(self, data: dict[str, Any]) -> HandOver:
         return self.hand_over(lists.consumers_only(self.period), data["reason"])
 
@@ -269,6 +307,14 @@ class PublishDebtors(OfList, Action):
     template = "matrices/hand_over.html"
     explanation = _("Every participant gets its own signed copy of this list, and a notice.")
     submit = _("Publish")
+    way_back = NoWayBack(_("Signed copies are not recalled. ЦФР can correct the list, or take it back."))
+    lists_facts = False
+
+    def obstacles(self) -> Iterable[Message]:
+        return lists.obstacles_to_publication(self.period)
+
+    def facts(self) -> Facts:
+        return _version_facts(List.DEBTOR, self.period)
 
     def perform(self, data: dict[str, Any]) -> runs.Job:
         return issued.start_publication(self.period, user=self.viewer.user)
@@ -277,5 +323,43 @@ class PublishDebtors(OfList, Action):
         return self.list_url(List.DEBTOR)
 
     def context(self) -> dict[str, Any]:
-        latest = lists.versions(List.DEBTOR, self.period).last()
-        return {"table": table_of(NAME_COLUMNS, _named(latest.names if latest else {})), "back": self.next_url(None)}
+        latest = lists.standing(List.DEBTOR, self.period)
+        return {
+            "subtitle": latest and gettext("Version %(version)s") % {"version": latest.version},
+            "table": table_of(NAME_COLUMNS, _named(latest.names if latest else {})),
+            "back": self.next_url(None),
+        }
+
+
+class _TakingBackForm(forms.Form):
+    reason = long_text(_("Reason"), longest=1000)
+
+
+class TakeListBack(OfList, Action):
+    """Its author takes back a list that should not have been sent, such as one for the wrong month."""
+
+    roles = OPERATOR + CFR
+    title = submit = _("Take the list back")
+    explanation = _("The list loses its entries and is awaited again. Everybody who was told of it is told of this.")
+    done = _("The list is taken back.")
+    form_class = _TakingBackForm
+    way_back = WayBack("matrices:hand_over")
+
+    def load(self) -> None:
+        if PASSAGES[self.which].author != self.viewer.recipient:
+            raise Http404
+
+    def obstacles(self) -> Iterable[Message]:
+        return lists.obstacles_to_taking_back(self.which, self.period)
+
+    def facts(self) -> Facts:
+        return _version_facts(self.which, self.period)
+
+    def perform(self, data: dict[str, Any]) -> HandOver:
+        return issued.take_back(self.which, self.period, reason=data["reason"], user=self.viewer.user)
+
+    def next_url(self, outcome: Any) -> str:
+        return self.list_url(self.which)
+
+    def context(self) -> dict[str, Any]:
+        return {"subtitle": translated(LISTS[self.which].workbook.title), "back": self.next_url(None)}

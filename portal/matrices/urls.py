@@ -23,6 +23,7 @@ ROUTES = [
     Route(f"{LISTS}<slug:list>/", lists.ListEntries, "list"),
     Route(f"{LISTS}<slug:list>/proposal/", lists.ListProposal, "proposal"),
     Route(f"{LISTS}<slug:list>/hand-over/", lists.HandOverList, "hand_over"),
+    Route(f"{LISTS}<slug:list>/take-back/", lists.TakeListBack, "take_back"),
 ]
 PAGES = [path("matrices/documents/<id:pk>/", allow(EVERY_ROLE)(cells.document_content), name="document")]
 MENU = [

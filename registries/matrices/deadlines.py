@@ -32,7 +32,11 @@ def list_dates(period: Period, calendar: WorkingCalendar) -> dict[str, date]:
 
 @deadline_source
 def list_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Deadline]:
-    handed_at = dict(HandOver.objects.filter(period=period, version=1).values_list("list", "handed_at"))
+    handed_at: dict[str, datetime] = {}
+    for which, at, taken_back in HandOver.objects.filter(period=period).values_list("list", "handed_at", "taken_back"):
+        handed_at.setdefault(which, at)
+        if taken_back:
+            del handed_at[which]
     if not handed_at and not Position.objects.filter(period=period).exists():
         return
     clause = phrase("Regulation 16, 2.8")
@@ -41,7 +45,9 @@ def list_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Deadli
         yield Deadline(title, period, due, clause, handed_at.get(which), for_participants=False)
     if received_at := handed_at.get(Listing.List.DEBTOR):
         due = deadlines.debtors_publication_due(timezone.localdate(received_at), calendar)
-        first = ListPublication.objects.filter(hand_over__period=period).aggregate(at=Min("published_at"))
+        first = ListPublication.objects.filter(hand_over__period=period, published_at__gte=received_at).aggregate(
+            at=Min("published_at")
+        )
         yield Deadline(say("The Council publishes list 46"), period, due, phrase("Regulation 16, 4.4.3"), first["at"])
 
 

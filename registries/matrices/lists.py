@@ -36,12 +36,34 @@ def hand_over(
 ) -> HandOver:
     """Record a version of the list, put it in its reader's feed, signed, and tell the reader."""
     handed = lists.record_hand_over(which, period, participants, reason=reason, user=user, today=today)
-    prepared = [issuing.prepare(draft) for draft in _for_reader(handed)]
-    issuing.issue(f"list {period} {which}", handed.version, prepared)
+    _issue_to_reader(handed)
     facts = {"list": forms.LISTS[which].workbook.title, "period": period, "version": handed.version}
     notice = say("%(list)s, %(period)s: version %(version)s is handed over.", **facts)
     notify(lists.PASSAGES[which].reader, notice, "matrices:list", period, which)
     return handed
+
+
+@transaction.atomic
+def take_back(which: str, period: Period, *, reason: str, user: Any) -> HandOver:
+    """Its reader gets a signed, empty version that says so, and whoever had heard of the list is told."""
+    handed = lists.record_taking_back(which, period, reason=reason, user=user)
+    _issue_to_reader(handed)
+    facts = {"list": forms.LISTS[which].workbook.title, "period": period, "reason": reason}
+    notice = say("%(list)s, %(period)s: it is taken back. %(reason)s", **facts)
+    notify(_told_of(which, period), notice, "matrices:list", period, which)
+    return handed
+
+
+def _told_of(which: str, period: Period) -> list[str]:
+    """The list's reader, and the participants to whom the Council published it."""
+    copies = Document.objects.filter(form=forms.PUBLISHED_DEBTORS.code, period=period)
+    published_to = set(copies.values_list("recipient", flat=True)) if which == lists.List.DEBTOR else set()
+    return [lists.PASSAGES[which].reader, *sorted(published_to)]
+
+
+def _issue_to_reader(handed: HandOver) -> None:
+    prepared = [issuing.prepare(draft) for draft in _for_reader(handed)]
+    issuing.issue(f"list {handed.period} {handed.list}", handed.version, prepared)
 
 
 def start_publication(period: Period, *, user: Any) -> Job:
@@ -72,7 +94,8 @@ def _publish(work: Work) -> None:
 def _workbook(handed: HandOver, form: Form, recipient: str, name: str) -> Draft:
     captions = version_captions(name, handed.period, handed.version, handed.reason)
     rows = [(number, *entry) for number, entry in enumerate(sorted(handed.names.items()), 1)]
-    notes = [] if rows else ["В реестр не включен ни один участник."]
+    why_empty = "Реестр отозван." if handed.taken_back else "В реестр не включен ни один участник."
+    notes = [] if rows else [why_empty]
     sheet = Sheet(forms.LISTS[handed.list].title, COLUMNS, rows, captions, notes)
     return workbook(form, recipient, handed.period, handed.version, [sheet])
 
@@ -82,11 +105,12 @@ def _for_reader(handed: HandOver) -> Iterator[Draft]:
     reader = lists.PASSAGES[handed.list].reader
     period = handed.period
     yield _workbook(handed, of_list.workbook, reader, PARTIES_IN_RUSSIAN[reader])
+    standing = " (отозван)" if handed.taken_back else ""
     write = partial(
         write_package,
         form=of_list.package.code,
         version=handed.version,
-        comment=f"{of_list.title} за расчетный период {period.month:02} {period.year}",
+        comment=f"{of_list.title} за расчетный период {period.month:02} {period.year}{standing}",
         id_prefix=f"{of_list.workbook.code}-{period.compact}-v{handed.version}",
         fields=("start-date", "finish-date", "trader-code", "trader-name"),
         rows=[

@@ -7,9 +7,10 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Min, QuerySet
 from simple_history.utils import bulk_create_with_history
 
+from settlement.capacity.models import CapacityVolume
 from settlement.market.models import Gtp, Listing
 from settlement.market.ownership import owner_in
 from settlement.market.selectors import gtps_trading_in, listed, participant_names
@@ -17,8 +18,8 @@ from settlement.matrices.markets import DEBTOR_SOURCES
 from settlement.matrices.models import HandOver, ListPublication, Position
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
-from settlement.runs.changing import changing_inputs
-from settlement.runs.models import CFR, COUNCIL, OPERATOR
+from settlement.runs.changing import InputsChange, changing_inputs
+from settlement.runs.models import CFR, COUNCIL, OPERATOR, Run
 from settlement.storage.transactions import lock
 
 List = Listing.List
@@ -43,9 +44,15 @@ def versions(which: str, period: Period) -> QuerySet[HandOver]:
     return HandOver.objects.filter(list=which, period=period).select_related("publication").order_by("version")
 
 
+def standing(which: str, period: Period) -> HandOver | None:
+    """The latest version, unless it takes the list back."""
+    latest = versions(which, period).last()
+    return None if latest is None or latest.taken_back else latest
+
+
 def is_in(which: str, period: Period) -> bool:
     """Whether the list is handed over or loaded."""
-    return versions(which, period).exists() or bool(listed(List(which), period))
+    return bool(standing(which, period) or listed(List(which), period))
 
 
 def consumers_only(period: Period) -> set[str]:
@@ -62,7 +69,7 @@ def proposal(which: str, period: Period, today: date) -> set[str]:
     if which == List.CONSUMPTION_ONLY:
         return consumers_only(period)
     entries = listed(List(which), period)
-    if versions(which, period).exists():
+    if standing(which, period):
         return entries
     if which == List.DEBTOR:
         overdue = {code for source in DEBTOR_SOURCES for code in source(today)}
@@ -73,7 +80,7 @@ def proposal(which: str, period: Period, today: date) -> set[str]:
 
 def doubts_about(which: str, period: Period) -> list[Message]:
     """Warnings for a run that reads the list."""
-    latest = versions(which, period).last()
+    latest = standing(which, period)
     entries = listed(List(which), period)
     facts = {"number": PASSAGES[which].number, "period": period}
     if latest and latest.names.keys() != entries:
@@ -85,8 +92,8 @@ def doubts_about(which: str, period: Period) -> list[Message]:
 
 def awaited_by_finals(period: Period) -> list[Message]:
     """List 113г is drawn from list 46а. Where ЦФР handed over one with names on it, finals wait for the other."""
-    no_advances = versions(List.NO_ADVANCES, period).last()
-    if not (no_advances and no_advances.names) or versions(List.BANKRUPT, period).exists():
+    no_advances = standing(List.NO_ADVANCES, period)
+    if not (no_advances and no_advances.names) or standing(List.BANKRUPT, period):
         return []
     return [say("listings: ЦФР has not yet handed over list 113г of %(period)s.", period=period)]
 
@@ -96,22 +103,40 @@ def awaited_from(author: str, this_month: Period) -> list[Period]:
     if not HandOver.objects.exists() and not Position.objects.exists():
         return []
     own = [which for which, passage in PASSAGES.items() if passage.author == author and which != List.BANKRUPT]
-    awaited = [this_month for which in own if not versions(which, this_month).exists()]
+    awaited = [this_month for which in own if not standing(which, this_month)]
     return [*awaited, this_month - 1] if author == CFR and awaited_by_finals(this_month - 1) else awaited
 
 
 def awaiting_publication() -> list[Period]:
-    handed = HandOver.objects.filter(list=List.DEBTOR).order_by("version").values_list("period", "publication")
-    return [period for period, publication in dict(handed).items() if publication is None]
+    handed = HandOver.objects.filter(list=List.DEBTOR).order_by("version")
+    latest = {period: rest for period, *rest in handed.values_list("period", "publication", "taken_back")}
+    return [period for period, (publication, taken_back) in latest.items() if not (publication or taken_back)]
 
 
-def _objections(which: str, period: Period, codes: set[str], today: date) -> Iterator[Message]:
+def untimely(which: str, period: Period, today: date) -> Iterator[Message]:
+    """Why no version of the list can be handed over today. Next month's may be sent ahead. [assumed]"""
+    if period > Period.of(today) + 1:
+        yield say("%(value)s is too far ahead: the latest is %(limit)s.", value=period, limit=Period.of(today) + 1)
+        return
+    if (first := _first_month_with_lists(today)) > period:
+        yield say("%(value)s is too early: the earliest is %(limit)s.", value=period, limit=first)
     if which == List.CONSUMPTION_ONLY and today < period.first_day:
         yield say("List 45 shows the register on the 1st, so it cannot be handed over before the month begins.")
-    if which == List.CONSUMPTION_ONLY and codes != consumers_only(period):
-        yield say("List 45 is derived from the register. Correct the ГТП instead.")
     if which == List.BANKRUPT and today < period.last_day:
         yield say("List 113г names those in liquidation all month, so it cannot be handed over before the month ends.")
+
+
+def _first_month_with_lists(today: date) -> Period:
+    """Three years back, or the earliest month that has anything to settle here."""
+    months = (
+        model.objects.aggregate(first=Min("period"))["first"] for model in (Position, CapacityVolume, Run, Listing)
+    )
+    return min([Period.of(today) - 36, *filter(None, months)])
+
+
+def _objections(which: str, period: Period, codes: set[str]) -> Iterator[Message]:
+    if which == List.CONSUMPTION_ONLY and codes != consumers_only(period):
+        yield say("List 45 is derived from the register. Correct the ГТП instead.")
     if which == List.BANKRUPT:
         for code in sorted(codes - listed(List.NO_ADVANCES, period)):
             yield say("%(code)s is not on list 46а, so it cannot be on list 113г.", code=code).at("participants")
@@ -128,33 +153,65 @@ def record_hand_over(
         lock(f"lists {period}")
         codes = set(participants)
         names = participant_names()
-        latest = versions(which, period).last()
+        latest = standing(which, period)
         unknown = sorted(codes - names.keys())
         refuse_if(say("There is no participant %(code)s.", code=code).at("participants") for code in unknown)
-        refuse_if(_objections(which, period, codes, today))
+        refuse_if([*untimely(which, period, today), *_objections(which, period, codes)])
         entries = listed(List(which), period)
         if latest and latest.names.keys() == codes == entries:
             raise Refusal(say("This list is already handed over, and nothing has changed."))
-        if latest and not reason:
+        if versions(which, period).exists() and not reason.strip():
             raise Refusal(say("This list is already handed over, so a new version needs a reason.").at("reason"))
-        for entry in Listing.objects.filter(list=which, period=period, participant__in=entries - codes):
-            entry._history_user = user  # type: ignore[attr-defined]
-            entry.delete()
-        added = [Listing(list=which, period=period, participant_id=code) for code in sorted(codes - entries)]
-        bulk_create_with_history(added, Listing, default_user=user)
-        change.reaches(period, "listings")
-        return HandOver.objects.create(
-            list=which,
-            period=period,
-            version=latest.version + 1 if latest else 1,
-            names={code: names[code] for code in sorted(codes)},
-            reason=reason,
-            handed_by=user,
-        )
+        return _add_version(change, which, period, {code: names[code] for code in sorted(codes)})
+
+
+def obstacles_to_taking_back(which: str, period: Period) -> Iterator[Message]:
+    if not standing(which, period):
+        yield say("This list is not handed over.")
+    elif which == List.NO_ADVANCES:
+        yield from (problem.at("") for problem in _objections(which, period, set()))
+
+
+def record_taking_back(which: str, period: Period, *, reason: str, user: Any) -> HandOver:
+    """The list loses its entries, and is awaited again. Its earlier versions stay on record."""
+    with changing_inputs(user=user, reason=reason) as change:
+        lock(f"lists {period}")
+        refuse_if(obstacles_to_taking_back(which, period))
+        if not reason.strip():
+            raise Refusal(say("Give a reason.").at("reason"))
+        return _add_version(change, which, period, {}, taken_back=True)
+
+
+def _add_version(
+    change: InputsChange, which: str, period: Period, names: dict[str, str], *, taken_back: bool = False
+) -> HandOver:
+    entries = listed(List(which), period)
+    for entry in Listing.objects.filter(list=which, period=period, participant__in=entries - names.keys()):
+        entry.delete()
+    added = [Listing(list=which, period=period, participant_id=code) for code in sorted(names.keys() - entries)]
+    bulk_create_with_history(added, Listing, default_user=change.user, default_change_reason=change.reason[:100])
+    change.reaches(period, "listings")
+    return HandOver.objects.create(
+        list=which,
+        period=period,
+        version=versions(which, period).count() + 1,
+        names=names,
+        reason=change.reason,
+        taken_back=taken_back,
+        handed_by=change.user,
+    )
+
+
+def obstacles_to_publication(period: Period) -> list[Message]:
+    try:
+        unpublished_debtors(period)
+    except Refusal as refusal:
+        return refusal.problems
+    return []
 
 
 def unpublished_debtors(period: Period) -> HandOver:
-    latest = versions(List.DEBTOR, period).last()
+    latest = standing(List.DEBTOR, period)
     if latest is None:
         raise Refusal(say("ЦФР has not yet handed over list 46 of %(period)s.", period=period))
     if hasattr(latest, "publication"):

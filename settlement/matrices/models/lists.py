@@ -16,6 +16,7 @@ class HandOver(AppendOnly):
     version = models.PositiveIntegerField(_("version"))
     names = models.JSONField()  # by participant's code
     reason = models.CharField(_("reason"), max_length=1000, blank=True)
+    taken_back = models.BooleanField(_("taken back"), db_default=False)  # the list counts as not handed over
     handed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     handed_at = models.DateTimeField(_("handed over at"), auto_now_add=True)
 

@@ -27,6 +27,7 @@ ROWS = [
     Row("matrices:list", "operator cfr", of_list("no_advances"), hidden_from=f"{EVERY_PARTICIPANT} council"),
     Row("matrices:proposal", "operator cfr", of_list("debtor")),
     Row("matrices:hand_over", "cfr", of_list("debtor")),
+    Row("matrices:take_back", "cfr", of_list("debtor"), hidden_from="operator"),
     Row("matrices:hand_over_45", "operator", last_period),
     Row("matrices:publish_list", "council", lambda demo: [demo.open_period]),
     *(
