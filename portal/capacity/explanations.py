@@ -10,14 +10,14 @@ from rest_framework import serializers
 
 from portal.capacity.lists import Lines
 from portal.disputes.views import OpenDispute
-from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.documents.views import visible_documents
+from portal.kit.access import COUNCIL, OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.listing import table_of
 from portal.kit.scopes import Parties
 from registries.capacity.forms import price_form
-from registries.models import Document
 from settlement.capacity import explaining
 from settlement.capacity.frozen import CALCULATOR
 from settlement.capacity.models import Line, SupplyPrice, TrueUp
@@ -115,9 +115,9 @@ class ExplainedPriceSerializer(serializers.Serializer[Any]):
 
 
 class PriceExplanation(Detail[dict[str, Any]]):
-    """The price report: every parameter of a supply's price. It is the seller's alone."""
+    """The price report: every parameter of a supply's price. No other participant sees it."""
 
-    roles = PARTICIPANT + OPERATOR
+    roles = PARTICIPANT + OPERATOR + COUNCIL
     scope = Parties("row__seller")
     title = _("How this price was calculated")
     template = "capacity/price.html"
@@ -135,7 +135,9 @@ class PriceExplanation(Detail[dict[str, Any]]):
 
     def context(self) -> dict[str, Any]:
         price = self.object["row"]
-        reports = Document.objects.filter(recipient=price.seller, form=price_form(MECHANISMS[price.mechanism]).code)
+        reports = visible_documents(self.viewer).filter(
+            recipient=price.seller, form=price_form(MECHANISMS[price.mechanism]).code
+        )
         differs = price.calculated_price not in (None, price.price)
         return {
             "files": reports.filter(publication__run=explaining.reporting_run_of(price)),

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from portal.documents.views import visible_documents
-from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
+from portal.kit.access import COUNCIL, OPERATOR, PARTICIPANT, Viewer
 from portal.kit.addresses import address_of
 from portal.kit.columns import MONEY, Column
 from portal.kit.filters import ChoiceFilter, CodeFilter, FixedFilters
@@ -148,7 +148,7 @@ class TrueUps(RunsOfPeriod, Listing[TrueUp]):
 class Prices(RunsOfPeriod, Listing[SupplyPrice]):
     """The prices of the seller's supplies in the period's final run; until there is one, its earlier stages'."""
 
-    roles = PARTICIPANT + OPERATOR
+    roles = PARTICIPANT + OPERATOR + COUNCIL
     scope = Parties("seller")
     title = _("Capacity prices")
     template = "runs/listing.html"

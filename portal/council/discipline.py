@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import Min
 from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
@@ -20,11 +21,17 @@ from portal.kit.api import Number
 from portal.kit.cells import names_for
 from portal.kit.charts import Series, chart
 from portal.kit.columns import MONEY, Column
+from portal.kit.dates import FieldBounds
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import no_facts
 from portal.kit.forms import DateField, refusal_of
 from portal.kit.listing import table_of
+from portal.kit.ways_back import WayBack
 from registries.discipline.publisher import PAYMENT_DISCIPLINE, start_report
+from settlement.clearing.models import Operation
 from settlement.owed.discipline import Discipline
+from settlement.rules.bounds import Bounds
+from settlement.rules.messages import say
 from settlement.rules.period import Period
 from settlement.runs.calculators import MARKET_TITLES
 from settlement.runs.models import Job
@@ -203,6 +210,21 @@ class IssueDisciplineReport(Action):
     )
     submit = _("Issue a report")
     form_class = DisciplineReportForm
+    facts = no_facts
+    way_back = WayBack("council:report")
+
+    def bounds(self) -> FieldBounds:
+        last_month = Period.of(timezone.localdate()) - 1
+        first_day = Operation.objects.aggregate(first=Min("day"))["first"]
+        return {
+            "period": Bounds(
+                Period.of(first_day) if first_day else last_month,
+                last_month,
+                likely=last_month,
+                why_not_earlier=say("Nothing had been billed by the end of that month."),
+                why_not_later=say("A month is reported on once it has ended."),
+            )
+        }
 
     def perform(self, data: dict[str, Any]) -> Job:
         return start_report(data["period"], today=timezone.localdate(), user=self.viewer.user)

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -10,15 +12,20 @@ from django_filters import FilterSet
 
 from portal.kit.access import COUNCIL, OPERATOR
 from portal.kit.columns import MONEY, Column, action_column
+from portal.kit.dates import FieldBounds
 from portal.kit.endpoints import Action
+from portal.kit.facts import Facts, facts_of
 from portal.kit.filters import BooleanFilter, PeriodFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
-from settlement.capacity.models import Charge, KommodMeasure, MeasureConfirmation
+from portal.kit.ways_back import NoWayBack
+from settlement.capacity.models import Charge, KommodMeasure, KommodProject, MeasureConfirmation
 from settlement.capacity.services import confirm_measure
 from settlement.market.models import Participant
 from settlement.market.ownership import owner_in
-from settlement.rules.period import Period
+from settlement.rules.bounds import Bounds
+from settlement.rules.messages import Message, say
+from settlement.rules.period import FIRST_YEAR, Period
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.models import Run, Stage
 
@@ -75,9 +82,25 @@ class ConfirmMeasure(Action[KommodMeasure]):
     submit = _("Confirm")
     done = _("The measure is confirmed.")
     form_class = ConfirmationForm
+    way_back = NoWayBack(_("Form 5 is kept as it was sent. Only the operator can correct the measure's date."))
 
     def load(self) -> KommodMeasure:
         return get_object_or_404(KommodMeasure, pk=self.kwargs["pk"])
+
+    def obstacles(self) -> Iterator[Message]:
+        if self.object.confirmed_on or hasattr(self.object, "confirmation"):
+            yield say("This measure is already confirmed.")
+
+    def facts(self) -> Facts:
+        return facts_of(self.object, "gtp", "code", "main", "category")
+
+    def bounds(self) -> FieldBounds:
+        today = timezone.localdate()
+        project = KommodProject.objects.filter(gtp=self.object.gtp_id).first()
+        earliest = date(project.selection_year if project else FIRST_YEAR, 1, 1)
+        why = say("The project was selected in that year.")
+        future = say("The date cannot be in the future.")
+        return {"decided_on": Bounds(earliest, today, likely=today, why_not_earlier=why, why_not_later=future)}
 
     def perform(self, data: dict[str, Any]) -> MeasureConfirmation:
         return confirm_measure(self.object, **data, today=timezone.localdate(), user=self.request.user)

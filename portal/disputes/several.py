@@ -10,10 +10,11 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from portal.disputes.views import LINE_PAGE, ObjectionForm, OpenDispute, dispute_url, opened_with
+from portal.disputes.views import LINE_PAGE, ObjectionForm, OpenDispute, dispute_url, opened_with, version_facts
 from portal.kit import formats
 from portal.kit.access import PARTICIPANT
 from portal.kit.endpoints import Action
+from portal.kit.facts import Facts
 from portal.kit.scopes import OWN
 from settlement.capacity.models import Charge, Line
 from settlement.capacity.selectors import listed_lines
@@ -57,9 +58,13 @@ class DisputeSeveral(Action[Run]):
     submit = OpenDispute.submit
     done = OpenDispute.done
     form_class = SeveralAmountsForm
+    way_back = OpenDispute.way_back
 
     def load(self) -> Run:
         return get_object_or_404(self.viewer.runs(), pk=self.kwargs["pk"])
+
+    def facts(self) -> Facts:
+        return version_facts(self.object)
 
     @cached_property
     def own_lines(self) -> QuerySet[Line]:

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -16,11 +17,14 @@ from portal.kit.api import Number
 from portal.kit.cells import names_for
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts, facts_of
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import NumberField, long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.navigation import default_period
 from portal.kit.scopes import Parties
+from portal.kit.ways_back import NoWayBack, WayBack
+from settlement.rules.messages import Message
 from settlement.runs import disputes
 from settlement.runs.models import Dispute, Run, Stage
 from settlement.runs.models.dispute import DisputeAttachment
@@ -184,6 +188,17 @@ def opened_with(data: dict[str, Any]) -> dict[str, Any]:
     return {name: data[name] for name in ObjectionForm.base_fields if name in data}
 
 
+def version_facts(run: Run) -> Facts:
+    """A correction published meanwhile may have settled the matter."""
+    return {_("Version"): run.title, **facts_of(run, "state")}
+
+
+def conversation_facts(dispute: Dispute) -> Facts:
+    """Nobody answers without having read the other side's last word."""
+    last = dispute.replies.order_by("id").last()
+    return {_("The last message"): last.text if last else dispute.objection}
+
+
 class OpenDispute(Action[str]):
     """An area derives from it for each kind of amount; `route` is that amount's page."""
 
@@ -192,6 +207,7 @@ class OpenDispute(Action[str]):
     submit = _("Send")
     done = _("Your dispute is with the operator.")
     form_class = ObjectionForm
+    way_back = WayBack("disputes:withdraw")
     route: ClassVar[str]
 
     def subject(self) -> tuple[Run, str | None, str]:
@@ -201,6 +217,12 @@ class OpenDispute(Action[str]):
     def load(self) -> str:
         self.run, self.party, name = self.subject()
         return name
+
+    def obstacles(self) -> Iterable[Message]:
+        return disputes.already_disputed(self.route, str(self.party), {self.kwargs["pk"]})
+
+    def facts(self) -> Facts:
+        return version_facts(self.run)
 
     def perform(self, data: dict[str, Any]) -> Dispute:
         place = {"subject": self.object, "route": self.route, "subject_id": self.kwargs["pk"]}
@@ -235,6 +257,13 @@ class AnswerDispute(Action[Dispute]):
     submit = _("Send")
     done = _("The participant has been told.")
     form_class = AnswerForm
+    way_back = NoWayBack(_("The dispute is closed, and the participant is told at once. It may open a new one."))
+
+    def obstacles(self) -> Iterable[Message]:
+        return disputes.unless_open(self.object)
+
+    def facts(self) -> Facts:
+        return {_("Amount claimed"): self.object.claimed_rub, **conversation_facts(self.object)}
 
     def load(self) -> Dispute:
         return get_object_or_404(disputes_of(self.viewer), pk=self.kwargs["pk"])

@@ -16,9 +16,11 @@ from portal.kit.access import EVERY_ROLE, Viewer
 from portal.kit.cells import names_for
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action
+from portal.kit.facts import no_facts
 from portal.kit.filters import BooleanFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import OWN, Parties
+from portal.kit.ways_back import CHANGES_NOTHING
 from settlement.runs.models import Notice
 
 
@@ -101,6 +103,8 @@ class ReadNotices(Action):
     title = _("Mark notices as read")
     submit = _("Mark as read")
     form_class = ReadNoticesForm
+    facts = no_facts
+    way_back = CHANGES_NOTHING  # the notices stay, and nobody else sees the mark
 
     def perform(self, data: dict[str, Any]) -> None:
         newest = _newest(self.viewer)

@@ -16,8 +16,10 @@ from portal.kit.cells import names_for
 from portal.kit.endpoints import Detail
 from portal.kit.scopes import OWN
 from portal.runs import panels
+from settlement.capacity.horizon import gaps_ahead
 from settlement.owed import selectors
 from settlement.owed.cash_plan import CashPlan, cash_plans, together
+from settlement.rules.period import Period
 
 MONTHS_CHARTED = 12
 DAYS_SHOWN = ROWS_SHOWN
@@ -37,6 +39,11 @@ class TileSerializer(serializers.Serializer[Any]):
     value = serializers.CharField()
 
 
+class _GapSerializer(serializers.Serializer[Any]):
+    table = serializers.CharField()
+    text = Words()
+
+
 class OverviewSerializer(serializers.Serializer[Any]):
     role = serializers.CharField(source="viewer.role")
     company = serializers.CharField(source="viewer.company", allow_blank=True)
@@ -44,6 +51,7 @@ class OverviewSerializer(serializers.Serializer[Any]):
     payments = PaidAndReceivedSerializer(many=True)
     months = PaidAndReceivedSerializer(many=True)
     tiles = TileSerializer(many=True)
+    warnings = _GapSerializer(many=True, help_text="For the operator: what the coming months lack")
     documents = DocumentSerializer(many=True)
     accounts = TradingAccountSerializer(many=True, help_text="One for each of your companies")
 
@@ -71,6 +79,7 @@ class Overview(Detail[dict[str, Any]]):
             "payments": self._payments(plans),
             "months": self._months(today)[-MONTHS_CHARTED:],
             "tiles": navigation.tiles(viewer),
+            "warnings": gaps_ahead(Period.of(today)) if viewer.is_operator else [],
             "documents": list(documents.order_by("-id")[:DOCUMENTS_SHOWN]),
         }
 

@@ -80,4 +80,7 @@ def _of_inputs(period: Period, stage: str) -> Obstacle | None:
         )
     if job and not job.finished:
         return Obstacle(period, stage, "running", gettext("Work in progress"), reverse("runs:job", args=[job.pk]))
+    if readiness.omissions:
+        detail = gettext("Something that last month had is missed. See the board before you calculate.")
+        return Obstacle(period, stage, "ready", detail, board)
     return Obstacle(period, stage, "ready", gettext("Calculate it."), board)

@@ -1,5 +1,6 @@
 """Why is this month dearer?"""
 
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -116,10 +117,14 @@ class Bridge(Listing[BridgeLine]):
     def lines(self) -> list[BridgeLine]:
         return bridge_lines(self.earlier, self.later, self._codes, self.side) if self.earlier and self.later else []
 
+    @property
+    def _cause_column(self) -> Column:
+        return next(column for column in self.columns if column.name == f"{self.asked['cause']}_rub")
+
     def rows(self) -> list[BridgeLine]:
         if not self.asked["cause"]:
             return self.lines
-        effect = next(column for column in self.columns if column.name == f"{self.asked['cause']}_rub").value
+        effect = self._cause_column.value
         return sorted(filter(effect, self.lines), key=lambda line: -abs(effect(line)))
 
     def totals(self, rows: Rows) -> dict[str, Any]:
@@ -131,7 +136,13 @@ class Bridge(Listing[BridgeLine]):
         if "export" in self.request.GET:
             return super().page_columns()
         brief = [column for column in super().page_columns() if column.name not in ("kind", "before_rub")]
-        return [column for column in brief if column.link or any(column.value(line) for line in self.lines)]
+        shown = [column for column in brief if column.link or any(column.value(line) for line in self.lines)]
+        if not self.asked["cause"]:
+            return shown
+        # A phone shows one amount of a row, and that must be the one whose bar was tapped.
+        tapped = replace(self._cause_column, shown=True, minor=False, link=_line_url)
+        others = [replace(each, minor=True) if each.numeric else each for each in shown if each.name != tapped.name]
+        return [*(each for each in others if not each.numeric), tapped, *(each for each in others if each.numeric)]
 
     def context(self) -> dict[str, Any]:
         context = {

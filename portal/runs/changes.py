@@ -3,12 +3,14 @@
 from functools import cached_property
 from typing import Any
 
-from django.http import Http404
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from rest_framework.request import Request
+from rest_framework.response import Response
 
-from portal.kit.access import OPERATOR, PARTICIPANT
+from portal.kit.access import COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import MONEY, Column
 from portal.kit.explaining import column_title, table_title
 from portal.kit.listing import Listing, table_of
@@ -22,7 +24,7 @@ INPUTS_SHOWN_BESIDE_AMOUNTS = 10
 
 
 class Comparison(Listing):
-    roles = PARTICIPANT + OPERATOR
+    roles = PARTICIPANT + OPERATOR + COUNCIL
     scope = OWN
 
     @cached_property
@@ -69,7 +71,10 @@ def _brief(value: Any) -> str | None:
 
 
 class AmountChanges(Comparison):
-    """The lines that differ between two versions."""
+    """The lines that differ between two versions.
+
+    Staff also get two totals with their signs: `buyers_pay_rub`, and `sellers_pay_rub` for fines and the like.
+    """
 
     title = _("What changed")
     template = "runs/changes.html"
@@ -93,15 +98,24 @@ class AmountChanges(Comparison):
 
     @cached_property
     def bill(self) -> comparing.BillChange:
-        return comparing.bill_change(*self.versions, self.viewer.party)
+        if self.viewer.is_participant:
+            return comparing.bill_change(*self.versions, self.viewer.party)
+        return comparing.buyers_bill_change(self._all_rows)
 
     def totals(self, rows: Rows) -> dict[str, Any]:
         """Lines add up only if their money goes one way. For a company, they then make up the change in its bill."""
         if self.viewer.is_participant:
             goes_one_way = abs(super().totals(self._all_rows)["difference_rub"] or 0) == abs(self.bill.net_rub)
         else:
-            goes_one_way = len({change.kind for change in rows}) <= 1
+            goes_one_way = len({change.is_paid_by_seller for change in rows}) <= 1
         return super().totals(rows) if goes_one_way else {}
+
+    def api(self, request: Request) -> HttpResponseBase:
+        response = super().api(request)
+        if isinstance(response, Response) and not self.viewer.is_participant:
+            found = comparing.buyers_bill_change(self._found())
+            response.data["totals"] |= {"buyers_pay_rub": found.pays_rub, "sellers_pay_rub": found.receives_rub}
+        return response
 
     def context(self) -> dict[str, Any]:
         inputs = comparing.input_changes(*self.versions, self.viewer.party)
@@ -112,5 +126,10 @@ class AmountChanges(Comparison):
             "input_count": len(inputs),
             "bill": self.bill,
             "size": abs(self.bill.net_rub),
-            "back": reverse("documents:period", args=[self.versions[1].period]),
+            "back": self._back(self.versions[1]),
         }
+
+    def _back(self, run: Run) -> str:
+        if self.viewer.is_participant:
+            return reverse("documents:period", args=[run.period])
+        return reverse("runs:detail", args=[run.pk])

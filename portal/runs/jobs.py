@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,10 +12,13 @@ from django_filters import FilterSet
 from portal.kit.access import EVERY_ROLE, OPERATOR, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Among
+from portal.kit.ways_back import NoWayBack
 from portal.runs.serializers import JobSerializer
+from settlement.rules.messages import Message, say
 from settlement.runs.jobs import queue
 from settlement.runs.models import Job
 
@@ -25,6 +29,7 @@ KIND_TITLES = {
     "clearing.late_fees": _("Charging of late fees"),
     "clearing.preview": _("Preview of a session"),
     "clearing.set_off_notices": _("Notices of set-off"),
+    "comparing.compare": _("Comparison with the old system"),
     "delivery.address_documents": _("Preparing mail with documents"),
     "delivery.address_notices": _("Preparing mail with notices"),
     "delivery.send": _("Sending mail"),
@@ -82,6 +87,14 @@ class CancelJob(Action[Job]):
     title = _("Cancel the work")
     explanation = _("The step that is running stores nothing. The work ends as failed, and can be started again.")
     submit = _("Cancel the work")
+    way_back = NoWayBack(_("The work must then be started again from its own page."))
+
+    def obstacles(self) -> Iterator[Message]:
+        if self.object.finished:
+            yield say("This work has already ended.")
+
+    def facts(self) -> Facts:
+        return {_("Work"): KIND_TITLES.get(self.object.kind, self.object.kind), _("Started"): self.object.created_at}
 
     def load(self) -> Job:
         return get_object_or_404(Job, pk=self.kwargs["pk"], parent=None)

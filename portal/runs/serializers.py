@@ -45,6 +45,17 @@ class DeadlineSerializer(serializers.Serializer[Any]):
     standing = serializers.CharField()
 
 
+class _OmissionSerializer(serializers.Serializer[Any]):
+    table = serializers.CharField()
+    what = Words()
+    cause = Words()
+    at_stake_rub = Number(allow_null=True, help_text="With VAT; null while it cannot be known")
+
+
+class _StageOmissionSerializer(_OmissionSerializer):
+    stage = serializers.CharField()
+
+
 class StageSerializer(serializers.Serializer[Any]):
     stage = serializers.CharField()
     missing = serializers.ListField(child=Words())
@@ -62,6 +73,8 @@ class InputCountSerializer(serializers.Serializer[Any]):
 class BoardSerializer(serializers.Serializer[Any]):
     closed = serializers.BooleanField()
     stages = StageSerializer(many=True)
+    omissions = _StageOmissionSerializer(many=True, help_text="What last month had and this one lacks")
+    old_system = serializers.ListField(child=Words(), help_text="What was billed before the market moved in")
     inputs = InputCountSerializer(many=True)
     deadlines = DeadlineSerializer(many=True)
 
@@ -70,6 +83,8 @@ class MonthOnMonthSerializer(serializers.Serializer[Any]):
     market = serializers.CharField()
     kind = serializers.CharField()
     total_rub = Number(allow_null=True)
+    top_ups_rub = Number(allow_null=True)
+    refunds_rub = Number(allow_null=True)
     last_month_rub = Number(allow_null=True)
     change_percent = Number(allow_null=True)
 
@@ -82,6 +97,7 @@ class MoverSerializer(serializers.Serializer[Any]):
     cause = serializers.ListField(
         child=serializers.CharField(), allow_null=True, help_text="The table, the row, the column, before and after"
     )
+    omission = _OmissionSerializer(allow_null=True, help_text="In place of `cause`, if it explains the move")
 
 
 class RunDecisionSerializer(serializers.ModelSerializer[RunDecision]):
@@ -92,6 +108,9 @@ class RunDecisionSerializer(serializers.ModelSerializer[RunDecision]):
 
 class ReviewSerializer(serializers.Serializer[Any]):
     run = RunSerializer()
+    calculated_by = serializers.CharField()
+    approved_by = serializers.CharField(allow_null=True)
+    omissions = _OmissionSerializer(many=True)
     totals = MonthOnMonthSerializer(many=True)
     movers = MoverSerializer(many=True)
     decisions = RunDecisionSerializer(many=True)

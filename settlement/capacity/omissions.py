@@ -192,3 +192,21 @@ def _free_flow_peaks(inputs: StageInputs) -> Iterator[Omission]:
         zones = some_of(zone for _, zone in lost)
         cause = say("So the supplies charged to the free-flow zones %(zones)s are shared differently.", zones=zones)
         yield Omission("free_flow_peaks", inputs.lacks(gtp for gtp, _ in lost), cause, stakes.billed_rub(shared))
+
+
+def _shared_of(total_mw: Decimal, month: SupplyMonth) -> SupplyMonth:
+    return replace(month, pool=replace(month.pool, total_peak_mw=max(total_mw, month.pool.total_peak_mw)))
+
+
+@omission_source(Stage.ADVANCE, Stage.FINAL)
+def _zone_peaks(inputs: StageInputs) -> Iterator[Omission]:
+    """Once a zone has a total, its regions' totals are required."""
+    stakes = Stakes(inputs)
+    whole_zones = models.ZonePeak.objects.filter(region="", free_flow_zone="")
+    for (zone,) in inputs.lost(whole_zones, "zone"):
+        last = whole_zones.get(zone=zone, period=inputs.period - 1)
+        if keys := stakes.supplies(zone={zone}, charged_region={""}, charged_free_flow_zone={""}):
+            what = inputs.lacks([zone])
+            cause = say("So the buyers that are loaded take the whole of every supply in that price zone.")
+            rub = stakes.moved_rub(keys, partial(_shared_of, last.actual_mw or last.planned_mw or ZERO))
+            yield Omission("zone_peaks", what, cause, rub)

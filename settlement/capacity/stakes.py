@@ -35,6 +35,8 @@ class Stakes:
             charges = [charge for key in keys for charge in self._charges(key, change) if charge.kind in kinds]
         except Refusal:
             return None
+        if any(charge.mw and not (charge.lines or charge.own) for charge in charges):
+            return None  # no buyer is loaded
         return sum((line.net_rub + (line.vat_rub or ZERO) for each in charges for line in each.lines), Decimal("0.00"))
 
     def moved_rub(self, keys: Collection[str], change: _Change, kinds: Collection[Kind] = _REVENUE) -> Decimal | None:

@@ -131,8 +131,11 @@ def _netted(run: Run | None, refunds: dict[_Payment, Decimal]) -> dict[_Payment,
     return {(market, kind): paid - 2 * refunds.get((market, kind), ZERO) for market, kind, paid in sums}
 
 
+def netted_payments(run: Run | None) -> dict[_Payment, Decimal]:
+    return _netted(run, _refunds(run))
+
+
 def against_last_month(run: Run) -> list[MonthOnMonth]:
-    last_month = published_run(run.period - 1, run.stage)
     refunds = _refunds(run)
-    now, before = _netted(run, refunds), _netted(last_month, _refunds(last_month))
+    now, before = _netted(run, refunds), netted_payments(published_run(run.period - 1, run.stage))
     return [MonthOnMonth(*key, now.get(key), before.get(key), refunds.get(key)) for key in sorted({*now, *before})]

@@ -43,9 +43,7 @@ def open_dispute(
 ) -> Dispute:
     """A dispute of several amounts lists them all in `amounts`, and names the first as its subject."""
     lock(f"disputes of {participant}")
-    wanted = {subject_id, *(amount.subject_id for amount in amounts)}
-    if wanted & disputed_ids(route, participant):
-        raise Refusal(say("This amount is already disputed, and the operator has yet to answer."))
+    refuse_if(already_disputed(route, participant, {subject_id, *(amount.subject_id for amount in amounts)}))
     dispute = Dispute.objects.create(
         run=run,
         participant=participant,
@@ -78,6 +76,11 @@ def disputed_ids(route: str, participant: str | None) -> set[int]:
     return {other or first for first, other in _disputed(route, participant)}
 
 
+def already_disputed(route: str, participant: str, subject_ids: set[int]) -> Iterator[Message]:
+    if subject_ids & disputed_ids(route, participant):
+        yield say("This amount is already disputed, and the operator has yet to answer.")
+
+
 def _faults_of(upload: Upload) -> Iterator[Message]:
     if PurePosixPath(upload.name).suffix.lower().removeprefix(".") not in ATTACHMENT_TYPES:
         yield say(
@@ -95,12 +98,16 @@ def _attach(dispute: Dispute, reply: DisputeReply | None, uploads: Sequence[Uplo
         dispute.attachments.create(reply=reply, file_name=name, size_bytes=len(content), content=content)
 
 
+def unless_open(dispute: Dispute) -> Iterator[Message]:
+    if dispute.state == Dispute.State.WITHDRAWN:
+        yield say("The dispute is withdrawn.")
+    elif dispute.state != Dispute.State.OPEN:
+        yield say("This dispute is already answered.")
+
+
 def _reread_open(dispute: Dispute) -> Dispute:
     dispute = Dispute.objects.select_for_update().get(pk=dispute.pk)
-    if dispute.state == Dispute.State.WITHDRAWN:
-        raise Refusal(say("The dispute is withdrawn."))
-    if dispute.state != Dispute.State.OPEN:
-        raise Refusal(say("This dispute is already answered."))
+    refuse_if(unless_open(dispute))
     return dispute
 
 

@@ -26,13 +26,17 @@ class Omission:
     at_stake_rub: Decimal | None  # with VAT; None if these inputs cannot tell
     market: str = ""
 
-    def as_warning(self) -> Message:
-        facts = {"table": self.table, "what": self.what, "cause": self.cause, "market": self.market}
+    def as_sentence(self) -> Message:
         if not self.at_stake_rub:
-            known = {} if self.at_stake_rub is None else {"rub": self.at_stake_rub}
-            return say("%(table)s: %(what)s %(cause)s", **facts, **known).at(_PLACE)
-        facts |= {"rub": f"{self.at_stake_rub:f}", "amount": say_roubles(self.at_stake_rub)}
-        return say("%(table)s: %(what)s %(cause)s At stake: %(amount)s RUB.", **facts).at(_PLACE)
+            return say("%(what)s %(cause)s", what=self.what, cause=self.cause)
+        amount = say_roubles(self.at_stake_rub)
+        return say("%(what)s %(cause)s At stake: %(amount)s RUB.", what=self.what, cause=self.cause, amount=amount)
+
+    def as_warning(self) -> Message:
+        """It carries every field, since a run keeps its warnings and nothing else of its omissions."""
+        known = {} if self.at_stake_rub is None else {"rub": self.at_stake_rub}
+        fields = {"what": self.what, "cause": self.cause, "market": self.market, **known}
+        return say("%(table)s: %(problem)s", table=self.table, problem=self.as_sentence(), **fields).at(_PLACE)
 
     @classmethod
     def from_warning(cls, warning: Message) -> Self:

@@ -1,11 +1,15 @@
 """Whether a stage has its inputs. Freezing a large month takes a second, so the answer is kept until data changes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from settlement.rules.messages import Message, distinct
 from settlement.rules.period import Period
 from settlement.runs.models import DataChange, Run, RunDecision, StageReadiness
-from settlement.runs.selectors import current_inputs, fingerprint
+from settlement.runs.omissions import is_omission, omissions_of
+from settlement.runs.selectors import current_inputs, fingerprint, published_run
+from settlement.runs.snapshot import Snapshot
 from settlement.storage.text import read_messages, stored_messages
 
 
@@ -15,6 +19,7 @@ class Readiness:
     missing: list[Message]
     rows: dict[str, int]  # how many rows of each table a run would read
     inputs_sha256: str
+    omissions: list[Message] = field(default_factory=list)  # as a run would warn of them
 
     @property
     def complete(self) -> bool:
@@ -31,15 +36,25 @@ def readiness_of(period: Period, stage: str) -> Readiness:
     kept = StageReadiness.objects.filter(period=period, stage=stage, data_changes=changes).first()
     if kept is None:
         inputs = current_inputs(period, stage)
-        found = {
+        found: dict[str, Any] = {
             "applies": bool(inputs),
             "missing": stored_messages(distinct(problem for each in inputs.values() for problem in each.missing)),
             "rows": {table: len(rows) for each in inputs.values() for table, rows in each.tables.items()},
             "inputs_sha256": fingerprint(inputs),
         }
+        found["omissions"] = stored_messages(_omissions(period, stage, inputs, found["inputs_sha256"]))
         defaults = {"data_changes": changes, "found": found}
         kept, _ = StageReadiness.objects.update_or_create(period=period, stage=stage, defaults=defaults)
-    return Readiness(**{**kept.found, "missing": read_messages(kept.found["missing"])})
+    messages = {name: read_messages(kept.found.get(name, ())) for name in ("missing", "omissions")}
+    return Readiness(**kept.found | messages)
+
+
+def _omissions(period: Period, stage: str, inputs: Mapping[str, Snapshot], inputs_sha256: str) -> list[Message]:
+    """Every change reviews the published months, so their omissions are not weighed again."""
+    published = published_run(period, stage)
+    if published and published.inputs_sha256 == inputs_sha256:
+        return [warning for warning in published.warnings if is_omission(warning)]
+    return [each.as_warning() for each in omissions_of(period, stage, inputs)]
 
 
 def is_outdated(run: Run) -> bool:

@@ -7,11 +7,12 @@ from django.utils import timezone
 
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.rules.period import Period
-from settlement.runs import closing, selectors
+from settlement.runs import closing, decisions, selectors
 from settlement.runs.calculators import all_calculators, run_published
 from settlement.runs.changing import changing_inputs, review_after_upgrade
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.models import DataChange, Job, Run, Stage
+from settlement.runs.moving_in import refuse_if_old_systems
 from settlement.runs.work import CALCULATE, lock_stage
 
 
@@ -29,10 +30,7 @@ def approve(run: Run, *, user: Any) -> None:
     """`user=None` is the shell's own approval."""
     lock_stage(run.period, run.stage)
     run.refresh_from_db()
-    if run.state != Run.State.DRAFT:
-        raise Refusal(say("Only a draft can be approved."))
-    if user and user.pk == run.started_by_id:
-        raise Refusal(say("A run is approved by a second operator, not by the one who started it."))
+    refuse_if(decisions.obstacles_to_approving(run, user))
     run.state = Run.State.APPROVED
     run.approved_by = user
     run.approved_at = timezone.now()
@@ -40,14 +38,11 @@ def approve(run: Run, *, user: Any) -> None:
 
 
 def check_publishable(run: Run) -> None:
-    if run.state != Run.State.APPROVED:
-        raise Refusal(say("Only an approved run can be published."))
+    refuse_if(decisions.unless_approved(run))
 
 
 def check_publisher(run: Run, user: Any) -> None:
-    """Two operators take part in every publication. `user=None` is the shell, which is its own approval."""
-    if user and run.started_by_id is None and run.approved_by_id == user.pk:
-        raise Refusal(say("No operator started this run and you approved it, so another operator must publish it."))
+    refuse_if(decisions.unless_second_operator(run, user))
 
 
 def check_backdating(period: Period, stage: str, day: date) -> None:
@@ -63,6 +58,7 @@ def mark_published(run: Run, *, at: datetime | None = None) -> None:
     with changing_inputs(user=run.approved_by, reason=run.reason) as change:
         closing.lock_month(run.period)
         closing.refuse_if_closed(run.period)
+        refuse_if_old_systems(run.period, run.stage)
         lock_stage(run.period, run.stage)
         run.refresh_from_db()
         check_publishable(run)

@@ -21,7 +21,7 @@ from settlement.storage.bulk import insert_rows
 from settlement.storage.text import stored_messages
 from settlement.storage.transactions import lock
 
-FIRST = "first"  # the place of a warning that a reviewer must read before any other
+_FIRST = "first"  # the place of a warning that a reviewer must read before any other
 
 
 def lock_stage(period: Period, stage: str) -> None:
@@ -34,7 +34,7 @@ def _freeze(work: Work) -> None:
     inputs = selectors.current_inputs(period, stage)
     refuse_if(problem for snapshot in inputs.values() for problem in snapshot.missing)
     fingerprint = selectors.fingerprint(inputs)
-    warnings = sorted(_warnings(period, stage, inputs), key=lambda warning: warning.place != FIRST)
+    warnings = sorted(_warnings(period, stage, inputs), key=lambda warning: warning.place != _FIRST)
     with work.committing():
         lock_month(period)
         refuse_if_closed(period)

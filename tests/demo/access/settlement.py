@@ -52,7 +52,7 @@ ROWS = [
     Row("capacity:document", "buyer operator", document_of("LUCHSBYT"), status=302),
     Row("capacity:lines", READERS, last_period),
     Row("capacity:true_ups", READERS, last_period),
-    Row("capacity:prices", READERS, last_period),
+    Row("capacity:prices", f"{READERS} council", last_period),
     Row("capacity:contracts", READERS),
     Row("capacity:conclude", "operator"),
     Row("capacity:line", PARTIES, contract_row(Line, "published")),
@@ -61,21 +61,21 @@ ROWS = [
     Row("capacity:dispute_line", "", contract_row(Line, "draft"), hidden_from=EVERY_PARTICIPANT),
     Row("capacity:true_up", PARTIES, contract_row(TrueUp, "published")),
     Row("capacity:true_up", "operator", contract_row(TrueUp, "draft"), hidden_from=EVERY_PARTICIPANT),
-    Row("capacity:price", "seller operator", price("published")),
-    Row("capacity:price", "operator", price("draft"), hidden_from=EVERY_PARTICIPANT),
+    Row("capacity:price", "seller operator council", price("published")),
+    Row("capacity:price", "operator", price("draft"), hidden_from=f"{EVERY_PARTICIPANT} council"),
     *(Row(f"runs:{name}", "operator", last_period) for name in ("board", "close", "reopen")),
     Row("runs:start", "operator", lambda demo: [demo.open_period, "final"]),
-    Row("runs:list", "operator"),
-    *(
-        Row(f"runs:{name}", "operator", run(state="draft"))
-        for name in ("detail", "approve", "publish", "reject", "accept")
-    ),
+    Row("runs:list", "operator council"),
+    Row("runs:detail", "operator council", run(state="published")),
+    Row("runs:detail", "operator", run(state="draft"), hidden_from="council"),
+    Row("runs:drift", "operator", run(state="published")),
+    *(Row(f"runs:{name}", "operator", run(state="draft")) for name in ("approve", "publish", "reject", "accept")),
     *(
         row
         for route in ("runs:changes", "runs:input_changes")
         for row in (
-            Row(route, READERS, run(state="published", version=2)),
-            Row(route, "operator", run(state="draft"), hidden_from=EVERY_PARTICIPANT),
+            Row(route, f"{READERS} council", run(state="published", version=2)),
+            Row(route, "operator", run(state="draft"), hidden_from=f"{EVERY_PARTICIPANT} council"),
         )
     ),
     Row("runs:deadlines", "operator cfr council"),
