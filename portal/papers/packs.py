@@ -86,7 +86,8 @@ class PapersRegister(Listing[RegisterRow]):
             return [column for column in self.columns if not column.name.endswith("_url")]
         files = [_file_column("XML", "papers:invoice_xml"), _file_column("PDF", "papers:invoice_pdf")]
         unused = [name for name in ("own_number", "cause") if not any(getattr(row, name) for row in self.rows())]
-        return [*(column for column in super().page_columns() if column.name not in unused), *files]
+        columns = [column for column in (*super().page_columns(), *files) if column.name not in unused]
+        return sorted(columns, key=lambda column: column.name == "cause")
 
     @cached_property
     def _register(self) -> list[RegisterRow]:

@@ -47,6 +47,8 @@ from settlement.storage.fields import PeriodFormField
 Row = dict[str, Any]
 
 _GROSS = [figure for figure in figures.FIGURES if figure.name in ("bought_rub", "sold_rub")]
+# A wide table scrolls, so these stand first.
+_LEADING = ("bought_rub", "sold_rub", "paid_rub", "received_rub", "left_to_pay_rub", "left_to_receive_rub")
 _MINOR = ("_mw", "_kwh", "_net_rub")
 
 
@@ -103,7 +105,10 @@ class _Sums(_OfCompany, Listing[Row]):
 
     def page_columns(self) -> list[Column]:
         used = {figure.name for figure in figures.in_use(self.sums)}
-        return [column for column in super().page_columns() if not column.total or column.name in used]
+        columns = [column for column in super().page_columns() if not column.total or column.name in used]
+        if "export" in self.request.GET:
+            return columns
+        return sorted(columns, key=lambda column: column.total and column.name not in _LEADING)
 
     def totals(self, rows: Any) -> dict[str, Any]:
         """A year with no purchase bought nothing: that is known, not missing."""

@@ -10,12 +10,13 @@ from django.db.models import F, Q, QuerySet
 
 from registries.papers.supplies import Contract
 from settlement.clearing.models import Entry, Obligation, Operation, Payment
-from settlement.rules.clearing.debts import Movement
+from settlement.rules.clearing.debts import OPENING, Movement
 from settlement.rules.period import Period
 from settlement.runs.models import Stage
+from settlement.runs.old_advances import ADVANCE_KINDS
 
 IN_MONEY = (Movement.PAID, Movement.PAID_OUTSIDE)
-RECEIVING = (*IN_MONEY, Movement.SET_OFF, Movement.NETTED)
+RECEIVING = (*IN_MONEY, Movement.SET_OFF, Movement.NETTED, Movement.CREDITED)
 
 ByNumber = Mapping[tuple[str, str, str, str], Contract]  # by seller, buyer, market and number
 
@@ -43,7 +44,7 @@ def with_papers_dates() -> QuerySet[Operation]:
 
 def date_of_paper(operation: Any) -> date:
     """Of one of `with_papers_dates`. A session's orders bear its day, whenever the bank carried them out."""
-    return operation.session_day or operation.day
+    return operation.session_day or operation.dated or operation.day
 
 
 def obligations_under(code: str, period: Period) -> QuerySet[Obligation]:
@@ -52,16 +53,20 @@ def obligations_under(code: str, period: Period) -> QuerySet[Obligation]:
 
 
 def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Receipt]:
-    """Less what was reversed since."""
-    advances = obligations_under(company, period).filter(stage=Stage.ADVANCE, reverse=False)
+    """Less what was reversed since. Money that the old system received was that system's to invoice."""
+    billed = Q(stage=Stage.ADVANCE) | Q(stage=OPENING, kind__in=ADVANCE_KINDS)
+    advances = obligations_under(company, period).filter(billed, reverse=False)
     entries = Entry.objects.filter(obligation__in=advances, movement__in=RECEIVING).order_by("id")
+    entries = entries.exclude(pk__in=_paid_from_old_credits(entries))
     terms = [f"obligation__{name}" for name in ("creditor", "debtor", "market", "contract", "kind")]
     rows = list(entries.values_list("operation", "movement", "amount_rub", *terms))
     operations = with_papers_dates().in_bulk({row[0] for row in rows})
     orders = _order_numbers(company, period, operations, by_number)
     receipts: dict[tuple[Contract, str, int], Receipt] = {}
     for operation_id, movement, amount_rub, seller, buyer, market, number, kind in rows:
-        contract = by_number[seller, buyer, market, number]
+        contract = by_number.get((seller, buyer, market, number))
+        if contract is None:  # energy that moved in, which has no invoices here
+            continue
         operation = operations[operation_id]
         key = (contract, kind, operation.reverses_id or operation_id)
         if key not in receipts:
@@ -71,6 +76,16 @@ def receipts_of(company: str, period: Period, by_number: ByNumber) -> list[Recei
             receipts[key].order_day = date_of_paper(operation)
         receipts[key].gross_rub += amount_rub
     return [receipt for receipt in receipts.values() if receipt.gross_rub > 0]
+
+
+def _paid_from_old_credits(entries: QuerySet[Entry]) -> list[int]:
+    """The ledger writes a credit's entry just before that of the bill which it pays."""
+    credited = entries.filter(movement=Movement.CREDITED, amount_rub__gt=0).annotate(before=F("id") - 1)
+    opened_on_moving_in = Q(
+        obligation__entries__movement=Movement.OVERPAID, obligation__entries__operation__kind=Operation.Kind.OPENING
+    )
+    uses = Entry.objects.filter(opened_on_moving_in, pk__in=list(credited.values_list("before", flat=True)))
+    return [pk + 1 for pk in uses.values_list("pk", flat=True)]
 
 
 def _order_numbers(

@@ -10,6 +10,7 @@ from registries.papers.year import CHARGES, Figure, assignments, current_finals
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.bilateral.models import Leg
 from settlement.capacity.models import Charge
+from settlement.clearing.credits import open_credits
 from settlement.clearing.models import DebtTotal, Obligation
 from settlement.matrices.models import Margin
 from settlement.rules.capacity.supply import Kind
@@ -49,6 +50,8 @@ def _amounts() -> Iterator[tuple[str, str, str, int]]:
     debts = DebtTotal.objects.filter(owes=True).values_list("period", "market")
     for month, market, kop in raw_rows(debts.annotate(Sum("unpaid_rub"))):
         yield month, market, "left_rub", kop
+    for month, market, kop in raw_rows(open_credits().values_list("period", "market").annotate(Sum("open_rub"))):
+        yield month, market, "left_rub", -kop  # nobody has to pay a credit
     yield from _charges(Obligation.objects.all(), "", 1)
     yield from _charges(assignments(), "obligation__", -1)
 

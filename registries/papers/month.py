@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, Self
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from registries.papers.advances import Receipt, obligations_under, receipts_of
@@ -20,14 +20,18 @@ from registries.papers.numbers import RegisteredNumbers
 from registries.papers.supplies import NOTHING, Bill, Contract, Item, advances_billed_in, supplies_in
 from registries.spelling import in_russian
 from settlement.bilateral.models import MARKET as BILATERAL
+from settlement.clearing.models import Obligation
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.clearing.debts import OPENING
 from settlement.rules.clearing.offsetting import MONTHS_KINDS
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.numbers import from_units, to_units
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
+from settlement.runs.old_advances import ADVANCE_KINDS
 
 CITES_ADVANCES_SINCE = date(2026, 1, 1)
 
@@ -160,6 +164,8 @@ class Month:
         self._runs = {run.pk: run for run in runs}
         self._finals = {run: supplies_in(run, company) for run in runs if run.stage == Stage.FINAL}
         self._billed = [advances_billed_in(run, company) for run in runs if run.stage == Stage.ADVANCE]
+        if old := self._billed_by_old_system():
+            self._billed.append(old)
         own = Invoice.objects.filter(Q(seller=company) | Q(buyer=company), period=period)
         self.records: dict[str, Invoice] = {}
         for record in own.order_by("id"):
@@ -169,6 +175,25 @@ class Month:
         for stored in InvoiceRevision.objects.filter(invoice__in=own):
             self._revisions[stored.invoice_id].append(stored)
         self._rates: dict[date, Decimal] = {}
+
+    def _billed_by_old_system(self) -> dict[Contract, Decimal]:
+        """Advances that moved in and are this month's own, by their contracts in the register."""
+        billed: dict[Contract, Decimal] = defaultdict(lambda: NOTHING)
+        if self._numbers.is_old(str(self.period)):
+            return billed
+        for debt in self.moved_in:
+            seller, buyer = (debt.debtor, debt.creditor) if debt.reverse else (debt.creditor, debt.debtor)
+            gtp = debt.gtp or self._numbers.gtp_of(str(self.period), debt.contract)
+            if named := self._numbers.of_capacity(str(self.period), debt.market, gtp, buyer):
+                contract = Contract(seller, buyer, debt.market, gtp, *named)
+                billed[contract] += -debt.amount_rub if debt.reverse else debt.amount_rub
+        return billed
+
+    @property
+    def moved_in(self) -> QuerySet[Obligation]:
+        """The capacity advances that the old system billed."""
+        own = obligations_under(self.company, self.period)
+        return own.filter(stage=OPENING, kind__in=ADVANCE_KINDS, market__in=MECHANISMS, amount_rub__gt=0).order_by("id")
 
     def _subject_of(self, record: Invoice) -> str:
         """An early release knew a bilateral contract by its number."""

@@ -13,6 +13,7 @@ from settlement.capacity.contracting import numbers_in
 from settlement.market.ownership import Ownership
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
+from settlement.runs.moving_in import billed_by_old_system
 
 
 class BilateralNumbers:
@@ -53,7 +54,9 @@ class RegisteredNumbers:
     def __init__(self, *companies: str) -> None:
         self._companies = companies
         self.bilateral = BilateralNumbers()
+        self.is_old = cache(lambda month: billed_by_old_system(Period.parse(month)) is not None)
         self._capacity = cache(self._read_capacity)
+        self._gtps = cache(lambda month: {named[0]: gtp for (_, gtp, _), named in self._capacity(month).items()})
         self._owner = cache(lambda gtp, month: self._ownership.owner(gtp, Period.parse(month)))
 
     @cached_property
@@ -73,12 +76,15 @@ class RegisteredNumbers:
         """The number and the signing date."""
         return self._capacity(month).get((mechanism, gtp, buyer))
 
+    def gtp_of(self, month: str, number: str) -> str:
+        return self._gtps(month).get(number, "")
+
     def of(self, month: str, market: str, number: str, gtp: str, parties: Collection[str]) -> str:
-        """A debt that was assigned, or whose contract has left the register, keeps the `number` that it has."""
+        """A debt that was assigned, or is of the old system's months, keeps the `number` that it has."""
         found = None
         if market == BILATERAL and month in self._calculated_at:
             found = self.bilateral.now(self.bilateral.identity(number, self._calculated_at[month]))
-        elif gtp:
+        elif gtp and not self.is_old(month):
             for buyer in parties:
                 named = self.of_capacity(month, market, gtp, buyer)
                 if named and (seller := self._owner(gtp, month)) != buyer and seller in parties:

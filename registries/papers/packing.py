@@ -24,13 +24,19 @@ from registries.writers.xlsx import write_xlsx
 from settlement.market.models import Participant
 from settlement.rules.messages import Message, Refusal, distinct, refuse_if, say
 from settlement.rules.period import Period
-from settlement.runs.models import Run
+from settlement.runs.models import Run, Stage
+from settlement.runs.moving_in import billed_by_old_system
+
+
+def _has_old_advances(period: Period) -> bool:
+    """What is paid on them here needs its invoices before anything is published."""
+    return not billed_by_old_system(period) and bool(billed_by_old_system(period, Stage.ADVANCE))
 
 
 def obstacles_to_packing(company: str, period: Period) -> Iterator[Message]:
     if not Participant.objects.filter(pk=company).exists():
         yield say("There is no participant %(code)s.", code=company)
-    elif not Run.objects.filter(period=period, state=Run.State.PUBLISHED).exists():
+    elif not Run.objects.filter(period=period, state=Run.State.PUBLISHED).exists() and not _has_old_advances(period):
         yield say("Nothing is published for %(period)s yet.", period=period)
 
 

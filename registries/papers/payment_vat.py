@@ -1,6 +1,7 @@
 """The VAT in a session's payments, which a payment order must state (Tax Code, article 168, 4)."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -8,19 +9,21 @@ from functools import cache
 from typing import NamedTuple
 
 from settlement.capacity.models import Charge
+from settlement.clearing.models import Obligation
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
 from settlement.market.succession import Succession
 from settlement.matrices.markets import MARKETS, REFUND
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
-from settlement.rules.clearing.debts import CFR, Nature, nature_of
+from settlement.rules.clearing.debts import CFR, OPENING, Nature, nature_of
 from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.parameters import VAT
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import claims_of
+from settlement.storage.bulk import raw_rows
 
 _TAXED = (Nature.PRINCIPAL, Nature.REFUND, Nature.COMMISSION)  # fines, sums and late fees bear no VAT
 _MATRIX_STAGES = {"advance_1": Stage.MATRIX_ADVANCE_1, "advance_2": Stage.MATRIX_ADVANCE_2}
@@ -54,6 +57,12 @@ def _stage_of(key: PaymentKey) -> str:
     return Stage.ADVANCE if key.kind.startswith("advance") else Stage.FINAL
 
 
+def _old_key(key: PaymentKey, successors: Mapping[str, str]) -> tuple[object, ...]:
+    """The payee may have changed by an assignment, so it counts only where the payer is ЦФР."""
+    party = key.payee if key.payer == CFR else key.payer
+    return successors.get(party, party), key.market, key.contract, key.due, key.kind, bool(key.reverse)
+
+
 class PaymentVat:
     """By what was published at `moment`, so that a later correction does not change a file that went to the bank."""
 
@@ -64,12 +73,14 @@ class PaymentVat:
         self._versions = cache(self._read_versions)
         self._claims = cache(self._read_claims)
         self._rate = cache(lambda day: parameters_on(day)[VAT])
+        self._moved_in = cache(self._read_moved_in)
         self._untaxed = cache(self._read_untaxed)
 
     def of(self, key: PaymentKey, kop: int) -> Vat | None:
         """An advance bears rate / (1 + rate), as its invoice does, and so does a part of any claim.
 
-        Any other claim that is paid whole has the registry's own VAT.
+        Any other claim that is paid whole has the registry's own VAT. A debt that moved in has its share of the
+        VAT that the old system gave.
         """
         if nature_of(key.kind, key.reverse) not in _TAXED:
             return None
@@ -77,6 +88,9 @@ class PaymentVat:
         period = Period.parse(key.period)
         is_advance = _stage_of(key) == Stage.ADVANCE and not key.reverse and self._day <= period.last_day
         rate = self._rate(self._day if is_advance else period.first_day)
+        if not is_advance and (old := self._moved_in(key.period).get(_old_key(key, self._successors))):
+            vat_kop = min(kop, (2 * kop * old.vat_kop + old.gross_kop) // (2 * old.gross_kop))
+            return Vat(rate, vat_kop) if old.vat_kop and creditor not in self._untaxed(key.period, key.market) else None
         claimed = self._claimed(key, debtor, creditor)
         if claimed is None:
             return None if creditor in self._untaxed(key.period, key.market) else Vat(rate, vat_included(kop, rate))
@@ -100,6 +114,16 @@ class PaymentVat:
     def _read_versions(self, period: str, stage: str) -> list[Run]:
         published = Run.objects.filter(state__in=Run.EVER_PUBLISHED, published_at__lte=self._moment)
         return list(published.filter(period=period, stage=stage).order_by("-version"))
+
+    def _read_moved_in(self, period: str) -> dict[tuple[object, ...], _Claimed]:
+        sums: dict[tuple[object, ...], _Claimed] = defaultdict(_Claimed)
+        debts = Obligation.objects.filter(stage=OPENING, period=period, amount_rub__gt=0).exclude(vat_rub=None)
+        columns = ("debtor", "creditor", *PaymentKey._fields[2:], "amount_rub", "vat_rub")
+        for *key, gross_kop, vat_kop in raw_rows(debts.values_list(*columns)):
+            claimed = sums[_old_key(PaymentKey(*key), self._successors)]
+            claimed.gross_kop += gross_kop
+            claimed.vat_kop += vat_kop
+        return sums
 
     def _read_untaxed(self, period: str, market: str) -> set[str]:
         """The sellers in liquidation. A capacity final has the last word on that."""

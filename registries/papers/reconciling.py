@@ -2,6 +2,7 @@
 
 A month's supply counts whole on the month's last day, and advances count when they are paid, not when billed.
 Whatever goes through ЦФР is a dealing with ЦФР. A fine under cover counts once, between the contract's parties.
+What the old system billed and received is in the opening balance.
 """
 
 import hashlib
@@ -23,15 +24,16 @@ from registries.papers.supplies import NOTHING
 from registries.spelling import in_russian
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.clearing.ledger import kop_of, rub
-from settlement.clearing.models import DebtTotal, Entry, Session
+from settlement.clearing.models import DebtTotal, Entry, Operation, Session
 from settlement.clearing.selectors import periods_of
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title
 from settlement.market.succession import Succession
 from settlement.matrices.markets import MARKETS
-from settlement.rules.clearing.debts import CFR, COVER_KINDS, EFFECTS, Movement, Nature, nature_of
+from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT_REFUND, EFFECTS, Movement, Nature, nature_of
 from settlement.rules.messages import say
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
+from settlement.runs.old_advances import ADVANCE_KINDS
 from settlement.storage.bulk import raw_rows
 from settlement.storage.text import russian
 
@@ -189,6 +191,7 @@ class _Books:
 
     def reconcile(self, counterparty: str) -> list[Reconciliation]:
         supplied: Counter[tuple[_Account, str]] = Counter()
+        last_month = str(Period.of(self.until))
         for entry in list(self._entries(counterparty)):
             parties = entry.debtor, entry.creditor
             number = self.numbers.of(entry.period, entry.market, entry.contract, entry.gtp, parties)
@@ -199,17 +202,30 @@ class _Books:
                 day = self._day_of(entry)
                 if day <= self.until:
                     self.fallen_due[account.counterparty] += kop
-                if entry.is_supply:
+                if entry.is_supply or self._is_our_months_advance(entry):
                     supplied[account, entry.period] += kop
+                elif self._moved_in(entry):
+                    self.opening[account] += kop if entry.period <= last_month else 0
                 else:
                     what = _describe(entry.movement, entry.kind, bool(entry.reverse), entry.period)
                     self._post(account, day, self._source_of(entry.operation), what, kop)
         self._post_supplies(supplied)
         return self._results()
 
+    def _moved_in(self, entry: _Entry) -> bool:
+        operation = self.operations[entry.operation]
+        return self.operations[operation.reverses_id or operation.pk].kind == Operation.Kind.OPENING
+
+    def _is_our_months_advance(self, entry: _Entry) -> bool:
+        """The old system billed it, but it adds up with our true-up to a supply that is invoiced here."""
+        is_advance = entry.movement == Movement.BROUGHT_IN and entry.kind in ADVANCE_KINDS
+        return is_advance and not self.numbers.is_old(entry.period)
+
     def _day_of(self, entry: _Entry) -> date:
         day = self.operations[entry.operation].day
-        if entry.movement == Movement.ACCRUED:
+        if self._moved_in(entry):
+            return entry.due if entry.stage else Period.parse(entry.period).first_day
+        if entry.movement == Movement.ACCRUED and entry.kind != CREDIT_REFUND:  # a refund only replaces its credit
             return entry.due
         return max(day, entry.due) if entry.movement == Movement.CORRECTED else day
 
@@ -282,6 +298,8 @@ _OPERATION_NAMES = {
     "late_fees": "Расчет пени",
     "reversal": "Сторно",
     "waiver": "Решение о списании",
+    "credit": "Зачет переплаты",
+    "credit_refund": "Решение о возврате переплаты",
 }
 
 

@@ -14,6 +14,7 @@ from registries.papers.contents import CAUSES, Content
 from registries.papers.month import Month, Paper
 from registries.papers.supplies import NOTHING, Contract
 from registries.papers.tax_files import spell_rate
+from settlement.rules.clearing.debts import OPENING
 from settlement.rules.messages import Message, phrase, say
 from settlement.runs.models import Stage
 
@@ -143,14 +144,14 @@ class Standing:
 def standings(month: Month) -> Iterator[tuple[Contract, Standing]]:
     found: dict[Contract, Standing] = defaultdict(Standing)
     obligations = obligations_under(month.company, month.period).filter(
-        stage__in=(Stage.ADVANCE, Stage.FINAL), kind__in=("advance_1", "advance_2", "true_up", "final")
+        stage__in=(Stage.ADVANCE, Stage.FINAL, OPENING), kind__in=("advance_1", "advance_2", "true_up", "final")
     )
     columns = ("creditor", "debtor", "market", "contract", "reverse", "amount_rub", "open_rub")
     for creditor, debtor, market, number, reverse, amount_rub, open_rub in obligations.values_list(*columns):
         seller, buyer = (debtor, creditor) if reverse else (creditor, debtor)
-        standing = found[month.by_number[seller, buyer, market, number]]
-        standing.charged_rub += -amount_rub if reverse else amount_rub
-        standing.left_rub += -open_rub if reverse else open_rub
+        if contract := month.by_number.get((seller, buyer, market, number)):  # not so energy that moved in
+            found[contract].charged_rub += -amount_rub if reverse else amount_rub
+            found[contract].left_rub += -open_rub if reverse else open_rub
     for contract in month.contracts:
         standing = found[contract]
         standing.billed_rub = month.billed_rub(contract)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
+from django.db.models import Min, Sum
+
 from registries.papers.companies import Companies, Company
 from registries.papers.month import Correction, Month
 from registries.papers.reconciling import Reconciliation
@@ -13,6 +15,7 @@ from registries.papers.tax_files import NO_VAT, spell_rate
 from registries.sheets import Column, Sheet, Total, money
 from registries.spelling import in_russian
 from settlement.clearing.titles import market_title
+from settlement.rules.clearing.debts import Movement
 from settlement.rules.messages import Message, say
 from settlement.storage.text import russian
 
@@ -144,6 +147,12 @@ class RegisterWorkbook:
                 reason = "Аванс оплачен после месяца поставки: это оплата поставки, счет-фактура на аванс не нужен"
                 contract = receipt.contract
                 yield receipt.day, *self._other_party(contract), contract.number, receipt.gross_rub, reason
+            for debt in self.month.moved_in.filter(entries__movement=Movement.PAID_BEFORE).annotate(
+                paid_rub=Sum("entries__amount_rub"), moved_on=Min("entries__operation__day")
+            ):
+                other = self.companies[debt.debtor if debt.creditor == self.month.company else debt.creditor]
+                reason = "Оплачено в прежней системе: ее платеж и счет-фактуру на аванс впишите в строки 5 и 5б УПД"
+                yield debt.moved_on, *_party(other), debt.contract, debt.paid_rub, reason
             for record in self.month.void_records:
                 other = self.companies[record.buyer if record.seller == self.month.company else record.seller]
                 cause = "Документ повторяет другой или больше не нужен" if record.run_id else "Платеж сторнирован"

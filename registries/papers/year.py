@@ -21,7 +21,7 @@ from settlement.matrices.billing import frozen_of
 from settlement.matrices.markets import MARKETS, REFUND
 from settlement.matrices.models import Cell, Matrix
 from settlement.rules.capacity.supply import Kind
-from settlement.rules.clearing.debts import CFR, COVER_KINDS, FINE_KINDS, LATE_FEE, Movement
+from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT, CREDIT_REFUND, FINE_KINDS, LATE_FEE, Movement
 from settlement.rules.clearing.offsetting import MONTHS_KINDS
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.messages import phrase
@@ -47,6 +47,8 @@ FIGURES = (
     Figure("sold_kwh", phrase("Sold, kWh"), 0),
     Figure("sold_net_rub", phrase("Sold, without VAT")),
     Figure("sold_rub", phrase("Sold, with VAT")),
+    Figure("unsettled_payable_rub", phrase("Bills received, no final")),
+    Figure("unsettled_receivable_rub", phrase("Bills issued, no final")),
     Figure("fines_payable_rub", phrase("Fines to pay")),
     Figure("fines_receivable_rub", phrase("Fines to receive")),
     Figure("late_fees_payable_rub", phrase("Late fees to pay")),
@@ -147,6 +149,7 @@ class _Reader:
         self.months = months
         self.by_contract = by_contract
         self.finals = current_finals().filter(period__in=months).in_bulk()
+        self.settled = {(str(run.period), run.stage) for run in self.finals.values()}
         self.numbers = RegisteredNumbers(company)
         self.found: Sums = defaultdict(Counter)
 
@@ -230,8 +233,14 @@ class _Reader:
             debts, keys, named, *sums
         ):
             left = unpaid if owes else unpaid + transit + deferred  # what ЦФР holds has not reached the creditor
-            figures = self._post(key, contract, owes, amount, amount - left - waived - lapsed, waived + lapsed)
-            figures["left_to_pay_rub" if owes else "left_to_receive_rub"] += left
+            month, market, kind, _ = key
+            if kind in (CREDIT, CREDIT_REFUND):  # paid above the bills, and neither used nor returned yet
+                figures = self._at(month, market, contract)
+                figures["received_rub" if owes else "paid_rub"] += left
+            else:
+                figures = self._post(key, contract, owes, amount, amount - left - waived - lapsed, waived + lapsed)
+            if kind != CREDIT:
+                figures["left_to_pay_rub" if owes else "left_to_receive_rub"] += left
 
     def _read_assignments(self, owes: bool) -> None:
         own = {"obligation__debtor" if owes else "obligation__creditor": self.company}
@@ -253,6 +262,8 @@ class _Reader:
         figures = self._at(month, market, contract)
         if kind not in (_SUPPLY, *MONTHS_KINDS):
             figures[f"{CHARGES.get(kind, 'other')}_{side}_rub"] += sign * charged
+        elif (month, Stage.MATRIX_FINAL if market in MARKETS else Stage.FINAL) not in self.settled:
+            figures[f"unsettled_{side}_rub"] += sign * charged
         figures["paid_rub" if pays else "received_rub"] += sign * settled
         figures[f"waived_{side}_rub"] += sign * waived
         return figures

@@ -13,6 +13,7 @@ from registries.forms import Draft, Form, workbook
 from registries.models import Publication
 from registries.papers import year as figures
 from registries.papers.companies import Companies
+from registries.papers.drafting import lock_papers_of
 from registries.papers.year import Figure, Sums
 from registries.sheets import Column, Sheet, Total
 from registries.spelling import in_russian
@@ -22,12 +23,12 @@ from settlement.rules.messages import say
 from settlement.rules.numbers import from_units
 from settlement.rules.period import Period
 from settlement.storage.text import russian
-from settlement.storage.transactions import lock, one_moment
+from settlement.storage.transactions import one_moment
 
 _STATEMENT = Form("PART_YEAR_STATEMENT", say("Statement of a year"))
 _PRINTED = ("bought_rub", "sold_rub", "paid_rub", "received_rub", "left_to_pay_rub", "left_to_receive_rub")
 _NOTES = (
-    "Покупка и продажа — по действующим итоговым расчетам; за месяц без итогового расчета показаны только платежи.",
+    "Покупка и продажа — по действующим итоговым расчетам; счета за месяц без итогового расчета показаны отдельно.",
     "Суммы отнесены к месяцу, за который они начислены. Оплата включает зачеты и уменьшена на возвраты.",
 )
 
@@ -112,7 +113,6 @@ def issue_statement(
     company: str, year: int, recipient: str, version: int, files: list[issuing.Prepared]
 ) -> Publication:
     """It replaces the recipient's earlier one. If a colleague's job has just issued this version, that one serves."""
-    series = _series(company, year, recipient)
-    lock(series)
+    lock_papers_of(company)
     issued = statements(company, year, recipient).filter(version=version).first()
-    return issued or issuing.issue(series, version, files)
+    return issued or issuing.issue(_series(company, year, recipient), version, files)
