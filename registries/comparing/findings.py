@@ -79,12 +79,18 @@ def peak(line: OurLine, ratio: Ratio, our_mw: Decimal | None) -> Message:
     return say("The peak of %(buyer)s is about %(theirs)s MW by the files, and %(ours)s MW here.", **facts)
 
 
-def total_peak(terms: Terms, ratio: Ratio) -> Message:
-    return say(
-        "Every share in %(pool)s differs by %(percent)s%%. Check the total peak, and the buyers' own.",
-        pool=Territory.parse(terms.pool).title,
-        percent=_percent(ratio),
-    )
+def total_peak(terms: Terms, ratio: Ratio, *, has_volumes: bool) -> Message:
+    facts = {"pool": Territory.parse(terms.pool).title, "percent": _percent(ratio)}
+    if has_volumes:
+        return say(
+            "Shares in %(pool)s all differ by %(percent)s%%. Check the total peak, and the buyers' own.", **facts
+        )
+    return say("Amounts in %(pool)s all differ by %(percent)s%%. Check the peaks, and the rate of VAT.", **facts)
+
+
+def fine_rate(terms: Terms, ratio: Ratio) -> Message:
+    facts = {"kind": say(CLAIM_TITLES[terms.kind]), "percent": _percent(ratio)}
+    return say("%(kind)s: amounts differ by %(percent)s%% at the same prices. Check its rate and its formula.", **facts)
 
 
 def supply_volume(terms: Terms, ratio: Ratio) -> Message:

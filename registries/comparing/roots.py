@@ -18,6 +18,7 @@ from settlement.rules.messages import Message
 _ROUNDING_KOP = 2  # of one line: its amount and its VAT are each rounded on both sides
 _FEW_BUYERS = 4  # so few that they may split evenly, and leave it open whose peak moved
 _ORDER = (Kind.FINAL, Kind.ADVANCE_1)  # the kinds that say most go first
+_SET_OFF = (Kind.FINAL, *ADVANCES)  # in a true-up
 _IN_FIGURES = (Cause.PRICE, Cause.VOLUME, Cause.OTHER)
 _CAUSES = {Root.PRICE: Cause.PRICE, Root.PEAK: Cause.VOLUME, Root.TOTAL_PEAK: Cause.VOLUME, Root.VOLUME: Cause.VOLUME}
 
@@ -93,6 +94,8 @@ def _scales(line: OurLine) -> bool:
 
 
 class _Roots:
+    """What is known so far. The finals go first, and what they show helps to read the other kinds."""
+
     def __init__(self, ours: Ours) -> None:
         self.ours = ours
         self.found: dict[tuple[Root, str], Found] = {}
@@ -105,7 +108,7 @@ class _Roots:
     def put(self, mismatch: Mismatch, found: Found) -> None:
         mismatch.cause = _CAUSES.get(found.root, Cause.OTHER)
         found.mismatches.append(mismatch)
-        if mismatch.kind in (Kind.FINAL, *ADVANCES):
+        if mismatch.kind in _SET_OFF:
             self.of_contracts.setdefault(mismatch.contract, found)
 
     def root(self, root: Root, subject: str, words: Callable[[], Message]) -> Found:
@@ -144,13 +147,16 @@ class _Roots:
 
 
 class _Group:
+    """Finds the factors of one table of proportions, and then gives each of its lines a root."""
+
     def __init__(self, roots: _Roots, payments: _Payments) -> None:
         self.roots = roots
         self.pairs = payments.pairs
         self.stage = stage_of(self.pairs[0].base.terms.kind)
         self.table: Table[Terms] = Table()
         self.samples: dict[str, dict[str, OurLine]] = defaultdict(dict)  # a line of each column, by pool
-        self.with_volumes = {_column(pair.base) for pair in self.pairs if pair.has_volumes}
+        self.columns_with_volumes = {_column(pair.base) for pair in self.pairs if pair.has_volumes}
+        self.rows_with_volumes = {pair.base.terms for pair in self.pairs if pair.has_volumes}
         by_price: dict[Terms, list[Ratio]] = defaultdict(list)
         for line in payments.agreeing:
             self._add(line, Ratio(1.0, _error_of(line)))
@@ -176,14 +182,17 @@ class _Group:
         self.table.add(line.terms, column, ratio)
         self.samples[column].setdefault(line.terms.pool, line)
 
+    def _sample_of(self, column: str) -> OurLine:
+        return next(iter(self.samples[column].values()))
+
     def _is_a_peak(self, column: str, ratio: Ratio) -> bool:
         """One amount by itself could differ for any reason."""
         if ratio is SAME:
             return False
         cells = self.table.columns[column]
-        buyer = next(iter(self.samples[column].values())).buyer
+        buyer = self._sample_of(column).buyer
         has_neighbours = len(cells) > 1 or self.of_rows[cells[0][0]] is not SAME
-        return has_neighbours or column in self.with_volumes or buyer in self.roots.peaks_of_buyers
+        return has_neighbours or column in self.columns_with_volumes or buyer in self.roots.peaks_of_buyers
 
     def _movers(self, of_columns: dict[str, Ratio]) -> dict[str, dict[str, list[_Mover]]]:
         """By pool and buyer. A buyer's total is left out where its ГТП are there."""
@@ -213,20 +222,17 @@ class _Group:
 
     def explain(self) -> None:
         roots = self.roots
-        of_peaks = {}
-        for column, ratio in self.of_columns.items():
-            line = next(iter(self.samples[column].values()))
-            of_peaks[column] = _Mover(line, ratio, SAME)
-        of_rows = {terms: cache(lambda terms=terms: self._root_of_row(terms)) for terms in self.of_rows}
-        with_volumes = {pair.base.terms for pair in self.pairs if pair.has_volumes}
-        self.rows_with_volumes = with_volumes
+        of_peaks = {
+            column: _Mover(self._sample_of(column), ratio, growth=SAME) for column, ratio in self.of_columns.items()
+        }
+        root_of_row = cache(self._root_of_row)
         for pair in sorted(self.pairs, key=lambda pair: not pair.base.buyer_gtp):
             terms = pair.base.terms
             mover = of_peaks.get(_column(pair.base))
             fits = pair.volumes().is_near(self.of_rows[terms] * (mover.ratio if mover else SAME))
             found = roots.peak_root(mover) if mover and fits else self._root_in_price(pair)
             if found is None and fits and self.of_rows[terms] is not SAME:
-                found = of_rows[terms]()
+                found = root_of_row(terms)
             if found:
                 roots.put(pair.mismatch, found)
             else:
@@ -249,12 +255,15 @@ class _Group:
         if len(self.table.rows[terms]) == 1 and not (has_volumes and terms.kind in ADVANCES):
             return None
         if (self.stage, terms.supply) in roots.same_prices:
-            # A fine's rate is the same for every supply.
-            subject = terms.kind if terms.kind in FINES and has_volumes else terms.supply
-            return roots.root(Root.OTHER, subject, lambda: findings.supply_amounts(terms, ratio))
+            if terms.kind in FINES and has_volumes:
+                return self._root_in_the_rate(terms, ratio)
+            return roots.root(Root.OTHER, terms.supply, lambda: findings.supply_amounts(terms, ratio))
         return roots.root(
             Root.PRICE, terms.supply, lambda: findings.implied_price(terms, ratio, has_volumes=has_volumes)
         )
+
+    def _root_in_the_rate(self, terms: Terms, ratio: Ratio) -> Found:
+        return self.roots.root(Root.OTHER, terms.kind, lambda: findings.fine_rate(terms, ratio))
 
     def _root_of_row(self, terms: Terms) -> Found | None:
         """Of a supply whose lines all differ alike."""
@@ -266,9 +275,17 @@ class _Group:
             movers = (mover for movers in by_buyer.values() for mover in movers)
             return roots.peak_root(max(movers, key=lambda mover: abs(mover.growth.value)))
         total = self.of_totals[terms.pool]
+        has_volumes = terms in self.rows_with_volumes
         if total is not SAME and ratio.is_near(total):
-            return roots.root(Root.TOTAL_PEAK, _zone_of(terms.pool), lambda: findings.total_peak(terms, ratio))
-        if terms in self.rows_with_volumes:
+            zone = _zone_of(terms.pool)
+            finals_agree = (self.stage, terms.supply) in roots.same_prices and (
+                Root.TOTAL_PEAK,
+                zone,
+            ) not in roots.found
+            if terms.kind in FINES and finals_agree and not has_volumes:
+                return self._root_in_the_rate(terms, ratio)
+            return roots.root(Root.TOTAL_PEAK, zone, lambda: findings.total_peak(terms, ratio, has_volumes=has_volumes))
+        if has_volumes:
             return roots.root(Root.VOLUME, terms.supply, lambda: findings.supply_volume(terms, ratio / total))
         return self._price_or_else(terms, ratio / total, has_volumes=False)
 
@@ -304,9 +321,6 @@ def _true_ups(roots: _Roots, mismatches: Sequence[Mismatch], matched: Matched) -
     if pairs:
         agreeing = (line for line in matched.agreeing if line.terms.kind == TRUE_UP)
         roots.explain(pairs, filter(None, map(final_of, agreeing)))
-
-
-_SET_OFF = (Kind.FINAL, *ADVANCES)
 
 
 def roots_of(matched: Matched, ours: Ours) -> list[Found]:

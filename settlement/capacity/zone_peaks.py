@@ -104,7 +104,7 @@ def doubts_without_total(territory: Territory, buyers: Collection[str]) -> Itera
     if len(buyers) == 1 and not (territory.region or territory.free_flow_zone):
         yield say(
             "%(buyer)s is the only buyer in %(pool)s, so it takes the whole of every supply. If the zone has buyers "
-            "that are not loaded, load their total peak as zone_peaks.",
+            "that are not loaded, load its total peak as zone_peaks.",
             buyer=min(buyers),
             pool=territory.title,
         ).at(FIRST)
