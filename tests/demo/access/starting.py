@@ -1,0 +1,3 @@
+from tests.demo.access import Row
+
+ROWS = [Row(f"starting:{name}", "operator") for name in ("checklist", "questions", "workbook")]
