@@ -187,9 +187,7 @@ class Checker:
             *self._repeated.told(say("Rows that repeat an earlier row exactly count once.")),
             *self._misnamed.told(say("The register has these contracts under another mechanism or other parties.")),
             *self._unsupplied.told(
-                say(
-                    "The register has no such supply by that seller in that month, so the final will return these advances."
-                )
+                say("The register lacks that seller's supply in that month, so the final returns these advances.")
             ),
             *self._unadvanced().told(
                 say(
