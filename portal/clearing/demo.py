@@ -22,7 +22,7 @@ from settlement.intake.services import load_rows
 from settlement.market.identifiers import account_fits_bik
 from settlement.market.models import Participant
 from settlement.rules.clearing.covers import call_date, fines_date
-from settlement.rules.clearing.debts import CFR, LATE_FEE
+from settlement.rules.clearing.debts import CFR, CREDIT, LATE_FEE
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.jobs.embedded import drain
 
@@ -98,7 +98,7 @@ def _pay(demo: Demo) -> None:
     user = demo.user("cfr")
     outside = selectors.arranged(Arrangement.Kind.OUTSIDE_BANK, day)
     owed = selectors.unsettled_obligations(day).filter(creditor__in=outside, via_cfr=False, open_rub__gt=0)
-    sums = owed.exclude(debtor=DEBTOR).values_list("debtor", "creditor").annotate(Sum("open_rub"))
+    sums = owed.exclude(debtor=DEBTOR).exclude(kind=CREDIT).values_list("debtor", "creditor").annotate(Sum("open_rub"))
     for payer, payee, amount in list(sums):
         services.pay_outside(day=day, payer=payer, payee=payee, amount_rub=amount, reference=f"{day:%m%d}", user=user)
     sessions.pay(day, _balances(demo, day), user=user)
@@ -178,6 +178,12 @@ def _payment_is_returned(demo: Demo) -> None:
     )
 
 
+def _fine_is_paid_twice(demo: Demo) -> None:
+    """The payee has no further bill for it, so the credit stands."""
+    paper: dict[str, Any] = {"payer": FINED, "payee": LATE_ONCE, "amount_rub": Decimal(48_500), "reference": "217"}
+    services.pay_outside(day=timezone.localdate(), **paper, keep_excess=True, user=demo.user("cfr"))
+
+
 def _propose_a_waiver(demo: Demo) -> None:
     """Left for a second user to approve."""
     fee = selectors.unpaid_by(DEBTOR).filter(kind=LATE_FEE).latest("open_rub")
@@ -210,4 +216,5 @@ def events(demo: Demo) -> Iterator[Event]:
     yield Event(demo.open_period.day(9), partial(_propose_a_waiver, demo))
     yield Event(demo.open_period.day(10), partial(_assign, demo))
     yield Event(demo.open_period.day(11), partial(_import_statement, demo))
+    yield Event(demo.today, partial(_fine_is_paid_twice, demo))
     yield Event(demo.today, partial(_preview, demo))

@@ -26,7 +26,7 @@ from settlement.clearing.selectors import with_unpaid
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.owed.reasons import Reasons
 from settlement.owed.selectors import HELD, UNPAID
-from settlement.rules.clearing.debts import EFFECTS, Movement
+from settlement.rules.clearing.debts import CREDIT, EFFECTS, Movement
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.clearing.session import is_early
@@ -37,6 +37,7 @@ STATES = {
     "overdue": _("overdue"),
     "blocked": _("blocked"),
     "open": _("not yet due"),
+    "credit": _("credit"),
     "merged": _("ended by a merger"),
 }
 # ЦФР's dealings with the creditor, which are not the debtor's business.
@@ -46,6 +47,8 @@ SECONDARY_MOVEMENTS = [movement for movement, effect in EFFECTS.items() if not e
 def state_of(obligation: Obligation) -> str:
     if obligation.open_rub == obligation.blocked_rub:
         return "blocked" if obligation.blocked_rub else "paid"
+    if obligation.kind == CREDIT:
+        return "credit"
     if not is_late(obligation, timezone.localdate()):
         return "open"
     return "merged" if _is_own(obligation) else "overdue"
@@ -58,7 +61,7 @@ def _is_own(obligation: Obligation) -> bool:
 
 
 def last_day_of(obligation: Obligation) -> date | None:
-    """None for ЦФР's gain, with which nobody is ever late."""
+    """None for a credit and for ЦФР's gain, with which nobody is ever late."""
     return None if obligation.late_after == NEVER else obligation.late_after
 
 
@@ -95,6 +98,7 @@ class ObligationFilters(FilterSet):
             ("awaited", _("Left to receive")),
             ("overdue", _("Overdue")),
             ("paid", _("Settled")),
+            ("credit", _("Credits")),
         ),
         method="by_state",
     )
@@ -107,7 +111,14 @@ class ObligationFilters(FilterSet):
     def by_state(self, obligations: QuerySet[Obligation], name: str, state: str) -> QuerySet[Obligation]:
         unpaid = Q(open_rub__gt=0)
         overdue = Q(open_rub__gt=F("blocked_rub")) & selectors.overdue_on(timezone.localdate())
-        states = {"unpaid": unpaid, "awaited": Q(to_receive__gt=0), "overdue": overdue, "paid": ~unpaid}
+        credit = Q(kind=CREDIT)
+        states = {
+            "unpaid": unpaid & ~credit,
+            "awaited": Q(to_receive__gt=0) & ~credit,
+            "overdue": overdue,
+            "paid": ~unpaid,
+            "credit": unpaid & credit,
+        }
         return obligations.filter(states[state])
 
 
@@ -238,6 +249,9 @@ class ObligationSerializer(serializers.Serializer[Any]):
     late_after = serializers.DateField(allow_null=True, help_text="The last day to pay; null if it is never late")
 
 
+_ACTIONS = (("assign", _("Assign")), ("waive", _("Waive or write off")), ("refund", _("Refund the credit")))
+
+
 class ObligationDetail(Detail[dict[str, Any]]):
     roles = READERS
     scope = Parties("row__debtor", "row__creditor")
@@ -271,7 +285,7 @@ class ObligationDetail(Detail[dict[str, Any]]):
         row = self.object["row"]
         names = selectors.party_names()
         links: Links = [(_("Late fee, day by day"), url("late_fee", row.pk))] if bears_late_fee(row.terms) else []
-        links += [(_("Assign"), url("assign", row.pk)), (_("Waive or write off"), url("waive", row.pk))]
+        links += [(title, url(route, row.pk)) for route, title in _ACTIONS]
         return {
             "back": url("obligations", row.period),
             "reason": Reasons(timezone.localdate()).of(row, to_debtor=self.object["party"] != row.creditor),

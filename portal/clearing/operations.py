@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -16,12 +16,14 @@ from portal.clearing.common import (
     amount_field,
     day_field,
     money,
+    order_date_field,
     paper_of,
     text_field,
     url,
 )
 from portal.clearing.facts import obligation_facts
 from portal.clearing.obligations import ENTRY_COLUMNS
+from portal.kit import formats
 from portal.kit.access import CFR
 from portal.kit.columns import Column
 from portal.kit.dates import FieldBounds
@@ -30,10 +32,10 @@ from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from portal.kit.ways_back import WayBack
-from settlement.clearing import dating, services, work
+from settlement.clearing import credits, dating, late_fees, services, work
 from settlement.clearing.models import Entry, Obligation, Operation
 from settlement.clearing.reversals import REVERSIBLE
-from settlement.rules.clearing.debts import COVER_KINDS
+from settlement.rules.clearing.debts import COVER_KINDS, CREDIT
 from settlement.rules.messages import Refusal, say
 from settlement.runs.models import Job
 
@@ -104,6 +106,7 @@ class OperationEntries(Listing[Entry]):
         links: Links = [(f"{each.get_kind_display()} № {each.pk}", url("entries", each.pk)) for each in reversed_by]
         if self.operation.kind in REVERSIBLE and not reversed_by:
             links.append((_("Reverse the operation"), url("reverse", self.operation.pk)))
+        links.append((_("Move the due date"), url("move_fees", self.operation.pk)))
         if self.operation.reason:
             subtitle += f" · {self.operation.reason}"
         return {"subtitle": subtitle, "back": url("operations"), "links": links}
@@ -124,13 +127,22 @@ class DebtsMeantForm(forms.Form):
     payee = PartyField(label=_("Payee"))
     contract = text_field(_("Contract"), required=False)
     obligation = forms.IntegerField(label=_("Number of the obligation"), required=False, min_value=1, max_value=2**62)
+    keep_excess = forms.BooleanField(
+        label=_("Keep the excess as a credit"),
+        help_text=_("What is above the debts then pays the payer's next bills from this payee."),
+        required=False,
+    )
 
 
 class OutsidePaymentForm(DebtsMeantForm):
     day = day_field()
     reference = text_field(_("Number of the payment order"), 100)
     amount_rub = amount_field()
-    field_order = ("day", "reference", "amount_rub")
+    dated = order_date_field()
+    is_further_part = forms.BooleanField(
+        label=_("This is a further part of an order already recorded for this day"), required=False
+    )
+    field_order = ("day", "reference", "dated", "amount_rub")
 
 
 class PayOutside(OperationAction):
@@ -143,7 +155,7 @@ class PayOutside(OperationAction):
     facts = no_facts
 
     def bounds(self) -> FieldBounds:
-        return {"day": dating.days_of_ledger()}
+        return {"day": dating.days_of_ledger(), "dated": dating.days_of_order()}
 
     def perform(self, data: dict[str, Any]) -> Operation:
         return services.pay_outside(**data, user=self.viewer.user)
@@ -196,6 +208,8 @@ class AssignObligation(OperationAction):
         check_can_be_settled(self.object)
         if self.object.kind in COVER_KINDS:
             raise Refusal(say("An obligation under cover cannot be assigned."))
+        if self.object.kind == CREDIT:
+            raise Refusal(say("A credit cannot be assigned. Have it refunded, and assign the refund."))
 
     def facts(self) -> Facts:
         return obligation_facts(self.object)
@@ -216,6 +230,7 @@ class ChargeLateFees(OperationAction):
     title = _("Charge late fees")
     explanation = _("What has run up and is not yet charged becomes obligations, which sessions then collect.")
     form_class = ChargeForm
+    way_back = WayBack("clearing:move_fees", _("The due date can be moved, and the latest charging can be reversed."))
     facts = no_facts
 
     def bounds(self) -> FieldBounds:
@@ -224,3 +239,69 @@ class ChargeLateFees(OperationAction):
 
     def perform(self, data: dict[str, Any]) -> Job:
         return work.start_charging(**data, user=self.viewer.user)
+
+
+class _FeeDateForm(forms.Form):
+    due = DateField(label=_("Due"))
+    reason = text_field(_("Reason"), help_text=_("Every party that it touches will read it."))
+
+
+class MoveLateFees(OperationAction):
+    title = _("Move the due date")
+    explanation = _("What is unpaid of these late fees falls due on another day. No amount changes.")
+    form_class = _FeeDateForm
+    way_back = WayBack("clearing:move_fees")
+
+    def load(self) -> Operation:
+        return get_object_or_404(Operation, pk=self.kwargs["pk"])
+
+    def check(self) -> None:
+        is_charging = self.object.kind == Operation.Kind.LATE_FEES and not self.object.reversals.exists()
+        if not is_charging or not late_fees.unpaid_fees_of(self.object).exists():
+            raise Refusal(say("This operation has no unpaid late fees."))
+
+    def facts(self) -> Facts:
+        sums = late_fees.unpaid_fees_of(self.object).values_list("due").annotate(Sum("open_rub")).order_by("due")
+        unpaid = [f"{formats.anything(due)}: {formats.roubles(amount_rub)}" for due, amount_rub in sums]
+        return {_("Through"): self.object.day, _("Unpaid"): unpaid}
+
+    def bounds(self) -> FieldBounds:
+        return {"due": dating.days_to_pay(timezone.localdate())}
+
+    def context(self) -> dict[str, Any]:
+        return {"back": url("entries", self.object.pk), "object": None}
+
+    def perform(self, data: dict[str, Any]) -> Operation:
+        return late_fees.move_late_fees(self.object, **data, user=self.viewer.user)
+
+
+class _RefundForm(forms.Form):
+    day = day_field()
+    due = DateField(label=_("Due"))
+    amount_rub = amount_field()
+
+
+class RefundCredit(OperationAction):
+    title = _("Refund the credit")
+    explanation = _("The payee then owes the money back, and a session collects it.")
+    form_class = _RefundForm
+
+    def load(self) -> Obligation:
+        return get_object_or_404(Obligation, pk=self.kwargs["pk"])
+
+    def check(self) -> None:
+        if self.object.kind != CREDIT or not self.object.unpaid_rub:
+            raise Refusal(say("Only a credit that is not yet used can be refunded."))
+
+    def form(self, data: Any, files: Any) -> _RefundForm:
+        return _RefundForm(data, initial={"amount_rub": self.object.unpaid_rub})
+
+    def facts(self) -> Facts:
+        return {_("Credit left"): formats.roubles(self.object.unpaid_rub)}
+
+    def bounds(self) -> FieldBounds:
+        days = dating.days_of_debt(self.object)
+        return {"day": days, "due": dating.days_to_pay(days.earliest)}
+
+    def perform(self, data: dict[str, Any]) -> Operation:
+        return credits.refund_credit(self.object, **data, user=self.viewer.user)

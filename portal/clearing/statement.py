@@ -92,7 +92,8 @@ def _overdue_to_it_url(row: dict[str, Any]) -> str:
 class ClearingStatement(PartyListing):
     """By period: what was charged, what is unpaid and what is overdue, with VAT.
 
-    A debt that was assigned, taken over by ЦФР or put under cover is charged once.
+    A debt that was assigned, taken over by ЦФР or put under cover is charged once. Credits are in the last two
+    figures, and in no other.
     """
 
     scope = OWN
@@ -108,7 +109,14 @@ class ClearingStatement(PartyListing):
         money("is_owed_rub", _("Left to receive"), link=_to_period("obligations", side="is_owed", state="awaited")),
         money("overdue_to_it_rub", _("Overdue to you"), link=_overdue_to_it_url),
         money("held_rub", _("Held at ЦФР"), link=_to_list("deferred")),
+        money("credit_rub", _("Overpaid by you"), link=_to_period("obligations", side="is_owed", state="credit")),
+        money("overpaid_to_it_rub", _("Overpaid to you"), link=_to_period("obligations", side="owes", state="credit")),
     )
+
+    def page_columns(self) -> list[Column]:
+        """Few companies have a credit."""
+        *usual, own, others = super().page_columns()
+        return [*usual, *(each for each in (own, others) if any(each.value(row) for row in self._all_rows))]
 
     def rows(self) -> list[dict[str, Any]]:
         months = statement_of(self.party, timezone.localdate())

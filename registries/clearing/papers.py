@@ -86,11 +86,12 @@ def guarantee_demand(call: Call) -> Sheet:
     )
 
 
-def _turnover(party: str, counterparty: str, owes: bool) -> Iterator[tuple[date, str, int, Decimal]]:
+def _turnover(party: str, counterparty: str, owes: bool, until: date) -> Iterator[tuple[date, str, int, Decimal]]:
     """By how much the debts on one side grew: by day, kind of contract and movement.
 
     A charge counts on its due date. Both legs of an obligation through ЦФР are dealings with ЦФР. A fine under cover
-    counts once, as the fine; only a surety's own act shows what it owes as a surety.
+    counts once, as the fine; only a surety's own act shows what it owes as a surety. What had moved in
+    by `until` is in the opening balance, unless it was not yet due.
     """
     mine = "obligation__debtor" if owes else "obligation__creditor"
     theirs = "obligation__creditor" if owes else "obligation__debtor"
@@ -102,13 +103,21 @@ def _turnover(party: str, counterparty: str, owes: bool) -> Iterator[tuple[date,
         direct = Q(obligation__via_cfr=False, **{f"{theirs}__in": selectors.codes_of(counterparty)})
         entries = entries.filter(direct | Q(obligation__via_cfr=True) if counterparty == CFR else direct)
     groups = entries.values_list(
-        "operation__day", "obligation__due", "obligation__market", "obligation__via_cfr", "movement"
+        "operation__day",
+        "obligation__due",
+        "obligation__market",
+        "obligation__via_cfr",
+        "movement",
+        "operation__kind",
+        "operation__reverses__kind",
     )
-    for day, due, market, via_cfr, movement, amount in groups.annotate(Sum("amount_rub")):
+    for day, due, market, via_cfr, movement, *kinds, amount in groups.annotate(Sum("amount_rub")):
         effect = EFFECTS[movement]
         sign = effect.open + (effect.transit + effect.deferred if via_cfr and not owes else 0)
         if sign:
             counted_on = due if movement == Movement.ACCRUED else max(day, due) if effect.amount else day
+            if Operation.Kind.OPENING in kinds and counted_on == day <= until:
+                counted_on = date.min
             yield counted_on, market, movement, sign * amount
 
 
@@ -118,7 +127,7 @@ def reconciliation_act(party: str, counterparty: str, since: date, until: date) 
     debits: dict[tuple[date, str, int], Decimal] = defaultdict(lambda: ZERO)
     credits: dict[tuple[date, str, int], Decimal] = defaultdict(lambda: ZERO)
     for owes in (False, True):
-        for day, market, movement, growth in _turnover(party, counterparty, owes):
+        for day, market, movement, growth in _turnover(party, counterparty, owes, until):
             change = -growth if owes else growth
             if day < since:
                 opening += change

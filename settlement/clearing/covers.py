@@ -240,13 +240,22 @@ def check_is_demand(call: Call) -> None:
 
 @transaction.atomic
 def receive_guarantee(
-    call: Call, *, day: date, amount_rub: Decimal, reference: str, user: Any = None, is_further_part: bool = False
+    call: Call,
+    *,
+    day: date,
+    amount_rub: Decimal,
+    reference: str,
+    user: Any = None,
+    is_further_part: bool = False,
+    dated: date | None = None,
 ) -> Operation:
     """The bank's money has reached ЦФР. The next session passes it on, which is due within a working day (3.3)."""
     check_is_demand(call)
     refuse_if(days_of_call(call).problems(day, "day"))
+    if dated and dated > day:
+        raise Refusal(say("The order cannot be dated after the day on which it was paid.").at("dated"))
     paper = {"payer": call.cover.debtor_id, "payee": CFR, "amount_rub": amount_rub, "reference": reference}
-    with posting(Operation.Kind.OUTSIDE_PAYMENT, day, user=user, **paper) as work:
+    with posting(Operation.Kind.OUTSIDE_PAYMENT, day, user=user, dated=dated, **paper) as work:
         if not is_further_part:
             check_paper_is_new(work.operation)
         debts = work.load(call.obligations.order_by("id"))

@@ -12,6 +12,7 @@ from settlement.market.models import Participant
 from settlement.market.selectors import participant_names
 from settlement.market.succession import Succession, with_predecessors
 from settlement.rules.clearing.debts import CFR, Nature
+from settlement.rules.clearing.lateness import NEVER
 from settlement.rules.clearing.monitoring import AGE_BANDS_DAYS, unmonitored_markets
 from settlement.rules.clearing.order import Rank, ranks_on
 from settlement.rules.clearing.session import Conditions
@@ -20,6 +21,8 @@ from settlement.storage.fields import money_field
 from settlement.storage.prepared import prepared
 
 AGE_BANDS = (*(f"within_{days}_days_rub" for days in AGE_BANDS_DAYS), "older_rub")
+# For totals. No session collects a credit, so it is no part of what is billed or left to pay.
+IS_CREDIT = Q(nature=Nature.OVERPAYMENT, late_after=NEVER)
 
 
 def late_on(day: date) -> Q:
@@ -100,8 +103,8 @@ def overdue_totals(day: date) -> QuerySet[Any]:
 
 
 def due_totals(day: date) -> QuerySet[Any]:
-    """What a session on that day would try to collect of each is its `owed_rub`."""
-    return with_owed(DebtTotal.objects.filter(due__lte=day, unpaid_rub__gt=0), day).filter(owed_rub__gt=0)
+    """What has fallen due by that day, and is unpaid, of each is its `owed_rub`."""
+    return with_owed(DebtTotal.objects.filter(~IS_CREDIT, due__lte=day, unpaid_rub__gt=0), day).filter(owed_rub__gt=0)
 
 
 def with_sides(totals: QuerySet[DebtTotal]) -> QuerySet[DebtTotal]:

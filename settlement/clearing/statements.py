@@ -173,7 +173,8 @@ def _debts_meant(line: StatementLine) -> dict[str, Any]:
 
 def _pay(line: StatementLine, *, call: Call | None = None, user: Any, **debts: Any) -> None:
     """Each line is money of its own. Only a payment that was typed in may be the same money."""
-    paper = {"day": line.day, "amount_rub": line.amount_rub, "reference": line.number, "user": user}
+    paper: dict[str, Any] = {"day": line.day, "amount_rub": line.amount_rub, "reference": line.number, "user": user}
+    paper["dated"] = line.dated if line.dated and line.dated <= line.day else None
     from_lines = StatementLine.objects.filter(number=line.number, state=State.MATCHED).values("operation")
     typed = _payments().filter(day=line.day, reference=line.number).exclude(pk__in=from_lines)
     paper["is_further_part"] = not typed.filter(payer=call.cover.debtor_id if call else debts["payer"]).exists()
@@ -223,12 +224,22 @@ def match(
     call: Call | None = None,
     user: Any = None,
     amount_rub: Decimal | None = None,
+    keep_excess: bool = False,
 ) -> None:
     """A person says whose debt it pays, or which demand on a bank. With `amount_rub` it pays only so much of it."""
     _take_waiting(line)
     if amount_rub is not None and amount_rub != line.amount_rub:
         _split(line, amount_rub)
-    _pay(line, call=call, payer=payer, payee=payee, contract=contract, obligation=obligation, user=user)
+    _pay(
+        line,
+        call=call,
+        payer=payer,
+        payee=payee,
+        contract=contract,
+        obligation=obligation,
+        keep_excess=keep_excess,
+        user=user,
+    )
     if line.operation:
         line.payer = line.operation.payer
         line.payee = line.operation.payee

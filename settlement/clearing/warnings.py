@@ -49,7 +49,7 @@ def _without_accounts(conditions: Conditions, due: Sequence[Debt]) -> Iterator[M
 def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Message]:
     day = conditions.day
     balances = conditions.balances
-    due = [debt for debt in debts if debt.free and debt.terms.due <= day and not conditions.keeps(debt.terms)]
+    due = [debt for debt in debts if debt.free and conditions.asks_for(debt.terms)]
     calendar = working_calendar()
     if not calendar.knows(day.year):
         yield say("The production calendar of %(year)s is not loaded, so a payment date may be wrong.", year=day.year)
@@ -63,7 +63,7 @@ def warnings_about(conditions: Conditions, debts: Sequence[Debt]) -> Iterator[Me
         )
     yield from _without_accounts(conditions, due)
     if not balances[CFR] and any(debt.terms.debtor == CFR for debt in due):
-        yield say("ЦФР owes commission differences, and the balances give it no money of its own (a row for CFR).")
+        yield say("ЦФР has debts of its own to pay, and the balances give it no money of its own (a row for CFR).")
     if count := sum(1 for _ in refunds_against_debts(due)):
         yield say(
             "Contracts with a refund and an unpaid debt that run against each other: %(count)s. "

@@ -13,7 +13,7 @@ from settlement.clearing.models import Entry, Obligation
 from settlement.owed.selectors import NOTHING, UNPAID
 from settlement.rules.clearing.debts import LATE_FEE, Movement
 
-_PAID = (Movement.PAID, Movement.PAID_OUTSIDE, Movement.SET_OFF)
+_PAID = (Movement.PAID, Movement.PAID_OUTSIDE, Movement.SET_OFF, Movement.PAID_BEFORE, Movement.CREDITED)
 _PASSED_ON = (Movement.PASSED_ON, Movement.RELEASED, Movement.RELEASED_OUTSIDE, Movement.USED_IN_SET_OFF)
 
 

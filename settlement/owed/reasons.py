@@ -1,13 +1,14 @@
 """Why an obligation is unpaid, and what its debtor or its creditor can do about it."""
 
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from settlement.clearing.ledger import session_with_the_bank
-from settlement.clearing.models import Obligation, Session
+from settlement.clearing.models import Obligation, Operation, Session
 from settlement.clearing.own_debts import is_own_debt
 from settlement.clearing.selectors import holders
-from settlement.rules.clearing.debts import GUARANTEE
+from settlement.rules.clearing.debts import CREDIT, GUARANTEE
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.messages import Message, say
 
@@ -27,6 +28,12 @@ class Reasons:
         self.last = Session.objects.filter(state=Session.State.EXECUTED).defer(None).order_by("day", "id").last()
         self.conditions = self.last.conditions if self.last else None
 
+    @cached_property
+    def _first_unseen(self) -> int:
+        """The first obligation that came after the last session, as one that has moved in may."""
+        seen = Operation.objects.filter(pk=self.last.last_operation if self.last else 0).first()
+        return seen.next_obligation if seen else 1
+
     def of(self, obligation: Obligation, *, to_debtor: bool) -> Reason | None:
         """None for one that leaves this party nothing to wait for."""
         if obligation.unpaid_rub:
@@ -42,6 +49,8 @@ class Reasons:
         to_do = say("Keep this amount on your trading account.") if to_debtor else _nothing()
         if obligation.kind == GUARANTEE:
             return Reason(say("The guarantor bank has not paid yet."), say("ЦФР collects it from the bank."))
+        if obligation.kind == CREDIT:
+            return Reason(say("It was overpaid, and goes to the payer's next bills."), say("ЦФР can have it refunded."))
         if is_own_debt(obligation, self.successors):
             return Reason(say("The two companies have merged, so the next session ends this debt."), _nothing())
         if obligation.late_after == NEVER:
@@ -53,7 +62,7 @@ class Reasons:
         if obligation.late_after > obligation.due and not is_late(obligation, self.today):
             why = say("It was billed after its date, and can be paid until %(day)s.", day=obligation.late_after)
             return Reason(why, to_do)
-        if self.last is None or self.last.day < obligation.due:
+        if self.last is None or self.last.day < obligation.due or obligation.pk >= self._first_unseen:
             return Reason(say("No payment session has been held since it fell due."), to_do)
         return None
 

@@ -15,9 +15,9 @@ from django.db.models import ExpressionWrapper, F, Q, QuerySet, Sum
 
 from settlement.clearing.models import DebtTotal, Obligation
 from settlement.clearing.own_debts import with_owed
-from settlement.clearing.selectors import holders, periods_of
+from settlement.clearing.selectors import IS_CREDIT, holders, periods_of
 from settlement.owed.repeats import repeats
-from settlement.rules.clearing.debts import GUARANTEE, SURETY, Nature, nature_of
+from settlement.rules.clearing.debts import CREDIT, GUARANTEE, SURETY, Nature, nature_of
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.period import Period
 from settlement.storage.fields import money_field
@@ -77,8 +77,8 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 
 
 def owed_by_and_to(companies: Companies, which: Q | None = None) -> list[Owed]:
-    """`which` narrows the ledger's totals, by period or date for instance."""
-    rows = DebtTotal.objects.filter(which or Q(), participant__in=companies.codes).order_by("due", "id")
+    """`which` narrows the ledger's totals, by period or date for instance. Credits are left out."""
+    rows = DebtTotal.objects.filter(which or Q(), ~IS_CREDIT, participant__in=companies.codes).order_by("due", "id")
     rebilled = _Sums(Decimal)
     guaranteed = _Sums(Decimal)
     with_surety = _Sums(Decimal)
@@ -116,10 +116,10 @@ def _place_of(obligation: Obligation, *, owes: bool) -> tuple[Any, ...]:
 
 
 def obligations_of(companies: Companies, *, owes: bool, which: Q | None = None) -> QuerySet[Obligation]:
-    """One side's. `which` picks the totals whose months are read; it does not filter within a month."""
+    """One side's, but for credits. `which` picks the totals whose months are read; it does not filter within a month."""
     periods = periods_of(DebtTotal.objects.filter(which or Q(), participant__in=companies.codes, owes=owes))
     whose = Q(debtor__in=companies.codes) if owes else Q(creditor__in=companies.codes)
-    return Obligation.objects.filter(whose, period__in=periods)
+    return Obligation.objects.filter(whose, period__in=periods).exclude(kind=CREDIT)
 
 
 class Payment(NamedTuple):
@@ -170,14 +170,14 @@ def payments_between(companies: Companies, first: date, last: date) -> dict[Paym
 
 def market_by_date() -> QuerySet[DebtTotal, dict[str, Any]]:
     """What is still to be paid across the market."""
-    unpaid = DebtTotal.objects.filter(owes=True, unpaid_rub__gt=0)
+    unpaid = DebtTotal.objects.filter(~IS_CREDIT, owes=True, unpaid_rub__gt=0)
     return unpaid.values("due").annotate(pays=Sum("unpaid_rub"), receives=Sum("unpaid_rub")).order_by("due")
 
 
 def billed_by_month(companies: Companies | None) -> list[dict[str, Any]]:
     """What they were billed to pay and to receive for each settlement month; with `None`, the whole market."""
     if companies is None:
-        billed = DebtTotal.objects.filter(owes=True).exclude(nature=Nature.COVER).values_list("period")
+        billed = DebtTotal.objects.filter(~IS_CREDIT, owes=True).exclude(nature=Nature.COVER).values_list("period")
         sums = dict(billed.annotate(Sum("amount_rub")))
         for repeat in repeats():
             if repeat.owes and repeat.obligation.nature != Nature.COVER:

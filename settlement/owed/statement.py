@@ -8,7 +8,7 @@ from django.db.models import Sum
 
 from settlement.clearing.models import DebtTotal
 from settlement.clearing.own_debts import with_owed
-from settlement.clearing.selectors import late_on
+from settlement.clearing.selectors import IS_CREDIT, codes_of, late_on
 from settlement.owed.selectors import Companies, billed_by_month, owed_by_and_to, total
 from settlement.rules.period import Period
 
@@ -25,12 +25,22 @@ class StatementMonth:
     is_owed_rub: Decimal | None = None
     overdue_to_it_rub: Decimal | None = None
     held_rub: Decimal | None = None
+    credit_rub: Decimal | None = None  # what it has overpaid, and has not yet used
+    overpaid_to_it_rub: Decimal | None = None
 
 
 def statement_of(party: str | None, today: date) -> list[StatementMonth]:
     """The latest month first."""
-    months = _of_company(party, today) if party else _of_market(today)
-    return sorted(months, key=lambda month: month.period, reverse=True)
+    months = {month.period: month for month in (_of_company(party, today) if party else _of_market(today))}
+    credits = DebtTotal.objects.filter(IS_CREDIT, unpaid_rub__gt=0)
+    credits = credits.filter(participant__in=codes_of(party, today)) if party else credits
+    for period, owes, amount_rub in credits.values_list("period", "owes").annotate(Sum("unpaid_rub")):
+        month = months.setdefault(period, StatementMonth(period))
+        if owes:
+            month.overpaid_to_it_rub = amount_rub
+        else:
+            month.credit_rub = amount_rub
+    return [months[period] for period in sorted(months, reverse=True)]
 
 
 def _of_company(party: str, today: date) -> list[StatementMonth]:
@@ -51,7 +61,7 @@ def _of_company(party: str, today: date) -> list[StatementMonth]:
 
 def _of_market(today: date) -> list[StatementMonth]:
     billed = {month["period"]: month["pays"] for month in billed_by_month(None)}
-    debts = with_owed(DebtTotal.objects.filter(owes=True), today).values_list("period")
+    debts = with_owed(DebtTotal.objects.filter(~IS_CREDIT, owes=True), today).values_list("period")
     sums = debts.annotate(Sum("unpaid_rub"), Sum("held_rub"), late=Sum("owed_rub", filter=late_on(today), default=0))
     return [
         StatementMonth(period, billed[period], unpaid, overdue, billed[period], unpaid + held, overdue, held)

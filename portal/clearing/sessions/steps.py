@@ -84,6 +84,8 @@ class RecordSession(SessionAction):
             raise Refusal(
                 say("The ledger or the order of payment has changed since this preview. Start a new session."), *changes
             )
+        if session.state not in Session.BINDING:
+            sessions.check_recordable(session, self.viewer.user)
 
     def perform(self, data: dict[str, Any]) -> Session:
         sessions.record(self.object, user=self.viewer.user)

@@ -25,6 +25,8 @@ ROWS = [
     *rows("act", "buyer cfr operator", lambda demo: ["LUCHSBYT"]),
     *rows("obligation late_fee", "buyer cfr operator", OBLIGATION),
     *rows("assign waive", "cfr", OBLIGATION),
+    *rows("refund", "cfr", first(Obligation.objects.filter(kind="credit"))),
+    *rows("move_fees", "cfr", first(Operation.objects.filter(kind="late_fees"))),
     *rows("account", EVERY_PARTICIPANT),
     *rows("session registry", "seller buyer cfr", SESSION),
     *rows("accounts orders record execute cancel reverse_session refuse_orders", "cfr", SESSION),
