@@ -116,7 +116,7 @@ def _place_of(obligation: Obligation, *, owes: bool) -> tuple[Any, ...]:
 
 
 def obligations_of(companies: Companies, *, owes: bool, which: Q | None = None) -> QuerySet[Obligation]:
-    """One side's, but for credits. `which` picks the totals whose months are read; it does not filter within a month."""
+    """One side's, but for credits. `which` picks the totals whose months are read, and filters nothing in a month."""
     periods = periods_of(DebtTotal.objects.filter(which or Q(), participant__in=companies.codes, owes=owes))
     whose = Q(debtor__in=companies.codes) if owes else Q(creditor__in=companies.codes)
     return Obligation.objects.filter(whose, period__in=periods).exclude(kind=CREDIT)
