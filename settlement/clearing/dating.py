@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from django.db.models import Max, Min, Sum
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from settlement.clearing.ledger import Posting, kop_of
@@ -17,6 +18,8 @@ from settlement.storage.bulk import batched
 
 _MARKET_OPENED = date(2003, 11, 1)
 _BILLING = [movement for movement, effect in EFFECTS.items() if effect.amount]
+# What a reversal reopens was owed all along.
+_BILLED_ON = Coalesce("operation__reverses__day", "operation__day")
 
 # How far ahead something may be dated, in months. All are assumed.
 _SOON = 3
@@ -40,7 +43,7 @@ def days_of_ledger() -> Bounds[date]:
 
 
 def days_of_debt(obligation: Obligation) -> Bounds[date]:
-    billed_on = obligation.entries.aggregate(day=Min("operation__day"))["day"]
+    billed_on = obligation.entries.aggregate(day=Min(_BILLED_ON))["day"]
     return days_since(max(obligation.period.first_day, billed_on), say("The debt did not exist before."))
 
 
@@ -83,8 +86,9 @@ def check_was_owed(work: Posting) -> None:
     debts = work.book.debts
     too_early = []
     for batch in batched(sorted({move.debt_id for move in work.book.moves})):
-        later = Entry.objects.filter(obligation__in=batch, movement__in=_BILLING, operation__day__gt=work.operation.day)
-        sums = later.values_list("obligation").annotate(Sum("amount_rub"), Max("operation__day"))
+        bills = Entry.objects.filter(obligation__in=batch, movement__in=_BILLING).alias(day=_BILLED_ON)
+        later = bills.filter(day__gt=work.operation.day)
+        sums = later.values_list("obligation").annotate(Sum("amount_rub"), last=Max(_BILLED_ON))
         too_early += [(day, debt_id) for debt_id, billed_rub, day in sums if kop_of(billed_rub) > debts[debt_id].open]
     if too_early:
         day, number = max(too_early)

@@ -39,6 +39,12 @@ class Migration(migrations.Migration):
             field=models.DateField(null=True),
         ),
         migrations.AddConstraint(
+            model_name="call",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount_rub__lte", models.F("cover_left_rub"))), name="a_call_is_within_its_cover"
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="cover",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("withdrawn_on", None)), fields=("debtor", "number"), name="a_cover_stands_once"

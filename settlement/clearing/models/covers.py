@@ -1,5 +1,5 @@
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from settlement.market.models import Gtp, Participant
@@ -58,6 +58,11 @@ class Call(models.Model):
     cover_left_rub = money_field()  # before the call
     amount_rub = money_field()
     defaulted_on = models.DateField(null=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(amount_rub__lte=F("cover_left_rub")), name="a_call_is_within_its_cover")
+        ]
 
     def __str__(self) -> str:
         return f"№ {self.pk}, {self.day:%d.%m.%Y}"
