@@ -1,5 +1,6 @@
 """Transfer acts: the buyer accepts or refuses one, and the seller answers a refusal."""
 
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from django import forms
@@ -14,20 +15,24 @@ from rest_framework import serializers
 from portal.bilateral.forms import ReasonForm
 from portal.bilateral.legs import BilateralLegs
 from portal.documents.views import visible_documents
+from portal.kit import formats
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
+from portal.kit.facts import Facts, facts_of
 from portal.kit.filters import ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
+from portal.kit.ways_back import NoWayBack, WayBack
 from registries.bilateral.forms import ACT, PARTY_REGISTRY, reference_of
 from registries.models import Document
 from settlement.bilateral import acts, selectors
 from settlement.bilateral.models import MARKET, Act
 from settlement.bilateral.totals import LegTotals
 from settlement.market.freezing import frozen_names
+from settlement.rules.messages import Message
 from settlement.runs.selectors import frozen_inputs
 
 State = Act.State
@@ -132,11 +137,23 @@ class ActStep(Action[Act]):
     roles = PARTICIPANT
     scope = Parties("seller", "buyer")
     side = "buyer"  # whose step it is
+    states: Collection[str]  # in which the step can be taken
 
     def load(self) -> Act:
         act = get_object_or_404(Act, pk=self.kwargs["pk"])
         self.viewer.party_among(getattr(act, self.side))
         return act
+
+    def facts(self) -> Facts:
+        act = self.object
+        return {
+            **facts_of(act, "contract", "period", "state"),
+            _("Volume, kWh"): formats.number(act.kwh),
+            _("Amount"): formats.roubles(act.gross_rub),
+        }
+
+    def obstacles(self) -> Iterable[Message]:
+        return acts.obstacles_to_reply(self.object, self.states)
 
     def next_url(self, outcome: Any) -> str:
         return act_url(self.object)
@@ -144,7 +161,9 @@ class ActStep(Action[Act]):
 
 class AcceptBilateralAct(ActStep):
     title = submit = _("Accept the act")
-    explanation = _("You agree with the act's volumes, prices and amounts. This cannot be taken back.")
+    explanation = _("You agree with the act's volumes, prices and amounts.")
+    states = set(State) - {State.ACCEPTED}
+    way_back = NoWayBack(_("Only a corrected version of the month brings a new act."))
     done = _("The act is accepted.")
 
     def perform(self, data: dict[str, Any]) -> None:
@@ -154,6 +173,8 @@ class AcceptBilateralAct(ActStep):
 class RefuseBilateralAct(ActStep):
     title = submit = _("Refuse the act")
     explanation = _("The seller answers a first refusal; a second one becomes a dispute. The amount stays due.")
+    states = Act.WITH_THE_BUYER
+    way_back = WayBack("bilateral:accept_act", _("You can still accept it later."))
     done = _("The seller has been told.")
     form_class = ReasonForm
 
@@ -167,6 +188,8 @@ class RefusalAnswerForm(forms.Form):
 
 class AnswerBilateralActRefusal(ActStep):
     side = "seller"
+    states = (State.REFUSED,)
+    way_back = NoWayBack(_("The buyer reads the answer at once."))
     title = submit = _("Answer the refusal")
     explanation = _("The act goes back to the buyer with your answer. To have a figure corrected, dispute its leg.")
     done = _("The buyer has been told.")

@@ -1,5 +1,6 @@
 """An application on its way from one party to the other, and on to the operator."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -17,17 +18,21 @@ from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail, Endpoint
+from portal.kit.facts import Facts, facts_of
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
+from portal.kit.ways_back import WayBack
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application
 from settlement.bilateral.parties import PartiesByMonth, only_months
 from settlement.market.selectors import participant_names
 from settlement.rules.bilateral.conditions import Conditions
+from settlement.rules.messages import Message
 
 Kind = Application.Kind
 State = Application.State
+_APPLYING_AGAIN = WayBack("bilateral:apply", _("A party can apply again while there is time."))
 
 
 def application_url(application: Application) -> str:
@@ -152,9 +157,20 @@ class BilateralApplication(Detail[Application]):
 
 class ApplicationStep(Action[Application]):
     scope = Parties("seller", "buyer")
+    states: tuple[str, ...] = (State.SUBMITTED,)  # in which the step can be taken
 
     def load(self) -> Application:
         return _own_application(self)
+
+    def facts(self) -> Facts:
+        """What it asks for never changes."""
+        return facts_of(self.object, "number", "kind", "seller", "buyer", "since", "state")
+
+    def obstacles(self) -> Iterable[Message]:
+        return list(applications.obstacles_of_state(self.object, self.states)) or self.own_obstacles()
+
+    def own_obstacles(self) -> Iterable[Message]:
+        return ()
 
     def acting_as(self, party: str) -> str:
         """A user who acts for both parties is taken to act for the one whose step this is."""
@@ -171,6 +187,16 @@ class ConfirmBilateralApplication(ApplicationStep):
     title = submit = _("Confirm the application")
     explanation = _("You confirm that the application matches what your company has signed.")
     done = _("The application is confirmed.")
+    way_back = WayBack(
+        "bilateral:withdraw",
+        _("The applicant can withdraw it until it is registered. A price notice is replaced by giving another."),
+    )
+
+    def own_obstacles(self) -> Iterable[Message]:
+        party = self.acting_as(self.object.other_party)
+        return applications.obstacles_to_confirming(
+            self.object, party=party, user=self.viewer.user, today=timezone.localdate()
+        )
 
     def perform(self, data: dict[str, Any]) -> None:
         party = self.acting_as(self.object.other_party)
@@ -182,6 +208,10 @@ class DeclineBilateralApplication(ApplicationStep):
     title = submit = _("Decline the application")
     done = _("The applicant has been told.")
     form_class = ReasonForm
+    way_back = _APPLYING_AGAIN
+
+    def own_obstacles(self) -> Iterable[Message]:
+        return applications.obstacles_to_declining(self.object, self.acting_as(self.object.other_party))
 
     def perform(self, data: dict[str, Any]) -> None:
         applications.decline(self.object, party=self.acting_as(self.object.other_party), **data, user=self.viewer.user)
@@ -191,6 +221,11 @@ class WithdrawBilateralApplication(ApplicationStep):
     roles = PARTICIPANT
     title = submit = _("Withdraw the application")
     done = _("The application is withdrawn.")
+    states = Application.OPEN
+    way_back = _APPLYING_AGAIN
+
+    def own_obstacles(self) -> Iterable[Message]:
+        return applications.obstacles_to_withdrawing(self.object, self.acting_as(self.object.applicant))
 
     def perform(self, data: dict[str, Any]) -> None:
         applications.withdraw(self.object, party=self.acting_as(self.object.applicant), user=self.viewer.user)
@@ -201,6 +236,15 @@ class RegisterBilateralApplication(ApplicationStep):
     title = submit = _("Register the application")
     explanation = _("The rules are checked once more. The confirmed applications of a package are registered together.")
     done = _("The application is registered, and the parties have been told.")
+    states = (State.CONFIRMED,)
+    way_back = WayBack("bilateral:change", _("The parties can then apply for a change."))
+
+    def facts(self) -> Facts:
+        others = applications.registered_together(self.object)[1:]
+        return {**super().facts(), **({_("Registered together with"): others} if others else {})}
+
+    def own_obstacles(self) -> Iterable[Message]:
+        return applications.obstacles_to_registration(applications.registered_together(self.object))
 
     def perform(self, data: dict[str, Any]) -> None:
         applications.register(self.object, user=self.viewer.user)
@@ -210,6 +254,8 @@ class RefuseBilateralApplication(ApplicationStep):
     roles = OPERATOR
     title = submit = _("Refuse the application")
     done = _("The parties have been told.")
+    states = (State.CONFIRMED,)
+    way_back = _APPLYING_AGAIN
     form_class = ReasonForm
 
     def perform(self, data: dict[str, Any]) -> None:

@@ -13,16 +13,23 @@ from portal.bilateral.contracts import ContractParties, contract_url, own_contra
 from portal.bilateral.offers import Offers, station_choices
 from portal.bilateral.rows import ActionWithRows
 from portal.kit.access import PARTICIPANT
+from portal.kit.dates import FieldBounds
+from portal.kit.facts import Facts, no_facts
 from portal.kit.pickers import NOTHING_CHOSEN
 from portal.kit.scopes import OWN
+from portal.kit.ways_back import WayBack
 from settlement.bilateral import applications, selectors
 from settlement.bilateral.models import Application, Contract
 from settlement.bilateral.parties import only_months, with_other_months
+from settlement.market.believable import believable_days, believable_months
 from settlement.market.models import Gtp
 from settlement.market.succession import with_predecessors
 from settlement.rules.bilateral.conditions import Conditions
+from settlement.rules.bounds import Bounds
 from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
+
+_YEARS_AHEAD = 10  # the rules of registration are stricter, and name their clauses
 
 
 class Applying(ActionWithRows):
@@ -30,6 +37,7 @@ class Applying(ActionWithRows):
     template = "bilateral/apply.html"
     submit = _("Send to the other party")
     done = _("The application is sent. The other party has been asked to confirm it.")
+    way_back = WayBack("bilateral:withdraw")
 
     def filing(self, applicant: str | None) -> dict[str, Any]:
         return {"applicant": applicant, "user": self.viewer.user, "today": timezone.localdate()}
@@ -47,6 +55,12 @@ class ApplyForBilateralContract(Applying):
         "Both parties must file it by the 25th of the month before supply: you send it, the other confirms."
     )
     form_class = forms.ContractForm
+    facts = no_facts
+
+    def bounds(self) -> FieldBounds:
+        today = timezone.localdate()
+        months = believable_months(today, years_ahead=_YEARS_AHEAD)
+        return {"signed_on": believable_days(today, months_ahead=12 * _YEARS_AHEAD), "starts": months, "ends": months}
 
     def form(self, data: Any, files: Any) -> forms.ContractForm:
         offers = Offers(self.viewer.company)
@@ -72,9 +86,13 @@ class ApplyingOnContract(Applying):
 
     def load(self) -> Contract:
         contract, self.party = own_contract(self)
-        self.registered = selectors.latest_versions([contract.number])[contract.number].conditions
+        self.version = selectors.latest_versions([contract.number])[contract.number]
+        self.registered = self.version.conditions
         self.own_months = contract.parties.months_of(with_predecessors(self.party or ""))
         return contract
+
+    def facts(self) -> Facts:
+        return {_("Contract"): self.object.number, _("version"): self.version.version}
 
     def context(self) -> dict[str, Any]:
         return {"back": contract_url(self.object)}
@@ -127,6 +145,9 @@ class GiveBilateralPriceNotice(ApplyingOnContract):
         "The month's price is the notified one, up to the cap. With no notice in time, the contract's holds."
     )
     form_class = forms.NoticeForm
+
+    def bounds(self) -> FieldBounds:
+        return {"period": Bounds(self.object.starts, self.object.ends)}
 
     def form(self, data: Any, files: Any) -> forms.NoticeForm:
         month = min(max(Period.of(timezone.localdate()), self.object.starts), self.object.ends)

@@ -14,15 +14,19 @@ from rest_framework import serializers
 
 from portal.kit.access import OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import Column
+from portal.kit.dates import FieldBounds
 from portal.kit.endpoints import Action
+from portal.kit.facts import no_facts
 from portal.kit.filters import ChoiceFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from portal.kit.scopes import Among
+from portal.kit.ways_back import WayBack
 from settlement.capacity.contracting import contracts_of_party
 from settlement.capacity.models import Contract, Supply
 from settlement.capacity.models.choices import mechanism_choices
-from settlement.capacity.services import conclude_missing_contracts
+from settlement.capacity.services import conclude_for_terms
+from settlement.market.believable import believable_days
 from settlement.rules.messages import Refusal, say
 from settlement.runs.calculators import MARKET_TITLES
 
@@ -43,7 +47,7 @@ class Contracts(Listing[Contract]):
     filters = CapacityContractFilters
     search = ("number",)
     columns = (
-        Column("number", _("Contract"), link=lambda row: reverse("register:capacity_contract", args=[row.pk])),
+        Column("number", _("Contract"), link=lambda row: reverse("contracts:contract", args=["capacity", row.pk])),
         Column("signed_on", _("Signed on"), "date"),
         Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
         Column("seller", _("Seller")),
@@ -76,14 +80,18 @@ class ConcludeContracts(Action):
     submit = _("Conclude")
     form_class = ConclusionForm
     serializer = ConcludedSerializer
+    facts = no_facts
+    way_back = WayBack("intake:undo", _("It is stored as one load, which can be undone among the loads."))
+
+    def bounds(self) -> FieldBounds:
+        return {"signed_on": believable_days(timezone.localdate(), likely=timezone.localdate())}
 
     def perform(self, data: dict[str, Any]) -> dict[str, int]:
         terms = list(Supply.objects.filter(gtp=data["gtp"], mechanism=data["mechanism"]))
         if not terms:
             raise Refusal(say("%(gtp)s has no supply under %(mechanism)s.", **data).at("gtp"))
         self.object = terms[-1]
-        counts = [conclude_missing_contracts(term, data["signed_on"], user=self.viewer.user) for term in terms]
-        return {"concluded": sum(counts)}
+        return {"concluded": conclude_for_terms(terms, data["signed_on"], user=self.viewer.user)}
 
     def respond(self, outcome: Any) -> HttpResponseBase:
         facts = {"supply": self.object, "count": outcome["concluded"]}
@@ -94,4 +102,4 @@ class ConcludeContracts(Action):
         return redirect(self.next_url(outcome))
 
     def next_url(self, outcome: Any) -> str:
-        return reverse("admin:capacity_contract_changelist", query={"q": self.object.gtp_id})
+        return reverse("contracts:list", query={"gtp": self.object.gtp_id, "mechanism": self.object.mechanism})

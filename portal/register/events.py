@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from django.contrib import messages
 from django.http import HttpResponseBase
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -12,15 +13,20 @@ from rest_framework.response import Response
 
 from portal.kit.access import OPERATOR
 from portal.kit.columns import Column
+from portal.kit.dates import FieldBounds
 from portal.kit.endpoints import Action
-from portal.kit.listing import table_of
+from portal.kit.facts import Facts, Shown, no_facts
+from portal.kit.ways_back import WayBack
 from portal.register import forms
+from settlement.market.believable import believable_days, believable_months
 from settlement.market.published import first_unpublished_month
 from settlement.register import consequences
 from settlement.register.consequences import Consequences
+from settlement.rules.messages import Refusal, say
 from settlement.runs.calculators import MARKET_TITLES
 from settlement.storage.text import translated
 
+_YEARS_AHEAD = 5
 MISSING_COLUMNS = (
     Column("buyer", _("Buyer")),
     Column("gtp", _("Generation ГТП")),
@@ -54,6 +60,24 @@ def _for_api(found: Consequences, *, recorded: bool) -> dict[str, Any]:
     }
 
 
+def _in_words(found: Consequences, data: dict[str, Any]) -> Facts:
+    if data.get("contracts_signed_on"):
+        heading = _("Capacity contracts that will be concluded")
+    else:
+        heading = _("Missing capacity contracts, without which a run is refused")
+    missing = [
+        f"{each.buyer} · {each.gtp} · {translated(say(MARKET_TITLES[each.mechanism]))}"
+        for each in found.missing_contracts
+    ]
+    effect = {
+        _("Event"): found.summary,
+        _("Take note"): found.warnings,
+        _("What changes"): found.follows,
+        heading: missing,
+    }
+    return {label: value for label, value in effect.items() if value}
+
+
 class _OnlyPreviewed(Exception):
     """Leaves an action before it is audited and answered as done."""
 
@@ -68,29 +92,61 @@ class LifeEventAction(Action):
     submit = _("Show what will follow")
     done = _("The event is recorded. The companies and ЦФР have been told.")
     form_class: ClassVar[type[forms.EventForm]]
+    _is_page = False
+    facts = no_facts
+    way_back = WayBack("intake:undo", _("It is stored as one load, which can be undone among the loads."))
 
     def form(self, data: Any, files: Any) -> forms.EventForm:
         initial = {"since": first_unpublished_month(), **self.request.GET.dict()}
         self.filled = self.form_class(data, initial=initial)
         return self.filled
 
-    def perform(self, data: dict[str, Any]) -> Consequences:
+    def bounds(self) -> FieldBounds:
+        today = timezone.localdate()
+        months = believable_months(today, years_ahead=_YEARS_AHEAD)
+        completion = believable_days(today, months_ahead=12 * _YEARS_AHEAD)
+        known: FieldBounds = {
+            "since": months,
+            "last_month": months,
+            "completed_on": completion,
+            "contracts_signed_on": believable_days(today),
+        }
+        return {name: bounds for name, bounds in known.items() if name in self.form_class.base_fields}
+
+    def effect(self, data: dict[str, Any]) -> Facts:
         event = self.filled.event()
-        if not data["confirm"]:
+        found = consequences.preview(event)
+        if (
+            self._is_page
+            and not data["reason"]
+            and event.first_month < (first_unpublished_month() or event.first_month)
+        ):
+            raise Refusal(say("This reaches a published month, so it needs a reason.").at("reason"))
+        return _in_words(found, data)
+
+    def perform(self, data: dict[str, Any]) -> Consequences:
+        """A page gets here only once its effect is confirmed. A program says so with `confirm`."""
+        event = self.filled.event()
+        if not (data["confirm"] or (self._is_page and self.request.POST.get("fingerprint"))):
             raise _OnlyPreviewed(consequences.preview(event))
         self.company = event.companies()[-1]
         found = consequences.record(
-            event, user=self.viewer.user, contracts_signed_on=data.get("contracts_signed_on"), mark=data["mark"]
+            event,
+            user=self.viewer.user,
+            contracts_signed_on=data.get("contracts_signed_on"),
+            mark=data["mark"],
+            reason=data["reason"],
         )
         self.object = found.summary
         return found
 
     def page(self) -> HttpResponseBase:
+        self._is_page = True
         try:
             return super().page()
         except _OnlyPreviewed as previewed:
-            missing = table_of(MISSING_COLUMNS, previewed.found.missing_contracts)
-            return self.render(form=self.filled, submit=self.submit, found=previewed.found, missing=missing)
+            effect = Shown.of(_in_words(previewed.found, self.filled.cleaned_data))
+            return self.render(form=self.filled, submit=self.submit, shown_effect=effect.texts)
 
     def api(self, request: Request) -> HttpResponseBase:
         try:

@@ -26,6 +26,14 @@ class EventForm(forms.Form):
         widget=forms.HiddenInput,
     )
 
+    reason = forms.CharField(
+        label=_("Reason"), required=False, max_length=1000, help_text=_("Needed if a published month is reached.")
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["reason"] = self.fields.pop("reason")  # it comes last
+
     def event(self) -> LifeEvent:
         raise NotImplementedError
 

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from portal.bilateral.conditions import companies_of
@@ -68,6 +69,8 @@ class ParticipantTimeline(Timeline):
         company = {"participant": self.subject.code}
         links = [
             (_("ГТП and their owners"), reverse("register:gtps", query={"q": self.subject.code})),
+            (_("All contracts"), reverse("contracts:list", query={"q": self.subject.code})),
+            (_("The company's year"), reverse("years:year", args=[self.subject.code, timezone.localdate().year])),
             (_("Merge a company"), reverse("register:merge", query=company)),
             (_("A company leaves"), reverse("register:leave", query=company)),
         ]
@@ -111,7 +114,10 @@ class CapacityContractTimeline(Timeline):
         return timelines.of_capacity_contract(self.subject, companies_of(self.viewer))
 
     def context(self) -> dict[str, Any]:
-        return {"subtitle": self.subject.number, "back": reverse("capacity:contracts")}
+        return {
+            "subtitle": self.subject.number,
+            "back": reverse("contracts:contract", args=["capacity", self.subject.pk]),
+        }
 
 
 class BilateralContractTimeline(Timeline):

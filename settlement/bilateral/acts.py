@@ -9,7 +9,7 @@ from django.db import transaction
 from settlement.bilateral import selectors
 from settlement.bilateral.models import Act, ActReply
 from settlement.bilateral.totals import LegTotals, delivering
-from settlement.rules.messages import Message, Refusal, say
+from settlement.rules.messages import Message, refuse_if, say
 from settlement.runs.disputes import open_dispute
 from settlement.runs.models import Run, Stage
 from settlement.runs.notices import notify
@@ -48,12 +48,16 @@ def issue_acts(run: Run, **_signal: Any) -> None:
         notify(act.buyer, say("The act %(act)s awaits your acceptance.", act=act), PAGE, act.pk)
 
 
+def obstacles_to_reply(act: Any, allowed: Collection[str]) -> Iterator[Message]:
+    if not act.current:
+        yield say("A corrected version has replaced this act.")
+    elif act.state not in allowed:
+        yield say("The act is no longer at this step, or has not reached it.")
+
+
 def record_reply(act: Any, allowed: Collection[str], state: str, user: Any, text: str) -> None:
     """Move a monthly act or a reconciliation act to `state`. The caller has locked it and read it afresh."""
-    if not act.current:
-        raise Refusal(say("A corrected version has replaced this act."))
-    if act.state not in allowed:
-        raise Refusal(say("The act is no longer at this step, or has not reached it."))
+    refuse_if(obstacles_to_reply(act, allowed))
     act.state = state
     act.save(update_fields=["state"])
     act.replies.create(state=state, text=text, user=user)

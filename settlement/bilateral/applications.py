@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
+from django.dispatch import Signal
 from django.utils import timezone
 
 from settlement.bilateral import registering, selectors
@@ -27,6 +28,8 @@ from settlement.runs.notices import notify
 Kind = Application.Kind
 State = Application.State
 PAGE = "bilateral:application"
+# Sent with `application` in the transaction that enters it in the register.
+application_registered = Signal()
 SUBJECTS: dict[str, str] = {
     Kind.CONTRACT: phrase("Application for the new contract %(number)s"),
     Kind.CHANGE: phrase("Application to change contract %(number)s from %(month)s"),
@@ -189,11 +192,32 @@ def _confirmed_in_package(application: Application) -> list[Application]:
     return list(confirmed.exclude(pk=application.pk or 0).order_by("id"))
 
 
+def obstacles_of_state(application: Application, states: Sequence[str]) -> Iterator[Message]:
+    if application.state not in states:
+        yield say("The application is no longer at this step, or has not reached it.")
+
+
+def obstacles_to_confirming(application: Application, *, party: str, user: Any, today: date) -> Iterator[Message]:
+    if application.other_party not in with_predecessors(party) or user.pk == application.submitted_by_id:
+        yield say("An application is confirmed by the other party, and not by the person who made it.")
+    else:
+        yield from _objections(application, today)
+
+
+def obstacles_to_declining(application: Application, party: str) -> Iterator[Message]:
+    if application.other_party not in with_predecessors(party):
+        yield say("Only the other party can decline an application. The applicant withdraws it.")
+
+
+def obstacles_to_withdrawing(application: Application, party: str) -> Iterator[Message]:
+    if application.applicant not in with_predecessors(party):
+        yield say("Only the applicant can withdraw an application.")
+
+
 def _take(application: Application, *states: str) -> None:
     registering.lock_register()
     application.refresh_from_db()
-    if application.state not in states:
-        raise Refusal(say("The application is no longer at this step, or has not reached it."))
+    refuse_if(obstacles_of_state(application, states))
 
 
 def _close(application: Application, state: str, user: Any, reason: str = "") -> None:
@@ -202,6 +226,8 @@ def _close(application: Application, state: str, user: Any, reason: str = "") ->
     application.closed_by = user
     application.closed_at = timezone.now()
     application.save()
+    if state == State.REGISTERED:
+        application_registered.send(Application, application=application)
 
 
 def _tell_parties(application: Application, news: Message) -> None:
@@ -212,9 +238,7 @@ def confirm(application: Application, *, party: str, user: Any, today: date) -> 
     """Both parties file an application, so its deadline is this step's too."""
     with changing_inputs(user=user) as change:
         _take(application, State.SUBMITTED)
-        if application.other_party not in with_predecessors(party) or user.pk == application.submitted_by_id:
-            raise Refusal(say("An application is confirmed by the other party, and not by the person who made it."))
-        refuse_if(_objections(application, today))
+        refuse_if(obstacles_to_confirming(application, party=party, user=user, today=today))
         application.state = State.CONFIRMED
         application.confirmed_by = user
         application.confirmed_at = timezone.now()
@@ -239,8 +263,7 @@ def _record_notices(application: Application, user: Any, today: date) -> None:
 @transaction.atomic
 def decline(application: Application, *, party: str, reason: str, user: Any) -> None:
     _take(application, State.SUBMITTED)
-    if application.other_party not in with_predecessors(party):
-        raise Refusal(say("Only the other party can decline an application. The applicant withdraws it."))
+    refuse_if(obstacles_to_declining(application, party))
     _close(application, State.DECLINED, user, reason)
     news = say("%(subject)s: declined by %(party)s.", subject=_subject(application), party=party)
     notify(application.applicant, news, PAGE, application.pk)
@@ -249,8 +272,7 @@ def decline(application: Application, *, party: str, reason: str, user: Any) -> 
 @transaction.atomic
 def withdraw(application: Application, *, party: str, user: Any) -> None:
     _take(application, *Application.OPEN)
-    if application.applicant not in with_predecessors(party):
-        raise Refusal(say("Only the applicant can withdraw an application."))
+    refuse_if(obstacles_to_withdrawing(application, party))
     _close(application, State.WITHDRAWN, user)
     news = say("%(subject)s: withdrawn by %(party)s.", subject=_subject(application), party=party)
     notify(application.other_party, news, PAGE, application.pk)

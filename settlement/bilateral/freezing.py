@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from settlement.bilateral import models, selectors
+from settlement.bilateral.closed_numbers import put_back_numbers
 from settlement.bilateral.frozen import STATION_COLUMNS
 from settlement.bilateral.supplying import Supplying
 from settlement.market.freezing import freeze_due_dates, freeze_hours, freeze_names, freeze_parameters, lacking
@@ -66,6 +67,7 @@ class _Freezer:
         freeze_due_dates(self.snapshot, {models.MARKET: payment_date})
         freeze_names(self.snapshot, " ".join(self.parties.values()).split())
         self._warn_of_applications()
+        put_back_numbers(self.snapshot, self.period)
         return self.snapshot
 
     def _freeze_contracts(self, records: list[models.Contract]) -> list[Conditions]:

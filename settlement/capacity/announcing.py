@@ -17,7 +17,7 @@ from settlement.rules.period import Period
 from settlement.runs.models import Notice
 from settlement.runs.notices import send
 
-_ROUTE = "capacity:contracts"
+_ROUTE = "contracts:list"
 _MOST_TOLD_SINGLY = 3
 
 

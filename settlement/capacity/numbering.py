@@ -159,3 +159,8 @@ def reach_of_contracts(changes: Sequence[Change]) -> Iterator[Message]:
 def _first_month(change: Change) -> Period:
     since = change.record.since
     return min(since or EARLIEST, (change.before or {}).get("since", since) or EARLIEST)
+
+
+def first_month_changed(change: Change) -> Period | None:
+    month = _first_month(change)
+    return None if month == EARLIEST else month

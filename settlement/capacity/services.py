@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -15,9 +16,13 @@ from settlement.runs.notices import notify
 
 
 def conclude_missing_contracts(supply: Supply, signed_on: date, *, user: Any = None) -> int:
-    """Give the term a contract with every buyer that lacks one while both trade. Returns how many were made."""
+    return conclude_for_terms([supply], signed_on, user=user)
+
+
+def conclude_for_terms(terms: Iterable[Supply], signed_on: date, *, user: Any = None) -> int:
+    """Give them a contract with every buyer that lacks one while both trade. Returns how many were made."""
     with changing_inputs(user=user):
-        rows = missing_contract_rows([supply], signed_on)
+        rows = missing_contract_rows(terms, signed_on)
         if rows:
             load_rows({"contracts": rows}, user=user)
         return len(rows)

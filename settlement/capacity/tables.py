@@ -43,6 +43,7 @@ register(
         on_change=announcing.announce_supplies,
         on_undo=announcing.announce_restored_supplies,
         match=terms.match_terms,
+        reaches=terms.first_month_changed,
         found_by=("gtp", "mechanism"),
     ),
     Table(
@@ -62,6 +63,7 @@ register(
         on_change=announcing.announce_contracts,
         on_undo=announcing.announce_contracts,
         match=numbering.match_contracts,
+        reaches=numbering.first_month_changed,
     ),
     Table(
         "kommod_projects",

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from settlement.capacity.models import Supply
-from settlement.intake.schema import Findings, Match
+from settlement.intake.schema import Change, Findings, Match
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import say
+from settlement.rules.period import Period
 
 SupplyKey = tuple[str, str]  # the ГТП and the mechanism
 
@@ -68,3 +69,10 @@ def check_terms(supplies: Sequence[Supply]) -> Findings:
             if other.starts <= supply.ends and supply.starts <= other.ends:
                 problem = say("This overlaps the supply's term %(term)s.", term=other.span)
                 yield supply, problem.at("ends" if supply.starts < other.starts else "starts")
+
+
+def first_month_changed(change: Change) -> Period:
+    term, before = change
+    if before and before.keys() - {"load_id", "source"} == {"ends"}:
+        return min(term.ends, before["ends"]) + 1
+    return min(term.starts, (before or {}).get("starts", term.starts))

@@ -18,6 +18,7 @@ from settlement.market.published import named_codes, published_months, reach_not
 from settlement.market.selectors import participant_names
 from settlement.register.events import Joining, Leaving, LifeEvent, Merging, Transferring
 from settlement.register.naming import with_names
+from settlement.register.retracting import announce
 from settlement.register.standing import BilateralSupply, MissingContract, Standing, missing_contracts
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
@@ -25,7 +26,6 @@ from settlement.rules.numbers import ZERO
 from settlement.rules.period import Period
 from settlement.runs.changing import changing_inputs
 from settlement.runs.models import CFR
-from settlement.runs.notices import notify
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,11 @@ def preview(event: LifeEvent) -> Consequences:
         )
 
 
-def record(event: LifeEvent, *, user: Any, contracts_signed_on: date | None = None, mark: str = "") -> Consequences:
+def record(
+    event: LifeEvent, *, user: Any, contracts_signed_on: date | None = None, mark: str = "", reason: str = ""
+) -> Consequences:
     """Make the change as one load. With a date, the missing capacity contracts are concluded in it."""
-    with changing_inputs(user=user):
+    with changing_inputs(user=user, reason=reason):
         consequences = preview(event)
         companies = event.companies()
         if mark and mark != consequences.mark:
@@ -85,8 +87,8 @@ def record(event: LifeEvent, *, user: Any, contracts_signed_on: date | None = No
         if contracts_signed_on:
             lacking = dict.fromkeys(consequences.missing_contracts, event.first_month)
             tables |= {"contracts": first_contract_rows(lacking, contracts_signed_on)}
-        load_rows(tables, user=user)
-        notify([*companies, CFR], consequences.summary)
+        report = load_rows(tables, user=user, reason=reason)
+        announce(report.load_id, [*companies, CFR], consequences.summary)
         return consequences
 
 

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from django.utils import timezone, translation
+from django.utils import timezone
 
 from settlement.bilateral import models as bilateral
 from settlement.capacity.contracting import months_served
@@ -17,7 +17,7 @@ from settlement.market.models import BEGINNING, Gtp, Participant, Rating
 from settlement.market.ownership import Ownership, Tenure
 from settlement.market.selectors import participant_names
 from settlement.market.succession import Merger, Succession
-from settlement.register.naming import with_names
+from settlement.register.naming import untranslated, with_names
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Message, say
 from settlement.rules.numbers import plain
@@ -33,12 +33,6 @@ class Entry(NamedTuple):
     @property
     def is_ahead(self) -> bool:
         return self.day > timezone.localdate()
-
-
-def _untranslated(label: object) -> Message:
-    """A model's lazy label as a message, to be translated when it is shown."""
-    with translation.override(None):
-        return Message(str(label))
 
 
 def _timeline(entries: Iterable[Entry]) -> list[Entry]:
@@ -72,7 +66,7 @@ def _edits(record: Any, *undisclosed: str) -> Iterator[Entry]:
     for old, new in pairwise(versions):
         changed = [field for field in fields if getattr(old, field.attname) != getattr(new, field.attname)]
         if changed:
-            columns = _listed([_untranslated(field.verbose_name) for field in changed])
+            columns = _listed([untranslated(field.verbose_name) for field in changed])
             yield Entry(timezone.localdate(new.history_date), say("Changed: %(column)s.", column=columns))
 
 
@@ -178,7 +172,7 @@ def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) ->
     replies = bilateral.ActReply.objects.filter(act__contract=contract.number).select_related("act")
     for reply in replies.filter(act__seller__in=parties.everyone, act__buyer__in=parties.everyone):
         if _is_among(companies, reply.act.seller, reply.act.buyer):
-            state = _untranslated(bilateral.Act.State(reply.state).label)
+            state = untranslated(bilateral.Act.State(reply.state).label)
             event = say("The act of %(month)s: %(state)s.", month=reply.act.period, state=state)
             entries.append(Entry(timezone.localdate(reply.at), event))
     return _timeline(entries)

@@ -1,4 +1,5 @@
 from datetime import UTC, date, datetime
+from decimal import Decimal
 
 import time_machine
 
@@ -7,6 +8,7 @@ from settlement.bilateral.models import Contract, Leg
 from settlement.bilateral.work import contracts_match_their_versions
 from settlement.clearing import sessions
 from settlement.clearing.models import Obligation
+from settlement.runs.selectors import has_current_inputs, published_run
 from tests.bilateral.conftest import MARCH, post
 from tests.support import orem
 
@@ -38,3 +40,25 @@ def test_correcting_a_paid_contracts_number_moves_no_money(example, quick_acts, 
         orem("settle", MARCH, "--publish")
     assert Leg.objects.filter(contract="DD-3/24", run__state="published", gross_rub__gt=0).exists()
     assert not Obligation.objects.exclude(open_rub=0).exists()
+
+
+def test_a_closed_month_keeps_the_number_that_it_printed(example, quick_acts, client_of):
+    with time_machine.travel(datetime(2024, 4, 22, 9, tzinfo=UTC)):
+        orem("settle", MARCH, "--publish")
+        orem("close", MARCH)
+        operator = client_of("operator")
+        for old, new in (("DD-3", "DD-3/24"), ("DD-3/24", "DD-3/2024")):
+            correct(operator, old, number=new, reason="A typo")
+        assert has_current_inputs(published_run(MARCH, "final"))
+        seen = operator.get(f"/api/v1/contracts/bilateral/{Contract.objects.get(number='DD-3/2024').pk}/").json()
+        (month,) = seen["money"]
+        billed = sum(leg.gross_rub for leg in Leg.objects.filter(contract="DD-3"))
+        assert (month["number"], Decimal(str(month["final_rub"])), Decimal(str(month["buyer_owes_rub"]))) == (
+            "DD-3",
+            billed,
+            billed,
+        )
+        assert ("A typo", "DD-3", "DD-3/24") in [(row["why"], row["before"], row["after"]) for row in seen["history"]]
+        orem("verify")
+        orem("reopen", MARCH, "--reason", "To print the right number")
+        assert not has_current_inputs(published_run(MARCH, "final"))

@@ -12,9 +12,10 @@ from settlement.bilateral.freezing import freeze
 from settlement.bilateral.models import Application, Contract, ContractVersion, PackageShare, PriceNotice, Term
 from settlement.intake.services import load_paths, load_rows
 from settlement.rules.messages import Refusal
+from settlement.runs.jobs.embedded import drain
 from settlement.runs.models import DataChange, Notice
 from tests.bilateral.conftest import EXAMPLE, MARCH, example_tables, get, post
-from tests.support import orem
+from tests.support import body_of, orem, pdf_text
 
 TERMS = [
     {"station": "STEPLO01", "limit_mwh": "100.5", "price": "2400"},
@@ -176,6 +177,12 @@ def test_one_party_applies_the_other_confirms_and_the_operator_registers(client_
     told = Notice.objects.order_by("id")
     assert [notice.recipient for notice in told] == ["ZAVOD002", "ATS", "TEPLOGEN", "TEPLOGEN", "ZAVOD002"]
     assert str(told[0]) == "Application for the new contract DD-6: TEPLOGEN asks you to confirm it."
+
+    drain()
+    (signed,) = buyer.get(f"/api/v1/contracts/bilateral/{Contract.objects.get(number='DD-6').pk}/").json()["documents"]
+    printed = pdf_text(body_of(buyer.get(f"/api/v1/documents/{signed}/download/")))
+    assert "Выписка из заявления о регистрации двустороннего договора № DD-6" in printed
+    assert "2 500,25" in printed
 
 
 def test_the_api_answers_every_broken_rule_at_once_and_stores_nothing(client_of, clock):

@@ -12,9 +12,9 @@ def test_the_operator_sees_what_a_transfer_brings_before_confirming_it(page_as):
     operator.get_by_label("ГТП", exact=True).select_option("PRUDAZA1")
     operator.get_by_label("New owner", exact=True).select_option("PRIBOYGN")
     operator.get_by_label("The new owner's first month").fill(str(Period.of(timezone.localdate()) + 6))
-    operator.get_by_role("button", name="Show what will follow").click()
-    expect(operator.get_by_role("row", name="GATOM001")).to_be_visible()
-
     operator.get_by_label("Conclude the missing capacity contracts").fill(str(timezone.localdate()))
-    operator.get_by_role("button", name="Confirm and record").click()
+    operator.get_by_role("button", name="Show what will follow").click()
+    expect(operator.get_by_role("status").get_by_text("GATOM001")).to_be_visible()
+
+    operator.get_by_role("button", name="Confirm").click()
     expect(operator.get_by_role("listitem").filter(has_text="PRUDAZA1 goes from")).to_contain_text("Still ahead")

@@ -6,6 +6,7 @@ import pytest
 from django.test import Client
 
 from portal.accounts.models import AuditEvent
+from portal.identity.models import Membership
 from settlement.capacity.models import Contract
 from settlement.intake.models import Load
 from settlement.intake.services import load_rows
@@ -15,6 +16,7 @@ from settlement.market.ownership import Ownership, owner_of
 from settlement.rules.period import Period
 from settlement.runs.closing import close_month
 from settlement.runs.models import CFR, Notice
+from tests.forms import fields_of
 from tests.support import load_example, make_user, orem
 
 MARCH = Period(2025, 3)
@@ -63,14 +65,15 @@ def test_a_preview_says_what_follows_and_stores_nothing(staff):
 
 
 def test_the_page_records_only_what_it_showed(staff):
-    page = staff.post("/register/transfer/", TRANSFER)
-    assert "Confirm and record" in page.text
-    confirmation = TRANSFER | {"confirm": "true", "mark": page.context["found"].mark}
-    assert "changed since the preview" in staff.post("/register/transfer/", confirmation | {"since": "2025-05"}).text
+    page = staff.post("/register/transfer/", fields_of(staff.get("/register/transfer/")) | TRANSFER)
+    assert "P0000002: settled with" in page.text
+    confirmation = fields_of(page)
+    assert "changed meanwhile" in staff.post("/register/transfer/", confirmation | {"since": "2025-05"}).text
+    assert "What will follow" in staff.post("/register/transfer/", TRANSFER).text
     assert not Transfer.objects.exists()
     assert staff.post("/register/transfer/", confirmation).url == "/register/participants/SBYT0003/"
     assert set(Notice.objects.values_list("recipient", flat=True)) == {"SBYT0002", "SBYT0003", CFR}
-    assert "already belongs to this company" in staff.post("/register/transfer/", confirmation).text
+    assert "already belongs to this company" in staff.post("/register/transfer/", TRANSFER).text
     assert str(Transfer.objects.get()) == "P0000002 2025-04 → SBYT0003"
 
 
@@ -161,3 +164,18 @@ def test_an_event_is_undone_with_the_contracts_that_it_concluded(staff):
     send(staff, "join", WITH_GTP, confirm=True, contracts_signed_on="2025-03-20")
     undo_load(Load.objects.first(), reason="It did not join")
     assert (Participant.objects.count(), Contract.objects.count()) == (4, 3)
+
+
+def test_an_undone_transfer_is_announced_as_undone(staff):
+    send(staff, "transfer", TRANSFER, confirm=True)
+    undo_load(Load.objects.first(), reason="The wrong ГТП")
+    told = [notice.recipient for notice in Notice.objects.all() if "has been undone" in str(notice)]
+    assert sorted(told) == sorted(["SBYT0002", "SBYT0003", CFR])
+
+
+def test_a_company_entered_by_mistake_is_removed_though_it_has_a_user(staff):
+    send(staff, "join", NEWCOMER, confirm=True)
+    user = make_user("newcomer", companies=["SBYT0004"])
+    undo_load(Load.objects.first(), reason="It did not join")
+    assert not Participant.objects.filter(code="SBYT0004")
+    assert not Membership.objects.filter(user=user)

@@ -139,7 +139,7 @@ def test_a_closed_month_keeps_a_number_that_is_corrected_until_it_is_reopened(cl
     assert march_is_current()
     assert (frozen_number(MARCH), frozen_number(APRIL)) == (OLD[0], "FIXED-1")
     assert numbers_in(MARCH, BUYERS[0]) == {("kom", "GSEVER01", BUYERS[0]): ("FIXED-1", date(2019, 12, 2))}
-    told = Notice.objects.filter(route="capacity:contracts").values_list("recipient", flat=True)
+    told = Notice.objects.filter(route="contracts:list").values_list("recipient", flat=True)
     assert sorted(told) == [BUYERS[0], "SEVERGEN"]
     orem("verify")
     orem("reopen", MARCH, "--reason", "A wrong price")

@@ -12,6 +12,7 @@ from settlement.intake.models import Loaded
 from settlement.market.models import Gtp, Participant
 from settlement.rules.bilateral.conditions import FIXED_PRICE, NOTIFIED_PRICE, Conditions
 from settlement.rules.period import Period
+from settlement.runs.models import ClosedMonth
 from settlement.storage.fields import PeriodField, ScaledField, money_field
 from settlement.storage.records import AppendOnly
 
@@ -47,6 +48,21 @@ class Contract(Loaded):
     def buyer(self) -> str:
         """The buyer today, or in the nearest month of supply. Ask `parties` about any other month."""
         return self.parties.nearest(Period.of(timezone.localdate())).buyer
+
+
+class ClosedNumber(models.Model):
+    """See `closed_numbers`."""
+
+    month = models.ForeignKey(ClosedMonth, models.CASCADE, related_name="+", db_index=False)
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="+")
+    number = models.CharField(max_length=100)
+    signed_on = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["month", "contract"], name="a_number_is_kept_once")]
+
+    def __str__(self) -> str:
+        return self.number
 
 
 class OfLeg(Loaded):

@@ -1,0 +1,35 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+
+from settlement.bilateral.models import Contract as BilateralContract
+from settlement.capacity.models import Contract as CapacityContract
+
+
+class Scan(models.Model):
+    """A signed paper of one contract. Its bytes are in the database, so they come and go with the record."""
+
+    capacity = models.ForeignKey(CapacityContract, models.PROTECT, null=True, related_name="scans")
+    bilateral = models.ForeignKey(BilateralContract, models.PROTECT, null=True, related_name="scans")
+    title = models.CharField(max_length=200)
+    file_name = models.CharField(max_length=255)
+    size_bytes = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64)
+    content = models.BinaryField()
+    attached_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    attached_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(condition=Q(capacity=None) ^ Q(bilateral=None), name="a_scan_has_one_contract")
+        ]
+
+    def __str__(self) -> str:
+        return self.title or self.file_name
+
+    @property
+    def contract(self) -> CapacityContract | BilateralContract:
+        contract = self.capacity or self.bilateral
+        assert contract is not None
+        return contract

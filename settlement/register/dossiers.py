@@ -1,0 +1,215 @@
+"""All about one contract, of any kind. `companies` are those that the reader acts for; staff give `None`.
+
+A company gets only the months in which it is a party.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from settlement.bilateral import models as bilateral
+from settlement.capacity.contracting import months_served
+from settlement.capacity.models import Contract, Line, Supply
+from settlement.clearing.models import Obligation
+from settlement.market.ownership import Ownership
+from settlement.market.published import published_months
+from settlement.market.selectors import participant_names
+from settlement.register import catalogue, histories
+from settlement.register.histories import Revision
+from settlement.register.timelines import Companies
+from settlement.rules.capacity.supply import ADVANCES, PAID_BY_SELLER, Kind
+from settlement.rules.numbers import ZERO
+from settlement.rules.period import Period
+from settlement.runs.models import Run
+
+
+@dataclass
+class MonthOfContract:
+    """Amounts are with VAT, and `None` until they are published."""
+
+    period: Period
+    number: str = ""  # as the month's latest run printed it
+    volume: Decimal | None = None  # MW of capacity, or MWh of energy
+    price: Decimal | None = None
+    advances_rub: Decimal | None = None
+    final_rub: Decimal | None = None
+    fines_rub: Decimal | None = None  # and whatever else the seller pays
+    buyer_owes_rub: Decimal = ZERO
+    seller_owes_rub: Decimal = ZERO
+
+    def add(self, name: str, value: Decimal | None) -> None:
+        if value is not None:
+            setattr(self, name, (getattr(self, name) or ZERO) + value)
+
+
+@dataclass(frozen=True)
+class Dossier:
+    contract: Any
+    kind: str
+    market: str
+    gtp: str
+    seller: str
+    seller_name: str
+    buyer: str
+    buyer_name: str
+    state: str
+    months: Sequence[Period]
+    numbers: Collection[str]  # all that it has had
+    money: Sequence[MonthOfContract]
+    history: Sequence[Revision]
+    terms: Sequence[Supply] = ()
+    related: Sequence[Contract] = ()  # those before it and after it
+
+    @property
+    def price(self) -> MonthOfContract | None:
+        """The latest month that has one."""
+        return next((month for month in self.money if month.price is not None), None)
+
+    @property
+    def scans(self) -> QuerySet[Any]:
+        return self.contract.scans.defer("content")
+
+    @property
+    def spans(self) -> list[tuple[Period, Period]]:
+        """The first and the last month of each unbroken stretch."""
+        firsts = [month for month in self.months if month - 1 not in self.months]
+        return list(zip(firsts, (month for month in self.months if month + 1 not in self.months), strict=True))
+
+    def total(self, name: str) -> Decimal | None:
+        known = [value for month in self.money if (value := getattr(month, name)) is not None]
+        return sum(known, ZERO) if known else None
+
+
+def _nearest(months: Sequence[Period], today: date) -> Period:
+    return min(months, key=lambda month: abs(month.months_since(Period.of(today))), default=Period.of(today))
+
+
+def _named(seller: str, buyer: str) -> dict[str, Any]:
+    names = participant_names([seller, buyer])
+    return {"seller": seller, "seller_name": names[seller], "buyer": buyer, "buyer_name": names[buyer]}
+
+
+def _published(months: Iterable[Period]) -> QuerySet[Run]:
+    return Run.objects.filter(state=Run.State.PUBLISHED, period__in=set(published_months()).intersection(months))
+
+
+def _add_unpaid(
+    money: dict[Period, MonthOfContract],
+    debts: Q,
+    buyers: Collection[str],
+    sellers: Collection[str],
+    companies: Companies,
+) -> list[MonthOfContract]:
+    """Late fees that have been charged count too. The latest month comes first."""
+    unpaid = Obligation.objects.filter(debts, period__in=list(money), debtor__in=[*buyers, *sellers], open_rub__gt=0)
+    if companies is not None:
+        unpaid = unpaid.filter(Q(debtor__in=companies) | Q(creditor__in=companies))
+    for period, debtor, open_rub in unpaid.values_list("period", "debtor", "open_rub"):
+        money[period].add("buyer_owes_rub" if debtor in buyers else "seller_owes_rub", open_rub)
+    return [money[period] for period in sorted(money, reverse=True)]
+
+
+def of_capacity_contract(contract: Contract, companies: Companies) -> Dossier:
+    today = timezone.localdate()
+    ownership = Ownership([contract.gtp_id])
+    sellers = {month: ownership.owner(contract.gtp_id, month) for month in months_served(contract)}
+    buyers = {contract.buyer_id, *(ownership.succession.in_month(contract.buyer_id, month) for month in sellers)}
+    buys = companies is None or not buyers.isdisjoint(companies)
+    months = [month for month, seller in sellers.items() if buys or seller in (companies or ())]
+    sells = companies is None or all(seller in companies for seller in sellers.values())
+    numbers = {contract.number, *contract.history.values_list("number", flat=True)}
+    supply = {"gtp": contract.gtp_id, "mechanism": contract.mechanism}
+
+    money: dict[Period, MonthOfContract] = {}
+    runs = _published(months).in_bulk()
+    lines = Line.objects.filter(run__in=list(runs), buyer__in=buyers, contract__in=numbers)
+    lines = lines.filter(charge__gtp=contract.gtp_id, charge__mechanism=contract.mechanism)
+    if not buys:
+        lines = lines.filter(charge__seller__in=companies or ())
+    for line in lines.select_related("charge").defer("charge__stored_steps").order_by("run"):
+        period = runs[line.run_id].period
+        _add_line(money.setdefault(period, MonthOfContract(period)), line)
+    debts = Q(market=contract.mechanism, contract__in=numbers)
+
+    related = Contract.objects.filter(**supply, buyer=contract.buyer_id).exclude(pk=contract.pk).in_order_of_force()
+    history = histories.of_capacity_contract(contract, months, sells=sells)
+    return Dossier(
+        contract=contract,
+        kind="capacity",
+        market=contract.mechanism,
+        gtp=contract.gtp_id,
+        **_named(ownership.owner(contract.gtp_id, _nearest(months, today)), contract.buyer_id),
+        state=catalogue.capacity_contracts(None, today).values_list("state", flat=True).get(pk=contract.pk),
+        months=months,
+        numbers=numbers,
+        money=_add_unpaid(money, debts, buyers, set(sellers.values()), companies),
+        history=history if buys or sells else _while_selling(history, ownership, contract.gtp_id, companies or ()),
+        terms=[term for term in Supply.objects.filter(**supply) if any(map(term.covers, months))],
+        related=list(related) if buys or sells else [],
+    )
+
+
+def _while_selling(
+    history: list[Revision], ownership: Ownership, gtp: str, companies: Collection[str]
+) -> list[Revision]:
+    return [each for each in history if ownership.owner(gtp, Period.of(timezone.localdate(each.at))) in companies]
+
+
+def _add_line(month: MonthOfContract, line: Line) -> None:
+    kind = line.charge.kind
+    month.number = line.contract
+    if kind in PAID_BY_SELLER:
+        month.add("fines_rub", line.gross_rub)
+    elif kind in ADVANCES:
+        month.add("advances_rub", line.gross_rub)
+        if month.final_rub is None:
+            month.price = line.charge.price
+    elif kind == Kind.FINAL:
+        month.add("final_rub", line.gross_rub)
+        month.add("volume", line.volume_mw)
+        if line.charge.pool:  # a mere return of advances has no price
+            month.price = line.charge.price
+
+
+def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) -> Dossier:
+    today = timezone.localdate()
+    parties = contract.parties
+    months = parties.months_of(companies)
+    numbers = {contract.number, *(version.conditions.number for version in contract.versions.all())}
+    in_months = [parties.in_month(month) for month in months]
+    sellers, buyers = {each.seller for each in in_months}, {each.buyer for each in in_months}
+
+    legs = bilateral.Leg.objects.filter(
+        run__in=_published(months), contract__in=numbers, seller__in=sellers, buyer__in=buyers
+    )
+    by_month = defaultdict(list)
+    for leg in legs.select_related("run").defer("hours_kwh", "stored_steps"):
+        by_month[leg.run.period].append(leg)
+    money = {
+        period: MonthOfContract(
+            period,
+            number=legs[0].contract,
+            volume=sum((leg.mwh for leg in legs), ZERO),
+            price=legs[0].price if len({leg.price for leg in legs}) == 1 else None,
+            final_rub=sum((leg.gross_rub for leg in legs), ZERO),
+        )
+        for period, legs in by_month.items()
+    }
+    return Dossier(
+        contract=contract,
+        kind=bilateral.MARKET,
+        market=bilateral.MARKET,
+        gtp=contract.buyer_gtp_id,
+        **_named(*parties.nearest(Period.of(today), companies)),
+        state=catalogue.bilateral_contracts(None, today).values_list("state", flat=True).get(pk=contract.pk),
+        months=months,
+        numbers=numbers,
+        money=_add_unpaid(money, Q(market=bilateral.MARKET, contract__in=numbers), buyers, sellers, companies),
+        history=histories.of_bilateral_contract(contract, months),
+    )
