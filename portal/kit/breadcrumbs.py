@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 
 from portal.kit import navigation
 from portal.kit.access import View
+from portal.kit.offering import may_follow
 from portal.kit.routes import Page
 
 
@@ -19,7 +20,7 @@ def breadcrumbs(request: HttpRequest, way: list[navigation.Link], back: str = ""
     trail = {gettext("Home"): "/"}
     trail |= {str(link.title): link.url for link in way}
     back_path = urlsplit(back).path
-    if back and (title := _title_at(back_path)):
+    if back and may_follow(back, request.user) and (title := _title_at(back_path)):
         same_page = [known for known, url in trail.items() if urlsplit(url).path == back_path]
         trail[same_page[0] if same_page else str(title)] = back
     own_title = str(_title_of(request.resolver_match.func)) if request.resolver_match and not back else ""

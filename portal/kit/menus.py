@@ -80,7 +80,7 @@ MENUS: dict[str, tuple[str | Hub, ...]] = {
         "matrices:lists",
         "council:measures",
         "council:totals",
-        "runs:deadlines",
+        "runs:list",
         "documents:period",
         _MORE,
     ),

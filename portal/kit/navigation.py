@@ -16,9 +16,11 @@ from portal.identity.models import Role
 from portal.kit import menus
 from portal.kit.access import OPERATOR, Viewer, roles_of
 from portal.kit.areas import declared_areas
+from portal.kit.endpoints import Action, Endpoint
 from portal.kit.menus import MENUS, PURPOSES, Hub
 from portal.kit.per_request import once_a_request
-from portal.kit.routes import MenuEntry, Tile
+from portal.kit.routes import MenuEntry, Page, Tile
+from portal.kit.ways_back import CHANGES_NOTHING
 from settlement.rules.period import FIRST_YEAR, LAST_YEAR, Period
 from settlement.runs.models import Run
 from settlement.runs.selectors import latest_published_period
@@ -175,10 +177,16 @@ def company_path(request: HttpRequest) -> str:
     return request.path if match and set(match.kwargs) <= {"period"} else "/"
 
 
+def _changes_its_month(view: object) -> bool:
+    """Such a form is reached from its month's own page, which offers it only when it can be done."""
+    endpoint = view.endpoint if isinstance(view, Page) else Endpoint
+    return issubclass(endpoint, Action) and endpoint.way_back is not CHANGES_NOTHING
+
+
 def period_switch(request: HttpRequest) -> dict[str, Any] | None:
     """The same page in the months around, for a page with a period in its address."""
     period, match = period_in_view(request), request.resolver_match
-    if period is None or match is None or not FIRST_YEAR < period.year < LAST_YEAR:
+    if period is None or match is None or not FIRST_YEAR < period.year < LAST_YEAR or _changes_its_month(match.func):
         return None
 
     def link(month: Period) -> dict[str, Any]:

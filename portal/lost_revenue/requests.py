@@ -44,7 +44,6 @@ class LostRevenueRequests(Listing[Request]):
     roles = BOTH_SIDES
     scope = Parties("participant")
     title = _("Lost revenue")
-    template = "lost_revenue/list.html"
     empty = _("There are no requests. A generator makes one when an outside company has cost it output.")
     filters = RequestFilters
     search = ("gtp", "participant__code", "participant__name", "contract_number")
@@ -66,6 +65,9 @@ class LostRevenueRequests(Listing[Request]):
             return requests
         waiting_since = Case(When(state__in=Request.WITH_THE_OPERATOR, then="submitted_at"))
         return requests.order_by(waiting_since.asc(nulls_last=True), "-id")
+
+    def context(self) -> dict[str, Any]:
+        return {"links": [(_("New request"), reverse("lost_revenue:new"))]}
 
 
 class LostRevenueRequest(Detail[dict[str, Any]]):

@@ -27,7 +27,7 @@ def participants_lists(demo):
 
 def read_whole(client, api):
     """Every row and the totals, or nothing where the list is of another company's record."""
-    rows, totals, url = [], {}, f"{api}?page_size=1000"
+    rows, totals, url = [], {}, f"{api}{'&' if '?' in api else '?'}page_size=1000"
     while url:
         response = client.get(url)
         if response.status_code == 404:

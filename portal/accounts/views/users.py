@@ -127,7 +127,7 @@ class UserDetail(Detail[User]):
 
     def context(self) -> dict[str, Any]:
         viewer, pk = self.viewer, self.object.pk
-        manages, links = rights.administers(viewer.user, viewer.company), []
+        manages, links = rights.administers(viewer.user, viewer.company) and not viewer.user.read_only, []
         if viewer.is_operator:
             links.append((_("Audit log"), reverse("accounts:audit", query={"actor": self.object.username})))
             links.append((_("Change or block"), reverse("accounts:change_user", args=[pk])))

@@ -1,66 +1,55 @@
-"""Requests that really overlap, each on a connection of its own."""
-
-import time
-from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+"""A second request arrives when the first has done everything but commit."""
 
 import pytest
-from django.db import connection
 
 from settlement.market.models import Participant
 from tests.accounts.support import client_of
 from tests.forms import fields_of
 from tests.portal.kit import sample
+from tests.races.racing import on_postgresql, race, take_out
+from tests.support import make_user
 
-pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.urls("tests.portal.kit.sample")]
-AT_ONCE = 4
+pytestmark = [on_postgresql, pytest.mark.urls("tests.portal.kit.sample")]
+TELL = "/sample/tell/"
 
 
-@pytest.fixture(autouse=True)
-def slow_action(monkeypatch):
-    """Each request is still inside its transaction when the others arrive."""
-    perform = sample.Tell.perform
-
-    def slowly(self, data):
-        Participant.objects.update(name=data["text"])
-        time.sleep(0.2)
-        return perform(self, data)
-
+@pytest.fixture
+def clients(committed_db):
     Participant.objects.create(code="AAAAAAAA", name="Alpha")
-    monkeypatch.setattr(sample.Tell, "perform", slowly)
+    user = make_user("operator", "operator")
+    return client_of(user), client_of(user)
 
 
-def at_once(user, send):
-    start = Barrier(AT_ONCE)
-
-    def run(number, client):
-        try:
-            start.wait()
-            return send(client, number)
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(AT_ONCE) as pool:
-        return list(pool.map(run, range(AT_ONCE), [client_of(user) for _ in range(AT_ONCE)]))
+def answers_in_a_race(clients, url, bodies, **headers):
+    first = []
+    second = race(
+        lambda: first.append(clients[0].post(url, bodies[0], headers=headers)),
+        lambda: clients[1].post(url, bodies[1], headers=headers),
+    )
+    return first[0], second
 
 
-def test_concurrent_repeats_with_one_key_act_once(operator):
-    def send(client, number):
-        return client.post("/api/v1/sample/tell/", {"text": "hello"}, headers={"Idempotency-Key": "k"})
-
-    answers = at_once(operator, send)
-    assert {(each.status_code, each.content) for each in answers} == {(200, answers[0].content)}
+def test_a_repeat_with_the_key_waits_and_gets_the_first_answer(clients):
+    first, second = answers_in_a_race(clients, f"/api/v1{TELL}", [{"text": "hello"}] * 2, **{"Idempotency-Key": "k"})
+    assert (second.status_code, second.content) == (200, first.content)
     assert len(sample.told()) == 1
 
 
-def test_a_form_posted_several_times_at_once_acts_once(operator):
-    form = fields_of(client_of(operator).get("/sample/tell/")) | {"text": "hello"}
-    assert {each.url for each in at_once(operator, lambda client, _: client.post("/sample/tell/", form))} == {"/done/"}
+def test_without_a_key_both_act(clients):
+    answers_in_a_race(clients, f"/api/v1{TELL}", [{"text": "hello"}] * 2)
+    assert len(sample.told()) == 2
+
+
+def test_a_form_posted_twice_at_once_acts_once(clients):
+    form = fields_of(clients[0].get(TELL)) | {"text": "hello"}
+    assert [each.url for each in answers_in_a_race(clients, TELL, [form] * 2)] == ["/done/", "/done/"]
     assert len(sample.told()) == 1
 
 
-def test_of_tabs_that_saw_the_same_and_post_at_once_one_acts(operator):
-    tabs = [fields_of(client_of(operator).get("/sample/tell/")) | {"text": f"tab {n}"} for n in range(AT_ONCE)]
-    answers = at_once(operator, lambda client, number: client.post("/sample/tell/", tabs[number]))
-    assert sorted(each.status_code for each in answers) == [200] * (AT_ONCE - 1) + [302]
-    assert len(sample.told()) == 1
+@pytest.mark.parametrize(("is_locked", "name"), [(True, "first"), (False, "second")])
+def test_only_the_lock_keeps_a_second_tab_from_erasing_the_first(clients, monkeypatch, is_locked, name):
+    monkeypatch.setattr(sample.Tell, "perform", lambda action, data: Participant.objects.update(name=data["text"]))
+    if not is_locked:
+        take_out(monkeypatch, "form")
+    answers_in_a_race(clients, TELL, [fields_of(clients[0].get(TELL)) | {"text": text} for text in ("first", "second")])
+    assert Participant.objects.get().name == name
