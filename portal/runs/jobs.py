@@ -30,6 +30,8 @@ KIND_TITLES = {
     "clearing.preview": _("Preview of a session"),
     "clearing.set_off_notices": _("Notices of set-off"),
     "comparing.compare": _("Comparison with the old system"),
+    "contracts.application": _("Signing a bilateral application"),
+    "contracts.register": _("Monthly register of contracts"),
     "delivery.address_documents": _("Preparing mail with documents"),
     "delivery.address_notices": _("Preparing mail with notices"),
     "delivery.send": _("Sending mail"),

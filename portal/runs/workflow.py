@@ -188,6 +188,7 @@ class RunReview(Detail[dict[str, Any]]):
         """The frame leaves out those that the viewer cannot follow."""
         links = [
             (_("What changed"), _changes_url(run)),
+            (_("Changes of data"), reverse("intake:changes", query={"period": str(run.period)})),
             (_("Reject"), reverse("runs:reject", args=[run.pk])),
             (_("Accept as it is"), reverse("runs:accept", args=[run.pk]) if run.outdated else None),
         ]

@@ -202,7 +202,7 @@ class TestAdmin:
     def test_a_form_that_somebody_saved_meanwhile_is_refused(self, desk, peak):
         first, second = self.opened(desk, peak), self.opened(desk, peak)
         assert first(51).status_code == 302
-        assert "saved this record meanwhile" in second(52).text
+        assert "changed meanwhile" in second(52).text
         assert Peak.objects.get(pk=peak.pk).actual_mw == 51
 
     def test_a_change_to_a_closed_month_is_refused_on_the_form(self, closed, desk, peak):
