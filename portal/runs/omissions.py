@@ -22,9 +22,9 @@ class _AtStake(Column):
 
 
 _COLUMNS = (
+    Column("table", _("Table"), read=lambda omission: table_title(omission.table), wraps=True),
     Column("what", _("What is missed"), wraps=True),
     Column("cause", _("Cause and effect"), wraps=True),
-    Column("table", _("Where to look"), read=lambda omission: table_title(omission.table), wraps=True, minor=True),
     _AtStake("at_stake_rub", _("At stake, RUB with VAT"), MONEY),
 )
 

@@ -1,6 +1,7 @@
 """The list of runs, and a run's review. The Council reads the published ones."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +14,7 @@ from django_filters import FilterSet
 from django_stubs_ext import StrOrPromise
 
 from portal.kit import formats, keys
-from portal.kit.access import COUNCIL, OPERATOR
+from portal.kit.access import COUNCIL, OPERATOR, Viewer
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
 from portal.kit.explaining import column_title, table_title
@@ -69,6 +70,14 @@ def _approved_by(run: Run) -> str | None:
     return str(run.approved_by or gettext("a command")) if run.approved_at else None
 
 
+def _people(run: Run) -> str:
+    return ", ".join(filter(None, (_calculated_by(run), _approved_by(run))))
+
+
+def _standing(run: Run) -> str:
+    return "outdated" if run.outdated and run.state == Run.State.PUBLISHED else run.state
+
+
 def _cause(mover: Mover) -> Any:
     if mover.omission:
         return mover.omission.what
@@ -116,6 +125,12 @@ class RunFilters(FilterSet):
         label=_("Needs attention"), choices=[(key, each[0]) for key, each in NEEDS.items()], method=_needing
     )
 
+    def __init__(self, *args: Any, request: Any = None, **kwargs: Any) -> None:
+        super().__init__(*args, request=request, **kwargs)
+        if request and not Viewer.of(request).is_operator:
+            del self.filters["needs"]
+            self.filters["state"].extra["choices"] = [(state.value, state.label) for state in Run.EVER_PUBLISHED]
+
 
 class Runs(Listing[Run]):
     """The Council gets the versions that were published, and no draft."""
@@ -141,6 +156,17 @@ class Runs(Listing[Run]):
 
     def rows(self) -> QuerySet[Run]:
         return self.viewer.runs().select_related("started_by", "approved_by").order_by("-period", "stage", "-id")
+
+    def page_columns(self) -> list[Column]:
+        """A page joins some, to leave room for the reason."""
+        if "export" in self.request.GET:
+            return super().page_columns()
+        joined = {
+            "state": replace(STATE, read=_standing, labels={**dict(Run.State.choices), "outdated": _("outdated")}),
+            "calculated_by": Column("people", _("Calculated, approved"), read=_people, wraps=True, minor=True),
+        }
+        shown = (column for column in super().page_columns() if column.name not in ("outdated", "approved_by"))
+        return [joined.get(column.name, column) for column in shown]
 
     def context(self) -> dict[str, Any]:
         return {} if self.viewer.is_operator else {"empty": gettext("No version has been published yet.")}

@@ -14,9 +14,10 @@ from settlement.rules.capacity.engine import SupplyMonth
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import ADVANCES, FINES, Commitment, Kind, Supply, supply_key
 from settlement.rules.messages import Message, say, say_roubles
-from settlement.rules.numbers import ZERO, plain
+from settlement.rules.numbers import ZERO, from_units, plain, round_rub
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
+from settlement.runs.old_advances import old_advances
 from settlement.runs.omissions import Omission, StageInputs, omission_source, some_of
 from settlement.runs.selectors import published_run
 from settlement.runs.snapshot import InputRow
@@ -44,6 +45,8 @@ def _dropped_supplies(inputs: StageInputs) -> Iterator[Omission]:
     """Those with this month's advances, with last month's amounts, or with delivered MW."""
     period = inputs.period
     advanced = _revenue_in(selectors.billed_advance(period))
+    for each in old_advances(period, MECHANISMS) if inputs.stage == Stage.FINAL else ():
+        advanced[supply_key(each.gtp, each.market)] += from_units(each.gross_kop, 2)
     last_month = _revenue_in(published_run(period - 1, inputs.stage))
     volumes = models.CapacityVolume.objects.filter(period=period, delivered_mw__gt=0)
     delivered = {each.supply_key: each.delivered_mw for each in volumes} if inputs.stage == Stage.FINAL else {}
@@ -140,6 +143,14 @@ def _unpaid_deliveries(inputs: StageInputs) -> Iterator[Omission]:
         yield _of_supply(table, key, what, cause, stakes.moved_rub([key], _as_delivered))
 
 
+def _at_last_months_price(key: str, mw: Decimal, period: Period) -> Decimal | None:
+    gtp, mechanism = key.split()
+    run = published_run(period - 1, Stage.FINAL)
+    finals = models.Charge.objects.filter(run=run, gtp=gtp, mechanism=mechanism, kind=Kind.FINAL, price__gt=0)
+    charge = finals.defer("stored_steps").first() if run else None
+    return round_rub(mw * charge.price * (1 + (charge.vat_rate or ZERO))) if charge else None
+
+
 def _committing(commitments: tuple[Commitment, ...], month: SupplyMonth) -> SupplyMonth:
     return replace(month, commitments=month.commitments + commitments)
 
@@ -158,13 +169,16 @@ def _commitments(inputs: StageInputs) -> Iterator[Omission]:
     for key in stakes.supplies():
         gtp, mechanism = key.split()
         if MECHANISMS[mechanism].covers_commitments and (commitments := tuple(by_gtp[gtp])):
+            mw = sum((each.mw for each in commitments), ZERO)
             cause = say(
                 "So %(mw)s MW of %(supply)s that regulated or free contracts took are billed to the zone's buyers.",
-                mw=plain(sum((each.mw for each in commitments), ZERO)),
+                mw=plain(mw),
                 supply=_named(key),
             )
             what = inputs.lacks(each.contract for each in commitments)
             rub = stakes.moved_rub([key], partial(_committing, commitments))
+            if rub is None and (rub := _at_last_months_price(key, mw, inputs.period)):
+                cause = say("%(cause)s The amount is at last month's price.", cause=cause)
             yield _of_supply("capacity_commitments", key, what, cause, rub)
 
 
@@ -191,7 +205,10 @@ def _free_flow_peaks(inputs: StageInputs) -> Iterator[Omission]:
         shared = stakes.supplies(charged_free_flow_zone={zone for _, zone in lost})
         zones = some_of(zone for _, zone in lost)
         cause = say("So the supplies charged to the free-flow zones %(zones)s are shared differently.", zones=zones)
-        yield Omission("free_flow_peaks", inputs.lacks(gtp for gtp, _ in lost), cause, stakes.billed_rub(shared))
+        if not shared:
+            cause = say("So each of them counts as lying wholly in one free-flow zone.")
+        rub = stakes.billed_rub(shared) if shared else ZERO
+        yield Omission("free_flow_peaks", inputs.lacks(gtp for gtp, _ in lost), cause, rub)
 
 
 def _shared_of(total_mw: Decimal, month: SupplyMonth) -> SupplyMonth:
@@ -206,7 +223,7 @@ def _zone_peaks(inputs: StageInputs) -> Iterator[Omission]:
     for (zone,) in inputs.lost(whole_zones, "zone"):
         last = whole_zones.get(zone=zone, period=inputs.period - 1)
         if keys := stakes.supplies(zone={zone}, charged_region={""}, charged_free_flow_zone={""}):
-            what = inputs.lacks([zone])
+            what = inputs.lacks_zones([zone])
             cause = say("So the buyers that are loaded take the whole of every supply in that price zone.")
             rub = stakes.moved_rub(keys, partial(_shared_of, last.actual_mw or last.planned_mw or ZERO))
             yield Omission("zone_peaks", what, cause, rub)

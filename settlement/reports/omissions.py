@@ -1,6 +1,7 @@
 """The monthly reports' optional inputs that last month had. None of them changes a bill."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -14,7 +15,7 @@ from settlement.runs.omissions import Omission, StageInputs, omission_source
 
 @omission_source(Stage.FINAL)
 def _reports_inputs(inputs: StageInputs) -> Iterator[Omission]:
-    def lost(table: str, records: QuerySet, key: tuple[str, ...], cause: Message) -> Iterator[Omission]:  # type: ignore[type-arg]
+    def lost(table: str, records: QuerySet[Any], key: tuple[str, ...], cause: Message) -> Iterator[Omission]:
         if keys := inputs.lost(records, *key):
             yield Omission(table, inputs.lacks(each[0] for each in keys), cause, ZERO)
 
@@ -25,4 +26,5 @@ def _reports_inputs(inputs: StageInputs) -> Iterator[Omission]:
     yield from lost("monthly_results", models.MonthlyResult.objects.all(), ("participant", "section"), reports)
     yield from lost("unregulated_peaks", models.UnregulatedPeak.objects.filter(gtp__in=trading), ("gtp",), prices)
     yield from lost("auction_imbalances", models.AuctionImbalance.objects.filter(gtp__in=trading), ("gtp",), prices)
-    yield from lost("zone_costs", models.ZoneCost.objects.all(), ("zone", "component"), prices)
+    if costs := inputs.lost(models.ZoneCost.objects.all(), "zone", "component"):
+        yield Omission("zone_costs", inputs.lacks_zones(zone for zone, _ in costs), prices, ZERO)

@@ -72,6 +72,10 @@ class StageInputs:
         facts = {"names": some_of(names), "last": self.period - 1, "period": self.period}
         return say("%(last)s had rows for %(names)s, and %(period)s has none.", **facts)
 
+    def lacks_zones(self, zones: Iterable[str]) -> Message:
+        facts = {"names": some_of(zones), "last": self.period - 1, "period": self.period}
+        return say("%(last)s had rows for the price zones %(names)s, and %(period)s has none.", **facts)
+
 
 def some_of(names: Iterable[object]) -> Message | str:
     found = sorted(set(map(str, names)))

@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 
 from registries.matrices.lists import hand_over
+from settlement.bilateral.models import Leg, PriceNotice
 from settlement.capacity.models import Charge, Supply
 from settlement.intake.schema import TABLES
 from settlement.rules.period import Period
@@ -179,3 +180,23 @@ def test_a_large_month_takes_its_amounts_from_a_draft(example, desk, monkeypatch
     assert "Calculate a correction, and come back" in words_of(desk.get(url))
     draft(MARCH, "final")
     assert "A correction would move 120 000.00" in words_of(desk.get(url))
+
+
+def test_until_the_month_is_loaded_regulated_contracts_are_weighed_at_last_months_price(example):
+    load(capacity_commitments=[{"period": APRIL, **REGULATED}])
+    publish(APRIL, "final")
+    assert stakes(APRIL + 1, "final") == [("capacity_commitments", 4_800_000)]
+
+
+def test_a_price_notice_that_is_not_repeated_is_weighed(db):
+    load_example("bilateral")
+    period = PriceNotice.objects.earliest("period").period
+    legs = Leg.objects.values_list("contract", "station", "gross_rub")
+    with_notices = {(contract, station): rub for contract, station, rub in legs.filter(run=draft(period, "final"))}
+    with changing_inputs() as change:
+        PriceNotice.objects.exclude(period=period).delete()
+        PriceNotice.objects.update(period=period - 1)
+        change.reaches(None, "price_notices")
+    without = legs.filter(run=draft(period, "final"))
+    moved_rub = sum(abs(with_notices[contract, station] - rub) for contract, station, rub in without)
+    assert moved_rub > 0 and stakes(period, "final") == [("price_notices", moved_rub)]
