@@ -8,7 +8,6 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from portal.kit.access import COUNCIL, OPERATOR, PARTICIPANT
 from portal.kit.columns import MONEY, Column
@@ -79,6 +78,7 @@ class AmountChanges(Comparison):
     title = _("What changed")
     template = "runs/changes.html"
     empty = _("None of your amounts changed in this version.")
+    _is_api = False  # a page has these totals in its headline
     columns = (
         Column("market", _("Kind of contract"), labels=MARKET_TITLES, shown=False),
         Column("kind", _("Kind"), labels=CLAIM_TITLES),
@@ -108,14 +108,15 @@ class AmountChanges(Comparison):
             goes_one_way = abs(super().totals(self._all_rows)["difference_rub"] or 0) == abs(self.bill.net_rub)
         else:
             goes_one_way = len({change.is_paid_by_seller for change in rows}) <= 1
-        return super().totals(rows) if goes_one_way else {}
+        totals = super().totals(rows) if goes_one_way else {}
+        if self._is_api and not self.viewer.is_participant:
+            found = comparing.buyers_bill_change(rows)
+            totals |= {"buyers_pay_rub": found.pays_rub, "sellers_pay_rub": found.receives_rub}
+        return totals
 
     def api(self, request: Request) -> HttpResponseBase:
-        response = super().api(request)
-        if isinstance(response, Response) and not self.viewer.is_participant:
-            found = comparing.buyers_bill_change(self._found())
-            response.data["totals"] |= {"buyers_pay_rub": found.pays_rub, "sellers_pay_rub": found.receives_rub}
-        return response
+        self._is_api = "export" not in request.GET
+        return super().api(request)
 
     def context(self) -> dict[str, Any]:
         inputs = comparing.input_changes(*self.versions, self.viewer.party)
