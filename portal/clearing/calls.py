@@ -165,13 +165,18 @@ class CoverCalls(Listing[Call]):
         Column("debtor", _("Debtor"), read="cover__debtor_id"),
         Column("giver", _("Surety or bank"), read=lambda call: call.cover.surety_id or call.cover.bank, wraps=True),
         Column("due", _("Due"), "date"),
-        money("amount_rub", _("Called")),
+        money("amount_rub", _("Demanded")),
         money("paid_rub", _("Paid")),
         money("withdrawn_rub", _("Withdrawn"), blank_zero=True),
         money("unpaid_rub", _("Unpaid")),
         Column("defaulted_on", _("Default recorded"), "date"),
         Column("state", _("State"), read=state_of, labels=CALL_STATES, badge=True),
     )
+
+    def page_columns(self) -> list[Column]:
+        """So that the state fits on the screen. A call's own page has the rest."""
+        left_out = () if "export" in self.request.GET else ("id", "kind", "paid_rub", "defaulted_on")
+        return [column for column in super().page_columns() if column.name not in left_out]
 
     def rows(self) -> QuerySet[Call]:
         return covers.calls_with_standing().order_by("-id")
@@ -257,7 +262,7 @@ class CallAction(CentreAction):
         call = covers.calls_with_standing().get(pk=self.object.pk)
         return {
             _("Cover"): _named(call.cover),
-            _("Called"): formats.roubles(call.amount_rub),
+            _("Demanded"): formats.roubles(call.amount_rub),
             _("Unpaid"): formats.roubles(call.unpaid_rub),
             _("State"): CALL_STATES[call.state],
         }

@@ -30,6 +30,7 @@ from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
 from portal.kit.ways_back import WayBack
 from settlement.clearing import covers, dating
+from settlement.clearing.ledger import refuse_while_with_the_bank
 from settlement.clearing.models import Cover
 from settlement.market.models import Gtp, Participant
 
@@ -177,6 +178,11 @@ class WithdrawCover(_CoverAction):
     submit = _("Withdraw the cover")
     form_class = _CoverWithdrawalForm
     way_back = WayBack("clearing:new_cover")
+
+    def check(self) -> None:
+        super().check()
+        if covers.calls_with_standing().filter(cover=self.object, unpaid_rub__gt=0).exists():
+            refuse_while_with_the_bank()
 
     def perform(self, data: dict[str, Any]) -> Cover:
         covers.withdraw_cover(self.object, **data, user=self.viewer.user)
