@@ -22,6 +22,7 @@ from portal.kit.endpoints import Detail, Endpoint
 from portal.kit.filters import ChoiceFilter
 from portal.kit.listing import Listing, table_of
 from portal.reports.findings import ShownFinding, line_url, shown_findings
+from registries.comparing.findings import Root
 from registries.comparing.lines import Cause
 from registries.comparing.models import Comparison, Difference, Finding, KindTotal
 from registries.comparing.sheets import KINDS
@@ -242,6 +243,17 @@ class ComparisonDifferences(_OfComparison, Listing[Difference]):
 
     def rows(self) -> QuerySet[Difference]:
         return Difference.objects.filter(finding__comparison=self.comparison).order_by("id")
+
+    def page_columns(self) -> list[Column]:
+        """A contract's other number takes the place of the volumes, which tell nothing of it."""
+        finding = self.filter_values.get("finding")
+        if "export" in self.request.GET:
+            return [column for column in self.columns if column.name != "finding"]
+        of_numbers = self.filter_values.get("cause") == Cause.NUMBER or (
+            finding and self.comparison.findings.filter(pk=finding, root=Root.NUMBER).exists()
+        )
+        hidden = ("our_volume", "their_volume") if of_numbers else ("their_contract",)
+        return [column for column in super().page_columns() if column.name not in hidden]
 
     def totals(self, rows: Any) -> dict[str, Any]:
         """A final holds its advances and its true-up, so only one kind has a total."""

@@ -77,7 +77,7 @@ class SupplyTotals(RunsOfPeriod, Listing[_Total]):
         Column("net_rub", _("Without VAT"), MONEY),
         Column("vat_rub", _("VAT"), MONEY, shown=False),
         Column("gross_rub", _("Amount"), MONEY),
-        Column("own_rub", _("Own consumption, not billed"), MONEY, blank_zero=True),
+        Column("own_rub", _("Own consumption, not billed"), MONEY, shown=False),
     )
 
     def rows(self) -> list[_Total]:

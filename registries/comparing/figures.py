@@ -1,4 +1,4 @@
-"""The numbers of a registry, as the reader takes them."""
+"""The numbers of a registry, as the reader takes them. Their usual spellings go a quick way."""
 
 import re
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from settlement.intake.problems import BadValue
 from settlement.rules.messages import say
 
 _LARGEST_RUB = Decimal(10**12)
+_is_plain_number = re.compile("[A-Z][-/_A-Z0-9]{0,99}").fullmatch
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,12 @@ class _Figure(kinds.Number):
         return read
 
 
+class _ContractNumber(kinds.Text):
+    def read_cell(self, cell: str, habits: kinds.Habits) -> Any:
+        return cell if _is_plain_number(cell) else super().read_cell(cell, habits)
+
+
+CONTRACT = _ContractNumber(100, identifier=True)
 ROUBLES = _Figure(2, signed=True, usual=r"-?[0-9]{1,11}\.[0-9]{1,2}")
 MEGAWATTS = _Figure(13, usual=r"[0-9]{1,4}\.[0-9]{4,11}")
 PRICE = _Figure(10, usual=r"[0-9]{1,8}\.(?:[0-9]{2}|[0-9]{4,7})")

@@ -10,8 +10,9 @@ from registries.comparing.lines import OurLine, Terms
 from registries.comparing.matching import Mismatch
 from registries.comparing.proportions import Ratio
 from settlement.rules.capacity.territories import Territory
+from settlement.rules.figures import say_number
 from settlement.rules.messages import Message, phrase, say
-from settlement.rules.numbers import plain, round_to
+from settlement.rules.numbers import ZERO, round_to
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 
 _MOST_OF_A_SORT = 10
@@ -50,13 +51,13 @@ def _supply(terms: Terms) -> Message:
     return say("%(gtp)s, %(market)s", gtp=terms.gtp, market=say(MARKET_TITLES[terms.market]))
 
 
-def _percent(ratio: Ratio) -> str:
+def _percent(ratio: Ratio) -> Message:
     change = (ratio.value - 1) * 100
-    return f"{change:+.2f}" if abs(change) >= 0.1 else f"{Decimal(f'{change:.1e}'):+f}"
+    return say_number(Decimal(f"{change:.2f}" if abs(change) >= 0.1 else f"{change:.1e}"), signed=True)
 
 
 def printed_price(terms: Terms, theirs: Decimal) -> Message:
-    facts = {"supply": _supply(terms), "theirs": plain(theirs), "ours": plain(terms.price or Decimal(0))}
+    facts = {"supply": _supply(terms), "theirs": say_number(theirs), "ours": say_number(terms.price or ZERO)}
     return say("The price of %(supply)s is %(theirs)s in the files, and %(ours)s here.", **facts)
 
 
@@ -74,8 +75,8 @@ def peak(line: OurLine, ratio: Ratio, our_mw: Decimal | None) -> Message:
     buyer = line.buyer_gtp or line.buyer
     if our_mw is None:
         return say("The peak of %(buyer)s differs by %(percent)s%%.", buyer=buyer, percent=_percent(ratio))
-    theirs = plain(round_to(our_mw * Decimal(ratio.value), 3))
-    facts = {"buyer": buyer, "theirs": theirs, "ours": plain(our_mw)}
+    theirs = say_number(round_to(our_mw * Decimal(ratio.value), 3))
+    facts = {"buyer": buyer, "theirs": theirs, "ours": say_number(our_mw)}
     return say("The peak of %(buyer)s is about %(theirs)s MW by the files, and %(ours)s MW here.", **facts)
 
 

@@ -1,8 +1,8 @@
 """ЦФР's XML (28.6, 28.8, 28.11, 28.12, 38.18), with a row for each line or for each contract. It is streamed."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from decimal import Decimal
-from itertools import chain
 from typing import Any
 
 from registries.comparing import figures
@@ -15,12 +15,12 @@ from settlement.intake.formats import markup
 from settlement.intake.limits import Budget
 from settlement.intake.problems import BadValue, Problems
 from settlement.rules.capacity.supply import ADVANCES, EXIT_SUMS, PAID_BY_SELLER
-from settlement.rules.messages import say
+from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
 
 _Element = tuple[str, dict[str, str]]
 _FIELDS: dict[str, kinds.Kind] = {
-    "contract-number": kinds.Text(100, identifier=True),
+    "contract-number": figures.CONTRACT,
     "trader-supplier-code": kinds.Code(),
     "trader-consumer-code": kinds.Code(),
     "object-supply": kinds.Code(),
@@ -74,6 +74,9 @@ class _Package:
         self.period = period
         self.problems = problems
         self.is_bilateral = source.market == BILATERAL
+        self.required = ["contract-number", "payment-amount"]
+        if len(source.kinds) > 1:
+            self.required.append("matrix-number" if source.kinds == ADVANCES else "sum-kind")
         habits = kinds.Habits()
         fields = _BILATERAL_FIELDS if self.is_bilateral else _FIELDS
         self.readers: dict[str, Callable[[str], Any]] = {name: kind.reader(habits) for name, kind in fields.items()}
@@ -92,30 +95,23 @@ class _Package:
                 given |= attributes
             else:
                 problem = say("A package holds only row elements, with their fields as attributes.")
-                raise self.source.place.refusal(say("%(name)s: %(problem)s", name=name[:40], problem=problem))
+                raise Refusal(self.source.place.problem(problem, value=name))
             if line := self._line(number, given):
                 yield line
 
     def _values(self, number: int, given: dict[str, str]) -> dict[str, Any] | None:
-        values = {}
-        faults = []
+        with suppress(BadValue):
+            values = {name: read(given[name]) for name, read in self.readers.items() if name in given}
+            if None not in map(values.get, self.required):
+                return values
+        place = self.source.place._replace(row=number)
         for name, read in self.readers.items():
-            if text := given.get(name):
-                try:
-                    values[name] = read(text)
-                except BadValue as bad:
-                    faults.append((bad.problem, name, text))
-        for name in chain(("contract-number", "payment-amount"), self._fields_that_give_the_kind()):
-            if values.get(name) is None and all(name != fault[1] for fault in faults):
-                faults.append((say("A value is required."), name, ""))
-        if faults:
-            self.problems.add(*(self.source.place._replace(row=number).problem(*fault) for fault in faults))
-        return None if faults else values
-
-    def _fields_that_give_the_kind(self) -> tuple[str, ...]:
-        if len(self.source.kinds) == 1:
-            return ()
-        return ("matrix-number",) if self.source.kinds == ADVANCES else ("sum-kind",)
+            try:
+                if read(given.get(name, "")) is None and name in self.required:
+                    raise BadValue(say("A value is required."))
+            except BadValue as bad:
+                self.problems.add(place.problem(bad.problem, name, given.get(name, "")))
+        return None
 
     def _line(self, number: int, given: dict[str, str]) -> TheirLine | None:
         values = self._values(number, given)

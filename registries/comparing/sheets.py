@@ -86,7 +86,7 @@ def registry_shape() -> Shape:
     codes = kinds.Code(validators=(_CODES,))
     fields = (
         _optional("kind", "Вид платежа", kinds.Choice(_kind_spellings()), "Вид", "Основание выплаты"),
-        Field("contract", "Номер договора", kinds.Text(100, identifier=True), aliases=("Договор",)),
+        Field("contract", "Номер договора", figures.CONTRACT, aliases=("Договор",)),
         Field("amount_rub", "Сумма с НДС, руб.", figures.ROUBLES, aliases=amounts),
         _optional("vat_rub", "В т.ч. НДС, руб.", figures.ROUBLES, "НДС"),
         _optional("net_rub", "Стоимость мощности (без НДС), руб.", figures.ROUBLES, *nets),

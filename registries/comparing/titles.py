@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from registries.bilateral import forms as bilateral
 from registries.capacity import forms
@@ -44,6 +45,7 @@ def names_another_form(text: str) -> bool:
     return bool(code) and code not in forms.REGISTRY_OF_FORM and code not in _BILATERAL_FORMS
 
 
+@lru_cache(maxsize=64)
 def advance_due_on(day: date, period: Period) -> str:
     return Kind.ADVANCE_1 if day <= period.day(_LAST_DAY_OF_A_FIRST_ADVANCE) else Kind.ADVANCE_2
 

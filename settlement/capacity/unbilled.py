@@ -9,8 +9,9 @@ from settlement.capacity.zone_peaks import UNBILLED
 from settlement.rules.capacity import engine
 from settlement.rules.capacity.supply import BuyerGtp, Pool
 from settlement.rules.capacity.volumes import advance_price_period
+from settlement.rules.figures import say_number
 from settlement.rules.messages import Message, say, say_roubles
-from settlement.rules.numbers import ONE, plain
+from settlement.rules.numbers import ONE
 from settlement.rules.period import Period
 from settlement.runs.calculators import CLAIM_TITLES
 from settlement.runs.models import Stage
@@ -60,7 +61,7 @@ def totals_in_words(snapshot: Snapshot, period: Period, stage: str) -> list[Mess
         say(
             "%(supply)s, at %(price)s RUB/MW. %(kind)s in all: %(net)s RUB without VAT.",
             supply=f"{rest.gtp} {rest.mechanism}",
-            price=plain(rest.price),
+            price=say_number(rest.price),
             kind=say(CLAIM_TITLES[rest.kind]),
             net=say_roubles(rest.net_rub),
         )

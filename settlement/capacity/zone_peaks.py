@@ -16,8 +16,9 @@ from settlement.market.freezing import lacking
 from settlement.market.models import PRICE_ZONES, Gtp, Participant
 from settlement.market.ownership import Ownership
 from settlement.rules.capacity.territories import Territory
+from settlement.rules.figures import say_number
 from settlement.rules.messages import Message, phrase, say
-from settlement.rules.numbers import ZERO, plain, round_to
+from settlement.rules.numbers import ZERO, round_to
 from settlement.rules.period import Period
 from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
 
@@ -73,11 +74,11 @@ class ZonePeaks:
             warning = say(
                 "zone_peaks: %(rest)s MW of the %(total)s MW of %(pool)s is billed to nobody. That is %(percent)s%% of "
                 "each supply: the loaded peaks cover only %(loaded)s MW.",
-                rest=plain(rest_mw),
-                total=plain(total.mw),
+                rest=say_number(rest_mw),
+                total=say_number(total.mw),
                 pool=territory.title,
-                percent=plain(round_to(100 * rest_mw / total.mw, 2)),
-                loaded=plain(loaded_mw),
+                percent=say_number(round_to(100 * rest_mw / total.mw, 2)),
+                loaded=say_number(loaded_mw),
             )
             snapshot.warnings.append(warning.at(FIRST))
         return total.mw
@@ -116,8 +117,8 @@ def _above_total(territory: Territory, period: Period, column: str, loaded_mw: D
         "%(total)s MW (%(column)s).",
         pool=territory.title,
         period=period,
-        loaded=plain(loaded_mw),
-        total=plain(total_mw),
+        loaded=say_number(loaded_mw),
+        total=say_number(total_mw),
         column=column,
     )
 
