@@ -107,7 +107,7 @@ class _KindTotalSerializer(serializers.Serializer[Any]):
 
 class _FindingSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(source="finding.pk")
-    root = serializers.CharField(source="finding.root")
+    root = serializers.CharField(source="finding.root")  # type: ignore[assignment]
     subject = serializers.CharField(source="finding.subject")
     words = serializers.CharField()
     lines = serializers.IntegerField(source="finding.lines")

@@ -28,6 +28,7 @@ from settlement.storage.text import translated
 
 MOST_SHOWN = 2000
 _MOST_FINDINGS = 20
+_ANY = "any"
 CAUSES = {
     Cause.VOLUME: _("volume"),
     Cause.PRICE: _("price"),
@@ -57,9 +58,7 @@ class RegistryCheckForm(forms.Form):
         label=_("Recipient's code"), max_length=8, required=False, help_text=_("Whose registry it is.")
     )
     mechanism = forms.ChoiceField(
-        label=_("Mechanism"),
-        choices=lambda: [("", _("Recognise it from the file")), *mechanism_choices()],
-        required=False,
+        label=_("Mechanism"), choices=lambda: [(_ANY, _("Recognise it from the file")), *mechanism_choices()]
     )
     file = forms.FileField(label=_("A registry, or a zip of them"))
     column = ColumnsField()
@@ -119,6 +118,7 @@ class CheckRegistry(Action):
 
     def form(self, data: Any, files: Any) -> forms.BaseForm:
         self.shown_form = super().form(data, files)
+        self.shown_form.fields["mechanism"].required = False  # left out, it is any
         if self.viewer.is_participant:
             del self.shown_form.fields["participant"]
         else:
@@ -132,10 +132,9 @@ class CheckRegistry(Action):
     def perform(self, data: dict[str, Any]) -> RegistryCheck:
         participant = self.viewer.company if self.viewer.is_participant else data["participant"].upper()
         runs = published_runs(self.period, STAGES)
+        mechanism = "" if data["mechanism"] == _ANY else data["mechanism"]
         file = InputFile.from_upload(data["file"])
-        return check_registries(
-            runs, participant, file, mechanism=data["mechanism"], hints=Hints(columns=data["column"])
-        )
+        return check_registries(runs, participant, file, mechanism=mechanism, hints=Hints(columns=data["column"]))
 
     def respond(self, outcome: RegistryCheck) -> HttpResponseBase:
         rows = outcome.differences

@@ -52,7 +52,9 @@ def compare(
         raise Refusal(say("The files hold no line of a registry."), *remarks)
     if matcher.stages_passed_over:
         remarks.append(say("The files' lines of the other stage were not compared."))
-    runs = {stage: ours.runs[stage] for stage in sorted({stage_of(kind) for kind in matcher.kinds_read})}
+    runs: dict[str, Run] = {
+        stage: ours.runs[stage] for stage in sorted({stage_of(kind) for kind in matcher.kinds_read})
+    }
     matched = matcher.result()
     lines_read = matcher.lines_read
     del matcher  # its tables are as large as the month

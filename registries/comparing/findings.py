@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 
 from registries.comparing.lines import OurLine, Terms
 from registries.comparing.matching import Mismatch
@@ -139,10 +140,11 @@ _OF_THE_WHOLE_MARKET = (Root.VAT, Root.ADVANCES, Root.ROUNDING)
 
 def _widest_place(mismatches: Sequence[Mismatch]) -> tuple[str, str, int]:
     """The contract, ГТП or party that most of them share: which of these it is, its name, and their count."""
+    lines = [each.line for each in mismatches]
     counts = (
         (place, name, count)
         for place in _PLACES
-        for name, count in Counter(filter(None, (getattr(each, place) for each in mismatches))).most_common(1)
+        for name, count in Counter(filter(None, map(attrgetter(place), lines))).most_common(1)
     )
     return max(counts, key=lambda each: each[2])
 
@@ -157,7 +159,7 @@ def by_place(root: Root, mismatches: Sequence[Mismatch]) -> Iterator[Found]:
         if count < len(left) and (root in _OF_THE_WHOLE_MARKET or count * _MOST_OF_A_SORT < len(left)):
             break
         words = say(_WORDS[root], where=say(_PLACES[place], name=name))
-        yield Found(root, name, words, [each for each in left if getattr(each, place) == name])
-        left = [each for each in left if getattr(each, place) != name]
+        yield Found(root, name, words, [each for each in left if getattr(each.line, place) == name])
+        left = [each for each in left if getattr(each.line, place) != name]
     if left:
         yield Found(root, "", say(_WORDS[root], where=say("various contracts")), left)

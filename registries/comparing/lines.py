@@ -86,6 +86,14 @@ class OurLine:
         return self.summed or (self,)
 
     @property
+    def market(self) -> str:
+        return self.terms.market
+
+    @property
+    def kind(self) -> str:
+        return self.terms.kind
+
+    @property
     def gtp(self) -> str:
         return self.terms.gtp
 
@@ -115,6 +123,10 @@ class TheirLine:
     buyer: str = ""
     volume: Decimal | None = None
     price: Decimal | None = None
+
+    @property
+    def market(self) -> str:
+        return self.source.market
 
     @property
     def place(self) -> Place:

@@ -30,38 +30,19 @@ class Mismatch:
     is_counted_elsewhere: bool = False  # its amounts stand in the line's other mismatch
 
     @property
-    def _line(self) -> OurLine | TheirLine:
+    def line(self) -> OurLine | TheirLine:
+        """The one that names it: ours, if we have it."""
         line = self.ours or self.theirs
         assert line is not None
         return line
 
     @property
     def kind(self) -> str:
-        return self._line.terms.kind if isinstance(self._line, OurLine) else self._line.kind
-
-    @property
-    def market(self) -> str:
-        return self._line.terms.market if isinstance(self._line, OurLine) else self._line.source.market
+        return self.ours.terms.kind if self.ours else self.line.kind
 
     @property
     def contract(self) -> str:
-        return self._line.contract
-
-    @property
-    def gtp(self) -> str:
-        return self._line.gtp
-
-    @property
-    def buyer_gtp(self) -> str:
-        return self._line.buyer_gtp
-
-    @property
-    def buyer(self) -> str:
-        return self._line.buyer
-
-    @property
-    def seller(self) -> str:
-        return self._line.seller
+        return (self.ours or self.line).contract
 
     @property
     def difference_kop(self) -> int:
@@ -123,7 +104,7 @@ class Matcher:
         self._only_theirs: dict[tuple[str, str, str, str], TheirLine] = {}
         self._repeated: list[TheirLine] = []
         self._sums: dict[tuple[OurLine, ...], OurLine] = {}
-        self._scopes: set[_Scope] = set()
+        self._scopes: dict[tuple[str, str], set[tuple[str, str]]] = defaultdict(set)
 
     def take(self, source: Source) -> None:
         claims: _Claims = {}
@@ -136,7 +117,8 @@ class Matcher:
                 ours = self._only_one_lacking(line, strays, claims)
             if not self._pair_with(ours, line, claims) and (line.gross_kop or line.vat_kop):
                 self._only_theirs.setdefault((line.kind, line.contract, line.gtp, line.buyer_gtp), line)
-        self._scopes.update(self._scopes_of(source, claims))
+        for market, kind, seller, buyer in self._scopes_of(source, claims):
+            self._scopes[market, kind].add((seller, buyer))
 
     def _lines_and_totals(self, source: Source) -> Iterator[TheirLine]:
         """Rows that name no buyer ГТП are added up by contract."""
@@ -189,7 +171,7 @@ class Matcher:
             theirs.volume = None  # the plain table's volumes are MW
         if self._verdicts.get(ours) is None:
             cause = _cause_in_figures(ours, theirs)
-            self._verdicts[ours] = cause and Mismatch(ours, theirs, cause)
+            self._verdicts[ours] = Mismatch(ours, theirs, cause) if cause else None
         return True
 
     def _unclaimed(self, lines: Iterable[OurLine], theirs: TheirLine, claims: _Claims) -> list[OurLine]:
@@ -266,9 +248,9 @@ class Matcher:
                 yield market, kind, seller, buyer
 
     def _is_in_scope(self, line: OurLine) -> bool:
-        market, kind = line.terms.market, line.terms.kind
-        sides = ((seller, buyer) for seller in ("", line.seller) for buyer in ("", line.buyer))
-        return any((market, kind, *side) in self._scopes for side in sides)
+        sides = self._scopes.get((line.terms.market, line.terms.kind), ())
+        seller, buyer = line.terms.seller, line.buyer
+        return ("", "") in sides or (seller, "") in sides or ("", buyer) in sides or (seller, buyer) in sides
 
     def _only_theirs_once(self) -> list[Mismatch]:
         """A contract's total is left out where another file has its lines."""

@@ -62,11 +62,14 @@ def read_registries(
             if _is_other_document(name):
                 continue
             try:
-                if [take(source) for source in sources_in(book)]:
-                    continue
-                if name in named or _is_registry_by_name(name):
+                has_a_registry = False
+                for source in sources_in(book):
+                    has_a_registry = True
+                    take(source)
+                if not has_a_registry and (name in named or _is_registry_by_name(name)):
                     raise book.place.refusal(_no_registry())
-                unread.append(name)
+                if not has_a_registry:
+                    unread.append(name)
             except Stop:
                 raise
             except Refusal as refusal:

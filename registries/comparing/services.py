@@ -66,7 +66,9 @@ def keep(period: Period, outcome: Outcome, files: Sequence[InputFile], *, user: 
     rows = (
         _row(finding, each)
         for finding, found in zip(findings, outcome.findings, strict=True)
-        for each in sorted(found.mismatches, key=lambda each: (KINDS.index(each.kind), each.contract, each.buyer_gtp))
+        for each in sorted(
+            found.mismatches, key=lambda each: (KINDS.index(each.kind), each.contract, each.line.buyer_gtp)
+        )
     )
     insert_rows(Difference, _COLUMNS, rows)
     return comparison
@@ -109,19 +111,20 @@ def _printed(figure: Decimal | None) -> str:
 def _row(finding: Finding, mismatch: Mismatch) -> tuple[Any, ...]:
     """In the order of `Difference`'s fields."""
     ours, theirs = mismatch.ours, mismatch.theirs
+    line = mismatch.line
     has_amounts = not mismatch.is_counted_elsewhere
     return (
         finding.pk,
         str(mismatch.kind),
-        mismatch.contract,
+        line.contract,
         ours.gross_kop if ours and has_amounts else None,
         theirs.gross_kop if theirs and has_amounts else None,
         str(mismatch.cause),
         mismatch.difference_kop,
-        mismatch.market,
-        mismatch.gtp,
-        mismatch.buyer_gtp,
-        theirs.contract if theirs and theirs.contract != mismatch.contract else "",
+        line.market,
+        line.gtp,
+        line.buyer_gtp,
+        theirs.contract if theirs and theirs.contract != line.contract else "",
         _printed(ours.volume if ours else None),
         _printed(theirs.volume if theirs else None),
         _printed(ours.terms.price if ours else None),

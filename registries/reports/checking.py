@@ -100,7 +100,7 @@ def _checked_lines(outcome: Outcome) -> Iterator[CheckedLine]:
             difference = _difference(each)
             yield CheckedLine(
                 *(getattr(difference, column.name) for column in fields(Difference)),
-                market=each.market,
+                market=each.line.market,
                 kind=each.kind,
                 line_id=each.ours.id if each.ours else None,
                 finding=found.words,
@@ -109,7 +109,7 @@ def _checked_lines(outcome: Outcome) -> Iterator[CheckedLine]:
 
 def _difference(mismatch: Mismatch) -> Difference:
     """A purchase that prints its volume and its price is split between the two."""
-    pair = mismatch.gtp, mismatch.buyer_gtp
+    pair = mismatch.line.gtp, mismatch.line.buyer_gtp
     ours = _our_line(mismatch.ours) if mismatch.ours else None
     theirs = _their_line(mismatch.theirs) if mismatch.theirs else None
     if ours and theirs and mismatch.is_counted_elsewhere:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from settlement.capacity.models import Line, OwnSupply
+from settlement.capacity.models import Line, OwnSupply, SupplyPrice
 from settlement.intake.services import load_rows
 from settlement.reports.models import ParticipantReport, SupplierPrice
 from settlement.rules.messages import Refusal
@@ -168,3 +168,13 @@ def test_a_buyer_alone_gets_the_lines_that_it_has_in_the_whole_market(db):
     assert lines() == in_the_market
     assert not Line.objects.filter(run__state="draft").exclude(buyer="SBYT0001").exists()
     assert not OwnSupply.objects.filter(charge__run__state="draft").exists()
+
+
+def test_a_generator_alone_gets_the_price_that_it_has_in_the_whole_market(db):
+    tables = {path.stem: read_csv(path) for path in (EXAMPLES / "capacity/input").glob("*.csv")}
+    del tables["peaks"], tables["contracts"]
+    tables["gtps"] = [row for row in tables["gtps"] if row["kind"] == "generation"]
+    load_rows(tables)
+    expected = [row for row in read_csv(EXAMPLES / "capacity/expected_prices.csv") if row["period"] == "2024-03"]
+    prices = dict(SupplyPrice.objects.filter(run=final()).values_list("gtp", "price"))
+    assert prices == {row["gtp"]: Decimal(row["price"]) for row in expected}
