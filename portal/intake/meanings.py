@@ -134,6 +134,10 @@ _MEANINGS = {
         phrase("The month from which this number replaces the earlier one."),
         phrase("It is the first contract, or corrects the stored one."),
     ),
+    "zone_peaks.planned_mw zone_peaks.actual_mw": _Meaning(
+        phrase("The sum of all buyers' peaks in the price zone, without the grid company's."),
+        phrase("Shares are taken of the loaded peaks alone."),
+    ),
     "zone_peaks.region": _Meaning(
         phrase("The region whose buyers the total is of, for a supply charged to it."), _OF_THE_ZONE
     ),

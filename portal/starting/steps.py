@@ -8,6 +8,7 @@ from django.urls import reverse
 from portal.identity.models import Role, User
 from portal.intake.areas import purpose_of
 from portal.starting.needs import Need, needs_of
+from registries.comparing.models import Comparison
 from settlement.clearing.models import CentreDetails
 from settlement.intake.models import HourlyMonth
 from settlement.intake.schema import HourlyTable
@@ -73,16 +74,17 @@ def steps_of(profile: MarketProfile) -> Iterator[Step]:
             reverse("opening:list"),
         )
     drafts = Run.objects.filter(period=period).exclude(state=Run.State.CALCULATING).exclude(stage=Stage.PRICE)
-    is_compared = profile.is_running or profile.is_one_company
-    yield Step(
-        "draft",
-        say("Calculate the first draft, for %(period)s", period=period),
-        drafts.exists(),
-        say("Then compare it with the registries that you trust, on the same board, until the two agree.")
-        if is_compared
-        else say("A draft binds nobody, and only operators see it."),
-        board,
-    )
+    title = say("Calculate the first draft, for %(period)s", period=period)
+    yield Step("draft", title, drafts.exists(), say("A draft binds nobody, and only operators see it."), board)
+    if profile.is_running or profile.is_one_company:
+        latest = Comparison.objects.filter(period=period).first()
+        yield Step(
+            "agreed",
+            say("Compare it with the registries that you trust, until the two agree"),
+            bool(latest and latest.agrees),
+            say("Only then approve and publish."),
+            reverse("comparing:start", args=[period]),
+        )
 
 
 def _inputs(profile: MarketProfile, period: Period, board: str) -> Step:
