@@ -10,7 +10,7 @@ from settlement.clearing.credits import use_credits
 from settlement.clearing.ledger import lock_ledger, posting, read_debts, session_with_the_bank
 from settlement.clearing.models import Obligation, Operation
 from settlement.rules.clearing import gains
-from settlement.rules.clearing.debts import CFR_GAIN, Debt
+from settlement.rules.clearing.debts import CFR_GAIN, OPENING, Debt
 from settlement.rules.clearing.offsetting import MONTHS_KINDS, REFUND
 from settlement.storage.bulk import raw_rows
 
@@ -24,7 +24,7 @@ def follow_up(day: date, *, user: Any = None) -> None:
 
 
 def _divide_gains(day: date, user: Any) -> None:
-    all_gains = Obligation.objects.filter(kind=CFR_GAIN, reverse=False).exclude(stage="")
+    all_gains = Obligation.objects.filter(kind=CFR_GAIN, reverse=False).exclude(stage__in=("", OPENING))
     unpaid = all_gains.filter(open_rub__gt=0).order_by("period").values_list("period", flat=True)
     if not (periods := list(unpaid.distinct())):
         return

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Max, Q
+from django.utils import timezone
 
 from settlement.clearing.ledger import Posting, posting, read_debts
 from settlement.clearing.models import Entry, Obligation, Operation
@@ -130,4 +131,5 @@ def offset_reopened(periods: Iterable[object], *, user: Any = None) -> None:
             by_day[max(billed_on[debt.id] for debt in account.debts)].append(account)
         for day in sorted(by_day):
             with posting(Operation.Kind.OFFSET, day, user=user) as work:
+                work.book.billed_on = max(day, timezone.localdate())
                 settle(work, by_day[day])

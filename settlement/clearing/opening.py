@@ -64,8 +64,9 @@ def post_opening(debts: Iterable[OpeningDebt], *, day: date, user: Any = None, r
 
 def _bring_in(work: Posting, given: OpeningDebt) -> None:
     book = work.book
+    terms = given.terms._replace(stage=OPENING, late_after=given.terms.due)
     if given.billed_kop:
-        debt = book.open(given.terms._replace(stage=OPENING, late_after=None), given.billed_kop, Movement.BROUGHT_IN)
+        debt = book.open(terms, given.billed_kop, Movement.BROUGHT_IN)
         book.post(debt, Movement.PAID_BEFORE, min(given.paid_kop, given.billed_kop))
         if given.vat_kop is not None:
             work.vat_kop[debt.id] = given.vat_kop

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from settlement.clearing import sessions
+from settlement.clearing import late_fees, reversals, services, sessions
 from settlement.clearing.feeding import post_claims
 from settlement.clearing.models import Obligation, Operation
 from settlement.rules.period import Period
@@ -42,6 +42,20 @@ def registry(session):
 def unpaid(**filters):
     obligations = Obligation.objects.filter(**filters).order_by("id")
     return [(each.debtor, each.creditor, each.unpaid_rub) for each in obligations if each.unpaid_rub]
+
+
+def outside(payer, payee, rub, day=DUE, reference="1", **more):
+    return services.pay_outside(day=day, payer=payer, payee=payee, amount_rub=Decimal(rub), reference=reference, **more)
+
+
+def reverse(operation):
+    return reversals.reverse_operation(operation, reason="Возврат")
+
+
+def fees(through=date(2025, 5, 28)):
+    """Whole roubles, with each one's creditor."""
+    accruals = late_fees.accruals(Obligation.objects.all(), through)
+    return [(each.debt.terms.creditor, each.fee_kop // 100) for each in accruals]
 
 
 def told(recipient):

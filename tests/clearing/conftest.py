@@ -1,7 +1,10 @@
+from datetime import date
+from decimal import Decimal
+
 import pytest
 
 from settlement.clearing.auditing import faults_of_ledger
-from settlement.market.models import Participant
+from settlement.market.models import KeyRate, Participant
 from tests.clearing.cases import PARTIES
 
 
@@ -18,3 +21,9 @@ def market(parties):
     """Whatever a test does to the ledger, it must still verify."""
     yield
     assert list(map(str, faults_of_ledger())) == []
+
+
+@pytest.fixture
+def rate(db):
+    """225,000 RUB then runs up 100 RUB a day."""
+    KeyRate.objects.create(date=date(2020, 1, 1), percent=Decimal(10))

@@ -7,7 +7,7 @@ from settlement.clearing import covers, decisions, late_fees, reversals, selecto
 from settlement.clearing.execution import orders_not_executed
 from settlement.clearing.models import Cover, Decision, Obligation
 from settlement.intake.files import InputFile
-from settlement.market.models import KeyRate, Participant
+from settlement.market.models import Participant
 from settlement.rules.messages import Refusal
 from tests.clearing.cases import (
     BUYER,
@@ -18,34 +18,18 @@ from tests.clearing.cases import (
     SURETY,
     balances,
     claim,
+    fees,
+    outside,
     pay,
     publish,
     registry,
+    reverse,
     told,
     unpaid,
 )
 
 pytestmark = pytest.mark.usefixtures("market", "rate")
 APRIL_14, LATER = date(2025, 4, 14), date(2025, 5, 28)
-
-
-@pytest.fixture
-def rate(db):
-    """225,000 RUB then runs up 100 RUB a day."""
-    KeyRate.objects.create(date=date(2020, 1, 1), percent=Decimal(10))
-
-
-def outside(payer, payee, rub, day=DUE, reference="1"):
-    return services.pay_outside(day=day, payer=payer, payee=payee, amount_rub=Decimal(rub), reference=reference)
-
-
-def reverse(operation):
-    return reversals.reverse_operation(operation, reason="Возврат")
-
-
-def fees(through=LATER):
-    accruals = late_fees.accruals(Obligation.objects.all(), through)
-    return [(each.debt.terms.creditor, each.fee_kop // 100) for each in accruals]
 
 
 def figures():

@@ -18,6 +18,7 @@ class Book:
 
     def __init__(self, day: date, next_id: int, calendar: WorkingCalendar | None = None) -> None:
         self.day = day
+        self.billed_on = day  # later, if the parties hear of the operation only after its day
         self.calendar = calendar or WorkingCalendar()
         self._last_days: dict[date, date] = {}
         self.next_id = next_id
@@ -42,7 +43,7 @@ class Book:
 
     def last_day_to_pay(self, due: date) -> date:
         if due not in self._last_days:
-            self._last_days[due] = last_day_to_pay(due, self.day, self.calendar)
+            self._last_days[due] = last_day_to_pay(due, self.billed_on, self.calendar)
         return self._last_days[due]
 
     def open(self, terms: Terms, kop: int, movement: Movement = Movement.ACCRUED) -> Debt:
