@@ -11,6 +11,7 @@ from typing import Any
 from django.db.models import Sum, TextField, Value
 from django.db.models.functions import Coalesce, NullIf
 
+from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.clearing import totals
 from settlement.clearing.feeding import terms_of
 from settlement.clearing.finals import faults_against_finals
@@ -206,16 +207,18 @@ def _came_after_the_final(run: Run) -> bool:
 def _publications() -> Iterator[Message]:
     """Each claim is weighted by a hash of its key, so two sums compare every claim without holding any."""
 
-    def weight(key: Sequence[str]) -> int:
-        return zlib.crc32("\t".join(key).encode()) + 1
+    def weight(terms: Terms) -> int:
+        if terms.market == BILATERAL:  # a closed month's run keeps a number that was corrected since
+            terms = terms._replace(contract="")
+        return zlib.crc32("\t".join(claim_key(terms)).encode()) + 1
 
     for run in Run.objects.filter(state=Run.State.PUBLISHED):
         if _came_after_the_final(run):
             continue
         claims = terms_of(claims_of(run), run.period, run.stage)
-        claimed = sum(weight(claim_key(terms)) * kop for terms, kop in claims)
+        claimed = sum(weight(terms) * kop for terms, kop in claims)
         debts = read_debts(Obligation.objects.filter(period=run.period, stage=run.stage))
-        owed = sum(weight(claim_key(debt.terms)) * debt.amount * (-1 if debt.terms.reverse else 1) for debt in debts)
+        owed = sum(weight(debt.terms) * debt.amount * (-1 if debt.terms.reverse else 1) for debt in debts)
         if owed != claimed:
             yield say("The ledger's obligations differ from the claims of %(run)s.", run=run)
 

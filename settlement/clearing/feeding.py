@@ -2,7 +2,7 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -70,6 +70,14 @@ def follow_corrected_numbers(numbers: Mapping[str, str], **_signal: Any) -> None
     unpaid = Obligation.objects.filter(period__in=periods, market__in=MECHANISMS, open_rub__gt=0)
     rows = raw_rows(unpaid.values_list("id", "contract"))
     renumber({debt_id: numbers[contract] for debt_id, contract in rows if contract in numbers})
+
+
+def follow_corrected_bilateral_number(old: str, new: str, parties: Collection[str], **_signal: Any) -> None:
+    """The number is all that names a bilateral contract, so what is paid under it is renamed too."""
+    periods = periods_of(DebtTotal.objects.filter(market=BILATERAL, participant__in=parties))
+    of_parties = Q(debtor__in=parties) | Q(creditor__in=parties)
+    named = Obligation.objects.filter(of_parties, period__in=periods, market=BILATERAL, contract=old)
+    renumber(dict.fromkeys(named.values_list("id", flat=True), new))
 
 
 def terms_of(claims: Iterable[Claim], period: Period, stage: str) -> Iterator[_Owed]:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-SELLER, SURETY, CFR = "SEVERGEN", "GARANT01", "CFR"
+SELLER, SURETY, FACTOR, CFR = "SEVERGEN", "GARANT01", "FACTOR01", "CFR"
 BUYERS = PUNCTUAL, MERGING, SUCCESSOR = ("SBYT0001", "SBYT0002", "SBYT0003")
 MONTHS = ("2025-03", "2025-04")
 VAT, FINE_RATE, OBLIGATION_MW = Fraction(1, 5), Fraction(1, 4), 100
@@ -39,12 +39,12 @@ class Month:
 class Facts:
     months: dict
     # The month from which each holds: the ГТП of PUNCTUAL is sold to SUCCESSOR, MERGING has merged into SUCCESSOR,
-    # and the plant is rated 4 MW lower.
+    # the plant is rated 4 MW lower, and its supply and contracts are renewed.
     events: dict = field(default_factory=dict)
 
     @classmethod
     def drawn(cls, random):
-        events = {name: MONTHS[-1] for name in ("transfer", "merger", "rating") if random.random() < 0.6}
+        events = {name: MONTHS[-1] for name in ("transfer", "merger", "rating", "renewal") if random.random() < 0.6}
         return cls({month: Month.drawn(random) for month in MONTHS}, events)
 
     def holds(self, event, month):
@@ -76,12 +76,3 @@ class Facts:
     def purse_of(self, code):
         """Whose money it is in the end. What the surety pays, it pays for the seller."""
         return SELLER if code == SURETY else self.company(code, MONTHS[-1])
-
-    def net(self):
-        """What each company should have gained, once all the principal is paid."""
-        net = Counter()
-        for month in MONTHS:
-            for (_, debtor, creditor), kop in (self.capacity(month) + self.energy(month)).items():
-                net[self.purse_of(debtor)] -= kop
-                net[self.purse_of(creditor)] += kop
-        return net

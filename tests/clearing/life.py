@@ -1,7 +1,8 @@
 """A market's whole life, through the real services: staff learn its facts late, wrongly and in any order."""
 
 from collections import Counter
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import count
 from random import Random
@@ -10,10 +11,12 @@ import pytest
 import time_machine
 from django.db import transaction
 
+from registries.papers.reconciling import reconciliations
+from settlement.capacity.models import Contract
 from settlement.capacity.selectors import lines_of
-from settlement.clearing import covers, decisions, late_fees, selectors, services, sessions
+from settlement.clearing import covers, credits, decisions, late_fees, selectors, services, sessions
 from settlement.clearing.auditing import faults_of_ledger
-from settlement.clearing.models import Cover, Decision, Obligation
+from settlement.clearing.models import Arrangement, Call, Cover, Decision, Obligation
 from settlement.intake.services import load_rows
 from settlement.market.succession import with_predecessors
 from settlement.rules.messages import Refusal
@@ -23,37 +26,44 @@ from settlement.runs.jobs.embedded import run_to_end
 from settlement.runs.models import Run
 from settlement.runs.selectors import inputs_hash
 from settlement.runs.services import approve, mark_published, start_run
-from tests.clearing.facts import BUYERS, CFR, MERGING, MONTHS, PUNCTUAL, SELLER, SUCCESSOR, SURETY, Facts, Month
+from tests.clearing.facts import BUYERS, CFR, FACTOR, MERGING, MONTHS, PUNCTUAL, SELLER, SUCCESSOR, SURETY, Facts, Month
+from tests.clearing.purses import Purses, kopecks, what_for
 from tests.support import EXAMPLES, orem
 
 STAGES = ("advance", "final", "matrix_advance_1", "matrix_final")
 PAYMENT_DAYS = [date(2025, month, day) for month in (3, 4) for day in (14, 21, 28)]
-CALL_DAY, LAST_DAY = date(2025, 4, 22), date(2025, 5, 14)
-RICH = dict.fromkeys((*BUYERS, SELLER, SURETY, CFR), 10**12)
+FINALS_DAY, CALL_DAY, LAST_DAY = date(2025, 4, 14), date(2025, 4, 22), date(2025, 5, 14)
+RICH = dict.fromkeys((*BUYERS, SELLER, SURETY, FACTOR, CFR), 10**12)
 SUPPLY = {"gtp": "GSEVER01", "mechanism": "kom"}
-WHAT = {"kom": "capacity", "day_ahead": "energy", "cfr_gain": "commission", "cfr_loss": "commission"}
-
-
-def kopecks(rub):
-    return int(rub * 100)
 
 
 def set_the_scene():
     with time_machine.travel("2025-03-01 12:00+03:00"):
         orem("load", EXAMPLES / "changes/input")
         load_rows({"participants": [{"code": SURETY, "name": "АО «Демо-поручитель»"}]})
+        load_rows({"participants": [{"code": FACTOR, "name": "ООО «Демо-факторинг»"}]})
         terms = {"debtor_id": SELLER, "market": "kom", "valid_from": date(2025, 1, 1)}
         covers.save_cover(Cover(kind="surety", number="1", surety_id=SURETY, amount_rub=Decimal(50_000), **terms))
+        covers.save_cover(Cover(kind="guarantee", number="2", bank="Демо-банк", amount_rub=Decimal(70_000), **terms))
 
 
 def billed(month, market):
     """The ledger's principal for a month, as `Facts` gives it."""
     net = Counter()
     for row in Obligation.objects.filter(period=month, market=market).exclude(stage=""):
-        what = "fine" if row.kind.endswith("_fine") else WHAT.get(row.kind, WHAT[market])
+        what = what_for(row)
         net[what, row.debtor, row.creditor] += kopecks(row.amount_rub)
         net[what, row.creditor, row.debtor] -= kopecks(row.amount_rub)
     return +net
+
+
+def _figures(act, sign):
+    figures = Counter()
+    for contract, turnover in act.contracts.items():
+        figures[contract, None] += sign * turnover.opening_rub
+        for line in turnover.lines:
+            figures[contract, line.day] += sign * line.change_rub
+    return {key: rub for key, rub in figures.items() if rub}
 
 
 class Life:
@@ -62,9 +72,11 @@ class Life:
     def __init__(self, seed, order=0):
         self.truth, self.known = Facts.drawn(Random(seed)), Facts({})
         self.random, self.papers = Random(f"{seed} {order}"), map(str, count(1))
-        self.cash = Counter()  # received less paid, as the bank saw it
+        self.purses = Purses(self.truth)
+        self.moved = self.purses.moved
         self.settled = {}  # what each month's finals came to, by the facts known when they were published
         self.payments = []  # outside the bank, and not yet reversed
+        self.write_offs, self.assignments = [], []  # not yet reversed
         self.day, self.seen = date(2025, 3, 3), Counter()
 
     def live(self):
@@ -76,18 +88,27 @@ class Life:
                 self.day = day
                 clock.move_to(f"{self.day} 12:00+03:00")
                 self.pass_the_day()
+            self.check_the_acts()
             self.put_everything_right()
         return self
 
     def pass_the_day(self):
         assert PUNCTUAL not in selectors.overdue_debtors(self.day), "a punctual payer is overdue"
-        of_the_operator = (self.publish, self.publish, self.correct, self.learn_an_event, self.close_and_reopen)
-        of_the_centre = (self.pay_outside, self.return_a_payment, self.charge_fees, self.waive_a_fee)
-        for act in (*self.random.sample(of_the_operator, 2), self.session, self.random.choice(of_the_centre)):
+        of_the_register = (self.learn_an_event, self.close_and_reopen, self.renumber)
+        of_the_operator = (self.publish, self.publish, self.publish, self.correct, self.random.choice(of_the_register))
+        payments = (self.pay_outside, self.overpay, self.return_a_payment, self.refund_a_credit, self.net)
+        fees = (self.charge_fees, self.waive_a_fee, self.stop_fees)
+        losses = (self.assign, self.write_off, self.write_off, self.take_back_a_paper)
+        of_the_centre = (self.random.choice(payments), self.random.choice(fees), *self.random.sample(losses, 2))
+        if self.day == CALL_DAY:  # cover is called on a session's results
+            self.session()
+            self.call_cover()
+        elif self.day == FINALS_DAY:
+            self.publish(MONTHS[0], "final")
+        for act in (*self.random.sample(of_the_operator, 2), self.session, *of_the_centre):
             act()
             self.check_the_months()
-        if self.day == CALL_DAY:
-            self.seen["call of cover"] += len(covers.call_covers(day=self.day))
+        self.purses.check_the_bank()
 
     # The operator
 
@@ -149,14 +170,41 @@ class Life:
             "transfer": {"transfers": [{"gtp": "P0000001", "since": since, "participant": SUCCESSOR}]},
             "merger": {"reorganisations": [{"participant": MERGING, "successor": SUCCESSOR, "completed_on": since}]},
             "rating": {"ratings": [SUPPLY | {"since": since, "installed_mw": 96}]},
+            "renewal": self.renewal(since[:7]),
         }
-        before = self.first_month()
+        before, fees = self.first_month(), self.fees_before(date.fromisoformat(since))
+        if name == "renewal":
+            load_rows({"supplies": [SUPPLY | {"ends": MONTHS[0]}]})
         load_rows(tables[name])
+        assert self.fees_before(date.fromisoformat(since)) == fees
         self.known.events[name] = self.truth.events[name]
         self.seen[name] += 1
         if name == "merger" and self.day >= date.fromisoformat(since):  # a successor may read what it took over
             before[SUCCESSOR] |= before[MERGING]
         assert self.first_month() == before
+
+    def renewal(self, month):
+        term = SUPPLY | {"starts": month, "ends": "2030-12", "installed_mw": 100}
+        signed = SUPPLY | {"signed_on": "2025-03-01", "since": month}
+        return {
+            "supplies": [term],
+            "contracts": [signed | {"number": f"2025-{code}", "buyer": code} for code in BUYERS],
+        }
+
+    def renumber(self):
+        """A corrected number moves no money, and shows on what is unpaid."""
+        contract = self.random.choice(list(Contract.objects.order_by("id")))
+        figures = Obligation.objects.order_by("id").values_list("amount_rub", "open_rub")
+        before = list(figures)
+        row = SUPPLY | {"signed_on": contract.signed_on, "buyer": contract.buyer_id, "number": f"И-{next(self.papers)}"}
+        load_rows({"contracts": [row | ({"since": contract.since} if contract.since else {})]})
+        assert list(figures.all()) == before
+        assert not Obligation.objects.filter(contract=contract.number, open_rub__gt=0).exists()
+        self.seen["renumbering"] += 1
+
+    def fees_before(self, day):
+        accruals = late_fees.accruals(Obligation.objects.all(), min(self.day, day - timedelta(days=1)))
+        return {each.debt.id: each.fee_kop for each in accruals}
 
     def first_month(self):
         period = Period.parse(MONTHS[0])
@@ -193,13 +241,20 @@ class Life:
 
     # ЦФР
 
-    def moved(self, payer, payee, rub):
-        self.cash[payer] -= kopecks(rub)
-        self.cash[payee] += kopecks(rub)
-
     def decide(self, kind, **subject):
-        decisions.decide_in_shell(kind, reason="Решение", **subject)
+        decision = decisions.decide_in_shell(kind, reason="Решение", **subject)
         self.seen[str(kind)] += 1
+        return decision.result
+
+    def some_debt(self, *, of_kinds_other_than=()):
+        """One that ЦФР or the factor has taken over comes up oftener than its share."""
+        unpaid = Obligation.objects.filter(open_rub__gt=0, blocked_rub=0).exclude(debtor__in=(PUNCTUAL, CFR))
+        debts = list(unpaid.exclude(kind__in=("cfr_gain", "credit", "guarantee", *of_kinds_other_than)).order_by("id"))
+        weights = [5 if debt.creditor in (CFR, FACTOR) else 1 for debt in debts]
+        return self.random.choices(debts, weights)[0] if debts else None
+
+    def some_of(self, rub):
+        return self.random.choice((rub, Decimal(self.random.randint(1, kopecks(rub))) / 100))
 
     def run_session(self, balances):
         session, is_new = sessions.pay(self.day, balances)
@@ -219,25 +274,94 @@ class Life:
             for order in orders:
                 self.moved(order.payee, order.payer, order.amount_rub)
             session, orders = self.run_session(some_balances())
-        if refused := [order for order in orders if order.payer != PUNCTUAL and self.random.random() < 0.15]:
+        if refused := [order for order in orders if self.is_refused(order)]:
             self.decide(Decision.Kind.REFUSE_ORDERS, session=session, orders=[order.number for order in refused])
             for order in refused:
                 self.moved(order.payee, order.payer, order.amount_rub)
 
-    def pay_outside(self):
-        unpaid = Obligation.objects.filter(open_rub__gt=0, blocked_rub=0).exclude(debtor__in=(PUNCTUAL, CFR))
-        if debts := list(unpaid.exclude(kind="cfr_gain").order_by("id")):
-            debt = self.random.choice(debts)
+    def is_refused(self, order):
+        """The seller has money enough for its fines, so only the bank can leave them for cover."""
+        leaves_a_fine = order.kind.endswith("_fine") and not order.reverse and self.day <= CALL_DAY
+        return order.payer != PUNCTUAL and self.random.random() < (0.9 if leaves_a_fine else 0.15)
+
+    def pay_outside(self, excess_rub=0):
+        if debt := self.some_debt():
             paper = {"payer": debt.debtor, "payee": CFR if debt.via_cfr else debt.creditor}
-            paper["amount_rub"] = Decimal(self.random.randint(1, kopecks(debt.open_rub))) / 100
-            self.payments.append(services.pay_outside(day=self.day, reference=next(self.papers), **paper))
+            paper["amount_rub"] = self.some_of(debt.open_rub) + excess_rub
+            named = {"obligation": debt.pk, "keep_excess": True} if excess_rub else {}
+            self.payments.append(services.pay_outside(day=self.day, reference=next(self.papers), **paper, **named))
             self.moved(*paper.values())
 
+    def overpay(self):
+        self.pay_outside(excess_rub=self.random.choice((1000, 5_000_000)))
+        self.seen["credit"] += Obligation.objects.filter(kind="credit").exists()
+
+    def refund_a_credit(self):
+        if credit := credits.open_credits().order_by("id").first():
+            credits.refund_credit(credit, day=self.day, due=self.day, amount_rub=self.some_of(credit.open_rub))
+            self.seen["refund of a credit"] += 1
+
+    def reverse(self, operation):
+        """False if something that came of it must be reversed first."""
+        try:
+            self.decide(Decision.Kind.REVERSE_OPERATION, operation=operation)
+        except Refusal as refusal:
+            assert "Reverse that first" in str(refusal)
+            return False
+        return True
+
     def return_a_payment(self):
-        if self.payments:
-            payment = self.payments.pop(self.random.randrange(len(self.payments)))
-            self.decide(Decision.Kind.REVERSE_OPERATION, operation=payment)
+        if self.payments and self.reverse(payment := self.payments.pop(self.random.randrange(len(self.payments)))):
             self.moved(payment.payee, payment.payer, payment.amount_rub)
+
+    def net(self):
+        with suppress(Refusal):  # mostly, nothing runs both ways
+            services.net_counter_obligations(day=self.day, first=SELLER, second=SUCCESSOR)
+            self.seen["counter-obligations"] += 1
+
+    def assign(self):
+        debt = self.some_debt(of_kinds_other_than=("surety", "credit_refund"))
+        if debt and FACTOR not in (debt.debtor, debt.creditor):
+            paper = {"creditor": FACTOR, "amount_rub": self.some_of(debt.open_rub), "reference": next(self.papers)}
+            self.assignments.append(services.assign(debt, day=self.day, **paper))
+            self.seen["assignment"] += 1
+
+    def write_off(self):
+        if debt := self.some_debt(of_kinds_other_than=("surety", "credit_refund", "recovery", "late_fee")):
+            rub = self.some_of(debt.open_rub)
+            self.write_offs.append(
+                (self.decide(Decision.Kind.WAIVE, obligation=debt, day=self.day, amount_rub=rub), debt)
+            )
+            self.purses.write_off(debt, rub)
+            self.seen["write-off" if not debt.parent_id else "write-off by a new creditor"] += 1
+
+    def take_back_a_paper(self):
+        if self.write_offs and self.random.random() < 0.4:
+            waiver, debt = self.write_offs.pop(self.random.randrange(len(self.write_offs)))
+            assert self.reverse(waiver)
+            self.purses.write_off(debt, -waiver.amount_rub)
+        elif self.assignments:
+            self.reverse(self.assignments.pop())
+
+    def stop_fees(self):
+        """The fees of earlier days stand, and that debtor's run no further."""
+        debtor = self.random.choice((MERGING, SUCCESSOR, SELLER))
+        if Arrangement.objects.filter(participant=debtor).exists():
+            return
+        since = self.day - timedelta(days=self.random.randint(0, 20))
+        before = self.fees_before(since)
+        self.decide(Decision.Kind.STOP_FEES, participant=debtor, day=since)
+        assert self.fees_before(since) == before
+        accruals = late_fees.accruals(Obligation.objects.filter(debtor=debtor), self.day)
+        assert all(span.last < since for each in accruals for span in each.spans)
+
+    def call_cover(self):
+        for call in covers.call_covers(day=self.day):
+            self.seen[f"call of a {call.cover.kind}"] += 1
+            if call.cover.kind == "guarantee" and self.random.random() < 0.7:
+                rub = self.some_of(call.amount_rub)
+                covers.receive_guarantee(call, day=self.day, amount_rub=rub, reference=next(self.papers))
+                self.moved(SELLER, CFR, rub)  # what the bank pays, it pays for the seller
 
     def charge_fees(self):
         self.seen["late fees"] += bool(late_fees.charge_late_fees(day=self.day, due=self.day))
@@ -252,28 +376,35 @@ class Life:
         for (month, market), owed in self.settled.items():
             assert (found := billed(month, market)) == owed, f"{month}: the ledger has {found}, the facts {owed}"
 
-    def check_the_money(self):
-        """The cash that moved and the debts still open add up to the facts. Late fees are taken as charged."""
-        purse_of, gap = self.truth.purse_of, self.truth.net()
-        for party, kop in self.cash.items():
-            gap[purse_of(party)] -= kop
-        for row in Obligation.objects.all():
-            is_fee = row.kind == "late_fee" and row.parent.kind != "late_fee"  # and not one that ЦФР took over
-            fee_rub = (row.amount_rub if is_fee else 0) - row.forgiven_rub - row.lapsed_rub  # only fees are waived
-            gap[purse_of(row.debtor)] += kopecks(row.unpaid_rub - fee_rub)
-            gap[purse_of(row.creditor)] -= kopecks(row.unpaid_rub + row.held_rub - fee_rub)
-            gap[CFR] += kopecks(row.held_rub)
-        assert not any(gap.values()), f"the cash and the open debts miss the facts by {gap}"
+    def check_the_acts(self):
+        """Two companies' acts mirror each other, contract by contract. Returns each pair's closing balance."""
+        acts = {}
+        for code in {self.known.company(code, str(Period.of(self.day))) for code in RICH} - {CFR}:
+            acts |= {(code, act.counterparty): act for act in reconciliations(code, date(2025, 4, 1), self.day)}
+        for (code, other), act in acts.items():
+            if other != CFR:
+                assert (other, code) in acts, f"{other} has no act with {code}"
+                assert _figures(act, 1) == _figures(acts[other, code], -1), f"the acts of {code} and {other} differ"
+        return {pair: act.total.closing_rub for pair, act in acts.items()}
 
     def finish(self):
         """Everybody pays up. Returns the principal that the ledger has billed."""
-        self.check_the_money()
+        self.purses.check_the_facts()
         self.day = date(2025, 5, 21)
         with time_machine.travel(f"{self.day} 12:00+03:00"):
+            for call in Call.objects.filter(cover__kind="guarantee", obligations__open_rub__gt=0).distinct():
+                covers.withdraw_call(call, day=self.day, reference=next(self.papers))
+            for credit in credits.open_credits():
+                with suppress(Refusal):  # a refund that is ordered may itself use up the other party's credit
+                    credits.refund_credit(credit, day=self.day, due=self.day, amount_rub=credit.open_rub)
             self.run_session(RICH)
-            self.check_the_money()
+            self.purses.check_the_facts()
+            unkept = Obligation.objects.filter(open_rub__gt=0).exclude(kind="credit")
+            assert {debt.kind for debt in unkept} <= {"cfr_gain"}
+            assert not unkept or self.write_offs, "ЦФР's gain is not collected"
+            if not Obligation.objects.filter(open_rub__gt=0).exists():
+                assert not any((closing := self.check_the_acts()).values()), f"all is paid, but the acts say {closing}"
             punctual = late_fees.accruals(Obligation.objects.filter(debtor=PUNCTUAL), self.day)
         assert [each for each in punctual if each.fee_kop] == [], "a punctual payer bears a fee"
-        assert not Obligation.objects.filter(open_rub__gt=0).exclude(kind="cfr_gain").exists()
         assert list(map(str, faults_of_ledger())) == []
         return {(month, market): billed(month, market) for month in MONTHS for market in ("kom", "day_ahead")}

@@ -43,7 +43,7 @@ def refund(rub):
 
 def test_an_excess_is_refused_unless_it_is_to_be_kept():
     publish(claim(BUYER, SELLER, 100))
-    with pytest.raises(Refusal, match="Only 100.00 RUB is open"):
+    with pytest.raises(Refusal, match=r"Only 100\.00 RUB is open"):
         outside(BUYER, SELLER, 150)
 
 
@@ -118,7 +118,7 @@ def test_another_credit_then_pays_them():
 
 def test_a_refund_is_collected_and_what_is_left_stays_a_credit():
     overpay()
-    with pytest.raises(Refusal, match="Only 50.00 RUB is open"):
+    with pytest.raises(Refusal, match=r"Only 50\.00 RUB is open"):
         refund(51)
     refund(20)
     assert registry(pay(date(2025, 5, 23), SELLER01=1000)) == []

@@ -47,7 +47,7 @@ def test_no_fee_runs_once_the_debtor_has_merged_into_its_creditor():
 
 
 def test_a_due_date_is_within_three_months_and_on_a_working_day():
-    with pytest.raises(Refusal, match="within three months"):
+    with pytest.raises(Refusal, match="the latest is 2025-08-28"):
         charge(due=date(2062, 6, 16))
     charge(due=date(2025, 6, 7))
     assert dates_of_fees() == [(date(2025, 6, 9), 700)]

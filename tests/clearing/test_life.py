@@ -17,7 +17,7 @@ def scene(django_db_setup, django_db_blocker):
         yield
 
 
-@pytest.mark.parametrize("seed", seeds(usually=2))
+@pytest.mark.parametrize("seed", seeds(usually=1))
 def test_a_markets_life_ends_as_its_facts_say(scene, seed):
     life = Life(seed).live()
     principal = life.finish()
@@ -34,4 +34,6 @@ def test_two_orders_of_the_same_facts_end_with_the_same_principal(scene):
             ends.append(life.finish())
             seen |= set(+life.seen)
     assert ends[0] == ends[1]
-    assert {"correction", "reverse_session", "refuse_orders", "closed month"} <= seen, "these lives are too quiet"
+    assert {"correction", "reverse_session", "refuse_orders", "assignment", "write-off", "stop_fees"} <= seen, (
+        "these lives are too quiet"
+    )

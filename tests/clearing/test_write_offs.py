@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+import time_machine
 
 from settlement.clearing import reversals, services, waivers
 from settlement.clearing.auditing import faults_of_ledger
@@ -24,7 +25,8 @@ def bounced_advance():
     """ЦФР has passed 1,000,000 on, and the buyer's order is then returned. Returns the buyer's debt to ЦФР."""
     publish(claim(BUYER, SELLER, 1_000_000, "day_ahead", "advance_1", ADVANCE_DAY), stage="matrix_advance_1")
     session = pay(ADVANCE_DAY, BUYER001=1_000_000)
-    reversals.refuse_orders(session, [session.payments.get(payer=BUYER).number], reason="Возврат")
+    with time_machine.travel(f"{ADVANCE_DAY} 18:00+03:00"):
+        reversals.refuse_orders(session, [session.payments.get(payer=BUYER).number], reason="Возврат")
     return Obligation.objects.get(creditor="CFR")
 
 
