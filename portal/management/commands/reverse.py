@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.management import CommandParser
 from django.db import transaction
 from django.db.models import Q
+from settlement.opening.services import take_back
 
 from portal.identity.audit import audit
 from portal.kit import commands
@@ -41,12 +42,10 @@ class Command(commands.Command):
         **options: Any,
     ) -> None:
         kind, subject = _subject(session, operation, orders)
-        with transaction.atomic():
-            decision = decisions.decide_in_shell(kind, reason=reason, **subject)
-            audit(None, "clearing:reverse_from_shell", decision)
-        if decision.result and decision.result.reverses:
-            self._tell(say("Reversed, by operation %(number)s.", number=decision.result_id))
-            for debt in reversals.owed_to_the_centre(decision.result.reverses):
+        reversal = _reverse(kind, subject, reason)
+        if reversal and reversal.reverses:
+            self._tell(say("Reversed, by operation %(number)s.", number=reversal.pk))
+            for debt in reversals.owed_to_the_centre(reversal.reverses):
                 facts = {"debtor": debt.debtor, "amount": say_roubles(debt.open_rub)}
                 self._tell(say("%(debtor)s owes ЦФР %(amount)s RUB that ЦФР had already passed on.", **facts))
         else:
@@ -56,6 +55,17 @@ class Command(commands.Command):
 
     def _tell(self, message: Message) -> None:
         self.stdout.write(translated(message))
+
+
+@transaction.atomic
+def _reverse(kind: str, subject: dict[str, Any], reason: str) -> Operation | None:
+    if (operation := subject.get("operation")) and operation.kind == Operation.Kind.OPENING:
+        reversal = take_back(operation, reason=reason)
+        audit(None, "clearing:reverse_from_shell", operation)
+        return reversal
+    decision = decisions.decide_in_shell(kind, reason=reason, **subject)
+    audit(None, "clearing:reverse_from_shell", decision)
+    return decision.result
 
 
 def _subject(session_id: int | None, operation_id: int | None, orders: list[int] | None) -> tuple[str, dict[str, Any]]:
