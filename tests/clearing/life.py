@@ -47,6 +47,18 @@ def set_the_scene():
         covers.save_cover(Cover(kind="guarantee", number="2", bank="Демо-банк", amount_rub=Decimal(70_000), **terms))
 
 
+def publish_without_documents(month, stage):
+    """They take most of the time, and owe nothing. None if there is no new version."""
+    job = run_to_end(start_run(Period.parse(month), stage, reason="Исправление"))
+    run = Run.objects.get(pk=job.result["run"])
+    if run.state != Run.State.DRAFT:
+        return None
+    approve(run, user=None)
+    with transaction.atomic():
+        mark_published(run)
+    return run
+
+
 def billed(month, market):
     """The ledger's principal for a month, as `Facts` gives it."""
     net = Counter()
@@ -137,14 +149,8 @@ class Life:
         return self.random.choice([month for month in MONTHS if month <= str(Period.of(self.day))])
 
     def publish(self, month=None, stage=None):
-        """Without the documents, which take most of the time and owe nothing."""
         month, stage = month or self.begun_month(), stage or self.random.choice(STAGES)
-        job = run_to_end(start_run(Period.parse(month), stage, reason="Исправление"))
-        run = Run.objects.get(pk=job.result["run"])
-        if run.state == Run.State.DRAFT:
-            approve(run, user=None)
-            with transaction.atomic():
-                mark_published(run)
+        if run := publish_without_documents(month, stage):
             self.seen["correction" if run.version > 1 else "publication"] += 1
         if stage == "final":
             self.settled[month, "kom"] = self.known.capacity(month)
@@ -384,7 +390,8 @@ class Life:
         for (code, other), act in acts.items():
             if other != CFR:
                 assert (other, code) in acts, f"{other} has no act with {code}"
-                assert _figures(act, 1) == _figures(acts[other, code], -1), f"the acts of {code} and {other} differ"
+                differences = _figures(act, 1).items() ^ _figures(acts[other, code], -1).items()
+                assert not differences, f"the acts of {code} and {other} differ in {sorted(differences, key=str)}"
         return {pair: act.total.closing_rub for pair, act in acts.items()}
 
     def finish(self):

@@ -15,8 +15,8 @@ from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from tests.clearing import moving
 from tests.clearing.cases import seeds, unpaid
-from tests.clearing.life import set_the_scene
-from tests.clearing.test_worked_cases import FIRST, SECOND, SELLER, THIRD, fees, peak
+from tests.clearing.life import publish_without_documents, set_the_scene
+from tests.clearing.test_worked_cases import FIRST, SECOND, SELLER, THIRD, fees
 from tests.clearing.test_worked_cases import market as market
 from tests.support import orem
 from tests.transactions import rolled_back
@@ -64,8 +64,7 @@ def test_the_worked_cases(market):
 
 def test_a_buyer_that_has_dropped_out_gets_back_what_it_paid_and_owes_nothing(market):
     move_in(market, advances(FIRST, 3_000_000, 3_000_000, vat_rub=400_000))
-    load_rows({"gtps": [{"code": "P0000001", "trades_until": "2025-02"}]})
-    peak("P0000002", 30, 30)
+    load_rows({"gtps": [{"code": "P0000001", "trades_until": "2025-02-28"}]})
     market.publish("04-10", "final")
     assert true_ups()[0] == (FIRST, 6_000_000, -6_000_000, -800_000)
     assert unpaid(gtp="GSEVER01", creditor=FIRST) + unpaid(debtor=FIRST) == [(SELLER, FIRST, 3_000_000)]
@@ -91,7 +90,8 @@ def test_a_matrix_is_set_against_old_advances_and_nobody_refunds_what_it_never_g
         place | {"participant": code, "side": side, "volume_kwh": rub, "cost_rub": rub} for code, side, rub in positions
     ]
     load_rows({"positions": rows})
-    market.publish("04-10", "matrix_final")
+    market.on("04-10")
+    publish_without_documents("2025-03", "matrix_final")
     assert list(Cell.objects.order_by("buyer").values_list("advances_rub", flat=True)) == [1000, 500]
     assert unpaid() == [(FIRST, "CFR", 300), ("CFR", SELLER, 300), (SECOND, SELLER, 400)]
     assert Obligation.objects.get(debtor=SECOND, kind="final").via_cfr
