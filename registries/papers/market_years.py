@@ -13,7 +13,8 @@ from settlement.capacity.models import Charge
 from settlement.clearing.credits import open_credits
 from settlement.clearing.models import DebtTotal, Obligation
 from settlement.matrices.models import Margin
-from settlement.rules.capacity.supply import Kind
+from settlement.rules.capacity.supply import FINES, Kind
+from settlement.rules.clearing.debts import LATE_FEE, OPENING
 from settlement.rules.messages import phrase
 from settlement.rules.period import Period
 from settlement.storage.bulk import raw_rows
@@ -37,10 +38,10 @@ def market_years() -> dict[tuple[int, str], Counter[str]]:
 
 def _amounts() -> Iterator[tuple[str, str, str, int]]:
     finals = current_finals()
-    charges = Charge.objects.filter(run__in=finals, kind=Kind.FINAL)
-    sums = charges.values_list("run__period", "mechanism").annotate(Sum("net_rub"), Sum("vat_rub"))
-    for month, mechanism, net_kop, vat_kop in raw_rows(sums):
-        yield month, mechanism, "traded_rub", net_kop + (vat_kop or 0)
+    charges = Charge.objects.filter(run__in=finals, kind__in=(Kind.FINAL, *FINES))
+    sums = charges.values_list("run__period", "mechanism", "kind").annotate(Sum("net_rub"), Sum("vat_rub"))
+    for month, mechanism, kind, net_kop, vat_kop in raw_rows(sums):
+        yield month, mechanism, "traded_rub" if kind == Kind.FINAL else "fines_rub", net_kop + (vat_kop or 0)
     legs = Leg.objects.filter(run__in=finals).order_by()
     for month, kop in raw_rows(legs.values_list("run__period").annotate(Sum("gross_rub"))):
         yield month, BILATERAL, "traded_rub", kop
@@ -52,8 +53,11 @@ def _amounts() -> Iterator[tuple[str, str, str, int]]:
         yield month, market, "left_rub", kop
     for month, market, kop in raw_rows(open_credits().values_list("period", "market").annotate(Sum("open_rub"))):
         yield month, market, "left_rub", -kop  # nobody has to pay a credit
-    yield from _charges(Obligation.objects.all(), "", 1)
-    yield from _charges(assignments(), "obligation__", -1)
+    # No run has late fees or the old system's fines. Each of these queries has an index of its own.
+    yield from _charges(Obligation.objects.filter(stage=OPENING), "", 1)
+    formed = Obligation.objects.filter(parent__isnull=False).values("pk")
+    yield from _charges(Obligation.objects.filter(pk__in=formed, kind=LATE_FEE), "", 1)
+    yield from _charges(assignments().filter(obligation__kind=LATE_FEE), "obligation__", -1)
 
 
 def _charges(rows: QuerySet[Any], path: str, sign: int) -> Iterator[tuple[str, str, str, int]]:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from django.db.models import Case, F, Q, QuerySet, Sum, Value, When
+from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Sum, Value, When
 
 from registries.papers.numbers import RegisteredNumbers
 from settlement.bilateral.models import MARKET as BILATERAL
@@ -62,7 +62,7 @@ FIGURES = (
     Figure("left_to_pay_rub", phrase("Left to pay")),
     Figure("left_to_receive_rub", phrase("Left to receive")),
 )
-SUPPLY_FIGURES = FIGURES[:8]
+SUPPLY_FIGURES = [each for each in FIGURES if each.name.startswith(("bought", "sold")) and each.name.endswith("_rub")]
 
 _SUPPLY = "supply"  # stands for the kinds of obligation that add up to a month's final
 CHARGES = {LATE_FEE: "late_fees", **dict.fromkeys(FINE_KINDS, "fines")}
@@ -127,9 +127,9 @@ def assignments() -> QuerySet[Entry]:
 
 
 def supplies_of(company: str, months: Sequence[Period]) -> Sums:
-    """The finals alone, by month and mechanism."""
+    """`SUPPLY_FIGURES` alone, by month and mechanism."""
     reader = _Reader(company, months, by_contract=False)
-    reader.read_finals()
+    reader.read_finals(with_mw=False)
     return reader.sums()
 
 
@@ -168,7 +168,7 @@ class _Reader:
         self, rows: QuerySet[Any], keys: Sequence[Any], contract: Sequence[Any], *sums: Any
     ) -> Iterator[tuple[tuple[Any, ...], tuple[Any, ...], list[int]]]:
         contract = contract if self.by_contract else ()
-        totals = {f"sum_{number}": Sum(each) for number, each in enumerate(sums)}
+        totals = {f"sum_{number}": Sum(each, output_field=BigIntegerField()) for number, each in enumerate(sums)}
         grouped = rows.order_by().values_list(*keys, *contract).annotate(**totals)
         for row in raw_rows(grouped, streamed=False):
             yield row[: len(keys)], row[len(keys) : -len(sums)], [int(each or 0) for each in row[-len(sums) :]]
@@ -180,22 +180,37 @@ class _Reader:
         figures[f"{side}_net_rub"] += net_kop
         figures[f"{side}_rub"] += net_kop + vat_kop
 
-    def read_finals(self) -> None:
+    def read_finals(self, *, with_mw: bool = True) -> None:
         for buys in (True, False):
-            self._read_capacity(buys)
+            if buys or with_mw:
+                self._read_capacity(buys)
+            else:
+                self._read_own_charges()
             self._read_bilateral(buys)
             self._read_energy(buys)
 
     def _read_capacity(self, buys: bool) -> None:
-        if buys:
-            lines = Line.objects.filter(run__in=self.finals, buyer=self.company, charge__kind=Kind.FINAL)
-        else:
-            sold = Charge.objects.filter(run__in=self.finals, seller=self.company, kind=Kind.FINAL)
-            lines = Line.objects.filter(charge__in=sold)
-        named = ("contract", "charge__gtp", "charge__seller" if buys else "buyer")
-        rows = self._grouped(lines, ("run", "charge__mechanism"), named, "volume_mw", "net_rub", "vat_rub")
-        for (run, mechanism), contract, sums in rows:
-            self._supply(self._at(str(self.finals[run].period), mechanism, contract), buys, "mw", *sums)
+        """A seller's lines are grouped by their charge alone, which is the order of their index."""
+        finals = Charge.objects.filter(run__in=self.finals, kind=Kind.FINAL)
+        finals = finals if buys else finals.filter(seller=self.company)
+        own = Q(run__in=self.finals, buyer=self.company) if buys else Q(charge__in=finals)
+        sums = ("volume_mw", "net_rub", "vat_rub")
+        rows = list(self._grouped(Line.objects.filter(own), ("charge",), ("contract", "buyer"), *sums))
+        described = finals.values_list("id", "run__period", "mechanism", "gtp", "seller")
+        charges = {charge: facts for charge, *facts in raw_rows(described, streamed=False)} if rows else {}
+        for (charge,), named, amounts in rows:
+            if charge in charges:  # not so a buyer's fines
+                month, mechanism, gtp, seller = charges[charge]
+                contract = (named[0], gtp, seller if buys else named[1]) if named else ()
+                self._supply(self._at(month, mechanism, contract), buys, "mw", *amounts)
+
+    def _read_own_charges(self) -> None:
+        """A charge has the sums of its lines' amounts, though not of their MW."""
+        sold = Charge.objects.filter(run__in=self.finals, kind=Kind.FINAL, seller=self.company)
+        for (month, mechanism), _, amounts in self._grouped(
+            sold, ("run__period", "mechanism"), (), "net_rub", "vat_rub"
+        ):
+            self._supply(self._at(month, mechanism, ()), False, "mw", 0, *amounts)
 
     def _read_bilateral(self, buys: bool) -> None:
         legs = Leg.objects.filter(run__in=self.finals, **{"buyer" if buys else "seller": self.company})
@@ -228,17 +243,16 @@ class _Reader:
         is_supply = Q(kind__in=[kind for kind in MONTHS_KINDS if kind != REFUND])
         keys = ("period", "market", Case(When(is_supply, then=Value(_SUPPLY)), default=F("kind")), "reverse")
         named = ("contract", "gtp", "creditor" if owes else "debtor")
-        sums = ("amount_rub", "open_rub", "transit_rub", "deferred_rub", "forgiven_rub", "lapsed_rub")
-        for key, contract, (amount, unpaid, transit, deferred, waived, lapsed) in self._grouped(
-            debts, keys, named, *sums
-        ):
-            left = unpaid if owes else unpaid + transit + deferred  # what ЦФР holds has not reached the creditor
+        # What ЦФР holds has not reached the creditor.
+        unpaid = F("open_rub") if owes else F("open_rub") + F("transit_rub") + F("deferred_rub")
+        sums = ("amount_rub", unpaid, F("forgiven_rub") + F("lapsed_rub"))
+        for key, contract, (amount, left, waived) in self._grouped(debts, keys, named, *sums):
             month, market, kind, _ = key
             if kind in (CREDIT, CREDIT_REFUND):  # paid above the bills, and neither used nor returned yet
                 figures = self._at(month, market, contract)
                 figures["received_rub" if owes else "paid_rub"] += left
             else:
-                figures = self._post(key, contract, owes, amount, amount - left - waived - lapsed, waived + lapsed)
+                figures = self._post(key, contract, owes, amount, amount - left - waived, waived)
             if kind != CREDIT:
                 figures["left_to_pay_rub" if owes else "left_to_receive_rub"] += left
 

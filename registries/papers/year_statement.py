@@ -50,7 +50,7 @@ def _cells(sums: Counter[str], shown: Sequence[Figure]) -> list[Any]:
 
 
 def _totals(sums: Sums, last_year: Sums, year: int, captions: list[str]) -> Sheet:
-    """Last year's money is not read, so its column has only what was bought and sold."""
+    """Last year's column has only the roubles bought and sold."""
     total, before = figures.total_of(sums), figures.total_of(last_year)
     rows = [
         (
@@ -59,7 +59,7 @@ def _totals(sums: Sums, last_year: Sums, year: int, captions: list[str]) -> Shee
             from_units(before[figure.name], figure.places) if figure in figures.SUPPLY_FIGURES else None,
         )
         for figure in figures.FIGURES
-        if total[figure.name] or before[figure.name]
+        if total[figure.name] or (figure in figures.SUPPLY_FIGURES and before[figure.name])
     ]
     columns = [Column("Показатель"), Column(f"{year} год", holds=2), Column(f"{year - 1} год", holds=2)]
     return Sheet(f"Справка о расчетах за {year} год", columns, rows, captions, _NOTES, name="Итоги")

@@ -144,6 +144,7 @@ class TestTwoMonths:
         }
         sold = given(year_of(council, SELLER, 2026)["totals"])
         assert (sold["received_rub"], sold["left_to_receive_rub"]) == (12_200_000, 1_110_000 + fee)
+        assert market_years()[2026, "kom"]["late_fees_rub"] == 100 * fee
         assert given(year_of(council, THIRD, 2026)["totals"])["left_to_receive_rub"] == 10_000
         pay(date(2026, 3, 3))
         assert given(year_of(council, FIRST, 2026)["totals"])["paid_rub"] == 6_610_000 + fee
