@@ -104,7 +104,7 @@ class Finder:
             for pk, number, market in capacity.order_by("number").values_list("pk", "number", "mechanism")[
                 :MOST_OF_A_KIND
             ]:
-                url = reverse("register:capacity_contract", args=[pk])
+                url = reverse("contracts:contract", args=["capacity", pk])
                 found.setdefault(number, Found("contract", number, gettext(MARKET_TITLES[market]), url))
             for contract in bilateral_contracts_of(party).filter(number__icontains=self.text)[:MOST_OF_A_KIND]:
                 url = reverse("bilateral:contract", args=[contract.pk])
