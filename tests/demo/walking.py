@@ -1,0 +1,120 @@
+"""Every page of the demo as a browser finds it, and its forms as a hasty user fills them in."""
+
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import urljoin, urlsplit
+
+from django import forms
+from django.test import Client
+from django.urls import Resolver404, resolve, reverse
+from lxml import html
+
+from portal.identity.models import Membership, User
+from portal.kit.endpoints import Action, Download
+from tests.accounts.support import client_of
+from tests.demo.test_access import ROWS
+from tests.forms import fields_of
+from tests.transactions import rolled_back
+
+TYPED = "typed by hand"
+
+
+@dataclass
+class Visit:
+    client: Client
+    actor: str
+    url: str
+
+    def __str__(self):
+        return f"{self.route} ({self.actor} at {self.url})"
+
+    @cached_property
+    def match(self):
+        return resolve(urlsplit(self.url).path)
+
+    @property
+    def route(self):
+        return self.match.view_name
+
+    @property
+    def endpoint(self):
+        return getattr(self.match.func, "endpoint", object)
+
+    @property
+    def is_action(self):
+        return issubclass(self.endpoint, Action)
+
+    @property
+    def api(self):
+        query = urlsplit(self.url).query
+        return reverse(f"api:{self.route}", kwargs=self.match.kwargs) + (f"?{query}" if query else "")
+
+    def open(self):
+        return self.client.get(self.url)
+
+    @cached_property
+    def main(self):
+        """What the page holds inside its frame. A redirect or a file holds nothing."""
+        response = self.open()
+        is_page = response.status_code == 200 and response["Content-Type"].startswith("text/html")
+        found = html.fromstring(response.text).xpath("//main") if is_page else []
+        return found[0] if found else html.Element("main")
+
+    def following(self, address):
+        """None for an address that is not the portal's."""
+        url = urljoin(self.url, address or "").partition("#")[0]
+        try:
+            resolve(urlsplit(url).path)
+        except Resolver404:
+            return None
+        return None if urlsplit(url).netloc else Visit(self.client, self.actor, url)
+
+
+def visits(demo, *routes):
+    """Each route, or each of these, once for every role that may open it. Files are left out."""
+    users = {user.username: user for user in User.objects.all()}
+    clients, found = {}, []
+    for row in (row for row in ROWS if not routes or row.route in routes):
+        url = reverse(row.route, args=row.arguments(demo))
+        actors = {users[name].role: name for name in reversed(row.allowed.split()) if name in users}
+        for actor in actors.values():
+            clients[actor] = clients.get(actor) or client_of(users[actor])
+            found.append(Visit(clients[actor], actor, url))
+    return [visit for visit in found if not issubclass(visit.endpoint, Download)]
+
+
+def actions_among(all_visits):
+    """Each once."""
+    return list({visit.url: visit for visit in reversed(all_visits) if visit.is_action}.values())
+
+
+@contextmanager
+def everybody_read_only():
+    with rolled_back():
+        Membership.objects.update(is_administrator=False)
+        User.objects.update(read_only=True)
+        yield
+
+
+def text_fields(form):
+    return [
+        name
+        for name, field in form.fields.items()
+        if type(field) is forms.CharField
+        and type(field.widget) in (forms.TextInput, forms.Textarea)
+        and not field.disabled
+    ]
+
+
+def filled_in(response):
+    """Whatever comes first in each required field that starts empty. The service may well refuse it."""
+    fields = fields_of(response)
+    for name, field in response.context["form"].fields.items():
+        if fields.get(name) or not (field.required or name == "reason"):
+            continue
+        if isinstance(field, forms.ChoiceField):
+            fields[name] = next((str(key) for key, _ in field.choices if key), "")
+        else:
+            fields[name] = "1" if isinstance(field, forms.IntegerField) else TYPED
+    return fields
