@@ -8,7 +8,7 @@ PORT ?= 8000
 install: .venv/installed
 
 $(BIN)/python:
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Python 3.11 to 3.14 is needed: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv .venv
 
 # A machine may have Pango and lack HarfBuzz's subsetter. PDFs can do without it, but are then much slower.

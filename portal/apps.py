@@ -29,13 +29,14 @@ class PortalConfig(AppConfig):
         import portal.celery  # noqa: F401 (makes it the current Celery application)
         from portal.database import after_migrating
         from portal.operations import append_only
-        from portal.operations.checks import check_append_only, check_storage
+        from portal.operations.checks import check_append_only, check_sqlite_version, check_storage
 
         pre_migrate.connect(append_only.lift, sender=apps.get_app_config("accounts"))
         post_migrate.connect(append_only.protect, sender=apps.get_app_config("accounts"))
         post_migrate.connect(after_migrating, sender=apps.get_app_config("runs"))
         checks.register(_check_routes, checks.Tags.urls)
         checks.register(check_append_only, deploy=True)
+        checks.register(check_sqlite_version, deploy=True)
         checks.register(check_storage, deploy=True)
         gc.set_threshold(ALLOCATIONS_A_COLLECTION)
         fold_cyrillic_in_searches()

@@ -73,12 +73,12 @@ class _FairWorker(ThreadWorker):
 class _Portal(BaseApplication):
     def __init__(self, application: WSGIApplication, listener: socket.socket) -> None:
         self.application = application
-        self.listener = listener
+        self.address = f"fd://{listener.detach()}"  # once: on SIGHUP gunicorn loads the configuration again
         super().__init__()
 
     def load_config(self) -> None:
         options = {
-            "bind": f"fd://{self.listener.detach()}",
+            "bind": self.address,
             "workers": max(1, settings.OREM_WEB_PROCESSES),
             "worker_class": _FairWorker,
             "threads": THREADS,

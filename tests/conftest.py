@@ -1,6 +1,7 @@
 import gc
 
 import pytest
+from django.test import TransactionTestCase
 from hypothesis import HealthCheck, settings
 
 from tests import clock, locks, remembering
@@ -12,6 +13,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 locks.check_their_order()
 clock.start()
+# Django's own truncates every table, used or not, which takes seconds on PostgreSQL.
+TransactionTestCase._fixture_teardown = lambda case: remembering.delete_all_rows()
 
 
 def pytest_itemcollected(item):
@@ -33,14 +36,6 @@ def english(settings, monkeypatch):
     settings.LANGUAGE_CODE = "en"
     with translation.override("en"):
         yield
-
-
-@pytest.fixture
-def committed_db(django_db_setup, django_db_blocker):
-    """As `transactional_db`, which then takes seconds to truncate every table of PostgreSQL, used or not."""
-    with django_db_blocker.unblock():
-        yield
-        remembering.delete_all_rows()
 
 
 @pytest.fixture

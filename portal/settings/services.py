@@ -49,6 +49,7 @@ CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 3, "socket_connect_timeout": 3}
 if CELERY_BROKER_URL.startswith("rediss:"):  # Celery's own default is to check no certificate
     CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
+CELERY_WORKER_CONCURRENCY = OREM_WORKERS  # Celery's default is a process, and so a connection, for every core
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -64,7 +65,9 @@ OREM_SIGNING_CERTIFICATE = env.str("OREM_SIGNING_CERTIFICATE", default="")
 OREM_SIGNING_COMMAND = env.str("OREM_SIGNING_COMMAND", default="")
 OREM_VERIFYING_COMMAND = env.str("OREM_VERIFYING_COMMAND", default="")
 OREM_TIMESTAMP_URL = env.str("OREM_TIMESTAMP_URL", default="")
+OREM_TIMESTAMP_DIGEST_COMMAND = env.str("OREM_TIMESTAMP_DIGEST_COMMAND", default="")
 
+_log_level = env.str("OREM_LOG_LEVEL", default="WARNING").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -73,6 +76,6 @@ LOGGING = {
         "plain": {"format": "%(asctime)s %(levelname)s request=%(request_id)s job=%(job_id)s %(name)s: %(message)s"}
     },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "filters": ["ids"], "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("OREM_LOG_LEVEL", default="WARNING")},
-    "loggers": {"django": {"handlers": []}, "fontTools": {"level": "ERROR"}},
+    "root": {"handlers": ["stderr"], "level": _log_level},
+    "loggers": {"django": {"handlers": [], "level": _log_level}, "fontTools": {"level": "ERROR"}},
 }

@@ -8,6 +8,8 @@ from typing import Any
 
 from asn1crypto import cms, pem, tsp, x509  # noqa: F401 (`tsp` teaches `cms` the attributes of CAdES)
 
+from registries.crypto.der import members, sequence, set_of, tagged, with_tag
+
 REGISTRY_USAGE = "1.3.6.1.4.1.18545.1.2.1.7"
 _ANY_USAGE = "2.5.29.37.0"
 
@@ -23,6 +25,13 @@ class Certificate:
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.der).hexdigest()
+
+    @cached_property
+    def issuer_and_serial(self) -> tuple[bytes, bytes]:
+        """Each as it is encoded here. Together they name the certificate in a signature."""
+        fields = members(members(self.der)[0])
+        serial, _algorithm, issuer, *_ = fields[1:] if with_tag(0, fields) else fields  # [0] is the version
+        return issuer, serial
 
     @property
     def pem(self) -> str:
@@ -62,11 +71,40 @@ class Signature:
     """Parsed as far as it is read: damaged bytes may raise `ValueError` or its like from any attribute."""
 
     def __init__(self, der: bytes) -> None:
+        self.der = der
         self.envelope = cms.ContentInfo.load(der, strict=True)
         if self.envelope["content_type"].native != "signed_data":
             raise ValueError("not a signature")
         self.signed_data = self.envelope["content"]
         self.signer_info = self.signed_data["signer_infos"][0]
+
+    @cached_property
+    def _fields(self) -> list[bytes]:
+        """Of the signed data, as they were written. The signers come last."""
+        return members(members(members(self.der)[1])[0])
+
+    @cached_property
+    def _signer_fields(self) -> list[bytes]:
+        return members(members(self._fields[-1])[0])
+
+    @property
+    def signed_bytes(self) -> bytes:
+        """The signed attributes under a set's own tag, which is what the key signed."""
+        attributes = with_tag(0, self._signer_fields)
+        if attributes is None:
+            raise ValueError("there are no signed attributes")
+        return set_of()[:1] + attributes[1:]
+
+    @property
+    def unsigned_attributes(self) -> list[bytes]:
+        attributes = with_tag(1, self._signer_fields)
+        return members(attributes) if attributes else []
+
+    def with_unsigned_attribute(self, attribute: bytes) -> bytes:
+        fields = self._signer_fields[:-1] if with_tag(1, self._signer_fields) else self._signer_fields
+        signer = sequence(*fields, tagged(1, *self.unsigned_attributes, attribute))
+        signers = set_of(signer, *members(self._fields[-1])[1:])
+        return sequence(members(self.der)[0], tagged(0, sequence(*self._fields[:-1], signers)))
 
     @property
     def value(self) -> bytes:
@@ -78,7 +116,8 @@ class Signature:
 
     @cached_property
     def certificates(self) -> list[Certificate]:
-        return [load_certificate(each.chosen.dump()) for each in self.signed_data["certificates"]]
+        carried = with_tag(0, self._fields)
+        return [load_certificate(each) for each in members(carried)] if carried else []
 
     @cached_property
     def signer(self) -> Certificate:
@@ -88,10 +127,7 @@ class Signature:
             if named.name == "subject_key_identifier":
                 found = certificate.parsed.key_identifier == named.native
             else:
-                found = (
-                    certificate.parsed.serial_number == named.chosen["serial_number"].native
-                    and certificate.parsed.issuer.dump() == named.chosen["issuer"].dump()
-                )
+                found = certificate.issuer_and_serial == tuple(members(self._signer_fields[1]))
             if found:
                 return certificate
         raise ValueError("the signer's certificate is missing")

@@ -5,30 +5,18 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
 
-from asn1crypto import algos, cms, core, parser, tsp, x509
+from asn1crypto import algos, cms, core
 
 from registries.crypto.cms import Certificate
+from registries.crypto.der import members, sequence, set_of, tagged
 
 LAST_UTC_TIME_YEAR = 2049
 
-_UNIVERSAL, _CONTEXT = 0, 2  # classes of tags
-_CONSTRUCTED = 1
+_DIRECTORY_NAME = 4  # its tag among the kinds of general name
 _VERSION = core.Integer(1).dump()
 _SHA256 = algos.DigestAlgorithm({"algorithm": "sha256"}).dump()
 _DATA = cms.ContentType("data").dump()
 _SIGNED_DATA = cms.ContentType("signed_data").dump()
-
-
-def _sequence(*members: bytes) -> bytes:
-    return bytes(parser.emit(_UNIVERSAL, _CONSTRUCTED, core.Sequence.tag, b"".join(members)))
-
-
-def _set(*members: bytes) -> bytes:
-    return bytes(parser.emit(_UNIVERSAL, _CONSTRUCTED, core.SetOf.tag, b"".join(sorted(members))))
-
-
-def _tagged_zero(*members: bytes) -> bytes:
-    return bytes(parser.emit(_CONTEXT, _CONSTRUCTED, 0, b"".join(sorted(members))))
 
 
 @lru_cache
@@ -37,34 +25,27 @@ def _attribute_id(name: str) -> bytes:
 
 
 def _attribute(name: str, value: bytes) -> bytes:
-    return _sequence(_attribute_id(name), _set(value))
+    return sequence(_attribute_id(name), set_of(value))
 
 
 @lru_cache(maxsize=8)
 def _constant_attributes(signer: Certificate) -> tuple[bytes, ...]:
     """signingCertificateV2 (RFC 5035) keeps another certificate of the same key from being put in this one's place."""
-    issuer = x509.GeneralName({"directory_name": signer.parsed.issuer.copy()})
-    named = {
-        "cert_hash": bytes.fromhex(signer.sha256),
-        "issuer_serial": {"issuer": [issuer], "serial_number": signer.parsed.serial_number},
-    }
-    naming = tsp.SigningCertificateV2({"certs": [named]}).dump()
+    issuer, serial = signer.issuer_and_serial
+    certificate_hash = core.OctetString(bytes.fromhex(signer.sha256)).dump()
+    named = sequence(certificate_hash, sequence(sequence(tagged(_DIRECTORY_NAME, issuer)), serial))
+    naming = sequence(sequence(named))
     return _attribute("content_type", _DATA), _attribute("signing_certificate_v2", naming)
 
 
 def signed_attributes(signer: Certificate, sha256: str, now: datetime) -> bytes:
     """The bytes that the key signs."""
     signed_at = core.UTCTime(now) if now.year <= LAST_UTC_TIME_YEAR else core.GeneralizedTime(now)
-    return _set(
+    return set_of(
         *_constant_attributes(signer),
         _attribute("signing_time", signed_at.dump()),
         _attribute("message_digest", core.OctetString(bytes.fromhex(sha256)).dump()),
     )
-
-
-@lru_cache(maxsize=8)
-def _signer_id(signer: Certificate) -> bytes:
-    return _sequence(signer.parsed.issuer.dump(), core.Integer(signer.parsed.serial_number).dump())
 
 
 @lru_cache
@@ -74,19 +55,19 @@ def _algorithm_id(name: str) -> bytes:
 
 def detached_signature(chain: Sequence[Certificate], attributes: bytes, algorithm: str, value: bytes) -> bytes:
     """The fields are in the order of RFC 5652, sections 5.3, 5.1 and 3. `chain` starts with the signer."""
-    signer_info = _sequence(
+    signer_info = sequence(
         _VERSION,
-        _signer_id(chain[0]),
+        sequence(*chain[0].issuer_and_serial),
         _SHA256,
-        _tagged_zero(cms.CMSAttributes.load(attributes).contents),
+        tagged(0, *members(attributes)),
         _algorithm_id(algorithm),
         core.OctetString(value).dump(),
     )
-    signed_data = _sequence(
+    signed_data = sequence(
         _VERSION,
-        _set(_SHA256),
-        _sequence(_DATA),
-        _tagged_zero(*(certificate.der for certificate in chain)),
-        _set(signer_info),
+        set_of(_SHA256),
+        sequence(_DATA),
+        tagged(0, *(certificate.der for certificate in chain)),
+        set_of(signer_info),
     )
-    return _sequence(_SIGNED_DATA, _tagged_zero(signed_data))
+    return sequence(_SIGNED_DATA, tagged(0, signed_data))

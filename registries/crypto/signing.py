@@ -121,7 +121,7 @@ def _names_its_certificate(signature: Signature) -> bool:
 
 
 def _signs_digest(signature: Signature, digest: bytes) -> bool:
-    attributes = signature.signer_info["signed_attrs"].untag().dump()
+    attributes = signature.signed_bytes
     try:
         public_key: Any = x509.load_der_x509_certificate(signature.signer.der).public_key()
         if isinstance(public_key, rsa.RSAPublicKey):

@@ -8,11 +8,13 @@ import sys
 import pytest
 import yaml
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 
 from portal.delivery.composing import _heading
+from portal.operations.checks import check_sqlite_version
 from registries.delivery.models import Delivery
 from settlement.intake.limits import UPLOAD
-from tests.support import ROOT, own_environment
+from tests.support import ROOT, own_environment, run_orem
 
 PRINT = """
 import json, portal.settings
@@ -77,3 +79,19 @@ def test_the_shell_reads_the_sample_settings_as_written(tmp_path):
 def test_compose_passes_every_setting_to_every_process_of_the_portal():
     services = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]
     assert {services[name]["env_file"] for name in ("migrate", "web", "worker", "beat")} == {".env"}
+
+
+def test_the_log_level_holds_for_djangos_own_loggers_and_celery_has_as_many_processes_as_workers(tmp_path):
+    levels = "import logging; print(logging.getLogger('django.request').getEffectiveLevel())"
+    celery = "from portal.celery import app; print(app.conf.worker_concurrency)"
+    environment = own_environment(tmp_path, OREM_LOG_LEVEL="ERROR", OREM_WORKERS=3)
+    assert run_orem(environment, "shell", "-v0", "-c", f"{levels}; {celery}").stdout.split() == ["40", "3"]
+
+
+@pytest.mark.parametrize(
+    ("version", "warns"),
+    [("3.40.1", 1), ("3.44.5", 1), ("3.44.6", 0), ("3.45.0", 1), ("3.50.7", 0), ("3.51.2", 1), ("3.51.3", 0)],
+)
+def test_an_sqlite_that_may_lose_commits_is_warned_of(version, warns, monkeypatch):
+    monkeypatch.setattr("sqlite3.sqlite_version_info", tuple(map(int, version.split("."))))
+    assert len(check_sqlite_version()) == (warns if connection.vendor == "sqlite" else 0)

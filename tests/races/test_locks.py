@@ -200,13 +200,13 @@ def one_act_is_sent_by_two_jobs():
 
 @on_postgresql
 @pytest.mark.parametrize("kind", RACES)
-def test_with_its_lock_a_race_ends_rightly(kind, committed_db):
+def test_with_its_lock_a_race_ends_rightly(kind, transactional_db):
     assert RACES[kind]()
 
 
 @on_postgresql
 @pytest.mark.parametrize("kind", RACES)
-def test_without_its_lock_a_race_is_lost(kind, committed_db, monkeypatch):
+def test_without_its_lock_a_race_is_lost(kind, transactional_db, monkeypatch):
     take_out(monkeypatch, kind)
     try:
         ended_rightly = RACES[kind]()
@@ -232,7 +232,7 @@ def test_every_lock_in_the_source_has_a_race():
 
 
 @on_postgresql
-def test_a_wait_has_a_limit_and_says_what_to_do(committed_db, settings):
+def test_a_wait_has_a_limit_and_says_what_to_do(transactional_db, settings):
     settings.OREM_LOCK_WAIT_S = 1
     load_example("changes")
 

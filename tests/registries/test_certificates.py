@@ -11,6 +11,7 @@ from itertools import count
 
 import pytest
 import time_machine
+from asn1crypto import tsp
 from django.apps import apps
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -21,6 +22,7 @@ from portal.signing.work import warn_of_expiry
 from registries import issuing
 from registries.crypto import keys, timestamps
 from registries.crypto.cms import Signature
+from registries.crypto.der import sequence
 from registries.delivery.checks import check_signing_key
 from registries.forms import FORMS, Draft
 from registries.models import Document, SigningCertificate
@@ -191,7 +193,7 @@ def test_a_time_stamp_covers_the_signature(kind, authority, client, tmp_path, se
     assert the_manual_accepts(client, tmp_path, document.signature, *(["-engine", "gost"] if kind == "gost" else []))
     signature = Signature(bytes(document.signature))
     (stamp,) = timestamps.stamps_of(signature)
-    (tmp_path / "token").write_bytes(stamp.envelope.dump())
+    (tmp_path / "token").write_bytes(stamp.der)
     (tmp_path / "value").write_bytes(signature.value)
     token = "-token_in", "-in", tmp_path / "token"
     openssl("ts", "-verify", *token, "-data", tmp_path / "value", "-CAfile", authority.certificate)
@@ -211,6 +213,30 @@ def test_nothing_is_signed_without_its_stamp(authority):
     authority.shutdown()
     authority.server_close()
     assert "did not answer" in check_signing_key()[0].msg
+
+
+def test_a_servers_passing_trouble_is_tried_again_and_its_cause_is_told(authority):
+    status = {"status": "rejection", "fail_info": {"system_failure"}, "status_string": ["HSM is down"]}
+    authority.answer = sequence(tsp.PKIStatusInfo(status).dump())
+    with pytest.raises(OSError, match="rejection, system_failure, HSM is down"):
+        sign()
+
+
+def test_a_server_that_takes_only_gost_digests_gets_one(authority, tmp_path, settings, monkeypatch):
+    identity(tmp_path, "gost")  # or the test is skipped
+    engine = "openssl_conf=start\n[start]\nengines=engines\n[engines]\ngost=gost\n[gost]\ndefault_algorithms=ALL\n"
+    (tmp_path / "engine.cnf").write_text(engine)
+    monkeypatch.setenv("OPENSSL_CONF", str(tmp_path / "engine.cnf"))
+    config = tmp_path / "ts.cnf"
+    config.write_text(config.read_text().replace("digests=sha256", "digests=md_gost12_256"))
+    with pytest.raises(Refusal, match=r"(?s)bad_alg.*OREM_TIMESTAMP_DIGEST_COMMAND"):
+        sign()
+    settings.OREM_TIMESTAMP_DIGEST_COMMAND = "openssl dgst -md_gost12_256 -binary -out {digest} {file}"
+    signature = Signature(sign())
+    (tmp_path / "token").write_bytes(timestamps.stamps_of(signature)[0].der)
+    (tmp_path / "value").write_bytes(signature.value)
+    token = "-token_in", "-in", tmp_path / "token"
+    openssl("ts", "-verify", *token, "-data", tmp_path / "value", "-CAfile", authority.certificate)
 
 
 def test_a_signature_is_in_the_one_encoding_that_der_allows():

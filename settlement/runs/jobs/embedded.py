@@ -25,13 +25,14 @@ CANDIDATES = 8
 PARTS_WORTH_A_PROCESS = 4
 
 
-def _run_one(jobs: QuerySet[Job]) -> bool:
+def run_first(jobs: QuerySet[Job]) -> bool:
+    """Do a step of the first of them that no other worker takes meanwhile. Says whether there was one."""
     return any(run_job(job_id) for job_id in jobs.values_list("id", flat=True)[:CANDIDATES])
 
 
 def drain(among: Q | None = None) -> None:
     """Run the jobs that are due, here and now, until none is left."""
-    while _run_one(queue.claimable().filter(among or Q())):
+    while run_first(queue.claimable().filter(among or Q())):
         pass
 
 
@@ -46,7 +47,7 @@ def poll(should_stop: Callable[[], bool], *, with_chores: bool = True) -> None:
             if with_chores and time.monotonic() >= chores_due:
                 chores_due = time.monotonic() + CHORES_EVERY_S
                 run_chores()
-            if _run_one(queue.claimable()):
+            if run_first(queue.claimable()):
                 continue
         except (DatabaseError, InterfaceError):
             logger.exception("The worker lost the database; it will try again")
@@ -55,7 +56,7 @@ def poll(should_stop: Callable[[], bool], *, with_chores: bool = True) -> None:
 
 
 def _help_with(parts: Q, parent: BaseProcess | None) -> None:
-    while parent and parent.is_alive() and _run_one(queue.claimable().filter(parts)):
+    while parent and parent.is_alive() and run_first(queue.claimable().filter(parts)):
         pass
     connections.close_all()
 
@@ -95,7 +96,7 @@ def run_to_end(job: Job, on_progress: Callable[[Job], None] = lambda job: None) 
                 queue.sweep()
             if embedded and job.state == Job.State.WAITING and not any(helper.is_alive() for helper in helpers):
                 helpers = _start_helpers(job)
-            if not (embedded and _run_one(queue.claimable().filter(family))):
+            if not (embedded and run_first(queue.claimable().filter(family))):
                 time.sleep(OWN_HELPERS_POLL_S if embedded else WAIT_POLL_S)
             job.refresh_from_db()
             answered_at = time.monotonic()

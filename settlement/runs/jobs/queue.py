@@ -9,7 +9,7 @@ from uuid import uuid4
 from celery import current_app
 from django.conf import settings
 from django.db import IntegrityError, transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Min, QuerySet
 from django.utils import timezone
 
 from settlement.rules.messages import Message, Refusal, say
@@ -21,18 +21,29 @@ from settlement.storage.text import stored_messages
 logger = logging.getLogger(__name__)
 
 RUN_JOB_TASK = "orem.run_job"
+_MOST_JOBS_A_COMPANY = 50
 
 
 class ClaimLost(Exception):
     """The job was cancelled, or went quiet and was given to another worker, so this one must store nothing."""
 
 
-def enqueue(kind: JobKind, arguments: Mapping[str, Any], *, key: str = "", user: Any = None) -> Job:
-    """Queue a job. While one with the same `key` is unfinished, that one is returned instead."""
+def enqueue(kind: JobKind, arguments: Mapping[str, Any], *, key: str = "", user: Any = None, company: str = "") -> Job:
+    """Queue a job. While one with the same `key` is unfinished, that one is returned instead.
+
+    Work that a participant asks for names its `company`: it waits for staff's, and takes turns with other companies'.
+    """
+    turn = _next_turn(company, key) if company else 0
     try:
         with transaction.atomic():
             job = Job.objects.create(
-                kind=kind.name, arguments=arguments, key=key, requested_by=user, request_id=context.request_id.get()
+                kind=kind.name,
+                arguments=arguments,
+                key=key,
+                company=company,
+                turn=turn,
+                requested_by=user,
+                request_id=context.request_id.get(),
             )
     except IntegrityError:
         if not key:
@@ -40,6 +51,16 @@ def enqueue(kind: JobKind, arguments: Mapping[str, Any], *, key: str = "", user:
         return Job.objects.filter(key=key).latest("id")
     _announce([job.pk])
     return job
+
+
+def _next_turn(company: str, key: str) -> int:
+    """After the company's own last job, but level with the first that any company has waiting."""
+    waiting = Job.objects.filter(state__in=Job.UNFINISHED, parent=None).exclude(company="")
+    own = list(waiting.filter(company=company).values_list("turn", "key"))
+    if len(own) >= _MOST_JOBS_A_COMPANY and not (key and any(key == each for _, each in own)):
+        problem = say("Your company has %(count)s jobs waiting. Ask again when some have ended.", count=len(own))
+        raise Refusal(problem)
+    return max(own)[0] + 1 if own else waiting.aggregate(first=Min("turn", default=1))["first"]
 
 
 def _announce(job_ids: Sequence[int], delay_s: int = 0) -> None:
@@ -55,16 +76,24 @@ def _announce(job_ids: Sequence[int], delay_s: int = 0) -> None:
 
 
 def claimable() -> QuerySet[Job]:
-    return Job.objects.filter(state=Job.State.QUEUED, due_at__lte=timezone.now()).order_by("id")
+    """The first to be done comes first. A company has one worker at a time, so it cannot hold them all."""
+    served = Job.objects.filter(state=Job.State.RUNNING).exclude(company="").values("company")
+    due = Job.objects.filter(state=Job.State.QUEUED, due_at__lte=timezone.now())
+    return due.exclude(company__in=served).order_by("turn", "id")
+
+
+def announce_next() -> None:
+    """A message that came while its company had a worker started nothing, so another is sent in its place."""
+    _announce(list(claimable().exclude(company="").values_list("id", flat=True)[:1]))
 
 
 def claim(job_id: int) -> Job | None:
     token = uuid4()
-    taken = (
-        claimable()
-        .filter(pk=job_id)
-        .update(state=Job.State.RUNNING, claim=token, attempts=F("attempts") + 1, heartbeat_at=timezone.now())
-    )
+    running = {"state": Job.State.RUNNING, "attempts": F("attempts") + 1, "heartbeat_at": timezone.now()}
+    try:
+        taken = claimable().filter(pk=job_id).update(claim=token, **running)
+    except IntegrityError:  # another worker has just taken a job of the same company
+        return None
     return Job.objects.filter(pk=job_id, claim=token).first() if taken else None
 
 
@@ -85,7 +114,15 @@ def finish_step(job: Job, parts: Sequence[tuple[JobKind, Mapping[str, Any]]]) ->
     if parts:
         row.update(state=Job.State.WAITING, done=0, total=len(parts) + 1)
         spawned = Job.objects.bulk_create(
-            Job(kind=kind.name, arguments=arguments, parent=job, request_id=job.request_id) for kind, arguments in parts
+            Job(
+                kind=kind.name,
+                arguments=arguments,
+                parent=job,
+                company=job.company,
+                turn=job.turn,
+                request_id=job.request_id,
+            )
+            for kind, arguments in parts
         )
         _announce([part.pk for part in spawned])
     else:

@@ -37,6 +37,8 @@ class Job(models.Model):
     requested_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("started by")
     )
+    company = models.CharField(max_length=8, blank=True, db_default="")  # whose own work it is; empty for staff's
+    turn = models.PositiveBigIntegerField(db_default=0)  # lower goes first: staff's is 0, and companies take turns
     request_id = models.CharField(max_length=40, blank=True)
     created_at = models.DateTimeField(_("started at"), auto_now_add=True)
     finished_at = models.DateTimeField(_("finished at"), null=True)
@@ -48,7 +50,10 @@ class Job(models.Model):
                 fields=["key"],
                 condition=Q(state__in=["queued", "running", "waiting"]) & ~Q(key=""),
                 name="one_unfinished_job_for_a_key",
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["company"], condition=Q(state="running") & ~Q(company=""), name="one_worker_for_a_company"
+            ),
         ]
 
     def __str__(self) -> str:
