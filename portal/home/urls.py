@@ -8,6 +8,7 @@ from drf_spectacular.renderers import OpenApiJsonRenderer
 from drf_spectacular.views import SpectacularAPIView
 
 from portal.home import calendar, hubs, notices, overview, relevance
+from portal.home.api_schema import BuiltOnce
 from portal.kit.access import EVERY_ROLE, PUBLIC, allow
 from portal.kit.navigation import MAIN, SERVICE
 from portal.kit.routes import MenuEntry, Route
@@ -19,6 +20,7 @@ class ApiSchema(SpectacularAPIView):
 
     roles = PUBLIC
     renderer_classes = [OpenApiJsonRenderer]
+    generator_class = BuiltOnce
 
 
 def this_months_calendar(request: HttpRequest) -> HttpResponseRedirect:

@@ -13,6 +13,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Max
 
+from registries.files import sha256_of
 from registries.papers import acts
 from registries.papers.companies import Companies
 from registries.papers.drafting import lock_papers_of
@@ -32,18 +33,19 @@ from settlement.storage.text import stored_messages
 def start_pack(company: str, period: Period, *, printed: bool = False, afresh: bool = False, user: Any = None) -> Job:
     check_packable(company, period)
     arguments = {"company": company, "period": str(period), "printed": printed, "afresh": afresh}
-    return enqueue(PACK, arguments, key=_key("papers", arguments, user), user=user)
+    return enqueue(PACK, arguments, key=_key("papers", arguments, user), user=user, company=company)
 
 
 def start_sending_acts(sender: str, since: date, until: date, counterparty: str = "", *, user: Any = None) -> Job:
     acts.acts_to_send(sender, since, until, counterparty)
     arguments = {"sender": sender, "since": str(since), "until": str(until), "counterparty": counterparty}
-    return enqueue(SEND_ACTS, arguments, key=_key("acts", arguments, user), user=user)
+    return enqueue(SEND_ACTS, arguments, key=_key("acts", arguments, user), user=user, company=sender)
 
 
 def start_year_statement(company: str, year: int, recipient: str, *, user: Any = None) -> Job:
     arguments = {"company": company, "year": year, "recipient": recipient}
-    return enqueue(_YEAR_STATEMENT, arguments, key=_key("year", arguments, user), user=user)
+    own = company if recipient == company else ""
+    return enqueue(_YEAR_STATEMENT, arguments, key=_key("year", arguments, user), user=user, company=own)
 
 
 def _key(action: str, arguments: dict[str, Any], user: Any) -> str:
@@ -62,6 +64,7 @@ def _pack(work: Work) -> None:
             for file in packer.files(work.report):
                 archive.writestr(file.name, file.content)
                 printouts.append(Printout(sha256=hashlib.sha256(file.content).hexdigest()))
+        whole = Printout(sha256=sha256_of(zipped))
         stored_as = default_storage.save(f"packs/{uuid4().hex}.zip", File(zipped))
     made = {
         "printed": packer.printed,
@@ -75,7 +78,7 @@ def _pack(work: Work) -> None:
         if earlier := Pack.objects.filter(company=company, period=period).first():
             transaction.on_commit(partial(default_storage.delete, earlier.stored_as))
         pack, _ = Pack.objects.update_or_create(company=company, period=period, defaults=made)
-        Printout.objects.bulk_create(printouts, batch_size=500)
+        Printout.objects.bulk_create([whole, *printouts], batch_size=500)
         work.result["pack"] = pack.pk
 
 

@@ -6,11 +6,11 @@ from decimal import Decimal
 from random import Random
 
 import time_machine
-from settlement.opening.services import move_in_rows
 
 from settlement.clearing import services
 from settlement.clearing.auditing import faults_of_ledger
 from settlement.clearing.models import Obligation
+from settlement.opening.services import move_in_rows
 from settlement.rules.period import Period
 from tests.clearing.facts import BUYERS, CFR, MONTHS, SELLER, Facts, Month
 from tests.clearing.life import RICH, Life

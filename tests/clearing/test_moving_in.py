@@ -5,12 +5,12 @@ from decimal import Decimal
 from random import Random
 
 import pytest
-from settlement.opening.services import move_in_rows, take_back
 
 from settlement.capacity.models import TrueUp
 from settlement.clearing.models import Obligation, Operation
 from settlement.intake.services import load_rows
 from settlement.matrices.models import Cell
+from settlement.opening.services import move_in_rows, take_back
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from tests.clearing import moving

@@ -163,11 +163,11 @@ def test_rediss_checks_the_servers_certificate(tmp_path):
 
 
 def test_sighup_replaces_the_web_processes_and_the_portal_goes_on_serving(loaded, tmp_path):
-    with Installation(tmp_path / "home", POSTGRES_URL, copy_of=loaded, OREM_WEB_PROCESSES=1, OREM_WORKERS=0) as site:
-        with site.serving() as address:
-            master = site.processes[-1]
-            children = Path(f"/proc/{master.pid}/task/{master.pid}/children")
-            before = set(eventually(lambda: children.read_text().split()))
-            master.send_signal(signal.SIGHUP)
-            eventually(lambda: master.poll() is not None or before.isdisjoint(children.read_text().split()))
-            assert urllib.request.urlopen(f"{address}/api/v1/schema/").status == 200
+    site = Installation(tmp_path / "home", POSTGRES_URL, copy_of=loaded, OREM_WEB_PROCESSES=1, OREM_WORKERS=0)
+    with site, site.serving() as address:
+        master = site.processes[-1]
+        children = Path(f"/proc/{master.pid}/task/{master.pid}/children")
+        before = set(eventually(lambda: children.read_text().split()))
+        master.send_signal(signal.SIGHUP)
+        eventually(lambda: master.poll() is not None or before.isdisjoint(children.read_text().split()))
+        assert urllib.request.urlopen(f"{address}/api/v1/schema/").status == 200

@@ -43,7 +43,7 @@ def test_a_company_that_comes_late_gets_its_turn_and_no_more():
 
 def test_a_company_has_one_worker_and_its_next_job_is_announced_afterwards(monkeypatch):
     announced = []
-    monkeypatch.setattr(queue, "_announce", announced.extend)
+    monkeypatch.setattr(queue, "_announce", lambda job_ids, delay_s=0: announced.extend(job_ids))
     first, second = ask("A", 2)
     running = queue.claim(first.pk)
     assert (queue.claim(second.pk), list(queue.claimable())) == (None, [])

@@ -4,13 +4,13 @@ from django.conf import settings
 from django.core.management import CommandParser
 from django.db import transaction
 from django.db.models import Q
-from settlement.opening.services import take_back
 
 from portal.identity.audit import audit
 from portal.kit import commands
 from registries.clearing.publisher import SET_OFF_NOTICES
 from settlement.clearing import decisions, reversals
 from settlement.clearing.models import Decision, Operation, Session
+from settlement.opening.services import take_back
 from settlement.rules.messages import Message, Refusal, say, say_roubles
 from settlement.runs.jobs.embedded import drain
 from settlement.storage.text import translated
