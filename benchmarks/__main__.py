@@ -1,4 +1,4 @@
-"""`make bench`, or `make bench ARGS="month pages"` for some parts. `DATABASE_URL` names the server for `celery`."""
+"""`make bench`, or `make bench ARGS="month pages"` for some parts. `DATABASE_URL` names a PostgreSQL server."""
 
 import os
 import subprocess
@@ -7,13 +7,13 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from benchmarks import crowd, month, pages
+from benchmarks import crowd, month, pages, real_shape
 from benchmarks.installation import own_environment
 
 
-def _celery(folder: Path) -> Iterable[str]:
+def _on_postgresql(measure: Callable[[Path, str], Iterable[str]]) -> Callable[[Path], Iterable[str]]:
     url = os.environ.get("DATABASE_URL")
-    return month.on_celery(folder, url) if url else ["not measured: set DATABASE_URL to a PostgreSQL server"]
+    return lambda folder: measure(folder, url) if url else ["not measured: set DATABASE_URL to a PostgreSQL server"]
 
 
 def _module(name: str) -> Callable[[Path], Iterable[str]]:
@@ -24,7 +24,8 @@ def _module(name: str) -> Callable[[Path], Iterable[str]]:
 PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "month": month.embedded,
     "tenfold": month.tenfold,
-    "celery": _celery,
+    "celery": _on_postgresql(month.on_celery),
+    "real_shape": _on_postgresql(real_shape.measure),
     "crowd": crowd.on_deadline_day,
     "pages": pages.with_a_year_stored,
     **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "papers", "mail")},

@@ -1,6 +1,6 @@
-"""A seeded market in one price zone, where every supply is modernisation: the most lines and the most price reports."""
+"""Seeded markets in one price zone. In most every supply is modernisation: the most lines and price reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from random import Random
 from typing import Any
@@ -18,9 +18,24 @@ class Size:
     generation_gtps: int
     buyers: int
     buyer_gtps: int
+    at_loaded_prices: dict[str, int] = field(default_factory=dict)  # further supplies, by mechanism
+
+    @property
+    def further_supplies(self) -> list[dict[str, str]]:
+        mechanisms = [mechanism for mechanism, count in self.at_loaded_prices.items() for _ in range(count)]
+        return [
+            {"gtp": f"G{number:07}", "mechanism": mechanism}
+            for number, mechanism in enumerate(mechanisms, self.generation_gtps)
+        ]
 
 
-SIZES = {"small": Size(20, 40, 100), "real": Size(150, 300, 850), "tenfold": Size(475, 950, 2685)}
+SIZES = {
+    "small": Size(20, 40, 100),
+    "real": Size(150, 300, 850),
+    "tenfold": Size(475, 950, 2685),
+    "shaped_quarter": Size(75, 150, 425, {"kom": 300, "dpm": 65, "dpm_renewable": 100}),
+    "shaped": Size(150, 300, 850, {"kom": 600, "dpm": 130, "dpm_renewable": 200}),
+}
 
 
 def register(size: Size, random: Random) -> Rows:
@@ -74,6 +89,31 @@ def register(size: Size, random: Random) -> Rows:
     return rows
 
 
+def _further_register(size: Size) -> Rows:
+    supplies = size.further_supplies
+    sellers = {each["gtp"]: f"T{number // (2 * GTPS_A_SELLER):07}" for number, each in enumerate(supplies)}
+    place = {"kind": "generation", "zone": 1, "region": "76", "installed_mw": 200}
+    return {
+        "participants": [{"code": code, "name": f"АО «Демо-компания {code}»"} for code in {*sellers.values()}],
+        "gtps": [{"code": gtp, "participant": seller} | place for gtp, seller in sellers.items()],
+        "supplies": [each | {"starts": "2023-01", "ends": "2025-12", "installed_mw": 200} for each in supplies],
+        "contracts": [
+            each | {"number": f"{each['gtp']}-{buyer}", "signed_on": "2022-02-03", "buyer": f"B{buyer:07}"}
+            for each in supplies
+            for buyer in range(size.buyers)
+        ],
+    }
+
+
+def _further_month(size: Size, period: Period, random: Random) -> Rows:
+    months = [each | {"period": period} for each in size.further_supplies]
+    volumes = {"obligation_mw": 200, "limit_mw": 200, "unreadiness_mw": 0}
+    return {
+        "capacity_prices": [each | {"price": between(random, 150_000, 900_000, 2)} for each in months],
+        "capacity_volumes": [each | volumes | {"delivered_mw": between(random, 170, 200, 3)} for each in months],
+    }
+
+
 def month(size: Size, period: Period, random: Random, price_months: list[Period]) -> dict[str, Any]:
     gtps = [f"G{number:07}" for number in range(size.generation_gtps)]
     return {
@@ -100,5 +140,9 @@ def month(size: Size, period: Period, random: Random, price_months: list[Period]
 def load_market(size: Size, months: int = 1) -> None:
     random = Random(9)
     load_rows(register(size, random))
+    if size.at_loaded_prices:
+        load_rows(_further_register(size))
     for period in FIRST_PERIOD.through(FIRST_PERIOD + (months - 1)):
         load_rows(month(size, period, random, [period - 1] if period != FIRST_PERIOD else [period - 2, period - 1]))
+        if size.at_loaded_prices:
+            load_rows(_further_month(size, period, random))

@@ -1,16 +1,13 @@
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from typing import Any
 
-from django.core.management import CommandParser
+from django.conf import settings
+from django.core.management import CommandError, CommandParser
 
 from portal.kit import commands
+from portal.operations.verifying import faults_by_piece, pieces_of
 from registries.models import Document
-from registries.verifying import faults_of_document
-from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import Run
-from settlement.runs.verifying import CHECKS, faults_of_run
 
 
 class Command(commands.Command):
@@ -22,36 +19,22 @@ class Command(commands.Command):
         parser.add_argument(
             "--since", type=commands.period_argument, metavar="PERIOD", help="skip earlier periods' runs and documents"
         )
+        parser.add_argument("--processes", type=int, metavar="N", help="how many share the work; OREM_WORKERS if unset")
 
     def handle(self, *args: Any, since: Period | None, **options: Any) -> None:
         wanted = {"period__gte": since} if since else {}
-        runs = Run.objects.filter(state__in=Run.EVER_PUBLISHED, **wanted).order_by("id")
-        documents = Document.objects.filter(**wanted).order_by("id")
-        run_count = runs.count()
-        document_count = documents.count()
-        faults: list[Message] = []
+        runs = Run.objects.filter(state__in=Run.EVER_PUBLISHED, **wanted)
+        run_ids = list(runs.order_by("id").values_list("id", flat=True))
+        document_ids = list(Document.objects.filter(**wanted).order_by("id").values_list("id", flat=True))
+        pieces = pieces_of(run_ids, document_ids)
+        faults: list[str] = []
         with self.progress("Verifying") as bar:
-            bar.total = run_count + document_count
-            for run in runs:
-                faults += _faults(run, partial(faults_of_run, run))
+            bar.total = len(pieces)
+            for found in faults_by_piece(pieces, options.get("processes") or settings.OREM_WORKERS):
+                faults += found
                 bar.update()
-            for document in documents.iterator(500):
-                faults += _faults(document, partial(faults_of_document, document))
-                bar.update()
-        for check in CHECKS:
-            faults += _faults(check.__name__, check)
-        refuse_if(faults)
+        if faults:
+            raise CommandError("\n".join(faults))
         self.stdout.write(
-            f"Verified: {run_count} runs replay, {document_count} documents are intact, and the ledger holds."
+            f"Verified: {len(run_ids)} runs replay, {len(document_ids)} documents are intact, and the ledger holds."
         )
-
-
-def _faults(subject: object, check: Callable[[], Iterable[Message]]) -> Iterator[Message]:
-    """Damaged data may break a check in any way; that is a fault too, and the other checks go on."""
-    try:
-        found = list(check())
-    except Refusal as refusal:
-        found = refusal.problems
-    except Exception as error:
-        found = [say("It cannot be checked: %(error)s", error=repr(error))]
-    return (say("%(subject)s: %(fault)s", subject=subject, fault=fault) for fault in found)
