@@ -118,16 +118,12 @@ class BilateralAct(Detail[dict[str, Any]]):
         act: Act = self.object["act"]
         legs = LegTotals(list(selectors.legs_of([act.run]).filter(contract=act.contract)))
         columns = [c for c in BilateralLegs.columns if c.shown and c.name not in ("contract", "seller", "buyer")]
-        buying, selling = (party in self.viewer.companies and act.current for party in (act.buyer, act.seller))
         names = frozen_names(frozen_inputs(act.run, MARKET))
         return {
             "act": act,
             "seller_name": names[act.seller],
             "buyer_name": names[act.buyer],
             "table": table_of(columns, legs.legs, {c.name: getattr(legs, c.name) for c in columns if c.total}),
-            "may_accept": buying and act.state != State.ACCEPTED,
-            "may_refuse": buying and act.state in Act.WITH_THE_BUYER,
-            "may_answer": selling and act.state == State.REFUSED,
             "sees_dispute": act.dispute_id and (self.viewer.is_operator or act.buyer in self.viewer.companies),
             "back": reverse("bilateral:acts"),
         }

@@ -139,12 +139,13 @@ class BilateralApplication(Detail[Application]):
             "applicant_name": names[application.applicant],
             "other_party_name": names[application.other_party],
             "contract": of_buyer if of_buyer and application.seller in of_buyer.parties.everyone else None,
-            "may_confirm": application.state == State.SUBMITTED and application.other_party in self.viewer.companies,
-            "may_withdraw": application.state in Application.OPEN and application.applicant in self.viewer.companies,
-            "may_register": application.state == State.CONFIRMED and self.viewer.is_operator,
             "back": reverse("bilateral:applications"),
         }
-        if context["may_register"]:
+        if application.state == State.SUBMITTED and application.other_party in self.viewer.companies:
+            party, user, today = application.other_party, self.viewer.user, timezone.localdate()
+            problems = applications.obstacles_to_confirming(application, party=party, user=user, today=today)
+            context["problems"] = list(problems)
+        elif application.state == State.CONFIRMED and self.viewer.is_operator:
             batch = applications.registered_together(application)
             context |= {"together_with": batch[1:], "problems": applications.obstacles_to_registration(batch)}
         if application.kind == Kind.PRICE_NOTICE:

@@ -25,6 +25,7 @@ from settlement.market.believable import believable_days, believable_months
 from settlement.market.models import Gtp
 from settlement.market.succession import with_predecessors
 from settlement.rules.bilateral.conditions import Conditions
+from settlement.rules.bilateral.deadlines import application_due
 from settlement.rules.bounds import Bounds
 from settlement.rules.messages import Refusal, say
 from settlement.rules.period import Period
@@ -59,8 +60,13 @@ class ApplyForBilateralContract(Applying):
 
     def bounds(self) -> FieldBounds:
         today = timezone.localdate()
-        months = believable_months(today, years_ahead=_YEARS_AHEAD)
-        return {"signed_on": believable_days(today, months_ahead=12 * _YEARS_AHEAD), "starts": months, "ends": months}
+        next_month = Period.of(today) + 1
+        starts = next_month if today <= application_due(next_month) else next_month + 1
+        return {
+            "signed_on": believable_days(today, months_ahead=12 * _YEARS_AHEAD, likely=today),
+            "starts": believable_months(today, years_ahead=_YEARS_AHEAD, likely=starts),
+            "ends": believable_months(today, years_ahead=_YEARS_AHEAD, likely=Period(starts.year, 12)),
+        }
 
     def form(self, data: Any, files: Any) -> forms.ContractForm:
         offers = Offers(self.viewer.company)

@@ -142,10 +142,11 @@ class AddSupply(_EditAction):
     form_class = forms.NewSupplyForm
 
     def bounds(self) -> FieldBounds:
-        months = dict.fromkeys(("ends", "attested_from", "trading_from"), self.months())
+        starts = first_unpublished_month() or Period.of(self.today)
         return {
-            **months,
-            "starts": self.months(first_unpublished_month()),
+            **dict.fromkeys(("attested_from", "trading_from"), self.months()),
+            "starts": self.months(starts),
+            "ends": self.months(Period(starts.year, 12)),
             "signed_on": believable_days(self.today, likely=self.today),
         }
 

@@ -36,6 +36,7 @@ from registries.papers.act_files import act_xml, has_details_for_act_xml
 from registries.papers.companies import Companies
 from registries.papers.models import SentAct
 from registries.papers.work import start_sending_acts
+from settlement.market.believable import MARKET_BEGAN
 from settlement.rules.bounds import Bounds
 from settlement.rules.messages import Message, Refusal, say
 from settlement.rules.period import FIRST_YEAR
@@ -142,8 +143,6 @@ class SentActDetail(Detail[SentAct]):
         companies = Companies()
         own = self.viewer.recipients
         is_sender = act.current and act.sender in own
-        is_counterparty = act.current and act.counterparty in own and not self.viewer.user.read_only
-        may_change = is_sender and not self.viewer.user.read_only
         outdated = act.current and acts.is_outdated(act)
         again = {"company": act.sender, "counterparty": act.counterparty, "since": act.since, "until": act.until}
         return {
@@ -155,11 +154,7 @@ class SentActDetail(Detail[SentAct]):
             "documents": _own_copies(act, self.viewer),
             "outdated": outdated,
             "has_xml": is_sender and not outdated,
-            "resend_url": reverse("papers:send_act", query=again) if may_change and outdated else None,
-            "may_accept": is_counterparty and not outdated and act.state != State.ACCEPTED,
-            "may_refuse": is_counterparty and act.state in SentAct.WITH_THE_COUNTERPARTY,
-            "may_answer": may_change and act.state == State.REFUSED,
-            "may_withdraw": may_change,
+            "resend_url": reverse("papers:send_act", query=again) if is_sender and outdated else None,
             "sees_dispute": act.dispute and (self.viewer.is_operator or act.dispute.participant in own),
             "back": reverse("papers:acts"),
         }
@@ -211,10 +206,12 @@ class SendAct(Action):
 
     def bounds(self) -> FieldBounds:
         """An act may begin before any dealings did, as one for a whole year does."""
-        earliest, today, month = date(FIRST_YEAR + 1, 1, 1), timezone.localdate(), default_period()
+        today, month = timezone.localdate(), default_period()
         why = say("An act cannot cover days that have not come.")
-        likely = {"since": month.first_day, "until": month.last_day}
-        return {name: Bounds(earliest, today, min(day, today), why_not_later=why) for name, day in likely.items()}
+        return {
+            "since": Bounds(date(FIRST_YEAR + 1, 1, 1), today, min(month.first_day, today), why_not_later=why),
+            "until": Bounds(MARKET_BEGAN.first_day, today, min(month.last_day, today), why_not_later=why),
+        }
 
     def form(self, data: Mapping[str, Any] | None, files: Any) -> forms.BaseForm:
         return SendActForm(data, initial=self.request.GET.dict())

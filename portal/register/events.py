@@ -23,6 +23,7 @@ from settlement.market.published import first_unpublished_month
 from settlement.register import consequences
 from settlement.register.consequences import Consequences
 from settlement.rules.messages import Refusal, say
+from settlement.rules.period import Period
 from settlement.runs.calculators import MARKET_TITLES
 from settlement.storage.text import translated
 
@@ -97,18 +98,16 @@ class LifeEventAction(Action):
     way_back = WayBack("intake:undo", _("It is stored as one load, which can be undone among the loads."))
 
     def form(self, data: Any, files: Any) -> forms.EventForm:
-        initial = {"since": first_unpublished_month(), **self.request.GET.dict()}
-        self.filled = self.form_class(data, initial=initial)
+        self.filled = self.form_class(data, initial=self.request.GET.dict())
         return self.filled
 
     def bounds(self) -> FieldBounds:
         today = timezone.localdate()
-        months = believable_months(today, years_ahead=_YEARS_AHEAD)
-        completion = believable_days(today, months_ahead=12 * _YEARS_AHEAD)
+        month = Period.of(today)
         known: FieldBounds = {
-            "since": months,
-            "last_month": months,
-            "completed_on": completion,
+            "since": believable_months(today, years_ahead=_YEARS_AHEAD, likely=first_unpublished_month() or month),
+            "last_month": believable_months(today, years_ahead=_YEARS_AHEAD, likely=month),
+            "completed_on": believable_days(today, months_ahead=12 * _YEARS_AHEAD, likely=today),
             "contracts_signed_on": believable_days(today),
         }
         return {name: bounds for name, bounds in known.items() if name in self.form_class.base_fields}

@@ -25,11 +25,12 @@ from portal.kit.ways_back import WayBack
 from portal.starting.needs import needs_of
 from portal.starting.steps import LoadedTable, Step, loaded_tables, steps_of
 from settlement.intake.templates import workbook_of
+from settlement.market.believable import MARKET_BEGAN
 from settlement.market.models import MarketProfile
 from settlement.market.models.dated import rated_mechanisms
 from settlement.rules.bounds import Bounds
 from settlement.rules.messages import Refusal, say
-from settlement.rules.period import FIRST_YEAR, Period
+from settlement.rules.period import Period
 from settlement.storage.fields import PeriodFormField
 
 _MONTHS_AHEAD = 12
@@ -101,7 +102,7 @@ class AnswerQuestions(Action):
     def bounds(self) -> FieldBounds:
         month = Period.of(timezone.localdate())
         likely = self._answers().get("first_month", month - 1)
-        return {"first_month": Bounds(Period(FIRST_YEAR, 1), month + _MONTHS_AHEAD, likely)}
+        return {"first_month": Bounds(MARKET_BEGAN, month + _MONTHS_AHEAD, likely)}
 
     def perform(self, data: dict[str, Any]) -> MarketProfile:
         if not (data["mechanisms"] or data["has_bilateral"] or data["has_energy"]):

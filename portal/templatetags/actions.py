@@ -3,7 +3,8 @@ from typing import Any
 from django import template
 from django.http import HttpRequest
 from django.template.backends.utils import csrf_input
-from django.utils.html import format_html_join
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from portal.kit.offering import action_at, is_offered
@@ -14,6 +15,18 @@ register = template.Library()
 @register.filter
 def offered(url: str, request: HttpRequest) -> bool:
     return is_offered(url, request)
+
+
+@register.simple_tag(takes_context=True)
+def button(
+    context: Any, label: str, to: str | None, *arguments: Any, primary: bool = False, small: bool = False
+) -> str:
+    """Leads `to` an address, or to a route with its arguments. It is left out if following it would be refused."""
+    url = to if not to or to.startswith("/") else reverse(to, args=arguments)
+    if not url or not is_offered(url, context["request"]):
+        return ""
+    look = " primary" * primary + " small" * small
+    return format_html('<a class="button{}" href="{}">{}</a>', look, url, label)
 
 
 @register.simple_tag(takes_context=True)

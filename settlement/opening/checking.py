@@ -14,6 +14,7 @@ from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.intake.blocks import Block
 from settlement.intake.problems import Problems
 from settlement.intake.spelling import nearest
+from settlement.market.believable import MARKET_BEGAN
 from settlement.matrices import markets
 from settlement.opening import selectors
 from settlement.opening.models import OpeningRow
@@ -26,7 +27,7 @@ from settlement.rules.capacity.supply import ADVANCES, PAID_BY_SELLER
 from settlement.rules.clearing.debts import CFR, LATE_FEE, Terms
 from settlement.rules.messages import Message, say, say_roubles, spell
 from settlement.rules.numbers import from_units
-from settlement.rules.period import FIRST_YEAR, Period
+from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
 from settlement.runs.models.run import STAGE_TITLES
 from settlement.storage.bulk import raw_rows
@@ -57,7 +58,7 @@ class Opening:
 
 def day_bounds() -> Bounds[date]:
     today = timezone.localdate()
-    return Bounds(date(FIRST_YEAR, 1, 1), today, likely=today)
+    return Bounds(MARKET_BEGAN.first_day, today, likely=today)
 
 
 def first_month_bounds(day: date) -> Bounds[Period]:
@@ -69,8 +70,8 @@ def first_month_bounds(day: date) -> Bounds[Period]:
     billed = Run.objects.filter(state=Run.State.PUBLISHED).exclude(stage=Stage.PRICE).order_by("period").first()
     if billed and billed.period < month + _MONTHS_AHEAD:
         why = say("%(period)s is already published here.", period=billed.period)
-        return Bounds(Period(FIRST_YEAR, 1), billed.period, min(month, billed.period), why_not_later=why)
-    return Bounds(Period(FIRST_YEAR, 1), month + _MONTHS_AHEAD, month)
+        return Bounds(MARKET_BEGAN, billed.period, min(month, billed.period), why_not_later=why)
+    return Bounds(MARKET_BEGAN, month + _MONTHS_AHEAD, month)
 
 
 @dataclass(slots=True)

@@ -209,7 +209,11 @@ def test_the_api_answers_every_broken_rule_at_once_and_stores_nothing(client_of,
         ({"terms": [TERMS[0] | {"month": "2024-03"}]}, "Send a list of objects with these keys"),
         ({"terms": [TERMS[0] | {"price": [1]}]}, "Send a list of objects with these keys"),
         ({"terms": "STEPLO01"}, "Send a list of objects with these keys"),
-        ({"starts": "1900-01", "ends": "2199-12"}, "At most 5000 months are taken"),
+        ({"starts": "1900-01"}, "1900-01 is too early"),
+        (
+            {"ends": "2033-12", "terms": [TERMS[0] | {"station": f"STEPLO{number:02}"} for number in range(50)]},
+            "At most 5000 months are taken",
+        ),
     ],
 )
 def test_an_application_that_cannot_be_taken(client_of, changes, message):

@@ -31,6 +31,7 @@ from tests.forms import fields_of, posted_forms, words_of
 from tests.transactions import rolled_back
 
 LINKS_TRIED = 2  # from one page to one route
+FROM_EVER = {("papers:send_act", "since", 1990)}  # dates nothing: an act may begin before any dealings did
 AMOUNT = re.compile(r"[+−-]?\d[\d\s]*\.\d\d(?:\s₽)?")
 
 
@@ -181,7 +182,8 @@ def faults_of_dates(visit):
         slips = {name: day if isinstance(form.fields[name], forms.DateField) else Period.of(day) for name in names}
         errors = visit.client.post(visit.api, filled_in(page) | slips).json().get("errors", ())
         refused = {each["field"] for each in errors if re.search("too early|too far ahead", each["message"])}
-        yield from (f"{name} takes {day.year}" for name in names if name not in refused)
+        taken = (name for name in names if name not in refused and (visit.route, name, day.year) not in FROM_EVER)
+        yield from (f"{name} takes {day.year}" for name in taken)
     bounds = visit.client.get(visit.api).json()["bounds"]
     for name in bounds.keys() & names:
         start = fields_of(page).get(name)
@@ -282,7 +284,7 @@ def figure_faults(walk):
 def faults_of_totals(visit):
     _, sums, totals = sums_of(visit)
     for name, total in totals.items():
-        if total is not None and Decimal(total) != sums[name]:
+        if name in sums and total is not None and Decimal(total) != sums[name]:
             yield f"the total of {name} is {total}, and its rows give {sums[name]}"
     shown = visit.main.xpath(".//*[@class='headline']/text()[1]")
     for figure in (text.strip() for text in shown if AMOUNT.fullmatch(text.strip())):
