@@ -3,7 +3,6 @@
   const SAVE_AFTER_MS = 700;
   const RETRY_AFTER_MS = 10000;
   const HOURS_A_DAY = 24;
-  const PLANNED_ITEMS = ["day_ahead_purchase_hours", "lost_revenue_hours"];
 
   const form = document.querySelector("form[data-save]");
   const status = form.querySelector("[data-status]");
@@ -112,7 +111,7 @@
     timer = setTimeout(save, SAVE_AFTER_MS);
   }
 
-  form.addEventListener("input", ({ target }) => target.name && target.type !== "file" && changed(target.name));
+  form.addEventListener("input", ({ target }) => target.name && target.type !== "file" && !target.closest(".plan-tools") && changed(target.name));
   form.addEventListener("change", ({ target }) => (target.type === "file" ? form.requestSubmit() : save()));
   form.addEventListener("submit", (event) => {
     leaving = true;
@@ -222,23 +221,4 @@
     listenTo(picker);
     picker.hidden = false;
   }
-
-  // Appendix 3: a line for each chosen hour that the plan lacks
-
-  form.querySelector("[data-plan-tools]").hidden = false;
-  form.querySelector("[data-fill]").addEventListener("click", async () => {
-    await save();
-    const plan = form.elements.plan;
-    const kwh = form.querySelector("#same_kwh").value.trim();
-    const lines = plan.value.split("\n").filter((line) => line.trim());
-    const hours = new Set(PLANNED_ITEMS.flatMap((name) => known.hours[name] ?? []));
-    for (const hour of [...hours].sort((a, b) => a - b)) {
-      const [day, interval] = [spellDay(Math.floor(hour / HOURS_A_DAY)), spellHour(hour)];
-      const place = lines.findIndex((line) => line.includes(day) && line.includes(interval));
-      if (place < 0) lines.push(`${day}\t${interval}\t${kwh}`);
-      else if (lines[place].trim().endsWith(interval)) lines[place] = `${day}\t${interval}\t${kwh}`;
-    }
-    plan.value = lines.join("\n");
-    changed("plan");
-  });
 })();

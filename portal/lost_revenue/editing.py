@@ -128,8 +128,11 @@ class EditLostRevenueRequest(_FormAction):
         return super().page()
 
     def perform(self, data: dict[str, Any]) -> Request:
-        return drafting.save_draft(
-            self.object, self.answers.typed, self.answers.uploads, today=timezone.localdate(), remarks=self.remarks
+        today = timezone.localdate()
+        form = self.answers
+        request = drafting.save_draft(self.object, form.typed, form.uploads, today=today, remarks=self.remarks)
+        return (
+            drafting.add_chosen_hours(request, data[drafting.SAME_KWH], today=today) if data["add_hours"] else request
         )
 
     def next_url(self, outcome: Request) -> str:
@@ -138,7 +141,7 @@ class EditLostRevenueRequest(_FormAction):
             if not problems:
                 return url_of(outcome, "preview")
             return f"{url_of(outcome, 'edit')}?checked=1"
-        uploaded = next(iter(self.answers.uploads), "")
+        uploaded = items.PLAN if "add_hours" in self.request.POST else next(iter(self.answers.uploads), "")
         return url_of(outcome, "edit") + (f"#field_{uploaded}" if uploaded else "")
 
     def _is_worth_showing(self, message: Message) -> bool:

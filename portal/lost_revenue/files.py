@@ -18,7 +18,6 @@ from registries.lost_revenue.letter import plan_sheet, write_letter
 from settlement.lost_revenue import items
 from settlement.lost_revenue.estimating import answers_of
 from settlement.lost_revenue.models import Attachment, Request
-from settlement.rules.lost_revenue.claim import PLANNED_PARTS
 from settlement.rules.messages import Refusal, say
 
 
@@ -61,7 +60,7 @@ class LostRevenuePlan(_RequestFile):
     def file(self) -> HttpResponseBase:
         request = self.filed
         answers = answers_of(request, timezone.localdate())
-        hours = sorted({hour for part in PLANNED_PARTS for hour in answers.hours.get(part, ())})
+        hours = sorted(answers.planned_hours)
         sheet = plan_sheet(
             request, hours or range(request.period.hours), answers.claim.plan_kwh if answers.claim else {}
         )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from settlement.intake.reading import InputFile
 from settlement.lost_revenue import attachments, items
-from settlement.lost_revenue.drafting import PLAN_FILE
+from settlement.lost_revenue.drafting import PLAN_FILE, SAME_KWH
 from settlement.lost_revenue.models import Attachment
 from settlement.market.models import PRICE_ZONES, Gtp
 from settlement.market.ownership import Ownership
@@ -21,6 +21,7 @@ from settlement.storage.text import translated
 HELP = {
     "grounds": _("What happened, when, and which company outside the market is at fault."),
     "period": _("Such as 2024-03."),
+    items.UNREADINESS.name: _("If it is left empty, the actual unreadiness less the rise in delivery is taken."),
     "power_of_attorney": _("Leave it empty if they sign without one."),
     items.PLAN: _(
         "A line for each hour of items 10 and 12: the date, the hour and the kWh. Type it or paste from Excel."
@@ -72,6 +73,8 @@ RequestForm: type[_Answers] = type(
     {
         **{name: _field(item) for name, item in items.TYPED.items()},
         PLAN_FILE: forms.FileField(label=_("Or upload appendix 3: xlsx, xls or csv"), required=False),
+        SAME_KWH: forms.CharField(label=_("kWh for each hour that has none"), max_length=30, required=False),
+        "add_hours": forms.BooleanField(label=_("Add the chosen hours"), required=False),
         **{kind.value: _scan_field(kind) for kind in Attachment.Kind},
     },
 )

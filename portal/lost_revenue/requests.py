@@ -122,8 +122,8 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
 
     def _answers(self, request: Request) -> Iterator[tuple[items.Item, str, str]]:
         known = {"participant": request.participant_id, "station": request.station, "zone": request.get_zone_display()}
-        for item in (*items.APPENDIX_1, *items.APPENDIX_2):
-            answer = (request.answers | known)[item.name]
+        for item in (*items.APPENDIX_1, *items.APPENDIX_2, items.UNREADINESS):
+            answer = (request.answers | known).get(item.name, "")
             if item.holds == "flag":
                 answer = gettext("calculate") if answer else gettext("do not calculate")
             yield item, gettext(item.title), answer

@@ -7,6 +7,7 @@ from typing import Any
 from registries.lost_revenue import forms
 from registries.lost_revenue.context import Context
 from registries.sheets import Column, Sheet, Total, in_russian, money
+from settlement.lost_revenue.items import UNREADINESS
 from settlement.market.freezing import frozen_names
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.volumes import SOLD_AFTER_COMMITMENTS
@@ -119,6 +120,7 @@ def _notes(context: Context) -> list[str]:
 def supply_sheet(context: Context, report: forms.Report) -> Sheet:
     loss = next(each for each in context.figures.supplies if each.mechanism == report.mechanism)
     rules: Iterable[Any]
+    notes = _notes(context)
     if report.part == Part.CAPACITY_REVENUE:
         subject = "упущенной выручки, связанной"
         cells = _revenue_cells(context, loss)
@@ -131,10 +133,14 @@ def supply_sheet(context: Context, report: forms.Report) -> Sheet:
             if MECHANISMS[loss.mechanism].covers_commitments
             else []
         )
-        rules = capacity.BILLED_FINE, *cover, capacity.SAME_UNREADINESS, capacity.EXTRA_OBLIGATIONS
+        assumed = context.frozen.assumed_capacity
+        is_stated = assumed is not None and assumed.unreadiness_mw is not None
+        unreadiness = capacity.STATED_UNREADINESS if is_stated else capacity.LESS_UNREADINESS
+        rules = capacity.BILLED_FINE, *cover, unreadiness, capacity.EXTRA_OBLIGATIONS
+        notes += context.warnings_at(UNREADINESS.name)
     title = f"Аналитический отчет по расчету {subject} {NON_SUPPLY} по {_contracts(loss.mechanism)[0]} {context.of_gtp}"
     columns, row = zip(*cells, strict=True)
-    return context.sheet(report, title, columns, [row], rules=rules, notes=_notes(context))
+    return context.sheet(report, title, columns, [row], rules=rules, notes=notes)
 
 
 def free_contracts_sheet(context: Context) -> Sheet:

@@ -7,12 +7,13 @@ from typing import Any
 
 from settlement.capacity import models, selectors
 from settlement.capacity.buyer_freezing import BuyerFreezer
-from settlement.capacity.edition_freezing import freeze_line_editions
-from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
+from settlement.capacity.edition_freezing import FINAL_FORMULAS, freeze_line_editions
+from settlement.capacity.frozen import CALCULATOR, FrozenCapacity, pool_key
 from settlement.capacity.old_advances import freeze_old_advances
 from settlement.capacity.plausibility import doubts
 from settlement.capacity.price_freezing import PriceFreezer
 from settlement.capacity.unbilled import totals_in_words
+from settlement.editions.freezing import keep_editions
 from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_parameters, lacking
 from settlement.market.models import Listing
 from settlement.market.ownership import Ownership
@@ -29,7 +30,7 @@ from settlement.rules.period import Period
 from settlement.runs.models import Run, RunInputs, Stage
 from settlement.runs.old_advances import old_stages
 from settlement.runs.selectors import published_run
-from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
+from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
 
 SUPPLY_COLUMNS = ("starts", "installed_mw", "modernised", "charged_region", "charged_free_flow_zone")
 PLANNED_COLUMNS = ("obligation_mw", "limit_mw", "corrected_limit_mw", "corrected_on")
@@ -98,10 +99,24 @@ class CapacityFreezer:
         self.snapshot.warnings += doubts(self.snapshot, self.period)
         return self.snapshot
 
-    def _freeze_supplies(self) -> list[Supply]:
+    def freeze_alone(self, gtp: str) -> Snapshot:
+        """What a final reads of one ГТП, as if the store had no buyers."""
+        supplies = self._freeze_supplies(gtp=gtp)
+        self._freeze_volumes(supplies)
+        freeze_parameters(self.snapshot, self.period, [VAT, *amounts.FINE_RATES.values()])
+        keep_editions(self.snapshot, self.period, FINAL_FORMULAS)
+        PriceFreezer(self.snapshot, self.period).freeze(supplies)
+        self._freeze_commitments(supplies)
+        for supply in supplies:
+            pool = pool_key(self.snapshot.rows("supplies")[supply.key], supply.mechanism.key)
+            self.snapshot.add("pools", pool, {"total_peak_mw": Decimal(0)}, audience=OPERATOR_ONLY)
+            self.snapshot.add("pool_members", pool, {}, audience=OPERATOR_ONLY)
+        return self.snapshot
+
+    def _freeze_supplies(self, **only: str) -> list[Supply]:
         self.records = {
             record.supply_key: record
-            for record in selectors.supplies_in(self.period)
+            for record in selectors.supplies_in(self.period).filter(**only)
             if self.stage != Stage.PRICE or MECHANISMS[record.mechanism].calculated_price
         }
         gtps = {record.gtp_id for record in self.records.values()}
@@ -261,11 +276,14 @@ class CapacityFreezer:
                     "exit_sums: %(supply)s is not supplied in %(period)s.", supply=each.supply_key, period=self.period
                 )
                 snapshot.missing.append(problem)
+        self._freeze_commitments(supplies)
+
+    def _freeze_commitments(self, supplies: Sequence[Supply]) -> None:
         covering = {supply.gtp: supply.seller for supply in supplies if supply.mechanism.covers_commitments}
         for owed in models.CapacityCommitment.objects.filter(period=self.period, gtp__in=covering):
             key = f"{owed.gtp_id} {owed.contract}"
             seller = covering[owed.gtp_id]
-            snapshot.add_record("capacity_commitments", key, owed, "kind", "buyer", "mw", audience=seller)
+            self.snapshot.add_record("capacity_commitments", key, owed, "kind", "buyer", "mw", audience=seller)
 
     def _freeze_lack_purchases(self, supplies: Sequence[Supply]) -> None:
         """The first release billed no such purchase. Its runs lack this row, and so replay as they were."""

@@ -69,30 +69,22 @@ def eligible_period(period: Period, current: Period) -> Period:
     return period
 
 
-class Answers:
-    """`claim` holds the parts that are sound, and is `None` until the ГТП and the month are."""
+class FormReader:
+    """Collects the faults of a form with these `fields`, each at its own."""
 
-    def __init__(self, typed: Mapping[str, Any], participant: str, current: Period, attached: Collection[str]) -> None:
+    def __init__(self, typed: Mapping[str, Any], fields: Mapping[str, items.Item], attached: Collection[str]) -> None:
         self.typed = typed
+        self.fields = fields
         self.attached = attached
         self.problems: list[Message] = []
         self.warnings: list[Message] = []
-        self.hours: dict[Part, Hours] = {}  # those that could be read, even if the plan for them could not
-        self.period = self._read("period", lambda text: eligible_period(_cell(kinds.Month(), text), current))
-        self.gtp = self._read("gtp", lambda code: eligible_gtp(code.upper(), participant, self.period))
-        self.problems.sort(key=lambda problem: problem.place != "gtp")  # as the form has them
-        self.claim = self._claim(self.gtp, self.period) if self.gtp and self.period else None
-        self._check_details()
-        if Attachment.Kind.SIGNED_LETTER not in attached:
-            warning = say("The signed letter is not attached. Attach its scan, or send it on paper.")
-            self.warnings.append(warning.at(Attachment.Kind.SIGNED_LETTER))
 
     def _read(self, name: str, read: Callable[[str], _Value], *, required: bool = False) -> _Value | None:
         text = self.typed.get(name) or ""
         try:
             if text.strip():
                 return read(text)
-            if required or items.TYPED[name].required:
+            if required or self.fields[name].required:
                 raise Refusal(say("A value is required."))
         except Refusal as refusal:
             self.problems += at_field(name, refusal.problems)
@@ -111,6 +103,32 @@ class Answers:
             if not self._has_problem(name, "bik") and not account_fits_bik(self.typed[name], self.typed["bik"]):
                 problem = say("The account's check digit does not agree with БИК %(bik)s.", bik=self.typed["bik"])
                 self.problems.append(problem.at(name))
+        if Attachment.Kind.SIGNED_LETTER not in self.attached:
+            warning = say("The signed letter is not attached. Attach its scan, or send it on paper.")
+            self.warnings.append(warning.at(Attachment.Kind.SIGNED_LETTER))
+
+    def _check_certified_copy(self) -> None:
+        if Attachment.Kind.CERTIFIED_COPY not in self.attached:
+            problem = say("Items 8 and 9 need appendix 2 as the system operator certified it. Attach its scan.")
+            self.problems.append(problem.at(Attachment.Kind.CERTIFIED_COPY))
+
+
+class Answers(FormReader):
+    """`claim` holds the parts that are sound, and is `None` until the ГТП and the month are."""
+
+    def __init__(self, typed: Mapping[str, Any], participant: str, current: Period, attached: Collection[str]) -> None:
+        super().__init__(typed, items.TYPED, attached)
+        self.hours: dict[Part, Hours] = {}  # those that could be read, even if the plan for them could not
+        self.period = self._read("period", lambda text: eligible_period(_cell(kinds.Month(), text), current))
+        self.gtp = self._read("gtp", lambda code: eligible_gtp(code.upper(), participant, self.period))
+        self.problems.sort(key=lambda problem: problem.place != "gtp")  # as the form has them
+        self.claim = self._claim(self.gtp, self.period) if self.gtp and self.period else None
+        self._check_details()
+
+    @property
+    def planned_hours(self) -> set[int]:
+        """Those that items 10 and 12 name."""
+        return {hour for part in PLANNED_PARTS for hour in self.hours.get(part, ())}
 
     def _claim(self, gtp: Gtp, period: Period) -> Claim:
         read = {part: self._read(part, lambda text: read_hours(text, period)) for part in ENERGY_PARTS}
@@ -119,7 +137,9 @@ class Answers:
         if not self.hours and not capacity_parts and not self._has_problem(*ENERGY_PARTS):
             self.problems.append(say("Ask for at least one of items 8 to 12.").at(Part.CAPACITY_REVENUE))
         remarks: list[Message] = []
-        plan = self._read(items.PLAN, lambda text: plans.plan_of(plans.rows_of_text(text, remarks), gtp, period)) or {}
+        chosen = plans.moments_of(period, self.planned_hours)
+        rows = self._read(items.PLAN, lambda text: plans.rows_of_text(text, remarks, chosen))
+        plan = self._read(items.PLAN, lambda text: plans.plan_of(rows or [], gtp, period)) or {}
         self.warnings += at_field(items.PLAN, remarks)
         capacity = self._capacity(gtp) if capacity_parts else None
         claim = Claim(gtp.code, period, self.hours, plan, capacity_parts if capacity else (), capacity)
@@ -142,18 +162,17 @@ class Answers:
             self.warnings.append(warning.at(items.PLAN))
 
     def _capacity(self, gtp: Gtp) -> AssumedCapacity | None:
-        if Attachment.Kind.CERTIFIED_COPY not in self.attached:
-            problem = say("Items 8 and 9 need appendix 2 as the system operator certified it. Attach its scan.")
-            self.problems.append(problem.at(Attachment.Kind.CERTIFIED_COPY))
+        self._check_certified_copy()
         delivered_mw, limit_mw = (self._read(item.name, _megawatts, required=True) for item in items.APPENDIX_2)
-        if delivered_mw is None or limit_mw is None:
+        unreadiness_mw = self._read(items.UNREADINESS.name, _megawatts)
+        if delivered_mw is None or limit_mw is None or self._has_problem(items.UNREADINESS.name):
             return None
         if delivered_mw > limit_mw:
             self.warnings.append(say("Capacity above the limit is not paid for.").at("delivered_mw"))
         if gtp.installed_mw is not None and limit_mw > gtp.installed_mw:
             warning = say("This is above the ГТП's installed %(mw)s MW.", mw=gtp.installed_mw.normalize())
             self.warnings.append(warning.at("limit_mw"))
-        return AssumedCapacity(delivered_mw, limit_mw)
+        return AssumedCapacity(delivered_mw, limit_mw, unreadiness_mw)
 
 
 def at_field(name: str, problems: list[Message]) -> Iterator[Message]:
@@ -171,6 +190,10 @@ def _cell(kind: kinds.Kind, text: str) -> Any:
     if value is None:
         raise Refusal(say("A value is required."))
     return value
+
+
+def read_kwh(text: str) -> Decimal | None:
+    return _cell(plans.HOURS[-1].kind, text) if text.strip() else None
 
 
 def _megawatts(text: str) -> Decimal:

@@ -8,17 +8,19 @@ from django.db import transaction
 
 from settlement.intake.reading import InputFile
 from settlement.lost_revenue import items, plans
-from settlement.lost_revenue.answers import Answers, at_field
+from settlement.lost_revenue.answers import Answers, at_field, read_kwh
 from settlement.lost_revenue.attachments import attach
 from settlement.lost_revenue.models import Attachment, Request, Transition
 from settlement.lost_revenue.workflow import locked
 from settlement.market.models import Participant
-from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.lost_revenue.claim import PLANNED_PARTS
+from settlement.rules.messages import Message, Refusal, refusals_at, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import OPERATOR
 from settlement.runs.notices import notify
 
 PLAN_FILE = "plan_file"
+SAME_KWH = "same_kwh"
 SUBJECT_FIELDS = ("gtp", "period")
 TAKING_LATE_SCANS = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
 
@@ -46,7 +48,7 @@ def tidy(name: str, value: Any) -> Any:
 
 def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
     request.answers |= {name: tidy(name, value) for name, value in changes.items()}
-    subject = {name: request.answers[name] for name in SUBJECT_FIELDS}
+    subject = {name: request.answers[name] for name in (*SUBJECT_FIELDS, *PLANNED_PARTS)}
     answers = Answers(subject, request.participant_id, Period.of(today), ())
     if gtp := answers.gtp:
         request.gtp = gtp.code
@@ -68,7 +70,8 @@ def _take_files(
             if name != PLAN_FILE:
                 attach(request, name, file)
             elif answers.gtp and answers.period:
-                plan = plans.plan_of(plans.rows_of_file(file, remarks), answers.gtp, answers.period)
+                rows = plans.rows_of_file(file, remarks, plans.moments_of(answers.period, answers.planned_hours))
+                plan = plans.plan_of(rows, answers.gtp, answers.period)
                 request.answers[items.PLAN] = plans.spell_plan(answers.period, plan)
             else:
                 raise Refusal(say("Mend the ГТП and the month first: the plan is checked against them."))
@@ -111,6 +114,25 @@ def save_draft(
     """What is typed is kept, right or wrong. A file is taken only if it is sound; `remarks` gains how it was read."""
     request = locked(request, *Request.EDITABLE)
     _take_files(request, _take(request, changes, today), files, remarks)
+    request.save()
+    return request
+
+
+@transaction.atomic
+def add_chosen_hours(request: Request, kwh: str, *, today: date) -> Request:
+    """Give the plan a line for each hour of items 10 and 12 that it lacks, however its own lines are spelled."""
+    request = locked(request, *Request.EDITABLE)
+    answers = _take(request, {}, today)
+    refuse_if(problem for problem in answers.problems if problem.place in (*SUBJECT_FIELDS, *PLANNED_PARTS))
+    if not (answers.gtp and answers.period and answers.planned_hours):
+        raise Refusal(say("Choose the hours of item 10 or 12 first.").at(SAME_KWH))
+    with refusals_at(SAME_KWH):
+        same_kwh = read_kwh(kwh)
+    with refusals_at(items.PLAN):
+        chosen = plans.moments_of(answers.period, answers.planned_hours)
+        rows = plans.rows_of_text(request.answers[items.PLAN], None, chosen, blank_kwh=True)
+        plan = plans.plan_of(rows, answers.gtp, answers.period)
+    request.answers[items.PLAN] = plans.spell_plan(answers.period, plans.filled(plan, answers.planned_hours, same_kwh))
     request.save()
     return request
 

@@ -10,13 +10,15 @@ from settlement.lost_revenue import plans
 from settlement.lost_revenue.answers import Answers, eligible_gtp, eligible_period
 from settlement.lost_revenue.freezing import freeze
 from settlement.lost_revenue.frozen import FrozenClaim
-from settlement.lost_revenue.items import PLAN
+from settlement.lost_revenue.items import PLAN, UNREADINESS
 from settlement.lost_revenue.models import Request
 from settlement.lost_revenue.overlaps import overlaps_of
-from settlement.rules.lost_revenue.claim import ENERGY_PARTS, Claim, Part
+from settlement.rules.figures import say_number
+from settlement.rules.lost_revenue.claim import ENERGY_PARTS, AssumedCapacity, Claim, Part
 from settlement.rules.lost_revenue.figures import Figures
 from settlement.rules.lost_revenue.hours import name_hours
 from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.numbers import ZERO
 from settlement.rules.period import Period
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.transactions import one_moment
@@ -72,6 +74,35 @@ def warnings_of(frozen: FrozenClaim) -> Iterator[Message]:
             count=len(no_bid),
             hours=name_hours(frozen.period, no_bid),
         ).at(Part.SALE)
+    if frozen.assumed_capacity:
+        yield from _warnings_of_capacity(frozen, frozen.assumed_capacity)
+
+
+def _note_on_unreadiness(frozen: FrozenClaim, assumed: AssumedCapacity) -> Message:
+    actual_mw = say_number(sum((each.unreadiness_mw for each in frozen.comparisons), ZERO))
+    mw = say_number(sum((each.assumed_unreadiness_mw for each in frozen.comparisons), ZERO))
+    if assumed.unreadiness_mw is not None:
+        return say(
+            "Without the outage, unreadiness is taken as %(mw)s MW, as the request states. It was %(actual)s MW.",
+            mw=mw,
+            actual=actual_mw,
+        )
+    return say(
+        "Without the outage, unreadiness is taken as %(mw)s MW: the actual %(actual)s MW less the rise in delivered "
+        "capacity. That is an assumption, since the request states none.",
+        mw=mw,
+        actual=actual_mw,
+    )
+
+
+def _warnings_of_capacity(frozen: FrozenClaim, assumed: AssumedCapacity) -> Iterator[Message]:
+    if not frozen.has_buyers:
+        yield say(
+            "There is no published final with buyers, so capacity is valued by the ГТП's own volumes and price. "
+            "A final may differ by kopecks, and its fines leave out the seller's own consumption."
+        ).at("delivered_mw")
+    if Part.CAPACITY_OBLIGATIONS in frozen.claim.parts:
+        yield _note_on_unreadiness(frozen, assumed).at(UNREADINESS.name)
     if any(min(each.lost_revenue_rub, each.extra_obligations_rub) < 0 for each in frozen.figures.supplies):
         yield say("Appendix 2 is below what really happened, so it counts against the claim.").at("delivered_mw")
 

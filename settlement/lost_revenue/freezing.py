@@ -5,21 +5,24 @@ from typing import Any
 
 from django.db.models import Q
 
+from settlement.capacity.freezing import CapacityFreezer
 from settlement.capacity.frozen import CALCULATOR
 from settlement.editions.freezing import freeze_editions
 from settlement.intake.models import HourlyMonth
 from settlement.lost_revenue import frozen
+from settlement.lost_revenue.missing import in_plain_words, not_loaded
 from settlement.lost_revenue.models import Imbalance, StateRegulation
-from settlement.market.freezing import freeze_names, lacking
+from settlement.market.freezing import freeze_names
 from settlement.market.models import Gtp
 from settlement.market.ownership import owner_of
 from settlement.market.ratings import rated
 from settlement.market.selectors import hourly_months
-from settlement.rules.lost_revenue.claim import Claim, Part
+from settlement.rules.lost_revenue.claim import AssumedCapacity, Claim, Part
 from settlement.rules.lost_revenue.energy import ENERGY_FORMULAS, bid_step_key
 from settlement.rules.lost_revenue.hours import name_hours, spell_hours
 from settlement.rules.messages import Message, phrase, say
-from settlement.runs.models import Stage
+from settlement.rules.period import Period
+from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs, published_run
 from settlement.runs.snapshot import EVERYONE, LABELS, OPERATOR_ONLY, Snapshot
 
@@ -54,12 +57,14 @@ LABELS.update(
     up_to_mwh=phrase("up to, MWh"),
     assumed_delivered_mw=phrase("Capacity that would have been delivered, MW"),
     assumed_limit_mw=phrase("Limit that would have been set, MW"),
+    assumed_unreadiness_mw=phrase("Unreadiness that there would have been, MW"),
 )
 
 
 class _Freezer:
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, claim: Claim, needs_run: bool) -> None:
         self.claim = claim
+        self.needs_run = needs_run
         self.period = claim.period
         self.gtp = Gtp.objects.get(code=claim.gtp)
         self.owner = owner_of(claim.gtp, self.period)
@@ -119,7 +124,7 @@ class _Freezer:
     def _series(self, part: Part, table: str, column: str, needed: Sequence[int]) -> list[Any]:
         series = self.months[table].values.get(column) or [None] * self.period.hours
         if blank := [hour for hour in needed if series[hour] is None]:
-            self._lacks(lacking(table, f"{self.gtp.code}, {column}, {name_hours(self.period, blank)}"), [part])
+            self._lacks(not_loaded(table, column, f"{self.gtp.code}, {name_hours(self.period, blank)}"), [part])
         return series
 
     def _freeze_hours(self, part: Part, hours: Sequence[int]) -> None:
@@ -144,7 +149,7 @@ class _Freezer:
         key = frozen.month_key(self.gtp.code, self.period)
         imbalance = Imbalance.objects.filter(period=self.period, gtp=self.gtp).first()
         if imbalance is None or getattr(imbalance, column) is None:
-            self._lacks(lacking("imbalances", f"{self.gtp.code}, {self.period}, {column}"), [part])
+            self._lacks(not_loaded("imbalances", column, f"{self.gtp.code}, {self.period}"), [part])
         else:
             self._add_to_row("imbalances", key, {column: getattr(imbalance, column)}, imbalance.source)
         base = {name: self._series(part, "generation_hours", name, range(self.period.hours)) for name in base_columns}
@@ -161,31 +166,58 @@ class _Freezer:
                 self._add_to_row("bids", key, {"price": price, "up_to_mwh": mwh}, self._file_of("bids"))
 
     def _freeze_capacity(self) -> None:
-        """The run's own frozen inputs never change, so naming the run freezes them."""
         claim = self.claim
         code = self.gtp.code
         run = published_run(self.period, Stage.FINAL)
-        if run is None or claim.capacity is None:
+        if claim.capacity is None or (run is None and self.needs_run):
             problem = say("The final capacity settlement of %(period)s is not published yet.", period=self.period)
             self._lacks(problem, claim.capacity_parts)
             return
-        settled = frozen_inputs(run, CALCULATOR)
+        settled = frozen_inputs(run, CALCULATOR) if run else self._freeze_own_capacity()
         supplies = [settled.rows("supplies")[key] for key in frozen.keys_of_gtp(settled, "supplies", code)]
         if not supplies or any(supply.values["participant"] != self.owner for supply in supplies):
-            problem = say("%(gtp)s sold no capacity for this company in %(period)s.", gtp=code, period=self.period)
-            self._lacks(problem, claim.capacity_parts)
+            self._lacks(sold_no_capacity(code, self.period), claim.capacity_parts)
             return
+        if run:
+            self._name_run(run, settled)
+        if not settled.missing:
+            self._freeze_appendix_2(claim.capacity)
+
+    def _freeze_own_capacity(self) -> Snapshot:
+        own = CapacityFreezer(self.period, Stage.FINAL).freeze_alone(self.gtp.code)
+        for problem in own.missing:
+            self._lacks(in_plain_words(problem), self.claim.capacity_parts)
+        for table, rows in own.tables.items():
+            self.snapshot.tables.setdefault(table, {}).update(rows)
+        return own
+
+    def _name_run(self, run: Run, settled: Snapshot) -> None:
+        """The run's own frozen inputs never change, so naming the run freezes them."""
         named = {"run": run.pk, "version": run.version, "inputs_sha256": run.inputs_sha256}
         self.snapshot.add("capacity_run", self.period, named, audience=OPERATOR_ONLY)
-        assumed = {"assumed_delivered_mw": claim.capacity.delivered_mw, "assumed_limit_mw": claim.capacity.limit_mw}
-        self._add_to_row("assumed_capacity", code, assumed)
         own_rows = {
-            table: {key: settled.rows(table)[key] for key in frozen.keys_of_gtp(settled, table, code)}
+            table: {key: settled.rows(table)[key] for key in frozen.keys_of_gtp(settled, table, self.gtp.code)}
             for table in EXPLAINING_TABLES
         }
         self.snapshot.support_with(Snapshot(own_rows))
         freeze_names(self.snapshot, (row.values["buyer"] for row in own_rows["capacity_commitments"].values()))
 
+    def _freeze_appendix_2(self, capacity: AssumedCapacity) -> None:
+        code = self.gtp.code
+        assumed = {"assumed_delivered_mw": capacity.delivered_mw, "assumed_limit_mw": capacity.limit_mw}
+        if capacity.unreadiness_mw is not None:
+            assumed["assumed_unreadiness_mw"] = capacity.unreadiness_mw
+        self._add_to_row("assumed_capacity", code, assumed)
+        # The marker binds only where it moves money, so no other delivered estimate becomes outdated by it.
+        claim = frozen.FrozenClaim(self.snapshot)
+        old, new = ([each.loss for each in claim.compared(keeps_unreadiness=keeps)] for keeps in (True, False))
+        self.snapshot.add(frozen.LESS_UNREADY, code, {}, audience=self.owner, supporting=old == new)
 
-def freeze(claim: Claim) -> Snapshot:
-    return _Freezer(claim).freeze()
+
+def sold_no_capacity(gtp: str, period: Period) -> Message:
+    return say("%(gtp)s sold no capacity for this company in %(period)s.", gtp=gtp, period=period)
+
+
+def freeze(claim: Claim, *, needs_run: bool = True) -> Snapshot:
+    """Unless it `needs_run`, a month with no published final is valued by the ГТП's own volumes and price."""
+    return _Freezer(claim, needs_run).freeze()

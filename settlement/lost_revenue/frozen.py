@@ -1,6 +1,7 @@
 """An estimate, and the steps behind it, from frozen inputs alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -8,12 +9,14 @@ from itertools import count, takewhile
 
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.editions.freezing import frozen_editions
+from settlement.rules.capacity.engine import SupplyMonth
+from settlement.rules.capacity.supply import BuyerGtp
 from settlement.rules.lost_revenue import energy
 from settlement.rules.lost_revenue.capacity import Comparison, Valuation, compare_supplies
 from settlement.rules.lost_revenue.claim import CAPACITY_PARTS, ENERGY_PARTS, AssumedCapacity, Claim, Part
 from settlement.rules.lost_revenue.figures import Figures
 from settlement.rules.lost_revenue.hours import read_hours, spell_hour
-from settlement.rules.numbers import ZERO
+from settlement.rules.numbers import ONE, ZERO
 from settlement.rules.period import HOURS_A_DAY, Period, day_of
 from settlement.rules.trace import Step, Trace
 from settlement.runs.models import Run
@@ -21,6 +24,7 @@ from settlement.runs.selectors import frozen_inputs
 from settlement.runs.snapshot import Snapshot
 
 FINES_AS_BILLED = "as billed"  # the first release's claims lack it, and count the seller's own share of a fine
+LESS_UNREADY = "less_unreadiness"  # a table that earlier estimates lack: they keep the outage's unreadiness
 
 
 def hour_key(gtp: str, period: Period, hour: int) -> str:
@@ -43,6 +47,15 @@ def regulated_hours(snapshot: Snapshot, period: Period) -> set[int]:
         last = row.maybe_date("ends_on") or date.max, row.values["last_hour"]
         hours |= {hour for hour in range(period.hours) if first <= (day_of(period, hour), hour % HOURS_A_DAY) <= last}
     return hours
+
+
+def _with_every_buyer(month: SupplyMonth) -> SupplyMonth:
+    """The seller loses what the whole zone would have paid, so buyers that the store lacks count as one more."""
+    pool = month.pool
+    total_mw = pool.total_peak_mw or ONE
+    if (rest_mw := total_mw - sum(each.peak_mw for each in pool.buyers)) <= 0:
+        return month
+    return replace(month, pool=replace(pool, buyers=(*pool.buyers, BuyerGtp("", "", rest_mw)), total_peak_mw=total_mw))
 
 
 class FrozenClaim:
@@ -141,15 +154,34 @@ class FrozenClaim:
         return bool(run and keys_of_gtp(frozen_inputs(run, CALCULATOR), "lack_purchases", self.gtp))
 
     @cached_property
-    def comparisons(self) -> list[Comparison]:
-        if self.capacity_run is None:
-            return []
-        settled = FrozenCapacity(frozen_inputs(self.capacity_run, CALCULATOR), self.period)
+    def assumed_capacity(self) -> AssumedCapacity | None:
+        row = self.snapshot.rows("assumed_capacity").get(self.gtp)
+        if row is None:
+            return None
+        stated_mw = row.maybe_number("assumed_unreadiness_mw")
+        return AssumedCapacity(row.number("assumed_delivered_mw"), row.number("assumed_limit_mw"), stated_mw)
+
+    @cached_property
+    def _supply_months(self) -> list[SupplyMonth]:
+        run = self.capacity_run
+        settled = FrozenCapacity(frozen_inputs(run, CALCULATOR) if run else self.snapshot, self.period)
         supplies = [settled.supply(key) for key in keys_of_gtp(settled.snapshot, "supplies", self.gtp)]
-        months = [settled.month(supply, settled.price(supply, self.period).price) for supply in supplies]
-        row = self.snapshot.rows("assumed_capacity")[self.gtp]
-        assumed = AssumedCapacity(row.number("assumed_delivered_mw"), row.number("assumed_limit_mw"))
-        return compare_supplies(months, assumed, Valuation(self._fines_as_billed, self.bills_lack))
+        return [settled.month(supply, settled.price(supply, self.period).price) for supply in supplies]
+
+    @property
+    def has_buyers(self) -> bool:
+        return any(month.pool.buyers for month in self._supply_months)
+
+    def compared(self, *, keeps_unreadiness: bool) -> list[Comparison]:
+        if self.assumed_capacity is None:
+            return []
+        months = list(map(_with_every_buyer, self._supply_months))
+        valuation = Valuation(self._fines_as_billed, self.bills_lack)
+        return compare_supplies(months, self.assumed_capacity, valuation, keeps_unreadiness)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return self.compared(keeps_unreadiness=not self.snapshot.rows(LESS_UNREADY))
 
     @cached_property
     def figures(self) -> Figures:

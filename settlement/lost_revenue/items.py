@@ -132,6 +132,9 @@ APPENDIX_2 = (
     Item(None, "delivered_mw", phrase("Capacity that would have been delivered, MW"), "Объем мощности", required=False),
     Item(None, "limit_mw", phrase("Limit that would have been set, MW"), "Предельный объем поставки", required=False),
 )
+UNREADINESS = Item(
+    None, "unreadiness_mw", phrase("Unreadiness that there would have been, MW"), "Неготовность", required=False
+)
 APPENDIX_3 = Item(
     None,
     PLAN,
@@ -141,4 +144,7 @@ APPENDIX_3 = Item(
     longest=200_000,
     required=False,
 )
-TYPED = {str(item.name): item for item in (*APPENDIX_1, *APPENDIX_2, APPENDIX_3) if item.holds != "register"}
+TYPED = {
+    str(item.name): item for item in (*APPENDIX_1, *APPENDIX_2, UNREADINESS, APPENDIX_3) if item.holds != "register"
+}
+NUMBERS = {Part(item.name): item.number for item in (*CAPACITY, *ENERGY) if item.number}

@@ -37,7 +37,7 @@ def test_from_a_new_request_to_the_downloaded_report(page_as):
     for key in ("ArrowRight",) * 4 + ("Space",):
         page.keyboard.press(key)
     expect(page.locator("[name=lost_revenue_hours]")).to_have_value(f"{day} с 08-09 по 10-11, 12-13")
-    page.fill("#same_kwh", "230000")
+    page.fill("[name=same_kwh]", "230000")
     page.get_by_role("button", name="Add the chosen hours").click()
     expect(page.locator("[data-messages=plan]")).to_contain_text("installed 215 MW is capped at it. Such hours: 4")
 

@@ -1,6 +1,9 @@
 """The capacity part on a published run: a ГТП under each mechanism, owing 100 MW at 1000 roubles."""
 
+import json
+
 import pytest
+from django.core.management import CommandError
 from django.db.models import Sum
 
 from registries.lost_revenue import publisher
@@ -130,6 +133,64 @@ def test_an_estimate_of_the_first_release_still_counts_the_sellers_own_share_of_
     inputs = complete_inputs(review(ask(GTPS["dpm"]), TODAY).answers.claim)
     del inputs.rows("claim")[GTPS["dpm"]].values["fines"]
     assert FrozenClaim(inputs).figures.supplies[0].fines_rub == 7_500
+
+
+def test_without_the_outage_there_is_less_unreadiness_and_the_preview_says_which():
+    # The limit stays 80. Of the 90 MW that were not ready, 10 were above it and fined: 10 × 1000 / 4 × 3 / 4.
+    found = review(ask(GTPS["dpm"], 80, 80), TODAY)
+    assert found.estimate.figures.totals["capacity_obligations"] == 1_875
+    assert "taken as 30 MW: the actual 90 MW less the rise" in str(found.warnings[0])
+    found = review(ask(GTPS["dpm"], 80, 80, unreadiness_mw="84"), TODAY)
+    assert found.estimate.figures.totals["capacity_obligations"] == 1_125
+    assert "taken as 84 MW, as the request states" in str(found.warnings[0])
+
+
+@pytest.mark.parametrize(("limit_mw", "old_rub", "is_outdated"), [(80, 0, True), (100, 5_625, False)])
+def test_an_earlier_estimate_keeps_its_unreadiness_and_is_outdated_only_if_its_money_moves(
+    limit_mw, old_rub, is_outdated
+):
+    inputs = complete_inputs(review(ask(GTPS["dpm"], 80, limit_mw), TODAY).answers.claim)
+    sha256 = inputs.sha256
+    del inputs.tables["less_unreadiness"]
+    assert FrozenClaim(inputs).figures.totals["capacity_obligations"] == old_rub
+    assert (inputs.sha256 != sha256) == is_outdated
+
+
+def test_the_command_reads_the_published_run_and_does_without_one(tmp_path):
+    april = {"period": "2024-04", "gtp": GTPS["kom"], "mechanism": "kom"}
+    file = tmp_path / "capacity.csv"
+    file.write_text(
+        "period,gtp,delivered_mw,limit_mw,unreadiness_mw\n2024-03,GDPM0001,95,100,\n2024-04,GKOM0001,90,90,\n"
+    )
+    with pytest.raises(CommandError) as refusal:
+        orem("estimate", "--capacity", file)
+    assert "lacks figures for GKOM0001 kom, 2024-04" in str(refusal.value) and "_" not in str(refusal.value)
+    volumes = {"obligation_mw": 100, "limit_mw": 90, "delivered_mw": 0, "unreadiness_mw": 98}
+    owed = {"period": "2024-04", "gtp": GTPS["kom"], "contract": "РД", "kind": "regulated", "buyer": "BUYER001"}
+    load_rows(
+        {
+            "capacity_volumes": [april | volumes],
+            "capacity_prices": [april | {"price": 2000}],
+            "capacity_commitments": [owed | {"mw": 30}],
+        }
+    )
+    printed = json.loads(orem("estimate", "--capacity", file))
+    names = "lost_capacity_revenue", "extra_capacity_obligations"
+    # April would have sold 90 − 30 MW, bought 30 MW less, and not been fined for 98 − 90 MW at a quarter of the price.
+    assert [[each[name] for name in names] for each in (*printed["parts"], printed)] == [
+        ["75000.00", "5625.00"],
+        ["120000.00", "64000.00"],
+        ["195000.00", "69625.00"],
+    ]
+    assert ["own volumes and price" in str(each["warnings"]) for each in printed["parts"]] == [False, True]
+    assert names[0] not in json.loads(orem("estimate", "--capacity", file, "--items", 9))
+
+
+def test_buyers_that_the_store_lacks_count_in_the_loss():
+    load_rows({"zone_peaks": [MARCH | {"zone": "1", "actual_mw": 10}]})
+    orem("settle", "2024-03", "--stage", "final", "--publish", "--reason", "Загружен пик зоны.")
+    totals = review(ask(GTPS["dpm"]), TODAY).estimate.figures.totals
+    assert list(totals.values()) == [75_000, 6_750]  # the seller's own tenth of the fine is left out
 
 
 def test_a_month_is_claimed_by_who_held_the_gtp_then():

@@ -53,16 +53,16 @@ def test_the_example_is_reproduced_exactly_and_nothing_is_stored():
     [
         ("12/03/24,16-17,120000", "12/03/24,16-17,-5", "row 3, .*This number cannot be negative"),
         ("12/03/24,16-17,120000", "12/03/24,16-17,", "row 3, .*A value is required"),
-        ("12/03/24,16-17", "12/04/24,16-17", "row 3: 2024-04-12 is outside the month 2024-03"),
+        ("12/03/24,16-17", "12/04/24,16-17", "Not loaded for GOUTAGE1, 2024-04: the day-ahead imbalance"),
         ("12/03/24,18-19", "12/03/24,15-16", "row 5: The hour 12/03/24 15-16 is given twice: row 2"),
-        ("GOUTAGE1,12/03/24,16-17", "GOTHER01,12/03/24,16-17", "row 3, .*must be GOUTAGE1"),
+        ("GOUTAGE1,12/03/24,16-17", "GOTHER01,12/03/24,16-17", "row 3: The register has no ГТП GOTHER01"),
         ("OUTAGEGN", "OTHERGEN", "row 2, .*must be OUTAGEGN"),
         ("GOUTAGE1", "GOTHER01", "The register has no ГТП GOTHER01"),
         ("/03/24", "/12/10", "periods from January 2011"),
         (
             "/03/24",
             "/01/11",
-            "day_ahead_prices: nothing is loaded for GOUTAGE1, price, 12/01/11 15-16 – 14/01/11 09-10",
+            "Not loaded for GOUTAGE1, 12/01/11 15-16 – 14/01/11 09-10: the day-ahead price",
         ),
     ],
 )
@@ -92,11 +92,26 @@ def test_all_that_is_missing_is_listed_at_once():
     month.save()
     with pytest.raises(CommandError) as refusal:
         estimate(PLAN)
-    assert sorted(str(refusal.value).splitlines()) == [
-        "generation_hours: nothing is loaded for GOUTAGE1, own_down_cost_rub, 12/03/24 16-17.",
-        "generation_hours: nothing is loaded for GOUTAGE1, planned_mwh, 01/03/24 00-01.",
-        "imbalances: nothing is loaded for GOUTAGE1, 2024-03, balancing_rub.",
+    assert sorted(line.partition(". The operator")[0] for line in str(refusal.value).splitlines()) == [
+        "Not loaded for GOUTAGE1, 01/03/24 00-01: the planned output",
+        "Not loaded for GOUTAGE1, 12/03/24 16-17: the cost of the fall in output on the participant's own initiative",
+        "Not loaded for GOUTAGE1, 2024-03: the balancing imbalance",
     ]
+    assert "loads it in “Day-ahead and balancing imbalances”" in str(refusal.value)
+    assert "_" not in str(refusal.value)
+
+
+def test_an_item_that_is_not_asked_for_needs_no_data():
+    Imbalance.objects.update(balancing_rub=None)
+    with pytest.raises(CommandError, match="pass --items 10 12"):
+        estimate(PLAN)
+    printed = estimate(PLAN, "--items", 10, 12)
+    assert [printed.get(name) for name in TOTALS] == ["910274.53", None, "4887392.87"]
+    assert printed["total"] == printed["parts"][0]["total"] == "5797667.40"
+    with pytest.raises(CommandError, match="Pass it as --capacity"):
+        estimate(PLAN, "--items", 8)
+    with pytest.raises(CommandError, match="Pass it as PLAN_FILE"):
+        estimate()
 
 
 @pytest.mark.parametrize(

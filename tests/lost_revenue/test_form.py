@@ -93,7 +93,8 @@ BAD_ANSWERS = [
     ("plan", "12/02/24;15-16;1", "row 1: 2024-02-12 is outside the month"),
     ("plan", "12/03/24;15-16;1;2", "and no more"),
     ("plan", "12/03/24 15-16", "A value is required."),
-    ("plan", "12/03/24 15 100", "Write them as intervals"),
+    ("plan", "12/03/24 16 100", "Write them as intervals"),
+    ("plan", "Дата;Час;Итог\n12/03/24;16-17;1", "lacks these columns: «Предполагаемая величина"),
     ("inn", "0000000019", "check digit"),
     ("bank_inn", "12345", "check digit"),
     ("okpo", "00000018", "check digit"),
@@ -139,10 +140,39 @@ def test_a_refused_file_loses_nothing_typed(generator, draft):
         "12.03.2024\t16-17\t120000,0\t\t\t\t\r\n",
         "АО «Приречная ТЭЦ»\tOUTAGEGN\tSOUTAGE1\tGOUTAGE1\t12/03/24\t16-17\t120000",
         "Час\tДата\tППП, кВтч\n16-17\t12/03/24\t120000",
+        "Дата\tЧас\tОбъём, кВт·ч\n12.03.2024\t16-17\t120 000",
+        "Дата Час Объём, кВт·ч\n12.03.2024 16-17 120 000",
+        "Час;Дата;Объём, МВт·ч\n16-17;12.03.2024;120",
+        "GOUTAGE1 12/03/24 16-17 120 000",
+        "12.03.2024\t16\t120000",
+        "Дата\tЧас\tОбъём, кВт·ч\n12.03.2024\t17\t120000",
     ],
 )
 def test_a_plan_is_typed_or_pasted_with_or_without_its_header(save, plan):
     assert save(**ONE_HOUR, plan=plan)["totals"]["lost_day_ahead_revenue"] == "65781.94"
+
+
+def test_numbered_hours_are_counted_as_the_chosen_hours_say(save, upload):
+    save(**dict.fromkeys(HOUR_FIELDS, "13/03/24 с 08-09 по 09-10"))
+    for first in (8, 9):
+        content = f"Дата;Час;Объём, кВт·ч\n13.03.2024;{first};1000\n13.03.2024;{first + 1};2000\n"
+        saved = upload("plan_file", "plan.csv", content.encode()).json()
+        assert f"Hour {first} is read as 08-09" in at("plan_file", saved["warnings"])
+        assert Request.objects.get().answers["plan"] == "13/03/24\t08-09\t1000\n13/03/24\t09-10\t2000"
+    assert "Write them as intervals" in at("plan", save(plan="13/03/24 9 1\n13/03/24 15 1")["problems"])
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    ["13.03.2024\t8-9\t1 000\n13.03.2024\t9-10\t", "Час\tДата\tОбъём, кВт·ч\n08:00-09:00\t2024-03-13\t1000\n"],
+)
+def test_adding_the_chosen_hours_keeps_those_that_are_there_however_they_are_spelled(save, pasted):
+    hours = dict.fromkeys(HOUR_FIELDS, "13/03/24 с 08-09 по 10-11")
+    for _ in range(2):
+        assert save(**hours, plan=pasted, add_hours=True, same_kwh="5 000")["problems"] == []
+        pasted = Request.objects.get().answers["plan"]
+        assert pasted == "13/03/24\t08-09\t1000\n13/03/24\t09-10\t5000\n13/03/24\t10-11\t5000"
+    assert "Expected a number" in at("same_kwh", save(add_hours=True, same_kwh="много")["errors"])
 
 
 def test_a_plan_in_mwh_gets_a_warning(save):
@@ -185,7 +215,7 @@ def test_the_preview_has_figures_wherever_the_data_is_loaded(generator, draft):
     Imbalance.objects.all().delete()
     partial = generator.get(url).json()
     assert partial["totals"] == {"day_ahead_purchase": TOTALS["day_ahead_purchase"]}
-    assert "imbalances: nothing is loaded" in at("lost_revenue_hours", partial["missing"])
+    assert "2024-03: the day-ahead imbalance" in at("lost_revenue_hours", partial["missing"])
     HourlyMonth.objects.all().delete()
     assert generator.get(url).json()["totals"] is None
     assert generator.post(reverse("api:lost_revenue:submit", args=[draft.pk])).status_code == 200

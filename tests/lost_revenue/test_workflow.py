@@ -178,7 +178,7 @@ def test_the_queue_puts_the_longest_wait_first(take, desk):
 
 def test_missing_data_stops_the_calculation(take):
     Imbalance.objects.all().delete()
-    assert "imbalances: nothing is loaded" in take("calculate", contracted(start()))
+    assert "Not loaded for GOUTAGE1, 2024-03: the balancing imbalance" in take("calculate", contracted(start()))
     assert (Request.objects.get().state, Calculation.objects.count()) == ("contracted", 0)
 
 

@@ -44,7 +44,25 @@ SAME_UNREADINESS = Rule(
     VOLUMES_CLAUSE,
     Mark.ASSUMED,
     MW,
-    phrase("Appendix 2 has no unreadiness, so that stays as it was."),
+    phrase("Only estimates made before it was corrected use this rule."),
+)
+LESS_UNREADINESS = Rule(
+    "lost_revenue.less_unreadiness",
+    SAME_UNREADINESS.title,
+    "max(0, unreadiness − (delivered* − delivered))",
+    VOLUMES_CLAUSE,
+    Mark.ASSUMED,
+    MW,
+    phrase("Capacity that would have been delivered would have been ready."),
+)
+STATED_UNREADINESS = Rule(
+    "lost_revenue.stated_unreadiness",
+    phrase("Unreadiness that there would have been, as the request states it"),
+    "unreadiness* × share",
+    VOLUMES_CLAUSE,
+    Mark.ASSUMED,
+    MW,
+    phrase("Among several supplies it is shared by the actual unreadiness of each."),
 )
 SHARED_DELIVERY = Rule(
     "lost_revenue.shared_delivery",
@@ -189,6 +207,8 @@ class Comparison:
     actual: Trace = field(repr=False)
     assumed: Trace = field(repr=False)
     difference: Trace = field(repr=False)
+    unreadiness_mw: Decimal = ZERO
+    assumed_unreadiness_mw: Decimal = ZERO
 
 
 def _value_rub(rule: Rule, charge: Charge, month: SupplyMonth, trace: Trace) -> Decimal:
@@ -245,13 +265,37 @@ def _share_out(total_mw: Decimal, actual_mw: Sequence[Decimal], months: Sequence
     return [from_units(had + share, places).normalize() for had, share in zip(actual, shares, strict=True)]
 
 
-def _as_assumed(month: SupplyMonth, delivered_mw: Decimal, limit_mw: Decimal, trace: Trace) -> SupplyMonth:
+def _stated_unreadiness_mw(months: Sequence[SupplyMonth], total_mw: Decimal | None) -> Sequence[Decimal | None]:
+    if total_mw is None:
+        return [None] * len(months)
+    places = amounts.VOLUME_PLACES
+    actual = [to_units(month.volumes.unreadiness_mw or ZERO, places) for month in months]
+    shares = apportion(to_units(total_mw, places), actual if any(actual) else [1] * len(months))
+    return [from_units(share, places).normalize() for share in shares]
+
+
+def _unreadiness_mw(month: SupplyMonth, delivered_mw: Decimal, stated_mw: Decimal | None, trace: Trace) -> Decimal:
+    if stated_mw is not None:
+        return trace.record(STATED_UNREADINESS, stated_mw, inputs=[("assumed_capacity", month.supply.gtp)])
+    unready_mw, actual_mw = month.volumes.unreadiness_mw or ZERO, _actual_delivery_mw(month)
+    mw = max(ZERO, unready_mw - (delivered_mw - actual_mw))
+    terms = unready_mw, delivered_mw, actual_mw
+    inputs = [("capacity_volumes", month.supply.key)]
+    return trace.record(LESS_UNREADINESS, mw, "max(0, {} − ({} − {}))", *terms, inputs=inputs)
+
+
+def _as_assumed(month: SupplyMonth, assumed: AssumedCapacity, trace: Trace) -> SupplyMonth:
     supply = month.supply
-    if limit_mw and not supply.has_begun(month.period):
-        trace.record(WOULD_HAVE_BEGUN, limit_mw, inputs=[("supplies", supply.key)])
+    if assumed.limit_mw and not supply.has_begun(month.period):
+        trace.record(WOULD_HAVE_BEGUN, assumed.limit_mw, inputs=[("supplies", supply.key)])
         supply = replace(supply, attested_from=month.period, trading_from=month.period)
     figures = replace(
-        month.volumes, delivered_mw=delivered_mw, limit_mw=limit_mw, corrected_limit_mw=None, corrected_on=None
+        month.volumes,
+        delivered_mw=assumed.delivered_mw,
+        limit_mw=assumed.limit_mw,
+        unreadiness_mw=assumed.unreadiness_mw,
+        corrected_limit_mw=None,
+        corrected_on=None,
     )
     return replace(month, supply=supply, volumes=figures)
 
@@ -289,7 +333,8 @@ def _compare(month: SupplyMonth, as_assumed: SupplyMonth, assumed_trace: Trace, 
         assumed_fines_rub=assumed.fines_rub,
         extra_obligations_rub=extra,
     )
-    return Comparison(loss, free, actual_trace, assumed_trace, trace)
+    unready_mw, assumed_unready_mw = (each.volumes.unreadiness_mw or ZERO for each in (month, as_assumed))
+    return Comparison(loss, free, actual_trace, assumed_trace, trace, unready_mw, assumed_unready_mw)
 
 
 def _actual_delivery_mw(month: SupplyMonth) -> Decimal:
@@ -300,21 +345,31 @@ def _actual_delivery_mw(month: SupplyMonth) -> Decimal:
 
 @exact
 def compare_supplies(
-    months: Sequence[SupplyMonth], assumed: AssumedCapacity, valuation: Valuation = _AS_BILLED
+    months: Sequence[SupplyMonth],
+    assumed: AssumedCapacity,
+    valuation: Valuation = _AS_BILLED,
+    keeps_unreadiness: bool = False,
 ) -> list[Comparison]:
-    """One ГТП's supplies as they were and as they would have been. Prices and buyers' shares stay the run's."""
+    """One ГТП's supplies as they were and as they would have been. Prices and buyers' shares stay the run's.
+
+    `keeps_unreadiness` is for stored estimates that left the outage's unreadiness in the assumed case.
+    """
     actual_limits = [
         volumes.limit_mw(month.supply, month.period, month.volumes, month.parameters.trace()) for month in months
     ]
     deliveries = _share_out(assumed.delivered_mw, list(map(_actual_delivery_mw, months)), months)
     limits = _share_out(assumed.limit_mw, actual_limits, months)
     rules = (ASSUMED_DELIVERY, ASSUMED_LIMIT) if len(months) == 1 else (SHARED_DELIVERY, SHARED_LIMIT)
+    stated = _stated_unreadiness_mw(months, assumed.unreadiness_mw)
     comparisons = []
-    for month, delivered_mw, limit_mw in zip(months, deliveries, limits, strict=True):
+    for month, delivered_mw, limit_mw, stated_mw in zip(months, deliveries, limits, stated, strict=True):
         trace = Trace()
         for rule, mw in zip(rules, (delivered_mw, limit_mw), strict=True):
             trace.record(rule, mw, inputs=[("assumed_capacity", month.supply.gtp)])
-        if month.volumes.unreadiness_mw:
-            trace.record(SAME_UNREADINESS, month.volumes.unreadiness_mw)
-        comparisons.append(_compare(month, _as_assumed(month, delivered_mw, limit_mw, trace), trace, valuation))
+        if keeps_unreadiness:
+            unready_mw = trace.record(SAME_UNREADINESS, month.volumes.unreadiness_mw or ZERO)
+        else:
+            unready_mw = _unreadiness_mw(month, delivered_mw, stated_mw, trace)
+        as_assumed = _as_assumed(month, AssumedCapacity(delivered_mw, limit_mw, unready_mw), trace)
+        comparisons.append(_compare(month, as_assumed, trace, valuation))
     return comparisons

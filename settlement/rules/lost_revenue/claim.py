@@ -33,6 +33,7 @@ class AssumedCapacity:
 
     delivered_mw: Decimal
     limit_mw: Decimal
+    unreadiness_mw: Decimal | None = None  # if it is not stated, it falls as the delivery rises
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,10 @@ class Figures:
         amounts[Part.CAPACITY_OBLIGATIONS] = [each.extra_obligations_rub for each in self.supplies]
         return {part: sum(rub, NO_RUB) for part, rub in amounts.items() if part in self.parts}
 
+    @property
+    def total_rub(self) -> Decimal:
+        return sum(self.totals.values(), NO_RUB)
+
     def total_of(self, parts: Iterable[Part]) -> Decimal | None:
         amounts = [rub for part, rub in self.totals.items() if part in parts]
         return sum(amounts, NO_RUB) if amounts else None

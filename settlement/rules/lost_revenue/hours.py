@@ -1,17 +1,19 @@
 """Hours as items 10 to 12 of appendix 1 spell them. An hour is its place in the month, from 0."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 
 from settlement.rules.messages import Message, Refusal, refuse_if, say
-from settlement.rules.period import HOURS_A_DAY, Period, day_of
+from settlement.rules.period import HOURS_A_DAY, Period, day_of, hour_of_month
 
 Hours = tuple[int, ...]
 
 MOST_NAMED_SPANS = 4
+MOST_MONTHS = 24  # of one outage
+_ANY_MONTH = Period(2011, 1)  # a text with no date is empty or wrong, whatever its month
 _DAY = r"[0-9]{1,2}[./][0-9]{1,2}[./](?:[0-9]{4}|[0-9]{2})(?![0-9])"
 _HOUR = r"[0-9]{1,2} ?- ?[0-9]{1,2}(?![0-9/]|\.[0-9])"
 _FROM, _TO = r"(?:с|c|from)\s*", r"\s*(?:по|to)\s*"
@@ -85,11 +87,12 @@ def _date_of(text: str) -> date:
         raise Refusal(say("There is no such date: %(date)s.", date=text)) from None
 
 
-def _day_start(text: str, period: Period) -> int:
+def _day_start(text: str, months: Sequence[Period]) -> int:
+    """Hours are counted on from the start of the first month."""
     named = _date_of(text)
-    if Period.of(named) != period:
-        raise Refusal(say("%(date)s is outside the month %(period)s.", date=text, period=period))
-    return (named.day - 1) * HOURS_A_DAY
+    if Period.of(named) not in months:
+        raise Refusal(say("%(date)s is outside the month %(period)s.", date=text, period=months[0]))
+    return (named - months[0].first_day).days * HOURS_A_DAY
 
 
 def _hour_of_day(text: str) -> int:
@@ -126,8 +129,8 @@ def _without_clock_times(text: str) -> str:
     return _CLOCK_SPAN.sub(_span_as_intervals, _CLOCK_STRETCH.sub(_stretch_as_intervals, text))
 
 
-def _read_token(token: str, period: Period) -> range:
-    days = [_day_start(text, period) for text in re.findall(_DAY, token)]
+def _read_token(token: str, months: Sequence[Period]) -> range:
+    days = [_day_start(text, months) for text in re.findall(_DAY, token)]
     hours = [_hour_of_day(text) for text in re.findall(_HOUR, re.sub(_DAY, "|", token))]
     first = sum(part[0] for part in (days, hours) if part)
     last = sum(part[-1] for part in (days, hours) if part)
@@ -159,10 +162,10 @@ def _groups(text: str) -> Iterator[list[tuple[str, str]]]:
         yield group
 
 
-def _read_group(group: list[tuple[str, str]], period: Period) -> list[int]:
+def _read_group(group: list[tuple[str, str]], months: Sequence[Period]) -> list[int]:
     read: dict[str, list[int]] = {"stretch": [], "days": [], "hours": []}
     for kind, token in group:
-        read[kind] += _read_token(token, period)
+        read[kind] += _read_token(token, months)
     if read["hours"] and not read["days"]:
         raise Refusal(say("Put a date before “%(text)s”.", text=group[0][1]))
     hours = Counter(read["hours"] or range(HOURS_A_DAY))
@@ -171,22 +174,51 @@ def _read_group(group: list[tuple[str, str]], period: Period) -> list[int]:
     return [*read["stretch"], *Counter(times).elements()]
 
 
+def _by_month(hours: Iterable[int], first: Period) -> dict[Period, Hours]:
+    grouped = defaultdict(list)
+    for hour in sorted(hours):
+        day = first.first_day + timedelta(days=hour // HOURS_A_DAY)
+        grouped[Period.of(day)].append(hour_of_month(day, hour % HOURS_A_DAY))
+    return {period: tuple(own) for period, own in grouped.items()}
+
+
+def _in_intervals(text: str) -> str:
+    text = text.lower().translate(_DASHES)
+    return "" if _NOT_WANTED.fullmatch(text) else _without_clock_times(text)
+
+
+def _read(text: str, months: Sequence[Period]) -> dict[Period, Hours]:
+    counted: Counter[int] = Counter()
+    problems: list[Message] = []
+    for group in _groups(text):
+        try:
+            counted.update(_read_group(group, months))
+        except Refusal as refusal:
+            problems += refusal.problems
+    for period, repeated in _by_month((hour for hour, times in counted.items() if times > 1), months[0]).items():
+        problems.append(say("These hours are given twice: %(hours)s.", hours=name_hours(period, repeated)))
+    refuse_if(problems)
+    return _by_month(counted, months[0])
+
+
 def read_hours(text: str, period: Period) -> Hours:
     """Dates or ranges of dates, each followed by its hours or ranges of hours; dates alone mean whole days.
 
     `с 12/03/24 15-16 по 14/03/24 09-10` is an unbroken stretch.
     """
-    text = text.lower().translate(_DASHES)
-    if _NOT_WANTED.fullmatch(text):
-        return ()
-    counted: Counter[int] = Counter()
-    problems: list[Message] = []
-    for group in _groups(_without_clock_times(text)):
-        try:
-            counted.update(_read_group(group, period))
-        except Refusal as refusal:
-            problems += refusal.problems
-    if repeated := [hour for hour, times in counted.items() if times > 1]:
-        problems.append(say("These hours are given twice: %(hours)s.", hours=name_hours(period, repeated)))
-    refuse_if(problems)
-    return tuple(sorted(counted))
+    return _read(_in_intervals(text), [period]).get(period, ())
+
+
+def read_hours_by_month(text: str) -> dict[Period, Hours]:
+    """As `read_hours`, for an outage that runs on over the end of a month."""
+    text = _in_intervals(text)
+    named = [Period.of(_date_of(day)) for day in re.findall(_DAY, text)] or [_ANY_MONTH]
+    refuse_if(too_many_months(named))
+    return _read(text, min(named).through(max(named)))
+
+
+def too_many_months(periods: Sequence[Period]) -> Iterator[Message]:
+    first, last = min(periods), max(periods)
+    if last.months_since(first) >= MOST_MONTHS:
+        facts = {"first": first, "last": last, "most": MOST_MONTHS}
+        yield say("The dates run from %(first)s to %(last)s, and the limit is %(most)s months.", **facts)

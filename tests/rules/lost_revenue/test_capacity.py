@@ -166,3 +166,24 @@ def test_a_supply_that_has_begun_keeps_its_dates():
 def test_a_supply_that_lacks_nothing_gets_not_the_least_part_of_a_rise():
     found = compare([month("dpm", (50, 100, 50, 0)), month("kom", (100, 100, "99.99999999999", 0))], 160, 200)
     assert [each.assumed.steps[0].value for each in found] == [50, 110]
+
+
+@pytest.mark.parametrize(
+    ("delivered", "stated", "unready", "rub"),
+    [(80, None, 18, 3_375), (10, None, 88, 1_875), (0, None, 98, 0), (100, None, 0, 3_375), (80, D(90), 90, 1_500)],
+)
+def test_unreadiness_falls_as_the_delivery_rises_unless_it_is_stated(delivered, stated, unready, rub):
+    # Nothing was delivered, and 98 − 80 MW were fined at 250 roubles, less the seller's own quarter.
+    months = [month("dpm", (80, 80, 0, 98))]
+    assumed = AssumedCapacity(D(delivered), D(80), stated)
+    (found,) = capacity.compare_supplies(months, assumed)
+    assert (found.unreadiness_mw, found.assumed_unreadiness_mw, found.loss.extra_obligations_rub) == (98, unready, rub)
+    (old,) = capacity.compare_supplies(months, assumed, keeps_unreadiness=True)
+    assert (old.assumed_unreadiness_mw, old.loss.extra_obligations_rub) == (98, 0)
+
+
+@pytest.mark.parametrize(("actual", "shares"), [((30, 10), [6, 2]), ((0, 0), [4, 4]), ((5, 0), [8, 0])])
+def test_a_stated_unreadiness_is_shared_by_the_actual_ones(actual, shares):
+    months = [month(key, (100, 100, 50, mw)) for key, mw in zip(("dpm", "kom"), actual, strict=True)]
+    found = capacity.compare_supplies(months, AssumedCapacity(D(100), D(200), D(8)))
+    assert [each.assumed_unreadiness_mw for each in found] == shares

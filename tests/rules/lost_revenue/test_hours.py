@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, strategies
 
-from settlement.rules.lost_revenue.hours import name_hours, read_hours, spell_hours
+from settlement.rules.lost_revenue.hours import name_hours, read_hours, read_hours_by_month, spell_hours
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 
@@ -99,3 +99,22 @@ def test_a_stretch_stands_apart_from_the_dates_around_it(text, hours):
 def test_hours_that_could_be_misread_are_refused(text, cause):
     with pytest.raises(Refusal, match=cause):
         read_hours(text, MARCH)
+
+
+def test_an_outage_runs_on_over_the_end_of_a_month():
+    read = read_hours_by_month("с 31/12/23 22-23 по 01/01/24 01-02; с 29/02/24 по 01/03/24 05-06")
+    assert {str(period): hours for period, hours in read.items()} == {
+        "2023-12": (742, 743),
+        "2024-01": (0, 1),
+        "2024-02": (677,),
+        "2024-03": (5,),
+    }
+    assert read_hours_by_month("не производить") == {}
+    assert len(read_hours_by_month("01/01/22; 31/12/23")) == 2
+    for text, fault in [
+        ("01/01/22; 01/01/24", "from 2022-01 to 2024-01, and the limit is 24 months"),
+        ("31/01/24; 02/02/24 03-04, 03-04", "given twice: 02/02/24 03-04"),
+        ("03-04", "Put a date before"),
+    ]:
+        with pytest.raises(Refusal, match=fault):
+            read_hours_by_month(text)
