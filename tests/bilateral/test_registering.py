@@ -209,7 +209,7 @@ def test_the_api_answers_every_broken_rule_at_once_and_stores_nothing(client_of,
         ({"terms": [TERMS[0] | {"month": "2024-03"}]}, "Send a list of objects with these keys"),
         ({"terms": [TERMS[0] | {"price": [1]}]}, "Send a list of objects with these keys"),
         ({"terms": "STEPLO01"}, "Send a list of objects with these keys"),
-        ({"starts": "1900-01"}, "1900-01 is too early"),
+        ({"starts": "1900-01"}, "January 1900 is too early"),
         (
             {"ends": "2033-12", "terms": [TERMS[0] | {"station": f"STEPLO{number:02}"} for number in range(50)]},
             "At most 5000 months are taken",
