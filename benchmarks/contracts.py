@@ -28,7 +28,10 @@ def _fill(last_month: Period) -> None:
         {
             "participants": [{"code": code, "name": f"АО «Демо {code}»"} for code in {*sellers.values(), *_BUYERS}],
             "gtps": [
-                *({"code": gtp, "participant": code, "kind": "generation", "installed_mw": 100} | place for gtp, code in sellers.items()),
+                *(
+                    {"code": gtp, "participant": code, "kind": "generation", "installed_mw": 100} | place
+                    for gtp, code in sellers.items()
+                ),
                 *({"code": f"P{code[1:]}", "participant": code, "kind": "consumption"} | place for code in _BUYERS),
             ],
             "supplies": [term | {"gtp": gtp} for gtp in _UNITS],
@@ -36,7 +39,9 @@ def _fill(last_month: Period) -> None:
     )
     signed = {"mechanism": "kom", "signed_on": (last_month - 12).first_day}
     for gtp in _UNITS:  # in small loads, so that the peak of memory is the renewal's
-        load_rows({"contracts": [signed | {"number": f"KOM-{gtp}-{code}", "gtp": gtp, "buyer": code} for code in _BUYERS]})
+        load_rows(
+            {"contracts": [signed | {"number": f"KOM-{gtp}-{code}", "gtp": gtp, "buyer": code} for code in _BUYERS]}
+        )
 
 
 def _posted(response: Any) -> dict[str, list[str]]:

@@ -22,16 +22,32 @@ OLD_UNIT = {"gtp": "GSTARAYA", "mechanism": "kom"}
 def market(monkeypatch, transactional_db):
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright's event loop runs in this thread
     load_example("changes")
-    unit = {"code": "GSTARAYA", "participant": "SEVERGEN", "kind": "generation", "zone": 1, "region": 76, "installed_mw": 50}
+    unit = {
+        "code": "GSTARAYA",
+        "participant": "SEVERGEN",
+        "kind": "generation",
+        "zone": 1,
+        "region": 76,
+        "installed_mw": 50,
+    }
     months = [supply | {"period": period} for supply in (SUPPLY, OLD_UNIT) for period in (DECEMBER, JANUARY)]
     load_rows(
         {
             "gtps": [unit],
-            "supplies": [SUPPLY | {"ends": DECEMBER}, OLD_UNIT | {"starts": "2025-01", "ends": "2026-12", "installed_mw": 50}],
-            "contracts": [OLD_UNIT | {"number": f"OLD-{code}", "signed_on": "2024-12-01", "buyer": code} for code in BUYERS],
+            "supplies": [
+                SUPPLY | {"ends": DECEMBER},
+                OLD_UNIT | {"starts": "2025-01", "ends": "2026-12", "installed_mw": 50},
+            ],
+            "contracts": [
+                OLD_UNIT | {"number": f"OLD-{code}", "signed_on": "2024-12-01", "buyer": code} for code in BUYERS
+            ],
             "capacity_prices": [month | {"price": 100_000} for month in months],
             "capacity_volumes": [month | {"obligation_mw": 50, "limit_mw": 50} for month in months],
-            "peaks": [{"period": period, "gtp": f"P000000{n}", "planned_mw": 10} for period in (DECEMBER, JANUARY) for n in (1, 2, 3)],
+            "peaks": [
+                {"period": period, "gtp": f"P000000{n}", "planned_mw": 10}
+                for period in (DECEMBER, JANUARY)
+                for n in (1, 2, 3)
+            ],
         }
     )
     with on(DECEMBER.day(8)):
@@ -47,7 +63,9 @@ def operators(market, browser, live_server, client):
         client.cookies.clear()
         client.force_login(make_user(name, "operator"))
         context = browser.new_context(base_url=live_server.url, locale="en-GB")
-        context.add_cookies([{"name": key, "value": each.value, "url": live_server.url} for key, each in client.cookies.items()])
+        context.add_cookies(
+            [{"name": key, "value": each.value, "url": live_server.url} for key, each in client.cookies.items()]
+        )
         pages.append(context.new_page())
     return pages
 
@@ -96,7 +114,9 @@ def test_staff_get_past_new_year_without_the_admin(operators):
     preview_and_confirm(page, "26/2-А")
     expect(page.get_by_role("row", name="A letter was left out")).to_contain_text("first")
     page.get_by_role("link", name="Attach a scan").click()
-    page.get_by_label("Scan", exact=True).set_input_files({"name": "26-2.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"})
+    page.get_by_label("Scan", exact=True).set_input_files(
+        {"name": "26-2.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"}
+    )
     page.get_by_role("button", name="Attach").click()
     expect(page.get_by_role("link", name="26-2.pdf")).to_be_visible()
 
