@@ -37,7 +37,9 @@ def numbers_in(period: Period, company: str) -> dict[tuple[str, str, str], tuple
     """
     ownership = Ownership()
     successors = ownership.succession.successors_on(period.first_day)
-    sides = Q(buyer__in=with_predecessors(company, period.first_day)) | Q(gtp__in=ownership.gtps_of(company, period))
+    # A dissolved company's contract serves its successor only if that has none, so the successor's are read too.
+    buyers = with_predecessors(successors.get(company, company), period.first_day)
+    sides = Q(buyer__in=buyers) | Q(gtp__in=ownership.gtps_of(company, period))
     stored = Contract.objects.filter(sides).begun_by(period).in_order_of_force()
     by_supply: dict[tuple[str, str], dict[str, tuple[str, date]]] = {}
     for mechanism, gtp, buyer, number, day in stored.values_list("mechanism", "gtp", "buyer", "number", "signed_on"):

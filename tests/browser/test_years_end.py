@@ -126,7 +126,7 @@ def test_staff_get_past_new_year_without_the_admin(operators):
     preview_and_confirm(page, "January 2025 – December 2025")
 
     page.goto(f"/periods/{JANUARY}/board/")
-    advances = page.locator("section", has_text="Advances").last
+    advances = page.locator("section", has=page.get_by_role("heading", name="Advances", exact=True))
     advances.get_by_role("link", name="Calculate").click()
     page.get_by_role("button", name="Calculate").click()
     page.wait_for_url("**/jobs/**")

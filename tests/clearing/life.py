@@ -27,12 +27,15 @@ from settlement.runs.models import Run
 from settlement.runs.selectors import inputs_hash
 from settlement.runs.services import approve, mark_published, start_run
 from tests.clearing.facts import BUYERS, CFR, FACTOR, MERGING, MONTHS, PUNCTUAL, SELLER, SUCCESSOR, SURETY, Facts, Month
+from tests.clearing.invoices import Invoices
 from tests.clearing.purses import Purses, kopecks, what_for
+from tests.papers.market import enter_details
 from tests.support import EXAMPLES, orem
 
 STAGES = ("advance", "final", "matrix_advance_1", "matrix_final")
 PAYMENT_DAYS = [date(2025, month, day) for month in (3, 4) for day in (14, 21, 28)]
 FINALS_DAY, CALL_DAY, LAST_DAY = date(2025, 4, 14), date(2025, 4, 22), date(2025, 5, 14)
+INVOICE_DAYS = (date(2025, 3, 21), FINALS_DAY, date(2025, 4, 28))
 RICH = dict.fromkeys((*BUYERS, SELLER, SURETY, FACTOR, CFR), 10**12)
 SUPPLY = {"gtp": "GSEVER01", "mechanism": "kom"}
 
@@ -42,6 +45,7 @@ def set_the_scene():
         orem("load", EXAMPLES / "changes/input")
         load_rows({"participants": [{"code": SURETY, "name": "АО «Демо-поручитель»"}]})
         load_rows({"participants": [{"code": FACTOR, "name": "ООО «Демо-факторинг»"}]})
+        enter_details()
         terms = {"debtor_id": SELLER, "market": "kom", "valid_from": date(2025, 1, 1)}
         covers.save_cover(Cover(kind="surety", number="1", surety_id=SURETY, amount_rub=Decimal(50_000), **terms))
         covers.save_cover(Cover(kind="guarantee", number="2", bank="Демо-банк", amount_rub=Decimal(70_000), **terms))
@@ -84,7 +88,7 @@ class Life:
     def __init__(self, seed, order=0):
         self.truth, self.known = Facts.drawn(Random(seed)), Facts({})
         self.random, self.papers = Random(f"{seed} {order}"), map(str, count(1))
-        self.purses = Purses(self.truth)
+        self.purses, self.invoices = Purses(self.truth), Invoices()
         self.moved = self.purses.moved
         self.settled = {}  # what each month's finals came to, by the facts known when they were published
         self.payments = []  # outside the bank, and not yet reversed
@@ -102,6 +106,7 @@ class Life:
                 self.pass_the_day()
             self.check_the_acts()
             self.put_everything_right()
+            self.invoices.check_against(self.truth)
         return self
 
     def pass_the_day(self):
@@ -121,6 +126,8 @@ class Life:
             act()
             self.check_the_months()
         self.purses.check_the_bank()
+        if self.day in INVOICE_DAYS:
+            self.invoices.draft(MONTHS[0])
 
     # The operator
 
@@ -166,7 +173,7 @@ class Life:
             self.publish(month, stage)
 
     def learn_an_event(self, name=None):
-        """No change that is dated after a month alters that month's amounts, or who can see them."""
+        """No change that is dated after a month alters that month's amounts, numbers or papers, or who can see them."""
         unknown = sorted(self.truth.events.keys() - self.known.events.keys())
         if not unknown:
             return
@@ -218,6 +225,8 @@ class Life:
         for code in BUYERS:
             lines = {("line", line.pk) for each in with_predecessors(code) for line in lines_of(runs, each)}
             found[code] = lines | {("debt", debt.pk) for debt in selectors.obligations_in(period, code)}
+        found["debts"] = list(Obligation.objects.filter(period=period).order_by("id").values())
+        found["invoices"] = self.invoices.if_drafted_now(MONTHS[0])
         return found | {stage: inputs_hash(period, stage) for stage in STAGES}
 
     def close_and_reopen(self):

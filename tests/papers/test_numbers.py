@@ -10,6 +10,7 @@ from tests.papers.market import (
     JANUARY,
     SELLER,
     SUPPLY,
+    THIRD,
     Made,
     correct_price,
     load_market,
@@ -55,3 +56,12 @@ def test_a_closed_month_keeps_what_it_printed_and_later_papers_have_the_correcte
     assert (basis(later), later.problems) == (["ВЕРНЫЙ-1"], [])
     assert balances(SELLER, FIRST) == balances(FIRST, SELLER) == {"ВЕРНЫЙ-1": 5_100_000}
     assert [place.contract for place in dealings_of(FIRST, months_of(2025), by_contract=True)] == ["ВЕРНЫЙ-1"]
+
+
+def test_a_successor_is_billed_under_its_own_contract_in_both_sides_acts(db):
+    load_market()
+    publish(JANUARY.day(12), DECEMBER, "final")
+    load_rows({"reorganisations": [{"participant": FIRST, "successor": THIRD, "completed_on": JANUARY.first_day}]})
+    publish((JANUARY + 1).day(12), JANUARY, "final")
+    owed = {OLD: 6_000_000, f"KOM-GSEVER01-{THIRD}": 2_400_000 + 8_540_000}
+    assert balances(SELLER, THIRD) == balances(THIRD, SELLER) == owed
