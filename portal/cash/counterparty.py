@@ -19,6 +19,7 @@ from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
 from portal.kit.listing import table_of
 from settlement.bilateral.models import Act
+from settlement.clearing.contracts import ContractNames
 from settlement.clearing.models import Obligation, Operation
 from settlement.clearing.selectors import centre_details
 from settlement.clearing.titles import kind_title
@@ -56,7 +57,7 @@ UNPAID_COLUMNS = (
     Column("due", _("Due"), "date"),
     Column("what", _("Payment"), wraps=True),
     Column("period", _("For period"), minor=True),
-    Column("contract", _("Contract"), wraps=True, minor=True),
+    Column("contract_name", _("Contract"), wraps=True, minor=True),
     _one_way(_("Owes you"), "open_rub", owes=False, link=_obligation_url),
     _one_way(_("You owe"), "open_rub", owes=True, link=_obligation_url),
 )
@@ -95,6 +96,7 @@ class UnpaidObligationSerializer(serializers.Serializer[Any]):
     due = serializers.DateField()
     period = serializers.CharField()
     contract = serializers.CharField()
+    contract_name = serializers.CharField(help_text="As papers name it")
     open_rub = Number()
     why = Words()
     to_do = Words()
@@ -168,6 +170,7 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
 
     def _unpaid(self, sides: dict[bool, QuerySet[Obligation]]) -> list[dict[str, Any]]:
         reasons = Reasons(self.today)
+        names = ContractNames()
         rows = []
         for owes, obligations in sides.items():
             is_open = Q(open_rub__gt=0) if owes else Q(open_rub__gt=0) | Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
@@ -176,6 +179,7 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
                     rows.append(
                         {
                             **{name: getattr(obligation, name) for name in ("id", "due", "period", "contract")},
+                            "contract_name": names.of(obligation.terms, owes)[1],
                             **reason._asdict(),
                             "owes": owes,
                             "what": kind_title(obligation.kind, obligation.reverse),

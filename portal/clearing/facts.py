@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit import formats
 from portal.kit.facts import Facts, Shown, changes_since, memo_of
 from settlement.clearing import selectors
+from settlement.clearing.contracts import registered_numbers
 from settlement.clearing.models import Decision, Obligation, Operation, Session
 from settlement.clearing.titles import NATURE_TITLES, kind_title, market_title
 from settlement.rules.clearing.session import Conditions
@@ -60,19 +61,21 @@ def decision_facts(decision: Decision) -> Facts:
 def changes_since_preview(session: Session) -> list[Message]:
     """A preview is a form that stays open: it keeps what it was calculated from."""
     then = session.conditions
-    seen = Shown.of(_grounds(then, session.last_operation))
+    seen = Shown.of(_grounds(then, session.last_operation, session.energy_contracts or {}))
     last_operation = Operation.objects.order_by("id").values_list("id", flat=True).last() or 0
     today = selectors.conditions_on(session.day, then.balances)
-    return changes_since(seen.fingerprint, lambda: _grounds(today, last_operation), memo_of(seen))[1:]
+    numbers = registered_numbers()
+    return changes_since(seen.fingerprint, lambda: _grounds(today, last_operation, numbers), memo_of(seen))[1:]
 
 
-def _grounds(conditions: Conditions, last_operation: int) -> Facts:
+def _grounds(conditions: Conditions, last_operation: int, energy_contracts: dict[str, str]) -> Facts:
     return {
         _("The ledger's last operation"): last_operation,
         _("Order of payment"): {_worded_rank(*key.split(), rank) for key, rank in conditions.ranks.items()},
         _("Accounts in the session"): set(conditions.balances),
         _("Parties whose fines are not settled"): conditions.stopped,
         _("Letters of credit"): conditions.credited,
+        _("Energy contracts"): {f"{key.split()[0]} {number}" for key, number in energy_contracts.items()},
         _("Merged companies"): {f"{code} → {successor}" for code, successor in conditions.successors.items()},
     }
 

@@ -1,8 +1,10 @@
 """Late fees as they run up: a debtor's for a period, and one obligation's day by day."""
 
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import Q
@@ -13,6 +15,7 @@ from django_stubs_ext import StrOrPromise
 from drf_spectacular.utils import OpenApiParameter
 
 from portal.clearing.common import MARKET, money, url
+from portal.clearing.naming import CONTRACT_NAME, namer, with_names
 from portal.clearing.obligations import obligation_url, visible_obligation
 from portal.clearing.statement import READERS, PartyListing
 from portal.kit.columns import Column
@@ -69,6 +72,7 @@ class LateFees(LateFeeListing, PartyListing):
         money("fee_rub", _("Late fee to date")),
         money("charged_rub", _("Of it, charged"), minor=True),
         Column("debtor", _("Debtor")),
+        replace(CONTRACT_NAME, read=""),
     )
 
     def _accruals_on(self, side: str) -> list[late_fees.Accrual]:
@@ -91,17 +95,19 @@ class LateFees(LateFeeListing, PartyListing):
 
     def page_columns(self) -> list[Column]:
         """The other party alone, beside the date."""
-        columns = {column.name: column for column in self.columns}
+        columns = {column.name: column for column in super().page_columns()}
         if self.side == "is_owed":
             columns["creditor"] = columns["debtor"]
         del columns["debtor"]
-        return list(columns.values())
+        return with_names(columns.values(), itemgetter(CONTRACT_NAME.name))
 
     def rows(self) -> list[dict[str, Any]]:
+        name = namer(self.party)
         return [
             each.debt.terms._asdict()
             | {"obligation": each.debt.id, "days": sum(span.days for span in each.spans)}
             | {
+                CONTRACT_NAME.name: name(each.debt.terms),
                 "unpaid_rub": rub(each.unpaid_kop),
                 "fee_rub": _fee_rub(each.fee_kop),
                 "charged_rub": rub(each.charged_kop),

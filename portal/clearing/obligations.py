@@ -1,6 +1,8 @@
 """Single obligations: their list and their entries."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Case, Expression, ExpressionWrapper, F, Q, QuerySet, Sum, When
@@ -11,6 +13,7 @@ from django_filters import FilterSet
 from rest_framework import serializers
 
 from portal.clearing.common import KIND_COLUMNS, MARKET, Links, market_choices, money, paper_of, url
+from portal.clearing.naming import CONTRACT_NAME, CONTRACT_NAME_HELP, namer, with_names
 from portal.clearing.statement import READERS, SIDES, PartyListing
 from portal.kit.access import Viewer
 from portal.kit.api import Number, Words
@@ -20,13 +23,14 @@ from portal.kit.filters import ChoiceFilter, DateFilter, PeriodFilter
 from portal.kit.listing import table_of
 from portal.kit.scopes import Parties
 from settlement.clearing import selectors
+from settlement.clearing.contracts import debts_numbered_like
 from settlement.clearing.models import DebtTotal, Entry, Obligation, Operation
 from settlement.clearing.own_debts import is_own_debt, within_one_company
 from settlement.clearing.selectors import with_unpaid
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.owed.reasons import Reasons
 from settlement.owed.selectors import HELD, UNPAID
-from settlement.rules.clearing.debts import CREDIT, EFFECTS, Movement
+from settlement.rules.clearing.debts import CREDIT, EFFECTS, Movement, Terms
 from settlement.rules.clearing.late_fees import bears_late_fee
 from settlement.rules.clearing.lateness import NEVER, is_late
 from settlement.rules.clearing.session import is_early
@@ -122,15 +126,36 @@ class ObligationFilters(FilterSet):
         return obligations.filter(states[state])
 
 
-class Obligations(PartyListing):
+class _ObligationListing(PartyListing):
+    search = ("contract", "debtor", "creditor")
+
+    @cached_property
+    def _name(self) -> Callable[[Terms], str]:
+        return namer(self.party)
+
+    def page_columns(self) -> list[Column]:
+        return with_names(super().page_columns(), lambda row: self._name(row.terms))
+
+    def api_row(self, row: Obligation) -> dict[str, Any]:
+        return super().api_row(row) | {CONTRACT_NAME.name: self._name(row.terms)}
+
+    def matching(self, query: str) -> Q:
+        codes = selectors.codes_of(self.party) if self.party else []
+        return super().matching(query) | debts_numbered_like(query, self.rows(), codes)
+
+
+class Obligations(_ObligationListing):
     """With VAT. One that goes through ЦФР is a primary obligation to ЦФР and a linked secondary one from it."""
 
     scope = Parties("debtor", "creditor", every_company=True)  # a successor's list has its predecessors' rows
     title = _("Obligations")
     empty = _("There are no obligations for this period. They appear when its settlement is published.")
     filters = ObligationFilters
-    search = ("contract", "debtor", "creditor")
-    columns = (*OBLIGATION_COLUMNS, money("to_receive_rub", _("Left to receive"), read="to_receive", shown=False))
+    columns = (
+        *OBLIGATION_COLUMNS,
+        CONTRACT_NAME,
+        money("to_receive_rub", _("Left to receive"), read="to_receive", shown=False),
+    )
 
     def page_columns(self) -> list[Column]:
         to_receive = [self.columns[-1]] if self.request.GET.get("side") == "is_owed" else []
@@ -167,7 +192,7 @@ class _HeldFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
 
 
-class DeferredPayments(PartyListing):
+class DeferredPayments(_ObligationListing):
     """Money that debtors have paid, and that stays with ЦФР until it is passed on or set off.
 
     What came outside the bank is held too, and is not deferred unless the next session keeps it.
@@ -177,9 +202,9 @@ class DeferredPayments(PartyListing):
     title = _("Deferred payments")
     empty = _("ЦФР holds no deferred payments.")
     filters = _HeldFilters
-    search = ("contract", "debtor", "creditor")
     columns = (
         *TERMS_COLUMNS,
+        CONTRACT_NAME,
         Column("period", _("Period")),
         money("held_rub", _("Held at ЦФР"), read="held"),
         money("deferred_rub", _("Deferred")),
@@ -234,6 +259,7 @@ class ObligationSerializer(serializers.Serializer[Any]):
     kind_title = Words()
     reverse = serializers.BooleanField(source="row.reverse")
     contract = serializers.CharField(source="row.contract")
+    contract_name = serializers.CharField(help_text=CONTRACT_NAME_HELP)
     debtor = serializers.CharField(source="row.debtor")
     creditor = serializers.CharField(source="row.creditor")
     due = serializers.DateField(source="row.due")
@@ -270,6 +296,7 @@ class ObligationDetail(Detail[dict[str, Any]]):
         related = [each for each in related if party in (None, each.debtor, each.creditor)]
         return {
             "row": row,
+            "contract_name": namer(party)(row.terms),
             "kind_title": kind_title(row.kind, row.reverse),
             "state": state_of(row),
             "secondary_rub": row.open_rub + row.held_rub if sees_secondary else None,
@@ -286,6 +313,8 @@ class ObligationDetail(Detail[dict[str, Any]]):
         names = selectors.party_names()
         links: Links = [(_("Late fee, day by day"), url("late_fee", row.pk))] if bears_late_fee(row.terms) else []
         links += [(title, url(route, row.pk)) for route, title in _ACTIONS]
+        name = namer(self.object["party"])
+        columns = with_names((column for column in OBLIGATION_COLUMNS if column.shown), lambda each: name(each.terms))
         return {
             "back": url("obligations", row.period),
             "reason": Reasons(timezone.localdate()).of(row, to_debtor=self.object["party"] != row.creditor),
@@ -295,5 +324,5 @@ class ObligationDetail(Detail[dict[str, Any]]):
             "debtor_name": names.get(row.debtor, ""),
             "creditor_name": names.get(row.creditor, ""),
             "entries": table_of(ENTRY_COLUMNS, self.object["entries"]),
-            "related": table_of([column for column in OBLIGATION_COLUMNS if column.shown], self.object["related"]),
+            "related": table_of(columns, self.object["related"]),
         }

@@ -22,6 +22,7 @@ from portal.clearing.common import (
     url,
 )
 from portal.clearing.facts import obligation_facts
+from portal.clearing.naming import namer, with_names
 from portal.clearing.obligations import ENTRY_COLUMNS
 from portal.kit import formats
 from portal.kit.access import CFR
@@ -96,6 +97,10 @@ class OperationEntries(Listing[Entry]):
         *ENTRY_COLUMNS[1:3],
     )
 
+    def page_columns(self) -> list[Column]:
+        name = namer(None)
+        return with_names(super().page_columns(), lambda entry: name(entry.obligation.terms))
+
     def rows(self) -> QuerySet[Entry]:
         self.operation = get_object_or_404(Operation, pk=self.kwargs["pk"])
         return self.operation.entries.select_related("obligation").order_by("id")
@@ -125,7 +130,9 @@ class OperationAction(CentreAction):
 class DebtsMeantForm(forms.Form):
     payer = PartyField(label=_("Payer"))
     payee = PartyField(label=_("Payee"))
-    contract = text_field(_("Contract"), required=False)
+    contract = text_field(
+        _("Contract"), required=False, help_text=_("As the obligations or the payment order name it.")
+    )
     obligation = forms.IntegerField(label=_("Number of the obligation"), required=False, min_value=1, max_value=2**62)
     keep_excess = forms.BooleanField(
         label=_("Keep the excess as a credit"),

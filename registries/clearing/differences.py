@@ -12,6 +12,7 @@ from registries.forms import Draft, Form, workbook
 from registries.publishers import Publisher
 from registries.sheets import Column, Sheet, Total, in_russian, money, spell_number
 from settlement.clearing import selectors
+from settlement.clearing.contracts import ContractNames
 from settlement.clearing.differences import Difference, differences
 from settlement.clearing.ledger import rub
 from settlement.clearing.titles import kind_title, market_title
@@ -48,9 +49,13 @@ class DifferencesPublisher(Publisher):
         earlier = previous_version(run)
         assert earlier, "only a corrected version has a part"
         by_recipient: dict[str, list[Difference]] = defaultdict(list)
+        contracts = ContractNames()
         for each in differences(earlier, run, timezone.localdate(run.published_at)):
             for recipient in {each.terms.debtor, each.terms.creditor, CFR}:
-                by_recipient[recipient].append(each)
+                market, contract = contracts.of(each.terms, recipient in (each.terms.debtor, CFR))
+                by_recipient[recipient].append(
+                    each._replace(terms=each.terms._replace(market=market, contract=contract))
+                )
         names = selectors.party_names()
         for recipient, own in sorted(by_recipient.items()):
             sheets = [_sheet(run, recipient, names.get(recipient, ""), own)]

@@ -10,7 +10,9 @@ from django.db.models import Q, Sum
 
 from registries.sheets import Column, Sheet, Total, money, spell_number
 from settlement.clearing import selectors
-from settlement.clearing.models import Call, DebtTotal, Entry, Operation, Session
+from settlement.clearing.contracts import ContractNames
+from settlement.clearing.ledger import read_debts
+from settlement.clearing.models import Call, DebtTotal, Entry, Obligation, Operation, Session
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title, market_title
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, EFFECTS, GUARANTEE, Movement
 from settlement.rules.messages import say
@@ -30,16 +32,20 @@ def set_off_notice(session: Session, party: str) -> Sheet:
         operation__in=Operation.objects.filter(Q(session=session) | Q(reverses__session=session))
     )
     rows: list[Any] = []
-    for heading, side in (
-        ("Обязательства участника перед ЦФР", Q(movement=Movement.SET_OFF, obligation__debtor=party)),
-        ("Обязательства ЦФР перед участником", Q(movement=Movement.USED_IN_SET_OFF, obligation__creditor=party)),
+    names = ContractNames(selectors.codes_of(party))
+    for heading, owes, side in (
+        ("Обязательства участника перед ЦФР", True, Q(movement=Movement.SET_OFF, obligation__debtor=party)),
+        ("Обязательства ЦФР перед участником", False, Q(movement=Movement.USED_IN_SET_OFF, obligation__creditor=party)),
     ):
-        names = [f"obligation__{name}" for name in ("due", "market", "contract", "period", "kind", "reverse")]
-        sums = list(entries.filter(side).values_list(*names).annotate(Sum("amount_rub")).order_by(*names))
-        rows.append(Total((heading, None, None, None, None, sum(row[-1] for row in sums))))
+        amounts = dict(entries.filter(side).values_list("obligation").annotate(Sum("amount_rub")))
+        sums: dict[tuple[date, str, str, str, str, bool], Decimal] = defaultdict(lambda: ZERO)
+        for debt in list(read_debts(Obligation.objects.filter(pk__in=entries.filter(side).values("obligation")))):
+            terms = debt.terms
+            sums[terms.due, *names.of(terms, owes), terms.period, terms.kind, bool(terms.reverse)] += amounts[debt.id]
+        rows.append(Total((heading, None, None, None, None, sum(sums.values()))))
         rows += [
-            (russian(market_title(market)), contract, str(period), russian(kind_title(kind, reverse)), due, amount)
-            for due, market, contract, period, kind, reverse, amount in sums
+            (russian(market_title(market)), contract, period, russian(kind_title(kind, reverse)), due, amount)
+            for (due, market, contract, period, kind, reverse), amount in sorted(sums.items())
         ]
     columns = [*map(Column, ("Сектор рынка", "Договор", "Расчетный период", "Обязательство"))]
     return Sheet(

@@ -6,16 +6,19 @@ from functools import partial
 from registries.forms import Draft
 from registries.matrices import forms
 from registries.writers.xml import spell_units, write_package
+from settlement.clearing.contracts import ContractNames
 from settlement.market.models import Listing
 from settlement.matrices import selectors
 from settlement.matrices.billing import frozen_of
 from settlement.matrices.frozen import PAYMENT_OF_STAGE
 from settlement.matrices.models import Margin, Matrix
+from settlement.rules.clearing.energy import EnergyContractKey
 from settlement.rules.matrices.positions import Sector
 from settlement.runs.models import CFR
 
 PLACE_FIELDS = ("start-date", "finish-date", "territory", "payment-date")
 POSITION_FIELDS = ("trader-code", "sector", "side", "qnt", "payment-amount", "difference")
+_CONTRACT_FIELDS = ("contract-number", "contract-date")
 CELL_FIELDS = (
     *("trader-supplier-code", "supplier-sector", "trader-consumer-code", "consumer-sector"),
     *("qnt", "cost", "advance-amount"),
@@ -27,19 +30,28 @@ def packages_of(matrix: Matrix) -> Iterator[Draft]:
     advance = frozen.is_advance
     margins = list(matrix.margins.order_by("id"))
     rows: dict[forms.Registry, list[Sequence[object]]] = {}
+    names = ContractNames()
     for margin in margins:
         for registry, row in _position_rows(
             margin, advance, frozen.is_listed(Listing.List.BANKRUPT, margin.participant)
         ):
-            rows.setdefault(registry, []).append(row)
+            contract = _contract(names, matrix, margin) if registry is forms.BANKRUPTS else ()
+            rows.setdefault(registry, []).append((*row, *contract))
     for registry, of_registry in rows.items():
-        yield _package(matrix, registry, matrix.territory, POSITION_FIELDS, of_registry)
+        fields = POSITION_FIELDS + (_CONTRACT_FIELDS if registry is forms.BANKRUPTS else ())
+        yield _package(matrix, registry, matrix.territory, fields, of_registry)
     if matrix.cells.exists():
         cells = (
             (*pair, volume_kwh, spell_units(cost_kop, 2), spell_units(advances_kop, 2))
             for *pair, volume_kwh, cost_kop, advances_kop in selectors.cell_rows(matrix.cells.all())
         )
         yield _package(matrix, forms.ALL_CELLS[advance], f"{matrix.territory}-{matrix.sector}", CELL_FIELDS, cells)
+
+
+def _contract(names: ContractNames, matrix: Matrix, margin: Margin) -> tuple[object, ...]:
+    key = EnergyContractKey(margin.participant, matrix.territory, margin.sector, margin.side)
+    contract = names.registered(key, str(matrix.run.period))
+    return (contract.number, contract.signed_on) if contract else (key.in_words, "")
 
 
 def _position_rows(margin: Margin, advance: bool, bankrupt: bool) -> Iterator[tuple[forms.Registry, Sequence[object]]]:

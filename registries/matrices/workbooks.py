@@ -5,8 +5,10 @@ from typing import Any
 
 from registries.matrices.forms import SECTORS_IN_RUSSIAN, SIDES_IN_RUSSIAN, TERRITORIES_IN_RUSSIAN
 from registries.sheets import Column, Sheet, Total, money
+from settlement.clearing.contracts import ContractNames, registered_numbers
 from settlement.matrices import selectors
 from settlement.matrices.models import Margin, Matrix
+from settlement.rules.clearing.energy import EnergyContractKey
 from settlement.rules.matrices.positions import Sector, Side
 from settlement.rules.numbers import from_units
 from settlement.storage.bulk import raw_rows
@@ -29,10 +31,17 @@ def positions_sheet(title: str, captions: Sequence[str], margins: Sequence[Margi
         columns.append((money("Величина D"), "difference_rub"))
     if margins[0].sector == Sector.NON_PRICE:
         columns.append((money("Стоимость мощности"), "capacity_cost_rub"))
+    names = ContractNames(numbers=registered_numbers(participant=margins[0].participant))
+
+    def contract(margin: Margin) -> str:
+        key = EnergyContractKey(margin.participant, margin.matrix.territory, margin.sector, margin.side)
+        name = names.name(key, str(margin.matrix.run.period))
+        return SIDES_IN_RUSSIAN[margin.side] + ("" if name == key.in_words else f" № {name}")
+
     rows = [
         (
             TERRITORIES_IN_RUSSIAN[margin.matrix.territory],
-            SIDES_IN_RUSSIAN[margin.side],
+            contract(margin),
             margin.matrix.due,
             *(getattr(margin, name) for _, name in columns),
         )

@@ -140,7 +140,7 @@ def _numbered(
     session: Session, lines: Sequence[RegistryLine], orders: Iterable[Order]
 ) -> Iterator[tuple[int, RegistryLine, int, Vat | None]]:
     """An order has its line's number. A split line's further parts follow the last line's, and share its VAT."""
-    vats = PaymentVat(timezone.localtime(session.recorded_at), session.day)
+    vats = PaymentVat(timezone.localtime(session.recorded_at), session.day, session.energy_contracts)
     further_numbers = count(len(lines) + 1)
     paid: Counter[int] = Counter()
     for place, kop in orders:

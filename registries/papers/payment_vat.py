@@ -9,6 +9,8 @@ from functools import cache
 from typing import NamedTuple
 
 from settlement.capacity.models import Charge
+from settlement.clearing.contracts import ContractNames
+from settlement.clearing.ledger import read_debts
 from settlement.clearing.models import Obligation
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
@@ -16,7 +18,7 @@ from settlement.market.succession import Succession
 from settlement.matrices.markets import MARKETS, REFUND
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
-from settlement.rules.clearing.debts import CFR, OPENING, Nature, nature_of
+from settlement.rules.clearing.debts import CFR, OPENING, Nature, Terms, nature_of
 from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.parameters import VAT
@@ -63,10 +65,20 @@ def _old_key(key: PaymentKey, successors: Mapping[str, str]) -> tuple[object, ..
     return successors.get(party, party), key.market, key.contract, key.due, key.kind, bool(key.reverse)
 
 
-class PaymentVat:
-    """By what was published at `moment`, so that a later correction does not change a file that went to the bank."""
+def _as_in_the_ledger(terms: Terms, _owes: bool) -> tuple[str, str]:
+    return terms.market, terms.contract
 
-    def __init__(self, moment: datetime, day: date | None = None) -> None:
+
+class PaymentVat:
+    """By what was published at `moment`, so that a later correction does not change a file that went to the bank.
+
+    `energy_contracts` are those of the payments' session.
+    """
+
+    def __init__(
+        self, moment: datetime, day: date | None = None, energy_contracts: Mapping[str, str] | None = None
+    ) -> None:
+        self._named = _as_in_the_ledger if energy_contracts is None else ContractNames(numbers=energy_contracts).of
         self._moment = moment
         self._day = day or moment.date()
         self._successors = Succession().successors_on(moment.date())
@@ -118,11 +130,14 @@ class PaymentVat:
     def _read_moved_in(self, period: str) -> dict[tuple[object, ...], _Claimed]:
         sums: dict[tuple[object, ...], _Claimed] = defaultdict(_Claimed)
         debts = Obligation.objects.filter(stage=OPENING, period=period, amount_rub__gt=0).exclude(vat_rub=None)
-        columns = ("debtor", "creditor", *PaymentKey._fields[2:], "amount_rub", "vat_rub")
-        for *key, gross_kop, vat_kop in raw_rows(debts.values_list(*columns)):
-            claimed = sums[_old_key(PaymentKey(*key), self._successors)]
-            claimed.gross_kop += gross_kop
-            claimed.vat_kop += vat_kop
+        vats = dict(raw_rows(debts.values_list("id", "vat_rub")))
+        for debt in read_debts(debts):
+            terms = debt.terms
+            named = terms.debtor, terms.creditor, *self._named(terms, True)
+            key = PaymentKey(*named, terms.due, terms.period, terms.kind, terms.reverse)
+            claimed = sums[_old_key(key, self._successors)]
+            claimed.gross_kop += debt.amount
+            claimed.vat_kop += vats[debt.id]
         return sums
 
     def _read_untaxed(self, period: str, market: str) -> set[str]:
@@ -141,9 +156,11 @@ class PaymentVat:
             # Advances and true-ups have a VAT figure even when the supply turns out to bear none.
             seller = claim.debtor if claim.kind == REFUND else claim.creditor
             is_taxed = claim.vat_kop is not None and seller not in self._untaxed(month, claim.market)
+            terms = Terms(month, "", *claim[:6])
             for code, pays in ((claim.debtor, True), (claim.creditor, False)):
                 party = self._successors.get(code, code)
-                claimed = sums[_Side(claim.market, claim.kind, claim.contract, party, pays)]
+                market, contract = self._named(terms, pays)
+                claimed = sums[_Side(market, claim.kind, contract, party, pays)]
                 claimed.gross_kop += claim.gross_kop
                 claimed.taxed_kop += claim.gross_kop if is_taxed else 0
                 claimed.vat_kop += (claim.vat_kop or 0) if is_taxed else 0

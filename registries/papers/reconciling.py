@@ -23,13 +23,14 @@ from registries.papers.numbers import RegisteredNumbers
 from registries.papers.supplies import NOTHING
 from registries.spelling import in_russian
 from settlement.bilateral.models import MARKET as BILATERAL
+from settlement.clearing.contracts import ContractNames
 from settlement.clearing.ledger import kop_of, rub
 from settlement.clearing.models import DebtTotal, Entry, Operation, Session
 from settlement.clearing.selectors import periods_of
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title
 from settlement.market.succession import Succession
 from settlement.matrices.markets import MARKETS
-from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT_REFUND, EFFECTS, Movement, Nature, nature_of
+from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT_REFUND, EFFECTS, Movement, Nature, Terms, nature_of
 from settlement.rules.messages import say
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
@@ -126,6 +127,11 @@ class _Entry(NamedTuple):
     via_cfr: bool
     reverse: bool
     gtp: str
+    parent_id: int | None
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(*self[3:13], parent_id=self.parent_id, gtp=self.gtp)
 
     @property
     def is_supply(self) -> bool:
@@ -163,6 +169,7 @@ class _Books:
         finals = Run.objects.filter(state=Run.State.PUBLISHED, stage__in=(Stage.FINAL, Stage.MATRIX_FINAL))
         self.finals = {(str(run.period), run.stage): run for run in finals}
         self.numbers = RegisteredNumbers(*self.codes)
+        self.names = ContractNames(self.codes)
         self.opening: Counter[_Account] = Counter()
         self.changes: dict[_Account, Counter[tuple[date, Source, str]]] = defaultdict(Counter)
         self.fallen_due: Counter[str] = Counter()
@@ -179,24 +186,25 @@ class _Books:
             entries = entries.filter(_involving(self._codes_of(counterparty)))
         return map(_Entry._make, raw_rows(entries.exclude(obligation__kind__in=COVER_KINDS).values_list(*columns)))
 
-    def _sides(self, entry: _Entry) -> Iterator[tuple[str, int]]:
-        """With whom the party deals, and by how many kopecks the entry adds to what the party is owed."""
+    def _sides(self, entry: _Entry) -> Iterator[tuple[str, bool, int]]:
+        """With whom the party deals, whether as the debtor, and how many kopecks the entry adds to what it is owed."""
         effect = EFFECTS[entry.movement]  # type: ignore[index]
         if entry.debtor in self.codes:
-            yield CFR if entry.via_cfr else entry.creditor, -effect.open * entry.kop
+            yield CFR if entry.via_cfr else entry.creditor, True, -effect.open * entry.kop
         if entry.creditor in self.codes and entry.via_cfr:
-            yield CFR, (effect.open + effect.transit + effect.deferred) * entry.kop
+            yield CFR, False, (effect.open + effect.transit + effect.deferred) * entry.kop
         elif entry.creditor in self.codes:
-            yield entry.debtor, effect.open * entry.kop
+            yield entry.debtor, False, effect.open * entry.kop
 
     def reconcile(self, counterparty: str) -> list[Reconciliation]:
         supplied: Counter[tuple[_Account, str]] = Counter()
         last_month = str(Period.of(self.until))
         for entry in list(self._entries(counterparty)):
             parties = entry.debtor, entry.creditor
-            number = self.numbers.of(entry.period, entry.market, entry.contract, entry.gtp, parties)
-            for code, kop in self._sides(entry):
-                account = _Account(self.successors.get(code, code), entry.market, number)
+            for code, owes, kop in self._sides(entry):
+                market, contract = self.names.of(entry.terms, owes)
+                number = self.numbers.of(entry.period, market, contract, entry.gtp, parties)
+                account = _Account(self.successors.get(code, code), market, number)
                 if not kop or account.counterparty == self.party or counterparty not in ("", account.counterparty):
                     continue
                 day = self._day_of(entry)

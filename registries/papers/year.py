@@ -16,14 +16,17 @@ from registries.papers.numbers import RegisteredNumbers
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.bilateral.models import Leg
 from settlement.capacity.models import Charge, Line
+from settlement.clearing.contracts import ContractNames, naming_columns, terms_for_naming
 from settlement.clearing.models import Entry, Obligation, Operation
 from settlement.matrices.billing import frozen_of
 from settlement.matrices.markets import MARKETS, REFUND
 from settlement.matrices.models import Cell, Matrix
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT, CREDIT_REFUND, FINE_KINDS, LATE_FEE, Movement
+from settlement.rules.clearing.energy import EnergyContractKey
 from settlement.rules.clearing.offsetting import MONTHS_KINDS
 from settlement.rules.matrices.amounts import vat_included
+from settlement.rules.matrices.positions import Side
 from settlement.rules.messages import phrase
 from settlement.rules.numbers import from_units
 from settlement.rules.period import Period
@@ -151,6 +154,7 @@ class _Reader:
         self.finals = current_finals().filter(period__in=months).in_bulk()
         self.settled = {(str(run.period), run.stage) for run in self.finals.values()}
         self.numbers = RegisteredNumbers(company)
+        self.names = ContractNames([company])
         self.found: Sums = defaultdict(Counter)
 
     def sums(self) -> Sums:
@@ -228,8 +232,10 @@ class _Reader:
             matrix = matrices[matrix_id]
             rate = rate_of(matrix.run_id)(seller)
             vat_kop = 0 if rate is None else vat_included(gross_kop, rate)
-            contract = (f"{matrix.territory}/{sector}", "", CFR)
-            figures = self._at(str(self.finals[matrix.run_id].period), market, contract)
+            month = str(self.finals[matrix.run_id].period)
+            market, side = (market, Side.BUY) if buys else (sector, Side.SELL)
+            name = self.names.name(EnergyContractKey(self.company, matrix.territory, market, side), month)
+            figures = self._at(month, market, (name, "", CFR))
             self._supply(figures, buys, "kwh", kwh, gross_kop - vat_kop, vat_kop)
 
     def read_ledger(self) -> None:
@@ -246,7 +252,8 @@ class _Reader:
         # What ЦФР holds has not reached the creditor.
         unpaid = F("open_rub") if owes else F("open_rub") + F("transit_rub") + F("deferred_rub")
         sums = ("amount_rub", unpaid, F("forgiven_rub") + F("lapsed_rub"))
-        for key, contract, (amount, left, waived) in self._grouped(debts, keys, named, *sums):
+        for *group, (amount, left, waived) in self._grouped(debts, (*keys, *naming_columns(owes)), named, *sums):
+            key, contract = self._under_own_contract(*group, owes=owes)
             month, market, kind, _ = key
             if kind in (CREDIT, CREDIT_REFUND):  # paid above the bills, and neither used nor returned yet
                 figures = self._at(month, market, contract)
@@ -261,8 +268,17 @@ class _Reader:
         entries = assignments().filter(obligation__period__in=self.months, **own)
         keys = [f"obligation__{name}" for name in ("period", "market", "kind", "reverse")]
         named = [f"obligation__{name}" for name in ("contract", "gtp", "creditor" if owes else "debtor")]
-        for key, contract, (assigned,) in self._grouped(entries, keys, named, "amount_rub"):
+        naming = naming_columns(owes, "obligation__")
+        for *group, (assigned,) in self._grouped(entries, (*keys, *naming), named, "amount_rub"):
+            key, contract = self._under_own_contract(*group, owes=owes)
             self._post(key, contract, owes, -assigned, -assigned, 0)
+
+    def _under_own_contract(
+        self, key: Sequence[Any], contract: Sequence[str], *, owes: bool
+    ) -> tuple[Sequence[Any], Sequence[str]]:
+        month, market, kind, reverse, *naming = key
+        market, name = self.names.of(terms_for_naming(month, market, reverse, self.company, naming, owes=owes), owes)
+        return (month, market, kind, reverse), (name, *contract[1:]) if name and contract else contract
 
     def _post(
         self, key: Sequence[Any], contract: Sequence[str], owes: bool, charged: int, settled: int, waived: int

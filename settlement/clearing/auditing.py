@@ -13,6 +13,7 @@ from django.db.models.functions import Coalesce, NullIf
 
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.clearing import totals
+from settlement.clearing.contracts import SessionOrders
 from settlement.clearing.feeding import terms_of
 from settlement.clearing.finals import faults_against_finals
 from settlement.clearing.ledger import read_debts, rub
@@ -21,7 +22,7 @@ from settlement.clearing.offsetting import accounts_with_write_offs
 from settlement.clearing.seals import ENTRY_COLUMNS, SEAL_FORMAT, TERMS_COLUMNS, Seal
 from settlement.rules.clearing.debts import CFR, EFFECTS, GUARANTEE, SURETY, Debt, Movement, Terms, claim_key
 from settlement.rules.clearing.order import Place, place_in_order
-from settlement.rules.clearing.registry import PaymentKey, merge_payments
+from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.messages import Message, phrase, say, say_roubles
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import claims_of
@@ -160,15 +161,11 @@ def _session(session: Session) -> Iterator[Message]:
     columns = [f"obligation__{name.removesuffix('_id')}" for name in Terms._fields]
     entries = Entry.objects.filter(operation=session.operation_id or 0).values_list(*columns, "movement", "amount_rub")
     conditions = session.conditions
-    moves = [
-        (conditions.held_as(Terms(*terms)), movement, kop)
-        for *terms, movement, kop in raw_rows(entries)
-        if movement in EFFECTS
-    ]
+    moves = [(Terms(*terms), movement, kop) for *terms, movement, kop in raw_rows(entries) if movement in EFFECTS]
     lines = list(raw_rows(session.payments.values_list(*PaymentKey._fields, "amount_rub", "refused")))
     registered = [(PaymentKey(*key), kop) for *key, kop, _ in lines]
     renumbered = entries.exclude(obligation__sealed_contract="").exists()
-    if _summed(registered, renumbered) != _summed(merge_payments(moves).items(), renumbered):
+    if _summed(registered, renumbered) != _summed(SessionOrders(session).merge(moves).items(), renumbered):
         yield say("The registry of session %(session)s differs from its entries.", session=session)
     closing = defaultdict(int, conditions.balances)
     refused = Counter[str]()

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
 from django.utils import timezone
 
 from settlement.clearing import selectors
 from settlement.clearing.ledger import kop_of, rub
-from settlement.clearing.models import Operation
+from settlement.clearing.models import Obligation, Operation
 from settlement.market.models import Participant
 from settlement.rules.clearing.debts import CFR, CREDIT, Debt
 from settlement.rules.clearing.order import place_in_order
@@ -44,12 +45,18 @@ def check_month_has_begun(period: Period, day: date) -> None:
         raise Refusal(say("The date is before %(period)s, the month of the debt, began.", period=period).at("day"))
 
 
-def check_paper_is_new(operation: Operation, contract: str = "", obligation: int | None = None) -> None:
+def check_paper_is_new(
+    operation: Operation, contract: str = "", obligation: int | None = None, among: Q | None = None
+) -> None:
     """The same paper typed twice, or typed and then seen in a statement, acts once. One order may pay two contracts."""
     same = {name: getattr(operation, name) for name in ("kind", "day", "payer", "payee", "reference")}
     named = {"entries__obligation__contract": contract, "entries__obligation": obligation}
     same |= {path: value for path, value in named.items() if value}
-    if earlier := Operation.objects.filter(**same, reversals=None).first():
+    operations = Operation.objects.filter(**same, reversals=None)
+    if among:
+        paid = Obligation.objects.filter(among, entries__operation__in=operations)
+        operations = operations.filter(entries__obligation__in=paid)
+    if earlier := operations.first():
         raise Refusal(
             say("This document is already recorded, as operation %(number)s.", number=earlier.pk).at("reference")
         )

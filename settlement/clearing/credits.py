@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 
 from settlement.clearing import selectors
 from settlement.clearing.checking import check_amount, check_day, in_order
+from settlement.clearing.contracts import tell_parties
 from settlement.clearing.dating import check_was_owed, last_fee_date
 from settlement.clearing.ledger import posting, read_debts
 from settlement.clearing.models import Entry, Obligation, Operation
@@ -19,8 +20,7 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.bounds import Bounds
 from settlement.rules.clearing import credits as rules
 from settlement.rules.clearing.debts import CFR, CREDIT, CREDIT_REFUND, Debt, Movement
-from settlement.rules.messages import Refusal, refuse_if, say, say_roubles
-from settlement.runs.notices import notify
+from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
 from settlement.storage.bulk import batched, raw_rows
 
 
@@ -120,13 +120,14 @@ def refund_credit(obligation: Obligation, *, day: date, due: date, amount_rub: D
         check_was_owed(work)
         terms = credit.terms._replace(kind=CREDIT_REFUND, due=due, parent_id=credit.id)
         refund = work.book.open(terms._replace(late_after=work.book.late_after(terms)), kop)
-        message = say(
-            "%(amount)s RUB overpaid under contract %(contract)s is to be refunded on %(due)s.",
-            amount=say_roubles(amount_rub),
-            contract=obligation.contract,
-            due=due,
-        )
-        successors = selectors.holders()
-        parties = {successors.get(code, code) for code in (obligation.debtor, obligation.creditor)}
-        notify(parties - {CFR}, message, "clearing:obligation", refund.id)
+
+        def news(contract: str) -> Message:
+            return say(
+                "%(amount)s RUB overpaid under contract %(contract)s is to be refunded on %(due)s.",
+                amount=say_roubles(amount_rub),
+                contract=contract,
+                due=due,
+            )
+
+        tell_parties(obligation.terms, refund.id, news)
     return work.operation

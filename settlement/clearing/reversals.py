@@ -9,13 +9,14 @@ from django.db.models import Q, Sum
 from django.utils import timezone
 
 from settlement.clearing import credits, late_fees, selectors, sessions
+from settlement.clearing.contracts import SessionOrders
 from settlement.clearing.following_up import follow_up
 from settlement.clearing.ledger import Posting, kop_of, lock_ledger, posting, read_debts, rub
 from settlement.clearing.models import Entry, Obligation, Operation, Payment, Session, StatementLine
 from settlement.clearing.offsetting import offset_reopened
 from settlement.rules.clearing import reversing
 from settlement.rules.clearing.debts import CFR, Debt, Movement
-from settlement.rules.clearing.registry import PaymentKey, merge_payments
+from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.clearing.reversing import Moves
 from settlement.rules.messages import Refusal, refuse_if, say
 from settlement.runs.notices import notify
@@ -152,11 +153,11 @@ def _debts(ids: Iterable[int]) -> dict[int, Debt]:
 def _moves_of(session: Session, orders: Iterable[Payment]) -> Moves:
     """The entries that were merged into these lines of the registry."""
     standing = _standing(session.operation_id or 0)
-    conditions = session.conditions
+    registry = SessionOrders(session)
     debts = _debts(debt_id for debt_id, _ in standing)
     merged: dict[PaymentKey, list[tuple[int, int]]] = defaultdict(list)
     for (debt_id, movement), kop in standing.items():
-        for key in merge_payments([(conditions.held_as(debts[debt_id].terms), movement, kop)]):
+        for key in registry.merge([(debts[debt_id].terms, movement, kop)]):
             merged[key].append((debt_id, movement))
     registered = set(map(PaymentKey._make, raw_rows(session.payments.values_list(*PaymentKey._fields))))
     for key in [key for key in merged if key not in registered]:  # its contract's number was corrected since

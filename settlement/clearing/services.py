@@ -16,10 +16,12 @@ from settlement.clearing.checking import check_month_has_begun as check_month_ha
 from settlement.clearing.checking import check_paper_is_new as check_paper_is_new
 from settlement.clearing.checking import check_parties as check_parties
 from settlement.clearing.checking import in_order as in_order
+from settlement.clearing.contracts import ContractNames
 from settlement.clearing.credits import use_credits
 from settlement.clearing.dating import check_was_owed
 from settlement.clearing.ledger import Posting, kop_of, lock_ledger, posting, rub
-from settlement.clearing.models import Obligation, Operation
+from settlement.clearing.meant import debts_by_name, debts_meant
+from settlement.clearing.models import DebtTotal, Obligation, Operation
 from settlement.clearing.offsetting import offset_reopened
 from settlement.rules.clearing.credits import open_credit
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT, GUARANTEE, Debt, Movement, Terms
@@ -40,6 +42,17 @@ def _to(payee: str) -> Q:
 
 def owed_by(payer: str, payee: str) -> QuerySet[Obligation]:
     return selectors.unpaid_by(payer).filter(_to(payee))
+
+
+def _under(contract: str, payer: str, payee: str) -> Q:
+    """The contract is the payer's. ЦФР pays under the payee's."""
+    if payer == CFR:
+        codes = selectors.codes_of(payee)
+        periods = selectors.periods_of(DebtTotal.objects.filter(participant__in=codes, owes=False))
+        debts = Obligation.objects.filter(Q(debtor=CFR) | Q(via_cfr=True), period__in=periods, creditor__in=codes)
+    else:
+        debts = selectors.billed_to(payer).filter(_to(payee))
+    return debts_meant(contract, debts_by_name(debts, owes=payer != CFR))
 
 
 def _make_room(payer: str, payee: str, named: Q, *, day: date, amount_rub: Decimal, user: Any) -> set[str]:
@@ -74,13 +87,13 @@ def pay_outside(
     check_parties(payer=payer, payee=payee)
     if dated and dated > day:
         raise Refusal(say("The order cannot be dated after the day on which it was paid.").at("dated"))
-    named = Q(**{field: value for field, value in (("contract", contract), ("pk", obligation)) if value})
     paper = {"payer": payer, "payee": payee, "amount_rub": amount_rub, "reference": reference}
     lock_ledger()
+    named = (_under(contract, payer, payee) if contract else Q()) & (Q(pk=obligation) if obligation else Q())
     reopened = _make_room(payer, payee, named, day=day, amount_rub=amount_rub, user=user)
     with posting(Kind.OUTSIDE_PAYMENT, day, user=user, dated=dated, **paper) as work:
         if not is_further_part:
-            check_paper_is_new(work.operation, contract, obligation)
+            check_paper_is_new(work.operation, among=named)
         debts = in_order(work.load(owed_by(payer, payee).filter(named)), day)
         held = in_order(work.load(selectors.held_for(payee).filter(named)), day) if payer == CFR else []
         held = [debt for debt in held if not is_early(debt.terms, day)]
@@ -177,9 +190,11 @@ def assign(
         [debt] = work.load(Obligation.objects.filter(pk=obligation.pk))
         acquired = work.book.assign(debt, creditor, check_amount(amount_rub, debt.free))
         check_was_owed(work)
-        facts = {"amount": say_roubles(amount_rub), "contract": obligation.contract, "creditor": creditor}
-        message = say("%(amount)s RUB owed under contract %(contract)s is assigned to %(creditor)s.", **facts)
-        notify([obligation.debtor, creditor], message, "clearing:obligation", acquired.id)
-        notify(obligation.creditor, message, "clearing:obligation", obligation.pk)
+        names = ContractNames((obligation.debtor,))
+        for party, about in ((debt.terms.debtor, acquired), (creditor, acquired), (debt.terms.creditor, debt)):
+            _, contract = names.of(debt.terms, party == debt.terms.debtor)
+            facts = {"amount": say_roubles(amount_rub), "contract": contract, "creditor": creditor}
+            message = say("%(amount)s RUB owed under contract %(contract)s is assigned to %(creditor)s.", **facts)
+            notify(party, message, "clearing:obligation", about.id)
     use_credits(day, payer=obligation.debtor, user=user)
     return work.operation

@@ -14,6 +14,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from settlement.clearing import selectors
+from settlement.clearing.contracts import SessionOrders, registered_numbers
 from settlement.clearing.following_up import follow_up
 from settlement.clearing.lapsing import end_decisions_about
 from settlement.clearing.ledger import (
@@ -29,7 +30,7 @@ from settlement.clearing.offsetting import offset_reopened
 from settlement.clearing.warnings import unplayable, warnings_about
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.debts import Debt, Move, Movement
-from settlement.rules.clearing.registry import PaymentKey, merge_payments
+from settlement.rules.clearing.registry import PaymentKey
 from settlement.rules.clearing.session import as_held, plan_session
 from settlement.rules.messages import Message, Refusal, say
 from settlement.runs.notices import notify
@@ -72,6 +73,7 @@ def open_session(
     session = Session(day=day, fingerprint=_fingerprint(day, balances), created_by=user)
     session.stored_warnings = stored_messages(remarks)
     session.conditions = selectors.conditions_on(day, balances)
+    session.stored_conditions["energy_contracts"] = registered_numbers()
     session.save()
     return session
 
@@ -86,9 +88,10 @@ def calculate(session: Session) -> None:
     conditions = session.conditions
     debts = sorted(read_debts(selectors.unsettled_obligations(session.day)), key=lambda debt: debt.id)
     moves = plan_session(debts, conditions)
+    billed = {debt.id: debt.terms for debt in debts}
+    payments = SessionOrders(session).merge((billed[debt_id], movement, kop) for debt_id, movement, kop in moves)
     debts = list(as_held(debts, conditions))
     by_id = {debt.id: debt for debt in debts}
-    payments = merge_payments((by_id[debt_id].terms, movement, kop) for debt_id, movement, kop in moves)
     lines = ((session.pk, *key, number, payments[key]) for number, key in enumerate(sorted(payments), 1))
     insert_rows(Payment, ("session_id", *PaymentKey._fields, "number", "amount_rub"), lines)
     SessionAccount.objects.bulk_create(_accounts(session, by_id, moves), batch_size=500)
@@ -136,9 +139,9 @@ def _accounts(session: Session, debts: Mapping[int, Debt], moves: Sequence[Move]
 
 
 def is_stale(session: Session) -> bool:
-    """Whether the ledger, the ranks or the arrangements have changed since the preview."""
+    """Whether the ledger, the ranks, the arrangements or the energy contracts have changed since the preview."""
     conditions = session.conditions
-    if session.last_operation != _last_operation():
+    if session.last_operation != _last_operation() or session.energy_contracts != registered_numbers():
         return True
     today = selectors.conditions_on(session.day, conditions.balances)
     return replace(today, debits_gains=conditions.debits_gains) != conditions

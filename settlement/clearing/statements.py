@@ -13,10 +13,12 @@ from django.db.models import Q, QuerySet
 from settlement.clearing import covers, selectors, services
 from settlement.clearing.exchange_format import BankDocument, Party, read_statement
 from settlement.clearing.ledger import lock_ledger, refuse_while_with_the_bank
+from settlement.clearing.meant import debts_by_name
 from settlement.clearing.models import Call, Operation, Payment, Session, StatementLine
 from settlement.clearing.purposes import contracts_named, names_something_else
 from settlement.intake.files import InputFile
 from settlement.intake.spelling import fold, words
+from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
 from settlement.storage.text import stored_messages
 
@@ -157,12 +159,13 @@ def _other_parts(line: StatementLine) -> list[int]:
 def _debts_meant(line: StatementLine) -> dict[str, Any]:
     """The one contract that the purpose names. If it names nothing, the one obligation with this amount unpaid."""
     owed = services.owed_by(line.payer, line.payee)
-    named = contracts_named(line.purpose, owed.values_list("contract", flat=True).distinct())
+    by_name = debts_by_name(owed, owes=line.payer != CFR)
+    named = contracts_named(line.purpose, by_name)
     if len(named) > 1:
         raise Refusal(say("The purpose names several contracts."))
     if names_something_else(line.purpose, named):
         raise Refusal(say("The purpose names something that is not an open contract between these parties."))
-    owed = owed.filter(contract__in=named) if named else owed
+    owed = owed.filter(by_name[named[0]]) if named else owed
     exact = list(selectors.with_unpaid(owed).filter(unpaid=line.amount_rub)[:2])
     if len(exact) == 1:
         return {"obligation": exact[0].pk}

@@ -6,7 +6,8 @@ from typing import Any
 
 from django.db import transaction
 
-from settlement.clearing import arranging, selectors
+from settlement.clearing import arranging
+from settlement.clearing.contracts import tell_parties
 from settlement.clearing.dating import check_was_owed
 from settlement.clearing.ledger import posting
 from settlement.clearing.models import Arrangement, Obligation, Operation
@@ -14,8 +15,7 @@ from settlement.clearing.offsetting import offset_within
 from settlement.clearing.services import check_amount, check_day, check_month_has_begun, check_parties
 from settlement.market.models import Participant
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, Movement
-from settlement.rules.messages import Refusal, say, say_roubles
-from settlement.runs.notices import notify
+from settlement.rules.messages import Message, Refusal, say, say_roubles
 
 
 def check_waivable(obligation: Obligation) -> None:
@@ -34,15 +34,16 @@ def waive(obligation: Obligation, *, day: date, amount_rub: Decimal, reason: str
         work.book.post(debt, Movement.WAIVED, check_amount(amount_rub, debt.free))
         check_was_owed(work)
         offset_within(work, obligation.period)
-        message = say(
-            "%(amount)s RUB owed under contract %(contract)s is waived or written off. The reason: %(reason)s",
-            amount=say_roubles(amount_rub),
-            contract=obligation.contract,
-            reason=reason,
-        )
-        successors = selectors.holders()
-        parties = {successors.get(code, code) for code in (obligation.debtor, obligation.creditor)}
-        notify(parties - {CFR}, message, "clearing:obligation", obligation.pk)
+
+        def news(contract: str) -> Message:
+            return say(
+                "%(amount)s RUB owed under contract %(contract)s is waived or written off. The reason: %(reason)s",
+                amount=say_roubles(amount_rub),
+                contract=contract,
+                reason=reason,
+            )
+
+        tell_parties(obligation.terms, obligation.pk, news)
     return work.operation
 
 

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from settlement.bilateral.models import Contract as BilateralContract
 from settlement.capacity.models import Contract
 from settlement.capacity.selectors import supplies_in
+from settlement.clearing.models import EnergyContract
 from settlement.market.models import PRICE_ZONES, Gtp, Participant
 from settlement.market.ownership import Ownership
 from settlement.matrices import markets
@@ -56,11 +57,21 @@ class Register:
         buying = self._buyers.intersection(parties)
         return buying.pop() if len(buying) == 1 else ""
 
+    @cached_property
+    def _energy_territories(self) -> dict[tuple[str, str, str], list[str]]:
+        territories = defaultdict(list)
+        rows = EnergyContract.objects.values_list("participant", "sector", "number", "territory")
+        for company, sector, number, territory in rows:
+            territories[company, sector, number].append(territory)
+        return territories
+
     def matrix_of(self, market: str, contract: str, company: str) -> str:
         """An energy advance's contract as the ledger names it, such as `main/day_ahead`. Empty if it is not clear."""
         territory, _, sector = contract.partition("/")
         if territory in Territory.values and sector in markets.MARKETS:
             return contract
+        if registered := self._energy_territories.get((company, market, contract)):
+            return f"{min(registered, key=Territory.values.index)}/{market}"
         if market != markets.NON_PRICE:
             return f"{Territory.MAIN.value}/{market}"
         zones = self._non_price_zones[company]

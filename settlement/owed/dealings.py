@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import Max, Min, Q, QuerySet, Sum
 
 from settlement.clearing import late_fees
+from settlement.clearing.contracts import OF_MATRICES, ContractNames
 from settlement.clearing.ledger import rub
 from settlement.clearing.models import Entry, Obligation
 from settlement.owed.selectors import NOTHING, UNPAID
@@ -47,7 +49,11 @@ def payments_on(obligations: QuerySet[Obligation], *, owes: bool, most: int) -> 
 
 
 def contracts_behind(obligations: QuerySet[Obligation], *, owes: bool) -> list[dict[str, Any]]:
-    sums = obligations.values("market", "contract").annotate(
-        first=Min("period"), last=Max("period"), unpaid=Sum(UNPAID)
-    )
-    return [dict(each, owes=owes) for each in sums.order_by("market", "contract")]
+    """Energy is under the company's own contracts with ЦФР."""
+    figures = {"first": Min("period"), "last": Max("period"), "unpaid": Sum(UNPAID)}
+    found = list(obligations.exclude(OF_MATRICES).values("market", "contract").annotate(**figures).order_by())
+    names = ContractNames()
+    for key, under in names.under_each(obligations, owes=owes).items():
+        sums = obligations.filter(under).aggregate(**figures)
+        found.append({"market": key.sector, "contract": names.name(key, str(sums["last"])), **sums})
+    return [dict(each, owes=owes) for each in sorted(found, key=itemgetter("market", "contract"))]

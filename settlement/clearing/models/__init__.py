@@ -1,3 +1,4 @@
+from settlement.clearing.models.contracts import EnergyContract
 from settlement.clearing.models.covers import Call, Cover
 from settlement.clearing.models.decisions import Decision
 from settlement.clearing.models.ledger import DebtTotal, Entry, Obligation, Operation
@@ -12,6 +13,7 @@ __all__ = [
     "Cover",
     "DebtTotal",
     "Decision",
+    "EnergyContract",
     "Entry",
     "Obligation",
     "Operation",

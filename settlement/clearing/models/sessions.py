@@ -94,6 +94,11 @@ class Session(models.Model):
         self.stored_conditions = as_given | sets
 
     @property
+    def energy_contracts(self) -> dict[str, str] | None:
+        """The numbers that it was opened with. None if an early release merged its orders by the ledger's keys."""
+        return self.stored_conditions.get("energy_contracts")
+
+    @property
     def moves(self) -> list[Move]:
         return list(map(Move._make, json.loads(zlib.decompress(self.packed_moves))))
 

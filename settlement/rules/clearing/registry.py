@@ -1,7 +1,7 @@
 """Merging a session's payments into the consolidated registry (appendix 53.2)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -21,7 +21,11 @@ class PaymentKey(NamedTuple):
     reverse: bool
 
 
-def merge_payments(moves: Iterable[tuple[Terms, int, int]]) -> dict[PaymentKey, int]:
+# The market and the contract of a debt, as its debtor knows them (True) or its creditor.
+Naming = Callable[[Terms, bool], tuple[str, str]]
+
+
+def merge_payments(moves: Iterable[tuple[Terms, int, int]], naming: Naming | None = None) -> dict[PaymentKey, int]:
     """Deferred payments and set-offs move no money at the bank, so they stay out."""
     merged: dict[PaymentKey, int] = defaultdict(int)
     for terms, movement, kop in moves:
@@ -31,11 +35,12 @@ def merge_payments(moves: Iterable[tuple[Terms, int, int]]) -> dict[PaymentKey, 
             payer, payee = CFR, terms.creditor
         else:
             continue
+        market, contract = naming(terms, movement == Movement.PAID) if naming else (terms.market, terms.contract)
         key = PaymentKey(
             payer=payer,
             payee=payee,
-            market=terms.market,
-            contract=terms.contract,
+            market=market,
+            contract=contract,
             due=terms.due,
             period=terms.period,
             kind=terms.kind,
