@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
+from sys import intern
+from typing import Self
 
 from settlement.intake.problems import Place
 from settlement.rules.capacity.supply import ADVANCES, supply_key
@@ -140,6 +142,14 @@ class TheirLine:
             setattr(self, name, None if own is None or others is None else own + others)
         if self.price != other.price:
             self.price = None
+
+    def kept_beside(self, ours: OurLine) -> Self:
+        """Share what repeats. One wrong peak makes every line of its zone differ, and all of those are kept."""
+        for name in ("contract", "gtp", "buyer_gtp", "seller", "buyer"):
+            setattr(self, name, intern(getattr(self, name)))
+        if self.price == ours.terms.price:
+            self.price = ours.terms.price
+        return self
 
     @property
     def volume_places(self) -> int:

@@ -165,13 +165,13 @@ class Matcher:
         for part in ours.parts:
             claims[part] = theirs.contract
         if theirs.contract != ours.contract:
-            self._renumbered.setdefault(ours, theirs)
+            self._renumbered.setdefault(ours, theirs.kept_beside(ours))
             self._our_numbers[theirs.contract] = ours.contract
         if ours.terms.market == BILATERAL != theirs.source.market:
             theirs.volume = None  # the plain table's volumes are MW
         if self._verdicts.get(ours) is None:
             cause = _cause_in_figures(ours, theirs)
-            self._verdicts[ours] = Mismatch(ours, theirs, cause) if cause else None
+            self._verdicts[ours] = Mismatch(ours, theirs.kept_beside(ours), cause) if cause else None
         return True
 
     def _unclaimed(self, lines: Iterable[OurLine], theirs: TheirLine, claims: _Claims) -> list[OurLine]:

@@ -91,7 +91,7 @@ class Life:
         self.purses, self.invoices = Purses(self.truth), Invoices()
         self.moved = self.purses.moved
         self.settled = {}  # what each month's finals came to, by the facts known when they were published
-        self.payments = []  # outside the bank, and not yet reversed
+        self.payments, self.orders = [], []  # outside the bank and in sessions, and not yet reversed
         self.write_offs, self.assignments = [], []  # not yet reversed
         self.day, self.seen = date(2025, 3, 3), Counter()
 
@@ -115,7 +115,7 @@ class Life:
         of_the_operator = (self.publish, self.publish, self.publish, self.correct, self.random.choice(of_the_register))
         payments = (self.pay_outside, self.overpay, self.return_a_payment, self.refund_a_credit, self.net)
         fees = (self.charge_fees, self.waive_a_fee, self.stop_fees)
-        losses = (self.assign, self.write_off, self.write_off, self.take_back_a_paper)
+        losses = (self.assign, self.write_off, self.write_off, self.take_back_a_paper, self.return_an_order)
         of_the_centre = (self.random.choice(payments), self.random.choice(fees), *self.random.sample(losses, 2))
         if self.day == CALL_DAY:  # cover is called on a session's results
             self.session()
@@ -293,6 +293,15 @@ class Life:
             self.decide(Decision.Kind.REFUSE_ORDERS, session=session, orders=[order.number for order in refused])
             for order in refused:
                 self.moved(order.payee, order.payer, order.amount_rub)
+        self.orders += [order for order in orders if order not in refused and order.payer != PUNCTUAL]
+
+    def return_an_order(self):
+        """Weeks later, perhaps, when finals and write-offs have come since."""
+        if self.orders:
+            order = self.orders.pop(self.random.randrange(len(self.orders)))
+            if self.undo(Decision.Kind.REFUSE_ORDERS, session=order.session, orders=[order.number]):
+                self.moved(order.payee, order.payer, order.amount_rub)
+                self.seen["late return"] += 1
 
     def is_refused(self, order):
         """The seller has money enough for its fines, so only the bank can leave them for cover."""
@@ -317,9 +326,12 @@ class Life:
             self.seen["refund of a credit"] += 1
 
     def reverse(self, operation):
+        return self.undo(Decision.Kind.REVERSE_OPERATION, operation=operation)
+
+    def undo(self, kind, **subject):
         """False if something that came of it must be reversed first."""
         try:
-            self.decide(Decision.Kind.REVERSE_OPERATION, operation=operation)
+            self.decide(kind, **subject)
         except Refusal as refusal:
             assert "Reverse that first" in str(refusal)
             return False
@@ -377,6 +389,11 @@ class Life:
                 rub = self.some_of(call.amount_rub)
                 covers.receive_guarantee(call, day=self.day, amount_rub=rub, reference=next(self.papers))
                 self.moved(SELLER, CFR, rub)  # what the bank pays, it pays for the seller
+            elif self.random.random() < 0.4:
+                if call.cover.kind == "guarantee":
+                    covers.record_default(call, day=self.day)
+                covers.withdraw_call(call, day=self.day, reference=next(self.papers))
+                self.seen["withdrawn call"] += 1
 
     def charge_fees(self):
         self.seen["late fees"] += bool(late_fees.charge_late_fees(day=self.day, due=self.day))

@@ -18,7 +18,7 @@ from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.comparing import amount_changes
 from settlement.runs.models import Run
-from settlement.runs.selectors import claims_of, has_current_inputs
+from settlement.runs.selectors import claims_of, has_current_inputs, published_run
 from settlement.runs.services import approve, mark_published
 from settlement.runs.verifying import faults_of_run
 from tests.matrices.market import (
@@ -128,7 +128,9 @@ def test_an_advance_and_the_month_cannot_pass_each_other_in_publication():
     assert list(months_are_netted()) == []
     with pytest.raises(Refusal, match="netted against other advances"):
         mark_published(final)
-    assert len(list(months_are_netted())) == 1  # here no transaction took the publication back
+    assert published_run(final.period, final.stage) is None
+    Run.objects.filter(pk=final.pk).update(state=Run.State.PUBLISHED)
+    assert len(list(months_are_netted())) == 1
 
 
 def test_advances_stand_until_their_own_month_is_loaded():
