@@ -11,6 +11,11 @@ MARKS_NOTE = (
 )
 
 
+def version_caption(version: int) -> str:
+    """For a paper that is issued again with no reason given. Printed, it has no file name to tell its version."""
+    return f"Версия {version}" + (f", заменяет версию {version - 1}" if version > 1 else "")
+
+
 def version_captions(recipient: str, period: Period, version: int, reason: str) -> list[str]:
     """The lines under the title of a period's document."""
     captions = [f"Получатель: {recipient}", f"за расчетный период {in_russian(period)}"]

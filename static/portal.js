@@ -34,6 +34,46 @@ for (const [kind, names] of Object.entries(CODE_FIELDS)) {
   }
 }
 
+// See `portal/kit/mistyped.py`. A message whose field is not on the page stays above it.
+function handBack(note) {
+  const about = new URLSearchParams(note.dataset.mistyped);
+  const typed = new URLSearchParams(about.get("typed"));
+  const holds = (form, name) => form.querySelector(`[name="${CSS.escape(name)}"]`);
+  const asked = [...document.querySelectorAll("main form")].filter((form) => form.method === "get");
+  const form = asked.find((each) => [...typed.keys()].every((name) => holds(each, name)))
+    ?? asked.find((each) => holds(each, about.get("field")));
+  if (!form) return;
+  for (const [name, value] of typed) {
+    const input = holds(form, name);
+    if (input?.type === "checkbox") input.checked = true;
+    else if (input) input.value = value;
+  }
+  const field = holds(form, about.get("field"));
+  if (!field || field.type === "hidden") return form.append(note);
+  note.className = "mistyped";
+  note.id = `${field.name}-mistyped`;
+  (field.closest(".field") ?? form).append(note);
+  field.setAttribute("aria-invalid", "true");
+  field.setAttribute("aria-describedby", note.id);
+  field.closest("details")?.setAttribute("open", "");
+  if (form.previousElementSibling?.matches(".filters-toggle")) form.previousElementSibling.ariaExpanded = "true";
+  field.focus();
+}
+document.querySelectorAll("[data-mistyped]").forEach(handBack);
+
+// A table that is too wide would hide its amounts. It is drawn tighter, and failing that each row takes several lines.
+function fitTables() {
+  for (const frame of document.querySelectorAll(".scroll")) {
+    frame.classList.remove("tight", "folded");
+    for (const way of ["tight", "folded"]) {
+      if (frame.scrollWidth > frame.clientWidth) frame.classList.add(way);
+    }
+  }
+}
+fitTables();
+addEventListener("resize", fitTables);
+document.addEventListener("toggle", fitTables, true);
+
 function closeDropdowns(keep) {
   for (const dropdown of document.querySelectorAll(".dropdown[open]")) {
     if (!dropdown.contains(keep)) dropdown.open = false;

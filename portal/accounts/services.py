@@ -59,7 +59,8 @@ def _problems_of_new(user: User, companies: Sequence[str]) -> list[Message]:
         user.clean_fields(exclude=["password"])
     except ValidationError as error:
         problems += [Message(text, place=field) for field, texts in error.message_dict.items() for text in texts]
-    if user.username.casefold() in map(str.casefold, User.objects.values_list("username", flat=True)):
+    others = User.objects.exclude(pk=user.pk).values_list("username", flat=True)
+    if user.username.casefold() in map(str.casefold, others):
         taken = say(
             "The name %(name)s is taken. Only the operator can add an existing user to a company.", name=user.username
         )
@@ -94,6 +95,16 @@ def _add_membership(user: User, company: str, administrator: bool) -> None:
     Membership.objects.create(user=user, company_id=company, is_administrator=administrator or first)
 
 
+def _removed_earlier(name: str, role: str, companies: Sequence[str], by: User | None) -> User | None:
+    """A colleague who comes back keeps the name, and so the history. Another company's name stays taken."""
+    if role != Role.PARTICIPANT:
+        return None
+    removed = User.objects.filter(role=role, is_active=False, memberships=None)
+    if not rights.is_unlimited(by):
+        removed = removed.filter(removed_from__in=companies)
+    return next((user for user in removed if user.username.casefold() == name.casefold()), None)
+
+
 @transaction.atomic
 def add_user(
     username: str,
@@ -111,12 +122,14 @@ def add_user(
         raise PermissionDenied
     for company in companies:
         rights.check_administers(by, company)
-    user = User(
-        username=User.normalize_username(username), role=role, email=email, language=language, read_only=read_only
-    )
+    name = User.normalize_username(username)
+    user = _removed_earlier(name, role, companies, by) or User(username=name, role=role)
+    user.email, user.language, user.read_only = email, language, read_only
+    user.is_active, user.removed_from = True, ""
     refuse_if(_problems_of_new(user, companies))
     user.set_unusable_password()
     user.save()
+    second_factor.remove(user)
     for company in dict.fromkeys(companies):
         _add_membership(user, company, administrator)
     return _invite(user, by, companies[0] if companies else "")
@@ -200,14 +213,15 @@ def leave_company(membership: Membership, *, by: User | None) -> None:
         tokens.withdraw_company(token, membership.company_id)
     Membership.objects.filter(pk=membership.pk).delete()
     if not _companies_of(user):
-        _block(user)
+        was_active = User.objects.filter(pk=user.pk, is_active=True).exists()  # the operator's block must stand
+        _block(user, removed_from=membership.company_id if was_active else "")
 
 
-def _block(user: User) -> None:
+def _block(user: User, removed_from: str = "") -> None:
     """The password goes too, so that unblocking revives no old session or link."""
-    user.is_active = False
+    user.is_active, user.removed_from = False, removed_from
     user.set_unusable_password()
-    user.save(update_fields=["is_active", "password"])
+    user.save(update_fields=["is_active", "removed_from", "password"])
     tokens.revoke_tokens_of(user)
 
 

@@ -21,7 +21,7 @@ from portal.kit.api import Number
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Action, Detail
 from portal.kit.facts import Facts, facts_of
-from portal.kit.filters import ChoiceFilter, PeriodFilter
+from portal.kit.filters import AwaitingFilter, ChoiceFilter, PeriodFilter
 from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
@@ -50,6 +50,7 @@ def awaiting(company: str) -> QuerySet[Act]:
 class BilateralActFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
     state = ChoiceFilter(label=_("State"), choices=State.choices)
+    awaiting = AwaitingFilter(lambda viewer: awaiting(viewer.company))
 
 
 class BilateralActs(Listing[Act]):

@@ -19,7 +19,7 @@ from portal.kit.api import Number
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail, Endpoint
 from portal.kit.facts import Facts, facts_of
-from portal.kit.filters import ChoiceFilter
+from portal.kit.filters import AwaitingFilter, ChoiceFilter
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
 from portal.kit.ways_back import WayBack
@@ -62,6 +62,7 @@ def _as_seen(conditions: Conditions, application: Application, viewer: Viewer) -
 class BilateralApplicationFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=State.choices)
     kind = ChoiceFilter(label=_("Kind"), choices=Kind.choices)
+    awaiting = AwaitingFilter(awaiting)
 
 
 class BilateralApplications(Listing[Application]):

@@ -198,3 +198,6 @@ class DisputeBilateralLeg(OpenDispute):
     def subject(self) -> tuple[Run, str | None, str]:
         leg, party = _own_leg(self)
         return leg.run, party, f"{leg} · {leg.run.period}"
+
+    def amount_rub(self) -> Decimal:
+        return self.leg.gross_rub

@@ -44,10 +44,11 @@ def bilateral_tiles(viewer: Viewer) -> Iterator[Tile]:
     if viewer.role not in PARTICIPANT + OPERATOR:
         return
     if count := applications.awaiting(viewer).count():
-        url = reverse("bilateral:applications", query={"state": "confirmed" if viewer.is_operator else "submitted"})
+        url = reverse("bilateral:applications", query={"awaiting": "true"})
         yield Tile(_("Bilateral applications awaiting you"), str(count), url, urgent=True)
     if viewer.is_participant and (count := acts.awaiting(viewer.company).count()):
-        yield Tile(_("Transfer acts awaiting you"), str(count), reverse("bilateral:acts"), urgent=True)
+        url = reverse("bilateral:acts", query={"awaiting": "true"})
+        yield Tile(_("Transfer acts awaiting you"), str(count), url, urgent=True)
 
 
 TILES = [bilateral_tiles]

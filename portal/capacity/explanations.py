@@ -1,5 +1,6 @@
 """One amount, explained with the viewer's own numbers."""
 
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -163,3 +164,6 @@ class DisputeLine(OpenDispute):
     def subject(self) -> tuple[Run, str | None, str]:
         line, party = _of_contract(Line, self.viewer, self.kwargs["pk"])
         return line.run, party, subject_of(line)
+
+    def amount_rub(self) -> Decimal:
+        return self.line.gross_rub

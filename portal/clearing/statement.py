@@ -1,5 +1,6 @@
 """Summaries of the ledger: a participant's statement, what is overdue, and the Council's monitoring."""
 
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -36,6 +37,12 @@ from settlement.rules.messages import Refusal, say
 
 READERS = PARTICIPANT + CFR + OPERATOR  # of statements of account, and of all that they open
 SIDES = (("owes", _("Owes")), ("is_owed", _("Is owed")))
+_TITLES_FOR_STAFF = {
+    "overdue_rub": _("Overdue to pay"),
+    "overdue_to_it_rub": _("Overdue to receive"),
+    "credit_rub": _("Paid in excess"),
+    "overpaid_to_it_rub": _("Received in excess"),
+}
 
 
 class OfParty(Endpoint):
@@ -116,7 +123,10 @@ class ClearingStatement(PartyListing):
     def page_columns(self) -> list[Column]:
         """Few companies have a credit."""
         *usual, own, others = super().page_columns()
-        return [*usual, *(each for each in (own, others) if any(each.value(row) for row in self._all_rows))]
+        shown = [*usual, *(each for each in (own, others) if any(each.value(row) for row in self._all_rows))]
+        if self.viewer.is_participant:
+            return shown
+        return [replace(each, title=_TITLES_FOR_STAFF.get(each.name, each.title)) for each in shown]
 
     def rows(self) -> list[dict[str, Any]]:
         months = statement_of(self.party, timezone.localdate())
@@ -217,7 +227,7 @@ class ReconciliationAct(Download):
 
     roles = READERS
     scope = Parties("code", of="party")
-    title = _("Reconciliation act")
+    title = _("Summary by due date, PDF")
 
     @cached_property
     def party(self) -> Participant:

@@ -32,7 +32,9 @@ def participant_tiles(viewer: Viewer) -> Iterator[Tile]:
     owed = owed_by_and_to(Companies(viewer.recipients, today), Q(unpaid_rub__gt=0) | Q(held_rub__gt=0))
     counterparties = reverse("cash:counterparties")
     if from_you := total(each.overdue_rub(today) for each in owed if each.owes):
-        yield Tile(_("Overdue from you"), _rub(from_you), f"{counterparties}?sort=-overdue_from_me_rub", urgent=True)
+        oldest = min(each.late_after for each in owed if each.owes and each.overdue_rub(today))
+        creditors = f"{counterparties}?sort=-overdue_from_me_rub"
+        yield Tile(_("Overdue from you"), _rub(from_you), creditors, urgent=True, due=oldest)
     if to_you := total(each.overdue_rub(today) for each in owed if not each.owes):
         yield Tile(_("Overdue to you"), _rub(to_you), counterparties, _("Who owes it"))
     if held := total(each.held_rub for each in owed):
@@ -44,7 +46,7 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
         return
     today = timezone.localdate()
     if session := session_with_the_bank():
-        yield Tile(_("Session with the bank"), str(session), url("session", session.pk), urgent=True)
+        yield Tile(_("Session with the bank"), str(session), url("session", session.pk), urgent=True, due=session.day)
     for title, debts, route in (
         (_("Due and unpaid"), selectors.due_totals(today), "due"),
         (_("Overdue"), selectors.overdue_totals(today), "debts"),

@@ -25,8 +25,7 @@ MENU = [
 
 
 def measure_tiles(viewer: Viewer) -> Iterator[Tile]:
-    if viewer.role in COUNCIL:
-        count = KommodMeasure.objects.filter(confirmed_on=None).count()
+    if viewer.role in COUNCIL and (count := KommodMeasure.objects.filter(confirmed_on=None).count()):
         yield Tile(
             _("Measures not yet confirmed"), str(count), reverse("council:measures", query={"unconfirmed": "true"})
         )

@@ -3,7 +3,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.db.models import Max, Min, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -24,6 +24,7 @@ from settlement.capacity.services import confirm_measure
 from settlement.market.models import Participant
 from settlement.market.ownership import owner_in
 from settlement.rules.bounds import Bounds
+from settlement.rules.capacity.supply import FINES
 from settlement.rules.messages import Message, say
 from settlement.rules.period import FIRST_YEAR, Period
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
@@ -43,12 +44,16 @@ def _reported_in_time(measure: KommodMeasure) -> bool | None:
     return confirmation.reported_on <= confirmation.due if confirmation else None
 
 
+def _decision_on(measure: KommodMeasure) -> str | None:
+    return measure.confirmation.decision if hasattr(measure, "confirmation") else None
+
+
 class Measures(Listing[KommodMeasure]):
     roles = COUNCIL
     title = _("Modernisation measures")
     empty = _("The operator has loaded no measures yet.")
     filters = MeasureFilters
-    search = ("gtp__code", "seller_name", "code")
+    search = ("gtp__code", "seller_name", "code", "confirmation__decision")
     columns = (
         Column("id", _("Number"), 0, shown=False),
         Column("seller", _("Seller"), read="seller_name", wraps=True),
@@ -56,6 +61,7 @@ class Measures(Listing[KommodMeasure]):
         Column("code", _("Measure")),
         Column("main", _("Main"), "flag"),
         Column("confirmed_on", _("Confirmed on"), "date"),
+        Column("decision", _("Decision"), read=_decision_on, wraps=True),
         Column("in_time", _("Reported in time"), "flag", _reported_in_time),
         action_column(_("Confirm"), _confirmation_url),
     )
@@ -125,17 +131,25 @@ class MarketTotals(Listing):
         Column("mechanism", _("Mechanism"), labels=MARKET_TITLES),
         Column("kind", _("Kind"), labels=CLAIM_TITLES),
         Column("volume_mw", _("Volume, MW"), 3),
-        Column("lowest_price", _("Lowest price"), 7),
-        Column("highest_price", _("Highest price"), 7),
-        Column("total_rub", _("Without VAT"), MONEY),
+        Column("lowest_price", _("Lowest price, RUB/MW"), 7),
+        Column("highest_price", _("Highest price, RUB/MW"), 7),
+        Column("total_rub", _("Without VAT"), MONEY, shown=False),
+        Column("sold_rub", _("Sold, without VAT"), MONEY, total=True),
+        Column("fines_rub", _("Fines"), MONEY, total=True),
     )
 
     def rows(self) -> QuerySet[Any, Any]:
         charges = Charge.objects.filter(run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED)
+        is_fine = Q(kind__in=FINES)  # they go the other way, so they have a total of their own
         return (
             charges.values("run__period", "mechanism", "kind")
             .annotate(
-                volume_mw=Sum("mw"), lowest_price=Min("price"), highest_price=Max("price"), total_rub=Sum("net_rub")
+                volume_mw=Sum("mw"),
+                lowest_price=Min("price"),
+                highest_price=Max("price"),
+                total_rub=Sum("net_rub"),
+                sold_rub=Sum("net_rub", filter=~is_fine),
+                fines_rub=Sum("net_rub", filter=is_fine),
             )
             .order_by("-run__period", "mechanism", "kind")
         )

@@ -1,6 +1,8 @@
 """One dispute about several capacity lines, or about whole charges."""
 
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from django import forms
@@ -18,7 +20,8 @@ from portal.kit.facts import Facts
 from portal.kit.scopes import OWN
 from settlement.capacity.models import Charge, Line
 from settlement.capacity.selectors import listed_lines
-from settlement.rules.messages import Refusal, say
+from settlement.owed.selectors import total
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.runs import disputes
 from settlement.runs.models import Dispute, Run
 from settlement.runs.models.dispute import DisputedAmount
@@ -47,6 +50,10 @@ def _name_of(line: Line) -> str:
     return f"{line.contract} · {line.buyer_gtp} · {line.charge.due:%d.%m.%Y}"
 
 
+def _ticked(form: forms.Form, name: str) -> list[str]:
+    return [pk for pk in form[name].data or () if pk.isdecimal() and len(pk) < 19]
+
+
 class DisputeSeveral(Action[Run]):
     """`lines` are the ids of your capacity lines in this run. A charge stands for all your lines of it."""
 
@@ -63,6 +70,9 @@ class DisputeSeveral(Action[Run]):
     def load(self) -> Run:
         return get_object_or_404(self.viewer.runs(), pk=self.kwargs["pk"])
 
+    def obstacles(self) -> Iterable[Message]:
+        return disputes.unless_current(self.object)
+
     def facts(self) -> Facts:
         return version_facts(self.object)
 
@@ -75,21 +85,28 @@ class DisputeSeveral(Action[Run]):
         return charges.defer("stored_steps").order_by("gtp", "mechanism", "kind")
 
     def form(self, data: Any, files: Any) -> SeveralAmountsForm:
-        """Any own line is taken, but a page can offer only so many: the search narrows them."""
+        """Any own line is taken, but a page can offer only so many: those ticked, and those that the search finds."""
         form = SeveralAmountsForm(data, files)
         fields: dict[str, Any] = form.fields
         fields["lines"].queryset = self.own_lines
         fields["charges"].queryset = self._charges_of(self.own_lines)
         sought = self.request.GET.get("q", "").strip()[:100]
         named = Q(contract__icontains=sought) | Q(buyer_gtp__icontains=sought) | Q(charge__gtp__icontains=sought)
-        offered = self.own_lines.filter(named)
+        found = self.own_lines.filter(named)
+        disputed = disputes.disputed_ids(LINE_PAGE, self.viewer.company)
+        undisputed = (line for line in found[: CHOICES_SHOWN + len(disputed)] if line.pk not in disputed)
+        lines = [*self.own_lines.filter(pk__in=_ticked(form, "lines")), *islice(undisputed, CHOICES_SHOWN)]
+        charges = [
+            *fields["charges"].queryset.filter(pk__in=_ticked(form, "charges")),
+            *self._charges_of(found)[:CHOICES_SHOWN],
+        ]
         fields["lines"].widget.choices = [
             (line.pk, " · ".join((_name_of(line), line.charge.get_kind_display(), formats.roubles(line.gross_rub))))
-            for line in offered[:CHOICES_SHOWN]
+            for line in dict.fromkeys(lines)
         ]
         fields["charges"].widget.choices = [
             (charge.pk, " · ".join((charge.gtp, charge.get_mechanism_display(), charge.get_kind_display())))
-            for charge in self._charges_of(offered)[:CHOICES_SHOWN]
+            for charge in dict.fromkeys(charges)
         ]
         return form
 
@@ -101,6 +118,7 @@ class DisputeSeveral(Action[Run]):
         ]
         if not amounts:
             raise Refusal(say("Choose at least one charge or line.").at("lines"))
+        refuse_if(disputes.unless_believable(data["claimed_rub"], total(abs(each.amount_rub) for each in amounts)))
         first = amounts[0]
         others = len(amounts) - 1
         return disputes.open_dispute(

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from django.db.models import Count, Min
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -22,11 +23,15 @@ MENU = [MenuEntry(SETTLEMENT, _("Disputes"), "disputes:list", 180)]
 
 
 def dispute_tiles(viewer: Viewer) -> Iterator[Tile]:
-    if viewer.role in views.Disputes.roles and (
-        count := views.disputes_of(viewer).filter(state=Dispute.State.OPEN).count()
-    ):
+    if viewer.role not in views.Disputes.roles:
+        return
+    unanswered = views.disputes_of(viewer).filter(state=Dispute.State.OPEN)
+    found = unanswered.aggregate(count=Count("id"), due=Min("answer_by"))
+    if found["count"]:
         url = reverse("disputes:list", query={"state": "open"})
-        yield Tile(_("Disputes awaiting an answer"), str(count), url, urgent=viewer.is_operator)
+        yield Tile(
+            _("Disputes awaiting an answer"), str(found["count"]), url, urgent=viewer.is_operator, due=found["due"]
+        )
 
 
 TILES = [dispute_tiles]

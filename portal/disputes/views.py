@@ -24,7 +24,7 @@ from portal.kit.listing import Listing, table_of
 from portal.kit.navigation import default_period
 from portal.kit.scopes import Parties
 from portal.kit.ways_back import NoWayBack, WayBack
-from settlement.rules.messages import Message
+from settlement.rules.messages import Message, refuse_if
 from settlement.runs import disputes
 from settlement.runs.models import Dispute, Run, Stage
 from settlement.runs.models.dispute import DisputeAttachment
@@ -214,17 +214,28 @@ class OpenDispute(Action[str]):
         """The amount's run, the company that disputes it, and a short name for it."""
         raise NotImplementedError
 
+    def amount_rub(self) -> Decimal:
+        """What a claim is measured against. Nought sets no limit."""
+        return Decimal(0)
+
+    def is_still_billed(self) -> bool:
+        """Whether it is owed even if a later version has replaced its run."""
+        return False
+
     def load(self) -> str:
         self.run, self.party, name = self.subject()
         return name
 
     def obstacles(self) -> Iterable[Message]:
-        return disputes.already_disputed(self.route, str(self.party), {self.kwargs["pk"]})
+        yield from disputes.already_disputed(self.route, str(self.party), {self.kwargs["pk"]})
+        if not self.is_still_billed():
+            yield from disputes.unless_current(self.run)
 
     def facts(self) -> Facts:
         return version_facts(self.run)
 
     def perform(self, data: dict[str, Any]) -> Dispute:
+        refuse_if(disputes.unless_believable(data.get("claimed_rub"), self.amount_rub()))
         place = {"subject": self.object, "route": self.route, "subject_id": self.kwargs["pk"]}
         return disputes.open_dispute(self.run, str(self.party), **place, **opened_with(data), user=self.viewer.user)
 

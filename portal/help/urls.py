@@ -5,15 +5,17 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils.translation import get_language
 
-from portal.help.manual import page_named
+from portal.help.manual import contents, page_named
 from portal.kit.access import EVERY_ROLE, Viewer, allow
 
 
 def _manual(request: HttpRequest, name: str = "") -> HttpResponse:
-    page = page_named(name or Viewer.of(request).role, get_language())
+    language = "en" if request.GET.get("language") == "en" else get_language()
+    page = page_named(name or Viewer.of(request).role, language)
     if page is None:
         raise Http404
-    return render(request, "help/page.html", {"title": page.title, "page": page})
+    context = {"title": page.title, "page": page, "language": language, "contents": contents(get_language())}
+    return render(request, "help/page.html", context)
 
 
 PAGES = [

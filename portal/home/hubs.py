@@ -7,6 +7,8 @@ from django.urls import Resolver404, resolve, reverse
 from django.views.decorators.http import require_safe
 
 from portal.kit import navigation
+from portal.kit.mistyped import back_to_form, page_that_asked
+from settlement.rules.messages import Message
 from settlement.storage.fields import PeriodFormField
 
 
@@ -30,5 +32,6 @@ def go_to_month(request: HttpRequest) -> HttpResponse:
     try:
         period = PeriodFormField().clean(request.GET.get("month"))
     except ValidationError as error:
-        return render(request, "kit/refusal.html", {"problems": error.messages}, status=400)
+        problems = [Message(text, place="month") for text in error.messages]
+        return back_to_form(request, problems, page_that_asked(request) or reverse(page.view_name, kwargs=page.kwargs))
     return redirect(reverse(page.view_name, kwargs={**page.kwargs, "period": period}))

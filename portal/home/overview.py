@@ -37,6 +37,9 @@ class PaidAndReceivedSerializer(serializers.Serializer[Any]):
 class TileSerializer(serializers.Serializer[Any]):
     title = Words()
     value = serializers.CharField()
+    url = serializers.CharField(help_text="The path of the page that has its rows")
+    urgent = serializers.BooleanField(help_text="It is your turn")
+    due = serializers.DateField(allow_null=True)
 
 
 class _GapSerializer(serializers.Serializer[Any]):
@@ -50,7 +53,7 @@ class OverviewSerializer(serializers.Serializer[Any]):
     companies = serializers.DictField(source="viewer.companies", child=serializers.CharField())
     payments = PaidAndReceivedSerializer(many=True)
     months = PaidAndReceivedSerializer(many=True)
-    tiles = TileSerializer(many=True)
+    tiles = TileSerializer(many=True, help_text="What waits for you, the most urgent first")
     warnings = _GapSerializer(many=True, help_text="For the operator: what the coming months lack")
     documents = DocumentSerializer(many=True)
     accounts = TradingAccountSerializer(many=True, help_text="One for each of your companies")
@@ -107,6 +110,7 @@ class Overview(Detail[dict[str, Any]]):
         names = names_for(self.request)
         return {
             "title": title,
+            "today": timezone.localdate(),
             "panels": panels.on_home.drawn(self.request) if viewer.is_operator else [],
             "notices": [
                 (notice, notice_text(notice, names), notice_url(notice))

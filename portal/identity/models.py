@@ -33,6 +33,8 @@ class User(AbstractUser):
     second_factor_since = models.DateTimeField(null=True, editable=False)
     # A company's administrator chose this user's address or saw its password link, so may be able to sign in as it.
     set_up_by_company = models.BooleanField(default=False, editable=False)
+    # The company whose removing of this user blocked it, and which may therefore invite it again.
+    removed_from = models.CharField(max_length=8, default="", db_default="", editable=False)
     companies: "models.ManyToManyField[Participant, Membership]" = models.ManyToManyField(
         Participant, through="Membership", related_name="users"
     )

@@ -36,7 +36,7 @@ MENU = [
 
 def upload_tiles(viewer: Viewer) -> Iterator[Tile]:
     if viewer.is_operator and (count := selectors.awaiting_confirmation().count()):
-        yield Tile(_("Uploads awaiting confirmation"), str(count), reverse("intake:send"))
+        yield Tile(_("Uploads awaiting confirmation"), str(count), reverse("intake:send"), urgent=True)
 
 
 TILES = [upload_tiles]

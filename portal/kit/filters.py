@@ -1,13 +1,15 @@
+from collections.abc import Callable
 from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import QueryDict
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from portal.kit.access import Viewer
 from portal.kit.forms import DateField
 from settlement.storage.fields import PeriodFormField
 
@@ -62,3 +64,17 @@ class BooleanFilter(django_filters.BooleanFilter):
         widget = forms.NullBooleanSelect()
         widget.choices = [("unknown", _("All")), ("true", _("yes")), ("false", _("no"))]
         super().__init__(*args, widget=widget, **kwargs)
+
+
+class AwaitingFilter(BooleanFilter):
+    """The rows that a `Tile` counts, by the selector that it counts them with."""
+
+    def __init__(self, awaiting: Callable[[Viewer], QuerySet[Any]]) -> None:
+        super().__init__(label=_("Awaiting you"))
+        self._awaiting = awaiting
+
+    def filter(self, qs: QuerySet[Any], value: bool | None) -> QuerySet[Any]:
+        if value is None:
+            return qs
+        awaiting = self._awaiting(Viewer.of(self.parent.request)).values("pk")
+        return qs.filter(pk__in=awaiting) if value else qs.exclude(pk__in=awaiting)

@@ -154,11 +154,11 @@ class Listing(Endpoint, Generic[_Row]):
             return self._export(rows, str(extension))
         page = Paginator(self._to_be_paged(rows), PAGE_ROWS).get_page(self.request.GET.get("page"))
         columns = self.page_columns()
+        table = table_of(columns, page, self.totals(rows) if page.paginator.count > 1 else {})
         filter_names = ("q", *(self.filters.base_filters if self.filters else ()))
         return self.render(
             page=page,
-            table=table_of(columns, page, self.totals(rows) if page.paginator.count > 1 else {}),
-            sortable={column.name for column in columns if self._sortable(column)},
+            table=table | {"sortable": {column.name for column in columns if self._sortable(column)}},
             sorted_by=self.request.GET.get("sort", ""),
             filter_form=self._filter_form(),
             searchable=bool(self.search) or not isinstance(rows, QuerySet),
@@ -290,6 +290,7 @@ def table_of(
 
     return {
         "columns": columns,
+        "sortable": (),  # only a `Listing` sorts
         "rows": [[cell(column, row) for column in columns] for row in rows],
         "totals": [(column, column.for_page(totals.get(column.name))) for column in columns] if totals else None,
     }

@@ -1,5 +1,6 @@
 """The menu, the period switch and the home tiles, gathered from the areas."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -18,6 +19,7 @@ from portal.kit.access import OPERATOR, Viewer, roles_of
 from portal.kit.areas import declared_areas
 from portal.kit.endpoints import Action, Endpoint
 from portal.kit.menus import MENUS, PURPOSES, Hub
+from portal.kit.offering import may_follow
 from portal.kit.per_request import once_a_request
 from portal.kit.routes import MenuEntry, Page, Tile
 from portal.kit.ways_back import CHANGES_NOTHING
@@ -109,7 +111,14 @@ def _menu_items(role: str) -> list[MenuEntry | Hub]:
     return items
 
 
+def _is_open(url: str, viewer: Viewer) -> bool:
+    """Of what its role may open, a read-only user is not offered the forms."""
+    return not viewer.user.read_only or may_follow(url, viewer.user)
+
+
 def _is_relevant(entry: MenuEntry, viewer: Viewer) -> bool:
+    if not _is_open(_url(entry, _ANY_PERIOD), viewer):
+        return False
     tests = (area.only_if.get(entry.route) for area in declared_areas())
     return not viewer.is_participant or all(test(viewer) for test in tests if test)
 
@@ -122,7 +131,14 @@ def _menu_period(request: HttpRequest) -> Period:
 def _link(item: MenuEntry | Hub, request: HttpRequest) -> Link:
     if isinstance(item, Hub):
         return Link(item.title, _hub_address(item.slug))
-    return Link(item.title, _url(item, _menu_period(request)), PURPOSES.get(item.route, ""))
+    return Link(item.title, _url(item, _month_to_open(item, request)), PURPOSES.get(item.route, ""))
+
+
+def _month_to_open(entry: MenuEntry, request: HttpRequest) -> Period:
+    """The month in view, unless the page has nothing in it and has something in another."""
+    period = _menu_period(request)
+    months = entry.months(Viewer.of(request)) if entry.months else ()
+    return period if period in months else max(months, default=period)
 
 
 def hub_named(request: HttpRequest, slug: str) -> Hub | None:
@@ -204,7 +220,11 @@ def period_switch(request: HttpRequest) -> dict[str, Any] | None:
 
 
 def tiles(viewer: Viewer) -> list[Tile]:
-    return [tile for area in declared_areas() for source in area.tiles for tile in source(viewer)]
+    """What waits for the viewer: first what is theirs to do, by its date. A count or a sum of nought is left out."""
+    today = timezone.localdate()
+    found = (tile for area in declared_areas() for source in area.tiles for tile in source(viewer))
+    waiting = (tile for tile in found if re.search("[1-9]", tile.value) and _is_open(tile.url, viewer))
+    return sorted(waiting, key=lambda tile: (not tile.urgent, tile.due or today))
 
 
 def result_links(run: Run) -> list[tuple[StrOrPromise, str]]:

@@ -1,7 +1,9 @@
 """Routes, menu entries and home tiles: what an area declares in its `urls` module."""
 
 import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase, HttpResponseNotAllowed
@@ -14,9 +16,10 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from portal.identity.models import Role
-from portal.kit.access import Allowed
+from portal.kit import mistyped
+from portal.kit.access import Allowed, Viewer
 from portal.kit.api import ErrorsSerializer
-from portal.kit.endpoints import Action, Endpoint, FormSerializer
+from portal.kit.endpoints import Action, Download, Endpoint, FormSerializer
 from portal.kit.repeats import KEY_HEADER, KEY_PATTERN, LONGEST_KEY, api_once
 from settlement.rules.messages import Refusal
 from settlement.rules.period import PERIOD_PATTERN, Period
@@ -67,7 +70,14 @@ class Page(Allowed):
         try:
             return self.endpoint(request, **kwargs).serve_page()
         except Refusal as refusal:
-            return render(request, "kit/refusal.html", {"problems": refusal.problems}, status=400)
+            problems = refusal.problems
+        if request.method == "GET" and request.GET:
+            is_file = issubclass(self.endpoint, Download) or "export" in request.GET
+            if is_file and (page := mistyped.page_that_asked(request)):
+                return mistyped.back_to_form(request, problems, page)
+            if not is_file and mistyped.drop_refused_parameters(request, problems):
+                return self._respond(request, **kwargs)
+        return render(request, "kit/refusal.html", {"problems": problems}, status=400)
 
 
 @dataclass(frozen=True)
@@ -154,14 +164,16 @@ class MenuEntry:
     order: int
     roles: tuple[str, ...] = ()  # fewer roles than may open it
     results_of: str = ""  # the calculator whose results this `RunsOfPeriod` page shows; a run's review links to it
+    months: Callable[[Viewer], Collection[Period]] | None = None  # those with anything to show, if few have
 
 
 @dataclass(frozen=True)
 class Tile:
-    """A figure on a home page that leads somewhere."""
+    """A row of Home's list of what waits. Its `value` is the count or the sum of the rows at `url`."""
 
     title: StrOrPromise
     value: str
     url: str
     hint: StrOrPromise = ""
-    urgent: bool = False
+    urgent: bool = False  # it is this user's turn; the rest wait for somebody else
+    due: date | None = None  # the earliest day by which any of it was to be done; without one, it is for today

@@ -1,5 +1,6 @@
 """Matrices and their positions in the browser. A participant sees its own rows and columns."""
 
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +26,7 @@ from portal.runs.scope import RunsOfPeriod
 from registries.matrices import forms
 from settlement.market.freezing import frozen_names
 from settlement.matrices import selectors
-from settlement.matrices.billing import billed_run
+from settlement.matrices.billing import billed_advances, billed_run
 from settlement.matrices.explaining import steps_of_cell
 from settlement.matrices.frozen import CALCULATOR, KIND_OF_STAGE, STAGES
 from settlement.matrices.models import Cell, Margin, Matrix, Position, Territory
@@ -239,6 +240,12 @@ class DisputeCell(OpenDispute):
     def subject(self) -> tuple[Run, str | None, str]:
         cell, party = _own_cell(self.viewer, self.kwargs["pk"])
         return cell.matrix.run, party, f"{cell} · {cell.matrix.due:%d.%m.%Y}"
+
+    def amount_rub(self) -> Decimal:
+        return max(abs(self.cell.cost_rub), abs(self.cell.payable_rub))
+
+    def is_still_billed(self) -> bool:
+        return self.run.state == Run.State.SUPERSEDED and self.run in billed_advances(self.run.period).values()
 
 
 def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:

@@ -1,15 +1,33 @@
 from collections.abc import Iterator
+from datetime import date
+from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from portal.kit import formats
 from portal.kit.access import COUNCIL, EVERY_ROLE, Viewer, allow
 from portal.kit.navigation import CLEARING
 from portal.kit.routes import MenuEntry, Route, Tile
 from portal.matrices import cells, lists
-from settlement.matrices.lists import awaited_from, awaiting_publication
+from registries.matrices.deadlines import list_dates
+from settlement.market.selectors import working_calendar
+from settlement.matrices.lists import PASSAGES, awaited_from, awaiting_publication, standing
+from settlement.matrices.models import HandOver
 from settlement.rules.period import Period
+from settlement.storage.prepared import prepared
+
+
+@prepared
+def _handed_over(which: tuple[str, ...]) -> QuerySet[Any, Any]:
+    return HandOver.objects.filter(list__in=which).order_by().values_list("period").distinct()
+
+
+def _months_with_lists(viewer: Viewer) -> list[Period]:
+    return [Period.parse(period) for (period,) in _handed_over(tuple(lists.lists_seen_by(viewer)))]
+
 
 LISTS = "periods/<period:period>/lists/"
 ROUTES = [
@@ -28,7 +46,7 @@ ROUTES = [
 PAGES = [path("matrices/documents/<id:pk>/", allow(EVERY_ROLE)(cells.document_content), name="document")]
 MENU = [
     MenuEntry(CLEARING, _("Attachment matrices"), "matrices:cells", 300, results_of="matrices"),
-    MenuEntry(CLEARING, _("Lists of participants"), "matrices:lists", 301),
+    MenuEntry(CLEARING, _("Lists of participants"), "matrices:lists", 301, months=_months_with_lists),
 ]
 
 
@@ -42,8 +60,16 @@ def list_tiles(viewer: Viewer) -> Iterator[Tile]:
     else:
         title = _("Lists to hand over")
         periods = awaited_from(viewer.recipient, this_month)
-    url = reverse("matrices:lists", args=[min(periods, default=this_month)])
-    yield Tile(title, str(len(periods)), url, urgent=bool(periods))
+    for period in sorted(set(periods)):
+        url = reverse("matrices:lists", args=[period])
+        yield Tile(title, formats.month(period), url, urgent=True, due=_first_due(viewer.recipient, period))
+
+
+def _first_due(author: str, period: Period) -> date | None:
+    """Of the author's lists that are not handed over yet."""
+    dates = list_dates(period, working_calendar())
+    own = (which for which in dates if which in PASSAGES and PASSAGES[which].author == author)
+    return min((dates[which] for which in own if not standing(which, period)), default=None)
 
 
 TILES = [list_tiles]

@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import OpenApiParameter
 
 from portal.kit import formats
-from portal.kit.access import PARTICIPANT
+from portal.kit.access import PARTICIPANT, Viewer
 from portal.kit.charts import Step, waterfall
 from portal.kit.columns import MONEY, Column
 from portal.kit.forms import refusal_of
@@ -21,9 +22,12 @@ from portal.kit.scopes import OWN, Rows
 from portal.month.bridging import BUYS, SELLS, BridgeLine, bridge_lines, sides_of
 from settlement.market.succession import with_predecessors
 from settlement.rules.bridge import NOTHING
+from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.period import Period
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
-from settlement.runs.models import Run, Stage
+from settlement.runs.models import Run, RunTotal, Stage
 from settlement.runs.selectors import previous_version, published_run
+from settlement.storage.prepared import prepared
 
 SIDES = {BUYS: _("Purchases"), SELLS: _("Sales")}
 CAUSES = {
@@ -48,6 +52,20 @@ def _line_url(line: BridgeLine) -> str:
 
 def _sum(name: str, title: Any, **options: Any) -> Column:
     return Column(name, title, MONEY, **{"read": f"change__{name}", "total": True, "blank_zero": True, **options})
+
+
+@prepared
+def _finals_billed_to(companies: tuple[str, ...]) -> QuerySet[Any, Any]:
+    finals = RunTotal.objects.filter(
+        run__stage=Stage.FINAL, run__state=Run.State.PUBLISHED, market__in=list(MECHANISMS)
+    )
+    return finals.filter(participant__in=companies).order_by().values_list("run__period").distinct()
+
+
+def months_to_compare(viewer: Viewer) -> list[Period]:
+    """Those in which the company has capacity finals, as it has in the month before."""
+    billed = {Period.parse(period) for (period,) in _finals_billed_to((viewer.company, *viewer.predecessors))}
+    return [period for period in billed if period - 1 in billed]
 
 
 class Bridge(Listing[BridgeLine]):

@@ -10,5 +10,5 @@ ROUTES = [
 ]
 MENU = [
     MenuEntry(MAIN, _("Your month"), "month:checklist", 15),
-    MenuEntry(MAIN, _("Why the amount changed"), "month:bridge", 16),
+    MenuEntry(MAIN, _("Why the amount changed"), "month:bridge", 16, months=bridge.months_to_compare),
 ]

@@ -24,7 +24,7 @@ from portal.kit.dates import FieldBounds
 from portal.kit.downloads import send_chunks
 from portal.kit.endpoints import Action, Detail, Download
 from portal.kit.facts import Facts, no_facts
-from portal.kit.filters import ChoiceFilter
+from portal.kit.filters import AwaitingFilter, ChoiceFilter
 from portal.kit.forms import DateField, long_text
 from portal.kit.listing import Listing
 from portal.kit.navigation import default_period
@@ -60,15 +60,20 @@ def _sent_to(viewer: Viewer) -> QuerySet[SentAct]:
     return SentAct.objects.filter(counterparty__in=viewer.recipients)
 
 
-def tiles(viewer: Viewer) -> list[Tile]:
+def _awaiting(viewer: Viewer) -> QuerySet[SentAct]:
     to_accept = Q(counterparty=viewer.recipient, state__in=SentAct.WITH_THE_COUNTERPARTY)
     to_answer = Q(sender=viewer.recipient, state=State.REFUSED)
-    count = SentAct.objects.filter(to_accept | to_answer, current=True).count()
-    return [Tile(_("Reconciliation acts awaiting you"), str(count), reverse("papers:acts"))] if count else []
+    return SentAct.objects.filter(to_accept | to_answer, current=True)
+
+
+def tiles(viewer: Viewer) -> list[Tile]:
+    count, url = _awaiting(viewer).count(), reverse("papers:acts", query={"awaiting": "true"})
+    return [Tile(_("Reconciliation acts awaiting you"), str(count), url, urgent=True)] if count else []
 
 
 class SentActFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=State.choices)
+    awaiting = AwaitingFilter(_awaiting)
 
 
 class SentActs(Listing[SentAct]):

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -71,7 +72,10 @@ class JobProgress(Detail[Job]):
         return url if url and url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else None
 
     def page(self) -> HttpResponseBase:
-        if self.load().state == Job.State.DONE and (url := self._next_url()):
+        job = self.load()
+        if job.state == Job.State.DONE and job.result.get("unchanged"):
+            messages.info(self.request, _("The inputs have not changed, so no new version was made."))
+        if job.state == Job.State.DONE and (url := self._next_url()):
             return redirect(url)
         return super().page()
 

@@ -11,7 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.access import CFR, COUNCIL, OPERATOR, Viewer
 from portal.kit.charts import Series, chart
 from portal.kit.columns import Column
+from portal.kit.forms import refusal_of
 from portal.kit.listing import Listing, table_of
+from portal.kit.mistyped import back_to_form
 from portal.kit.navigation import default_period
 from portal.kit.pickers import Picker, company_choices
 from portal.years.company import Row, figure_column
@@ -66,5 +68,5 @@ def open_year(request: HttpRequest) -> HttpResponse:
         return redirect("years:year", viewer.company, default_period().year)
     form = _ChoiceForm(request.GET)
     if not form.is_valid():
-        return redirect(reverse("years:market"))
+        return back_to_form(request, refusal_of(form).problems if request.GET else (), reverse("years:market"))
     return redirect("years:year", form.cleaned_data["code"], form.cleaned_data["year"])

@@ -1,7 +1,7 @@
 """ЦФР's signed notices under appendix 89: that a surety or a guarantee is spent, and that a bank has not paid."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,6 +10,7 @@ from django.db.models import F
 from django.dispatch import receiver
 
 from registries import issuing
+from registries.captions import version_caption
 from registries.deadlines import Deadline, deadline_source
 from registries.forms import Form, workbook_and_pdf
 from registries.models import Publication
@@ -99,8 +100,9 @@ def _issue(work: Work) -> None:
     notice = _NOTICES[arguments["form"]]
     call = Call.objects.get(pk=arguments["call"])
     day = date.fromisoformat(arguments["day"])
-    sheets = [_sheet(notice, call, day, arguments["amount_rub"])]
     version = Publication.objects.filter(series=notice.series(call)).count() + 1  # an earlier one was taken back
+    sheet = _sheet(notice, call, day, arguments["amount_rub"])
+    sheets = [replace(sheet, captions=[*sheet.captions, version_caption(version)])]
     drafts = workbook_and_pdf(notice.form, notice.recipient, Period.of(day), version, sheets, f"C{call.pk}")
     prepared = [issuing.prepare(draft) for draft in drafts]
     with work.committing():

@@ -32,7 +32,7 @@ def _issue(work: Work) -> None:
     period = Period.parse(work.arguments["period"])
     version = Publication.objects.filter(series=_series_of(period)).count() + 1
     with one_moment():
-        sheets = report_sheets(period)
+        sheets = report_sheets(period, version)
     prepared = issuing.prepare_all(
         draft
         for recipient in RECIPIENTS

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from registries.captions import version_caption
 from registries.sheets import Column, Sheet, Total, in_russian, money, spell_number
 from settlement.clearing.titles import market_title
 from settlement.owed.discipline import LARGEST_COUNTED, Collected, Discipline, Share
@@ -15,10 +16,10 @@ _METHOD = (
 )
 
 
-def report_sheets(period: Period) -> list[Sheet]:
+def report_sheets(period: Period, version: int = 1) -> list[Sheet]:
     found = Discipline(period.last_day, monitored=True)
     return [
-        _collected(found, period),
+        _collected(found, period, version),
         Sheet(
             "Динамика просроченной задолженности",
             [Column("Дата", holds="date"), money("Просрочено")],
@@ -35,9 +36,10 @@ def _figures(row: Collected) -> tuple[object, ...]:
     return row.billed_rub, row.paid_rub, row.written_off_rub, row.unpaid_rub, row.paid_percent
 
 
-def _collected(found: Discipline, period: Period) -> Sheet:
+def _collected(found: Discipline, period: Period, version: int) -> Sheet:
     captions = [
         f"По состоянию на {found.day:%d.%m.%Y}",
+        version_caption(version),
         f"Просрочено, включая штрафы и пени: {spell_number(found.overdue_rub, 2)} руб.",
     ]
     if found.concentration_percent is not None:

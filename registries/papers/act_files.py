@@ -71,6 +71,8 @@ def act_sheet(act: Reconciliation, companies: Companies, version: int = 1) -> Sh
             f"По данным ЦФР на {dotted(act.until)} {_debt(act.total.closing_rub, party, counterparty)}",
             "Суммы с НДС, со стороны участника. Поставка показана на последний день месяца, авансы — на день оплаты.",
             f"Если считать начисления по срокам платежа, {_debt(act.fallen_due_rub, party, counterparty)}",
+            "Страница «Контрагенты» показывает все выставленные и не оплаченные на сегодня счета, включая авансы, "
+            "поэтому сальдо на ней может отличаться и суммой, и знаком.",
             f"Участник ______________________ {party.signer_position} {party.signer_name}".strip(),
             "Контрагент ______________________",
         ],

@@ -1,11 +1,12 @@
 from collections.abc import Iterator, Sequence
 
 from settlement.intake.schema import Change
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import Message, phrase, say
 from settlement.runs.models import CFR
 from settlement.runs.notices import notify
 
 BANK_COLUMNS = ("bank", "bik", "account", "correspondent_account")
+phrase("%(code)s and ЦФР are told of the changed bank details.")  # stored reports of loads still say it
 
 
 def tell_of_new_bank_details(changes: Sequence[Change]) -> Iterator[Message]:
@@ -19,4 +20,4 @@ def tell_of_new_bank_details(changes: Sequence[Change]) -> Iterator[Message]:
                 code=participant.code,
             )
             notify([participant.code, CFR], news)
-            yield say("%(code)s and ЦФР are told of the changed bank details.", code=participant.code)
+            yield say("Saving the new bank details of %(code)s sends a notice to it and to ЦФР.", code=participant.code)

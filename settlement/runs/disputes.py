@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from settlement.rules.messages import Message, Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, refuse_if, say, say_roubles
 from settlement.runs.models import OPERATOR, Dispute, Run
 from settlement.runs.models.dispute import DisputedAmount, DisputeReply
 from settlement.runs.notices import notify
@@ -17,6 +17,8 @@ from settlement.storage.transactions import lock
 
 LARGEST_ATTACHMENT_MB = 10
 MOST_ATTACHMENTS = 20
+_MOST_NAMED = 10
+_MOST_TIMES_CLAIMED = 2  # assumed: a claim above this many times its amounts is taken for a slip of the hand
 ATTACHMENT_TYPES = ("pdf", "jpg", "jpeg", "png", "tif", "tiff", "xlsx", "xls", "csv", "xml", "docx", "txt", "zip")
 # Gives the date to answer by, from the day of opening. The calendar and the parameters lie above this layer.
 ANSWER_TERMS: list[Callable[[date], date]] = []
@@ -77,8 +79,36 @@ def disputed_ids(route: str, participant: str | None) -> set[int]:
 
 
 def already_disputed(route: str, participant: str, subject_ids: set[int]) -> Iterator[Message]:
-    if subject_ids & disputed_ids(route, participant):
-        yield say("This amount is already disputed, and the operator has yet to answer.")
+    """It names each of the first few."""
+    unanswered = Dispute.objects.filter(participant=participant, route=route, state=Dispute.State.OPEN)
+    single = unanswered.filter(amounts=None).values_list("subject_id", "subject", "id")
+    several = DisputedAmount.objects.filter(dispute__in=unanswered).values_list("subject_id", "subject", "dispute")
+    again = sorted(each for each in (*single, *several) if each[0] in subject_ids)
+    for _id, subject, number in again[:_MOST_NAMED]:
+        yield say(
+            "%(subject)s is already disputed, in dispute № %(number)s, and the operator has yet to answer.",
+            subject=subject,
+            number=str(number),
+        )
+    if len(again) > _MOST_NAMED:
+        yield say("More of the chosen lines are already disputed: %(count)s.", count=len(again) - _MOST_NAMED)
+
+
+def unless_current(run: Run) -> Iterator[Message]:
+    if run.state == Run.State.SUPERSEDED:
+        yield say(
+            "A correction has replaced this version. If the amount is still wrong, dispute it in the current one."
+        )
+
+
+def unless_believable(claimed_rub: Decimal | None, billed_rub: Decimal) -> Iterator[Message]:
+    """An amount of nought gives no scale, so any claim on it is taken."""
+    if claimed_rub and billed_rub and claimed_rub > _MOST_TIMES_CLAIMED * abs(billed_rub):
+        yield say(
+            "This is more than twice the disputed amount, %(amount)s RUB. Check the figure. "
+            "If it is right, leave this field empty and give it in the text.",
+            amount=say_roubles(abs(billed_rub)),
+        ).at("claimed_rub")
 
 
 def _faults_of(upload: Upload) -> Iterator[Message]:

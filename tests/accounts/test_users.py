@@ -105,6 +105,39 @@ def test_an_administrator_may_leave_by_the_page(clerk, alfa_admin):
     assert left.request["PATH_INFO"] == reverse("accounts:sign_in")
 
 
+def test_a_removed_colleague_is_invited_again_by_the_same_company_alone(clerk, alfa_admin, beta_admin):
+    alfa, token = client_of(alfa_admin), make_token(clerk, "robot", ["ALFAGEN1"]).secret
+    post(alfa, "accounts:leave", membership(clerk).pk)
+    assert "is taken" in errors(post(client_of(beta_admin), "accounts:invite", username="clerk"))["username"]
+    again = post(alfa, "accounts:invite", username="Clerk", read_only=True).json()
+    assert again["id"] == clerk.pk and membership(clerk).user.read_only
+    assert not can_sign_in("clerk") and not is_signed_in(robot(token))
+    assert use_link(again["link"]) and can_sign_in("clerk", NEW_PASSWORD)
+    assert "is taken" in errors(post(alfa, "accounts:invite", username="clerk"))["username"]
+
+
+@pytest.mark.parametrize("steps", [("block", "remove"), ("remove", "block")])
+def test_inviting_again_does_not_lift_the_operators_block(clerk, alfa_admin, operator, steps):
+    alfa = client_of(alfa_admin)
+    for step in steps:
+        if step == "block":
+            post(client_of(operator), "accounts:change_user", clerk.pk, active=False)
+        else:
+            post(alfa, "accounts:leave", membership(clerk).pk)
+    assert "is taken" in errors(post(alfa, "accounts:invite", username="clerk"))["username"]
+    assert post(client_of(operator), "accounts:invite", username="clerk", company="ALFAGEN1").json()["id"] == clerk.pk
+
+
+def test_no_language_switch_can_lose_an_invitations_link(alfa_admin, client):
+    alfa, switch = client_of(alfa_admin), reverse("accounts:language")
+    assert switch in alfa.get(reverse("accounts:invite")).text
+    shown_once = alfa.post(reverse("accounts:invite"), {"username": "new"})
+    assert switch not in shown_once.text
+    opened = client.get(shown_once.context["invitation"].link, follow=True)
+    in_russian = client.post(switch, {"language": "ru", "next": opened.request["PATH_INFO"]}, follow=True)
+    assert in_russian.context["validlink"] and in_russian.context["LANGUAGE_CODE"] == "ru"
+
+
 def test_blocking_ends_sessions_and_tokens_for_good(clerk, operator):
     session, token, client = client_of(clerk), make_token(clerk, "robot", ["ALFAGEN1"]).secret, client_of(operator)
     post(client, "accounts:change_user", clerk.pk, email="new@demo.example")

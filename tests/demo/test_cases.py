@@ -28,6 +28,52 @@ def lines(demo):
     return published.filter(buyer="LUCHSBYT").select_related("charge").order_by("id")
 
 
+def refusals(response):
+    assert response.status_code == 400, response.text
+    return [(each["field"], each["message"]) for each in response.json()["errors"]]
+
+
+def test_a_line_that_is_already_disputed_is_named_and_not_offered(as_user, lines):
+    buyer, (first, second, *_) = as_user("buyer"), lines
+    number = buyer.post(api("capacity:dispute_line", first.pk), {"objection": "No"}).json()["id"]
+    both = {"lines": [first.pk, second.pk], "objection": "No"}
+    [(_, message)] = refusals(buyer.post(api("disputes:several", first.run_id), both))
+    assert first.contract in message and f"№ {number}" in message
+    offered = dict(
+        buyer.get(reverse("disputes:several", args=[first.run_id])).context["form"]["lines"].field.widget.choices
+    )
+    assert second.pk in offered and first.pk not in offered
+
+
+def test_a_refused_form_keeps_a_tick_that_its_search_does_not_find(as_user, lines):
+    page = as_user("buyer").post(
+        reverse("disputes:several", args=[lines[0].run_id]) + "?q=nothing", {"lines": [lines[0].pk, "x"]}
+    )
+    assert [each.data["selected"] for each in page.context["form"]["lines"]] == [True]
+
+
+def test_a_claim_above_twice_its_lines_is_refused(as_user, lines):
+    buyer, (first, second, third, *_) = as_user("buyer"), lines
+    for url, chosen, billed in (
+        (api("capacity:dispute_line", first.pk), {}, first.gross_rub),
+        (api("disputes:several", first.run_id), {"lines": [second.pk, third.pk]}, second.gross_rub + third.gross_rub),
+    ):
+        case = chosen | {"objection": "No"}
+        [(field, _)] = refusals(buyer.post(url, case | {"claimed_rub": 2 * billed + Decimal("0.01")}))
+        assert field == "claimed_rub"
+        assert buyer.post(url, case | {"claimed_rub": 2 * billed}).status_code == 200
+
+
+def test_a_replaced_version_cannot_be_disputed(as_user):
+    buyer, line = as_user("buyer"), Line.objects.filter(run__state="superseded", buyer="LUCHSBYT").first()
+    for url in (api("capacity:dispute_line", line.pk), api("disputes:several", line.run_id)):
+        [(_, message)] = refusals(buyer.post(url, {"lines": [line.pk], "objection": "No"}))
+        assert "has replaced this version" in message
+    assert (
+        reverse("capacity:dispute_line", args=[line.pk]) not in buyer.get(reverse("capacity:line", args=[line.pk])).text
+    )
+
+
 def test_a_whole_charge_is_disputed_discussed_and_withdrawn(demo, as_user, lines):
     buyer, seller, operator = map(as_user, ("buyer", "seller", "operator"))
     of_charge, other = list(lines.filter(charge__gtp="GZARYA01")), lines.exclude(charge__gtp="GZARYA01")[0]

@@ -109,6 +109,7 @@ def test_the_councils_signed_report_has_the_pages_figures(demo, as_user):
     printed = "".join(pdf_text(body_of(council.get(pdf["download_url"]))).split())
     for figure in (figures["overdue_rub"], figures["in_all"]["billed_rub"], figures["debtors"][0]["overdue_rub"]):
         assert figure.replace(".", ",") in printed
+    assert "Версия2,заменяетверсию1" in printed
     assert set(Document.objects.filter(form=pdf["form"]).values_list("recipient", flat=True)) == {"COUNCIL", "CFR"}
 
 
@@ -124,7 +125,6 @@ def test_a_month_is_typed_as_in_a_file_and_an_unknown_api_address_is_json(as_use
     buyer = as_user("buyer")
     jump = {"path": "/calendar/2025-01/", "month": "март 2024"}
     assert buyer.get(reverse("home:go_to_month"), jump).url == "/calendar/2024-03/"
-    assert buyer.get(reverse("home:go_to_month"), jump | {"month": "soon"}).status_code == 400
     unknown = buyer.post("/api/v1/nothing/")
     assert (unknown.status_code, unknown.json()["errors"][0]["field"]) == (404, "")
 

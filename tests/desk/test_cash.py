@@ -74,7 +74,7 @@ def test_a_holding_sees_its_companies_together_and_funds_each_account_apart():
     pay(BUYER001=10_000)
     with on(date(2025, 5, 23)):
         holding = as_company(BUYER, BUYER2)
-        assert {"title": "Overdue from you", "value": "700.00 ₽"} in read(holding, "home:home")["tiles"]
+        assert pick(read(holding, "home:home")["tiles"], "title", "value") == [("Overdue from you", "700.00 ₽")]
         assert read(holding, "cash:plan")["totals"]["top_up_rub"] == "700.00"
         assert pick(read(holding, "cash:counterparties")["results"], "code", "i_owe_rub") == [(SELLER, "750.00")]
         assert read(holding, "cash:counterparties", company=BUYER)["totals"]["i_owe_rub"] == "50.00"

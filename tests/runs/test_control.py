@@ -146,12 +146,14 @@ def test_a_month_is_closed_only_when_its_work_is_done(operator):
     assert orem("close", MARCH) == "2025-03: closed\n"
 
 
-def test_reopening_takes_two_operators_or_the_shell(closed, desk, second_operator):
+def test_reopening_takes_two_operators_or_the_shell(closed, desk, operator, second_operator):
     url = reverse("runs:reopen", args=[MARCH])
     assert "Give a reason" in desk.post(url).text
     desk.post(url, {"reason": "Уточнён пик"})
     assert "another operator must agree" in desk.post(url, {"reason": "Скорее"}).text
     assert closing.is_closed(MARCH)
+    asked = signed_in(second_operator).get(url).context["shown_facts"]
+    assert asked == {"Asked for by": [operator.username], "Reason": ["Уточнён пик"]}
     assert "Уточнён пик" in signed_in(second_operator).post(url, follow=True).text
     assert not closing.is_closed(MARCH)
     desk.post(reverse("runs:close", args=[MARCH]))
