@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -17,7 +18,7 @@ from portal.kit import formats
 from portal.kit.api import Number, Words
 from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
-from portal.kit.listing import table_of
+from portal.kit.listing import Listing, table_of
 from settlement.bilateral.models import Act
 from settlement.clearing.contracts import ContractNames
 from settlement.clearing.models import Obligation, Operation
@@ -25,11 +26,12 @@ from settlement.clearing.selectors import centre_details
 from settlement.clearing.titles import kind_title
 from settlement.market.models import Participant
 from settlement.owed import dealings
-from settlement.owed.counterparties import counterparties_of, obligations_with, overdue_through_cfr
+from settlement.owed.counterparties import Counterparty, counterparties_of, obligations_with, overdue_through_cfr
 from settlement.owed.reasons import Reasons
-from settlement.owed.selectors import Companies
+from settlement.owed.selectors import HELD, UNPAID, Companies
 from settlement.rules.clearing.debts import CFR
 from settlement.runs.calculators import MARKET_TITLES
+from settlement.storage.fields import money_field
 
 UNPAID_SHOWN = 25  # each way, the oldest first
 PAYMENTS_SHOWN = 12
@@ -72,8 +74,8 @@ CONTRACT_COLUMNS = (
     Column("market", _("Kind of contract"), labels=MARKET_TITLES, minor=True),
     Column("first", _("First month billed"), minor=True),
     Column("last", _("Last month billed")),
-    _one_way(_("Owes you"), "unpaid", owes=False, blank_zero=True),
-    _one_way(_("You owe"), "unpaid", owes=True, blank_zero=True),
+    Column("unpaid_in", _("Owes you"), MONEY, blank_zero=True),
+    Column("unpaid_out", _("You owe"), MONEY, blank_zero=True),
 )
 ACT_COLUMNS = (
     Column("period", _("Period"), link=lambda act: reverse("bilateral:act", args=[act.pk])),
@@ -131,7 +133,54 @@ class CounterpartySerializer(serializers.Serializer[Any]):
     contracts = CounterpartyContractSerializer(many=True)
 
 
-class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
+class _OfCounterparty(OfCompanies):
+    @cached_property
+    def balance(self) -> Counterparty:
+        everybody = counterparties_of(self.companies, self.today)
+        if balance := next((each for each in everybody if each.code == self.kwargs["code"]), None):
+            return balance
+        raise Http404
+
+
+def _still_open(*, owes: bool) -> Q:
+    """A creditor also waits for what its debtor has paid and ЦФР holds."""
+    return Q(open_rub__gt=0) if owes else Q(open_rub__gt=0) | Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
+
+
+class CounterpartyUnpaid(_OfCounterparty, Listing[Obligation]):
+    """All that is unpaid between your companies and one counterparty, the oldest first."""
+
+    title = _("Unpaid")
+    empty = _("Everything is settled")
+    search = ("contract",)
+    columns = (
+        Column("id", _("Number"), 0, shown=False),
+        Column("due", _("Due"), "date", link=lambda row: reverse("clearing:obligation", args=[row.pk])),
+        Column("what", _("Payment"), read=lambda row: kind_title(row.kind, row.reverse), wraps=True),
+        Column("period", _("For period"), minor=True),
+        Column("contract", _("Contract"), wraps=True),
+        Column("owes_me_rub", _("Owes you"), MONEY, total=True),
+        Column("i_owe_rub", _("You owe"), MONEY, total=True),
+    )
+
+    def rows(self) -> QuerySet[Obligation]:
+        whose = Companies(self.companies, self.today)
+        claims, debts = (
+            Q(pk__in=obligations_with(whose, self.balance.code, owes=owes).filter(_still_open(owes=owes)).values("pk"))
+            for owes in (False, True)
+        )
+        owed = Obligation.objects.filter(claims | debts).annotate(
+            owes_me_rub=Case(When(claims, then=UNPAID + HELD), output_field=money_field(null=True)),
+            i_owe_rub=Case(When(debts, then=UNPAID), output_field=money_field(null=True)),
+        )
+        return owed.order_by("due", "id")
+
+    def context(self) -> dict[str, Any]:
+        back = reverse("cash:counterparty", args=[self.balance.code], query=self.keep)
+        return {"subtitle": self.balance.name, "back": back}
+
+
+class CounterpartyDetail(_OfCounterparty, Detail[dict[str, Any]]):
     """A company with which yours has had obligations, or `CFR`."""
 
     title = _("Counterparty")
@@ -140,9 +189,7 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
 
     def load(self) -> dict[str, Any]:
         code = self.kwargs["code"]
-        balance = next((each for each in counterparties_of(self.companies, self.today) if each.code == code), None)
-        if balance is None:
-            raise Http404
+        balance = self.balance
         whose = Companies(self.companies, self.today)
         sides = {owes: obligations_with(whose, code, owes=owes) for owes in (False, True)}
         party = centre_details() if code == CFR else Participant.objects.filter(code=code).first()
@@ -173,8 +220,7 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
         names = ContractNames()
         rows = []
         for owes, obligations in sides.items():
-            is_open = Q(open_rub__gt=0) if owes else Q(open_rub__gt=0) | Q(transit_rub__gt=0) | Q(deferred_rub__gt=0)
-            for obligation in obligations.filter(is_open).order_by("due", "id")[:UNPAID_SHOWN]:
+            for obligation in obligations.filter(_still_open(owes=owes)).order_by("due", "id")[:UNPAID_SHOWN]:
                 if reason := reasons.of(obligation, to_debtor=owes):
                     rows.append(
                         {
@@ -200,9 +246,10 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
             "details": [(DETAILS[name], value) for name, value in found["details"].items()],
             "ages": [(AGE_TITLES[band], amount) for band, amount in balance.by_age.items() if amount],
             "unpaid_shown": UNPAID_SHOWN,
+            "unpaid_url": reverse("cash:counterparty_unpaid", args=[balance.code], query=self.keep),
             "unpaid": _by_reason(found["unpaid"]),
             "payments": _table(PAYMENT_COLUMNS, found["payments"]),
-            "contracts": _table(CONTRACT_COLUMNS, found["contracts"]),
+            "contracts": _table(CONTRACT_COLUMNS, _each_once(found["contracts"])),
             "acts": table_of(ACT_COLUMNS, found["acts"]),
             "debtors": table_of(
                 DEBTOR_COLUMNS, [{"debtor": code, "overdue_rub": sum} for code, sum in waiting_for.items()]
@@ -215,8 +262,18 @@ class CounterpartyDetail(OfCompanies, Detail[dict[str, Any]]):
         for company in own:
             whose = f": {self.viewer.companies[company]}" if len(own) > 1 else ""
             query = {"counterparty": counterparty, "company": company}
-            yield gettext("Reconciliation act") + whose, reverse("clearing:act", args=[company], query=query)
-            yield gettext("Send a signed act") + whose, reverse("papers:send_act", query=query)
+            yield gettext("Summary by due date, PDF") + whose, reverse("clearing:act", args=[company], query=query)
+            yield gettext("Send a reconciliation act") + whose, reverse("papers:send_act", query=query)
+
+
+def _each_once(contracts: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Under one contract money may go both ways: a payment one way, and a fine or a refund the other."""
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    for side in contracts:
+        row = rows.setdefault((side["market"], side["contract"]), side | {"unpaid_in": 0, "unpaid_out": 0})
+        row["unpaid_out" if side["owes"] else "unpaid_in"] = side["unpaid"]
+        row.update(first=min(row["first"], side["first"]), last=max(row["last"], side["last"]))
+    return [rows[key] for key in sorted(rows)]
 
 
 def _by_reason(unpaid: list[dict[str, Any]]) -> list[dict[str, Any]]:

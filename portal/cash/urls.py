@@ -8,6 +8,7 @@ ROUTES = [
     Route("cash-plan/", plan.CashPlanDays, "plan"),
     Route("counterparties/", counterparties.Counterparties, "counterparties"),
     Route("counterparties/<slug:code>/", counterparty.CounterpartyDetail, "counterparty"),
+    Route("counterparties/<slug:code>/unpaid/", counterparty.CounterpartyUnpaid, "counterparty_unpaid"),
 ]
 MENU = [
     MenuEntry(MAIN, _("Cash plan"), "cash:plan", 12),

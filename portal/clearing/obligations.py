@@ -317,7 +317,7 @@ class ObligationDetail(Detail[dict[str, Any]]):
         columns = with_names((column for column in OBLIGATION_COLUMNS if column.shown), lambda each: name(each.terms))
         return {
             "back": url("obligations", row.period),
-            "reason": Reasons(timezone.localdate()).of(row, to_debtor=self.object["party"] != row.creditor),
+            "reason": Reasons(timezone.localdate()).of(row, to_debtor=self.object["party"] not in (None, row.creditor)),
             "links": links,
             "market": market_title(row.market),
             "state_title": STATES[self.object["state"]],

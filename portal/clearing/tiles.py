@@ -46,7 +46,14 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
         return
     today = timezone.localdate()
     if session := session_with_the_bank():
-        yield Tile(_("Session with the bank"), str(session), url("session", session.pk), urgent=True, due=session.day)
+        yield Tile(
+            _("Session with the bank"),
+            str(session),
+            url("session", session.pk),
+            urgent=True,
+            due=session.day,
+            holds_up_money=True,
+        )
     for title, debts, route in (
         (_("Due and unpaid"), selectors.due_totals(today), "due"),
         (_("Overdue"), selectors.overdue_totals(today), "debts"),
@@ -55,9 +62,11 @@ def centre_tiles(viewer: Viewer) -> Iterator[Tile]:
     held_rub = selectors.sum_of(DebtTotal.objects.filter(owes=True), "held_rub")
     yield Tile(_("Held at ЦФР"), _rub(held_rub), url("deferred"))
     if count := Decision.objects.filter(state=Decision.State.PROPOSED).count():
-        yield Tile(_("Decisions that wait"), str(count), url("decisions", state="waiting"), urgent=True)
+        yield Tile(
+            _("Decisions that wait"), str(count), url("decisions", state="waiting"), urgent=True, holds_up_money=True
+        )
     if count := StatementLine.objects.filter(state=StatementLine.State.WAITING).count():
-        yield Tile(_("Payments to match"), str(count), url("lines", state="waiting"), urgent=True)
+        yield Tile(_("Payments to match"), str(count), url("lines", state="waiting"), urgent=True, holds_up_money=True)
     if count := calls_with_standing().filter(state__in=OPEN_STATES).count():
         yield Tile(_("Open calls of cover"), str(count), url("calls", state="open"))
 

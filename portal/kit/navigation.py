@@ -224,7 +224,7 @@ def tiles(viewer: Viewer) -> list[Tile]:
     today = timezone.localdate()
     found = (tile for area in declared_areas() for source in area.tiles for tile in source(viewer))
     waiting = (tile for tile in found if re.search("[1-9]", tile.value) and _is_open(tile.url, viewer))
-    return sorted(waiting, key=lambda tile: (not tile.urgent, tile.due or today))
+    return sorted(waiting, key=lambda tile: (not tile.urgent, tile.due or today, not tile.holds_up_money))
 
 
 def result_links(run: Run) -> list[tuple[StrOrPromise, str]]:

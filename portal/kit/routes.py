@@ -177,3 +177,4 @@ class Tile:
     hint: StrOrPromise = ""
     urgent: bool = False  # it is this user's turn; the rest wait for somebody else
     due: date | None = None  # the earliest day by which any of it was to be done; without one, it is for today
+    holds_up_money: bool = False  # bills or payments wait for it, so it comes first on its day

@@ -37,8 +37,8 @@ MENU = [
 def run_tiles(viewer: Viewer) -> Iterator[Tile]:
     if viewer.is_operator:
         for need, (title, runs) in workflow.NEEDS.items():
-            count = len(runs())
-            yield Tile(title, str(count), reverse("runs:list", query={"needs": need}), urgent=count > 0)
+            url = reverse("runs:list", query={"needs": need})
+            yield Tile(title, str(len(runs())), url, urgent=True, holds_up_money=True)
 
 
 TILES = [run_tiles]

@@ -128,8 +128,8 @@ def _turnover(party: str, counterparty: str, owes: bool, until: date) -> Iterato
 
 
 def reconciliation_act(party: str, counterparty: str, since: date, until: date) -> Sheet:
-    """From the party's side: a debit adds to what it is owed, a credit to what it owes."""
-    opening = ZERO
+    """The summary by due date. From the party's side: a debit adds to what it is owed, a credit to what it owes."""
+    opening = later = ZERO
     debits: dict[tuple[date, str, int], Decimal] = defaultdict(lambda: ZERO)
     credits: dict[tuple[date, str, int], Decimal] = defaultdict(lambda: ZERO)
     for owes in (False, True):
@@ -140,6 +140,8 @@ def reconciliation_act(party: str, counterparty: str, since: date, until: date) 
             elif day <= until:
                 side = credits if change < 0 else debits
                 side[day, market, movement] += abs(change)
+            else:
+                later += change
     debit, credit = sum(debits.values(), ZERO), sum(credits.values(), ZERO)
     closing = opening + debit - credit
     rows = [
@@ -153,10 +155,18 @@ def reconciliation_act(party: str, counterparty: str, since: date, until: date) 
         for day, market, movement in sorted(debits.keys() | credits.keys())
     ]
     other = _named(counterparty) if counterparty else "все контрагенты на оптовом рынке"
-    favoured = _named(party) if closing > 0 else other if counterparty else "контрагентов"
-    outcome = f"задолженность в пользу {favoured} составляет {spell_number(abs(closing), 2)} руб."
+
+    def outcome(balance: Decimal) -> str:
+        favoured = _named(party) if balance > 0 else other if counterparty else "контрагентов"
+        owed = f"задолженность в пользу {favoured} составляет {spell_number(abs(balance), 2)} руб."
+        return owed if balance else "задолженности нет."
+
+    with_later = (
+        "Страница «Контрагенты» учитывает и счета с более поздним сроком платежа, и более поздние операции. "
+        f"С ними {outcome(closing + later)}"
+    )
     return Sheet(
-        "Акт сверки расчетов",
+        "Справка о расчетах по срокам платежа",
         [Column("Дата", holds="date"), Column("Вид договора"), Column("Операция"), money("Дебет"), money("Кредит")],
         [
             _balance(f"Сальдо на {since:%d.%m.%Y}", opening),
@@ -166,12 +176,12 @@ def reconciliation_act(party: str, counterparty: str, since: date, until: date) 
         ],
         [f"Участник: {_named(party)}", f"Контрагент: {other}", f"за период с {since:%d.%m.%Y} по {until:%d.%m.%Y}"],
         [
-            f"По данным ЦФР на {until:%d.%m.%Y} {outcome if closing else 'задолженности нет.'}",
+            f"По данным ЦФР на {until:%d.%m.%Y} {outcome(closing)}",
+            *([with_later] if later else []),
             "Суммы с НДС. Начисления показаны на дату платежа. Расчеты по матрицам прикреплений — это расчеты с ЦФР.",
-            f"Участник {SIGNATURE_LINE}",
-            f"{'Контрагент' if counterparty else 'ЦФР'} {SIGNATURE_LINE}",
+            "Справка не заменяет акт сверки: он составляется по договорам и документам и подписывается сторонами.",
         ],
-        name="Акт сверки",
+        name="Справка",
         landscape=False,
     )
 

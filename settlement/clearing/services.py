@@ -1,5 +1,6 @@
 """The ways, other than a session, in which a debt falls: payment outside the bank, netting and assignment."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
@@ -108,7 +109,42 @@ def pay_outside(
     offset_reopened(reopened, user=user)
     if excess_kop or reopened:
         use_credits(day, payer=payer, user=user)
+    _tell_of_outside_payment(work.operation)
     return work.operation
+
+
+def _tell_of_outside_payment(payment: Operation) -> None:
+    message = say(
+        "Paid outside the sessions: %(payer)s paid %(payee)s %(amount)s RUB on %(day)s (%(reference)s).",
+        payer=payment.payer,
+        payee=payment.payee,
+        amount=say_roubles(payment.amount_rub or Decimal(0)),
+        day=payment.day,
+        reference=payment.reference,
+    )
+    successors = selectors.holders(payment.day)
+    notify(
+        {successors.get(code, code) for code in (payment.payer, payment.payee)} - {CFR}, message, "clearing:statement"
+    )
+
+
+def _tell_of_netting(work: Posting) -> None:
+    """Each party hears of its own debts and claims alone."""
+    successors = selectors.holders(work.operation.day)
+    debts_kop: Counter[str] = Counter()
+    claims_kop: Counter[str] = Counter()
+    for move in work.book.moves:
+        terms = work.book.debts[move.debt_id].terms
+        debts_kop[successors.get(terms.debtor, terms.debtor)] += move.kop
+        claims_kop[successors.get(terms.creditor, terms.creditor)] += move.kop
+    for party in sorted({*debts_kop, *claims_kop} - {CFR}):
+        message = say(
+            "On %(day)s ЦФР netted %(debts)s RUB of your debts against %(claims)s RUB owed to you.",
+            day=work.operation.day,
+            debts=say_roubles(rub(debts_kop[party])),
+            claims=say_roubles(rub(claims_kop[party])),
+        )
+        notify(party, message, "clearing:statement")
 
 
 def _overpaid(work: Posting, named: Q) -> Terms:
@@ -166,6 +202,7 @@ def net_counter_obligations(*, day: date, first: str = "", second: str = "", use
             raise Refusal(say("No debts that are due run against each other."))
         work.operation.amount_rub = rub(kop)
         check_was_owed(work)
+        _tell_of_netting(work)
     return work.operation
 
 

@@ -11,6 +11,7 @@ from lxml import html
 
 from portal.identity.models import User
 from portal.kit.listing import Listing
+from settlement.capacity.models import Charge, KommodMeasure
 from settlement.clearing.models import Obligation
 from settlement.runs.models import Dispute
 from tests.demo.walking import visits
@@ -44,6 +45,7 @@ def test_home_lists_what_waits_with_the_most_urgent_first(demo, as_user):
         assert not {"0", "0.00 ₽"} & {value for _, value, _ in rows}
     assert waiting("outsider") == []
 
+    assert waiting("operator")[0][0] == "Runs to approve or publish"
     unanswered = Dispute.objects.filter(state="open")
     unanswered.update(answer_by=demo.today + timedelta(days=99))
     assert [title for title, _, classes in waiting("operator") if "urgent" in classes][-1].startswith("Disputes")
@@ -93,6 +95,25 @@ def test_staff_are_not_spoken_to_as_a_party(pages, as_user):
     assert "The debtor did not pay it" in texts["unpaid"]
     said = {page: SPOKEN_TO_A_PARTY.findall(text) for page, text in texts.items() if not page.startswith("help:")}
     assert {page: words for page, words in said.items() if words} == {}
+
+
+def test_the_markets_totals_keep_fines_apart_from_sales(as_user):
+    listed = read(as_user("council"), "council:totals")
+    charges = Charge.objects.filter(run__stage="final", run__state="published")
+    sold = sum(each.net_rub for each in charges if not each.kind.endswith("_fine"))
+    fines = sum(each.net_rub for each in charges if each.kind.endswith("_fine"))
+    assert sold and fines and listed["totals"] == {"sold_rub": str(sold), "fines_rub": str(fines)}
+    page = as_user("council").get(reverse("council:totals")).text
+    assert "<tfoot>" in page and "Lowest price, RUB/MW" in page
+
+
+def test_the_councils_list_has_a_measures_decision(demo, as_user):
+    council, measure = as_user("council"), KommodMeasure.objects.filter(confirmed_on=None).first()
+    council.post(
+        reverse("api:council:confirm", args=[measure.pk]), {"decided_on": demo.today, "decision": "Правление, № 77"}
+    )
+    [row] = read(council, "council:measures", q="№ 77")["results"]
+    assert (row["id"], row["decision"]) == (measure.pk, "Правление, № 77")
 
 
 def mistyped_on(response):

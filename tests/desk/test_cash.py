@@ -69,6 +69,19 @@ def test_a_paid_date_is_not_shown_as_due_and_next_months_is_an_estimate():
     ]
 
 
+def test_a_counterpartys_page_has_each_contract_once_and_leads_to_all_that_is_unpaid():
+    bills = [claim(BUYER, SELLER, 10, contract=f"Д-{number}") for number in range(30)]
+    publish(*bills, claim(SELLER, BUYER, 7, kind="shortfall_fine", contract="Д-0"), claim(BUYER, SELLER2, 1))
+    with on(DUE):
+        buyer = as_company(BUYER)
+        page = buyer.get(reverse("cash:counterparty", args=[SELLER]))
+        unpaid = read(buyer, "cash:counterparty_unpaid", SELLER)
+    contracts = [[cell["text"] for cell in row] for row in page.context["contracts"]["rows"]]
+    assert (len(contracts), contracts[0][0], contracts[0][-2:]) == (30, "Д-0", ["7.00", "10.00"])
+    assert reverse("cash:counterparty_unpaid", args=[SELLER]) in page.text
+    assert (unpaid["count"], unpaid["totals"]) == (31, {"owes_me_rub": "7.00", "i_owe_rub": "300.00"})
+
+
 def test_a_holding_sees_its_companies_together_and_funds_each_account_apart():
     publish(claim(BUYER, SELLER, 100), claim(BUYER2, SELLER, 700), claim(BUYER, SELLER, 50, due=MAY_28, contract="Д-2"))
     pay(BUYER001=10_000)

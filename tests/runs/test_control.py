@@ -146,6 +146,17 @@ def test_a_month_is_closed_only_when_its_work_is_done(operator):
     assert orem("close", MARCH) == "2025-03: closed\n"
 
 
+def test_calculating_unchanged_inputs_says_so(settled, desk):
+    def calculate():
+        progress = desk.post(reverse("runs:start", args=[MARCH, "final"]), {"reason": "Снова"}).url
+        drain()
+        return desk.get(progress, follow=True).text
+
+    assert "no new version was made" in calculate()
+    set_peak(MARCH, 51)
+    assert "no new version was made" not in calculate()
+
+
 def test_reopening_takes_two_operators_or_the_shell(closed, desk, operator, second_operator):
     url = reverse("runs:reopen", args=[MARCH])
     assert "Give a reason" in desk.post(url).text

@@ -16,6 +16,8 @@ ROWS = [
     Row("cash:counterparties", EVERY_PARTICIPANT),
     Row("cash:counterparty", "seller buyer", lambda demo: ["CFR"]),
     Row("cash:counterparty", "seller", lambda demo: ["BUMZAVOD"]),
+    Row("cash:counterparty_unpaid", "seller buyer", lambda demo: ["CFR"]),
+    Row("cash:counterparty_unpaid", "seller", lambda demo: ["BUMZAVOD"]),
     Row("month:checklist", EVERY_PARTICIPANT, last_period),
     Row("search:search", SIGNED_IN),
     Row("council:discipline", "council cfr"),
