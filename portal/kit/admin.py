@@ -202,6 +202,8 @@ class TableAdmin(SimpleHistoryAdmin):
 
     def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
         deleted = [(copy(record), None) for record in queryset]
+        if self.table.before_delete:
+            self.table.before_delete(list(queryset))
         with sparing_published_runs():
             for record in queryset:
                 audit(request, f"{self.table.name}:deleted", record)

@@ -260,7 +260,8 @@ class Action(Endpoint, Generic[_Subject]):
             return
         route = self.request.resolver_match
         with committing_a_refusal():
-            lock(" ".join(map(str, ["form", route.app_names[-1] if route else "", *self.kwargs.values()])))
+            subject = " ".join(map(str, [route.app_names[-1] if route else "", *self.kwargs.values()]))
+            lock(f"form {subject}")
             yield
 
     def _changes_in_facts(self, posted: Mapping[str, Any]) -> list[Message]:

@@ -10,9 +10,10 @@ from settlement.bilateral import selectors
 from settlement.bilateral.models import Act, ActReply
 from settlement.bilateral.totals import LegTotals, delivering
 from settlement.rules.messages import Message, refuse_if, say
-from settlement.runs.disputes import open_dispute
-from settlement.runs.models import Run, Stage
+from settlement.runs.disputes import open_dispute, withdraw_dispute
+from settlement.runs.models import Dispute, Run, Stage
 from settlement.runs.notices import notify
+from settlement.storage.text import russian
 
 State = Act.State
 PAGE = "bilateral:act"
@@ -61,6 +62,8 @@ def record_reply(act: Any, allowed: Collection[str], state: str, user: Any, text
     act.state = state
     act.save(update_fields=["state"])
     act.replies.create(state=state, text=text, user=user)
+    if state == State.ACCEPTED and act.dispute and act.dispute.state == Dispute.State.OPEN:
+        withdraw_dispute(act.dispute, reason=russian(say("The act is accepted.")), user=user)
 
 
 def _reply(act: Act, allowed: Collection[str], state: str, user: Any, text: str = "") -> None:

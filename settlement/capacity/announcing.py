@@ -1,7 +1,7 @@
 """What follows a change of supplies or contracts, however it is made: the report's notes, and the parties' notices."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from django.utils import timezone
 
@@ -12,7 +12,7 @@ from settlement.market.dating import date_supply_changes
 from settlement.market.ownership import Ownership
 from settlement.market.published import published_months
 from settlement.rules.capacity.mechanisms import MECHANISMS
-from settlement.rules.messages import Message, say
+from settlement.rules.messages import Message, phrase, say
 from settlement.rules.period import Period
 from settlement.runs.models import Notice
 from settlement.runs.notices import send
@@ -35,6 +35,15 @@ def announce_contracts(changes: Sequence[Change]) -> Iterator[Message]:
 def announce_restored_supplies(changes: Sequence[Change]) -> list[Message]:
     _tell_of_terms(changes)
     return []
+
+
+def announce_deleted_supplies(terms: Sequence[Supply]) -> None:
+    _tell_parties_of_terms(terms, phrase("The supply of %(gtp)s (%(mechanism)s) no longer has the term %(term)s."))
+
+
+def announce_deleted_contracts(contracts: Sequence[Contract]) -> None:
+    news = phrase("Contract %(number)s of %(day)s is taken off the register.")
+    _tell_parties(contracts, (say(news, number=each.number, day=each.signed_on) for each in contracts))
 
 
 class _News:
@@ -61,32 +70,43 @@ class _News:
 
 
 def _tell_of_terms(changes: Sequence[Change]) -> None:
+    moved = [term for term, before in changes if before is None or before.keys() & {"starts", "ends"}]
+    _tell_parties_of_terms(moved, phrase("The supply of %(gtp)s (%(mechanism)s) now has the term %(term)s."))
+
+
+def _tell_parties_of_terms(terms: Sequence[Supply], words: str) -> None:
     """A market that has published nothing is still being entered, so nobody is told."""
-    moved: list[Supply] = [term for term, before in changes if before is None or before.keys() & {"starts", "ends"}]
-    if not (moved and published_months()):
+    if not (terms and published_months()):
         return
-    ownership = Ownership({term.gtp_id for term in moved})
+    ownership = Ownership({term.gtp_id for term in terms})
     news = _News()
-    for term in moved:
+    for term in terms:
         buyers = Contract.objects.filter(gtp=term.gtp_id, mechanism=term.mechanism).values_list("buyer", flat=True)
-        facts = {"gtp": term.gtp_id, "mechanism": say(MECHANISMS[term.mechanism].title), "term": term.span}
-        message = say("The supply of %(gtp)s (%(mechanism)s) now has the term %(term)s.", **facts)
+        message = say(words, gtp=term.gtp_id, mechanism=say(MECHANISMS[term.mechanism].title), term=term.span)
         news.add({ownership.owner(term.gtp_id, term.ends), *buyers.order_by()}, message)
     news.send()
 
 
 def _tell_of_contracts(changes: Sequence[Change]) -> None:
+    _tell_parties([change.record for change in changes], map(_news_of_contract, changes))
+
+
+def _news_of_contract(change: Change) -> Message:
+    contract, before = change
+    facts = {"number": contract.number, "day": contract.signed_on}
+    if before is None:
+        return say("Contract %(number)s of %(day)s is concluded.", **facts)
+    old = before.get("number", contract.number)
+    return say("Contract %(old)s is corrected to %(number)s of %(day)s.", old=old, **facts)
+
+
+def _tell_parties(contracts: Sequence[Contract], messages: Iterable[Message]) -> None:
+    """One message for each contract."""
     if not published_months():
         return
-    ownership = Ownership({change.record.gtp_id for change in changes})
+    ownership = Ownership({contract.gtp_id for contract in contracts})
     this_month = Period.of(timezone.localdate())
     news = _News()
-    for contract, before in changes:
-        facts = {"number": contract.number, "day": contract.signed_on}
-        if before is None:
-            message = say("Contract %(number)s of %(day)s is concluded.", **facts)
-        else:
-            old = before.get("number", contract.number)
-            message = say("Contract %(old)s is corrected to %(number)s of %(day)s.", old=old, **facts)
+    for contract, message in zip(contracts, messages, strict=True):
         news.add({ownership.owner(contract.gtp_id, contract.since or this_month), contract.buyer_id}, message)
     news.send()

@@ -67,6 +67,7 @@ class Table:
     on_undo: Callable[[Sequence[Change]], Iterable[Message]] | None = None  # gets the records whose values came back
     # Says which columns a run may read, if not all. A change to the others costs the same whatever the history.
     read_by_runs: tuple[str, ...] | None = None
+    before_delete: Callable[[Sequence[Any]], None] | None = None  # gets the records that are removed, or undone
 
     def is_unread_change(self, record: models.Model, before: Mapping[str, Any] | None) -> bool:
         """`before` holds the replaced values. With None, an added or removed record is set against a blank one."""

@@ -139,7 +139,10 @@ def _restore_records(pages: Sequence[JournalPage], report: Report, user: Any) ->
         _put_back(table, earlier)
         history.record_restored(table.model, earlier, again=stored.keys(), user=user)
         touched.append((table, added, earlier))
-        changes[table.name] = [change_between(stored[record.pk], record) for record in earlier if record.pk in stored]
+        changes[table.name] = [
+            change_between(stored[record.pk], record) if record.pk in stored else Change(record, None)
+            for record in earlier
+        ]
     for table, _, earlier in touched:
         refuse_if(islice(_lost_references(table, earlier), MOST_NAMED))
     for table, added, earlier in reversed(touched):

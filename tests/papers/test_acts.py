@@ -65,6 +65,16 @@ def test_an_act_that_a_correction_has_overtaken_must_be_sent_again(post):
     assert post(FIRST, f"{new.pk}/accept") == 200
 
 
+def test_accepting_a_disputed_act_ends_its_dispute(post):
+    post(SELLER, "send", **DAYS)
+    act = SentAct.objects.get()
+    post(FIRST, f"{act.pk}/refuse", reason="Нет")
+    post(SELLER, f"{act.pk}/answer", answer="Да")
+    post(FIRST, f"{act.pk}/refuse", reason="Нет")
+    assert post(FIRST, f"{act.pk}/accept") == 200
+    assert Dispute.objects.get().state == Dispute.State.WITHDRAWN
+
+
 def test_a_withdrawn_act_ends_its_dispute_and_can_be_sent_again(post):
     post(SELLER, "send", **DAYS)
     act = SentAct.objects.get()

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import pytest
 import time_machine
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, connection
 from django.test import Client
 from django.urls import reverse
@@ -15,12 +16,15 @@ from portal.accounts import second_factor
 from portal.accounts import services as accounts
 from portal.identity.models import Membership
 from portal.operations.work import warn_of_deadlines
+from registries.contracts.scans import attach_scan
 from registries.papers import acts, drafting
 from registries.papers.companies import Companies
 from settlement.bilateral import applications
 from settlement.bilateral.models import Contract
+from settlement.capacity.models import Contract as CapacityContract
 from settlement.capacity.models import Peak
 from settlement.clearing import services as clearing
+from settlement.intake.reading import InputFile
 from settlement.intake.services import load_rows
 from settlement.matrices import lists
 from settlement.rules.messages import say
@@ -196,6 +200,17 @@ def one_act_is_sent_by_two_jobs():
     (act,) = acts.acts_to_send(papers.SELLER, papers.JANUARY.first_day, papers.JANUARY.last_day, papers.FIRST)
     signed = [acts.sign_act(act, Companies())]
     return race(lambda: acts.send_acts(papers.SELLER, signed), lambda: acts.send_acts(papers.SELLER, signed)) == []
+
+
+@race_for("scans")
+def one_scan_is_attached_twice():
+    load_example("changes")
+    contract, user = CapacityContract.objects.first(), make_user("operator", "operator")
+
+    def attach():
+        return attach_scan(contract, InputFile.from_upload(SimpleUploadedFile("Договор.pdf", b"%PDF-1.7")), user=user)
+
+    return "attached already" in str(race(attach, attach))
 
 
 @on_postgresql

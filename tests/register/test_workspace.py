@@ -14,8 +14,9 @@ from registries.models import Document
 from settlement.capacity.models import Contract, KommodMeasure, Supply
 from settlement.intake.models import Load
 from settlement.intake.services import load_rows
+from settlement.intake.undoing import undo_load
 from settlement.runs.jobs.embedded import drain
-from settlement.runs.models import DataChange
+from settlement.runs.models import DataChange, Notice
 from settlement.runs.selectors import has_current_inputs, published_run
 from tests.forms import fields_of, words_of
 from tests.register.conftest import APRIL, BUYERS, MARCH, SUPPLY, close_march, on, settle
@@ -70,6 +71,24 @@ def path_of(number):
 def renew(staff):
     send(staff, "end", {"terms": [TERM], "last_month": "2025-03"})
     return send(staff, "renew", RENEWAL)
+
+
+def told_since(notice):
+    return [str(each.message) for each in Notice.objects.filter(pk__gt=notice.pk, recipient=BUYERS[0]).order_by("id")]
+
+
+def test_the_parties_hear_that_a_renewal_is_undone_and_that_a_removed_contract_is_back(staff):
+    renewal, last = Load.objects.get(pk=renew(staff)["load"]), Notice.objects.latest("id")
+    removal = {"table": "contracts", "where": f"number={FIRST}-2025", "reason": "Не тот"}
+    removed = staff.post("/api/v1/removals/", removal).json()
+    undo_load(Load.objects.get(pk=removed["load"]), reason="Всё же тот")
+    undo_load(renewal, reason="Не продлевали")
+    assert told_since(last) == [
+        f"Contract {FIRST}-2025 of 2025-03-25 is taken off the register.",
+        f"Contract {FIRST}-2025 of 2025-03-25 is concluded.",
+        f"Contract {FIRST}-2025 of 2025-03-25 is taken off the register.",
+        "The supply of GSEVER01 (Capacity auction (КОМ)) no longer has the term 2025-04 – 2025-12.",
+    ]
 
 
 def test_ending_and_renewing_leave_a_closed_march_alone(staff):

@@ -99,6 +99,8 @@ def delete_records(table: Table, records: Sequence[Any], *, user: Any) -> list[M
     notes = _drop_links(table, records)
     refuse_if(islice(_referring(table, records), MOST_NAMED))
     refuse_if(islice(_read_by_runs(table, records), MOST_NAMED))
+    if table.before_delete:
+        table.before_delete(records)
     for record in records:
         record._history_user = user
     collector = Collector(DEFAULT_DB_ALIAS)

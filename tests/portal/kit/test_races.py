@@ -14,7 +14,7 @@ TELL = "/sample/tell/"
 
 
 @pytest.fixture
-def clients(committed_db):
+def clients(transactional_db):
     Participant.objects.create(code="AAAAAAAA", name="Alpha")
     user = make_user("operator", "operator")
     return client_of(user), client_of(user)
