@@ -16,7 +16,8 @@ DAYS = {"after the last payment date": "2026-12-29", "New Year": "2027-01-01", "
 
 
 @pytest.mark.parametrize("day", DAYS.values(), ids=DAYS)
-def test_the_demo_is_built_and_each_roles_menu_opens(db, monkeypatch, day):
+def test_the_demo_is_built_and_each_roles_menu_opens(db, monkeypatch, settings, tmp_path, day):
+    settings.OREM_HOME = tmp_path  # for a signing key made on that day
     monkeypatch.setattr("weasyprint.HTML.write_pdf", lambda page, file, **options: file.write(b"%PDF-"))  # for speed
     with time_machine.travel(f"{day} 09:00 +00:00"):
         build(Demo(timezone.localdate()), lambda text: None)

@@ -30,7 +30,8 @@ def test_the_accountants_pack_and_its_signatures_are_ours():
     with default_storage.open(Pack.objects.first().stored_as) as file:
         content = file.read()
     found = check(content, "pack (1).zip")
-    assert {found.verdict, *(member.finding.verdict for member in found.members)} == {"printed"}
+    assert found.verdict == "printed"
+    assert {member.finding.verdict for member in found.members} - {"current"} == {"printed"}  # a sent act is current
     pack = ZipFile(BytesIO(content))
     signed = [name.removesuffix(".p7s") for name in pack.namelist() if name.endswith(".p7s")]
     assert {check(pack.read(name), name, pack.read(f"{name}.p7s")).signature for name in signed} == {"valid"}

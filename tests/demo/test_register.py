@@ -69,4 +69,5 @@ def test_a_successor_reads_all_that_the_dissolved_company_can_from_completion(de
     assert successor.get(reverse("bilateral:acts"), {"company": "LUCHSBYT"}).status_code == 200
     inherited = lists_of(successor, demo, but=NOT_INHERITED)
     assert any("PLUCHSB1" in rows for rows in inherited.values())
-    assert [api for api in own if own[api] != inherited[api]] == []
+    payer = '"participant": "OUTSIDER"', '"participant": "LUCHSBYT"'  # the calendar names the account that now pays
+    assert [api for api in own if own[api] != inherited[api].replace(*payer)] == []

@@ -16,6 +16,7 @@ from django.urls import reverse
 from portal.accounts.models import AuditEvent, User
 from portal.operations.append_only import lifted
 from registries.models import Document
+from registries.contracts.models import Scan
 from settlement.capacity.models import Contract, KommodMeasure, KommodProject, Line, Peak, Supply, TrueUp
 from settlement.market.models import Participant
 from settlement.rules.numbers import plain
@@ -185,12 +186,14 @@ def test_the_admin_holds_a_record_to_its_tables_rules_and_keeps_who_changed_it(a
     url = reverse("admin:capacity_contract_change", args=[contract.pk])
     fields = {"number": "НОВЫЙ-1", "signed_on": "2020-01-01", "mechanism": "kommod", "gtp": "GZARYA01"}
     assert "A seller has no contract with itself." in client.post(url, fields | {"buyer": "ZARYAGEN"}).content.decode()
-    assert client.post(url, fields | {"buyer": "LUCHSBYT"}).status_code == 302
+    assert "needs a reason" in client.post(url, fields | {"buyer": "LUCHSBYT"}).text
+    assert client.post(url, fields | {"buyer": "LUCHSBYT", "change_reason": "A typo"}).status_code == 302
     assert contract.history.first().history_user.username == "operator"
     assert Job.objects.filter(kind="runs.review", state="queued").exists()
 
 
 def test_the_admins_action_concludes_missing_contracts(as_user, reopened):
+    Scan.objects.all().delete()
     Contract.objects.filter(gtp="GZARYA01").delete()
     action = {"action": "conclude_contracts", "_selected_action": [Supply.objects.get(gtp="GZARYA01").pk]}
     as_user("operator").post(reverse("admin:capacity_supply_changelist"), action)

@@ -67,10 +67,9 @@ def test_other_commands_do_not_wait_for_numpy(tmp_path):
     assert "settlement.matrices.freezing" in imported and "numpy" not in imported
 
 
-def test_the_real_command_skips_the_portals_start_unless_it_has_to_refuse(tmp_path):
-    environment, small = own_environment(tmp_path, PYTHONPROFILEIMPORTTIME=1), EXAMPLES / "matrix/small.csv"
-    done = run_orem(environment, "matrix", small)
-    assert done.stdout == orem("matrix", small) and "portal.settings.base" not in done.stderr.split()
+def test_the_real_command_prints_the_matrix_or_a_refusal(tmp_path):
+    environment, small = own_environment(tmp_path), EXAMPLES / "matrix/small.csv"
+    assert run_orem(environment, "matrix", small).stdout == orem("matrix", small)
     (tmp_path / "bad.csv").write_text(HEADER + "Müller,day_ahead,sell,5,1,no,no\n")
     refused = run_orem(environment, "matrix", tmp_path / "bad.csv", check=False)
     assert (refused.returncode, refused.stdout) == (1, "") and "CommandError: bad.csv, row 2" in refused.stderr

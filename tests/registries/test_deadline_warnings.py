@@ -6,7 +6,7 @@ from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
 
 
-def test_a_deadline_in_a_year_with_no_calendar_says_so(monkeypatch):
+def test_a_deadline_in_a_year_with_no_calendar_says_so(db, monkeypatch):
     def source(period, calendar):
         yield deadlines.Deadline(say("Final"), period, calendar.nth_working_day(period + 1, 5), "", None)
 
