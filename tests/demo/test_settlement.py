@@ -15,8 +15,8 @@ from django.urls import reverse
 
 from portal.accounts.models import AuditEvent, User
 from portal.operations.append_only import lifted
-from registries.models import Document
 from registries.contracts.models import Scan
+from registries.models import Document
 from settlement.capacity.models import Contract, KommodMeasure, KommodProject, Line, Peak, Supply, TrueUp
 from settlement.market.models import Participant
 from settlement.rules.numbers import plain
