@@ -29,6 +29,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "crowd": crowd.on_deadline_day,
     "pages": pages.with_a_year_stored,
     **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "papers", "mail")},
+    **{name: _module(name) for name in ("opening", "comparing", "contracts", "years")},
 }
 
 if unknown := set(sys.argv[1:]) - PARTS.keys():
