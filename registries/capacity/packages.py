@@ -1,9 +1,8 @@
 """A registry as ЦФР's XML. `trader-supplier-code` always receives the money, and `trader-consumer-code` pays."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import groupby
-from operator import itemgetter
 from typing import IO, NamedTuple
 
 from registries.capacity import forms
@@ -11,11 +10,15 @@ from registries.capacity import rows as stored
 from registries.capacity.figures import Columns
 from registries.capacity.rows import ChargeRows, Row
 from registries.writers.xml import XmlColumns, write_package
+from settlement.capacity.frozen import CALCULATOR
 from settlement.capacity.models import Charge
+from settlement.market.freezing import frozen_parameters
+from settlement.rules.capacity.layouts import CFR_BY_CONTRACT
 from settlement.rules.capacity.mechanisms import Mechanism
 from settlement.rules.capacity.supply import EXIT_SUMS, PAID_BY_SELLER
 from settlement.rules.period import Period
 from settlement.runs.models import Run
+from settlement.runs.selectors import frozen_inputs
 
 PAYMENTS_IN_RUSSIAN = {1: " на первую дату платежа", 2: " на вторую дату платежа", None: ""}
 
@@ -44,11 +47,25 @@ def _paid_by_buyers(registry: forms.Registry, charge: Charge, rows: Sequence[Row
     return _Payments(lines, [*parties, *_figure_cells(registry, charge, lines)])
 
 
+def _paid_by_contract(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> _Payments:
+    """As appendices 28.6 and 28.8 are printed: they head `object-consume` as the payer's code too."""
+    contracts = _by_contract(rows)
+    parties = charge.seller, charge.gtp, contracts[stored.BUYER], contracts[stored.BUYER]
+    return _Payments(contracts, [*parties, *_figure_cells(registry, charge, contracts)])
+
+
 def _paid_by_seller(registry: forms.Registry, charge: Charge, rows: Sequence[Row]) -> _Payments:
     kind = (charge.kind,) if charge.kind in EXIT_SUMS else ()
-    contracts = _columns(_added_up(list(lines)) for _, lines in groupby(rows, itemgetter(stored.CONTRACT)))
+    contracts = _by_contract(rows)
     parties = contracts[stored.BUYER], charge.seller
     return _Payments(contracts, [*parties, *kind, *_figure_cells(registry, charge, contracts)])
+
+
+def _by_contract(rows: Iterable[Row]) -> Columns:
+    lines = defaultdict(list)
+    for row in rows:
+        lines[row[stored.CONTRACT]].append(row)
+    return _columns(map(_added_up, lines.values()))
 
 
 def _added_up(lines: Sequence[Row]) -> Row:
@@ -111,6 +128,8 @@ def write_registry(
 ) -> None:
     period = run.period
     title = registry.title(mechanism, forms.Side.CFR) + PAYMENTS_IN_RUSSIAN[payment]
+    by_contract = frozen_parameters(frozen_inputs(run, CALCULATOR), period)[CFR_BY_CONTRACT]
+    payments = _paid_by_contract if by_contract and registry in (forms.ADVANCE, forms.FINAL) else _payments
     write_package(
         file,
         form=registry.form_code(mechanism, forms.Side.CFR),
@@ -118,5 +137,5 @@ def write_registry(
         comment=f"{title} за расчетный период {period.month:02} {period.year}",
         id_prefix=f"{mechanism.form_prefix}-{registry.code}{payment or ''}-{period.compact}-v{run.version}",
         fields=registry.xml_fields,
-        columns=(_xml_columns(_payments(registry, charge, rows), period) for charge, rows in charges if rows),
+        columns=(_xml_columns(payments(registry, charge, rows), period) for charge, rows in charges if rows),
     )

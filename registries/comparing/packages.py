@@ -135,6 +135,7 @@ class _Package:
         if net is None and "vat-amount" in given:
             net = gross - (vat or 0)
         volume: Decimal | None = value("qnt")
+        buyer_gtp = value("object-consume") or ""
         return TheirLine(
             self.source,
             number,
@@ -144,7 +145,7 @@ class _Package:
             vat,
             net,
             value("object-supply") or "",
-            value("object-consume") or "",
+            "" if buyer_gtp == payer else buyer_gtp,  # a row for the whole contract repeats the payer's code there
             seller,
             buyer,
             volume.scaleb(-3) if volume and self.is_bilateral else volume,

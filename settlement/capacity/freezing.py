@@ -18,9 +18,10 @@ from settlement.market.freezing import freeze_due_dates, freeze_names, freeze_pa
 from settlement.market.models import Listing
 from settlement.market.ownership import Ownership
 from settlement.market.ratings import Ratings
-from settlement.market.selectors import listed
+from settlement.market.selectors import listed, parameters_on
 from settlement.rules.capacity import amounts
 from settlement.rules.capacity.engine import lack_charges
+from settlement.rules.capacity.layouts import CFR_BY_CONTRACT
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind, Supply
 from settlement.rules.capacity.volumes import advance_price_period, has_advances, may_ignore_correction
@@ -90,6 +91,8 @@ class CapacityFreezer:
             else:
                 self._freeze_advance_terms(supplies)
             freeze_line_editions(self.snapshot, self.period, final=self.final)
+            if parameters_on(self.period.first_day)[CFR_BY_CONTRACT]:  # runs in the usual layout keep their identity
+                freeze_parameters(self.snapshot, self.period, [CFR_BY_CONTRACT])
         if self.final and not self.snapshot.missing:
             self._freeze_lack_purchases(supplies)
         if is_late:
