@@ -16,8 +16,10 @@ from portal.kit.explaining import StepSerializer, shown_steps
 from portal.kit.listing import Listing, table_of
 from portal.reports.scope import OfReport
 from registries.reports import forms
+from registries.reports.contracts import with_energy_contracts
 from settlement.reports.results import Entry, FilledSection, RunResults
 from settlement.rules.capacity.mechanisms import MECHANISMS
+from settlement.rules.capacity.supply import Kind
 from settlement.rules.reports.sections import MARKETS, SALE
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.text import translated
@@ -92,7 +94,7 @@ class MonthlyResultRows(OfReport, Listing[Entry]):
     def filled(self) -> FilledSection:
         for filled in RunResults(self.report.run).sections_of(self.report.participant):
             if filled.section.key == self.kwargs["section"]:
-                return filled
+                return with_energy_contracts(self.report, [filled])[0]
         raise Http404
 
     def rows(self) -> list[Entry]:
@@ -103,8 +105,12 @@ class MonthlyResultRows(OfReport, Listing[Entry]):
         by_name = {column.name: column for column in self.columns}
         if section.market not in MECHANISMS:
             return [by_name[name] for name in (*section.columns, "loaded_from")]
-        linked = replace(by_name["cost_rub"], link=lambda entry: self.lines_url(q=entry.contract))
+        linked = replace(by_name["cost_rub"], link=self._lines_behind)
         return [*(by_name[name] for name in section.columns[:-1]), linked]
+
+    def _lines_behind(self, entry: Entry) -> str:
+        kind = Kind.LACK_PURCHASE if entry.contract in self.filled.for_regulated else Kind.FINAL
+        return self.lines_url(q=entry.contract, kind=kind)
 
     def context(self) -> dict[str, Any]:
         section = self.filled.section

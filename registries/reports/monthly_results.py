@@ -8,6 +8,7 @@ from typing import Any
 from django.utils import timezone
 
 from registries.captions import run_captions
+from registries.reports.contracts import with_energy_contracts
 from registries.sheets import Column, Groups, Sheet, Total, Units, money
 from settlement.reports.models import ParticipantReport
 from settlement.reports.results import Entry, FilledSection
@@ -19,6 +20,7 @@ NO_DATA = "Нет данных"
 NUMBERING_NOTE = "Разделов, отмеченных знаком *, нет в известной нам части формы: их нумерация и графы — допущение."
 ABRIDGED_NOTE = "Строк по договорам: {}. Они приведены в книге xlsx."
 _MATRICES_NOTE = "По опубликованной матрице прикреплений за месяц. НДС выделен из общей стоимости (допущение)."
+_FOR_REGULATED_NOTE = "Включена мощность, которую поставщик купил у покупателей для обеспечения РД (допущение)."
 MOST_PRINTED_ROWS = 200  # of a section; a PDF takes a second for each 200
 FIRST_ENTRY_NUMBER = 3
 DATED_MARKETS = ("day_ahead", "balancing")
@@ -97,8 +99,6 @@ def _rows(filled: FilledSection, *, for_print: bool) -> Iterator[Any]:
         yield _by_column(filled)
         return
     entries = map(_dated, filled.entries) if filled.section.market in DATED_MARKETS else filled.entries
-    if filled.from_matrices:
-        entries = [entry._replace(contract="по матрице прикреплений") for entry in filled.entries]
     for number, cells in enumerate(map(attrgetter(*names), entries), FIRST_ENTRY_NUMBER):
         yield number, *cells
 
@@ -129,6 +129,8 @@ def _section_sheet(filled: FilledSection, *, for_print: bool) -> Sheet:
     notes = [ABRIDGED_NOTE.format(filled.count)] if abridged else []
     if filled.from_matrices:
         notes.append(_MATRICES_NOTE)
+    if filled.for_regulated:
+        notes.append(_FOR_REGULATED_NOTE)
     return Sheet(
         f"{_heading(section)} {section.official_title}",
         _columns(section),
@@ -142,6 +144,7 @@ def _section_sheet(filled: FilledSection, *, for_print: bool) -> Sheet:
 def monthly_results_sheets(
     report: ParticipantReport, sections: Sequence[FilledSection], *, for_print: bool = False
 ) -> list[Sheet]:
+    sections = with_energy_contracts(report, sections)
     captions = run_captions(report.run, report.participant, report.name)
     captions.insert(2, f"от {timezone.localdate(report.run.created_at):%d.%m.%Y}")
     notes = [] if all(filled.section.in_the_form for filled in sections) else [NUMBERING_NOTE]

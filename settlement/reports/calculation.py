@@ -151,7 +151,10 @@ def participant_reports(results: RunResults) -> Iterator[ParticipantReport]:
     for charge in results.lack_purchases.values():
         bought[charge.seller] = bought.get(charge.seller, ZERO) + charge.net_rub
     for buyer, repaid in _net_by(Line.objects.filter(charge__in=list(results.lack_purchases)), "buyer").items():
-        bought[buyer] = bought.get(buyer, ZERO) - repaid
+        if results.gives_up_by_sale:
+            sold[buyer] = sold.get(buyer, ZERO) + repaid
+        else:
+            bought[buyer] = bought.get(buyer, ZERO) - repaid
     for code in sorted({*sold, *bought, *results.loaded}):
         revenue = results.revenue_of(code)
         yield ParticipantReport(

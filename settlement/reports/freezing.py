@@ -3,6 +3,7 @@
 from collections import defaultdict
 from decimal import Decimal
 
+from settlement.capacity.models import CapacityCommitment
 from settlement.capacity.peaks import MonthPeaks
 from settlement.capacity.selectors import supplies_in
 from settlement.capacity.zone_peaks import ZonePeaks
@@ -27,6 +28,7 @@ CALCULATOR = "reports"
 VOLUME_COLUMNS = ("full_planned_kwh", "block_station_kwh", "planned_kwh", "losses_kwh", "deviation_kwh", "actual_kwh")
 RESULT_TEXTS = ("participant", "section", "contract", "place")
 RESULT_FIGURES = ("energy_kwh", "actual_kwh", "capacity_mw", "price", "cost_rub")
+GIVEN_UP_IS_SOLD = "given_up_is_sold"  # runs that lack this row show it as a negative purchase, and replay so
 _KWH_PRICE_PLACES = 5
 
 LABELS.update(
@@ -34,6 +36,7 @@ LABELS.update(
     territories=phrase("Total peak of the buyers"),
     last_months_costs=phrase("Last month's costs, as published"),
     settled_trades=phrase("Trade settled by the matrices"),
+    given_up_is_sold=phrase("Capacity given up for regulated contracts is shown as a sale"),
     section=phrase("section"),
     energy_kwh=phrase("energy, kWh"),
     cost_rub=phrase("cost without VAT, RUB"),
@@ -59,6 +62,8 @@ class ReportsFreezer:
             return None
         self._freeze_suppliers(zones)
         self._freeze_settled_trades()
+        if CapacityCommitment.objects.filter(period=self.period).exists():  # it changes no bill, so it outdates nothing
+            self.snapshot.add(GIVEN_UP_IS_SOLD, self.period, {"billed": True}, audience=EVERYONE, supporting=True)
         freeze_names(self.snapshot, Participant.objects.values_list("code", flat=True))
         return self.snapshot
 

@@ -13,7 +13,7 @@ from django.db.models import QuerySet, Sum
 from settlement.capacity.frozen import CALCULATOR as CAPACITY
 from settlement.capacity.models import Charge, Line
 from settlement.capacity.unbilled import Unbilled, unbilled_in
-from settlement.reports.freezing import CALCULATOR, RESULT_FIGURES, VOLUME_COLUMNS
+from settlement.reports.freezing import CALCULATOR, GIVEN_UP_IS_SOLD, RESULT_FIGURES, VOLUME_COLUMNS
 from settlement.rules.capacity.amounts import VOLUME_PLACES
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.numbers import ZERO, from_units
@@ -58,6 +58,7 @@ class FilledSection:
     loaded: Sequence[Entry] = ()
     settled: Sequence[ContractSums] = ()
     from_matrices: bool = False  # its one entry is the participant's position in the month's matrices
+    for_regulated: frozenset[str] = frozenset()  # the contracts under which a seller bought what it lacked
 
     @property
     def count(self) -> int:
@@ -137,29 +138,44 @@ class RunResults:
     def sold_by(self, participant: str) -> list[Charge]:
         return [charge for charge in self.finals.values() if charge.seller == participant]
 
-    def _purchases_of(self, participant: str) -> dict[str, list[ContractSums]]:
-        """What a seller buys for its regulated contracts counts as its purchase, and lessens those of its buyers."""
-        as_buyer = Line.objects.filter(run=self.run, buyer=participant)
-        purchases = _contract_sums(as_buyer, self.finals)
-        if self.lack_purchases:
-            own = [charge for charge in self.lack_purchases.values() if charge.seller == participant]
-            for mechanism, sums in _contract_sums(Line.objects.filter(charge__in=own), self.lack_purchases).items():
-                purchases[mechanism] += sums
-            for mechanism, sums in _contract_sums(as_buyer, self.lack_purchases).items():
-                purchases[mechanism] += [(contract, -mw, price, -kopecks) for contract, mw, price, kopecks in sums]
-        return purchases
+    @property
+    def gives_up_by_sale(self) -> bool:
+        """Capacity that a buyer gives up for a seller's regulated contracts is its sale, and no negative purchase."""
+        return bool(self.inputs.rows(GIVEN_UP_IS_SOLD))
+
+    def _for_regulated_contracts(self, participant: str) -> dict[str, dict[str, list[ContractSums]]]:
+        """By side and mechanism. The seller buys what it lacks, under its usual contracts, from their buyers."""
+        if not self.lack_purchases:
+            return {}
+        own = [charge for charge in self.lack_purchases.values() if charge.seller == participant]
+        bought = _contract_sums(Line.objects.filter(charge__in=own), self.lack_purchases)
+        given_up = _contract_sums(Line.objects.filter(run=self.run, buyer=participant), self.lack_purchases)
+        if self.gives_up_by_sale:
+            return {PURCHASE: bought, SALE: given_up}
+        for mechanism, sums in given_up.items():
+            bought[mechanism] += [(contract, -mw, price, -kopecks) for contract, mw, price, kopecks in sums]
+        return {PURCHASE: bought}
 
     def sections_of(self, participant: str) -> list[FilledSection]:
         """Appendix 9: every section of the period's form, and any further one that has rows."""
-        settled = {PURCHASE: self._purchases_of(participant)}
-        if sold := self.sold_by(participant):
-            settled[SALE] = _contract_sums(Line.objects.filter(charge__in=sold), self.finals)
+        settled = {PURCHASE: _contract_sums(Line.objects.filter(run=self.run, buyer=participant), self.finals)}
+        settled[SALE] = _contract_sums(Line.objects.filter(charge__in=self.sold_by(participant)), self.finals)
+        further = self._for_regulated_contracts(participant)
+        turned = {sums[0] for of_side in further.values() for rows in of_side.values() for sums in rows}
+        if turned and self.gives_up_by_sale:  # such a contract's final is an empty line that only returns advances
+            for of_side in settled.values():
+                for rows in of_side.values():
+                    rows[:] = [sums for sums in rows if sums[1] or sums[3] or sums[0] not in turned]
+        for side, of_side in further.items():
+            for mechanism, rows in of_side.items():
+                settled[side][mechanism] += rows
         sections = (
             FilledSection(
                 section,
                 [_loaded_entry(row) for row in self.loaded_of(participant, key).values()],
                 settled.get(section.side, {}).get(section.market, ()),
                 from_matrices=f"{participant} {key}" in self.inputs.rows("settled_trades"),
+                for_regulated=frozenset(sums[0] for sums in further.get(section.side, {}).get(section.market, ())),
             )
             for key, section in sections_in(self.run.period).items()
         )

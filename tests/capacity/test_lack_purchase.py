@@ -7,6 +7,7 @@ from registries.forms import SCHEMAS
 from settlement.capacity.explaining import steps_of_line
 from settlement.capacity.models import Line
 from settlement.intake.services import load_rows
+from settlement.reports.models import ParticipantReport
 from settlement.reports.results import RunResults
 from settlement.runs.models import Run
 from settlement.runs.selectors import claims_of, has_current_inputs
@@ -40,9 +41,31 @@ def test_the_seller_pays_the_buyers_for_what_it_lacks():
     total = sheet_rows(document_bytes("SEVERGEN_KOM_PART_REESTR_LACK_LIAB_GEN_202503_v1.xlsx"))[-1]
     assert total[-3:] == (3_000_000, 3_600_000, 600_000)
 
-    for company, cost_rub in (("SEVERGEN", 3_000_000), ("SBYT0001", -1_500_000)):
-        sections = {each.section.key: each for each in RunResults(run).sections_of(company)}
-        assert sections["kom_purchase"].totals["cost_rub"] == cost_rub
+
+def reported(run, company):
+    """Appendix 9's rows, and the stored totals."""
+    rows = [
+        (filled.section.key, entry.capacity_mw, entry.cost_rub)
+        for filled in RunResults(run).sections_of(company)
+        for entry in filled.entries
+    ]
+    report = ParticipantReport.objects.get(run=run, participant=company)
+    return rows, report.sold_rub or 0, report.bought_rub or 0
+
+
+def test_appendix_9_lists_the_contract_once_and_as_the_buyers_sale():
+    run = settle(130)
+    assert reported(run, "SBYT0001") == ([("kom_sale", 15, 1_500_000)], 1_500_000, 0)
+    bought = [("kom_purchase", mw, mw * 100_000) for mw in (15, 9, 6)]
+    assert reported(run, "SEVERGEN") == (bought, 0, 3_000_000)
+
+
+def test_a_report_that_showed_a_negative_purchase_replays_and_stays_current(monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr("settlement.reports.freezing.GIVEN_UP_IS_SOLD", "nothing")
+        run = settle(130)
+    assert reported(run, "SBYT0001")[1:] == (0, -1_500_000)
+    assert (list(faults_of_run(run)), has_current_inputs(run)) == ([], True)
 
 
 @pytest.mark.parametrize(("regulated_mw", "stays_current"), [(100, True), (130, False)])

@@ -15,6 +15,7 @@ from settlement.runs.models import Run
 from settlement.runs.selectors import has_current_inputs
 from settlement.runs.services import approve, start_run
 from settlement.runs.verifying import faults_of_run
+from tests.clearing.test_energy_contracts import row
 from tests.support import document_bytes
 
 pytestmark = pytest.mark.usefixtures("small_market")
@@ -56,13 +57,18 @@ def disagreements(run):
 
 def test_published_positions_fill_the_report_and_their_correction_outdates_it():
     settle_energy()
+    load_rows({"energy_contracts": [row("SELLER01", "day_ahead", "sell", "DD-101")]})
     run = publish("final")
     assert entries(run, "SELLER01", "day_ahead_sale") == [(5000, Decimal("1.6"), 8000)]
     assert entries(run, "FACTORY1", "day_ahead_purchase") == [(1000, 2, 2000)]
     assert entries(run, "SUPPLIER", "day_ahead_purchase") == [(4000, Decimal("1.5"), 6000)]
     assert (disagreements(run), list(faults_of_run(run)), has_current_inputs(run)) == ([], [], True)
-    book = openpyxl.load_workbook(io.BytesIO(document_bytes("FACTORY1_REPORT_PART_MONTHLY_RESULTS_202104_v1.xlsx")))
-    assert (3, "по матрице прикреплений", 1000, 2, 2000) in list(book["Раздел 5.2"].values)
+    for (company, section), printed in {
+        ("FACTORY1", "5.2"): (3, "купли-продажи на РСВ (ценовые зоны)", 1000, 2, 2000),
+        ("SELLER01", "5.1"): (3, "DD-101 от 09.01.2024", 5000, 1.6, 8000),
+    }.items():
+        file = io.BytesIO(document_bytes(f"{company}_REPORT_PART_MONTHLY_RESULTS_202104_v1.xlsx"))
+        assert printed in list(openpyxl.load_workbook(file)[f"Раздел {section}"].values)
 
     settle_energy(suppliers_rub=8400)
     assert not has_current_inputs(run)
