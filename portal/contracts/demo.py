@@ -1,12 +1,13 @@
 """One supply is renewed from the demo's open month, with a slip in a number that is mended. Another ends soon."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 from io import BytesIO
 
 from django.utils import timezone
 
-from portal.demo.stage import Demo, Event
+from portal.demo.stage import Demo, Event, Rows
 from registries.contracts.publisher import start_register
 from registries.contracts.scans import attach_scan
 from registries.sheets import Column, Sheet
@@ -19,6 +20,26 @@ from settlement.runs.jobs.embedded import run_to_end
 
 _RENEWED = "GATOM001"
 _ENDING = "GOGNI001"
+
+# The smaller markets are left without numbers, so that the demo shows contracts named in words too.
+_ENERGY = {
+    ("day_ahead", "buy", "РСВ-КП"): ("LUCHSBYT", "MAYAKSBT", "KEDRSBYT", "FAKELSBT", "STALZAVD", "TAIGAGEN"),
+    ("day_ahead", "sell", "РСВ-КОМ"): ("ZARYAGEN", "TAIGAGEN", "VOLNAGEN", "UGOLGEN1", "STALZAVD"),
+    ("balancing", "buy", "БР-КП"): ("LUCHSBYT", "MAYAKSBT"),
+    ("balancing", "sell", "БР-КОМ"): ("ZARYAGEN", "TAIGAGEN"),
+}
+
+
+def tables(demo: Demo) -> Rows:
+    signed_on = date(demo.periods[0].year - 1, 12, 15)
+    return {
+        "energy_contracts": [
+            {"participant": code, "territory": "main", "sector": sector, "side": side}
+            | {"number": f"{prefix}-{count:03}", "signed_on": signed_on}
+            for (sector, side, prefix), codes in _ENERGY.items()
+            for count, code in enumerate(codes, 1)
+        ]
+    }
 
 
 def _renew(demo: Demo) -> None:

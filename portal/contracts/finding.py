@@ -18,6 +18,7 @@ from portal.kit.listing import Listing
 from portal.kit.scopes import OWN
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.capacity.models.choices import mechanism_choices
+from settlement.matrices.models.inputs import SECTORS
 from settlement.register import catalogue
 from settlement.runs.calculators import MARKET_TITLES
 
@@ -31,7 +32,7 @@ def _page_of(row: dict[str, Any]) -> str:
 
 
 def _markets() -> list[tuple[str, Any]]:
-    return [*mechanism_choices(), (BILATERAL, _("Bilateral contracts"))]
+    return [*mechanism_choices(), (BILATERAL, _("Bilateral contracts")), *SECTORS.items()]
 
 
 class _Filters(FilterSet):
@@ -42,10 +43,10 @@ class _Filters(FilterSet):
 
 @dataclass(frozen=True)
 class _TickColumn(Column):
-    """A box for the form under the list. Bilateral contracts are changed by their parties, so they have none."""
+    """A box for the form under the list. Only capacity contracts are changed many at once."""
 
     def for_page(self, value: Any) -> str:
-        if value["kind"] == BILATERAL:
+        if value["kind"] != "capacity":
             return ""
         label = gettext("Choose %(number)s") % value
         return format_html(
@@ -54,7 +55,7 @@ class _TickColumn(Column):
 
 
 class AllContracts(Listing[dict[str, Any]]):
-    """Capacity and bilateral contracts. `q` looks in numbers, ГТП and the parties' names."""
+    """Capacity, bilateral and energy contracts. `q` looks in numbers, ГТП and the parties' names."""
 
     roles = PARTICIPANT + OPERATOR
     scope = OWN  # a union cannot be narrowed afterwards, so `catalogue` does it
@@ -104,6 +105,7 @@ class AllContracts(Listing[dict[str, Any]]):
             (_("Add a supply"), reverse("contracts:add")),
             (_("Renew supplies"), reverse("contracts:renew")),
             (_("Conclude missing contracts"), reverse("capacity:conclude")),
+            (_("Enter an energy contract"), reverse("contracts:energy")),
             (_("Monthly register"), reverse("contracts:register")),
         ]
         return {"links": links if self.viewer.is_operator else [], "may_choose": self._may_choose}

@@ -13,7 +13,9 @@ from portal.kit.pickers import NOTHING_CHOSEN, Picker, company_choices
 from settlement.capacity.models import Contract, KommodProject, Supply
 from settlement.capacity.models.choices import mechanism_choices
 from settlement.capacity.patterns import USUAL_PATTERN
+from settlement.clearing.models import EnergyContract
 from settlement.market.models import PRICE_ZONES, Zone
+from settlement.matrices.models.inputs import SECTORS, Territory
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.storage.fields import PeriodFormField
 
@@ -189,3 +191,12 @@ class CorrectionForm(_EditForm):
         required=False,
         help_text=_("Leave it empty to correct a slip. With a month, earlier months keep the present number and date."),
     )
+
+
+class EnergyContractForm(_EditForm):
+    participant = Picker(_("Company"), company_choices)
+    territory = forms.ChoiceField(label=_("Territory"), choices=Territory.choices)
+    sector = forms.ChoiceField(label=_("Sector"), choices=list(SECTORS.items()))
+    side = forms.ChoiceField(label=_("Kind of contract"), choices=list(EnergyContract.KINDS.items()))
+    number = _pattern_field(_("Number"), "")
+    signed_on = DateField(label=_("Signed on"))

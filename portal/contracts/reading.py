@@ -26,6 +26,7 @@ from registries.models import Document
 from settlement.bilateral import models as bilateral
 from settlement.capacity.contracting import buyers_without_contract, contracts_of_party
 from settlement.capacity.models import Contract, Supply
+from settlement.clearing.models import EnergyContract
 from settlement.market.ownership import owner_of
 from settlement.market.published import first_unpublished_month
 from settlement.market.ratings import rated
@@ -40,7 +41,14 @@ from settlement.runs.models import Stage
 from settlement.runs.readiness import readiness_of
 from settlement.storage.text import translated
 
-_MODELS: dict[str, Any] = {"capacity": Contract, bilateral.MARKET: bilateral.Contract}
+_MODELS: dict[str, Any] = {"capacity": Contract, bilateral.MARKET: bilateral.Contract, catalogue.ENERGY: EnergyContract}
+_DOSSIERS: dict[str, Any] = {
+    "capacity": dossiers.of_capacity_contract,
+    bilateral.MARKET: dossiers.of_bilateral_contract,
+    catalogue.ENERGY: dossiers.of_energy_contract,
+}
+_LINES = {"capacity": "capacity:lines", bilateral.MARKET: "bilateral:legs", catalogue.ENERGY: "clearing:obligations"}
+_NOT_SHOWN = {bilateral.MARKET: ("advances_rub", "fines_rub"), catalogue.ENERGY: ("price", "fines_rub")}
 _MOST_NEEDS = 30
 
 
@@ -56,6 +64,8 @@ class PartiesOfContract(Scope):
     def admit(self, record: Any, viewer: Viewer) -> None:
         if isinstance(record, bilateral.Contract):
             viewer.party_among(*record.parties.everyone)
+        elif isinstance(record, EnergyContract):
+            viewer.party_among(record.participant_id)
         elif viewer.is_participant:
             today = timezone.localdate()
             if not any(contracts_of_party(code, today).filter(pk=record.pk).exists() for code in viewer.companies):
@@ -73,13 +83,12 @@ class OfContract(Endpoint):
         return get_object_or_404(_MODELS[self.kwargs["kind"]], pk=self.kwargs["pk"])
 
     def dossier(self) -> Dossier:
-        read = dossiers.of_capacity_contract if isinstance(self.contract, Contract) else dossiers.of_bilateral_contract
-        return read(self.contract, companies_of(self.viewer))
+        return _DOSSIERS[self.kwargs["kind"]](self.contract, companies_of(self.viewer))
 
 
 def _applications_signed(contract: Any, viewer: Viewer) -> QuerySet[Document]:
     """Each party has a copy. Staff are given the seller's."""
-    if isinstance(contract, Contract):
+    if not isinstance(contract, bilateral.Contract):
         return Document.objects.none()
     everyone = contract.parties.everyone
     filed = bilateral.Application.objects.filter(number=contract.number, seller__in=everyone, buyer__in=everyone)
@@ -161,7 +170,7 @@ _HISTORY = (
 
 
 class ContractPage(OfContract, Detail[Dossier]):
-    """`kind` is `capacity` or `bilateral`."""
+    """`kind` is `capacity`, `bilateral` or `energy`."""
 
     title = _("Contract")
     template = "contracts/contract.html"
@@ -170,12 +179,18 @@ class ContractPage(OfContract, Detail[Dossier]):
     def load(self) -> Dossier:
         return self.dossier()
 
+    def _lines_of(self, month: dossiers.MonthOfContract) -> str:
+        query = {"q": month.number}
+        if self.object.kind == catalogue.ENERGY:
+            whose = "company" if self.viewer.is_participant else "participant"
+            query[whose] = self.contract.participant_id
+        return reverse(_LINES[self.object.kind], args=[month.period], query=query)
+
     def _money(self) -> dict[str, Any]:
         dossier = self.object
-        is_capacity = dossier.kind != bilateral.MARKET
-        lines = "capacity:lines" if is_capacity else "bilateral:legs"
+        is_capacity = dossier.kind == "capacity"
         columns = [
-            Column("period", _("Month"), link=lambda row: reverse(lines, args=[row.period], query={"q": row.number})),
+            Column("period", _("Month"), link=self._lines_of),
             Column("number", _("Billed as"), wraps=True),
             Column("volume", _("Volume, MW") if is_capacity else _("Volume, MWh"), 3, minor=True),
             Column("price", _("Price, RUB/MW") if is_capacity else _("Price, RUB/MWh"), MONEY, minor=True),
@@ -185,7 +200,7 @@ class ContractPage(OfContract, Detail[Dossier]):
             Column("buyer_owes_rub", _("The buyer owes"), MONEY, total=True, blank_zero=True),
             Column("seller_owes_rub", _("The seller owes"), MONEY, total=True, blank_zero=True),
         ]
-        left_out = set() if is_capacity else {"advances_rub", "fines_rub"}
+        left_out = set(_NOT_SHOWN.get(dossier.kind, ()))
         if all(month.number == self.contract.number for month in dossier.money):
             left_out.add("number")
         shown = [column for column in columns if column.name not in left_out]
@@ -201,6 +216,8 @@ class ContractPage(OfContract, Detail[Dossier]):
                 (_("Correct the number or date"), reverse("bilateral:correct", args=[contract.pk])),
             ]
         chosen = {"contract": contract.pk}
+        if kind == catalogue.ENERGY:
+            return [*links, (_("Correct the number or date"), reverse("contracts:energy", query=chosen))]
         links += [
             (_("Correct the number or date"), reverse("contracts:correct", query=chosen)),
             (_("Change the supply"), reverse("contracts:change", query=chosen)),
@@ -212,6 +229,7 @@ class ContractPage(OfContract, Detail[Dossier]):
 
     def context(self) -> dict[str, Any]:
         dossier = self.object
+        has_timeline = dossier.kind != catalogue.ENERGY
         return {
             "contract": self.contract,
             "subtitle": formats.anything(say(MARKET_TITLES[dossier.market])),
@@ -225,7 +243,7 @@ class ContractPage(OfContract, Detail[Dossier]):
             "money": self._money(),
             "history": table_of(_HISTORY, dossier.history),
             "documents": _applications_signed(self.contract, self.viewer),
-            "timeline": reverse(f"register:{dossier.kind}_contract", args=[self.contract.pk]),
+            "timeline": has_timeline and reverse(f"register:{dossier.kind}_contract", args=[self.contract.pk]),
             "links": self._links(),
             "back": reverse("contracts:list"),
         }

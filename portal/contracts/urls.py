@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from portal.contracts import editing, finding, papers, reading
+from portal.contracts import editing, energy, finding, papers, reading
 from portal.kit.navigation import CONTRACTS
 from portal.kit.routes import MenuEntry, Route
 
@@ -12,6 +12,7 @@ ROUTES = [
     Route("contracts/end/", editing.EndSupplies, "end"),
     Route("contracts/change/", editing.ChangeSupplies, "change"),
     Route("contracts/correct/", editing.CorrectContracts, "correct"),
+    Route("contracts/energy/", energy.EnterEnergyContract, "energy"),
     Route("contracts/register/", papers.IssueContractsRegister, "register"),
     Route("contracts/supplies/new/", editing.AddSupply, "add"),
     Route("contracts/supplies/<slug:gtp>/<slug:mechanism>/", reading.SupplyPage, "supply"),

@@ -20,6 +20,7 @@ from settlement.capacity.contracting import contracts_of_party
 from settlement.market.models import Gtp
 from settlement.market.ownership import Ownership
 from settlement.owed.counterparties import counterparties_of
+from settlement.register.catalogue import ENERGY, energy_contracts
 from settlement.rules.clearing.debts import CFR
 from settlement.runs.calculators import MARKET_TITLES
 from settlement.storage.text import translated
@@ -111,6 +112,10 @@ class Finder:
                 found.setdefault(
                     contract.number, Found("contract", contract.number, gettext("Bilateral contract"), url)
                 )
+            energy = energy_contracts(party, timezone.localdate()).filter(number__icontains=self.text)
+            for contract in energy[:MOST_OF_A_KIND]:
+                url = reverse("contracts:contract", args=[ENERGY, contract.pk])
+                found.setdefault(contract.number, Found("contract", contract.number, contract.kind_title, url))
         yield from found.values()
 
     def _documents(self) -> Iterator[Found]:

@@ -4,6 +4,13 @@ from django.db.models import Q
 
 from settlement.bilateral.models import Contract as BilateralContract
 from settlement.capacity.models import Contract as CapacityContract
+from settlement.clearing.models import EnergyContract
+
+_ONE_CONTRACT = (
+    Q(capacity__isnull=False, bilateral=None, energy=None)
+    | Q(capacity=None, bilateral__isnull=False, energy=None)
+    | Q(capacity=None, bilateral=None, energy__isnull=False)
+)
 
 
 class Scan(models.Model):
@@ -11,6 +18,7 @@ class Scan(models.Model):
 
     capacity = models.ForeignKey(CapacityContract, models.PROTECT, null=True, related_name="scans")
     bilateral = models.ForeignKey(BilateralContract, models.PROTECT, null=True, related_name="scans")
+    energy = models.ForeignKey(EnergyContract, models.PROTECT, null=True, related_name="scans")
     title = models.CharField(max_length=200)
     file_name = models.CharField(max_length=255)
     size_bytes = models.PositiveIntegerField()
@@ -21,15 +29,13 @@ class Scan(models.Model):
 
     class Meta:
         ordering = ["id"]
-        constraints = [
-            models.CheckConstraint(condition=Q(capacity=None) ^ Q(bilateral=None), name="a_scan_has_one_contract")
-        ]
+        constraints = [models.CheckConstraint(condition=_ONE_CONTRACT, name="a_scan_has_one_contract")]
 
     def __str__(self) -> str:
         return self.title or self.file_name
 
     @property
-    def contract(self) -> CapacityContract | BilateralContract:
-        contract = self.capacity or self.bilateral
+    def contract(self) -> CapacityContract | BilateralContract | EnergyContract:
+        contract = self.capacity or self.bilateral or self.energy
         assert contract is not None
         return contract

@@ -21,8 +21,8 @@ from registries.printouts.recording import record
 from registries.writers.pdf import write_pdf
 from settlement.bilateral.applications import application_registered
 from settlement.bilateral.models import Application
+from settlement.clearing.selectors import party_names
 from settlement.market.published import published_months
-from settlement.market.selectors import participant_names
 from settlement.register.dossiers import Dossier
 from settlement.register.movements import movements_in
 from settlement.rules.messages import Refusal, say
@@ -92,7 +92,7 @@ def _issue_register(work: Work) -> None:
     version = register_version(period) + 1
     with one_moment():
         movements = movements_in(period)
-        names = participant_names() | {OPERATOR: "Оператор"}
+        names = party_names() | {OPERATOR: "Оператор"}
     by_recipient = defaultdict(list, {OPERATOR: movements})
     for movement in movements:
         for party in {movement.seller, movement.buyer}:

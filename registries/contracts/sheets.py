@@ -12,11 +12,14 @@ from settlement.bilateral import selectors
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.bilateral.models import Application
 from settlement.bilateral.parties import PartiesByMonth, only_months
+from settlement.clearing.selectors import party_names
 from settlement.market.models import Participant
 from settlement.market.published import named_months
+from settlement.register.catalogue import ENERGY
 from settlement.register.dossiers import Dossier
 from settlement.register.movements import CHANGED, CONCLUDED, ENDED, Movement
 from settlement.rules.bilateral.conditions import FIXED_PRICE, Conditions
+from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import say
 from settlement.rules.period import Period
 from settlement.runs.calculators import MARKET_TITLES
@@ -35,6 +38,8 @@ _PRICE = money("Цена", "руб./МВт·ч")
 
 
 def _company(code: str) -> str:
+    if code == CFR:
+        return party_names([])[CFR]
     company = Participant.objects.get(code=code)
     return f"{company.name} ({code})" + (f", ИНН {company.inn}" if company.inn else "")
 
@@ -85,6 +90,8 @@ def extract_sheets(dossier: Dossier, today: date) -> list[Sheet]:
         "Покупатель": _company(dossier.buyer),
         "Месяцы поставки": named_months(dossier.months),
     }
+    if dossier.kind == ENERGY:
+        return [_facts(title, facts | {"Вид договора": f"Договор {contract.key.in_words}"}, captions)]
     if dossier.kind == BILATERAL:
         conditions = selectors.latest_versions([contract.number])[contract.number].conditions
         sheet = _facts(title, facts | _bilateral_facts(conditions), captions)
@@ -134,7 +141,7 @@ def register_sheet(movements: Iterable[Movement], names: Mapping[str, str], capt
         (
             *(_EVENTS[each.event], each.number, each.signed_on, markets[each.market], each.gtp),
             *(each.seller, names[each.seller], each.buyer, names[each.buyer]),
-            *(str(each.first_month), str(each.last_month)),
+            *(str(each.first_month), str(each.last_month or "")),
         )
         for each in movements
     )

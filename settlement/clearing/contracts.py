@@ -74,7 +74,8 @@ class ContractNames:
 
     @cached_property
     def _contracts(self) -> dict[str, EnergyContract]:
-        return {str(contract.key): contract for contract in EnergyContract.objects.all()}
+        contracts = EnergyContract.objects.filter(**({"participant__in": self._companies} if self._companies else {}))
+        return {str(contract.key): contract for contract in contracts}
 
     @cached_property
     def _numbers(self) -> Mapping[str, str]:

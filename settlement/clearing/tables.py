@@ -5,11 +5,13 @@ from django.utils.translation import gettext_lazy as _
 
 from settlement.clearing.meant import evened
 from settlement.clearing.models import EnergyContract
-from settlement.intake.schema import Column, Findings, Table, register
+from settlement.intake.schema import Change, Column, Findings, Table, register
+from settlement.market.published import published_months
 from settlement.market.tables import PARTICIPANT
 from settlement.matrices.files import SECTOR_WORDS, SIDE_WORDS
 from settlement.rules.matrices.positions import FAR_EAST, PRICE_ZONES, Sector
-from settlement.rules.messages import say
+from settlement.rules.messages import Message, say
+from settlement.runs.notices import notify
 
 
 def _check_contracts(contracts: Sequence[EnergyContract]) -> Findings:
@@ -31,6 +33,14 @@ def _check_contracts(contracts: Sequence[EnergyContract]) -> Findings:
             yield contract, problem.at("number")
 
 
+def _tell_the_companies(changes: Sequence[Change]) -> list[Message]:
+    """A market that has published nothing is still being entered, so nobody is told."""
+    for contract, _before in changes if published_months() else ():
+        news = say("Your energy contract with ЦФР is entered as %(number)s.", number=contract.number)
+        notify(contract.participant_id, news, "contracts:contract", "energy", contract.pk)
+    return []
+
+
 register(
     Table(
         "energy_contracts",
@@ -46,6 +56,8 @@ register(
             Column("signed_on", "Дата подписания"),
         ),
         check=_check_contracts,
+        on_change=_tell_the_companies,
+        on_undo=_tell_the_companies,
         read_by_runs=(),
     )
 )

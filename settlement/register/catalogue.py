@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Case, CharField, Exists, F, OuterRef, Q, QuerySet, Subquery, TextChoices, Value, When
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Cast, Coalesce, Left
 from django.utils.translation import gettext_lazy as _
 
 from settlement.bilateral import selectors as bilateral
@@ -15,13 +15,18 @@ from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.capacity.contracting import contracts_of_party
 from settlement.capacity.models import Contract, ExitSum, Supply
 from settlement.capacity.terms import SupplyKey, terms_by_supply
+from settlement.clearing.models import EnergyContract
 from settlement.market.models import Gtp
 from settlement.market.ownership import EARLIEST, Ownership
 from settlement.market.selectors import participant_names
+from settlement.market.succession import Succession, with_predecessors
+from settlement.rules.clearing.debts import CFR
+from settlement.rules.matrices.positions import Side
 from settlement.rules.period import Period
 from settlement.storage.fields import PeriodField
 
 MONTHS_OF_WARNING = 2
+ENERGY = "energy"
 _COLUMNS = (
     "id",
     "number",
@@ -154,13 +159,45 @@ def bilateral_contracts(party: str | None, today: date) -> QuerySet[Any]:
     )
 
 
+def energy_contracts(party: str | None, today: date) -> QuerySet[Any]:
+    """They have no term, and end only when their company merges into another."""
+    contracts = EnergyContract.objects.all()
+    if party:
+        contracts = contracts.filter(participant__in=with_predecessors(party))
+    ended = list(Succession().successors_on(Period.of(today).first_day))
+    state = Case(
+        When(participant__in=ended, then=_text(State.ENDED)),
+        When(signed_on__gt=today, then=_text(State.COMING)),
+        default=_text(State.IN_FORCE),
+    )
+
+    def party_on(side: str) -> Case:
+        return Case(When(side=side, then=F("participant")), default=_text(CFR), output_field=CharField())
+
+    return contracts.annotate(
+        kind=_text(ENERGY),
+        market=F("sector"),
+        place=_text(""),
+        seller_code=party_on(Side.SELL),
+        buyer_code=party_on(Side.BUY),
+        first_month=Left(Cast("signed_on", CharField()), len("YYYY-MM"), output_field=PeriodField()),
+        supply_ends=_month(None),
+        succeeded_from=_month(None),
+        state=state,
+    )
+
+
 @dataclass(frozen=True)
 class _Kind:
     contracts: Callable[[str | None, date], QuerySet[Any]]
     company_field: str  # the party that a contract names; the other one owns its `place`
 
 
-_KINDS = (_Kind(capacity_contracts, "buyer"), _Kind(bilateral_contracts, "seller"))
+_KINDS = (
+    _Kind(capacity_contracts, "buyer"),
+    _Kind(bilateral_contracts, "seller"),
+    _Kind(energy_contracts, "participant"),
+)
 
 
 def all_contracts(party: str | None, today: date, *, text: str = "", **columns: Any) -> QuerySet[Any, Any]:

@@ -5,28 +5,33 @@ A company gets only the months in which it is a party.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import BigIntegerField, F, Q, QuerySet, Sum
 from django.utils import timezone
 
 from settlement.bilateral import models as bilateral
 from settlement.capacity.contracting import months_served
 from settlement.capacity.models import Contract, Line, Supply
-from settlement.clearing.models import Obligation
+from settlement.clearing.contracts import ContractNames
+from settlement.clearing.models import DebtTotal, EnergyContract, Obligation
+from settlement.clearing.selectors import party_names, periods_of
 from settlement.market.ownership import Ownership
 from settlement.market.published import published_months
-from settlement.market.selectors import participant_names
+from settlement.matrices.models import Margin
 from settlement.register import catalogue, histories
 from settlement.register.histories import Revision
 from settlement.register.timelines import Companies
 from settlement.rules.capacity.supply import ADVANCES, PAID_BY_SELLER, Kind
-from settlement.rules.numbers import ZERO
+from settlement.rules.matrices.positions import Side
+from settlement.rules.numbers import ZERO, from_units
 from settlement.rules.period import Period
-from settlement.runs.models import Run
+from settlement.runs.models import Run, Stage
+from settlement.runs.old_advances import ADVANCE_KINDS
+from settlement.storage.bulk import raw_rows
 
 
 @dataclass
@@ -91,7 +96,7 @@ def _nearest(months: Sequence[Period], today: date) -> Period:
 
 
 def _named(seller: str, buyer: str) -> dict[str, Any]:
-    names = participant_names([seller, buyer])
+    names = party_names([seller, buyer])
     return {"seller": seller, "seller_name": names[seller], "buyer": buyer, "buyer_name": names[buyer]}
 
 
@@ -212,4 +217,60 @@ def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) ->
         numbers=numbers,
         money=_add_unpaid(money, Q(market=bilateral.MARKET, contract__in=numbers), buyers, sellers, companies),
         history=histories.of_bilateral_contract(contract, months),
+    )
+
+
+def _energy_money(contract: EnergyContract) -> list[MonthOfContract]:
+    """The final is the company's position in the month's matrix. What ЦФР holds has not reached the company."""
+    code, sells = contract.participant_id, contract.side == Side.SELL
+    names = ContractNames([code])
+    money: dict[Period, MonthOfContract] = {}
+
+    def of(period: Period) -> MonthOfContract:
+        return money.setdefault(period, MonthOfContract(period, contract.number))
+
+    finals = Run.objects.filter(state=Run.State.PUBLISHED, stage=Stage.MATRIX_FINAL)
+    margins = Margin.objects.filter(
+        matrix__run__in=finals, participant=code, sector=contract.sector, side=contract.side
+    )
+    for margin in margins.select_related("matrix__run"):
+        period = margin.matrix.run.period
+        if names.registered(replace(contract.key, territory=margin.matrix.territory), str(period)) == contract:
+            of(period).add("volume", from_units(margin.volume_kwh, 3))
+            of(period).add("final_rub", margin.cost_rub)
+    for owes in (True, False):
+        periods = periods_of(DebtTotal.objects.filter(participant=code, owes=owes))
+        debts = Obligation.objects.filter(period__in=periods, **{"debtor" if owes else "creditor": code})
+        left = F("open_rub") if owes else F("open_rub") + F("transit_rub") + F("deferred_rub")
+        billed_advances = Sum("amount_rub", filter=Q(kind__in=ADVANCE_KINDS, parent=None))
+        for key, under in names.under_each(debts, owes=owes).items():
+            sums = (
+                debts.filter(under)
+                .values_list("period")
+                .annotate(left=Sum(left, output_field=BigIntegerField()), advances=billed_advances)
+            )
+            for period, left_kop, advances_kop in raw_rows(sums, streamed=False):
+                if names.registered(key, period) == contract:
+                    month = of(Period.parse(period))
+                    month.add("seller_owes_rub" if owes == sells else "buyer_owes_rub", from_units(int(left_kop), 2))
+                    if advances_kop is not None:
+                        month.add("advances_rub", from_units(int(advances_kop) * (-1 if owes == sells else 1), 2))
+    return [money[period] for period in sorted(money, reverse=True)]
+
+
+def of_energy_contract(contract: EnergyContract, companies: Companies) -> Dossier:
+    """Its other party is ЦФР, so whoever may read it sees all of it."""
+    listed = catalogue.energy_contracts(None, timezone.localdate()).get(pk=contract.pk)
+    money = _energy_money(contract)
+    return Dossier(
+        contract=contract,
+        kind=catalogue.ENERGY,
+        market=contract.sector,
+        gtp="",
+        **_named(listed.seller_code, listed.buyer_code),
+        state=listed.state,
+        months=sorted(month.period for month in money),
+        numbers={contract.number, *contract.history.values_list("number", flat=True)},
+        money=money,
+        history=histories.of_energy_contract(contract),
     )

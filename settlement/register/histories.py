@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from settlement.bilateral import models as bilateral
 from settlement.capacity.models import Contract, Supply
+from settlement.clearing.models import EnergyContract
 from settlement.market.models import BEGINNING, Rating
 from settlement.register.naming import untranslated
 from settlement.rules.messages import Message, say
@@ -102,3 +103,7 @@ def of_bilateral_contract(contract: bilateral.Contract, months: Sequence[Period]
             *_revisions(notices, ["price"], lambda row: say("Price notice, %(leg)s", leg=leg(row))),
         ]
     )
+
+
+def of_energy_contract(contract: EnergyContract) -> list[Revision]:
+    return _latest_first(_revisions(contract.history.all(), ("number", "signed_on"), lambda row: say("Contract")))

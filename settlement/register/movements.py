@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from settlement.bilateral import models as bilateral
 from settlement.capacity.models import Contract, Supply
+from settlement.clearing.models import EnergyContract
 from settlement.market.ownership import Ownership
 from settlement.register import catalogue
 from settlement.rules.messages import phrase
@@ -28,7 +29,7 @@ class Movement:
     seller: str
     buyer: str
     first_month: Period
-    last_month: Period
+    last_month: Period | None  # an energy contract has none
 
 
 def _made_in(period: Period, field: str) -> Q:
@@ -36,7 +37,7 @@ def _made_in(period: Period, field: str) -> Q:
     return Q(**{f"{field}__gte": start, f"{field}__lt": end})
 
 
-def _rows(contracts: QuerySet[Any]) -> Iterator[dict[str, Any]]:
+def _rows(contracts: QuerySet[Any], *more: str) -> Iterator[dict[str, Any]]:
     columns = (
         "pk",
         "number",
@@ -48,7 +49,7 @@ def _rows(contracts: QuerySet[Any]) -> Iterator[dict[str, Any]]:
         "supply_ends",
         "succeeded_from",
     )
-    return contracts.order_by("number").values(*columns).iterator()
+    return contracts.order_by("number").values(*columns, *more).iterator()
 
 
 def _movements(row: dict[str, Any], period: Period, event: str, parties: tuple[str, str]) -> Iterator[Movement]:
@@ -93,7 +94,15 @@ def _of_bilateral(period: Period) -> Iterator[Movement]:
         yield from _movements(row, period, event, contracts[row["pk"]].parties.in_month(_month_served(row, period)))
 
 
+def _of_energy(period: Period) -> Iterator[Movement]:
+    made = EnergyContract.history.filter(_made_in(period, "history_date")).order_by("-history_id")
+    earliest = dict(made.values_list("id", "history_type"))
+    for row in _rows(catalogue.energy_contracts(None, period.first_day), "seller_code"):
+        event = {None: "", "+": CONCLUDED}.get(earliest.get(row["pk"]), CHANGED)
+        yield from _movements(row, period, event, (row["seller_code"], row["buyer_code"]))
+
+
 def movements_in(period: Period) -> list[Movement]:
     """By when the register took the change. Each contract is given as it stands today."""
-    found = [*_of_capacity(period), *_of_bilateral(period)]
+    found = [*_of_capacity(period), *_of_bilateral(period), *_of_energy(period)]
     return sorted(found, key=lambda movement: (CONCLUDED, CHANGED, ENDED).index(movement.event))

@@ -17,6 +17,7 @@ from settlement.clearing.models import CentreDetails, EnergyContract, Obligation
 from settlement.intake.files import InputFile
 from settlement.intake.services import load_rows
 from settlement.matrices.models import Reorganisation
+from settlement.opening.register import Register
 from settlement.rules.clearing.energy import EnergyContractKey
 from settlement.rules.messages import Refusal
 from tests.clearing import cases
@@ -243,3 +244,9 @@ def test_a_wrong_contract_is_refused(month, wrong, problem):
     with pytest.raises(Refusal, match=problem):
         register(wrong)
     assert EnergyContract.objects.count() == len(NUMBERS)
+
+
+def test_an_old_advance_is_filed_under_its_contracts_territory(market):
+    register(row(BUYER, "day_ahead", "buy", "ДВ-1", "far_east"))
+    matrices = [Register().matrix_of("day_ahead", number, BUYER) for number in ("ДВ-1", "ДВ-2")]
+    assert matrices == ["far_east/day_ahead", "main/day_ahead"]

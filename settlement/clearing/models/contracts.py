@@ -11,6 +11,8 @@ from settlement.rules.clearing.energy import EnergyContractKey
 class EnergyContract(Loaded):
     """A buyer's contract of purchase with ЦФР, or a seller's contract of commission. It names money, and moves none."""
 
+    KINDS = {"buy": _("Contract of purchase"), "sell": _("Contract of commission")}
+
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"))
     territory = models.CharField(_("territory"), max_length=10, choices=Territory)
     sector = models.CharField(_("sector"), max_length=10, choices=SECTORS)
@@ -31,6 +33,10 @@ class EnergyContract(Loaded):
 
     def __str__(self) -> str:
         return self.number
+
+    @property
+    def kind_title(self) -> str:
+        return str(self.KINDS[self.side])
 
     @property
     def key(self) -> EnergyContractKey:

@@ -10,7 +10,10 @@ def contract(demo):
 
 ROWS = [
     Row("contracts:list", f"{EVERY_PARTICIPANT} operator"),
-    *(Row(f"contracts:{name}", "operator") for name in ("add", "renew", "end", "change", "correct", "register")),
+    *(
+        Row(f"contracts:{name}", "operator")
+        for name in ("add", "renew", "end", "change", "correct", "register", "energy")
+    ),
     Row("contracts:supply", "operator", lambda demo: ["GATOM001", "nuclear_hydro"]),
     Row("contracts:contract", PARTIES, contract),
     Row("contracts:extract", PARTIES, contract),
