@@ -80,8 +80,12 @@ def _as_document(
 ) -> Finding | None:
     if not (copies := _copies(sha256, recipients)):
         return None
-    issued = [bytes(copy.signature) for copy in copies]
-    state = _signature_state(file, sha256, issued[0] if signature is None else signature, lambda der: der in issued)
+    issued = [bytes(copy.signature) for copy in copies if copy.is_signed]
+    if signature is None and not issued:
+        return _finding_of(copies[0], sha256, recipients)
+    signature = issued[0] if signature is None else signature
+    # An accountant's pack signs its own copy of an act that was sent.
+    state = _signature_state(file, sha256, signature, lambda der: der in issued or _is_printed(der))
     return replace(_finding_of(copies[0], sha256, recipients), signature=state)
 
 

@@ -21,6 +21,12 @@ class Standing(StrEnum):
     MISSED = "missed"
 
 
+def standing_of(due: date, done_at: datetime | None, today: date) -> Standing:
+    if done_at:
+        return Standing.KEPT if timezone.localdate(done_at) <= due else Standing.LATE
+    return Standing.OPEN if today <= due else Standing.MISSED
+
+
 @dataclass(frozen=True)
 class Deadline:
     title: Message
@@ -33,9 +39,7 @@ class Deadline:
     stage: str = ""  # of advances, whose deadline lapses if the old system billed them
 
     def standing(self, today: date) -> Standing:
-        if self.done_at:
-            return Standing.KEPT if timezone.localdate(self.done_at) <= self.due else Standing.LATE
-        return Standing.OPEN if today <= self.due else Standing.MISSED
+        return standing_of(self.due, self.done_at, today)
 
 
 Source = Callable[[Period, WorkingCalendar], Iterable[Deadline]]

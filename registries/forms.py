@@ -25,6 +25,7 @@ class Form:
     appendix: str = ""
     schema: str = ""  # an XML form's XSD, in `schemas/`
     route: str = ""  # the page that shows a document's content; it takes the document's id
+    signed: bool = True  # otherwise the text orders a plain message, and its documents' signatures are empty
 
     def __post_init__(self) -> None:
         declare(FORMS, self.code, self)

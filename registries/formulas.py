@@ -14,7 +14,12 @@ from settlement.rules.language.mathml import as_mathml, symbol_as_mathml
 from settlement.rules.language.writing import as_text
 from settlement.rules.trace import Mark, Rule, Step
 
-MARK_TITLES = {Mark.STATED: _("stated"), Mark.IMPLIED: _("implied"), Mark.ASSUMED: _("assumed")}
+MARK_TITLES = {
+    Mark.STATED: _("stated"),
+    Mark.IMPLIED: _("implied"),
+    Mark.ASSUMED: _("assumed"),
+    Mark.NOT_BUILT: _("not built"),
+}
 
 RUSSIAN_TERMS = {
     "CPI": "ИПЦ",

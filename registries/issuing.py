@@ -31,7 +31,7 @@ def prepare(draft: Draft) -> Prepared:
         size_bytes = file.tell()
         sha256 = files.sha256_of(file)
         files.keep(file, sha256)
-        signature = signing.sign(file, sha256)
+        signature = signing.sign(file, sha256) if draft.form.signed else b""
     return {
         "recipient": draft.recipient,
         "form": draft.form.code,
@@ -58,7 +58,7 @@ def issue(series: str, version: int, prepared: Iterable[Prepared], *, run: Run |
         for each in sorted(prepared, key=lambda each: each["file_name"])
     ]
     lock(FEEDS_LOCK)
-    certificates.remember_signers(each["signature"] for each in documents)
+    certificates.remember_signers(each["signature"] for each in documents if each["signature"])
     Publication.objects.filter(series=series, current=True).update(current=False)
     publication = Publication.objects.create(series=series, version=version, run=run)
     Document.objects.bulk_create((Document(publication=publication, **each) for each in documents), batch_size=500)

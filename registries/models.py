@@ -29,7 +29,7 @@ class Publication(models.Model):
 
 
 class Document(AppendOnly):
-    """A signed file. Ids rise in the order of commits, so an id is also a feed's cursor."""
+    """A file, signed if its form is. Ids rise in the order of commits, so an id is also a feed's cursor."""
 
     publication = models.ForeignKey(Publication, models.PROTECT, related_name="documents")
     recipient = models.CharField(_("recipient"), max_length=8)
@@ -51,6 +51,10 @@ class Document(AppendOnly):
     @property
     def title(self) -> str:
         return translated(FORMS[self.form].title)
+
+    @property
+    def is_signed(self) -> bool:
+        return FORMS[self.form].signed
 
     @property
     def extension(self) -> str:

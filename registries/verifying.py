@@ -16,6 +16,8 @@ def faults_of_document(document: Document) -> Iterator[Message]:
     with file:
         if files.sha256_of(file) != document.sha256:
             yield say("The file has changed since it was published.")
+        elif not document.is_signed:
+            return
         elif not signature_holds(file, document.sha256, bytes(document.signature)):
             yield say("The signature does not match the file.")
         else:

@@ -10,6 +10,7 @@ from typing import Any
 from django.utils import timezone
 
 from portal.demo.stage import FINALS_DAY, Demo, Event, Rows, between, hours_of
+from registries.bilateral.answering import answer_with_new_act
 from settlement.bilateral import acts, applications, selectors
 from settlement.bilateral.models import Act, Application, Contract
 from settlement.rules.bilateral.conditions import FIXED_PRICE, NOTIFIED_PRICE, Conditions, Term
@@ -148,7 +149,10 @@ def _file_applications(demo: Demo) -> None:
 def _reply_to_acts(demo: Demo, period: Period) -> None:
     buyer = demo.user("buyer")
     current = Act.objects.filter(period=period, current=True)
-    acts.accept(current.get(contract="DD-102"), user=buyer)
+    settled = current.get(contract="DD-102")
+    acts.refuse(settled, reason="Объем выше, чем по нашему учету.", user=buyer)
+    answer_with_new_act(settled, answer="Объем определен КО по данным коммерческого учета.", user=demo.user("seller"))
+    acts.accept(settled, user=buyer)
     acts.refuse(current.get(contract="DD-101"), reason="По станции SZARNCZ2 мы ожидали другую цену.", user=buyer)
 
 

@@ -82,7 +82,8 @@ def _attachments(documents: Sequence[Document]) -> Iterator[Attachment]:
                 raise Refusal(say("The stored file %(name)s is damaged.", name=document))
             # Never a text type: a mail program may change its line ends, and with them its hash.
             yield document.file_name, file.read(), "application/octet-stream"
-        yield f"{document.file_name}.p7s", bytes(document.signature), "application/octet-stream"
+        if document.is_signed:
+            yield f"{document.file_name}.p7s", bytes(document.signature), "application/octet-stream"
 
 
 def _certificate_of(company: str) -> x509.Certificate:

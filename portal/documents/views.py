@@ -35,6 +35,10 @@ def _url(route: str) -> Any:
     return lambda document: reverse(route, args=[document.pk])
 
 
+def _signature_url(document: Document) -> str | None:
+    return reverse("api:documents:signature", args=[document.pk]) if document.is_signed else None
+
+
 class DocumentFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
     form = CharFilter(label=_("Form code"))
@@ -66,7 +70,7 @@ class Documents(Listing[Document]):
         Column("size_bytes", _("Size, bytes"), 0, shown=False),
         Column("sha256", "SHA-256", shown=False),
         Column("download_url", _("File"), read=_url("api:documents:download"), shown=False),
-        Column("signature_url", _("Signature"), read=_url("api:documents:signature"), shown=False),
+        Column("signature_url", _("Signature"), read=_signature_url, shown=False),
     )
 
     def rows(self) -> QuerySet[Document]:
@@ -82,11 +86,15 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
     current = serializers.BooleanField(source="publication.current")
     published_at = serializers.DateTimeField(source="publication.published_at")
     download_url = serializers.HyperlinkedIdentityField("api:documents:download")
-    signature_url = serializers.HyperlinkedIdentityField("api:documents:signature")
+    signature_url = serializers.SerializerMethodField(help_text="Null for a form that is not signed")
 
     class Meta:
         model = Document
         exclude = ("publication", "signature")
+
+    def get_signature_url(self, document: Document) -> str | None:
+        path = _signature_url(document)
+        return path and self.context["request"].build_absolute_uri(path)
 
 
 class DocumentDetail(Detail[Document]):
@@ -177,6 +185,8 @@ class DocumentSignature(Download):
         return get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
 
     def file(self) -> HttpResponseBase:
+        if not self.document.is_signed:
+            raise Http404
         return send_file(BytesIO(self.document.signature), f"{self.document.file_name}.p7s")
 
 

@@ -91,6 +91,13 @@ _AREAS = (
             "positions": phrase(
                 "What each company sold or bought, for each advance and for the month. The matrices are built from it."
             ),
+            "energy_contracts": phrase(
+                "The numbers of each company's contracts of purchase and of commission with ЦФР."
+            ),
+            "single_buyer_supplies": phrase(
+                "What each seller supplies to the single buyer (ЕЗ), for each advance and for the month."
+            ),
+            "zone_contracts": phrase("The numbers and dates of four-party capacity contracts and of those for the ЕЗ."),
         },
     ),
     _Area(

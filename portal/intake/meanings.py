@@ -278,15 +278,27 @@ _MEANINGS = {
     "station_hours.actual_mwh generation_hours.metered_mwh": _Meaning(phrase("The metered output."), _NOT_KNOWN),
     "station_hours.actual_own_use_mwh": _Meaning(phrase("What the station used itself."), _NOT_KNOWN),
     "consumption_hours.actual_mwh": _Meaning(phrase("The metered consumption."), _NOT_KNOWN),
-    "positions.stage": _Meaning(phrase("Which payment the position is for: an advance, or the whole month.")),
-    "positions.territory": _Meaning(phrase("The price zones together, the Far East, or one non-price zone.")),
-    "positions.sector": _Meaning(phrase("The market in which the energy was traded.")),
-    "positions.side": _Meaning(phrase("Whether the company sold or bought.")),
-    "positions.volume_kwh": _Meaning(phrase("The energy. Zero, with a cost of zero, withdraws the position.")),
-    "positions.cost_rub": _Meaning(phrase("Its cost, with VAT.")),
-    "positions.capacity_cost_rub": _Meaning(
-        phrase("In a non-price zone, the cost of capacity. It is printed, and makes no obligation."), _NOT_PRINTED
+    "positions.stage single_buyer_supplies.stage": _Meaning(
+        phrase("Which payment the position is for: an advance, or the whole month.")
     ),
+    "positions.territory energy_contracts.territory": _Meaning(
+        phrase("The price zones together, the Far East, or one non-price zone.")
+    ),
+    "positions.sector energy_contracts.sector": _Meaning(phrase("The market in which the energy was traded.")),
+    "energy_contracts.side": _Meaning(phrase("buy for a contract of purchase, sell for a contract of commission.")),
+    "positions.side": _Meaning(phrase("Whether the company sold or bought.")),
+    "positions.volume_kwh single_buyer_supplies.volume_kwh": _Meaning(
+        phrase("The energy. Zero, with a cost of zero, withdraws the position.")
+    ),
+    "positions.cost_rub single_buyer_supplies.cost_rub": _Meaning(phrase("Its cost, with VAT.")),
+    "positions.capacity_cost_rub": _Meaning(
+        phrase("In a non-price zone, the cost of capacity, with VAT. It is billed if zone_capacity_billed is 1."),
+        _NOT_PRINTED,
+    ),
+    "positions.capacity_mw": _Meaning(phrase("The capacity that has that cost."), _NOT_PRINTED),
+    "single_buyer_supplies.territory zone_contracts.territory": _Meaning(phrase("The non-price zone.")),
+    "zone_contracts.market": _Meaning(phrase("Four-party capacity, or energy for the single buyer.")),
+    "zone_contracts.starts": _Meaning(phrase("The first month under this number. A later row replaces it.")),
     "monthly_volumes.full_planned_kwh": _Meaning(phrase("The ГТП's whole planned volume.")),
     "monthly_volumes.block_station_kwh": _Meaning(
         phrase("The part that the consumer's own block stations cover."), _NOT_PRINTED

@@ -119,6 +119,7 @@ def send_signed(documents: Iterable[tuple[str, str, bytes]], name: str) -> Strea
     def members() -> Iterator[tuple[str, IO[bytes]]]:
         for file_name, sha256, signature in documents:
             yield file_name, open_kept(sha256)
-            yield f"{file_name}.p7s", io.BytesIO(signature)
+            if signature:
+                yield f"{file_name}.p7s", io.BytesIO(signature)
 
     return send_zip(members(), name)

@@ -97,6 +97,8 @@ PURPOSES: dict[str, StrOrPromise] = {
     "bilateral:legs": _("Energy delivered under bilateral contracts"),
     "bilateral:contracts": _("Contracts in non-price zones, their applications and acts"),
     "matrices:cells": _("Who pays whom for energy"),
+    "zones:lines": _("Four-party capacity, and energy for the single buyer"),
+    "zones:forms": _("Forms that the operator prepares outside the portal, and their deadlines"),
     "matrices:lists": _("The month's lists of debtors and other participants"),
     "lost_revenue:list": _("Requests for an estimate, and their reports"),
     "disputes:list": _("Objections to amounts, and the answers"),

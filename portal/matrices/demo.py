@@ -65,15 +65,21 @@ def _positions(demo: Demo, period: Period, stage: str, random: Random) -> Iterat
                 capacity_rub = round_rub(total_kwh * Decimal("0.9")) if sector == "non_price" else None
                 place = {"period": period, "stage": kind, "territory": territory, "sector": sector, "side": side}
                 figures = {"volume_kwh": volume_kwh, "cost_rub": cost_rub, "capacity_cost_rub": capacity_rub}
+                figures["capacity_mw"] = capacity_rub and Decimal(total_kwh // 720).scaleb(-3)
                 yield place | {"participant": code} | figures
 
 
-def tables(demo: Demo) -> Rows:
+def loaded_stages(demo: Demo) -> list[tuple[Period, str]]:
     """Up to the next stage that is due, which is left for the operator to calculate."""
-    random = Random(53)
     stages = sorted((day, period, stage) for period in demo.periods for stage, day in _days(period).items())
-    loaded = stages[: sum(day <= demo.today for day, _, _ in stages) + 1]
-    return {"positions": [row for _, period, stage in loaded for row in _positions(demo, period, stage, random)]}
+    return [(period, stage) for _, period, stage in stages[: sum(day <= demo.today for day, _, _ in stages) + 1]]
+
+
+def tables(demo: Demo) -> Rows:
+    random = Random(53)
+    return {
+        "positions": [row for period, stage in loaded_stages(demo) for row in _positions(demo, period, stage, random)]
+    }
 
 
 def _hand_over(demo: Demo, which: str, period: Period) -> None:

@@ -29,7 +29,7 @@ from registries.selectors import current_documents
 from settlement.bilateral.models import Act
 from settlement.capacity.selectors import sums_by_kind
 from settlement.matrices.frozen import STAGES as MATRIX_STAGES
-from settlement.matrices.markets import MARKETS as ENERGY_MARKETS
+from settlement.matrices.markets import OF_MATRIX_RUNS
 from settlement.matrices.models import Position
 from settlement.owed.selectors import Companies, Owed, owed_by_and_to, total
 from settlement.rules.capacity.supply import Kind
@@ -139,8 +139,9 @@ class TheMonth(Detail[dict[str, Any]]):
         """Advances are awaited no longer once their final is out."""
         markets = {each.market for each in self.owed}
         trades_energy = Position.objects.filter(period=self.period, participant__in=self.whose.codes).exists()
+        trades_energy = trades_energy or bool(markets & set(OF_MATRIX_RUNS))
         stages = []
-        if markets - set(ENERGY_MARKETS) or not trades_energy:
+        if markets - set(OF_MATRIX_RUNS) or not trades_energy:
             stages += [Stage.ADVANCE, Stage.FINAL] if Stage.ADVANCE in self.published else [Stage.FINAL]
         if trades_energy:
             stages += [stage for stage in MATRIX_STAGES if stage in self.published or stage == Stage.MATRIX_FINAL]

@@ -1,6 +1,8 @@
 """The transfer act: appendix 2 of the standard form, with a row for each station."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from io import BytesIO
 from typing import Any
@@ -31,6 +33,16 @@ COLUMNS = (
 NO_VAT = "без НДС"
 
 
+@dataclass(frozen=True)
+class Answer:
+    """A refusal, and the seller's conclusion on it, to which a new act is attached."""
+
+    refused_on: date
+    refusal: str
+    answered_on: date
+    conclusion: str
+
+
 def _declined(count: int, forms: Sequence[str]) -> str:
     if 11 <= count % 100 <= 14 or not 1 <= count % 10 <= 4:
         return forms[2]
@@ -52,14 +64,20 @@ def _rows(contract: LegTotals, stations: Mapping[str, str]) -> Iterator[Sequence
     yield Total(("Итого:", *[None] * 4, contract.kwh, None, contract.net_rub, vat, contract.gross_rub))
 
 
-def act_pdf(run: Run, contract: LegTotals, names: Mapping[str, str], stations: Mapping[str, str]) -> bytes:
+def act_pdf(
+    run: Run, contract: LegTotals, names: Mapping[str, str], stations: Mapping[str, str], answer: Answer | None = None
+) -> bytes:
     leg = contract.first
     file = BytesIO()
-    title = f"Акт приема-передачи № {leg.contract}/{run.period.compact} от {run.period.last_day:%d.%m.%Y} г."
+    first_act = f"№ {leg.contract}/{run.period.compact} от {run.period.last_day:%d.%m.%Y} г."
+    this_act = f"№ {leg.contract}/{run.period.compact}-2 от {answer.answered_on:%d.%m.%Y} г." if answer else first_act
+    title = f"Акт приема-передачи {this_act}"
     context = {
         "title": title,
         "landscape": True,
         "run": run,
+        "answer": answer,
+        "first_act": first_act,
         "leg": leg,
         "parties": [("Продавец", names[leg.seller], leg.seller), ("Покупатель", names[leg.buyer], leg.buyer)],
         "table": table_of(Sheet(title, COLUMNS, _rows(contract, stations))),

@@ -1,4 +1,4 @@
-"""The forms of bilateral contracts. The regulation gives 38.18's code; the other two are ours."""
+"""The forms of bilateral contracts. The regulation numbers two of them; all three codes are ours."""
 
 import hashlib
 import re

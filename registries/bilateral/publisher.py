@@ -2,7 +2,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import IO, Any
 
-from registries.bilateral import deadlines, forms  # noqa: F401 (deadlines registers itself)
+from registries.bilateral import answering, deadlines, forms  # noqa: F401 (the first two register themselves)
 from registries.bilateral.act import act_pdf
 from registries.bilateral.package import write_registry
 from registries.bilateral.workbook import party_sheets

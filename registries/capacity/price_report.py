@@ -19,7 +19,7 @@ from registries.writers.xlsx import write_xlsx
 from settlement.capacity.frozen import CALCULATOR, FrozenCapacity
 from settlement.capacity.models import SupplyPrice
 from settlement.capacity.selectors import prices_to_report
-from settlement.rules.capacity.mechanisms import MECHANISMS, Mechanism
+from settlement.rules.capacity.mechanisms import DPM, MECHANISMS, Mechanism
 from settlement.rules.trace import Step
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
@@ -68,13 +68,16 @@ def price_sheet(run: Run, mechanism: Mechanism, name: str, prices: Sequence[Supp
     frozen = FrozenCapacity(frozen_inputs(run, CALCULATOR), run.period)
     with translation.override("ru"):
         rows = [row for price in prices for row in _rows_of(price, frozen)]
+    notes = [MARKS_NOTE] if mechanism.calculated_price else []
+    if mechanism is DPM and (bare := [price.gtp for price in prices if not frozen.named_parameters(price.supply_key)]):
+        notes.append(f"Значения ценовых параметров не загружены: {', '.join(bare)}.")
     return Sheet(
         f"Отчет о цене на мощность по {mechanism.contracts_in_russian} и значениях ценовых параметров, "
         "исходя из которых была рассчитана публикуемая цена",
         COLUMNS,
         rows,
         run_captions(run, prices[0].seller, name),
-        [MARKS_NOTE] if mechanism.calculated_price else [],
+        notes,
         name="Цена",
     )
 

@@ -37,5 +37,5 @@ def current_chain() -> list[Certificate]:
     """A signing command shows its certificate only by signing, so its latest signature speaks for it, if any."""
     if not settings.OREM_SIGNING_COMMAND:
         return signing_key().chain
-    latest = Document.objects.order_by("-id").values_list("signature", flat=True).first()
+    latest = Document.objects.exclude(signature=b"").order_by("-id").values_list("signature", flat=True).first()
     return Signature(bytes(latest)).chain if latest else []

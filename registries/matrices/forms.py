@@ -7,28 +7,19 @@ from registries.forms import Form
 from settlement.market.models import Listing
 from settlement.matrices import markets
 from settlement.matrices.lists import PASSAGES
+from settlement.rules.clearing.energy import SECTORS_IN_RUSSIAN as SECTORS_IN_RUSSIAN
+from settlement.rules.clearing.energy import SIDES_IN_RUSSIAN as SIDES_IN_RUSSIAN
+from settlement.rules.clearing.energy import TERRITORIES_IN_RUSSIAN as TERRITORIES_IN_RUSSIAN
 from settlement.rules.matrices.positions import Sector, Side
 from settlement.rules.messages import Message, phrase, say
 
 PREFIXES = {Sector.DAY_AHEAD: "RSV", Sector.BALANCING: "BR", Sector.REGULATED: "REG", Sector.NON_PRICE: "NCZ"}
-SECTORS_IN_RUSSIAN: dict[str, str] = {
-    Sector.DAY_AHEAD: "на РСВ",
-    Sector.BALANCING: "на БР",
-    Sector.REGULATED: "по регулируемым ценам",
-    Sector.NON_PRICE: "в НЦЗ",
-}
-SIDES_IN_RUSSIAN: dict[str, str] = {Side.BUY: "купли-продажи", Side.SELL: "комиссии"}
-TERRITORIES_IN_RUSSIAN = {"main": "ценовые зоны", "far_east": "Дальний Восток"} | {
-    f"ncz-{number}": f"неценовая зона {number}" for number in range(1, 6)
-}
 ROUTE = "matrices:document"
 
 # By sector and by whether it is an advance: the appendices of purchases and of sales.
 APPENDICES: dict[tuple[str, bool], tuple[str, str]] = {
     (Sector.DAY_AHEAD, True): ("11.1", "11.2"),
     (Sector.DAY_AHEAD, False): ("11.5", "11.6"),
-    (Sector.NON_PRICE, True): ("38.1, 38.1а", "38.1а"),
-    (Sector.NON_PRICE, False): ("38.3, 38.3а", "38.3а"),
 }
 
 
@@ -66,8 +57,7 @@ def _of_sector(sector: Sector, advance: bool) -> SectorRegistries:
             code = f"{PREFIXES[sector]}_CFR_POSITIONS_{stage}_{side.upper()}_XML"
             yield side, _for_cfr(code, say(whose, name=name), appendix, title(what, SIDES_IN_RUSSIAN[side]))
 
-    own_appendix = f"{appendices[0]}, {'38.5' if advance else '38.7'}" if sector == Sector.NON_PRICE else ""
-    own = Form(f"{PREFIXES[sector]}_PART_POSITIONS_{stage}", name, own_appendix, route=ROUTE)
+    own = Form(f"{PREFIXES[sector]}_PART_POSITIONS_{stage}", name, route=ROUTE)
     return SectorRegistries(Registry(own, title("обязательств/требований", "купли-продажи/комиссии")), dict(sides()))
 
 

@@ -1,6 +1,8 @@
 """Positions and matrices as ЦФР's XML, a file for each territory (4.4.2)."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from functools import partial
 
 from registries.forms import Draft
@@ -10,10 +12,12 @@ from settlement.clearing.contracts import ContractNames
 from settlement.market.models import Listing
 from settlement.matrices import selectors
 from settlement.matrices.billing import frozen_of
-from settlement.matrices.frozen import PAYMENT_OF_STAGE
+from settlement.matrices.frozen import PAYMENT_OF_STAGE, FrozenMatrices
+from settlement.matrices.markets import ZONE_CAPACITY
 from settlement.matrices.models import Margin, Matrix
+from settlement.matrices.zones.lines import is_billed, lines_of
 from settlement.rules.clearing.energy import EnergyContractKey
-from settlement.rules.matrices.positions import Sector
+from settlement.rules.matrices.positions import Sector, Side
 from settlement.runs.models import CFR
 
 PLACE_FIELDS = ("start-date", "finish-date", "territory", "payment-date")
@@ -37,6 +41,8 @@ def packages_of(matrix: Matrix) -> Iterator[Draft]:
         ):
             contract = _contract(names, matrix, margin) if registry is forms.BANKRUPTS else ()
             rows.setdefault(registry, []).append((*row, *contract))
+    if advance and matrix.sector == Sector.NON_PRICE and (capacity := list(_capacity_rows(matrix, frozen, margins))):
+        rows[forms.CAPACITY_ADVANCES] = capacity
     for registry, of_registry in rows.items():
         fields = POSITION_FIELDS + (_CONTRACT_FIELDS if registry is forms.BANKRUPTS else ())
         yield _package(matrix, registry, matrix.territory, fields, of_registry)
@@ -61,8 +67,18 @@ def _position_rows(margin: Margin, advance: bool, bankrupt: bool) -> Iterator[tu
         yield forms.POSITIONS[margin.sector, advance].by_side[margin.side], row
         if bankrupt and margin.sector == Sector.DAY_AHEAD:
             yield forms.BANKRUPTS, row
-    if advance and margin.capacity_cost_rub:
-        yield forms.CAPACITY_ADVANCES, (*who, "", margin.capacity_cost_rub, "")
+
+
+def _capacity_rows(matrix: Matrix, frozen: FrozenMatrices, margins: Iterable[Margin]) -> Iterator[Sequence[object]]:
+    """38.14. Once capacity is billed, it gives what each participant owes or is owed under all its contracts."""
+    billed: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for line in lines_of([matrix.run], None).filter(market=ZONE_CAPACITY, territory=matrix.territory):
+        billed[line.seller, Side.SELL] += line.cost_rub
+        billed[line.buyer, Side.BUY] += line.cost_rub
+    for margin in margins:
+        rub = billed[margin.participant, margin.side] if is_billed(frozen, ZONE_CAPACITY) else margin.capacity_cost_rub
+        if rub:
+            yield margin.participant, margin.sector, margin.side, "", rub, ""
 
 
 def _package(

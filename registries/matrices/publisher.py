@@ -7,6 +7,7 @@ from registries.matrices import deadlines, forms, lists, workbooks  # noqa: F401
 from registries.matrices.packages import packages_of
 from registries.publishers import Publisher, register
 from registries.sheets import Sheet
+from registries.zones.workbooks import ZoneWorkbooks
 from settlement.market.freezing import frozen_names
 from settlement.matrices import selectors
 from settlement.matrices.billing import billed_run
@@ -37,8 +38,12 @@ class MatrixPublisher(Publisher):
             return
         names = frozen_names(frozen_inputs(run, CALCULATOR))
         remarks = [] if billed_run(run) == run else [NOT_BILLED]
+        of_zones = ZoneWorkbooks(run, names)
         for code in codes:
-            yield from _workbooks(run, matrices, code, names, run_captions(run, code, names[code]) + remarks)
+            captions = run_captions(run, code, names[code]) + remarks
+            yield from _workbooks(run, matrices, code, names, captions)
+            for form, sheets in of_zones.of(code, captions):
+                yield workbook(form, code, run.period, run.version, sheets, PAYMENT_OF_STAGE.get(run.stage))
 
 
 def _workbooks(

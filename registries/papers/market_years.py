@@ -12,7 +12,7 @@ from settlement.bilateral.models import Leg
 from settlement.capacity.models import Charge
 from settlement.clearing.credits import open_credits
 from settlement.clearing.models import DebtTotal, Obligation
-from settlement.matrices.models import Margin
+from settlement.matrices.models import Margin, ZoneLine
 from settlement.rules.capacity.supply import FINES, Kind
 from settlement.rules.clearing.debts import LATE_FEE, OPENING
 from settlement.rules.messages import phrase
@@ -48,6 +48,9 @@ def _amounts() -> Iterator[tuple[str, str, str, int]]:
     bought = Margin.objects.filter(matrix__run__in=finals, side="buy").values_list("matrix__run__period", "sector")
     for month, sector, kop, difference_kop in raw_rows(bought.annotate(Sum("cost_rub"), Sum("difference_rub"))):
         yield month, sector, "traded_rub", kop + difference_kop
+    direct = ZoneLine.objects.filter(run__in=finals, is_billed=True).order_by().values_list("run__period", "market")
+    for month, market, kop in raw_rows(direct.annotate(Sum("cost_rub"))):
+        yield month, market, "traded_rub", kop
     debts = DebtTotal.objects.filter(owes=True).values_list("period", "market")
     for month, market, kop in raw_rows(debts.annotate(Sum("unpaid_rub"))):
         yield month, market, "left_rub", kop

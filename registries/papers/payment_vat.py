@@ -15,7 +15,7 @@ from settlement.clearing.models import Obligation
 from settlement.market.models import Listing
 from settlement.market.selectors import listed, parameters_on
 from settlement.market.succession import Succession
-from settlement.matrices.markets import MARKETS, REFUND
+from settlement.matrices.markets import OF_MATRIX_RUNS, REFUND
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.clearing.debts import CFR, OPENING, Nature, Terms, nature_of
@@ -54,7 +54,7 @@ class _Side(NamedTuple):
 
 
 def _stage_of(key: PaymentKey) -> str:
-    if key.market in MARKETS:
+    if key.market in OF_MATRIX_RUNS:
         return _MATRIX_STAGES.get(key.kind, Stage.MATRIX_FINAL)
     return Stage.ADVANCE if key.kind.startswith("advance") else Stage.FINAL
 

@@ -29,7 +29,7 @@ from settlement.clearing.models import DebtTotal, Entry, Operation, Session
 from settlement.clearing.selectors import periods_of
 from settlement.clearing.titles import MOVEMENT_TITLES, kind_title
 from settlement.market.succession import Succession
-from settlement.matrices.markets import MARKETS
+from settlement.matrices.markets import OF_MATRIX_RUNS
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT_REFUND, EFFECTS, Movement, Nature, Terms, nature_of
 from settlement.rules.messages import say
 from settlement.rules.period import Period
@@ -256,7 +256,7 @@ class _Books:
         """Under its УПД where the seller has drafted one; what later versions changed follows as a correction."""
         invoices = self._invoices()
         for (account, month), kop in supplied.items():
-            run = self.finals.get((month, Stage.MATRIX_FINAL if account.market in MARKETS else Stage.FINAL))
+            run = self.finals.get((month, Stage.MATRIX_FINAL if account.market in OF_MATRIX_RUNS else Stage.FINAL))
             if run is None:
                 continue
             last_day = run.period.last_day

@@ -19,8 +19,8 @@ from settlement.capacity.models import Charge, Line
 from settlement.clearing.contracts import ContractNames, naming_columns, terms_for_naming
 from settlement.clearing.models import Entry, Obligation, Operation
 from settlement.matrices.billing import frozen_of
-from settlement.matrices.markets import MARKETS, REFUND
-from settlement.matrices.models import Cell, Matrix
+from settlement.matrices.markets import MARKETS, OF_MATRIX_RUNS, REFUND, ZONE_CAPACITY
+from settlement.matrices.models import Cell, Matrix, ZoneLine
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.clearing.debts import CFR, COVER_KINDS, CREDIT, CREDIT_REFUND, FINE_KINDS, LATE_FEE, Movement
 from settlement.rules.clearing.energy import EnergyContractKey
@@ -28,7 +28,7 @@ from settlement.rules.clearing.offsetting import MONTHS_KINDS
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.matrices.positions import Side
 from settlement.rules.messages import phrase
-from settlement.rules.numbers import from_units
+from settlement.rules.numbers import ZERO, from_units, to_units
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
 from settlement.storage.bulk import raw_rows
@@ -192,6 +192,7 @@ class _Reader:
                 self._read_own_charges()
             self._read_bilateral(buys)
             self._read_energy(buys)
+            self._read_zones(buys)
 
     def _read_capacity(self, buys: bool) -> None:
         """A seller's lines are grouped by their charge alone, which is the order of their index."""
@@ -237,6 +238,18 @@ class _Reader:
             name = self.names.name(EnergyContractKey(self.company, matrix.territory, market, side), month)
             figures = self._at(month, market, (name, "", CFR))
             self._supply(figures, buys, "kwh", kwh, gross_kop - vat_kop, vat_kop)
+
+    def _read_zones(self, buys: bool) -> None:
+        own = {"buyer" if buys else "seller": self.company}
+        frozen = cache(lambda run: frozen_of(self.finals[run]))
+        for line in ZoneLine.objects.filter(run__in=self.finals, is_billed=True, **own):
+            gross_kop = to_units(line.cost_rub, 2)
+            rate = frozen(line.run_id).vat_rate(line.seller)
+            vat_kop = 0 if rate is None else vat_included(gross_kop, rate)
+            contract = line.contract, "", line.seller if buys else line.buyer
+            figures = self._at(str(self.finals[line.run_id].period), line.market, contract)
+            unit, places = ("mw", 11) if line.market == ZONE_CAPACITY else ("kwh", 3)
+            self._supply(figures, buys, unit, to_units(line.volume or ZERO, places), gross_kop - vat_kop, vat_kop)
 
     def read_ledger(self) -> None:
         for owes in (True, False):
@@ -292,7 +305,7 @@ class _Reader:
         figures = self._at(month, market, contract)
         if kind not in (_SUPPLY, *MONTHS_KINDS):
             figures[f"{CHARGES.get(kind, 'other')}_{side}_rub"] += sign * charged
-        elif (month, Stage.MATRIX_FINAL if market in MARKETS else Stage.FINAL) not in self.settled:
+        elif (month, Stage.MATRIX_FINAL if market in OF_MATRIX_RUNS else Stage.FINAL) not in self.settled:
             figures[f"unsettled_{side}_rub"] += sign * charged
         figures["paid_rub" if pays else "received_rub"] += sign * settled
         figures[f"waived_{side}_rub"] += sign * waived

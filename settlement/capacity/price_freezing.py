@@ -15,6 +15,7 @@ from settlement.market.models import Cpi, Gtp
 from settlement.market.ownership import owner_of
 from settlement.market.ratings import rated
 from settlement.market.selectors import hourly_months, parameter_changes
+from settlement.rules.capacity.mechanisms import DPM
 from settlement.rules.capacity.price.formulas import (
     MEASURE_REPORT_DAY,
     METERED_UTILISATION_FROM,
@@ -28,6 +29,7 @@ from settlement.rules.capacity.supply import Supply
 from settlement.rules.messages import Message, Refusal, phrase, say
 from settlement.rules.period import Period
 from settlement.rules.trace import Editions
+from settlement.runs.omissions import some_of
 from settlement.runs.snapshot import EVERYONE, LABELS, Snapshot
 
 LABELS.update(
@@ -87,6 +89,20 @@ class PriceFreezer:
             elif not official:
                 self.snapshot.missing.append(lacking("capacity_prices", f"{supply.key}, {self.period}"))
         self._freeze_named_parameters({supply.key: supply.seller for supply in supplies if supply.key in loaded})
+        self._warn_of_bare_reports([supply for supply in supplies if supply.key in loaded])
+
+    def _warn_of_bare_reports(self, supplies: Sequence[Supply]) -> None:
+        """A ДПМ price is published with the parameters that it came from (Regulation 19.6, clause 7)."""
+        frozen = FrozenCapacity(self.snapshot, self.period)
+        reported = (each for each in supplies if each.mechanism is DPM and each.has_begun(self.period))
+        if bare := [supply.gtp for supply in reported if not frozen.named_parameters(supply.key)]:
+            warning = say(
+                "price_parameters: nothing is loaded for %(gtps)s in %(period)s, so the ДПМ price report gives the "
+                "price without its parameters.",
+                gtps=some_of(bare),
+                period=self.period,
+            )
+            self.snapshot.warnings.append(warning)
 
     def _freeze_named_parameters(self, sellers: dict[str, str]) -> None:
         for each in models.PriceParameter.objects.filter(period=self.period):

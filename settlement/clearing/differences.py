@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from settlement.bilateral.models import MARKET as BILATERAL
-from settlement.clearing.feeding import terms_of
+from settlement.clearing.feeding import NAMED_BY_NUMBER, terms_of
 from settlement.clearing.finals import capacity_worth
 from settlement.market.selectors import working_calendar
 from settlement.rules.clearing.book import Book
@@ -41,7 +40,7 @@ def _claims(run: Run) -> _Claims:
 
 
 def _drop_renumbered(before: _Claims, after: _Claims) -> None:
-    """A bilateral contract that has only changed its number is no difference."""
+    """A contract that has only changed its number is no difference."""
 
     def unnumbered(terms: Terms, kop: int) -> tuple[Terms, int]:
         return terms._replace(contract=""), kop
@@ -50,7 +49,7 @@ def _drop_renumbered(before: _Claims, after: _Claims) -> None:
     for key in sorted(before.keys() - after.keys()):
         gone[unnumbered(*before[key])].append(key)
     for key in sorted(after.keys() - before.keys()):
-        if after[key][0].market == BILATERAL and (same := gone[unnumbered(*after[key])]):
+        if after[key][0].market in NAMED_BY_NUMBER and (same := gone[unnumbered(*after[key])]):
             del after[key], before[same.pop()]
 
 

@@ -16,7 +16,7 @@ from settlement.clearing.ledger import Posting, posting, read_debts, renumber
 from settlement.clearing.models import DebtTotal, Obligation, Operation
 from settlement.clearing.offsetting import offset_within
 from settlement.clearing.selectors import periods_of
-from settlement.matrices.markets import MARKETS, THROUGH_CFR
+from settlement.matrices.markets import DIRECT_TITLES, MARKETS, THROUGH_CFR
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.clearing import debts as rules
 from settlement.rules.clearing.book import claimed_by
@@ -28,6 +28,7 @@ from settlement.runs.selectors import claims_of, published_run
 from settlement.storage.bulk import raw_rows
 
 DEBTS_IN_MEMORY = 200_000
+NAMED_BY_NUMBER = (BILATERAL, *DIRECT_TITLES)  # markets whose contracts have no ГТП or matrix to go by
 
 ClaimKey = tuple[str, ...]
 _Owed = tuple[Terms, int]
@@ -137,7 +138,7 @@ def _correct(work: Posting, debts: Iterable[Debt], owed: Iterable[_Owed]) -> Non
     unmatched = []
     for terms, kop in owed:
         family = families.pop(claim_key(terms), [])
-        if not family and terms.market == BILATERAL:
+        if not family and terms.market in NAMED_BY_NUMBER:
             unmatched.append((terms, kop))
         else:
             restate(family, terms, kop)
@@ -153,7 +154,7 @@ def _correct(work: Posting, debts: Iterable[Debt], owed: Iterable[_Owed]) -> Non
 def _under_other_numbers(
     unmatched: list[_Owed], families: dict[ClaimKey, list[Debt]]
 ) -> Iterator[tuple[Terms, int, list[Debt]]]:
-    """No ГТП names a bilateral contract, so a new number takes over from one that the same parties no longer use.
+    """No ГТП names these contracts, so a new number takes over from one that the same parties no longer use.
 
     Equal amounts are paired first. The families that are paired leave `families`.
     """

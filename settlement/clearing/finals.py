@@ -8,15 +8,19 @@ from django.db.models import Q, Sum
 from settlement.capacity.models import Line
 from settlement.clearing.ledger import read_debts, rub
 from settlement.clearing.models import Obligation
+from settlement.matrices.billing import frozen_of
 from settlement.matrices.frozen import STAGES as MATRIX_STAGES
-from settlement.matrices.models import Matrix
+from settlement.matrices.markets import DIRECT_TITLES
+from settlement.matrices.models import Matrix, ZoneLine
 from settlement.matrices.selectors import cell_rows
+from settlement.matrices.zones.lines import billed_advances
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.capacity.supply import Kind
 from settlement.rules.clearing.debts import CFR, OPENING
 from settlement.rules.clearing.offsetting import MONTHS_KINDS, is_owed_back
 from settlement.rules.matrices.positions import Sector, matrix_of
 from settlement.rules.messages import Message, phrase, say, say_roubles
+from settlement.rules.numbers import to_units
 from settlement.runs.models import Run, Stage
 from settlement.storage.bulk import raw_rows
 
@@ -54,6 +58,28 @@ def _billed(final: Run, which: Q) -> Counter[ContractKey]:
     return billed
 
 
+def _direct_contracts(final: Run) -> tuple[Counter[ContractKey], Counter[ContractKey]]:
+    """Worth and billed, by the parties alone: a number may come between an advance and the month.
+
+    A zone whose month is not loaded stands at its advances.
+    """
+    lines = list(ZoneLine.objects.filter(run=final))
+    worth: Counter[ContractKey] = Counter()
+    billed: Counter[ContractKey] = Counter()
+    if not lines:
+        return worth, billed
+    for line in lines:
+        worth[line.market, "", line.buyer, line.seller] += to_units(line.billed_rub, 2)
+    settled = {(line.market, line.territory) for line in lines}
+    for (market, zone, seller, buyer), kop in billed_advances(frozen_of(final)).items():
+        if (market, zone) not in settled:
+            worth[market, "", buyer, seller] += kop
+    of_direct_markets = Q(stage__in=MATRIX_STAGES, market__in=DIRECT_TITLES)
+    for (market, _, buyer, seller), kop in _billed(final, of_direct_markets).items():
+        billed[market, "", buyer, seller] += kop
+    return worth, billed
+
+
 def _by_party(cells: Counter[ContractKey]) -> Counter[ContractKey]:
     """Each party's purchases less its sales, since the old system's advances are owed to ЦФР or by it, in no cell."""
     net: Counter[ContractKey] = Counter()
@@ -78,6 +104,9 @@ def faults_against_finals() -> Iterator[Message]:
             billed = _billed(final, Q(stage__in=(*MATRIX_STAGES, OPENING), contract__in=names))
             if any(CFR in key for key in billed):
                 worth, billed = _by_party(worth), _by_party(billed)
+            direct_worth, direct_billed = _direct_contracts(final)
+            worth.update(direct_worth)
+            billed.update(direct_billed)
         for key in sorted(key for key in worth.keys() | billed.keys() if worth[key] != billed[key]):
             market, contract, buyer, _ = key
             amounts = {"billed": say_roubles(rub(billed[key])), "worth": say_roubles(rub(worth[key]))}

@@ -9,7 +9,8 @@ from settlement.matrices import billing, lists, markets, selectors
 from settlement.matrices.advances import OldAdvances, frozen_old_advances, published_advances
 from settlement.matrices.freezing import MatrixFreezer, in_matrix
 from settlement.matrices.frozen import CALCULATOR, KIND_OF_STAGE, STAGES, FrozenMatrices, MatrixKey
-from settlement.matrices.models import Matrix
+from settlement.matrices.models import Matrix, ZoneLine
+from settlement.matrices.zones import lines as zone_lines
 from settlement.rules.matrices.amounts import vat_included
 from settlement.rules.matrices.old_advances import Party
 from settlement.rules.matrices.positions import Side, matrix_of
@@ -58,6 +59,10 @@ class MatrixCalculator(Calculator):
         for rows in results:
             rows.store()
 
+    def conclude(self, run: Run, inputs: Snapshot) -> None:
+        lines = zone_lines.calculate(run, FrozenMatrices(inputs, run.period, run.stage))
+        ZoneLine.objects.bulk_create(lines, batch_size=200)
+
     def objections_to_publishing(self, run: Run) -> Iterable[Message]:
         """An advance and the month may be published at the same moment. The second is then refused."""
         return billing.netting_faults(run.period) if run.stage in STAGES else ()
@@ -67,6 +72,7 @@ class MatrixCalculator(Calculator):
         if billed := billing.billed_run(run):
             for matrix in Matrix.objects.filter(run=billed).order_by("territory", "sector"):
                 yield from _claims_of(matrix, billing.frozen_of(billed))
+            yield from zone_lines.claims(run, billed)
 
     def amounts(self, run: Run, participant: str | None) -> Iterator[Amount]:
         kind = KIND_OF_STAGE[run.stage]
@@ -75,6 +81,7 @@ class MatrixCalculator(Calculator):
             for seller, sector, buyer, market, volume_kwh, cost_kop, _ in rows:
                 line = market, kind, f"{matrix.territory}/{sector}", f"{seller} → {buyer}"
                 yield Amount(*line, from_units(volume_kwh, 0), None, from_units(cost_kop, 2))
+        yield from zone_lines.amounts(run, participant)
 
     def replay(self, run: Run, inputs: Snapshot) -> Iterator[Message]:
         frozen = FrozenMatrices(inputs, run.period, run.stage)
@@ -84,6 +91,7 @@ class MatrixCalculator(Calculator):
                 yield from (in_matrix(key, fault) for fault in _calculation(run, frozen, key).faults_of(stored[key]))
             else:
                 yield in_matrix(key, say("The matrix and its positions are not both stored."))
+        yield from zone_lines.faults_of(run, frozen)
 
 
 def _claims_of(matrix: Matrix, frozen: FrozenMatrices) -> Iterator[Claim]:

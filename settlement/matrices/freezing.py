@@ -8,7 +8,9 @@ from settlement.market.selectors import listed
 from settlement.matrices import billing, lists
 from settlement.matrices.advances import freeze_old_advances
 from settlement.matrices.frozen import BILLED, CALCULATOR, KIND_OF_STAGE, PAYMENT_OF_STAGE, FrozenMatrices, MatrixKey
-from settlement.matrices.models import Matrix, Position, Reorganisation
+from settlement.matrices.models import Matrix, Position, Reorganisation, SingleBuyerSupply
+from settlement.matrices.zones.freezing import freeze_zones
+from settlement.matrices.zones.lines import SUPPLIES
 from settlement.rules.matrices.deadlines import nominal_payment_date
 from settlement.rules.matrices.positions import Sector, Side, faults_of, successor_of
 from settlement.rules.messages import Message, say
@@ -29,15 +31,19 @@ class MatrixFreezer:
         self.today = today
         self.snapshot = Snapshot()
         self.frozen = FrozenMatrices(self.snapshot, period, stage)
+        completed = Reorganisation.objects.filter(completed_on__lte=period.first_day)
+        self.reorganisations = {change.participant_id: change for change in completed}
+        self.successors = {code: change.successor_id for code, change in self.reorganisations.items()}
 
     def freeze(self) -> Snapshot | None:
         kind = KIND_OF_STAGE[self.stage]
         published = published_run(self.period, self.stage)
         positions = list(Position.objects.filter(period=self.period, stage=kind))
-        if not positions and not published:
+        supplies = list(SingleBuyerSupply.objects.filter(period=self.period, stage=kind))
+        if not positions and not supplies and not published:
             return None
         self._freeze_positions(positions)
-        self._freeze_lists()
+        self._freeze_lists(self._freeze_supplies(supplies))
         freeze_parameters(self.snapshot, self.period, [VAT])
         freeze_due_dates(self.snapshot, {kind: nominal_payment_date(self.period, PAYMENT_OF_STAGE.get(self.stage))})
         freeze_names(self.snapshot, (who[0] for of_matrix in self.frozen.loaded.values() for who in of_matrix))
@@ -45,24 +51,38 @@ class MatrixFreezer:
         if not self.frozen.is_advance:
             self._freeze_billed_advances()
             freeze_names(self.snapshot, freeze_old_advances(self.snapshot, self.period))
-        elif not (published and self._repeats(frozen_inputs(published, CALCULATOR))):
+        freeze_zones(self.frozen, self.successors)
+        if self.frozen.is_advance and not (published and self._repeats(frozen_inputs(published, CALCULATOR))):
             self._freeze_own_billing()
         return self.snapshot
 
-    def _freeze_positions(self, positions: list[Position]) -> None:
-        completed = Reorganisation.objects.filter(completed_on__lte=self.period.first_day)
-        changes = {change.participant_id: change for change in completed}
-        successors = {code: change.successor_id for code, change in changes.items()}
-        for position in positions:
-            code = position.participant_id
-            owner = successor_of(position.participant_id, successors)
-            figures = "volume_kwh", "cost_rub", "capacity_cost_rub"
-            self.snapshot.add_record("positions", position.key, position, *figures, audience=owner)
-            if code != owner:
-                values = {"successor": owner}
-                self.snapshot.add("reorganisations", code, values, audience=owner, source=changes[code].source)
+    def _freeze_owner(self, code: str) -> str:
+        owner = successor_of(code, self.successors)
+        if code != owner:
+            source = self.reorganisations[code].source
+            self.snapshot.add("reorganisations", code, {"successor": owner}, audience=owner, source=source)
+        return owner
 
-    def _freeze_lists(self) -> None:
+    def _freeze_positions(self, positions: list[Position]) -> None:
+        for position in positions:
+            figures = ["volume_kwh", "cost_rub", "capacity_cost_rub"]
+            if position.capacity_mw is not None:  # a blank would change the hash of runs that are older than the column
+                figures.append("capacity_mw")
+            owner = self._freeze_owner(position.participant_id)
+            self.snapshot.add_record("positions", position.key, position, *figures, audience=owner)
+
+    def _freeze_supplies(self, supplies: list[SingleBuyerSupply]) -> set[str]:
+        """Returns the sellers."""
+        sellers = set()
+        for supply in supplies:
+            seller, buyer = self._freeze_owner(supply.seller_id), self._freeze_owner(supply.buyer_id)
+            self.snapshot.add_record(
+                SUPPLIES, supply.key, supply, "volume_kwh", "cost_rub", audience=f"{seller} {buyer}"
+            )
+            sellers.add(seller)
+        return sellers
+
+    def _freeze_lists(self, direct_sellers: set[str]) -> None:
         """Only the entries that bear on these positions, so that no other entry outdates the run."""
         everyone = [(key[1], *who) for key, of_matrix in self.frozen.loaded.items() for who in of_matrix]
         sellers = {code for _, code, _, side in everyone if side == Side.SELL}
@@ -75,9 +95,9 @@ class MatrixFreezer:
             },
         }
         if self.frozen.is_advance:
-            concerned[Listing.List.NO_ADVANCES] = sellers
+            concerned[Listing.List.NO_ADVANCES] = sellers | direct_sellers
         else:
-            concerned[Listing.List.BANKRUPT] = {code for _, code, _, _ in everyone}
+            concerned[Listing.List.BANKRUPT] = {code for _, code, _, _ in everyone} | direct_sellers
             self.snapshot.missing += lists.awaited_by_finals(self.period)
         for which, codes in concerned.items():
             for code in codes & listed(which, self.period):

@@ -44,6 +44,7 @@ class LoadedPosition:
     cost_kop: int = 0
     capacity_kop: int | None = None
     rows: list[InputRef] = field(default_factory=list)
+    capacity_kw: int | None = None
 
 
 def billed_versions(snapshot: Snapshot) -> dict[str, int]:
@@ -71,9 +72,13 @@ class FrozenMatrices:
         exempt = self.is_listed(Listing.List.BANKRUPT, seller)
         return None if exempt else frozen_parameters(self.snapshot, self.period)[VAT]
 
+    @property
+    def successors(self) -> dict[str, str]:
+        return {code: row.values["successor"] for code, row in self.snapshot.rows("reorganisations").items()}
+
     @cached_property
     def loaded(self) -> dict[MatrixKey, dict[Who, LoadedPosition]]:
-        successors = {code: row.values["successor"] for code, row in self.snapshot.rows("reorganisations").items()}
+        successors = self.successors
         found: dict[MatrixKey, dict[Who, LoadedPosition]] = defaultdict(dict)
         for key, row in sorted(self.snapshot.rows("positions").items()):
             territory, sector, side, participant = key.split()
@@ -83,6 +88,8 @@ class FrozenMatrices:
             position.cost_kop += to_units(row.number("cost_rub"), 2)
             if (capacity_rub := row.maybe_number("capacity_cost_rub")) is not None:
                 position.capacity_kop = (position.capacity_kop or 0) + to_units(capacity_rub, 2)
+            if (capacity_mw := row.maybe_number("capacity_mw")) is not None:
+                position.capacity_kw = (position.capacity_kw or 0) + to_units(capacity_mw, 3)
             position.rows.append(("positions", key))
         return dict(sorted(found.items()))
 

@@ -22,6 +22,15 @@ TITLES = {
 }
 MARKETS = tuple(TITLES)
 
+# Settled in the same runs, but in no matrix: the buyer pays the seller directly.
+SINGLE_BUYER = "single_buyer"
+ZONE_CAPACITY = "zone_capacity"
+DIRECT_TITLES = {
+    SINGLE_BUYER: phrase("Energy for the single buyer"),
+    ZONE_CAPACITY: phrase("Capacity in non-price zones"),
+}
+OF_MATRIX_RUNS = (*MARKETS, *DIRECT_TITLES)
+
 ADVANCE_1 = "advance_1"
 ADVANCE_2 = "advance_2"
 FINAL = "final"  # the buyer tops a cell's advances up to the month's cost
@@ -29,7 +38,7 @@ REFUND = "refund"  # the seller returns a cell's advances above the month's cost
 THROUGH_CFR = (ADVANCE_1, ADVANCE_2, FINAL, REFUND)
 CFR_GAIN, CFR_LOSS = "cfr_gain", "cfr_loss"  # D above zero, seller to ЦФР; D below zero, ЦФР to seller
 
-MARKET_TITLES.update(TITLES)
+MARKET_TITLES.update(TITLES | DIRECT_TITLES)
 CLAIM_TITLES.update(
     {
         REFUND: phrase("Refund of advances"),

@@ -20,6 +20,7 @@ class Mark(StrEnum):
     STATED = "stated"  # the regulation's text says it
     IMPLIED = "implied"  # the formula is lost, but the prose leaves one sensible reading
     ASSUMED = "assumed"  # our reconstruction; it may differ from the regulation
+    NOT_BUILT = "not_built"  # the formula is not in our texts, so the result is loaded
 
 
 @dataclass(frozen=True)

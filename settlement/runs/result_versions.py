@@ -5,6 +5,7 @@
 COLUMNS_ADDED: dict[int, tuple[str, ...]] = {
     1: (),
     2: (),
+    3: ("matrices.ZoneLine.cost_rub",),  # it stands for the whole table
 }
 
 

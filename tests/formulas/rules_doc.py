@@ -15,11 +15,15 @@ def _by_clause(rule):
     return re.sub("[0-9]+", lambda number: number[0].zfill(4), rule.clause), rule.key
 
 
+def mark_of(rule):
+    return rule.mark.replace("_", " ")
+
+
 def _rule_rows(topic):
     for rule in sorted(all_rules(), key=_by_clause):
         if topic_of(rule) == topic:
             title = f"{rule.title}, {rule.since:%B %Y}" if rule.until else rule.title
-            yield rule.clause, f"{title} ✎" if isinstance(rule, Formula) else title, f"`{rule.key}`", rule.mark
+            yield rule.clause, f"{title} ✎" if isinstance(rule, Formula) else title, f"`{rule.key}`", mark_of(rule)
 
 
 def _block(match):

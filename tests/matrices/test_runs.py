@@ -304,5 +304,8 @@ def test_registries_go_to_cfr_and_each_participant_gets_only_its_own():
         "Day-ahead positions of the month (11.5, 11.6)": "late",
         "Positions of the month in non-price zones": "open",
         "Day-ahead positions of bankrupts": "kept",
+        "Non-price zones: forms 38.2, 38.6": "missed",
+        "Non-price zones: forms 38.4, 38.8, 38.9, 38.10": "open",
+        "Non-price zones: forms 38.16, 38.16а": "open",
     }
     assert deadlines_of(Period(2025, 6), WorkingCalendar()) == []

@@ -30,6 +30,7 @@ class Command(commands.Command):
             target.parent.mkdir(parents=True, exist_ok=True)
             with files.open_kept(document.sha256) as kept, target.open("wb") as copy:
                 shutil.copyfileobj(kept, copy)
-            target.with_name(f"{target.name}.p7s").write_bytes(document.signature)
+            if document.is_signed:
+                target.with_name(f"{target.name}.p7s").write_bytes(document.signature)
         audit(None, "export", f"{period}: {len(documents)}")
         self.stdout.write(f"{len(documents)} documents and their signatures are in {out}")

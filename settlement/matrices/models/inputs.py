@@ -40,6 +40,7 @@ class Position(Loaded):
     volume_kwh = ScaledField(_("volume, kWh"), places=0)
     cost_rub = money_field(_("cost with VAT"))
     capacity_cost_rub = money_field(_("cost of capacity"), null=True, blank=True)
+    capacity_mw = ScaledField(_("capacity, MW"), places=3, null=True, blank=True)
     history = HistoricalRecords()
 
     class Meta:

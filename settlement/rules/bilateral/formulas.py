@@ -83,12 +83,12 @@ STATION_LEFT = Rule(
     phrase("The surplus left by earlier priorities"),
     "surplus − Σ earlier",
     VOLUMES,
-    Mark.STATED,
+    Mark.IMPLIED,
     KWH,
 )
 NEED = Rule("bilateral.need", phrase("The buyer's need"), "max(0, actual − balance)", CONDITIONS, Mark.IMPLIED, KWH)
 NEED_LEFT = Rule(
-    "bilateral.need_left", phrase("The need left by earlier priorities"), "need − Σ earlier", VOLUMES, Mark.STATED, KWH
+    "bilateral.need_left", phrase("The need left by earlier priorities"), "need − Σ earlier", VOLUMES, Mark.IMPLIED, KWH
 )
 LIMIT = Rule(
     "bilateral.limit", phrase("The month's limit"), "limit", phrase("Standard form Д 13, 2.2"), Mark.STATED, KWH
@@ -116,7 +116,7 @@ PACKAGE_CUT = Rule(
 )
 COST = Rule("bilateral.cost", phrase("Cost of energy"), "r2(MWh × price)", COSTS, Mark.STATED, RUB)
 VAT = Rule(
-    "bilateral.vat", phrase("VAT"), "r2(cost × rate)", phrase("Standard form Д 13, appendix 2"), Mark.STATED, RUB
+    "bilateral.vat", phrase("VAT"), "r2(cost × rate)", phrase("Standard form Д 13, appendix 2"), Mark.ASSUMED, RUB
 )
 NO_VAT = Rule(
     "bilateral.no_vat",

@@ -39,7 +39,7 @@ NO_LIMIT_YET = Rule(
     phrase("Limit before the first month of supply"),
     "limit = 0",
     VOLUME_REGULATION,
-    Mark.STATED,
+    Mark.ASSUMED,
     MW,
     phrase("The text says so of modernisation; we treat the other mechanisms alike."),
 )

@@ -44,6 +44,8 @@ SHIPPED_RANKS = (
     ),
     Rank("regulated", Nature.PRINCIPAL, ALWAYS, 8),
     Rank("non_price", Nature.PRINCIPAL, ALWAYS, 9),
+    Rank("single_buyer", Nature.PRINCIPAL, ALWAYS, 9),
+    Rank("zone_capacity", Nature.PRINCIPAL, ALWAYS, 9),
     Rank("bilateral", Nature.PRINCIPAL, ALWAYS, 10),
     Rank("day_ahead", Nature.PRINCIPAL, ALWAYS, 21),
     Rank("balancing", Nature.PRINCIPAL, ALWAYS, 22),
@@ -51,6 +53,8 @@ SHIPPED_RANKS = (
     *_both_editions("balancing", Nature.LATE_FEE, 11, 12),
     Rank("regulated", Nature.LATE_FEE, ALWAYS, 13),
     Rank("non_price", Nature.LATE_FEE, ALWAYS, 14),
+    Rank("single_buyer", Nature.LATE_FEE, ALWAYS, 14),
+    Rank("zone_capacity", Nature.LATE_FEE, ALWAYS, 14),
     Rank("bilateral", Nature.LATE_FEE, ALWAYS, 15),
 )
 

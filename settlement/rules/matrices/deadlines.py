@@ -48,3 +48,12 @@ def non_price_advance_due(period: Period, calendar: WorkingCalendar) -> date:
 
 def non_price_final_due(period: Period) -> date:
     return (period + 1).day(14)
+
+
+def zone_advance_forms_due(period: Period) -> date:
+    """Participants' forms (7.10). Unlike ЦФР's, they have no earlier date in January."""
+    return period.day(8)
+
+
+def zone_reports_due(period: Period) -> date:
+    return (period + 1).day(17)
