@@ -3,7 +3,12 @@ from settlement.rules.period import Period
 from settlement.rules.trace import Mark
 from settlement.runs.models import Run
 
-MARKS_IN_RUSSIAN = {Mark.STATED: "по тексту", Mark.IMPLIED: "следует из текста", Mark.ASSUMED: "допущение"}
+MARKS_IN_RUSSIAN = {
+    Mark.STATED: "по тексту",
+    Mark.IMPLIED: "следует из текста",
+    Mark.ASSUMED: "допущение",
+    Mark.NOT_BUILT: "загружено, не рассчитано",
+}
 MARKS_NOTE = (
     "«По тексту» — правило прямо изложено в регламенте; "
     "«следует из текста» — текст допускает одно прочтение; "

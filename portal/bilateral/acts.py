@@ -26,8 +26,8 @@ from portal.kit.forms import long_text
 from portal.kit.listing import Listing, table_of
 from portal.kit.scopes import Parties
 from portal.kit.ways_back import NoWayBack, WayBack
+from registries.bilateral import answering
 from registries.bilateral.forms import ACT, PARTY_REGISTRY, reference_of
-from registries.models import Document
 from settlement.bilateral import acts, selectors
 from settlement.bilateral.models import MARKET, Act
 from settlement.bilateral.totals import LegTotals
@@ -112,8 +112,7 @@ class BilateralAct(Detail[dict[str, Any]]):
     def load(self) -> dict[str, Any]:
         act = get_object_or_404(Act.objects.select_related("run"), pk=self.kwargs["pk"])
         recipient = self.viewer.party_among(act.seller, act.buyer) or act.seller
-        copies = Document.objects.filter(publication__run=act.run, form=ACT.code, reference=reference_of(act.contract))
-        return {"act": act, "document": copies.get(recipient=recipient)}
+        return {"act": act, "document": answering.latest_copy(act, recipient)}
 
     def context(self) -> dict[str, Any]:
         act: Act = self.object["act"]
@@ -188,12 +187,12 @@ class AnswerBilateralActRefusal(ActStep):
     states = (State.REFUSED,)
     way_back = NoWayBack(_("The buyer reads the answer at once."))
     title = submit = _("Answer the refusal")
-    explanation = _("The act goes back to the buyer with your answer. To have a figure corrected, dispute its leg.")
+    explanation = _("The buyer gets a new signed act with your answer. To have a figure corrected, dispute its leg.")
     done = _("The buyer has been told.")
     form_class = RefusalAnswerForm
 
     def perform(self, data: dict[str, Any]) -> None:
-        acts.answer_refusal(self.object, **data, user=self.viewer.user)
+        answering.answer_with_new_act(self.object, **data, user=self.viewer.user)
 
 
 def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:
@@ -204,7 +203,11 @@ def document_content(request: HttpRequest, pk: int) -> HttpResponseRedirect:
         raise Http404
     run_id = document.publication.run_id
     company = {"company": document.recipient} if viewer.is_participant else {}
-    for act in Act.objects.filter(run=run_id) if document.reference else ():
-        if reference_of(act.contract) == document.reference:
+    acts_of_month = Act.objects.filter(
+        Q(seller=document.recipient) | Q(buyer=document.recipient), period=document.period
+    )
+    for act in acts_of_month if document.reference else ():
+        is_printed = (act.run_id, reference_of(act.contract)) == (run_id, document.reference)
+        if is_printed or document.publication.series == answering.series_of(act):
             return redirect(reverse("bilateral:act", args=[act.pk], query=company))
     return redirect(reverse("bilateral:legs", args=[document.period], query={"run": run_id, **company}))

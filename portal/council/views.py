@@ -19,8 +19,8 @@ from portal.kit.filters import BooleanFilter, PeriodFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from portal.kit.ways_back import NoWayBack
+from registries.measures.publisher import confirm_and_send, councils_copy
 from settlement.capacity.models import Charge, KommodMeasure, KommodProject, MeasureConfirmation
-from settlement.capacity.services import confirm_measure
 from settlement.market.models import Participant
 from settlement.market.ownership import owner_in
 from settlement.rules.bounds import Bounds
@@ -37,6 +37,15 @@ class MeasureFilters(FilterSet):
 
 def _confirmation_url(measure: KommodMeasure) -> str | None:
     return None if measure.confirmed_on else reverse("council:confirm", args=[measure.pk])
+
+
+def _due(measure: KommodMeasure) -> date | None:
+    return measure.confirmation.due if hasattr(measure, "confirmation") else None
+
+
+def _form_url(measure: KommodMeasure) -> str | None:
+    document = councils_copy(measure.confirmation) if hasattr(measure, "confirmation") else None
+    return reverse("documents:detail", args=[document.pk]) if document else None
 
 
 def _reported_in_time(measure: KommodMeasure) -> bool | None:
@@ -60,8 +69,9 @@ class Measures(Listing[KommodMeasure]):
         Column("gtp", _("Generation ГТП"), read="gtp_id"),
         Column("code", _("Measure")),
         Column("main", _("Main"), "flag"),
-        Column("confirmed_on", _("Confirmed on"), "date"),
+        Column("confirmed_on", _("Confirmed on"), "date", link=_form_url),
         Column("decision", _("Decision"), read=_decision_on, wraps=True),
+        Column("due", _("Form 5 is due"), "date", _due, minor=True),
         Column("in_time", _("Reported in time"), "flag", _reported_in_time),
         action_column(_("Confirm"), _confirmation_url),
     )
@@ -83,7 +93,8 @@ class ConfirmMeasure(Action[KommodMeasure]):
     roles = COUNCIL
     title = _("Confirm a measure (form 5)")
     explanation = _(
-        "The measure counts in the price from the month of the decision. The seller and the operator are told."
+        "The measure counts in the price from the month of the decision. "
+        "The operator gets the signed form, and the seller is told."
     )
     submit = _("Confirm")
     done = _("The measure is confirmed.")
@@ -109,7 +120,7 @@ class ConfirmMeasure(Action[KommodMeasure]):
         return {"decided_on": Bounds(earliest, today, likely=today, why_not_earlier=why, why_not_later=future)}
 
     def perform(self, data: dict[str, Any]) -> MeasureConfirmation:
-        return confirm_measure(self.object, **data, today=timezone.localdate(), user=self.request.user)
+        return confirm_and_send(self.object, **data, today=timezone.localdate(), user=self.request.user)
 
     def next_url(self, outcome: Any) -> str:
         return reverse("council:measures")

@@ -66,7 +66,7 @@ class Documents(Listing[Document]):
         Column("version", _("Version"), 0, "publication__version"),
         Column("current", _("Current"), "flag", "publication__current"),
         Column("published_at", _("Published"), "moment", "publication__published_at"),
-        Column("file_name", _("File"), link=_url("documents:download")),
+        Column("file_name", _("File"), link=_url("documents:download"), wraps=True),
         Column("size_bytes", _("Size, bytes"), 0, shown=False),
         Column("sha256", "SHA-256", shown=False),
         Column("download_url", _("File"), read=_url("api:documents:download"), shown=False),

@@ -39,6 +39,7 @@ KIND_TITLES = {
     "intake.check": _("Check of files"),
     "intake.load": _("Data load"),
     "lost_revenue.calculate": _("Lost revenue"),
+    "lost_revenue.calculate_case": _("Lost revenue"),
     "matrices.publish_list": _("Publication of list 46"),
     "opening.check": _("Check of opening balances"),
     "opening.post": _("Moving in"),
@@ -48,6 +49,7 @@ KIND_TITLES = {
     "registries.publish": _("Publication"),
     "runs.calculate": _("Calculation"),
     "runs.review": _("Search for outdated runs"),
+    "zones.publish_forms": _("Publication of uploaded forms"),
 }
 
 

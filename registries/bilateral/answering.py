@@ -22,7 +22,7 @@ from settlement.runs.models import Stage
 from settlement.runs.selectors import frozen_inputs
 
 
-def _series_of(act: Act) -> str:
+def series_of(act: Act) -> str:
     return f"act {act.pk} answered"
 
 
@@ -45,18 +45,18 @@ def answer_with_new_act(act: Act, *, answer: str, user: Any) -> None:
         Draft(ACT, party, run.period, run.version, "pdf", write, reference=reference)
         for party in (act.seller, act.buyer)
     )
-    issuing.issue(_series_of(act), run.version, issuing.prepare_all(drafts))
+    issuing.issue(series_of(act), run.version, issuing.prepare_all(drafts))
 
 
 def latest_copy(act: Act, recipient: str) -> Document:
     """The act that came with the seller's answer, or else the one that the run printed."""
     printed = Q(publication__run=act.run, reference=reference_of(act.contract))
     copies = Document.objects.filter(form=ACT.code, period=act.period, recipient=recipient)
-    return copies.filter(publication__series=_series_of(act)).first() or copies.get(printed)
+    return copies.filter(publication__series=series_of(act)).first() or copies.get(printed)
 
 
 @receiver(issuing.documents_issued)
 def _replace_with_their_acts(publication: Publication, **_signal: Any) -> None:
     if publication.run and publication.run.stage == Stage.FINAL:
         replaced = Act.objects.filter(period=publication.run.period, current=False, replies__state=Act.State.ANSWERED)
-        Publication.objects.filter(series__in=[_series_of(act) for act in replaced]).update(current=False)
+        Publication.objects.filter(series__in=[series_of(act) for act in replaced]).update(current=False)

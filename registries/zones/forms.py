@@ -14,7 +14,7 @@ def _code(appendix: str) -> str:
 
 
 @dataclass(frozen=True)
-class ContractForms:
+class _ContractForms:
     """The two forms of one kind of contract."""
 
     advance: Form
@@ -25,13 +25,13 @@ class ContractForms:
         return self.advance if advance else self.final
 
 
-def _pair(name: str, advance: str, final: str, contracts: str) -> ContractForms:
+def _pair(name: str, advance: str, final: str, contracts: str) -> _ContractForms:
     titles = {advance: phrase("%(name)s: advances (%(appendix)s)"), final: phrase("%(name)s: the month (%(appendix)s)")}
     of_advances, of_month = (
         Form(_code(appendix), say(title, name=say(name), appendix=appendix), appendix, route=CONTENT)
         for appendix, title in titles.items()
     )
-    return ContractForms(of_advances, of_month, contracts)
+    return _ContractForms(of_advances, of_month, contracts)
 
 
 CALCULATED = {

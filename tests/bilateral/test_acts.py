@@ -1,11 +1,13 @@
 import pytest
 
+from registries.models import Document
+from registries.verifying import faults_of_document
 from settlement.bilateral.models import Act, Leg
 from settlement.intake.services import load_rows
 from settlement.runs.models import Dispute
 from tests.bilateral.conftest import MARCH, get, load_whole_example, post
 from tests.remembering import remembered
-from tests.support import orem
+from tests.support import document_bytes, orem, pdf_text
 
 
 @remembered
@@ -57,3 +59,21 @@ def test_a_correction_replaces_only_the_acts_whose_figures_it_changes(client_of)
     assert get(buyer, path_of("DD-3"))["state"] == "waiting"
     post(buyer, f"{path_of('DD-3')}/refuse", reason="Wrong again")
     assert get(buyer, path_of("DD-3"))["state"] == "disputed"
+
+
+def test_the_sellers_answer_comes_with_a_new_signed_act_until_a_correction_replaces_it(client_of):
+    seller, buyer, act = client_of("TEPLOGEN"), client_of("ZAVOD003"), path_of("DD-3")
+    post(buyer, f"{act}/refuse", reason="Цена <не та>")
+    post(seller, f"{act}/answer", answer="Цена взята из уведомления")
+    copies = [Document.objects.get(pk=get(party, act)["document"]) for party in (seller, buyer)]
+    names = [f"{party}_NCZ_PART_ACT_DD_202403_DD-3-new_v1.pdf" for party in ("TEPLOGEN", "ZAVOD003")]
+    assert [copy.file_name for copy in copies] == names
+    assert [list(faults_of_document(copy)) for copy in copies] == [[], []]
+    text = pdf_text(document_bytes(names[1]))
+    for words in ("№ DD-3/202403-2 от", "взамен акта № DD-3/202403 от 31.03.2024", "Цена <не та>", "из уведомления"):
+        assert words in text
+    assert buyer.get(f"/bilateral/documents/{copies[1].pk}/").url.startswith(f"/bilateral/{act}/")
+
+    load_rows({"price_notices": [{"contract": "DD-3", "station": "STEPLO01", "period": MARCH, "price": "2700"}]})
+    orem("settle", MARCH, "--publish")
+    assert not Document.objects.filter(file_name__in=names, publication__current=True).exists()

@@ -1,7 +1,7 @@
 from collections import Counter
 
 from settlement.matrices.frozen import STAGES
-from settlement.matrices.models import Position
+from settlement.matrices.models import Position, SingleBuyerSupply
 from settlement.runs.models import Run
 from settlement.runs.selectors import claims_of
 
@@ -15,6 +15,10 @@ def test_every_month_of_the_demo_nets_to_its_positions(demo):
                 net[claim.debtor] -= claim.gross_kop
                 kinds.add(claim.kind)
         for position in Position.objects.filter(period=period, stage="final"):
-            net[position.participant_id] -= position.cost_rub * (100 if position.side == "sell" else -100)
+            rub = position.cost_rub + (position.capacity_cost_rub or 0)
+            net[position.participant_id] -= rub * (100 if position.side == "sell" else -100)
+        for supply in SingleBuyerSupply.objects.filter(period=period, stage="final"):
+            net[supply.seller_id] -= supply.cost_rub * 100
+            net[supply.buyer_id] += supply.cost_rub * 100
         assert {code for code, kop in net.items() if kop} <= {"CFR"}
         assert kinds > {"advance_1", "advance_2", "final", "refund"}

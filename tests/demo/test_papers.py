@@ -55,7 +55,7 @@ def test_an_acts_balance_is_the_ledgers_less_the_advances_of_an_open_month(demo)
     successors = holders(far_day)
     direct = Obligation.objects.filter(via_cfr=False).exclude(kind__in=COVER_KINDS)
     for each in direct.filter(Q(debtor=party) | Q(creditor=party)).exclude(Q(debtor="CFR") | Q(creditor="CFR")):
-        is_unsupplied = each.period >= demo.open_period and each.stage == "advance"
+        is_unsupplied = each.period >= demo.open_period and each.kind.startswith("advance")
         balance = each.open_rub - each.amount_rub if is_unsupplied else each.open_rub
         if each.creditor == party:
             expected[successors.get(each.debtor, each.debtor)] += balance

@@ -48,3 +48,6 @@ def test_no_mark_claims_more_than_the_text_gives():
     marks = {rule.key: rule.mark for rule in all_rules()}
     assert marks["kommod.before_attestation"] == marks["capacity.payment_dates"] == "assumed"
     assert marks["kommod.mean_price"] == marks["kommod.norm"] == "implied"
+    assert marks["capacity.no_limit_yet"] == marks["bilateral.vat"] == "assumed"
+    assert marks["bilateral.need_left"] == marks["bilateral.station_left"] == "implied"
+    assert marks["capacity.loaded_price"] == "not_built"

@@ -160,3 +160,15 @@ def test_in_print_a_name_stays_text_and_every_page_has_the_heading_and_its_numbe
     pages = PdfReader(io.BytesIO(_printed(sheet))).pages
     assert [page.extract_text().strip()[-5:] for page in pages] == ["1 / 3", "2 / 3", "3 / 3"]
     assert _printed(sheet) == _printed(sheet)
+
+
+@pytest.mark.parametrize("has_parameters", [False, True])
+def test_a_dpm_price_is_not_passed_off_as_the_texts_and_warns_without_its_parameters(dpm_alone, has_parameters):
+    if has_parameters:
+        load_rows({"price_parameters": [DPM | {"period": "2024-02", "name": "Норма доходности", "value": "0.14"}]})
+    orem("settle", "2024-02", "--stage", "advance", "--publish")
+    warnings = " ".join(map(str, Run.objects.get(stage="advance").warnings))
+    report = str(sheet_rows(document_bytes("VOLGAGEN_FRSCPCOM_PART_DPM_PRICE_202402_v1.xlsx")))
+    assert (f"price_parameters: nothing is loaded for {DPM['gtp']}" in warnings) != has_parameters
+    assert ("параметров не загружены" in report) != has_parameters
+    assert "загружено, не рассчитано" in report and "по тексту" not in report

@@ -32,7 +32,7 @@ LineKey = tuple[str, str, str, str]  # the place, the seller and the buyer
 
 
 @dataclass
-class Traded:
+class _Traded:
     """What one pair traded. `volume` is in kWh or in kW."""
 
     volume: int | None = None
@@ -44,28 +44,28 @@ def is_billed(frozen: FrozenMatrices, market: str) -> bool:
     return market == markets.SINGLE_BUYER or bool(frozen_parameters(frozen.snapshot, frozen.period)[CAPACITY_IS_BILLED])
 
 
-def capacity_sides(frozen: FrozenMatrices) -> dict[str, dict[str, dict[str, Traded]]]:
+def capacity_sides(frozen: FrozenMatrices) -> dict[str, dict[str, dict[str, _Traded]]]:
     """By zone, side and participant: the positions that have a cost of capacity."""
-    zones: dict[str, dict[str, dict[str, Traded]]] = defaultdict(lambda: {side: {} for side in Side})
+    zones: dict[str, dict[str, dict[str, _Traded]]] = defaultdict(lambda: {side: {} for side in Side})
     for (zone, sector), positions in frozen.loaded.items():
         for who, position in positions.items() if sector == Sector.NON_PRICE else ():
             if position.capacity_kop is not None and not frozen.has_no_advance(who):
                 participant, _, side = who
-                zones[zone][side][participant] = Traded(position.capacity_kw, position.capacity_kop, position.rows)
+                zones[zone][side][participant] = _Traded(position.capacity_kw, position.capacity_kop, position.rows)
     return dict(zones)
 
 
-def _capacity(sides: Mapping[str, Mapping[str, Traded]]) -> dict[Parties, Traded]:
+def _capacity(sides: Mapping[str, Mapping[str, _Traded]]) -> dict[Parties, _Traded]:
     """The pairs have volumes only if every party's is loaded."""
     sold, bought = ({code: each for code, each in sides[side].items() if each.cost_kop} for side in Side)
     costs = pair_off(*({code: each.cost_kop for code, each in side.items()} for side in (sold, bought)))
     if not all(each.volume for each in (*sold.values(), *bought.values())):
-        return {pair: Traded(None, kop) for pair, kop in costs.items()}
+        return {pair: _Traded(None, kop) for pair, kop in costs.items()}
     volumes = pair_off(*({code: each.volume or 0 for code, each in side.items()} for side in (sold, bought)))
-    return {pair: Traded(volumes.get(pair, 0), costs.get(pair, 0)) for pair in costs.keys() | volumes.keys()}
+    return {pair: _Traded(volumes.get(pair, 0), costs.get(pair, 0)) for pair in costs.keys() | volumes.keys()}
 
 
-def traded_in(frozen: FrozenMatrices) -> dict[Place, dict[Parties, Traded]]:
+def traded_in(frozen: FrozenMatrices) -> dict[Place, dict[Parties, _Traded]]:
     """Each place for which something is loaded, if only zeros."""
     traded = {(markets.ZONE_CAPACITY, zone): _capacity(sides) for zone, sides in capacity_sides(frozen).items()}
     for key, row in sorted(frozen.snapshot.rows(SUPPLIES).items()):
@@ -73,7 +73,7 @@ def traded_in(frozen: FrozenMatrices) -> dict[Place, dict[Parties, Traded]]:
         seller, buyer = (successor_of(code, frozen.successors) for code in loaded_parties)
         pairs = traded.setdefault((markets.SINGLE_BUYER, zone), {})
         if seller != buyer and not (frozen.is_advance and frozen.is_listed(Listing.List.NO_ADVANCES, seller)):
-            supply = pairs.setdefault((seller, buyer), Traded())
+            supply = pairs.setdefault((seller, buyer), _Traded())
             supply.volume = (supply.volume or 0) + int(row.number("volume_kwh"))
             supply.cost_kop += to_units(row.number("cost_rub"), 2)
             supply.rows.append((SUPPLIES, key))
@@ -88,13 +88,13 @@ def billed_advances(frozen: FrozenMatrices) -> Counter[LineKey]:
     return +advances
 
 
-def figures_in(frozen: FrozenMatrices) -> Iterator[tuple[LineKey, Traded, int]]:
+def figures_in(frozen: FrozenMatrices) -> Iterator[tuple[LineKey, _Traded, int]]:
     """Each contract, with the kopecks of its advances. Those of a place whose month is not loaded stand as they are."""
     traded = traded_in(frozen)
     advances = billed_advances(frozen)
     keys = {(*place, *pair) for place, pairs in traded.items() for pair in pairs}
     for key in sorted(keys | {key for key in advances if key[:2] in traded}):
-        figures = traded[key[:2]].get(key[2:], Traded(0))
+        figures = traded[key[:2]].get(key[2:], _Traded(0))
         if figures.volume or figures.cost_kop or advances[key]:
             yield key, figures, advances[key]
 

@@ -339,7 +339,7 @@ LOADED_PRICE = Rule(
     phrase("Price as loaded by the operator"),
     "price",
     phrase("The contract"),
-    Mark.STATED,
+    Mark.NOT_BUILT,
     PER_MW,
 )
 PUBLISHED_PRICE = Rule(
