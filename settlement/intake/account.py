@@ -1,12 +1,19 @@
 """What became of a sheet's rows and columns: each is read, or skipped for a reason."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import TYPE_CHECKING, Any
 
 from settlement.intake.problems import Place
 from settlement.rules.messages import Message, phrase, say
 
+if TYPE_CHECKING:
+    from settlement.intake.blocks import Field
+
+_MOST_TEXTS = 2000
+_LONGEST_TEXT = 1000
 MOST_KEPT_ROWS = 100
 MOST_LISTED_RUNS = 200
 
@@ -46,9 +53,25 @@ class Account:
     notes: dict[str, Message] = field(default_factory=dict)
     warnings: dict[str, Message] = field(default_factory=dict)
     faults: dict[str, Message] = field(default_factory=dict)
+    struck_rows: set[int] = field(default_factory=set)
+    # The text that was not read, with the one field that it belongs to, if any. `finding.skipped` sets it against
+    # the fields that were read: their codes and dates, and the powers of ten that their numbers were converted by.
+    texts: dict[tuple[str, str], Place] = field(default_factory=dict)
+    fields: dict[str, "Field"] = field(default_factory=dict)
+    values: defaultdict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
+    shifts: defaultdict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
+
+    def overhear(self, text: str, place: Place, column: str = "") -> None:
+        if len(self.texts) < _MOST_TEXTS:
+            self.texts.setdefault((text[:_LONGEST_TEXT], column), place)
+        elif len(self.texts) == _MOST_TEXTS and (text[:_LONGEST_TEXT], column) not in self.texts:
+            self.texts["", "more"] = place
+            self.warn(place.problem(say("Too many lines are skipped. From here on, their words were not checked.")))
 
     def mark(self, number: int, cells: list[str], role: Role) -> None:
         self.roles[number] = role
+        if role not in (Role.HEADER, Role.TOTAL):
+            self.overhear(" | ".join(filter(str.strip, cells)), self.place._replace(row=number))
         if len(self.kept_rows) < MOST_KEPT_ROWS:
             self.kept_rows[number] = cells
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from settlement.intake.account import Account, Role, runs_of
 from settlement.intake.blocks import Block
 from settlement.intake.finding.roles import filled
+from settlement.intake.finding.skipped import review_skipped
 from settlement.intake.formats.sheet import Sheet, column_letter
 from settlement.intake.problems import quote
 from settlement.intake.report import Report, SheetView, ViewedRow
@@ -25,12 +26,17 @@ def account_of_layout(sheet: Sheet, blocks: Sequence[Block]) -> Account:
             account.mark(number, cells, Role.OUTSIDE)
     for block in blocks:
         block.account = account
+        block.review = review_skipped
     return account
 
 
 def _hidden(sheet: Sheet, account: Account) -> Iterator[Message]:
     if rows := sheet.hidden_rows - account.roles.keys():
         yield sheet.place.problem(say("Hidden rows were read like the others: %(rows)s.", rows=runs_of(rows)))
+    if rows := account.struck_rows:
+        yield sheet.place.problem(
+            say("Struck-out cells were read like the others, in rows %(rows)s.", rows=runs_of(rows))
+        )
     if columns := sheet.hidden_columns & account.read_columns:
         letters = ", ".join(map(column_letter, sorted(columns)))
         yield sheet.place.problem(say("Hidden columns were read like the others: %(columns)s.", columns=letters))

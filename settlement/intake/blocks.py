@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from settlement.intake.account import Account
 from settlement.intake.clock import HourPart, HourSums, hour_part, settle_hours
-from settlement.intake.kinds import Habits, Hour, Kind, Number
-from settlement.intake.kinds.calendar import UnsettledHours, two_way_date
+from settlement.intake.kinds import Code, Day, Habits, Hour, Kind, Number, Region
+from settlement.intake.kinds.base import remembering
+from settlement.intake.kinds.calendar import UnsettledHours, evening_date, two_way_date
 from settlement.intake.kinds.numbers import doubtful_number
 from settlement.intake.problems import BadValue, Place, Problems, Stop
 from settlement.intake.spelling import tidy
@@ -35,6 +36,10 @@ class Field:
     def adds_up(self) -> bool:
         """Whether an hour's value is the sum of its parts': energy and costs are, prices and bids' steps are not."""
         return self.name.endswith(("wh", "_rub"))
+
+    @property
+    def says_whose_or_when(self) -> bool:
+        return self.name in ("period", "date", "zone") or isinstance(self.kind.bare, Code | Region)
 
 
 class Scale(NamedTuple):
@@ -68,6 +73,7 @@ class Block:
     account: Account | None = None
     below: Callable[[], Iterable["Block"]] = tuple  # the sheet's next blocks, known once this one is read through
     lacking: Message | None = None  # what the header would need in order to add rows, if it can only change them
+    review: Callable[[Account], None] | None = None  # has the last word, once the whole sheet is read
 
     @classmethod
     def of(cls, place: Place, names: Sequence[str], rows: Sequence[NumberedRow]) -> "Block":
@@ -83,7 +89,13 @@ class Block:
 
     def reader(self, column: Field) -> Callable[[str], Any]:
         scale = self.scales.get(column.name)
-        return column.kind.reader(replace(self.habits, shift=scale.shift) if scale else self.habits)
+        read = column.kind.reader(replace(self.habits, shift=scale.shift) if scale else self.habits)
+        return remembering(lambda cell: self.seen(column, read(cell))) if column.says_whose_or_when else read
+
+    def seen(self, column: Field, value: Any) -> Any:
+        if self.account and value is not None and column.says_whose_or_when:
+            self.account.values[column.name].add(value)
+        return value
 
     def note(self, what: Message) -> None:
         if self.account:
@@ -106,6 +118,8 @@ def each_block(blocks: Iterable[Block], problems: Problems) -> Iterator[Block]:
         except Refusal as refusal:
             problems.add(*refusal.problems)
         if block.account:
+            if block.review:
+                block.review(block.account)
             problems.add(*block.account.faults.values())
             block.account.faults.clear()
 
@@ -115,6 +129,10 @@ def read_block(
 ) -> Iterator[tuple[int, list[Any]]]:
     """Yield each good row's number and values. What could be read of the bad rows goes to `faulty`."""
     given = block.given(fields)
+    if block.account:
+        for column in given:
+            block.account.fields[column.name] = column
+            block.account.shifts[column.name].add(block.scales[column.name].shift if column.name in block.scales else 0)
     hour = next((field for field in given if isinstance(field.kind, Hour) and field.name in block.slots), None)
     if hour and block.habits.first_hour is None:
         position = block.slots[hour.name].position
@@ -141,11 +159,14 @@ def _read_parts(
             problem = say("Only energy and its cost add up over parts of an hour. Give one value for each hour.")
             problems.add(block.place.problem(problem, block.header(column.name)))
     fields = [replace(field, kind=part) if field is hour else field for field in given]
-    sums = HourSums(part, given.index(hour), summed)
+    day_at = next((index for index, field in enumerate(given) if isinstance(field.kind, Day) and field.required), None)
+    sums = HourSums(part, given.index(hour), summed, day_at)
     yield from sums.of(_read_rows(block, fields, problems, None))
     if len(problems) == known_problems:
         problems.add(*(block.at(number).problem(fault) for number, fault in sums.faults))
     block.note(say("Values for every %(minutes)s minutes were added up into hours.", minutes=part.minutes))
+    if part.by_end:
+        block.note(say("Each time was read as the end of its part of an hour."))
 
 
 def _read_rows(
@@ -186,6 +207,10 @@ def _read_rows(
     if block.account and (date := two_way_date(habits)):
         warning = say("The dates can be read two ways. They were read day first: check that the month is not first.")
         block.account.warn(block.place.problem(warning, value=date))
+    positions = [slot.position for slot in block.slots.values()]
+    if block.account and len(set(positions)) == len(positions) and (date := evening_date(habits)):  # not read as hours
+        warning = say("The time was dropped. If it is a midnight saved in UTC, the next day is meant: check the dates.")
+        block.account.warn(block.place.problem(warning, value=date))
 
 
 def _report_doubtful(block: Block, doubtful: str, problems: Problems) -> None:
@@ -204,7 +229,8 @@ def _report_doubtful(block: Block, doubtful: str, problems: Problems) -> None:
 def _read_constant(block: Block, column: Field, problems: Problems) -> Any:
     text = block.constants[column.name]
     try:
-        return _read_cell(column, text, column.kind.reader(Habits(block.habits.epoch_1904, first_hour=0)))
+        read = column.kind.reader(Habits(block.habits.epoch_1904, first_hour=0))
+        return block.seen(column, _read_cell(column, text, read))
     except BadValue as bad:
         problems.add(block.place.problem(bad.problem, column.name, text))
 

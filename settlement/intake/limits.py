@@ -39,7 +39,7 @@ class Budget:
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self.size = self.unpacked = self.rows = self.files = self.held_cells = 0
+        self.size = self.unpacked = self.rows = self.files = self.held_cells = self.characters = 0
 
     def spend(self, place: Place, *, size: int = 0, unpacked: int = 0, rows: int = 0, files: int = 0) -> None:
         self.size += size
@@ -58,6 +58,16 @@ class Budget:
         else:
             return
         raise Stop(place.problem(problem))
+
+    def spell_out(self, place: Place, characters: int) -> None:
+        """Count the text of cells. A workbook stores a repeated, merged or shared text once, so its size hides this."""
+        self.characters += characters
+        if self.characters > self.limits.unpacked_mb * 10**6:
+            problem = say(
+                "The limit is %(limit)s million characters of text, counting every repeat of a cell. Split the data.",
+                limit=self.limits.unpacked_mb,
+            )
+            raise Stop(place.problem(problem))
 
     def hold(self, place: Place, cells: int) -> None:
         """Count cells that stay in memory until the load ends."""

@@ -97,8 +97,8 @@ def test_the_production_calendar_speaks_for_its_whole_year(folder):
 
 def test_a_calendar_lists_the_days_that_it_changes(folder, monkeypatch):
     monkeypatch.setitem(TABLES, "calendar", replace(TABLES["calendar"], on_change=list_changed_days))
-    text = "date,working\n2024-06-12,да\n2024-06-13,нет\n2024-06-14,да\n"
+    text = "date,working\n2024-06-15,да\n2024-06-13,нет\n2024-06-14,да\n"
     assert list(map(str, folder.load({"calendar.csv": text}, dry_run=True).notes)) == [
-        "These days become working days: 2024-06-12.",
+        "These days become working days: 2024-06-15.",
         "These days become days off: 2024-06-13.",
     ]

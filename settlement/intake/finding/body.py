@@ -1,6 +1,7 @@
 """The rows under one caption, down to the next label, unit or header that changes how rows are read."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from settlement.intake.account import Account, Role
@@ -8,17 +9,21 @@ from settlement.intake.blocks import SHIFTED, NumberedRow, Scale
 from settlement.intake.finding.caption import Caption
 from settlement.intake.finding.header import Header
 from settlement.intake.finding.labels import labels_in, may_name
+from settlement.intake.finding.months import month_over, months_in
 from settlement.intake.finding.roles import Roles, filled, is_column_numbers
 from settlement.intake.finding.scales import Scales
 from settlement.intake.finding.units import units_in_row
 from settlement.intake.formats.sheet import Sheet, column_letter
 from settlement.intake.kinds import Day, Hour
 from settlement.intake.kinds.base import MOST_REMEMBERED
+from settlement.intake.kinds.calendar import is_day_number
 from settlement.intake.limits import MOST_FAULTS_OF_A_SHEET
 from settlement.intake.spelling import FIGURE
 from settlement.rules.messages import Message, say
 
 __all__ = ["Between", "Body", "is_column_numbers"]
+
+_MOST_REMARKS = 200  # different ones, beside the rows
 
 
 class Between(NamedTuple):
@@ -45,11 +50,15 @@ class Body:
         self.caption = caption or Caption(
             header, sheet.head[: header.first], sheet.head[header.first : header.last + 1]
         )
+        if header.hour_field:
+            names = [] if caption else [PurePosixPath(sheet.place.file).stem, sheet.place.sheet]
+            header.month = month_over([*names, *(" ".join(cells) for _, cells in self.caption.titles)], header.month)
         self.roles = Roles(self.caption)
         self.fields = self.roles.fields
         self.positions = self.roles.positions
         self.required = self.roles.required
         self.names = self.roles.names
+        self._day_at = next((position for position, field in self.fields.items() if field is header.day_field), None)
         self.width = max(len(cells) for _, cells in self.caption.band)
         self.after = max(number for number, _ in [*self.caption.titles, *self.caption.band, *self.caption.subheadings])
         self.unread = [position for position in range(self.width) if position not in self.positions]
@@ -59,6 +68,13 @@ class Body:
         self.gap: list[Between] = []  # what opens the next block, once the rows have been read down to it
         self.rest: Iterator[NumberedRow] = iter(())  # the sheet's rows after the gap
         self._headless: set[int] = set()
+        self._remarks: set[str] = set()
+        self.numbers_its_days = is_day_number(self._first_day(first_row).strip())
+
+    def _first_day(self, first_row: list[str]) -> str:
+        if self.header.days_across:
+            return self.header.headings[self.header.across[0]].texts[-1]
+        return first_row[self._day_at] if first_row and self._day_at is not None else ""
 
     def _padded(self, cells: list[str]) -> list[str]:
         return cells + [""] * (self.width - len(cells))
@@ -149,6 +165,8 @@ class Body:
             if role in (Role.HEADER, Role.TOTAL, Role.FOOTNOTE, Role.ASIDE):
                 continue
             labels = {name: text for name, text in labels_in(cells, shape).items() if name not in self.header.columns}
+            if self.numbers_its_days and months_in(" ".join(cells)):
+                return True
             if units_in_row(cells) or any(constants.get(name) != text for name, text in labels.items()):
                 return True
             fields = (field for field in shape.fields if field.name in constants)
@@ -187,6 +205,10 @@ class Body:
         if self.sheet.delimiter and "".join(cells[self.width :]).strip():
             return [*cells, SHIFTED]
         beside = self._beside(cells)
+        if len(self._remarks) < _MOST_REMARKS and not self._remarks.issuperset(beside):
+            self._remarks.update(beside)
+            for remark in beside:
+                self.account.overhear(remark, self.sheet.place._replace(row=number))
         if beside or self.scales.beside:
             self._object(number, *self.scales.against_row(beside))
         for position in (*self.unread, *range(self.width, len(cells))):
@@ -201,16 +223,22 @@ class Body:
         return self.by_hour(self.rows())
 
     def by_hour(self, rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
-        """A row for each hour that runs across: the cells of the other fields, then the value and its heading."""
+        """A row for each hour or day that runs across: the other fields' cells, then the value and its heading."""
         may_be_blank = next(
             f.blank or not f.required for f in self.header.shape.fields if f.name == self.header.across_field
         )
         hours = [(position, self.header.headings[position].texts[-1]) for position in self.header.across]
+        month = self.header.month
+        # A form has 31 days whatever the month, and leaves the last ones blank.
+        spare_days = set(map(str, range(month.days + 1, 32))) if month and self.numbers_its_days else set()
         for number, cells in rows:
             others = [cells[position] for position in self.fields]
             if cells[-1] is SHIFTED:
                 yield number, [*others, "", SHIFTED]
                 continue
             for position, heading in hours:
-                if may_be_blank or cells[position].strip():
+                is_spare = (
+                    spare_days and (heading if self._day_at is None else cells[self._day_at].strip()) in spare_days
+                )
+                if cells[position].strip(" -–—" if is_spare else None) or (may_be_blank and not is_spare):
                     yield number, [*others, cells[position], heading]

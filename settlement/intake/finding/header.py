@@ -8,18 +8,27 @@ from itertools import pairwise
 
 from settlement.intake.blocks import Field, NumberedRow
 from settlement.intake.finding.headings import Shape, Vocabulary, keys
-from settlement.intake.finding.labels import labels_in
+from settlement.intake.finding.labels import labels_in, value_of
 from settlement.intake.finding.units import unit_of, units_in
 from settlement.intake.formats.sheet import column_letter
 from settlement.intake.hints import Hints
 from settlement.intake.kinds import Day, Hour, Number
-from settlement.intake.kinds.calendar import clock_minutes, hour_number, interval_start, minute_interval, time_of
-from settlement.intake.spelling import FIGURE, fold, tidy
-from settlement.rules.period import HOURS_A_DAY
+from settlement.intake.kinds.calendar import (
+    clock_minutes,
+    hour_number,
+    interval_start,
+    is_day_number,
+    minute_interval,
+    time_of,
+)
+from settlement.intake.spelling import FIGURE, fold, tidy, words
+from settlement.rules.period import HOURS_A_DAY, Period
 
 TALLEST_HEADER = 4
 MOST_SEARCHED_CHARACTERS = 60_000  # many times the longest official form's titles and header
 FEWEST_HOURS_ACROSS = 3
+_FEWEST_DAYS_OF_A_MONTH = 28
+_CORNER_WORDS = set(words("дата даты день дни число числа месяца сутки суток час часы время date day hour"))
 
 
 @dataclass(frozen=True)
@@ -60,9 +69,11 @@ class Header:
     last: int
     headings: dict[int, Heading]
     columns: dict[str, list[int]] = dataclasses.field(default_factory=dict)  # several for a field are a fault
-    across: list[int] = dataclasses.field(default_factory=list)  # the columns of hours that run across the page
+    across: list[int] = dataclasses.field(default_factory=list)  # the columns of hours, or of days, that run across
     across_field: str = ""
     constants: dict[str, str] = dataclasses.field(default_factory=dict)
+    days_across: bool = False
+    month: Period | None = None  # of an hourly table: the one that the titles name
 
     @property
     def merit(self) -> int:
@@ -73,10 +84,20 @@ class Header:
         return next((field for field in self.shape.fields if isinstance(field.kind, Hour)), None)
 
     @property
+    def day_field(self) -> Field | None:
+        days = (field for field in self.shape.fields if isinstance(field.kind, Day))
+        return next(days, None) if self.hour_field else None
+
+    @property
+    def across_key(self) -> Field | None:
+        """The field whose values head the columns that run across."""
+        return None if not self.across else self.day_field if self.days_across else self.hour_field
+
+    @property
     def missing(self) -> list[Field]:
         present = {*self.columns, *self.constants}
-        if self.across and self.hour_field:
-            present |= {self.hour_field.name, self.across_field}
+        if self.across_key:
+            present |= {self.across_key.name, self.across_field}
         wanted = () if present.intersection(self.shape.any_of) else self.shape.any_of
         required = [field for field in self.shape.fields if field.required and field.name not in present]
         return required or [field for field in self.shape.fields if field.name in wanted]
@@ -122,29 +143,67 @@ def _hour_columns(headings: Mapping[int, Heading]) -> list[int]:
     return list(hours) if in_order >= FEWEST_HOURS_ACROSS - 1 or len(hours) >= 24 else []
 
 
-def _find_hours(header: Header, next_cells: Sequence[str]) -> None:
-    """With no column of hours, they may run across the page or stand in the column of dates."""
-    hour = header.hour_field
-    fields = header.shape.fields
-    if hour is None or hour.name in header.columns or hour.name in header.constants:
-        return
+def _day_columns(header: Header, day: Field, has_hours: bool) -> list[int]:
+    """The columns headed by dates, or by days' numbers. Those could be hours, unless the hours run down."""
+    texts = {column: heading.texts[-1] for column, heading in header.headings.items()}
+    dates = [column for column, text in texts.items() if text[:1].isdigit() and len(text) > 5 and value_of(day, text)]
+    numbers = {column: int(text) for column, text in texts.items() if is_day_number(text)}
+    fewest = FEWEST_HOURS_ACROSS if has_hours else _FEWEST_DAYS_OF_A_MONTH
+    is_a_month = len(numbers) >= fewest and list(numbers.values()) == list(range(1, len(numbers) + 1))
+    if len(dates) > 1 and not any(clock_minutes(texts[column]) for column in dates):
+        return dates
+    return list(numbers) if is_a_month and "32" not in texts.values() else []
+
+
+def _take_corner(header: Header, across: Sequence[int], down: Field) -> None:
+    """A grid's corner may name either of its sides, both, or neither: «День», «Дата/Час»."""
+    corner = across[0] - 1
+    heading = header.headings.get(corner, Heading(("",), ("",)))
+    if corner >= 0 and down.name not in header.columns and _CORNER_WORDS.issuperset(words(heading.texts[-1])):
+        header.columns = {name: at for name, at in header.columns.items() if at != [corner]} | {down.name: [corner]}
+        header.headings = header.headings | {corner: heading}
+
+
+def _run_across(header: Header, across: list[int]) -> bool:
+    """Whether the columns can hold one field: the one that they are headed by, or the one that is lacking."""
     named = {column: name for name, columns in header.columns.items() for column in columns}
-    across = _hour_columns(header.headings)
     values = [named[column] for column in across if column in named] or [
         field.name
-        for field in fields
+        for field in header.shape.fields
         if isinstance(field.kind, Number) and field.required and field.name not in {*header.columns, *header.constants}
     ]
-    if across and len(values) == 1:
+    if across and len(set(values)) == 1:
         header.across = across
         header.across_field = values[0]
         header.columns.pop(values[0], None)
+    return bool(header.across)
+
+
+def _find_hours(header: Header, head: Sequence[NumberedRow]) -> None:
+    """Hours or days may run across the page, and hours may stand in the column of dates."""
+    hour = header.hour_field
+    day = header.day_field
+    if hour is None or hour.name in header.constants:
         return
-    for day in (field.name for field in fields if isinstance(field.kind, Day) and field.name in header.columns):
-        column = header.columns[day][0]
-        if column < len(next_cells) and time_of(tidy(next_cells[column])):
-            header.columns[hour.name] = [column]
+    labelled = {*header.constants, *(name for _, row in head[: header.first] for name in labels_in(row, header.shape))}
+    if day and day.name not in header.constants:
+        has_hours = hour.name in header.columns
+        days = _day_columns(header, day, has_hours and day.name not in labelled)
+        if days and not (has_hours and day.name in header.columns) and _run_across(header, days):
+            header.days_across = True
+            _take_corner(header, days, hour)
             return
+    hours = _hour_columns(header.headings)
+    if hour.name in header.columns and not (len(hours) >= HOURS_A_DAY and header.columns[hour.name] == [hours[0] - 1]):
+        return
+    if _run_across(header, hours):
+        header.columns.pop(hour.name, None)  # it only named the hours to its right
+        if day and day.name not in labelled:
+            _take_corner(header, header.across, day)
+    elif day and day.name in header.columns:
+        column = header.columns[day.name][0]
+        if any(column < len(cells) and time_of(tidy(cells[column])) for _, cells in head[header.last + 1 :]):
+            header.columns[hour.name] = [column]
 
 
 def _find_labelled(header: Header, head: Sequence[NumberedRow]) -> None:
@@ -158,7 +217,7 @@ def _find_labelled(header: Header, head: Sequence[NumberedRow]) -> None:
         if not labels and any(keys(cell)[1] for cell in cells) and not re.fullmatch("[1-9]+", "".join(cells)):
             break
         found = {name: {text} for name, text in labels.items()} | found
-    given = {*header.columns, *header.constants}
+    given = {*header.columns, *header.constants, header.across_key and header.across_key.name}
     header.constants |= {name: texts.pop() for name, texts in found.items() if len(texts) == 1 and name not in given}
 
 
@@ -179,7 +238,6 @@ def _read_as(header: Header, head: Sequence[NumberedRow], hints: Hints, *, alone
     """Fill in a blank header. Its shape is `alone` if the file is known to hold that table."""
     shape = header.shape
     headings = header.headings
-    last = header.last
     names = {field.name for field in shape.fields}
     header.constants = {name: value for name, value in hints.constants.items() if name in names}
     chosen = {name: _chosen(headings, choice) for name, choice in hints.columns.items() if name in names}
@@ -192,8 +250,8 @@ def _read_as(header: Header, head: Sequence[NumberedRow], hints: Hints, *, alone
             exact = {keys(field.name)[0], keys(field.russian)[0]}
             header.columns[field.name] = [c for c in columns if keys(str(headings[c]))[0] in exact] or columns
     header.columns |= {name: columns for name, columns in chosen.items() if columns}
-    if header.columns or len(_hour_columns(headings) if alone or header.constants else ()) >= HOURS_A_DAY:
-        _find_hours(header, head[last + 1][1] if last + 1 < len(head) else [])
+    if header.columns or ((alone or header.constants) and len(headings) >= HOURS_A_DAY):
+        _find_hours(header, head)
         if alone and not header.across:
             _find_by_units(header)
         if header.merit > 1:

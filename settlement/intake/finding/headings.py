@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from settlement.intake.blocks import Field
-from settlement.intake.finding.units import UNIT_WORDS, with_roubles_spelled
+from settlement.intake.finding.units import UNIT_WORDS, with_units_spelled
 from settlement.intake.spelling import fold, words
 
 LONGEST_HEADING = 400
@@ -25,12 +25,18 @@ _AFTER_UNIT = {fold(word) for word in ("ч", "час", "часах", "h", "1000"
 _POWERS = {"kW", "MW", "GW"}
 _SCALES = {"thousand", "million", "kopeck"}
 _FOOTNOTE = re.compile(r"(?<=[^\W0-9])[0-9]\)\s*\Z|[⁰¹²³⁴-⁹]+")
+WITHOUT_VAT = re.compile(r"\b(?:без (?:уч[её]та )?ндс|(?:without|excl\w*\.?) vat)\b", re.IGNORECASE)
+MOSCOW_TIME = re.compile(
+    r"\b(?:(?:по )?(?:мск|msk|московск\w+(?: времени)?)\b(?! ?[-+−–] ?0?[1-9])|(?:utc|gmt) ?\+ ?0?3(?::?00)?(?!:?[0-9])"
+    r"|(?:europe/)?moscow|москва\b(?! ?[-+−–] ?[1-9]))",
+    re.IGNORECASE,
+)
 
 
 @lru_cache(maxsize=20_000)
 def keys(heading: str) -> tuple[str, str]:
     """A heading folded for comparison: whole, and without its units."""
-    all_words = words(_FOOTNOTE.sub("", with_roubles_spelled(heading[:LONGEST_HEADING])))
+    all_words = words(_FOOTNOTE.sub("", with_units_spelled(heading[:LONGEST_HEADING])))
     stem: list[str] = []
     in_units = False
     for word in all_words:
@@ -42,6 +48,12 @@ def keys(heading: str) -> tuple[str, str]:
     if stem[-1:] == ["1000"] and in_units:
         stem.pop()
     return "".join(all_words), "".join(stem)
+
+
+@lru_cache(maxsize=20_000)
+def _bare_stem(heading: str) -> str:
+    """Without the words that only confirm what every table assumes."""
+    return keys(MOSCOW_TIME.sub("", WITHOUT_VAT.sub("", heading[:LONGEST_HEADING])))[1]
 
 
 def _units(text: str) -> set[str]:
@@ -82,7 +94,10 @@ class Shape:
     def field_headed(self, heading: str) -> Field | None:
         whole, stems = self._vocabulary
         key, stem = keys(heading)
-        return whole.get(key) or stems.get(stem)
+        if field := whole.get(key) or stems.get(stem):
+            return field
+        field = stems.get(_bare_stem(heading))
+        return field if field and "НДС" not in field.russian else None
 
     def known_keys(self) -> set[str]:
         return {key for vocabulary in self._vocabulary for key in vocabulary}
@@ -95,4 +110,4 @@ class Vocabulary:
         self.known = {key for shape in shapes for key in shape.known_keys()}
 
     def __call__(self, heading: str) -> bool:
-        return not self.known.isdisjoint(keys(heading))
+        return not self.known.isdisjoint((*keys(heading), _bare_stem(heading)))

@@ -9,7 +9,7 @@ from settlement.intake.blocks import Field
 from settlement.intake.finding.caption import Caption
 from settlement.intake.finding.headings import keys
 from settlement.intake.finding.labels import labels_in, opening_field, value_of
-from settlement.intake.kinds import Habits, Hour, Number, Text
+from settlement.intake.kinds import Day, Habits, Hour, Number, Text
 from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.kinds.calendar import hour_number
 from settlement.intake.problems import BadValue
@@ -62,7 +62,7 @@ class Roles:
         self.positions = sorted({*self.fields, *header.across})
         self.required = [position for position, field in self.fields.items() if field.required and not field.blank]
         self.names = {p for p, f in self.fields.items() if isinstance(f.kind, Text) and not f.kind.validators}
-        habits = Habits(first_hour=0)
+        self._habits = habits = Habits(first_hour=0, month=header.month)
         self._readers = {p: f.kind.reader(habits) for p, f in self.fields.items() if p not in self.names}
 
     def of(self, cells: list[str], texts: dict[int, str]) -> Role:
@@ -112,7 +112,7 @@ class Roles:
     def is_readable(self, cells: list[str]) -> bool:
         """Whether the row would pass for data."""
         try:
-            values = {at: field.kind.read_cell(cells[at], Habits(first_hour=0)) for at, field in self.fields.items()}
+            values = {at: field.kind.read_cell(cells[at], self._habits) for at, field in self.fields.items()}
         except BadValue:
             return False
         return all(values[position] is not None for position in self.required)
@@ -137,6 +137,8 @@ class Roles:
         if following is None or next(iter(filled(cells).values())) == "0":
             return False
         hour_at = next((position for position, field in self.fields.items() if isinstance(field.kind, Hour)), None)
+        if hour_at is None and self.header.across:  # or the first day of a month, and its hours
+            hour_at = next((position for position, field in self.fields.items() if isinstance(field.kind, Day)), None)
         if hour_at is None:
             return self.of(following, filled(following)) is Role.DATA
         if self.of(following, filled(following)) is not Role.DATA:

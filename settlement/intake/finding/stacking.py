@@ -1,7 +1,7 @@
 """A sheet's blocks, one under another. A label, a unit or a header applies to the block that it stands over."""
 
 import dataclasses
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
@@ -10,21 +10,31 @@ from settlement.intake.account import Account, Role
 from settlement.intake.blocks import Block, Field, NumberedRow, Scale, Slot
 from settlement.intake.finding.body import Between, Body
 from settlement.intake.finding.caption import Caption
+from settlement.intake.finding.cells import with_looks_checked
 from settlement.intake.finding.faults import header_faults, missing_columns
 from settlement.intake.finding.header import TALLEST_HEADER, Header, find_headers
 from settlement.intake.finding.headings import Shape, keys
 from settlement.intake.finding.labels import labels_in, may_name, value_of
 from settlement.intake.finding.roles import filled, is_column_numbers
+from settlement.intake.finding.skipped import review_skipped
 from settlement.intake.finding.units import unit_of, units_in_row
 from settlement.intake.formats.sheet import Sheet
 from settlement.intake.hints import Hints
-from settlement.intake.kinds import Habits
+from settlement.intake.kinds import Choice, Day, Habits
 from settlement.intake.problems import Place, quote
 from settlement.intake.spelling import FIGURE, tidy
 from settlement.rules.messages import Message, refuse_if, say
 
 _OF_THE_BLOCK_ABOVE = (Role.TOTAL, Role.FOOTNOTE, Role.ASIDE)
 _LOOK_AHEAD = 2 * TALLEST_HEADER
+
+
+def _with_midnights(rows: Iterator[NumberedRow], position: int) -> Iterator[NumberedRow]:
+    """In a column of dates with times, midnight is often written as the date alone."""
+    for number, cells in rows:
+        cell = cells[position]
+        is_bare = ":" not in cell and cell.strip()[:1].isdigit()
+        yield number, [*cells[:position], f"{cell} 00:00", *cells[position + 1 :]] if is_bare else cells
 
 
 class Stack:
@@ -45,6 +55,9 @@ class Stack:
     def first_block(self) -> Block:
         block = self._block(self.top)
         block.below = self._below
+        block.review = review_skipped
+        for text in self.sheet.margins:
+            self.account.overhear(text, self.sheet.place)
         return block
 
     def _at(self, number: int) -> Place:
@@ -57,16 +70,25 @@ class Stack:
         header = body.header
         caption = body.caption
         faults = [*header_faults(header, self.hints), *body.scales.faults]
+        if body.numbers_its_days and not header.month:
+            faults.append(
+                say("The days are given by their numbers. Name their month above the header: «Период: март 2024».")
+            )
         refuse_if(self._at(body.after).problem(fault) for fault in faults)
         refuse_if(self._stray_rows(body))
         self._account_for(body)
         slots = {name: Slot(column, str(header.headings[column])) for name, (column,) in header.columns.items()}
-        if header.across and header.hour_field:
+        if header.across_key:
             slots = {field.name: Slot(at, slots[field.name].header) for at, field in enumerate(body.fields.values())}
-            slots |= {header.across_field: Slot(len(slots), None), header.hour_field.name: Slot(len(slots) + 1, None)}
+            slots |= {header.across_field: Slot(len(slots), None), header.across_key.name: Slot(len(slots) + 1, None)}
+        shared = [column for (column,), count in Counter(map(tuple, header.columns.values())).items() if count > 1]
 
         def rows() -> Iterator[NumberedRow]:
             found = body.rows() if held is None else iter(held)
+            if not self.sheet.delimiter:
+                found = with_looks_checked(body, found)
+            if shared and header.hour_field:
+                found = _with_midnights(found, shared[0])
             return body.by_hour(found) if header.across else found
 
         return Block(
@@ -74,7 +96,8 @@ class Stack:
             slots,
             rows,
             header.constants,
-            dataclasses.replace(self.habits),  # blocks share what they learn of numbers, but not of hours
+            # Blocks share what they learn of numbers, but not of hours.
+            dataclasses.replace(self.habits, month=header.month if body.numbers_its_days else None),
             [quote(str(heading)) for heading in header.unread.values()],
             [tidy(" ".join(cells)) for _, cells in caption.titles],
             scales=body.scales.found,
@@ -107,7 +130,25 @@ class Stack:
             for number, cells in rows:
                 account.mark(number, cells, role)
         account.read_columns.update(body.positions)
+        for position in body.positions:
+            name = body.fields[position].name if position in body.fields else body.header.across_field
+            heading = body.header.headings[position]
+            texts = heading.grouped if position in body.fields else heading.grouped[:-1]
+            account.overhear(" ".join(texts).replace(name, ""), self._at(caption.band[-1][0]), name)
+        if body.numbers_its_days:
+            account.note(
+                self.sheet.place.problem(say("Numbered days were read as days of %(month)s.", month=body.header.month))
+            )
         for field in self.shape.fields:
+            label, given = self.overridden.get(field.name), self.hints.constants.get(field.name)
+            if (
+                label
+                and given
+                and isinstance(field.kind, Day | Choice)
+                and value_of(field, label) != value_of(field, given)
+            ):
+                what = say("The rows were read for the value that was set, not for this label's.")
+                account.warn(self.sheet.place.problem(what, field.name, label))
             scale = body.scales.found.get(field.name)
             if scale and scale.shift and scale != self._last_scales.get(field.name):
                 what = say(
@@ -180,6 +221,7 @@ class Stack:
             if not other.missing and other.merit > header.merit:
                 problem = say("The table %(table)s begins here. Put it on a sheet of its own.", table=other.shape.name)
                 raise place.refusal(problem)
+        header.month = above.header.month
         header.constants = {name: text for name, text in above.header.constants.items() if name not in header.columns}
         return header
 

@@ -21,6 +21,7 @@ __all__ = ["GUIDE_SHEET", "MOST_LISTED_COLUMNS", "Finder", "Found"]
 
 Found = tuple[str, Block]  # a table's name, and rows for it
 GUIDE_SHEET = "Как заполнять"  # a template's own explanations
+_LONGEST_COVER = 30  # rows; a longer sheet holds some other data
 _READ_ELSEWHERE = {
     "opening_balances": phrase(
         "Opening balances are not loaded here. ЦФР moves them in: see Moving in, or orem movein."
@@ -104,8 +105,16 @@ class Finder:
             )
             raise book.place.refusal(problem)
         for sheet, _ in unrecognised:
+            if not sheet.hidden and len(sheet.head) <= _LONGEST_COVER:
+                self._overhear(sheet, [block for _, block in found])
             self.skip(sheet, say("The sheet is hidden.") if sheet.hidden else say("No table's header was found in it."))
         return found
+
+    def _overhear(self, cover: Sheet, blocks: Sequence[Block]) -> None:
+        """A title page or a sheet of notes speaks of the whole workbook."""
+        for account in filter(None, (block.account for block in blocks)):
+            for number, cells in cover.head:
+                account.overhear(" | ".join(filter(str.strip, cells)), cover.place._replace(row=number))
 
     def _elsewhere(self, sheet: Sheet) -> str | None:
         names = (sheet.place.sheet, PurePosixPath(sheet.place.file).stem)

@@ -33,6 +33,7 @@ _AMOUNT = re.compile(
     r"(?!(?:19|20)[0-9]{2}\Z|0[0-9])[0-9]+(?:[.,](?!(?:19|20)[0-9]{2}\Z)[0-9]+)?"
 )  # not a year or a date
 _SHORT_ROUBLES = re.compile(r"\b(?:т\.|тыс\.?|(млн)\.?)\s?р(?:уб)?\b\.?", re.IGNORECASE)
+_SHORT_THOUSANDS = re.compile(r"\b(?:т\.? ?|тыс|(млн))(?=[кмг]вт)", re.IGNORECASE)
 _JOINING = {".", "·", "*", "∙", "⋅", "×", "-", "•"}
 
 
@@ -68,9 +69,14 @@ def with_roubles_spelled(text: str) -> str:
     return _SHORT_ROUBLES.sub(lambda short: f"{short[1] or 'тыс.'} руб.", text.replace("₽", " руб"))
 
 
+def with_units_spelled(text: str) -> str:
+    """Also `т.кВтч` and `млнкВтч`."""
+    return _SHORT_THOUSANDS.sub(lambda short: f"{short[1] or 'тыс.'} ", with_roubles_spelled(text))
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text = with_roubles_spelled(text)
+        self.text = with_units_spelled(text)
         self.spans = list(_TOKEN.finditer(self.text))
         self.tokens = [fold(span[0]) if span[0].isalpha() else span[0] for span in self.spans]
 

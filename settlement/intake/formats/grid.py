@@ -1,5 +1,6 @@
 from settlement.intake import limits
 from settlement.intake.blocks import NumberedRow
+from settlement.intake.formats.looks import dressed
 from settlement.intake.formats.sheet import Sheet
 from settlement.intake.problems import Place
 
@@ -33,14 +34,18 @@ class Grid:
         while column is None and self.column in self.spans:
             self.column += self.spans[self.column][1]
         self.column = self.column if column is None else column
+        if across > 1:
+            text = dressed(text, across=across)
         if text:
             self._put(self.column, text)
         if down > 1 and self.column < limits.MOST_COLUMNS:
-            self.spans[self.column] = self.number + down - 1, across, text
+            self.spans[self.column] = self.number + down - 1, across, dressed(text, repeated=True)
         self.column += across
 
     def _put(self, column: int, text: str) -> None:
-        limits.check_columns(self.place._replace(row=self.number), column + 1)
+        if column >= limits.MOST_COLUMNS:
+            limits.check_columns(self.place._replace(row=self.number), column + 1)
+        self.budget.spell_out(self.place, len(text))
         cells = self.rows[-1][1]
         missing = max(column + 1 - len(cells), 0)
         self.budget.hold(self.place, missing)

@@ -5,6 +5,7 @@ tells nothing of hidden rows or of a formula with no stored result.
 """
 
 import re
+from copy import copy
 from typing import IO
 from zipfile import ZipFile
 
@@ -13,12 +14,12 @@ from settlement.intake.files import InputFile
 from settlement.intake.formats import markup
 from settlement.intake.formats.archive import password_protected, unpacking
 from settlement.intake.formats.grid import Grid, count
-from settlement.intake.formats.sheet import SUPERSCRIPT, Sheet, spell_number
+from settlement.intake.formats.looks import styled
+from settlement.intake.formats.sheet import SUPERSCRIPT, Sheet, spell_moment, spell_number
 from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.problems import Place
 
 _MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
-_DURATION = re.compile(r"PT([0-9]{1,4})H([0-9]{1,2})M(?:([0-9]{1,2})(?:[.,][0-9]+)?S)?")
 _NOT_CELL_TEXT = ("annotation", "frame", "shapes", "tracked-changes", "dde-links")
 
 
@@ -32,9 +33,13 @@ class Content(markup.Handler):
         self.grid = Grid(place, budget)
         self.hidden_styles: set[str] = set()
         self.raised_styles: set[str] = set()
+        self.struck_styles: set[str] = set()
+        self.formats: dict[str, str] = {}  # by number style, as much of it as tells, spelled as Excel would
+        self.number_styles: dict[str, str] = {}  # by cell style
+        self.column_styles: dict[int, str] = {}
         self.row: dict[str, str] = {}
         self.cell: dict[str, str] = {}
-        self.cells: list[tuple[int, str, int]] = []  # the row's: column, text, and how many rows it spans
+        self.cells: list[tuple[int, str, int, int]] = []  # the row's: column, text, and the columns and rows it spans
         self.style = self.text = ""
         self.column = self.declared_columns = self.ignoring = 0
         self.listening = self.raised = self.hidden = False
@@ -46,17 +51,12 @@ class Content(markup.Handler):
         # LibreOffice gives a second value-type of its own, which alone tells an error from a text.
         attributes = {markup.local(key): value for key, value in attributes.items()}
         match name:
-            case "style":
-                self.style = attributes.get("name", "")
-            case "table-properties" if attributes.get("display") == "false":
-                self.hidden_styles.add(self.style)
-            case "text-properties" if re.match("super|[1-9]", attributes.get("text-position", "")):
-                self.raised_styles.add(self.style)
             case "table":
                 limits.check_sheets(self.place, len(self.sheets) + 1)
                 self.grid = Grid(Place(self.place.file, attributes.get("name", "")[:100]), self.budget)
                 self.hidden = attributes.get("style-name") in self.hidden_styles
                 self.declared_columns = 0
+                self.column_styles = {}
             case "table-column":
                 self._declare_columns(attributes)
             case "table-row":
@@ -73,12 +73,34 @@ class Content(markup.Handler):
                 self.data(" ")
             case "span":
                 self.raised = attributes.get("style-name") in self.raised_styles
+            case _:
+                self._start_in_styles(name, attributes)
+
+    def _start_in_styles(self, name: str, attributes: dict[str, str]) -> None:
+        match name:
+            case "style" | "number-style" | "currency-style":
+                self.style = attributes.get("name", "")
+                self.number_styles[self.style] = attributes.get("data-style-name", "")
+            case "table-properties" if attributes.get("display") == "false":
+                self.hidden_styles.add(self.style)
+            case "text-properties":
+                if re.match("super|[1-9]", attributes.get("text-position", "")):
+                    self.raised_styles.add(self.style)
+                if attributes.get("text-line-through-style", "none") != "none":
+                    self.struck_styles.add(self.style)
+            case "number":
+                self.formats[self.style] = "0" + "," * attributes.get("display-factor", "")[:20].count("000")
+            case "text" | "currency-symbol" if self.style in self.formats:
+                self.listening = True
+                self.text = ""
 
     def _declare_columns(self, attributes: dict[str, str]) -> None:
         first = self.declared_columns
         self.declared_columns += count(attributes.get("number-columns-repeated"))
+        columns = range(first, min(self.declared_columns, limits.MOST_COLUMNS))
+        self.column_styles |= dict.fromkeys(columns, attributes.get("default-cell-style-name", ""))
         if attributes.get("visibility", "visible") != "visible":
-            self.grid.hidden_columns.update(range(first, min(self.declared_columns, limits.MOST_COLUMNS)))
+            self.grid.hidden_columns.update(columns)
 
     def data(self, text: str) -> None:
         if self.listening and not self.ignoring:
@@ -92,6 +114,11 @@ class Content(markup.Handler):
         match name:
             case "p":
                 self.listening = False
+            case "text" | "currency-symbol" if self.listening and self.style in self.formats:
+                self.listening = False
+                self.formats[self.style] = f'{self.formats[self.style]}"{self.text}"'[:255]
+            case "number-style" | "currency-style":
+                self.style = ""
             case "span":
                 self.raised = False
             case "table-cell":
@@ -104,25 +131,34 @@ class Content(markup.Handler):
                 self.sheets.append(self.grid.sheet(hidden=self.hidden))
 
     def _end_cell(self, text: str) -> None:
-        repeats, down = (count(self.cell.get(name)) for name in ("number-columns-repeated", "number-rows-spanned"))
-        if text:
+        repeats = count(self.cell.get("number-columns-repeated"))
+        if text and repeats:
+            across, down = (count(self.cell.get(f"number-{name}-spanned")) for name in ("columns", "rows"))
             limits.check_columns(self.grid.place._replace(row=self.grid.number + 1), self.column + repeats)
-            self.cells += [(self.column + step, text, down) for step in range(repeats)]
+            columns = range(self.column, self.column + repeats)
+            self.cells += [(column, self._styled(text, column), across, down) for column in columns]
         self.column += repeats
+
+    def _styled(self, text: str, column: int) -> str:
+        style = self.cell.get("style-name") or self.column_styles.get(column, "")
+        return styled(text, self.formats.get(self.number_styles.get(style, ""), ""), style in self.struck_styles)
 
     def _end_row(self) -> None:
         repeats = count(self.row.get("number-rows-repeated"))
         if not self.cells:  # a style may run to the sheet's last row
             self.grid.number += repeats
             return
-        self.budget.spend(self.grid.place, rows=repeats - 1)  # before any is made
-        self.budget.rows -= repeats - 1
+        if repeats > 1:  # tried on a copy of the budget, before any is made
+            trial = copy(self.budget)
+            trial.spend(self.grid.place, rows=repeats)
+            trial.spell_out(self.grid.place, repeats * sum(len(text) for _, text, _, _ in self.cells))
+            trial.hold(self.grid.place, repeats * (self.cells[-1][0] + 1))
         for _ in range(repeats):
             self.grid.start_row()
             if self.row.get("visibility", "visible") != "visible":
                 self.grid.hidden_rows.add(self.grid.number)
-            for column, text, down in self.cells:
-                self.grid.add_cell(text, column=column, down=down)
+            for column, text, across, down in self.cells:
+                self.grid.add_cell(text, column=column, across=across, down=down)
 
     def _value(self) -> str:
         match self.cell.get("value-type"):
@@ -132,11 +168,9 @@ class Content(markup.Handler):
             case "percentage":
                 return spell_number(self.cell.get("value", ""), "0%", False)
             case "date":
-                return self.cell.get("date-value", self.text)
-            case "time" if time := _DURATION.fullmatch(self.cell.get("time-value", "")):
-                rounding = 1 if int(time[3] or 0) >= 30 else 0
-                hours, minutes = divmod(int(time[1]) * 60 + int(time[2]) + rounding, 60)
-                return f"{hours:02}:{minutes:02}"
+                return spell_moment(self.cell.get("date-value", self.text))
+            case "time":
+                return spell_moment(self.cell.get("time-value", self.text).replace(",", "."))
             case "boolean":
                 return self.cell.get("boolean-value", self.text)
             case "error":

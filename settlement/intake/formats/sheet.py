@@ -1,6 +1,8 @@
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cache, cached_property
 from itertools import islice
@@ -9,11 +11,15 @@ from xml.etree.ElementTree import Element
 
 from settlement.intake.blocks import NumberedRow
 from settlement.intake.files import InputFile
+from settlement.intake.formats.looks import dressed
 from settlement.intake.problems import Place
 from settlement.rules.numbers import CONTEXT, plain
 
 HEAD_ROWS = 200  # a header is looked for in this many rows that are not empty
 SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_STORED_MOMENT = re.compile(r"(?:([0-9]{4}-[0-9]{2}-[0-9]{2})T|T)?([0-9]{2}):([0-9]{2}):([0-9]{2}(?:\.[0-9]+)?)")
+_STORED_DURATION = re.compile(r"()PT(?:([0-9]{1,4})H)?(?:([0-9]{1,2})M)?(?:([0-9]{1,2}(?:\.[0-9]+)?)S)?")
+_NO_DAY = datetime.fromisoformat("1899-12-31")  # a time alone is stored on this day, or on the one before
 
 
 @dataclass
@@ -25,6 +31,7 @@ class Sheet:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)  # of a streamed sheet, as far as it has been read
     hidden_columns: set[int] = field(default_factory=set)
+    margins: Sequence[str] = ()  # text that belongs to the sheet, but to none of its rows
 
     @cached_property
     def head(self) -> list[NumberedRow]:
@@ -49,6 +56,18 @@ class Merge(NamedTuple):
     column: int
 
 
+def mark_merged_across(rows: Iterable[NumberedRow], merges: Iterable[tuple[int, int, int]]) -> Iterator[NumberedRow]:
+    """Each merge is its row, its first column and its width."""
+    by_row = defaultdict(list)
+    for row, column, across in merges:
+        by_row[row].append((column, across))
+    for number, cells in rows:
+        for column, across in by_row.get(number, ()):
+            if column < len(cells):
+                cells[column] = dressed(cells[column], across=across)
+        yield number, cells
+
+
 def fill_merged(rows: Iterable[NumberedRow], merges: Sequence[Merge]) -> Iterator[NumberedRow]:
     """Repeat a merged cell's text in each row that it covers and that has cells of its own."""
     starting = defaultdict(list)
@@ -63,7 +82,7 @@ def fill_merged(rows: Iterable[NumberedRow], merges: Sequence[Merge]) -> Iterato
                 cells[column] = text
         for merge in starting.get(number, ()):
             if merge.column < len(cells):
-                running[merge.column] = merge.last_row, cells[merge.column]
+                running[merge.column] = merge.last_row, dressed(cells[merge.column], repeated=True)
         yield number, cells
 
 
@@ -85,6 +104,22 @@ def _format_kind(number_format: str) -> str:
     if "%" in bare.replace("\\%", ""):
         return "percent"
     return "padded" if len(number_format) > 1 and not number_format.strip("0") else "number"
+
+
+def spell_moment(stored: str) -> str:
+    """A date or a time that is stored as ISO text, without the noise of the float that it was: 00:59:59.9999998."""
+    parts = _STORED_MOMENT.fullmatch(stored) or _STORED_DURATION.fullmatch(stored)
+    if not parts:
+        return stored
+    seconds = int(parts[2] or 0) * 3600 + int(parts[3] or 0) * 60 + round(float(parts[4] or 0))
+    try:
+        moment = max(datetime.fromisoformat(parts[1]) if parts[1] else _NO_DAY, _NO_DAY) + timedelta(seconds=seconds)
+    except (OverflowError, ValueError):
+        return stored
+    if moment - _NO_DAY > timedelta(1):
+        return f"{moment:%Y-%m-%d %H:%M:%S}"
+    hours, minutes = divmod(round((moment - _NO_DAY) / timedelta(minutes=1)), 60)
+    return f"{hours:02}:{minutes:02}"
 
 
 def spell_number(stored: str, number_format: str, epoch_1904: bool) -> str:

@@ -10,7 +10,8 @@ from settlement.intake import limits
 from settlement.intake.blocks import NumberedRow
 from settlement.intake.files import InputFile, printable
 from settlement.intake.formats.archive import damaged, password_protected
-from settlement.intake.formats.sheet import SUPERSCRIPT, Merge, Sheet, fill_merged, spell_number
+from settlement.intake.formats.looks import styled
+from settlement.intake.formats.sheet import SUPERSCRIPT, Merge, Sheet, fill_merged, mark_merged_across, spell_number
 from settlement.intake.problems import Place
 from settlement.rules.messages import Refusal
 
@@ -39,12 +40,21 @@ class _Log(io.TextIOBase):
         return len(text)
 
 
-def _text(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int) -> str:
+def _cell(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int) -> str:
+    if sheet.cell_value(row, column) == "":
+        return ""
+    style = book.xf_list[sheet.cell_xf_index(row, column)]
+    known = book.format_map.get(style.format_key)
+    number_format = (known and known.format_str) or ""
+    struck = style.font_index < len(book.font_list) and bool(book.font_list[style.font_index].struck_out)
+    return styled(_text(book, sheet, row, column, number_format), number_format, struck)
+
+
+def _text(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int, number_format: str) -> str:
     kind = sheet.cell_type(row, column)
     value = sheet.cell_value(row, column)
     if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        known = book.format_map.get(book.xf_list[sheet.cell_xf_index(row, column)].format_key)
-        return spell_number(repr(value), (known and known.format_str) or "", bool(book.datemode))
+        return spell_number(repr(value), number_format, bool(book.datemode))
     if kind == xlrd.XL_CELL_BOOLEAN:
         return "true" if value else "false"
     if kind == xlrd.XL_CELL_ERROR:
@@ -57,7 +67,7 @@ def _text(book: xlrd.Book, sheet: xlrd.sheet.Sheet, row: int, column: int) -> st
 
 def _rows(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[NumberedRow]:
     for row in range(sheet.nrows):
-        yield row + 1, [_text(book, sheet, row, column) for column in range(sheet.row_len(row))]
+        yield row + 1, [_cell(book, sheet, row, column) for column in range(sheet.row_len(row))]
 
 
 def _open(content: bytes) -> xlrd.Book:
@@ -79,7 +89,11 @@ def _sheets(book: xlrd.Book, file: InputFile, budget: limits.Budget) -> Iterator
         budget.spend(place, rows=sheet.nrows)
         budget.hold(place, sum(map(sheet.row_len, range(sheet.nrows))))
         merges = [Merge(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells if bottom > top + 1]
-        rows = list(fill_merged(_rows(book, sheet), merges))
+        wide = [(top + 1, left, right - left) for top, _, left, right in sheet.merged_cells if right > left + 1]
+        rows = []
+        for row in fill_merged(mark_merged_across(_rows(book, sheet), wide), merges):
+            budget.spell_out(place, sum(map(len, row[1])))
+            rows.append(row)
         hidden_rows = {row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden}
         yield Sheet(
             place,

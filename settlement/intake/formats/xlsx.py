@@ -8,6 +8,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import partial
 from typing import IO
 from zipfile import ZipFile
@@ -22,13 +23,34 @@ from settlement.intake.blocks import NumberedRow
 from settlement.intake.files import InputFile
 from settlement.intake.formats import markup
 from settlement.intake.formats.archive import damaged, opened, unpacking
-from settlement.intake.formats.sheet import SUPERSCRIPT, Merge, Sheet, fill_merged, spell_number
+from settlement.intake.formats.looks import styled
+from settlement.intake.formats.sheet import (
+    SUPERSCRIPT,
+    Merge,
+    Sheet,
+    fill_merged,
+    mark_merged_across,
+    spell_moment,
+    spell_number,
+)
 from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.problems import Place
 
 WORKBOOK = "xl/workbook.xml"
-_MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})")
+_MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})")
 _ROW = re.compile(rb"<(?:\w{1,9}:)?row[ >]")
+_RECALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+_YES = ("1", "true")
+
+
+@dataclass
+class _Survey:
+    """What a sheet says after all its rows, and must be known before them."""
+
+    is_uncalculated: bool  # it asks to be recalculated, so its formulas hold placeholders
+    merges: list[Merge] = field(default_factory=list)
+    wide_merges: list[tuple[int, int, int]] = field(default_factory=list)
+    counted_rows: int = 0  # those whose text the budget has, however often the sheet is read
 
 
 class _Elements(markup.Handler):
@@ -42,7 +64,7 @@ class _Elements(markup.Handler):
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name in self.names:
             self.found.append((self.section, name, {markup.local(key): value for key, value in attributes.items()}))
-        elif name in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+        elif name in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs", "fonts"):
             self.section = name
 
 
@@ -81,8 +103,9 @@ class _Texts(markup.Handler):
 
 
 class _Cells(_Texts):
-    def __init__(self, place: Place, book: "_Workbook", sheet: Sheet) -> None:
+    def __init__(self, place: Place, book: "_Workbook", sheet: Sheet, is_uncalculated: bool) -> None:
         super().__init__(place)
+        self.is_uncalculated = is_uncalculated
         self.book = book
         self.sheet = sheet
         self.hidden = False
@@ -106,8 +129,8 @@ class _Cells(_Texts):
             self.number = int(attributes.get("r", self.number + 1))
             self.column = 0
             self.cells = []
-            self.hidden = attributes.get("hidden") in ("1", "true")
-        elif name == "col" and attributes.get("hidden") in ("1", "true"):
+            self.hidden = attributes.get("hidden") in _YES
+        elif name == "col" and attributes.get("hidden") in _YES:
             first, last = (min(int(attributes.get(end, 1)), limits.MOST_COLUMNS) for end in ("min", "max"))
             self.sheet.hidden_columns.update(range(max(first, 1) - 1, last))
         elif name == "f":
@@ -119,7 +142,8 @@ class _Cells(_Texts):
         if name == "v":
             self.listening = False
         elif name == "c":
-            text = self._value()
+            number_format, struck = self.book.styles.get(self.cell.get("s", "0"), ("", False))
+            text = styled(self._value(number_format), number_format, struck)
             if self.column > (limits.MOST_COLUMNS if text else MAX_COLUMN):  # a style may run to the sheet's edge
                 limits.check_columns(self.place._replace(row=self.number), self.column)
             if text:
@@ -133,18 +157,20 @@ class _Cells(_Texts):
         else:
             super().end(name)
 
-    def _value(self) -> str:
+    def _value(self, number_format: str) -> str:
         kind = self.cell.get("t", "n")
         text = self.text
+        if self.formula and (self.is_uncalculated or not (text or (kind == "str" and self.has_value))):
+            return UNCALCULATED + "="
         if not text:
-            return UNCALCULATED + "=" if self.formula and not (kind == "str" and self.has_value) else ""
+            return ""
         if kind == "n":
-            return spell_number(text, self.book.formats.get(self.cell.get("s", "0"), ""), self.book.epoch_1904)
+            return spell_number(text, number_format, self.book.epoch_1904)
         if kind == "s":
             return self.book.shared[int(text)]
         if kind == "b":
             return "true" if text == "1" else "false"
-        return unescape(text)
+        return spell_moment(text) if kind == "d" else unescape(text)
 
 
 class _Workbook:
@@ -153,14 +179,15 @@ class _Workbook:
         self.place = file.place
         # 1С writes SharedStrings.xml where the relationships say sharedStrings.xml.
         self.parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
-        listed = self._elements(WORKBOOK, "sheet", "workbookPr")
-        self.epoch_1904 = any(attributes.get("date1904") in ("1", "true") for _, _, attributes in listed)
+        listed = self._elements(WORKBOOK, "sheet", "workbookPr", "calcPr")
+        self.epoch_1904 = any(attributes.get("date1904") in _YES for _, _, attributes in listed)
+        self.is_uncalculated = any(attributes.get("fullCalcOnLoad") in _YES for _, _, attributes in listed)
         self.listed = [attributes for _, name, attributes in listed if name == "sheet"]
         self.targets = {}
         for _, _, link in self._elements("xl/_rels/workbook.xml.rels", "Relationship"):
             target = posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:].lower()
             self.targets[link.get("Id", "")] = self.targets[link.get("Type", "").rpartition("/")[2]] = target
-        self.formats = self._formats()
+        self.styles = self._styles()
         texts = _Texts(self.place)
         self._parse_whole(self.targets.get("sharedStrings", "xl/sharedstrings.xml"), texts)
         self.shared = texts.shared
@@ -184,9 +211,9 @@ class _Workbook:
         self._parse_whole(part, elements := _Elements(*names))
         return elements.found
 
-    def _formats(self) -> dict[str, str]:
-        """Each cell style's number format, by the style's number."""
-        found = self._elements(self.targets.get("styles", "xl/styles.xml"), "numFmt", "xf")
+    def _styles(self) -> dict[str, tuple[str, bool]]:
+        """By a cell style's number, its number format and whether it is struck out."""
+        found = self._elements(self.targets.get("styles", "xl/styles.xml"), "numFmt", "xf", "font", "strike")
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
         codes |= {
             item.get("numFmtId", ""): item.get("formatCode", "")[:255]
@@ -194,11 +221,20 @@ class _Workbook:
             if within == "numFmts"
         }
         styles = [item for within, _, item in found if within == "cellXfs"]
-        return {str(number): codes.get(style.get("numFmtId", "0"), "") for number, style in enumerate(styles)}
+        font, struck = -1, set()
+        for name, item in [(name, item) for within, name, item in found if within == "fonts"]:
+            if name == "font":
+                font += 1
+            elif item.get("val", "1") in _YES:
+                struck.add(str(font))
+        return {
+            str(number): (codes.get(style.get("numFmtId", "0"), ""), style.get("fontId") in struck)
+            for number, style in enumerate(styles)
+        }
 
-    def _survey(self, part: str, place: Place, budget: limits.Budget) -> list[Merge]:
-        """Count the rows, and find the merged cells, which a sheet lists after all its rows."""
-        merges = []
+    def _survey(self, part: str, place: Place, budget: limits.Budget) -> _Survey:
+        """It also counts the rows."""
+        survey = _Survey(self.is_uncalculated)
         carried = b""
         with self._open(part) as stream:
             while piece := stream.read(limits.MEGABYTE):
@@ -206,21 +242,30 @@ class _Workbook:
                 cut = text.rfind(b">") + 1
                 text, carried = text[:cut], text[cut:][-200:]
                 budget.spend(place, rows=len(_ROW.findall(text)))
-                for letters, first, last in _MERGE.findall(text):
-                    if int(last) > int(first):
-                        merges.append(Merge(int(first), int(last), column_index_from_string(letters.decode()) - 1))
-                limits.check_merges(place, len(merges))
-        return merges
+                survey.is_uncalculated |= bool(_RECALCULATE.search(text))
+                for first, top, last, bottom in _MERGE.findall(text):
+                    left, right = (column_index_from_string(letters.decode()) - 1 for letters in (first, last))
+                    if int(bottom) > int(top):
+                        survey.merges.append(Merge(int(top), int(bottom), left))
+                    if right > left:
+                        survey.wide_merges.append((int(top), left, right - left + 1))
+                limits.check_merges(place, max(len(survey.merges), len(survey.wide_merges)))
+        return survey
 
-    def _rows(self, part: str, sheet: Sheet) -> Iterator[NumberedRow]:
-        cells = _Cells(sheet.place, self, sheet)
+    def _rows(self, part: str, sheet: Sheet, survey: _Survey) -> Iterator[NumberedRow]:
+        cells = _Cells(sheet.place, self, sheet, survey.is_uncalculated)
         with self._open(part) as stream:
             for _ in markup.feed(stream, cells, sheet.place):
                 yield from cells.rows
                 cells.rows = []
 
-    def _filled_rows(self, part: str, sheet: Sheet, merges: list[Merge]) -> Iterator[NumberedRow]:
-        return fill_merged(self._rows(part, sheet), merges)
+    def _filled_rows(self, part: str, sheet: Sheet, survey: _Survey, budget: limits.Budget) -> Iterator[NumberedRow]:
+        rows = mark_merged_across(self._rows(part, sheet, survey), survey.wide_merges)
+        for index, row in enumerate(fill_merged(rows, survey.merges)):
+            if index == survey.counted_rows:
+                survey.counted_rows += 1
+                budget.spell_out(sheet.place, sum(map(len, row[1])))
+            yield row
 
     def sheets(self, budget: limits.Budget) -> Iterator[Sheet]:
         limits.check_sheets(self.place, len(self.listed))
@@ -230,7 +275,7 @@ class _Workbook:
         for listed, part in zip(self.listed, parts, strict=True):
             place = Place(self.place.file, listed.get("name", "")[:100])
             sheet = Sheet(place, list, epoch_1904=self.epoch_1904, hidden=listed.get("state", "visible") != "visible")
-            sheet.rows = partial(self._filled_rows, part, sheet, self._survey(part, place, budget))
+            sheet.rows = partial(self._filled_rows, part, sheet, self._survey(part, place, budget), budget)
             yield sheet
 
 

@@ -6,6 +6,7 @@ from settlement.intake.limits import LONGEST_CELL
 from settlement.intake.problems import BadValue
 from settlement.intake.spelling import DASHES, tidy
 from settlement.rules.messages import Message, say
+from settlement.rules.period import Period
 
 # A sheet reader puts this before the text of a formula that has no stored result.
 UNCALCULATED = "\x00"
@@ -28,6 +29,8 @@ class Habits:
     midnight_ends: bool = False  # the times are the hours' ends, and 00:00 is the last
     shift: int = 0  # of one column: the power of ten that converts its numbers
     slashed_dates: dict[bool, str] = field(default_factory=dict)  # a date such as 3/1/24, by whether it reads one way
+    dropped_times: dict[int, str] = field(default_factory=dict)  # by its hour, a date whose time was not read
+    month: Period | None = None  # the one that the titles name, whose days may then be given by their numbers
 
 
 class Kind:
@@ -60,7 +63,11 @@ class Kind:
 
     def reader(self, habits: Habits) -> Callable[[str], Any]:
         """A quick `read_cell` for one column: codes, dates and hours repeat, so each is read once."""
-        return _Memory(lambda cell: self.read_cell(cell, habits)).__getitem__
+        return remembering(lambda cell: self.read_cell(cell, habits))
+
+
+def remembering(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    return _Memory(read).__getitem__
 
 
 class _Memory(dict[str, Any]):

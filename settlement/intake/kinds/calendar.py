@@ -32,6 +32,7 @@ MONTHS = {
 }
 # Serial numbers of 1954 to 2119. A smaller number in a date column is a year or a slip, not a date.
 _SERIALS = range(20_000, 80_000)
+_NOON = 12
 _YEAR_WORD = re.compile(r" ?(?:г\.?|года?)\Z", re.IGNORECASE)
 _TIME = re.compile(
     r"(?:T|,? )(?P<time>[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.0+)?)?(?: ?[AP]M)?)(?P<zone>Z|[-+][0-9:]{2,5})?\Z", re.I
@@ -87,15 +88,28 @@ def two_way_date(habits: Habits) -> str | None:
     return None if True in habits.slashed_dates else habits.slashed_dates.get(False)
 
 
+def evening_date(habits: Habits) -> str | None:
+    """A date that looks like a Russian midnight saved in UTC, in a sheet that has no morning times."""
+    if any(0 < hour < _NOON for hour in habits.dropped_times):
+        return None
+    return next((text for hour, text in habits.dropped_times.items() if _NOON <= hour < HOURS_A_DAY), None)
+
+
+def is_day_number(text: str) -> bool:
+    return bool(re.fullmatch("0?[1-9]|[12][0-9]|3[01]", text))
+
+
 def _no_end() -> BadValue:
     return BadValue(say("This stands for “no end”, which this column cannot have. Give the real date."))
 
 
-def _without_time(text: str) -> str:
+def _without_time(text: str, habits: Habits) -> str:
     text = text.translate(DASHES).removeprefix("'")
     if time := _TIME.search(text):
         if time["zone"] not in (None, "+03", "+0300", "+03:00"):
             raise BadValue(say("Market time is Moscow time. Remove the time zone, or convert the time."))
+        if not time["zone"] and (hour := _clock_hour(text)) is not None:
+            habits.dropped_times.setdefault(hour, text)
         text = text[: time.start()]
     return _YEAR_WORD.sub("", text)
 
@@ -115,11 +129,15 @@ class Day(Kind):
         return say("a date: 01.03.2024")
 
     def read(self, text: str, habits: Habits) -> Any:
-        text = _without_time(text)
+        text = _without_time(text, habits)
         if _NO_END.fullmatch(text):
             if self.open_ended:
                 return None
             raise _no_end()
+        if is_day_number(text) and habits.month:
+            if int(text) > habits.month.days:
+                raise BadValue(say("The month %(month)s has no such day.", month=habits.month))
+            return habits.month.day(int(text))
         try:
             return _date(text, habits)
         except ValueError:
@@ -136,7 +154,7 @@ class Month(Kind):
         return say("a month: 03.2024")
 
     def read(self, text: str, habits: Habits) -> Any:
-        text = _without_time(text)
+        text = _without_time(text, habits)
         if _NO_END.fullmatch(text):
             if self.open_ended:
                 return None

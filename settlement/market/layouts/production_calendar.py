@@ -1,6 +1,7 @@
 """The production calendar as xmlcalendar.ru publishes it: a year's days that differ from a plain week."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -9,7 +10,8 @@ from settlement.intake.finding.tables import Found
 from settlement.intake.formats.sheet import Book
 from settlement.intake.layouts import layout
 from settlement.intake.problems import quote
-from settlement.intake.schema import Change
+from settlement.intake.schema import Change, Findings
+from settlement.market.models import CalendarDay
 from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -19,6 +21,7 @@ SATURDAY = 5
 # Article 112 of the Labour Code. A file need not name its country, so these tell Russia's calendar from another.
 _FIXED_HOLIDAYS = ((1, 1), (1, 2), (1, 7), (2, 23), (3, 8), (5, 1), (5, 9), (6, 12), (11, 4))
 _HOLIDAYS_SINCE = 2005
+_MOST_WORKING_WEEKEND_DAYS = 3  # in a month; our own assumption
 
 
 @layout
@@ -57,6 +60,21 @@ def read_production_calendar(book: Book) -> list[Found]:
     corrections = listed + [(day, working) for day, working in unlisted if library.is_working(day) != working]
     rows = [(0, [str(day), str(working)]) for day, working in corrections]
     return [("calendar", Block.of(book.place, ["date", "working"], rows))]
+
+
+def check_calendar(days: Sequence[CalendarDay]) -> Findings:
+    """Many calendars mark the days off with 1, and would be read inside out."""
+    weekends: Counter[Period] = Counter()
+    for day in (day for day in days if day.working):
+        month = Period.of(day.date)
+        weekends[month] += day.date.weekday() >= SATURDAY
+        if day.date.year >= _HOLIDAYS_SINCE and (day.date.month, day.date.day) in _FIXED_HOLIDAYS:
+            problem = say("The public holiday %(day)s cannot be a working day.", day=day.date)
+        elif day.date.weekday() >= SATURDAY and weekends[month] == _MOST_WORKING_WEEKEND_DAYS + 1:
+            problem = say("Most weekends of %(month)s would become working days.", month=month)
+        else:
+            continue
+        yield day, say("%(problem)s Here 1 or «да» means a working day, not a day off.", problem=problem).at("working")
 
 
 def list_changed_days(changes: Sequence[Change]) -> Iterator[Message]:
