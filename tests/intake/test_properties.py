@@ -3,6 +3,7 @@
 import random
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,8 @@ from settlement.intake.reading import Field, InputFile, read_table
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from tests.intake import writers
+from tests.intake.test_blocks import HOURS, laid_out_in_blocks
+from tests.intake.test_skipped import outcome
 
 ROUNDS = 15
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
@@ -136,3 +139,37 @@ def test_damaged_files_are_read_or_refused():
         except Refusal:
             refused += 1
     assert len(files) / 2 < refused < len(files)
+
+
+# Each line and format, with whether the values may be read under it without a word.
+LINES = {
+    "Сведения о потреблении": True,
+    "за март 2024 г., время московское": True,
+    "Отчет от 05.04.2024, без НДС": True,
+    "Время местное (МСК+4)": False,
+    "Часы указаны по UTC": False,
+    "Потребление за февраль": False,
+    "Данные по ГТП PTEST009": False,
+    "Значения умножить на 40": False,
+    "Все значения ×1000": False,
+    "По Омской области": False,
+}
+FORMATS = {"0.00": True, "#,##0": True, "#,##0.000,": False, '0" млн"': False}
+
+
+def test_a_layout_with_telling_titles_and_formats_reads_back_equal_or_warns_or_is_refused():
+    chance, quiet = random.Random(35), 0
+    for _ in range(rounds := 200):
+        rows, meant = laid_out_in_blocks(chance)
+        line = chance.choice([*LINES, *[*LINES][:3] * 4])
+        number_format = chance.choice([*FORMATS, *[*FORMATS][:2] * 3])
+        is_struck = chance.random() < 0.1
+        rows.insert(chance.choice([0, 0, len(rows), chance.randrange(len(rows))]), [chance.choice(["", "* "]) + line])
+        is_styled = any(Decimal("12.25") in row for row in rows)
+        content = chance.choice(writers.STYLED)(rows, Decimal("12.25"), number_format, is_struck)
+        values, told = outcome(content, HOURS)
+        if not told:
+            assert LINES[line] and not (is_styled and (is_struck or not FORMATS[number_format])), rows
+            quiet += 1
+        assert values in (None, meant), rows
+    assert quiet > rounds / 5

@@ -152,7 +152,7 @@ def _day_columns(header: Header, day: Field, has_hours: bool) -> list[int]:
     is_a_month = len(numbers) >= fewest and list(numbers.values()) == list(range(1, len(numbers) + 1))
     if len(dates) > 1 and not any(clock_minutes(texts[column]) for column in dates):
         return dates
-    return list(numbers) if is_a_month and "32" not in texts.values() else []
+    return list(numbers) if is_a_month and {"0", "00", "32"}.isdisjoint(texts.values()) else []
 
 
 def _take_corner(header: Header, across: Sequence[int], down: Field) -> None:

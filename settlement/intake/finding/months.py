@@ -27,7 +27,7 @@ _NAMES = MONTHS | {fold(name): number for number, name in enumerate(_IN_MONTH.sp
 
 
 @dataclass(frozen=True)
-class Mention:
+class _Mention:
     """A month, a month of any year, or a whole year."""
 
     year: int | None
@@ -37,7 +37,7 @@ class Mention:
         return self.year in (None, period.year) and self.month in (None, period.month)
 
 
-def months_in(text: str) -> set[Mention]:
+def months_in(text: str) -> set[_Mention]:
     """A date counts only as in «за 01.03.2024» or «с … по …»: a bare one is usually the day of printing."""
     text = tidy(text).casefold().replace("_", " ")
     undated = _DATE.sub("|", text)
@@ -46,14 +46,14 @@ def months_in(text: str) -> set[Mention]:
         year = each["year"] or each["iso_year"] or each["its_year"]
         name = fold(each["name"] or "")
         if not name:
-            found.add(Mention(int(year), int(each["number"] or each["iso"])))
+            found.add(_Mention(int(year), int(each["number"] or each["iso"])))
         elif name in _NAMES and (year or len(name) > _ABBREVIATION or name in _SHORT_NAMES):
-            found.add(Mention(int(year) if year else None, _NAMES[name]))
+            found.add(_Mention(int(year) if year else None, _NAMES[name]))
     for each in _DATE.finditer(text):
         with suppress(BadValue):
             if each["of"] and (day := Day().read(each["date"], Habits())):
-                found.add(Mention(day.year, day.month))
-    return found or {Mention(int(year), None) for year in _WHOLE_YEAR.findall(text)}
+                found.add(_Mention(day.year, day.month))
+    return found or {_Mention(int(year), None) for year in _WHOLE_YEAR.findall(text)}
 
 
 def month_over(lines: list[str], otherwise: Period | None = None) -> Period | None:
