@@ -17,6 +17,8 @@ MOST_MERGES = 500_000
 LARGEST_UNSTREAMED_MB = 64
 MOST_UNSTREAMED_CELLS = 10_000_000
 MOST_RECORDS = 500_000
+_SKIPPED_FOR_A_MEGABYTE = 50_000  # characters, for each megabyte that a load may have
+_LEAST_OF_A_CELL = 5
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Budget:
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self.size = self.unpacked = self.rows = self.files = self.held_cells = self.characters = 0
+        self.size = self.unpacked = self.rows = self.files = self.held_cells = self.characters = self.skipped = 0
 
     def spend(self, place: Place, *, size: int = 0, unpacked: int = 0, rows: int = 0, files: int = 0) -> None:
         self.size += size
@@ -67,6 +69,13 @@ class Budget:
                 "The limit is %(limit)s million characters of text, counting every repeat of a cell. Split the data.",
                 limit=self.limits.unpacked_mb,
             )
+            raise Stop(place.problem(problem))
+
+    def skip(self, place: Place, cells: list[str]) -> None:
+        """Count a row that is not data. Telling what it is costs many times more than reading data does."""
+        self.skipped += sum(len(cell) + _LEAST_OF_A_CELL for cell in cells if cell)
+        if self.skipped > (most := self.limits.size_mb * _SKIPPED_FOR_A_MEGABYTE):
+            problem = say("The limit is %(limit)s characters in rows that are not data. Remove such rows.", limit=most)
             raise Stop(place.problem(problem))
 
     def hold(self, place: Place, cells: int) -> None:

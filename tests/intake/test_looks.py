@@ -148,3 +148,9 @@ def merged_down(write):
 )
 def test_text_is_limited_after_its_repeats(content):
     assert "The limit is 100 million characters of text" in outcome(content(), HOURS)[1]
+
+
+def test_rows_that_are_not_data_have_a_lower_limit():
+    rows = [*ROWS, *[["я " * 4000]] * 200]
+    for content in (writers.as_csv(rows), writers.as_ods(rows[:4], {4: 'table:number-rows-repeated="200"'})):
+        assert "The limit is 1000000 characters in rows that are not data" in outcome(content, HOURS)[1]

@@ -62,6 +62,7 @@ class Body:
         self.width = max(len(cells) for _, cells in self.caption.band)
         self.after = max(number for number, _ in [*self.caption.titles, *self.caption.band, *self.caption.subheadings])
         self.unread = [position for position in range(self.width) if position not in self.positions]
+        self._counted: set[int] = set()
         first_row = self._take_subheadings()
         self.subheadings = [cells for _, cells in self.caption.subheadings]
         self.scales = Scales(self.caption, sheet.place, self._beside(first_row), above or {})
@@ -89,10 +90,19 @@ class Body:
                 (in_columns and self.roles.is_subheading(cells)) or self.roles.numbers_the_columns(cells, following)
             ):
                 break
+            self._count_skipped(number, cells)
             self.caption.subheadings.append((number, cells))
             self.after = number
-        rows = (cells for number, cells in below if number > self.after)
-        return next((cells for cells in rows if self.roles.of(cells, filled(cells)) is Role.DATA), [])
+        for number, cells in (row for row in below if row[0] > self.after):
+            if self.roles.of(cells, filled(cells)) is Role.DATA:
+                return cells
+            self._count_skipped(number, cells)
+        return []
+
+    def _count_skipped(self, number: int, cells: list[str]) -> None:
+        if self.sheet.budget and number not in self._counted:  # rows may be read more than once
+            self._counted.add(number)
+            self.sheet.budget.skip(self.sheet.place._replace(row=number), cells)
 
     def _beside(self, cells: list[str]) -> list[str]:
         """The cells that are not read, and might state units."""
@@ -127,12 +137,15 @@ class Body:
                     continue
                 role = self._role(cells, texts, gap)
                 if role is not Role.DATA or self.roles.may_be_a_title(cells, texts):
+                    self._count_skipped(number, cells)
                     gap.append(Between(number, cells, role))
                     if role is Role.HEADER and all(texts != filled(row) for _, row in self.caption.band):
                         self.gap = gap
                         self.rest = source
                         return
                     continue
+                if self.roles.is_hopeless(cells):
+                    self._count_skipped(number, cells)
             if gap:
                 if self._opens_a_block(gap):
                     self.gap = [*gap, Between(number, cells, Role.DATA)]

@@ -27,6 +27,7 @@ _LIKE_A_ROW = re.compile(
     r"[;\t|].*[;\t|]|\S,\S.*,\S|\b(?=[A-Z0-9]*[A-Z])[A-Z0-9]{8}\b.*[\s;|][-−]?[0-9]|\A[0-9][-0-9./]{6}"
     r"|\A[0-9][-0-9:]*[\s;]+[-−]?[0-9]"
 )
+_LONGEST_VALUE = 200
 _ANY_NUMBER = Field("", "", Number(9, signed=True, percent=True))
 
 
@@ -108,6 +109,11 @@ class Roles:
             except BadValue:
                 continue
         return False
+
+    def is_hopeless(self, cells: list[str]) -> bool:
+        """Of a row that stands as data: whether it has nothing like it, or prose where a value belongs."""
+        is_long = any(len(cells[position]) > _LONGEST_VALUE for position in self._readers)
+        return is_long or (len(self._readers) > 1 and not self._has_a_value(cells))
 
     def is_readable(self, cells: list[str]) -> bool:
         """Whether the row would pass for data."""

@@ -50,12 +50,12 @@ def shows_thousands(number_format: str) -> bool:
 
 
 @lru_cache(maxsize=1000)
-def _is_telling(number_format: str) -> bool:
+def is_telling(number_format: str) -> bool:
     return shows_thousands(number_format) or any(map(str.isalnum, words_of(number_format)))
 
 
 def styled(text: str, number_format: str, struck: bool) -> str:
     """Nearly every cell stays plain text."""
-    if _is_telling(number_format):
+    if is_telling(number_format):
         return dressed(text, number_format=number_format, struck=struck)
     return dressed(text, struck=True) if struck else text

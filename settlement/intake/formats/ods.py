@@ -20,6 +20,7 @@ from settlement.intake.kinds.base import UNCALCULATED
 from settlement.intake.problems import Place
 
 _MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+_REPEATED_CELL = 50  # characters: what a cell would take if it were written out
 _NOT_CELL_TEXT = ("annotation", "frame", "shapes", "tracked-changes", "dde-links")
 
 
@@ -135,6 +136,7 @@ class Content(markup.Handler):
         if text and repeats:
             across, down = (count(self.cell.get(f"number-{name}-spanned")) for name in ("columns", "rows"))
             limits.check_columns(self.grid.place._replace(row=self.grid.number + 1), self.column + repeats)
+            self.budget.spell_out(self.grid.place, _REPEATED_CELL * (repeats - 1))
             columns = range(self.column, self.column + repeats)
             self.cells += [(column, self._styled(text, column), across, down) for column in columns]
         self.column += repeats
@@ -148,8 +150,9 @@ class Content(markup.Handler):
         if not self.cells:  # a style may run to the sheet's last row
             self.grid.number += repeats
             return
-        if repeats > 1:  # tried on a copy of the budget, before any is made
-            trial = copy(self.budget)
+        if repeats > 1:
+            self.budget.spell_out(self.grid.place, _REPEATED_CELL * (repeats - 1) * len(self.cells))
+            trial = copy(self.budget)  # so that none is made unless all fit
             trial.spend(self.grid.place, rows=repeats)
             trial.spell_out(self.grid.place, repeats * sum(len(text) for _, text, _, _ in self.cells))
             trial.hold(self.grid.place, repeats * (self.cells[-1][0] + 1))

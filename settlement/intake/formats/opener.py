@@ -49,7 +49,10 @@ class Opener(ExitStack):
 
     def _books_or_problems(self, file: InputFile, depth: int) -> Iterator[Book]:
         try:
-            yield from self._books(file, depth)
+            for book in self._books(file, depth):
+                for sheet in book.sheets:
+                    sheet.budget = self.budget
+                yield book
         except Refusal as refusal:
             if isinstance(refusal, Stop):
                 raise

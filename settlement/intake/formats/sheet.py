@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import islice
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 from settlement.intake.blocks import NumberedRow
 from settlement.intake.files import InputFile
 from settlement.intake.formats.looks import dressed
+from settlement.intake.limits import Budget
 from settlement.intake.problems import Place
 from settlement.rules.numbers import CONTEXT, plain
 
@@ -32,6 +33,7 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)  # of a streamed sheet, as far as it has been read
     hidden_columns: set[int] = field(default_factory=set)
     margins: Sequence[str] = ()  # text that belongs to the sheet, but to none of its rows
+    budget: Budget | None = None  # its load's
 
     @cached_property
     def head(self) -> list[NumberedRow]:
@@ -122,6 +124,7 @@ def spell_moment(stored: str) -> str:
     return f"{hours:02}:{minutes:02}"
 
 
+@lru_cache(maxsize=1024)  # a column repeats its dates and prices
 def spell_number(stored: str, number_format: str, epoch_1904: bool) -> str:
     """A numeric cell as text with all its digits: a date as ISO, and a percentage with its sign."""
     kind = _format_kind(number_format)

@@ -23,7 +23,7 @@ from settlement.intake.blocks import NumberedRow
 from settlement.intake.files import InputFile
 from settlement.intake.formats import markup
 from settlement.intake.formats.archive import damaged, opened, unpacking
-from settlement.intake.formats.looks import styled
+from settlement.intake.formats.looks import is_telling, styled
 from settlement.intake.formats.sheet import (
     SUPERSCRIPT,
     Merge,
@@ -135,18 +135,22 @@ class _Cells(_Texts):
             self.sheet.hidden_columns.update(range(max(first, 1) - 1, last))
         elif name == "f":
             self.formula = True
-        else:
-            super().start(name, attributes)
+        elif name != "is":
+            _Texts.start(self, name, attributes)  # quicker than `super`, and a workbook has millions of these
 
     def end(self, name: str) -> None:
-        if name == "v":
+        if name in ("v", "t", "is"):
             self.listening = False
         elif name == "c":
-            number_format, struck = self.book.styles.get(self.cell.get("s", "0"), ("", False))
-            text = styled(self._value(number_format), number_format, struck)
+            style = self.cell.get("s", "0")
+            text = self._value(style)
+            if style in self.book.telling_styles:
+                text = styled(text, self.book.formats[style], style in self.book.struck_styles)
             if self.column > (limits.MOST_COLUMNS if text else MAX_COLUMN):  # a style may run to the sheet's edge
                 limits.check_columns(self.place._replace(row=self.number), self.column)
-            if text:
+            if text and self.column == len(self.cells) + 1:
+                self.cells.append(text)
+            elif text:
                 self.cells += [""] * (self.column - len(self.cells))
                 self.cells[self.column - 1] = text
         elif name == "row":
@@ -157,7 +161,7 @@ class _Cells(_Texts):
         else:
             super().end(name)
 
-    def _value(self, number_format: str) -> str:
+    def _value(self, style: str) -> str:
         kind = self.cell.get("t", "n")
         text = self.text
         if self.formula and (self.is_uncalculated or not (text or (kind == "str" and self.has_value))):
@@ -165,12 +169,14 @@ class _Cells(_Texts):
         if not text:
             return ""
         if kind == "n":
-            return spell_number(text, number_format, self.book.epoch_1904)
+            return spell_number(text, self.book.formats.get(style, ""), self.book.epoch_1904)
         if kind == "s":
             return self.book.shared[int(text)]
         if kind == "b":
             return "true" if text == "1" else "false"
-        return spell_moment(text) if kind == "d" else unescape(text)
+        if kind == "d":
+            return spell_moment(text)
+        return unescape(text) if "_x" in text else text
 
 
 class _Workbook:
@@ -187,7 +193,8 @@ class _Workbook:
         for _, _, link in self._elements("xl/_rels/workbook.xml.rels", "Relationship"):
             target = posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:].lower()
             self.targets[link.get("Id", "")] = self.targets[link.get("Type", "").rpartition("/")[2]] = target
-        self.styles = self._styles()
+        self.formats, self.struck_styles = self._styles()
+        self.telling_styles = self.struck_styles | {style for style, code in self.formats.items() if is_telling(code)}
         texts = _Texts(self.place)
         self._parse_whole(self.targets.get("sharedStrings", "xl/sharedstrings.xml"), texts)
         self.shared = texts.shared
@@ -211,8 +218,8 @@ class _Workbook:
         self._parse_whole(part, elements := _Elements(*names))
         return elements.found
 
-    def _styles(self) -> dict[str, tuple[str, bool]]:
-        """By a cell style's number, its number format and whether it is struck out."""
+    def _styles(self) -> tuple[dict[str, str], set[str]]:
+        """Each cell style's number format, by the style's number, and the styles that are struck out."""
         found = self._elements(self.targets.get("styles", "xl/styles.xml"), "numFmt", "xf", "font", "strike")
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
         codes |= {
@@ -227,10 +234,8 @@ class _Workbook:
                 font += 1
             elif item.get("val", "1") in _YES:
                 struck.add(str(font))
-        return {
-            str(number): (codes.get(style.get("numFmtId", "0"), ""), style.get("fontId") in struck)
-            for number, style in enumerate(styles)
-        }
+        formats = {str(number): codes.get(style.get("numFmtId", "0"), "") for number, style in enumerate(styles)}
+        return formats, {str(number) for number, style in enumerate(styles) if style.get("fontId") in struck}
 
     def _survey(self, part: str, place: Place, budget: limits.Budget) -> _Survey:
         """It also counts the rows."""
