@@ -151,11 +151,11 @@ class Content(markup.Handler):
             self.grid.number += repeats
             return
         if repeats > 1:
-            self.budget.spell_out(self.grid.place, _REPEATED_CELL * (repeats - 1) * len(self.cells))
             trial = copy(self.budget)  # so that none is made unless all fit
             trial.spend(self.grid.place, rows=repeats)
             trial.spell_out(self.grid.place, repeats * sum(len(text) for _, text, _, _ in self.cells))
             trial.hold(self.grid.place, repeats * (self.cells[-1][0] + 1))
+            self.budget.spell_out(self.grid.place, _REPEATED_CELL * (repeats - 1) * len(self.cells))
         for _ in range(repeats):
             self.grid.start_row()
             if self.row.get("visibility", "visible") != "visible":
