@@ -143,6 +143,9 @@ class _ObligationListing(PartyListing):
         codes = selectors.codes_of(self.party) if self.party else []
         return super().matching(query) | debts_numbered_like(query, self.rows(), codes)
 
+    def rows(self) -> QuerySet[Obligation]:
+        raise NotImplementedError
+
 
 class Obligations(_ObligationListing):
     """With VAT. One that goes through ЦФР is a primary obligation to ЦФР and a linked secondary one from it."""

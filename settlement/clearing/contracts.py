@@ -58,8 +58,9 @@ def terms_for_naming(
 ) -> Terms:
     """Of such a group. `naming` holds the values of `naming_columns`."""
     kind, contract, parent, other = naming
-    parties = (party, other or "") if owes else (other or "", party)
-    return Terms(period, "", market, kind or "", contract or "", *parties, date.min, reverse=reverse, parent_id=parent)
+    debtor, creditor = (party, other or "") if owes else (other or "", party)
+    named = period, "", market, kind or "", contract or ""
+    return Terms(*named, debtor, creditor, date.min, reverse=reverse, parent_id=parent)
 
 
 class ContractNames:

@@ -47,6 +47,7 @@ def owed_by(payer: str, payee: str) -> QuerySet[Obligation]:
 
 def _under(contract: str, payer: str, payee: str) -> Q:
     """The contract is the payer's. ЦФР pays under the payee's."""
+    debts: QuerySet[Obligation]
     if payer == CFR:
         codes = selectors.codes_of(payee)
         periods = selectors.periods_of(DebtTotal.objects.filter(participant__in=codes, owes=False))
@@ -154,7 +155,9 @@ def _overpaid(work: Posting, named: Q) -> Terms:
         raise Refusal(say("The payer and the payee must differ.").at("payee"))
     if work.book.moves:
         terms = work.book.debts[work.book.moves[-1].debt_id].terms
-    elif newest := selectors.billed_to(payer).filter(_to(payee), named).order_by("period", "id").last():
+    elif (
+        newest := selectors.billed_to(payer).filter(_to(payee), named, ~Q(kind=CREDIT)).order_by("period", "id").last()
+    ):
         terms = newest.terms
     elif named:
         raise Refusal(say("The payee has never billed the payer under this contract.").at("contract"))

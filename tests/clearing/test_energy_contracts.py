@@ -250,3 +250,19 @@ def test_an_old_advance_is_filed_under_its_contracts_territory(market):
     register(row(BUYER, "day_ahead", "buy", "ДВ-1", "far_east"))
     matrices = [Register().matrix_of("day_ahead", number, BUYER) for number in ("ДВ-1", "ДВ-2")]
     assert matrices == ["far_east/day_ahead", "main/day_ahead"]
+
+
+def test_an_overpayment_is_a_credit_under_the_contract_that_was_named(month):
+    outside(BUYER, "CFR", 600, contract="DD-101")
+    outside(BUYER, "CFR", 400, reference="2", contract="бр-1", keep_excess=True)
+    credit = Obligation.objects.get(kind="credit")
+    assert (credit.open_rub, ContractNames().of(credit.terms, False)) == (40, ("balancing", "БР-1"))
+
+
+def test_an_overpayment_is_not_filed_under_a_credit_that_the_payer_holds(market):
+    cases.publish(cases.claim(SELLER, BUYER, 5, contract="Д-1"), cases.claim(BUYER, SELLER, 5, contract="Д-2"))
+    outside(BUYER, SELLER, 5)
+    outside(SELLER, BUYER, 7, keep_excess=True)
+    outside(BUYER, SELLER, 2, reference="2")
+    outside(BUYER, SELLER, 3, reference="3", keep_excess=True)
+    assert Obligation.objects.get(kind="credit", debtor=SELLER).contract == "Д-2"

@@ -1,7 +1,9 @@
 """Energy contracts in the workspace, and on the pages and papers of a published month."""
 
 import io
+import re
 import zipfile
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -10,8 +12,10 @@ from lxml import etree
 
 from registries.forms import SCHEMAS
 from registries.models import Document
-from settlement.clearing.models import EnergyContract
+from settlement.clearing import sessions
+from settlement.clearing.models import CentreDetails, EnergyContract
 from settlement.intake.services import load_rows
+from settlement.market.models import Participant
 from settlement.register.movements import movements_in
 from settlement.rules.period import Period
 from settlement.runs.models import Notice, Run
@@ -19,7 +23,8 @@ from settlement.runs.selectors import has_current_inputs
 from tests.clearing.test_energy_contracts import row
 from tests.forms import fields_of
 from tests.matrices.conftest import register as register
-from tests.matrices.market import APRIL, GEN_A, SHOP_X, SHOP_Y, load_lists, load_positions, settle
+from tests.matrices.market import APRIL, GEN_A, GEN_B, SHOP_X, SHOP_Y, load_lists, load_positions, settle
+from tests.papers.test_payment_orders import orders_of
 from tests.support import body_of, document_bytes, make_user, pdf_text, sheet_rows
 
 
@@ -106,3 +111,17 @@ def test_a_number_is_corrected_from_its_page_and_outdates_nothing(month, client)
 
     taken = client.post("/api/v1/contracts/energy/", row(SHOP_Y, "day_ahead", "buy", "ком-1"))
     assert taken.status_code == 400 and "has this number too" in taken.text
+
+
+def test_a_merged_order_bears_the_vat_of_its_taxed_sellers_only(register):
+    """The balancing buyer gets 120 from a day-ahead seller, and 120 from a balancing one that is in liquidation."""
+    Participant.objects.update(bank="Банк", bik="040000777", inn="9800000010", account="1" * 20)
+    CentreDetails.objects.create(name="ЦФР", account="9" * 20, bank="Банк", bik="040000777", inn="9800000010")
+    load_rows({"energy_contracts": [row(SHOP_X, "balancing", "buy", "БР-1")]})
+    load_lists(bankrupt=GEN_B)
+    load_positions("final", {GEN_A: (10, 120)}, {})
+    load_positions("final", {GEN_B: (10, 120)}, {SHOP_X: (20, 240)}, sector="balancing")
+    settle("2025-05-07")
+    session, _ = sessions.pay(date(2025, 5, 21), {SHOP_X: 240_00, GEN_A: 0, GEN_B: 0})
+    stated = {(each["Сумма"], re.search("НДС.*", each["НазначениеПлатежа"])[0]) for each in orders_of(session)}
+    assert stated == {("240.00", "НДС 20% - 20.00 руб."), ("120.00", "НДС 20% - 20.00 руб."), ("120.00", "НДС.")}
