@@ -38,6 +38,12 @@ FINALS_DAY, CALL_DAY, LAST_DAY = date(2025, 4, 14), date(2025, 4, 22), date(2025
 INVOICE_DAYS = (date(2025, 3, 21), FINALS_DAY, date(2025, 4, 28))
 RICH = dict.fromkeys((*BUYERS, SELLER, SURETY, FACTOR, CFR), 10**12)
 SUPPLY = {"gtp": "GSEVER01", "mechanism": "kom"}
+ENERGY_SIDES = {MERGING: "buy", SUCCESSOR: "buy", SELLER: "sell"}  # the other buyer's contract has no number
+
+
+def energy_contract(code, number):
+    place = {"participant": code, "territory": "main", "sector": "day_ahead", "side": ENERGY_SIDES[code]}
+    return place | {"number": number, "signed_on": "2024-01-09"}
 
 
 def set_the_scene():
@@ -46,6 +52,7 @@ def set_the_scene():
         load_rows({"participants": [{"code": SURETY, "name": "АО «Демо-поручитель»"}]})
         load_rows({"participants": [{"code": FACTOR, "name": "ООО «Демо-факторинг»"}]})
         enter_details()
+        load_rows({"energy_contracts": [energy_contract(code, f"Э-{code}") for code in ENERGY_SIDES]})
         terms = {"debtor_id": SELLER, "market": "kom", "valid_from": date(2025, 1, 1)}
         covers.save_cover(Cover(kind="surety", number="1", surety_id=SURETY, amount_rub=Decimal(50_000), **terms))
         covers.save_cover(Cover(kind="guarantee", number="2", bank="Демо-банк", amount_rub=Decimal(70_000), **terms))
@@ -211,6 +218,7 @@ class Life:
         before = list(figures)
         row = SUPPLY | {"signed_on": contract.signed_on, "buyer": contract.buyer_id, "number": f"И-{next(self.papers)}"}
         load_rows({"contracts": [row | ({"since": contract.since} if contract.since else {})]})
+        load_rows({"energy_contracts": [energy_contract(self.random.choice(list(ENERGY_SIDES)), f"Э-{row['number']}")]})
         assert list(figures.all()) == before
         assert not Obligation.objects.filter(contract=contract.number, open_rub__gt=0).exists()
         self.seen["renumbering"] += 1
