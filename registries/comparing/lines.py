@@ -8,8 +8,9 @@ from sys import intern
 from typing import Self
 
 from settlement.intake.problems import Place
+from settlement.rules.capacity.amounts import VOLUME_PLACES
 from settlement.rules.capacity.supply import ADVANCES, supply_key
-from settlement.rules.numbers import ZERO, round_to
+from settlement.rules.numbers import ZERO, from_units, round_to
 from settlement.runs.models import Stage
 
 TRUE_UP = "true_up"
@@ -56,7 +57,7 @@ class OurLine:
     contract: str
     buyer: str
     buyer_gtp: str
-    volume: Decimal | None  # MW, or MWh
+    volume_units: int | None  # of `volume`: a `Decimal` would take three times the memory
     gross_kop: int
     vat_kop: int | None
     id: int | None = None
@@ -70,18 +71,23 @@ class OurLine:
         terms = largest.terms
         if any(line.terms.gtp != terms.gtp for line in lines):
             terms = replace(terms, gtp="", price=None)
-        volumes = [line.volume for line in lines if line.volume is not None]
+        volumes = [line.volume_units for line in lines if line.volume_units is not None]
         vats = [line.vat_kop for line in lines if line.vat_kop is not None]
         return cls(
             terms,
             largest.contract,
             largest.buyer,
             largest.buyer_gtp if all(line.buyer_gtp == largest.buyer_gtp for line in lines) else "",
-            sum(volumes, ZERO) if volumes else None,
+            sum(volumes) if volumes else None,
             sum(line.gross_kop for line in lines),
             sum(vats) if vats else None,
             summed=lines,
         )
+
+    @property
+    def volume(self) -> Decimal | None:
+        """MW, or MWh."""
+        return None if self.volume_units is None else from_units(self.volume_units, VOLUME_PLACES)
 
     @property
     def parts(self) -> Sequence["OurLine"]:
@@ -156,7 +162,7 @@ class TheirLine:
         return _places(self.volume or ZERO, _FEWEST_VOLUME_PLACES)
 
     def has_other_volume(self, ours: OurLine) -> bool:
-        return _differs_as_printed(self.volume, ours.volume, _FEWEST_VOLUME_PLACES)
+        return self.volume is not None and _differs_as_printed(self.volume, ours.volume, _FEWEST_VOLUME_PLACES)
 
     def has_other_price(self, ours: OurLine) -> bool:
         return _differs_as_printed(self.price, ours.terms.price, _FEWEST_PRICE_PLACES)

@@ -18,7 +18,7 @@ from settlement.rules.capacity.amounts import VOLUME_PLACES
 from settlement.rules.capacity.supply import ADVANCES, Kind
 from settlement.rules.capacity.territories import Territory
 from settlement.rules.messages import Message, say
-from settlement.rules.numbers import from_units, to_units
+from settlement.rules.numbers import to_units
 from settlement.runs.models import Run, Stage
 from settlement.runs.selectors import frozen_inputs
 from settlement.runs.snapshot import Snapshot
@@ -86,14 +86,12 @@ class Ours:
         columns = "id", "charge_id", "contract", "buyer", "buyer_gtp", "volume_mw", "net_rub", "vat_rub"
         stored = lines_of([run], self.participant).values_list(*columns)
         for pk, charge, contract, buyer, gtp, units, net, vat in raw_rows(stored):
-            volume = None if units is None else from_units(units, VOLUME_PLACES)
-            yield OurLine(
-                terms[charge], intern(contract), intern(buyer), intern(gtp), volume, net + (vat or 0), vat, pk
-            )
+            yield OurLine(terms[charge], intern(contract), intern(buyer), intern(gtp), units, net + (vat or 0), vat, pk)
         for leg in legs_of([run], self.participant):
             vat = None if leg.vat_rub is None else to_units(leg.vat_rub, 2)
             station = Terms(BILATERAL, Kind.FINAL, leg.station, leg.seller, leg.price)
-            yield OurLine(station, leg.contract, leg.buyer, "", leg.mwh, to_units(leg.gross_rub, 2), vat, leg.pk)
+            units = to_units(leg.mwh, VOLUME_PLACES)
+            yield OurLine(station, leg.contract, leg.buyer, "", units, to_units(leg.gross_rub, 2), vat, leg.pk)
 
     def _true_ups(self) -> Sequence[OurLine]:
         run = self.runs[Stage.FINAL]

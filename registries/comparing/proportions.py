@@ -5,8 +5,9 @@ buyer, a wrong price or MW scales a row and a wrong peak scales a column. These 
 never money, so they are floats, each with the error that rounding allows it.
 """
 
+from array import array
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Generic, TypeVar
@@ -54,14 +55,34 @@ def typical(ratios: Sequence[Ratio], *, leans_high: bool = False) -> Ratio:
     return best if support > same and 2 * support >= len(ratios) and not best.is_one else SAME
 
 
+class _Cells(Generic[_Row]):
+    """One row or one column. A zone has a quarter of a million cells, so their ratios are kept as bare floats."""
+
+    def __init__(self) -> None:
+        self.keys: list[_Row] = []
+        self._values = array("d")
+        self._errors = array("d")
+
+    def add(self, key: _Row, ratio: Ratio) -> None:
+        self.keys.append(key)
+        self._values.append(ratio.value)
+        self._errors.append(ratio.error)
+
+    def __iter__(self) -> Iterator[tuple[_Row, Ratio]]:
+        return zip(self.keys, map(Ratio, self._values, self._errors), strict=True)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+
 class Table(Generic[_Row]):
     def __init__(self) -> None:
-        self.rows: dict[_Row, list[tuple[str, Ratio]]] = defaultdict(list)
-        self.columns: dict[str, list[tuple[_Row, Ratio]]] = defaultdict(list)
+        self.rows: dict[_Row, _Cells[str]] = defaultdict(_Cells)
+        self.columns: dict[str, _Cells[_Row]] = defaultdict(_Cells)
 
     def add(self, row: _Row, column: str, ratio: Ratio) -> None:
-        self.rows[row].append((column, ratio))
-        self.columns[column].append((row, ratio))
+        self.rows[row].add(column, ratio)
+        self.columns[column].add(row, ratio)
 
     def factors(self, *, leans_high: bool) -> tuple[dict[_Row, Ratio], dict[str, Ratio]]:
         """Each row's and each column's, whose product is most cells. `leans_high` decides between two halves."""
@@ -72,6 +93,6 @@ class Table(Generic[_Row]):
             column: typical([ratio / of_rows[row] for row, ratio in cells]) for column, cells in self.columns.items()
         }
         for row, cells in self.rows.items():
-            if any(of_columns[column] is not SAME for column, _ in cells):
+            if any(of_columns[column] is not SAME for column in cells.keys):
                 of_rows[row] = typical([ratio / of_columns[column] for column, ratio in cells], leans_high=leans_high)
         return of_rows, of_columns

@@ -33,7 +33,7 @@ class _Pair:
 
     @property
     def has_volumes(self) -> bool:
-        return self.theirs.volume is not None and bool(self.base.volume)
+        return self.theirs.volume is not None and bool(self.base.volume_units)
 
     def amounts(self) -> Ratio:
         ours = self.mismatch.ours or self.base
@@ -46,10 +46,8 @@ class _Pair:
     def volumes(self) -> Ratio:
         """By the amounts, less any printed change of price, if the file has no volumes."""
         ours, theirs = self.base, self.theirs
-        if theirs.volume is not None and ours.volume:
-            return Ratio(
-                float(theirs.volume / ours.volume), len(ours.parts) / 10**theirs.volume_places / float(ours.volume)
-            )
+        if theirs.volume is not None and (volume := ours.volume):
+            return Ratio(float(theirs.volume / volume), len(ours.parts) / 10**theirs.volume_places / float(volume))
         if theirs.price is not None and ours.terms.price and theirs.has_other_price(ours):
             return self.amounts() / Ratio(float(theirs.price / ours.terms.price))
         return self.amounts()
@@ -191,7 +189,7 @@ class _Group:
             return False
         cells = self.table.columns[column]
         buyer = self._sample_of(column).buyer
-        has_neighbours = len(cells) > 1 or self.of_rows[cells[0][0]] is not SAME
+        has_neighbours = len(cells) > 1 or self.of_rows[cells.keys[0]] is not SAME
         return has_neighbours or column in self.columns_with_volumes or buyer in self.roots.peaks_of_buyers
 
     def _movers(self, of_columns: dict[str, Ratio]) -> dict[str, dict[str, list[_Mover]]]:

@@ -1,6 +1,5 @@
 """Comparing a month with the old system's registries, and keeping the result with its runs."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
@@ -42,11 +41,12 @@ def compare_month(period: Period, files: list[InputFile], *, stage: str = "", wi
     """Call it outside a transaction, since a month takes a while, and then `keep` the outcome."""
     refuse_if(obstacles_to_comparing(period))
     ours = Ours(newest_runs(period))
+    outdated = [run for run in ours.runs.values() if is_outdated(run)]  # before the lines fill the memory
     outcome = compare(period, ours, files, stages=[stage] if stage else STAGES, within=within, hints=hints)
     outcome.remarks[:0] = (
         say("%(run)s: its inputs have changed since it was calculated.", run=run.title)
-        for run in outcome.runs.values()
-        if is_outdated(run)
+        for run in outdated
+        if run in outcome.runs.values()
     )
     return outcome
 
@@ -86,22 +86,19 @@ def as_record(found: Found, comparison: Comparison | None = None) -> Finding:
 
 
 def _totals(matched: Matched) -> list[list[Any]]:
-    differing = {part for each in matched.mismatches if each.ours for part in each.ours.parts}
-    sums: dict[str, list[int]] = defaultdict(lambda: [0] * 5)
-    for line in matched.compared:
-        total = sums[line.terms.kind]
-        total[0] += 1
-        total[2] += abs(line.gross_kop)
-        if line not in differing:
-            total[1] += 1
-            total[3] += abs(line.gross_kop)
-    for each in matched.mismatches:
-        total = sums[each.kind]
-        total[4] += each.difference_kop
-        if each.ours is None:
-            total[0] += 1
-            total[2] += abs(each.difference_kop)
-    return [[str(kind), *sums[kind]] for kind in KINDS if kind in sums]
+    totals = ([str(kind), *_total_of(kind, matched)] for kind in KINDS)
+    return [total for total in totals if total[1]]
+
+
+def _total_of(kind: str, matched: Matched) -> tuple[int, int, int, int, int]:
+    """The lines and those that agree, the kopecks of each, and the difference."""
+    mismatches = [each for each in matched.mismatches if each.kind == kind]
+    differing = {part for each in mismatches if each.ours for part in each.ours.parts}
+    ours = [line for line in matched.compared if line.terms.kind == kind]
+    agreed = [line.gross_kop for line in ours if line not in differing]
+    every = [line.gross_kop for line in ours] + [each.difference_kop for each in mismatches if each.ours is None]
+    difference_kop = sum(each.difference_kop for each in mismatches)
+    return len(every), len(agreed), sum(map(abs, every)), sum(map(abs, agreed)), difference_kop
 
 
 def _printed(figure: Decimal | None) -> str:

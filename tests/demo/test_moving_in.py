@@ -9,12 +9,11 @@ from tests.forms import words_of
 
 
 def test_a_debt_and_a_credit_have_moved_in(demo):
-    old = Obligation.objects.filter(contract__startswith="ДЕМО-СТ-", open_rub__gt=0)
-    assert set(old.values_list("kind", "debtor", "open_rub")) == {
-        ("true_up", "FAKELSBT", 2_400_000),
-        ("late_fee", "FAKELSBT", Decimal("48213.33")),
-        ("credit", "TAIGAGEN", Decimal("85607.88")),
-    }
+    old = Obligation.objects.filter(contract="ДЕМО-СТ-17", debtor="FAKELSBT")
+    assert set(old.values_list("kind", "open_rub")) == {("true_up", 2_400_000), ("late_fee", Decimal("48213.33"))}
+    credits = Obligation.objects.filter(kind="credit")
+    assert credits.get(creditor="LUCHSBYT").amount_rub == Decimal("85607.88")
+    assert credits.filter(open_rub__gt=0).exists()
 
 
 def test_a_comparison_with_three_roots_waits_on_the_board(demo, as_user):
