@@ -19,7 +19,7 @@ from portal.kit.filters import BooleanFilter, PeriodFilter
 from portal.kit.forms import DateField
 from portal.kit.listing import Listing
 from portal.kit.ways_back import NoWayBack
-from registries.measures.publisher import confirm_and_send, councils_copy
+from registries.measures.publisher import confirm_and_send, with_councils_copy
 from settlement.capacity.models import Charge, KommodMeasure, KommodProject, MeasureConfirmation
 from settlement.market.models import Participant
 from settlement.market.ownership import owner_in
@@ -43,9 +43,8 @@ def _due(measure: KommodMeasure) -> date | None:
     return measure.confirmation.due if hasattr(measure, "confirmation") else None
 
 
-def _form_url(measure: KommodMeasure) -> str | None:
-    document = councils_copy(measure.confirmation) if hasattr(measure, "confirmation") else None
-    return reverse("documents:detail", args=[document.pk]) if document else None
+def _form_url(measure: Any) -> str | None:
+    return reverse("documents:detail", args=[measure.form_id]) if measure.form_id else None
 
 
 def _reported_in_time(measure: KommodMeasure) -> bool | None:
@@ -79,7 +78,8 @@ class Measures(Listing[KommodMeasure]):
     def rows(self) -> QuerySet[KommodMeasure]:
         measures = KommodMeasure.objects.annotate(owner=owner_in(Period.of(timezone.localdate())))
         name = Subquery(Participant.objects.filter(code=OuterRef("owner")).values("name"))
-        return measures.annotate(seller_name=name).select_related("confirmation").order_by("gtp_id", "code")
+        named = measures.annotate(seller_name=name).select_related("confirmation")
+        return with_councils_copy(named).order_by("gtp_id", "code")
 
 
 class ConfirmationForm(forms.Form):

@@ -5,13 +5,14 @@ from datetime import date, datetime, time
 from typing import Any
 
 from django.db import transaction
+from django.db.models import CharField, OuterRef, QuerySet, Subquery, Value
+from django.db.models.functions import Cast, Concat
 from django.utils import timezone
 
 from registries import issuing
 from registries.deadlines import Deadline, deadline_source
 from registries.forms import Form, workbook
 from registries.models import Document
-from registries.selectors import documents_for
 from registries.sheets import Column, Sheet
 from settlement.capacity import services
 from settlement.capacity.models import KommodMeasure, MeasureConfirmation
@@ -23,6 +24,7 @@ from settlement.rules.workdays import WorkingCalendar
 from settlement.runs.models import COUNCIL, OPERATOR
 
 _FORM = Form("SR_KOMMOD_FORM_5", say("Confirmation of a modernisation measure (form 5)"))
+_SERIES = "form 5 "
 _TITLE = "Информация о подтверждении реализации мероприятия по модернизации (форма 5)"
 _COLUMNS = (
     Column("Участник оптового рынка"),
@@ -52,17 +54,15 @@ def confirm_and_send(
     sheet = Sheet(_TITLE, _COLUMNS, [row], captions, [_BASIS], "Форма 5")
     reference = f"{measure.gtp_id}-{confirmation.pk}"
     drafts = (workbook(_FORM, reader, period, 1, [sheet], reference=reference) for reader in (OPERATOR, COUNCIL))
-    issuing.issue(_series_of(confirmation), 1, issuing.prepare_all(drafts))
+    issuing.issue(f"{_SERIES}{confirmation.pk}", 1, issuing.prepare_all(drafts))
     return confirmation
 
 
-def _series_of(confirmation: MeasureConfirmation) -> str:
-    return f"form 5 {confirmation.pk}"
-
-
-def councils_copy(confirmation: MeasureConfirmation) -> Document | None:
-    """None for a decision recorded by a release that issued no form."""
-    return documents_for([COUNCIL]).filter(publication__series=_series_of(confirmation)).first()
+def with_councils_copy(measures: QuerySet[KommodMeasure]) -> QuerySet[KommodMeasure]:
+    """Adds `form_id`, the document's. It is None too for a decision recorded by a release that issued no form."""
+    series = Concat(Value(_SERIES), Cast(OuterRef("confirmation__pk"), CharField()))
+    copies = Document.objects.filter(publication__series=series, recipient=COUNCIL)
+    return measures.annotate(form_id=Subquery(copies.values("pk")))
 
 
 @deadline_source
