@@ -151,7 +151,7 @@ def _reply_to_acts(demo: Demo, period: Period) -> None:
     current = Act.objects.filter(period=period, current=True)
     settled = current.get(contract="DD-102")
     acts.refuse(settled, reason="Объем выше, чем по нашему учету.", user=buyer)
-    answer_with_new_act(settled, answer="Объем определен КО по данным коммерческого учета.", user=demo.user("seller"))
+    answer_with_new_act(settled, answer="Объем определен КО по данным коммерческого учета.", user=demo.user("holding"))
     acts.accept(settled, user=buyer)
     acts.refuse(current.get(contract="DD-101"), reason="По станции SZARNCZ2 мы ожидали другую цену.", user=buyer)
 

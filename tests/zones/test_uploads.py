@@ -62,6 +62,8 @@ def test_forms_are_signed_only_where_the_text_says_so(operator, tmp_path):
     assert list(Notice.objects.filter(route="documents:period").values_list("recipient", flat=True)) == [SHOP_X]
 
     reader, plain = signed_in(SHOP_X), Document.objects.get(form="NCZ_PART_38_2")
+    (card,) = reader.get(reverse("documents:period", args=[APRIL])).context["publications"]
+    assert len(card[1]) == 8
     archive = ZipFile(io.BytesIO(body_of(reader.get(reverse("documents:archive", args=[APRIL])))))
     orem("export", APRIL, "--out", tmp_path)
     mailed = [name for name, _, _ in _attachments(Document.objects.all())]

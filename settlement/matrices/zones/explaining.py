@@ -17,9 +17,9 @@ def steps_of_line(line: ZoneLine, party: str | None) -> list[Step]:
     trace = Trace()
     if line.market == markets.ZONE_CAPACITY:
         sides = lines.capacity_sides(frozen)[line.territory]
-        for side, code in ((Side.SELL, line.seller), (Side.BUY, line.buyer)):
+        for rule, side, code in ((zones.SOLD, Side.SELL, line.seller), (zones.BOUGHT, Side.BUY, line.buyer)):
             if party in (None, code) and (position := sides[side].get(code)):
-                trace.record(amounts.POSITION, from_units(position.cost_kop, 2), inputs=position.rows)
+                trace.record(rule, from_units(position.cost_kop, 2), inputs=position.rows)
         trace.record(zones.CAPACITY_COST, line.cost_rub)
     else:
         supply = lines.traded_in(frozen)[line.market, line.territory].get((line.seller, line.buyer))

@@ -21,6 +21,9 @@ CAPACITY_IS_BILLED = Parameter(
     always("0"),
     whole=True,
 )
+_LOADED = phrase("Regulation 16, 7.3")
+SOLD = Rule("matrix.zone_sold", phrase("Cost of the seller's capacity"), "S_seller", _LOADED, Mark.NOT_BUILT, _RUB)
+BOUGHT = Rule("matrix.zone_bought", phrase("Cost of the buyer's capacity"), "S_buyer", _LOADED, Mark.NOT_BUILT, _RUB)
 CAPACITY_COST = Rule(
     "matrix.zone_capacity",
     phrase("Cost of capacity under a four-party contract"),

@@ -1,10 +1,27 @@
 from collections import Counter
+from datetime import date
 from fractions import Fraction
 
 from hypothesis import given
 from hypothesis import strategies as st
 
-from settlement.rules.matrices.zones import pair_off
+from settlement.rules.clearing.order import ranks_on
+from settlement.rules.matrices import deadlines
+from settlement.rules.matrices.zones import CAPACITY_IS_BILLED, pair_off
+from settlement.rules.period import Period
+
+
+def test_the_forms_dates_do_not_move_in_january_and_capacity_ships_unbilled():
+    january = Period(2025, 1)
+    assert deadlines.zone_advance_forms_due(january) == date(2025, 1, 8)
+    assert deadlines.zone_reports_due(january) == date(2025, 2, 17)
+    assert CAPACITY_IS_BILLED.on(january.first_day) == 0
+
+
+def test_direct_contracts_rank_with_the_zones_energy():
+    ranks = ranks_on(date(2025, 4, 21))
+    for nature in ("principal", "late_fee"):
+        assert len({ranks[f"{market} {nature}"].rank for market in ("non_price", "single_buyer", "zone_capacity")}) == 1
 
 
 def test_a_buyers_cost_is_shared_by_the_sellers_claims():
