@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -174,6 +175,15 @@ class CounterpartyUnpaid(_OfCounterparty, Listing[Obligation]):
             i_owe_rub=Case(When(debts, then=UNPAID), output_field=money_field(null=True)),
         )
         return owed.order_by("due", "id")
+
+    def page_columns(self) -> list[Column]:
+        names = ContractNames(Companies(self.companies, self.today).codes)
+
+        def as_papers_name_it(row: Any) -> str:
+            return names.of(row.terms, owes=row.i_owe_rub is not None)[1]
+
+        columns = super().page_columns()
+        return [replace(each, read=as_papers_name_it) if each.name == "contract" else each for each in columns]
 
     def context(self) -> dict[str, Any]:
         back = reverse("cash:counterparty", args=[self.balance.code], query=self.keep)

@@ -13,10 +13,13 @@ from portal.kit.navigation import CLEARING
 from portal.kit.routes import MenuEntry, Route, Tile
 from portal.matrices import cells, lists
 from registries.matrices.deadlines import list_dates
+from settlement.market.models import Listing
 from settlement.market.selectors import working_calendar
 from settlement.matrices.lists import PASSAGES, awaited_from, awaiting_publication, standing
 from settlement.matrices.models import HandOver
+from settlement.rules.matrices.deadlines import debtors_publication_due
 from settlement.rules.period import Period
+from settlement.runs import models as runs
 from settlement.storage.prepared import prepared
 
 
@@ -66,8 +69,11 @@ def list_tiles(viewer: Viewer) -> Iterator[Tile]:
 
 
 def _first_due(author: str, period: Period) -> date | None:
-    """Of the author's lists that are not handed over yet."""
-    dates = list_dates(period, working_calendar())
+    """Of the author's lists that are not handed over yet. The Council's days run from the day that it got list 46."""
+    calendar = working_calendar()
+    if author == runs.COUNCIL and (received := standing(Listing.List.DEBTOR, period)):
+        return debtors_publication_due(timezone.localdate(received.handed_at), calendar)
+    dates = list_dates(period, calendar)
     own = (which for which in dates if which in PASSAGES and PASSAGES[which].author == author)
     return min((dates[which] for which in own if not standing(which, period)), default=None)
 

@@ -45,6 +45,7 @@ def test_home_lists_what_waits_with_the_most_urgent_first(demo, as_user):
         assert not {"0", "0.00 ₽"} & {value for _, value, _ in rows}
     assert waiting("outsider") == []
 
+    assert waiting("council")[0][0] == "Lists to publish" and "late" in waiting("council")[0][2]
     assert waiting("operator")[0][0] == "Runs to approve or publish"
     unanswered = Dispute.objects.filter(state="open")
     unanswered.update(answer_by=demo.today + timedelta(days=99))

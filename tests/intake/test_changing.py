@@ -13,6 +13,7 @@ from settlement.intake.services import load_rows
 from settlement.intake.undoing import undo_load
 from settlement.market.models import KeyRate, Participant, Rating
 from settlement.rules.messages import say
+from settlement.runs.models import Notice
 
 
 def test_a_file_of_the_key_and_some_columns_changes_only_those(folder):
@@ -22,6 +23,12 @@ def test_a_file_of_the_key_and_some_columns_changes_only_those(folder):
     assert (report.changed, report.warnings) == (1, [])
     undo_load(Participant.objects.get().load, reason="Не тот файл")
     assert Participant.objects.get().phone == ""
+
+
+def test_a_preview_does_not_say_that_anybody_has_been_told(folder):
+    preview = folder.load({"Банк.csv": "code;bik\nOUTAGEGN;044525225\n"}, dry_run=True)
+    assert "Saving the new bank details of OUTAGEGN sends a notice to it and to ЦФР." in map(str, preview.notes)
+    assert not Notice.objects.exists()
 
 
 def test_some_columns_cannot_add_a_row(folder):
