@@ -4,7 +4,7 @@ import json
 
 import django
 
-NOT_PAGES = ("home:api_schema", "operations:metrics")
+FOR_PROGRAMS = ("home:api_schema", "operations:metrics", "robots:")
 
 if __name__ == "__main__":
     django.setup()
@@ -19,7 +19,7 @@ if __name__ == "__main__":
     demo, pages = Demo(timezone.localdate()), []
     for row in ROWS:
         actors = [actor for actor in row.allowed.split() if actor not in ("outsider", "stranger")]
-        if actors and row.status == 200 and row.route not in NOT_PAGES:
+        if actors and row.status == 200 and not row.route.startswith(FOR_PROGRAMS):
             url = reverse(row.route, args=row.arguments(demo))
             is_file = issubclass(getattr(resolve(url).func, "endpoint", object), Download) or "." in url
             if not is_file:

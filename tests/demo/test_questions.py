@@ -117,7 +117,7 @@ def test_no_internal_key_reaches_a_participants_lists(demo, as_user):
     buyer = as_user("buyer")
     for page in (f"/periods/{demo.closed_periods[-1]}/obligations/?market=day_ahead", "/counterparties/CFR/"):
         text = buyer.get(page).text
-        assert "Day-ahead market, Price zones" in text
+        assert "РСВ-КП-001" in text
         assert "main/day_ahead" not in text
 
 
