@@ -7,12 +7,13 @@ from decimal import Decimal
 from django.db.models import Q, Sum
 
 from settlement.capacity.stakes import Stakes
-from settlement.market.selectors import listed
+from settlement.market.selectors import listed, parameters_on
 from settlement.matrices import lists
 from settlement.matrices.frozen import CALCULATOR, KIND_OF_STAGE, PAYMENT_OF_STAGE, STAGES
 from settlement.matrices.lists import List
-from settlement.matrices.models import Position
+from settlement.matrices.models import Position, SingleBuyerSupply
 from settlement.rules.matrices.positions import Side
+from settlement.rules.matrices.zones import CAPACITY_IS_BILLED
 from settlement.rules.messages import Message, say
 from settlement.rules.numbers import ZERO
 from settlement.rules.period import Period
@@ -88,3 +89,26 @@ def _positions(inputs: StageInputs) -> Iterator[Omission]:
                 costs[Side(side)] += cost_rub
         cause = say("So their energy is not billed. The amount is last month's.")
         yield Omission("positions", inputs.lacks(code for code, _ in lost), cause, max(costs.values()))
+
+
+@omission_source(*STAGES)
+def _supplies_to_the_single_buyer(inputs: StageInputs) -> Iterator[Omission]:
+    supplies = SingleBuyerSupply.objects.filter(stage=KIND_OF_STAGE[inputs.stage])
+    lost = set(inputs.lost(supplies, "seller", "buyer"))
+    last_months = supplies.filter(period=inputs.period - 1, cost_rub__gt=0)
+    if missed := [each for each in last_months if (each.seller_id, each.buyer_id) in lost]:
+        what = inputs.lacks(f"{each.seller_id} → {each.buyer_id}" for each in missed)
+        cause = say("So their energy is not billed. The amount is last month's.")
+        yield Omission("single_buyer_supplies", what, cause, sum((each.cost_rub for each in missed), ZERO))
+
+
+@omission_source(*STAGES)
+def _costs_of_capacity(inputs: StageInputs) -> Iterator[Omission]:
+    positions = Position.objects.filter(stage=KIND_OF_STAGE[inputs.stage], capacity_cost_rub__isnull=False)
+    lost = {code for (code,) in inputs.lost(positions, "participant")}
+    missed = positions.filter(period=inputs.period - 1, participant__in=lost, capacity_cost_rub__gt=0)
+    if lost and parameters_on(inputs.period.first_day)[CAPACITY_IS_BILLED] and missed.exists():
+        by_side = missed.order_by().values_list("side").annotate(Sum("capacity_cost_rub"))
+        what = inputs.lacks(missed.values_list("participant", flat=True))
+        cause = say("So their capacity in a non-price zone is not billed. The amount is last month's.")
+        yield Omission("positions", what, cause, max(rub for _, rub in by_side))

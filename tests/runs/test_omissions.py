@@ -150,7 +150,7 @@ def test_every_monthly_table_is_required_or_missed_or_known_to_be_occasional():
     required |= {"bilateral_terms", "bilateral_packages", "mean_prices"}  # the last, unless hourly prices replace it
     named = {"listings", "free_flow_peaks", "zone_peaks", "capacity_prices", "price_parameters", "positions"}
     named |= {"capacity_commitments", "price_notices", "forecast_balance", "unregulated_peaks", "zone_costs"}
-    named |= {"auction_imbalances", "monthly_volumes", "monthly_results"}
+    named |= {"auction_imbalances", "monthly_volumes", "monthly_results", "single_buyer_supplies"}
     occasional = {"exit_sums", "official_components", "imbalances", "opening_balances", "official_lines"}
     monthly = {name for name, table in TABLES.items() if any(column.name == "period" for column in table.columns)}
     assert monthly - required - named - occasional == set()

@@ -24,9 +24,11 @@ from settlement.matrices.models import ZoneLine
 from settlement.rules.clearing.debts import Movement
 from settlement.rules.clearing.registry import merge_payments
 from settlement.rules.messages import Refusal
+from settlement.runs.omissions import omissions_among
+from settlement.runs.readiness import readiness_of
 from settlement.runs.selectors import claims_of, frozen_inputs, has_current_inputs
 from settlement.runs.verifying import faults_of_run
-from tests.matrices.market import APRIL, GEN_A, GEN_B, SHOP_X, SHOP_Y, load_lists, on, published, settle
+from tests.matrices.market import APRIL, GEN_A, GEN_B, SHOP_X, SHOP_Y, load_lists, load_positions, on, published, settle
 from tests.matrices.test_pages import signed_in
 from tests.support import document_bytes, orem
 
@@ -313,3 +315,18 @@ def test_a_bank_order_an_act_and_the_year_agree_with_the_contract():
     year = spelt(dealings_of(SHOP_X, [APRIL])[Place("2025-04", "zone_capacity")])
     assert (year["bought_mw"], year["bought_net_rub"], year["bought_rub"]) == (10, 675 + 270, 1080)
     assert (year["left_to_pay_rub"], year["unsettled_payable_rub"]) == (1080, 0)
+
+
+def test_last_months_supplies_and_billed_capacity_are_missed():
+    load_zone("final", MONTH)
+    load_supply("final", 300, 900)
+    may = {"period": APRIL + 1, "territory": "ncz-1", "sector": "non_price"}
+    load_positions("final", dict.fromkeys((GEN_A, GEN_B), (1, 1)), dict.fromkeys((SHOP_X, SHOP_Y), (1, 1)), **may)
+
+    def stakes():
+        missed = omissions_among(readiness_of(APRIL + 1, "matrix_final").omissions)
+        return [(each.table, each.at_stake_rub) for each in missed]
+
+    assert stakes() == [("single_buyer_supplies", 900)]
+    bill_from("2025-05-01")
+    assert stakes() == [("positions", 1200), ("single_buyer_supplies", 900)]
