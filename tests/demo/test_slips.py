@@ -23,15 +23,27 @@ from portal.kit.listing import Listing
 from portal.kit.ways_back import CHANGES_NOTHING, NoWayBack, WayBack
 from portal.lost_revenue import steps
 from portal.rules.views import ChangeParameter
+from settlement.intake.models import Load
 from settlement.rules.period import Period
 from settlement.runs.models import Notice
 from tests.demo.lists import read_whole
-from tests.demo.walking import TYPED, Visit, actions_among, everybody_read_only, filled_in, text_fields, visits
+from tests.demo.walking import (
+    TYPED,
+    Visit,
+    actions_among,
+    everybody_read_only,
+    filled_in,
+    sure_to_act,
+    text_fields,
+    unblocked,
+    visits,
+)
 from tests.forms import fields_of, posted_forms, words_of
 from tests.transactions import rolled_back
 
 LINKS_TRIED = 2  # from one page to one route
 FROM_EVER = {("papers:send_act", "since", 1990)}  # dates nothing: an act may begin before any dealings did
+TOLD_LATER = {"matrices:take_back"}  # the market hears of the next list when the Council publishes it
 AMOUNT = re.compile(r"[+−-]?\d[\d\s]*\.\d\d(?:\s₽)?")
 
 
@@ -40,11 +52,6 @@ def walk(demo_market, django_db_blocker):
     """Shared, so that a page is drawn once for all the rules."""
     with django_db_blocker.unblock(), rolled_back():
         yield visits(demo_market)
-
-
-def unblocked(visit):
-    """The demo's record may be in the wrong state for an action, whose form must be seen all the same."""
-    return patch.object(visit.endpoint, "obstacles", lambda action: ())
 
 
 def acts_of(visit):
@@ -122,25 +129,35 @@ def test_a_form_that_forgets_its_company_is_caught(demo):
 
 
 def double_post_faults(walk, acted):
-    for visit in actions_among(walk):
-        page = visit.open()
-        if not posted_forms(page):
-            continue
+    """Adds to `acted` the routes whose own services did the work."""
+    for visit in (each for each in actions_among(walk) if each.endpoint.way_back is not CHANGES_NOTHING):
+        with unblocked(visit), rolled_back():
+            page = visit.open()
         if "once" not in fields_of(page):
             yield f"{visit}: the form carries no key"
         fields = confirmed(visit, filled_in(page))
         for url, headers in ((visit.url, {}), (visit.api, {"Idempotency-Key": "one"})):
-            with rolled_back():
-                before = acts_of(visit)
-                first = visit.client.post(url, fields, headers=headers)
-                if (after := acts_of(visit)) == before or visit.endpoint.way_back is CHANGES_NOTHING:
-                    continue
+            faults = faults_of_a_repeat(visit, url, fields, headers)
+            if faults is None:
+                with sure_to_act(visit):
+                    faults = faults_of_a_repeat(visit, url, {"once": fields.get("once", "")}, headers)
+            else:
                 acted.add(visit.route)
-                second = visit.client.post(url, fields, headers=headers)
-                if acts_of(visit) != after:
-                    yield f"{visit}: {url} acts twice"
-                elif not visit.endpoint.secret_fields and answer_in(first) != answer_in(second):
-                    yield f"{visit}: {url} gives a repeat another answer"
+            yield from (f"{visit}: {url} {fault}" for fault in (["never acts"] if faults is None else faults))
+
+
+def faults_of_a_repeat(visit, url, fields, headers):
+    """None if the first post does not act."""
+    with rolled_back():
+        before = acts_of(visit)
+        first = visit.client.post(url, fields, headers=headers)
+        if (after := acts_of(visit)) == before:
+            return None
+        second = visit.client.post(url, fields, headers=headers)
+        if acts_of(visit) != after:
+            return ["acts twice"]
+    is_same = visit.endpoint.secret_fields or answer_in(first) == answer_in(second)
+    return [] if is_same else ["gives a repeat another answer"]
 
 
 def answer_in(response):
@@ -150,7 +167,7 @@ def answer_in(response):
 def test_a_repeat_acts_once_and_gets_the_same_answer(walk):
     acted = set()
     assert_none(double_post_faults(walk, acted))
-    assert len(acted) > 30
+    assert len(acted) > 50
 
 
 def test_a_page_that_acts_twice_is_caught(demo):
@@ -246,6 +263,49 @@ def test_an_action_with_no_true_way_back_is_caught(demo, broken, fault):
     assert fault in found
 
 
+def told_by(visit):
+    """Does the action. Gives the page that follows and whom it told, or None if it was refused."""
+    page = visit.open()
+    if page.status_code != 200 or not posted_forms(page):
+        return None
+    fields, acts, last = confirmed(visit, filled_in(page)), acts_of(visit), Notice.objects.latest("pk").pk
+    answer = visit.client.post(visit.url, fields)
+    if acts_of(visit) == acts:
+        return None
+    told = set(Notice.objects.filter(pk__gt=last).values_list("recipient", flat=True))
+    return visit.following(answer.get("Location")), told - {Viewer.of(answer.wsgi_request).recipient}
+
+
+def untold_faults(walk, taken_back):
+    """Follows each way back that the next page offers to the same user, and the undoing of a load."""
+    for visit in (each for each in actions_among(walk) if isinstance(each.endpoint.way_back, WayBack)):
+        way = visit.endpoint.way_back.route
+        with rolled_back():
+            page, told = told_by(visit) or (None, set())
+            if not told:
+                continue
+            if way == "intake:undo":
+                back = visit.following(reverse(way, args=[Load.objects.latest("pk").pk]))
+            else:
+                back = next((each for each in page.leads_to if each.route == way and each.is_action), None)
+            if back and (again := told_by(back)):
+                taken_back.add(visit.route)
+                if (untold := told - again[1]) and visit.route not in TOLD_LATER:
+                    yield f"{visit}: {way} does not tell {sorted(untold)}"
+
+
+def test_those_who_were_told_are_told_of_the_way_back(walk):
+    taken_back = set()
+    assert_none(untold_faults(walk, taken_back))
+    assert len(taken_back) > 5, taken_back
+
+
+def test_a_way_back_that_tells_nobody_is_caught(demo):
+    with patch.object(steps.WithdrawLostRevenueRequest, "perform", lambda action, data: None):
+        [fault] = untold_faults(visits(demo, "lost_revenue:submit"), set())
+    assert "lost_revenue:withdraw does not tell ['ATS']" in fault
+
+
 # 5. A figure is the sum of what it opens
 
 
@@ -263,7 +323,9 @@ def sums_of(visit):
 
 def figure_faults(walk):
     tried = Counter()
-    for visit in (each for each in walk if not each.is_action):
+    pages = [each for each in walk if not each.is_action]
+    tiled = [each for each in pages if issubclass(each.endpoint, Listing) and each.main.find_class("tile")]
+    for visit in (*pages, *(each.following("?q=LUCHSBYT") for each in tiled)):
         if issubclass(visit.endpoint, Listing) and any(column.total for column in visit.endpoint.columns):
             yield from (f"{visit}: {fault}" for fault in faults_of_totals(visit))
         for link in visit.main.xpath(".//a[@href]"):
@@ -273,7 +335,7 @@ def figure_faults(walk):
             target = visit.following(link.get("href")) if is_count or AMOUNT.fullmatch(figure) else None
             if target is None or not issubclass(target.endpoint, Listing):
                 continue
-            place = link.getparent().get("data-title") or link.findtext("span"), visit.route, visit.actor, target.route
+            place = link.getparent().get("data-title") or link.findtext("span"), visit.url, visit.actor, target.route
             tried[place] += 1
             if tried[place] <= LINKS_TRIED:
                 rows, sums, _ = sums_of(target)
@@ -286,6 +348,10 @@ def faults_of_totals(visit):
     for name, total in totals.items():
         if name in sums and total is not None and Decimal(total) != sums[name]:
             yield f"the total of {name} is {total}, and its rows give {sums[name]}"
+    if parts := {name: Decimal(total) for name, total in totals.items() if name not in sums}:  # money going both ways
+        if sum(parts.values()) not in sums.values():
+            yield f"{parts} together are the sum of no column"
+        sums |= parts
     shown = visit.main.xpath(".//*[@class='headline']/text()[1]")
     for figure in (text.strip() for text in shown if AMOUNT.fullmatch(text.strip())):
         if abs(number_in(figure)) not in map(abs, sums.values()):  # a headline may give the direction in words
@@ -316,17 +382,18 @@ def test_a_tile_that_counts_other_rows_than_it_opens_is_caught(demo):
 
 
 def offer_faults(walk):
-    yield from faults_of_offers(walk, "")
+    pages = [each for each in walk if not each.is_action]
+    yield from faults_of_offers(pages, "")
+    offering = [each for each in pages if any(target.is_action for target in each.leads_to)]
     with everybody_read_only():
-        yield from faults_of_offers([replace(each) for each in walk if not each.is_action], "read-only ")
+        yield from faults_of_offers([replace(each) for each in offering], "read-only ")
 
 
-def faults_of_offers(walk, kind):
+def faults_of_offers(pages, kind):
     users, tried, seen = {user.username: user for user in User.objects.all()}, Counter(), set()
-    for visit in (each for each in walk if not each.is_action):
-        for element in visit.main.xpath("//a[@href] | .//form[@method='post'][@action][.//button]"):
-            target = visit.following(element.get("href") or element.get("action"))
-            if target is None or (target.actor, target.url) in seen:
+    for visit in pages:
+        for target in visit.leads_to:
+            if (target.actor, target.url) in seen:
                 continue
             seen.add((target.actor, target.url))
             roles = getattr(target.match.func, "roles", ["anyone"])

@@ -2,10 +2,12 @@
 
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from unittest.mock import patch
 from urllib.parse import urljoin, urlsplit
 
 from django import forms
+from django.shortcuts import redirect
 from django.test import Client
 from django.urls import Resolver404, resolve, reverse
 from lxml import html
@@ -18,6 +20,15 @@ from tests.forms import fields_of
 from tests.transactions import rolled_back
 
 TYPED = "typed by hand"
+KNOWN = {"participant": "FAKELSBT", "email": "new@example.org", "username": "newcomer"}  # where any text will not do
+
+
+@cache
+def route_at(path):
+    try:
+        return resolve(path)
+    except Resolver404:
+        return None
 
 
 @dataclass
@@ -31,7 +42,7 @@ class Visit:
 
     @cached_property
     def match(self):
-        return resolve(urlsplit(self.url).path)
+        return route_at(urlsplit(self.url).path)
 
     @property
     def route(self):
@@ -61,14 +72,17 @@ class Visit:
         found = html.fromstring(response.text).xpath("//main") if is_page else []
         return found[0] if found else html.Element("main")
 
+    @cached_property
+    def leads_to(self):
+        """Where its links and buttons lead, the frame's among them."""
+        addresses = self.main.xpath("//a/@href | .//form[.//button]/@action | .//button/@formaction")
+        return [target for address in dict.fromkeys(addresses) if (target := self.following(address))]
+
     def following(self, address):
         """None for an address that is not the portal's."""
         url = urljoin(self.url, address or "").partition("#")[0]
-        try:
-            resolve(urlsplit(url).path)
-        except Resolver404:
-            return None
-        return None if urlsplit(url).netloc else Visit(self.client, self.actor, url)
+        is_ours = not urlsplit(url).netloc and route_at(urlsplit(url).path)
+        return Visit(self.client, self.actor, url) if is_ours else None
 
 
 def visits(demo, *routes):
@@ -87,6 +101,26 @@ def visits(demo, *routes):
 def actions_among(all_visits):
     """Each once."""
     return list({visit.url: visit for visit in reversed(all_visits) if visit.is_action}.values())
+
+
+def unblocked(visit):
+    """The demo's record may be in the wrong state for an action, whose form must be seen all the same."""
+    return patch.object(visit.endpoint, "obstacles", lambda action: ())
+
+
+def sure_to_act(visit):
+    """The action with no fields and no service, for one that nothing typed at random can satisfy."""
+    return patch.multiple(
+        visit.endpoint,
+        obstacles=Action.obstacles,
+        effect=Action.effect,
+        perform=lambda action, data: None,
+        respond=lambda action, outcome: redirect("/"),
+        serializer=Action.serializer,
+        api_outcome=Action.api_outcome,
+        _perform=Action._perform,
+        _bounded_form=lambda action, data, files: forms.Form(data),
+    )
 
 
 @contextmanager
@@ -116,5 +150,5 @@ def filled_in(response):
         if isinstance(field, forms.ChoiceField):
             fields[name] = next((str(key) for key, _ in field.choices if key), "")
         else:
-            fields[name] = "1" if isinstance(field, forms.IntegerField) else TYPED
+            fields[name] = "1" if isinstance(field, forms.IntegerField) else KNOWN.get(name, TYPED)
     return fields
