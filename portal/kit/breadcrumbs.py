@@ -18,7 +18,7 @@ def breadcrumbs(request: HttpRequest, way: list[navigation.Link], back: str = ""
     if request.path == "/":
         return []
     trail = {gettext("Home"): "/"}
-    trail |= {str(link.title): link.url for link in way}
+    trail |= {str(link.title): link.url for link in way if may_follow(link.url, request.user)}
     back_path = urlsplit(back).path
     if back and may_follow(back, request.user) and (title := _title_at(back_path)):
         same_page = [known for known, url in trail.items() if urlsplit(url).path == back_path]

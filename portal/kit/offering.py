@@ -1,11 +1,12 @@
 """What will be refused is not offered."""
 
 from copy import copy
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, QueryDict
-from django.urls import Resolver404, ResolverMatch, resolve
+from django.urls import Resolver404, ResolverMatch, URLResolver, get_resolver
 
 from portal.kit import read_only
 from portal.kit.access import Allowed, Viewer, may_open
@@ -15,8 +16,14 @@ from settlement.rules.messages import Refusal
 
 
 def _route_at(url: str) -> ResolverMatch | None:
+    return _resolved(get_resolver(), urlsplit(str(url)).path)
+
+
+@lru_cache(maxsize=2048)
+def _resolved(resolver: URLResolver, path: str) -> ResolverMatch | None:
+    """Finding a route among hundreds is slow, and every page asks about the same few."""
     try:
-        return resolve(urlsplit(str(url)).path)
+        return resolver.resolve(path)
     except Resolver404:
         return None
 

@@ -65,6 +65,18 @@ class Visit:
         return self.client.get(self.url)
 
     @cached_property
+    def form_page(self):
+        """An action's page, with its form whatever state the record is in."""
+        with unblocked(self), rolled_back():
+            return self.open()
+
+    @cached_property
+    def described(self):
+        """What the API says of that form."""
+        with unblocked(self), rolled_back():
+            return self.client.get(self.api).json()
+
+    @cached_property
     def main(self):
         """What the page holds inside its frame. A redirect or a file holds nothing."""
         response = self.open()
@@ -74,8 +86,9 @@ class Visit:
 
     @cached_property
     def leads_to(self):
-        """Where its links and buttons lead, the frame's among them."""
-        addresses = self.main.xpath("//a/@href | .//form[.//button]/@action | .//button/@formaction")
+        """Where its links and buttons lead. Every page has the same menu, so only Home's is read."""
+        links = "//a/@href" if self.route == "home:home" else ".//a/@href"
+        addresses = self.main.xpath(f"{links} | .//form[.//button]/@action | .//button/@formaction")
         return [target for address in dict.fromkeys(addresses) if (target := self.following(address))]
 
     def following(self, address):
@@ -129,6 +142,11 @@ def everybody_read_only():
         Membership.objects.update(is_administrator=False)
         User.objects.update(read_only=True)
         yield
+
+
+def in_one_step(fields):
+    """With no preview of the effect, which would do the work twice more."""
+    return {name: value for name, value in fields.items() if name != "fingerprint"} | {"confirm": "on"}
 
 
 def text_fields(form):
