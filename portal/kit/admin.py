@@ -188,7 +188,7 @@ class TableAdmin(SimpleHistoryAdmin):
         if self.table.after_store:
             self.table.after_store([obj])
         audit(request, f"{self.table.name}:{'changed' if change else 'added'}", obj)
-        self._report([(stored, obj)])
+        self._tell_of_edits([(stored, obj)])
         request.META[_SAVED] = True
         for note in notes:
             messages.warning(request, translated(note))
@@ -208,9 +208,9 @@ class TableAdmin(SimpleHistoryAdmin):
             for record in queryset:
                 audit(request, f"{self.table.name}:deleted", record)
                 super().delete_model(request, record)
-        self._report(deleted)
+        self._tell_of_edits(deleted)
 
-    def _report(self, edits: Sequence[tuple[Any, Any]]) -> None:
+    def _tell_of_edits(self, edits: Sequence[tuple[Any, Any]]) -> None:
         """Each edit is the record before and after."""
         report = Report()
         for before, after in edits:

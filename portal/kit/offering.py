@@ -44,7 +44,7 @@ def action_at(url: str, request: HttpRequest) -> Action | None:
     Viewer.of(request)  # settled first, so that looking at a link does not choose another company
     opening = copy(request)
     opening.method, opening.resolver_match = "GET", route
-    opening.GET = QueryDict(urlsplit(str(url)).query)  # type: ignore[assignment]
+    opening.GET = QueryDict(urlsplit(str(url)).query)
     action = route.func.endpoint(opening, **route.kwargs)
     action.object = action.admitted(action.load())
     return action

@@ -129,7 +129,7 @@ def page_once(
     """Raises `KeyReused` for a form that has acted and is now sent with other content."""
     if user_of_form(request) is None:
         return respond()
-    data = request.POST.copy()
+    data: Any = request.POST.copy()
     data.update(request.FILES)
     with _answer_to(request, request.POST[KEY_FIELD], data) as answer:
         if answer.status:

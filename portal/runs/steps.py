@@ -7,6 +7,7 @@ from django import forms
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -18,11 +19,13 @@ from portal.kit.forms import long_text
 from portal.kit.ways_back import NoWayBack, WayBack
 from portal.runs.omissions import omissions_of_run
 from registries.services import start_publication
+from settlement.market.believable import believable_months
 from settlement.rules.messages import Message
 from settlement.runs import decisions, services
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.comparing import netted_payments
 from settlement.runs.models import Job, Run, Stage
+from settlement.runs.readiness import readiness_of
 from settlement.runs.selectors import published_run
 
 
@@ -46,7 +49,10 @@ class StartRun(Action[str]):
         return f"{Stage(self.kwargs['stage']).label}, {self.period}"
 
     def obstacles(self) -> Iterable[Message]:
-        return decisions.obstacles_to_calculating(self.period, self.kwargs["stage"])
+        stage = self.kwargs["stage"]
+        yield from decisions.obstacles_to_calculating(self.period, stage)
+        if not readiness_of(self.period, stage).applies:  # no missing input would stop a mistyped year
+            yield from believable_months(timezone.localdate(), years_ahead=1).problems(self.period)
 
     def facts(self) -> Facts:
         published = published_run(self.period, self.kwargs["stage"])

@@ -6,7 +6,6 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from settlement.market.believable import believable_months
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs import closing
@@ -22,11 +21,7 @@ def obstacles_to_calculating(period: Period, stage: str) -> list[Message]:
         closing.refuse_if_closed(period)
     except Refusal as refusal:
         return refusal.problems
-    readiness = readiness_of(period, stage)
-    if readiness.applies:
-        return readiness.missing
-    # No input stands in the way of an empty run, so a mistyped year could be published.
-    return list(believable_months(timezone.localdate(), years_ahead=1).problems(period))
+    return readiness_of(period, stage).missing
 
 
 def obstacles_to_approving(run: Run, user: Any) -> list[Message]:

@@ -119,6 +119,10 @@ def test_a_calculation_that_must_fail_is_refused_at_once(example, desk):
     assert not Job.objects.filter(kind="runs.calculate").exists()
 
 
+def test_an_empty_run_is_not_made_for_a_mistyped_year(example, desk):
+    assert "too far ahead" in desk.post(reverse("api:runs:start", args=["2062-06", "final"])).text
+
+
 def test_a_tile_opens_the_runs_that_it_counts(example, desk):
     publish(MARCH, "final")
     set_price(101_000)
