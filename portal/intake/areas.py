@@ -22,6 +22,7 @@ _AREAS = (
             "gtps": phrase("Groups of delivery points: where each company generates or consumes."),
             "transfers": phrase("A new owner of a ГТП, from a month on."),
             "ratings": phrase("New installed capacity, from a month on."),
+            "metering_points": phrase("Which ГТП each measuring point counts in, for metering in АТС's layout 80020."),
             "reorganisations": phrase("Companies that have merged into others."),
             "listings": phrase("Who is on each of a month's lists. With no rows, nobody is."),
         },

@@ -1,10 +1,11 @@
-"""Four uploads: one undone, one loaded, one awaiting confirmation, and one with errors."""
+"""Five uploads: one undone, one loaded, one with errors, and peaks and metering that await confirmation."""
 
 from collections.abc import Iterator, Sequence
 
 from django.core.files.base import ContentFile
 
-from portal.demo.stage import Demo, Event
+from portal.demo.stage import Demo, Event, Rows
+from portal.intake.demo_metering import first_week, metering_points
 from settlement.capacity.models import Peak, SeasonalFactor
 from settlement.intake import uploads
 from settlement.intake.hints import Hints
@@ -51,7 +52,17 @@ def _send_peaks(demo: Demo) -> None:
     _send(demo, "Пики с ошибками.csv", [*header, *mistyped])
 
 
+def _send_metering(demo: Demo) -> None:
+    file = ContentFile(first_week(demo.open_period), "Макеты 80020.zip")
+    uploads.upload_files([file], "", Hints(), user=demo.user("operator"))
+
+
+def tables(demo: Demo) -> Rows:
+    return metering_points()
+
+
 def events(demo: Demo) -> Iterator[Event]:
     yield Event(demo.today, lambda: _undo_a_slip(demo))
     yield Event(demo.today, lambda: _load_next_years_factors(demo))
     yield Event(demo.today, lambda: _send_peaks(demo))
+    yield Event(demo.today, lambda: _send_metering(demo))

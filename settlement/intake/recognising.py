@@ -12,7 +12,7 @@ from settlement.intake.finding.tables import Finder, Found
 from settlement.intake.formats.opener import Opener
 from settlement.intake.formats.sheet import Book
 from settlement.intake.hints import Hints
-from settlement.intake.layouts import LAYOUTS
+from settlement.intake.layouts import GATHERERS, LAYOUTS, LOOKALIKES, Gatherer
 from settlement.intake.problems import Stop, quote
 from settlement.intake.schema import TABLES, HourlyTable, Table
 from settlement.intake.spelling import fold
@@ -42,6 +42,7 @@ class Recogniser:
         with translation.override("ru"):
             names = {fold(str(TABLES[shape.name].title)): shape for shape in self.shapes}
         self.finder = Finder(self.shapes, hints, names | {fold(shape.name): shape for shape in self.shapes})
+        self.gatherers: list[Gatherer] = []  # those that took a file
         self._check_hints(self.shapes)
 
     def _check_hints(self, shapes: Sequence[Shape]) -> None:
@@ -55,15 +56,25 @@ class Recogniser:
     def find(self, opener: Opener, files: list[InputFile]) -> list[Found]:
         found = list(self._find(opener, files))
         if not opener.problems and not self.finder.unknown:
-            if not found:
+            names = {name for name, _ in found}.union(*(gatherer.tables for gatherer in self.gatherers))
+            if not names:
                 raise Refusal(say("There are no tables to load."))
-            self._check_hints([shape for shape in self.shapes if any(name == shape.name for name, _ in found)])
+            self._check_hints([shape for shape in self.shapes if shape.name in names])
         return found
 
     def _find(self, opener: Opener, files: list[InputFile]) -> Iterator[Found]:
+        gatherers = [gatherer(opener, self.table, self.hints) for gatherer in GATHERERS]
         for book in opener.books(files):
             try:
-                yield from self._in_known_layout(book) or self.finder.find(book, opener.problems)
+                if taker := next((gatherer for gatherer in gatherers if gatherer.take(book)), None):
+                    if taker not in self.gatherers:
+                        self.gatherers.append(taker)
+                    continue
+                for name, block in self._in_known_layout(book) or self.finder.find(book, opener.problems):
+                    if name in LOOKALIKES and (objection := LOOKALIKES[name](block)):
+                        opener.problems.add(block.place.problem(objection))
+                    else:
+                        yield name, block
             except Stop:
                 raise
             except Refusal as refusal:

@@ -19,6 +19,7 @@ from settlement.intake.finding.headings import Vocabulary
 from settlement.intake.finding.tables import Found
 from settlement.intake.formats.opener import Opener
 from settlement.intake.hints import Hints
+from settlement.intake.layouts import Gatherer
 from settlement.intake.models import KeptFile, Load
 from settlement.intake.problems import Place, Problems
 from settlement.intake.recognising import Recogniser, table_named
@@ -112,7 +113,7 @@ def load_files(
             )
             loading = Loading(load, on_rows, problems, report, from_files=True, keep_blanks=hints.keep_blanks)
             with _refusing_also(recogniser.finder.unknown):
-                _store(found, loading)
+                _store(found, loading, recogniser.gatherers)
             loading.tell_of_blanks()
             account_for(recogniser.finder.read, report, viewed=dry_run)
             if dry_run:
@@ -172,18 +173,25 @@ def _refusing_also(unknown: Sequence[Message]) -> Iterator[None]:
     refuse_if(unknown)
 
 
-def _store(found: Sequence[Found], loading: Loading) -> None:
+def _enter_in_report(table: str, found: Sequence[Found], report: Report) -> list[Block]:
+    """The table's blocks. If it has any, the report gains the table."""
+    if blocks := [block for name, block in found if name == table]:
+        report.tables[table] = TableReport(sources=list(dict.fromkeys(str(block.place) for block in blocks)))
+    return blocks
+
+
+def _store(found: Sequence[Found], loading: Loading, gatherers: Sequence[Gatherer] = ()) -> None:
+    tables = load_order()
     record_stores = []
-    for table in load_order():
-        if blocks := [block for name, block in found if name == table.name]:
-            loading.report.tables[table.name] = TableReport(
-                sources=list(dict.fromkeys(str(block.place) for block in blocks)),
-            )
-            if isinstance(table, HourlyTable):
-                HourStore(table, loading).store(blocks)
-            else:
-                record_stores.append(RecordStore(table, loading))
-                record_stores[-1].store(blocks)
+    for table in tables:
+        if isinstance(table, Table) and (blocks := _enter_in_report(table.name, found, loading.report)):
+            record_stores.append(RecordStore(table, loading))
+            record_stores[-1].store(blocks)
+    if not loading.problems:  # else files or records are lacking, and what they would have given is not missed again
+        found = [*found, *(each for gatherer in gatherers for each in gatherer.found(loading.report))]
+    for table in tables:
+        if isinstance(table, HourlyTable) and (blocks := _enter_in_report(table.name, found, loading.report)):
+            HourStore(table, loading).store(blocks)
     loading.problems.refuse_if_any()
     for store in record_stores:
         store.check()

@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from settlement.intake.schema import Findings, is_newly_set
 from settlement.market.identifiers import account_fits_bik
-from settlement.market.models import Cpi, Gtp, ParameterValue, Participant, Rating, Station, Transfer
+from settlement.market.models import Cpi, Gtp, MeteringPoint, ParameterValue, Participant, Rating, Station, Transfer
 from settlement.market.succession import with_predecessors
 from settlement.rules.messages import say
 from settlement.rules.parameters import PARAMETERS
@@ -87,6 +87,25 @@ def check_ratings(ratings: Sequence[Rating]) -> Findings:
             yield rating, say("%(gtp)s has no supply under this mechanism.", gtp=rating.gtp_id).at("mechanism")
         if rating.mechanism and not rating.installed_mw:
             yield rating, say("Enter a value above zero.").at("installed_mw")
+
+
+def check_metering_points(points: Sequence[MeteringPoint]) -> Findings:
+    """What one ГТП takes across a border, its neighbour gives. So a point has each sign once among ГТП of a kind."""
+    kinds = dict(Gtp.objects.values_list("code", "kind"))
+    holders = defaultdict(list)
+    for pk, point, gtp, sign in MeteringPoint.objects.values_list("pk", "point", "gtp", "sign"):
+        holders[point, kinds[gtp], sign].append((pk, gtp))
+    for each in points:
+        kind = kinds[each.gtp_id]
+        if kind == Gtp.Kind.IMPORT:
+            yield each, say("An import ГТП has no metered hours here.").at("gtp")
+        elif others := [gtp for pk, gtp in holders[each.point, kind, each.sign] if pk != each.pk]:
+            problem = say(
+                "The point already counts in %(gtp)s with this sign. To move it, remove that row first. "
+                "A point on the border of two ГТП has opposite signs in them.",
+                gtp=others[0],
+            )
+            yield each, problem.at("point")
 
 
 def check_cpi(indices: Sequence[Cpi]) -> Findings:

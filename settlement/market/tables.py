@@ -11,6 +11,7 @@ from settlement.market.models import (
     Gtp,
     KeyRate,
     Listing,
+    MeteringPoint,
     ParameterValue,
     Participant,
     Rating,
@@ -129,6 +130,19 @@ register(
         columns=(GTP, SINCE, Column("installed_mw", "Установленная мощность, МВт"), Column("mechanism", "Механизм")),
         check=checks.check_ratings,
         on_change=dating.warn_of_dated_rows,
+    ),
+    Table(
+        "metering_points",
+        _("Measuring points"),
+        MeteringPoint,
+        key=("point", "gtp"),
+        read_by_runs=(),
+        columns=(
+            Column("point", "Код точки измерения", aliases=("Точка измерения", "Код ТИ", "ТИ", "Точка учета")),
+            GTP,
+            Column("sign", "Знак"),
+        ),
+        check=checks.check_metering_points,
     ),
     Table(
         "cpi",

@@ -1,4 +1,5 @@
 from settlement.market.models.dated import BEGINNING, Rating, Transfer
+from settlement.market.models.metering import MeteringPoint
 from settlement.market.models.profile import MarketProfile
 from settlement.market.models.reference import CalendarDay, Cpi, KeyRate, Listing, ParameterValue
 from settlement.market.models.register import PRICE_ZONES, Gtp, Participant, Station, Zone
@@ -12,6 +13,7 @@ __all__ = [
     "KeyRate",
     "Listing",
     "MarketProfile",
+    "MeteringPoint",
     "ParameterValue",
     "Participant",
     "Rating",
