@@ -28,13 +28,19 @@ def contracts_named(purpose: str, contracts: Iterable[str]) -> list[str]:
     return [contract for contract in contracts if contract and _whole(contract).search(evened)]
 
 
-def names_something_else(purpose: str, named: Iterable[str]) -> bool:
-    """Whether it names a contract besides these, or, if it names none of them, an invoice or any other paper."""
+def without_contracts(purpose: str, named: Iterable[str]) -> str:
+    """In capitals, with its look-alikes made Latin, and a § for each of these contracts."""
     text = _evened(purpose)
-    patterns = [_CONTRACT, _PAPER]
     for contract in named:
         text = _whole(contract).sub("§", text)
-        patterns = [_CONTRACT]
+    return text
+
+
+def names_something_else(purpose: str, named: Iterable[str]) -> bool:
+    """Whether it names a contract besides these, or, if it names none of them, an invoice or any other paper."""
+    named = list(named)
+    text = without_contracts(purpose, named)
+    patterns = [_CONTRACT] if named else [_CONTRACT, _PAPER]
     numbers = (found["number"] for found in _LIKE_A_NUMBER.finditer(text))
     if any(re.search("[0-9]", number) and not _NOT_A_NUMBER.fullmatch(number) for number in numbers):
         return True

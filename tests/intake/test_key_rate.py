@@ -6,8 +6,8 @@ from settlement.market.models import KeyRate
 from tests.intake.writers import saved, workbook
 from tests.support import EXAMPLES
 
-PUBLISHED = EXAMPLES / "published"
-ANSWER = (PUBLISHED / "key_rate.xml").read_text()
+RECEIVED = EXAMPLES / "received"
+ANSWER = (RECEIVED / "key_rate.xml").read_text()
 ROWS = ANSWER[ANSWER.index("<KR>") : ANSWER.index("</KeyRate>")]
 DATA_SET = f"""<DataSet xmlns="http://web.cbr.ru/"><xs:schema id="KeyRate" xmlns:xs="http://www.w3.org/2001/XMLSchema">
 <xs:element name="KR"/></xs:schema><d:diffgram xmlns:d="urn:schemas-microsoft-com:xml-diffgram-v1">
@@ -44,8 +44,8 @@ def table(days):
 @pytest.mark.parametrize(
     "files",
     [
-        {"key_rate.csv": (PUBLISHED / "key_rate.csv").read_bytes()},
-        {"as-published.xlsx": (PUBLISHED / "as-published.xlsx").read_bytes()},
+        {"key_rate.csv": (RECEIVED / "key_rate.csv").read_bytes()},
+        {"as-published.xlsx": (RECEIVED / "as-published.xlsx").read_bytes()},
         {"a.xlsx": saved(workbook([["Дата", "Ключевая ставка"], [11.2024, 21], [10.2024, 21], [9.2024, 19]]))},
         {"key_rate.csv": table("30.08.2024,30.09.2024,31.10.2024")},
         {"key_rate.csv": table("октябрь 2024")},

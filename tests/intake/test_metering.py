@@ -11,12 +11,13 @@ from settlement.intake.services import load_rows
 from settlement.intake.undoing import undo_load
 from settlement.market.models import MeteringPoint
 from settlement.runs.jobs.embedded import drain
+from tests.forms import words_of
 from tests.intake.test_hours import stored
 from tests.intake.test_services import counts
 from tests.intake.writers import as_zip
 from tests.support import EXAMPLES, orem
 
-ONE_DAY = EXAMPLES / "published/80020_0000000000_20240301_1.xml"
+ONE_DAY = EXAMPLES / "received/80020_0000000000_20240301_1.xml"
 MARCH = [date(2024, 3, 1) + timedelta(n) for n in range(31)]
 TIMES = [f"{minute // 60 % 24:02}{minute % 60:02}" for minute in range(0, 24 * 60 + 1, 30)]
 INPUT, SECOND, BORDER, UNIT = (f"76000000000000{n}" for n in range(1, 5))
@@ -115,7 +116,7 @@ def test_the_api_previews_and_then_loads_and_the_page_shows_the_missing_day(clie
     drain()
     upload = client.get(url).json()
     assert upload["state"] == "ready" and not HourlyMonth.objects.exists()
-    assert "no metering for these days of 2024-03: 31." in client.get(f"/uploads/{upload['id']}/").text
+    assert "no metering for these days of March 2024: 31." in words_of(client.get(f"/uploads/{upload['id']}/"))
     client.post(f"{url}confirm/", {"preview": upload["preview"]})
     drain()
     assert consumed() == dict.fromkeys(range(720), "0.5")
@@ -185,7 +186,7 @@ def test_other_spellings_give_the_same_hours(folder, saved):
 def test_statuses_and_summer_time_are_warned_of(folder):
     text = message(MARCH[0], {INPUT: {"01": 500}}).replace("<value", '<value status="1"', 3).replace(">0<", ">1<")
     told = warnings(folder.load({"day.xml": text.encode("cp1251")}, constants={"gtp": "PTEST001"}))
-    assert f"They were loaded: 3, of {INPUT}." in told and "summer time" in told
+    assert f"true readings: 3, of {INPUT}." in told and "summer time" in told
 
 
 def test_a_day_given_twice_counts_once_or_is_refused(folder):

@@ -1,4 +1,4 @@
-"""The Bank of Russia's key rate: its web service's XML, and its monthly table, which must not pass for the daily one."""
+"""The Bank of Russia's key rate: its web service's XML, and its monthly table, which is not the daily one."""
 
 from contextlib import suppress
 from datetime import date

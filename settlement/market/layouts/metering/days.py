@@ -57,7 +57,7 @@ def is_metering(file: InputFile) -> bool:
         raise file.place.refusal(problem)
     if layout != _LAYOUT and re.fullmatch("[0-9]{5}", layout):
         problem = say(
-            "This is АТС's layout %(layout)s, which is not read. Load metering in layout 80020, or as a table of hours.",
+            "This is АТС's layout %(layout)s, which is not read. Load layout 80020, or a table of hours.",
             layout=layout,
         )
         raise file.place.refusal(problem)
@@ -171,7 +171,7 @@ class _Reader:
     def _warn_of_statuses(self) -> None:
         if self.flagged:
             warning = say(
-                "Values with a status other than 0 may not be true readings. They were loaded: %(count)s, of %(points)s.",
+                "Values with a status other than 0, which may not be true readings: %(count)s, of %(points)s.",
                 count=self.flagged.total(),
                 points=first_few(self.flagged),
             )
