@@ -9,8 +9,7 @@ from django.db.models import QuerySet
 
 from settlement.clearing.models import Obligation
 from settlement.clearing.purposes import without_contracts
-from settlement.intake.kinds.calendar import MONTHS
-from settlement.intake.spelling import fold, latin
+from settlement.intake.spelling import latin
 from settlement.rules.clearing.debts import Nature
 from settlement.rules.messages import Refusal, phrase, say
 from settlement.rules.period import Period
@@ -46,10 +45,23 @@ _SORTS = (
     ),
 )
 
-_MONTH_WORD = (
-    r"(?P<word>(?:ЯНВ|ФЕВР?|МАРТ?|АПР|МА[ЙЯЕ]|ИЮН|ИЮЛ|АВГ|СЕНТ?|ОКТ|НОЯБ?|ДЕК)(?:(?:АР|АЛ|ЕЛ|УСТ|[АЯ]БР|Р)?[ЬЯЕА]?))"
-    r"(?![^\W0-9])\.?"
+_MONTH_NAMES = (
+    "ЯНВ(?:АР[ЬЯЕ])?",
+    "ФЕВР?(?:АЛ[ЬЯЕ])?",
+    "МАР(?:Т[АЕ]?)?",
+    "АПР(?:ЕЛ[ЬЯЕ])?",
+    "МА[ЙЯЕ]",
+    "ИЮН[ЬЯЕ]?",
+    *(
+        "ИЮЛ[ЬЯЕ]?",
+        "АВГ(?:УСТ[АЕ]?)?",
+        "СЕНТ?(?:ЯБР[ЬЯЕ])?",
+        "ОКТ(?:ЯБР[ЬЯЕ])?",
+        "НОЯБ?(?:Р[ЬЯЕ])?",
+        "ДЕК(?:АБР[ЬЯЕ])?",
+    ),
 )
+_MONTH_WORD = rf"(?P<word>{'|'.join(_MONTH_NAMES)})(?![^\W0-9])\.?"
 _YEAR = r"(?P<year>20[0-9]{2}|[0-9]{2}(?= ?Г\b))"
 _MONTH_NUMBER = r"(?P<number>0[1-9]|1[0-2])"
 _DATES = [
@@ -82,7 +94,10 @@ class _Month:
 
 def _month(found: re.Match[str]) -> _Month:
     parts = found.groupdict()
-    number = int(parts.get("number") or MONTHS[fold(parts["word"])[:3]])
+    if word := parts.get("word"):
+        number = next(number for number, name in enumerate(_MONTH_NAMES, 1) if _pattern(name).fullmatch(word))
+    else:
+        number = int(parts["number"])
     year = 2000 + int(parts["year"]) % 100 if parts["year"] else None
     return _Month(number, year)
 

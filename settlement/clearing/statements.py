@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from settlement.clearing import covers, selectors, services
+from settlement.clearing.described import obligation_described
 from settlement.clearing.exchange_format import BankDocument, Party, read_statement
 from settlement.clearing.ledger import lock_ledger, refuse_while_with_the_bank
 from settlement.clearing.meant import debts_by_name
@@ -166,6 +167,8 @@ def _debts_meant(line: StatementLine) -> dict[str, Any]:
     if names_something_else(line.purpose, named):
         raise Refusal(say("The purpose names something that is not an open contract between these parties."))
     owed = owed.filter(by_name[named[0]]) if named else owed
+    if described := obligation_described(owed, line.purpose, named, line.amount_rub):
+        return {"obligation": described}
     exact = list(selectors.with_unpaid(owed).filter(unpaid=line.amount_rub)[:2])
     if len(exact) == 1:
         return {"obligation": exact[0].pk}

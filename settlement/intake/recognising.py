@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from django.utils import translation
 
 from settlement.intake.accounting import account_of_layout
-from settlement.intake.fields import fields_of, found_by
+from settlement.intake.fields import fields_of, found_by, model_field
 from settlement.intake.files import InputFile
 from settlement.intake.finding.headings import Shape
 from settlement.intake.finding.tables import Finder, Found
@@ -30,6 +30,8 @@ def _shape(table: Table | HourlyTable) -> Shape:
     """Keys alone do not make a table: any file with a column of periods would pass for price indices."""
     key = table.key if isinstance(table, Table) else ()
     values = [column.name for column in table.columns if column.name not in key]
+    if isinstance(table, Table) and all(model_field(table, name).has_default() for name in values):
+        values = []  # but these keys do, since the other columns can be left out
     stored = isinstance(table, Table) and table.model._base_manager.exists()
     return Shape(table.name, fields_of(table), any_of=values, found_by=found_by(table) if stored else ())
 

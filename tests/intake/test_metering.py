@@ -250,6 +250,11 @@ def test_a_chosen_table_leaves_the_other_alone_and_says_so(folder):
     assert list(report.tables) == ["consumption_hours"] and "GOUTAGE1 belongs in generation_hours" in warnings(report)
 
 
+def test_points_need_no_column_of_signs(folder):
+    folder.load({"points.csv": f"point,gtp\n{INPUT},PTEST001\n"})
+    assert MeteringPoint.objects.get().sign == 1
+
+
 def test_the_limit_of_rows_counts_each_channels_hours(folder, monkeypatch):
     monkeypatch.setattr(limits, "COMMAND", limits.Limits(size_mb=1, unpacked_mb=1, rows=47, files=5))
     assert "The limit is 47 rows" in folder.refusal(files({INPUT: {"01": 1, "02": 1}}), constants={"gtp": "PTEST001"})
