@@ -71,7 +71,8 @@ def _of_inputs(period: Period, stage: str) -> Obstacle | None:
         return None
     board = reverse("runs:board", args=[period])
     if readiness.missing:
-        tables = [table_title(table) for table in TABLES if table in readiness.lacking_tables]
+        lacking = readiness.lacking_tables
+        tables = [table_title(table) for table in TABLES if table in lacking]
         return Obstacle(period, stage, "missing", "; ".join(tables) or gettext("See the board."), board)
     job = selectors.latest_job(period, stage)
     if job and job.state == Job.State.FAILED:

@@ -104,27 +104,33 @@ class _Now(NamedTuple):
     today: date
     first_day: date
     calendar: WorkingCalendar
-    last_months: dict[str, Period]  # of the companies whose trading ends
 
 
 def cash_plans(companies: Collection[str], today: date, *, which: Q | None = None) -> list[CashPlan]:
     """One for each company that still exists, since each has an account of its own."""
+    return _plans(companies, today, which, estimated=True)
+
+
+def _plans(companies: Collection[str], today: date, which: Q | None, *, estimated: bool) -> list[CashPlan]:
     whose = Companies(companies, today)
     owed: dict[str, list[Owed]] = defaultdict(list)
     for each in owed_by_and_to(whose, which):
         owed[each.company].append(each)
     balances = last_balances(whose.living)
     is_collected = Session.objects.filter(state=Session.State.EXECUTED, day=today).exists()
-    now = _Now(
-        today, today + ONE_DAY if is_collected else today, working_calendar(), _last_trading_months(whose.living)
-    )
-    return [_plan(company, owed[company], balances.get(company), now) for company in whose.living]
+    now = _Now(today, today + ONE_DAY if is_collected else today, working_calendar())
+    last_months = _last_trading_months(whose.living) if estimated else {}
+    plans = []
+    for company in whose.living:
+        estimates = _estimates(owed[company], today, now.calendar, last_months.get(company)) if estimated else ()
+        plans.append(_plan(company, owed[company], estimates, balances.get(company), now))
+    return plans
 
 
 def funding_plans(today: date) -> list[CashPlan]:
     """Every participant's, from its unpaid debts alone: good for what is needed and the top-up, and nothing else."""
     codes = set(Participant.objects.values_list("code", flat=True))
-    return cash_plans(codes, today, which=Q(owes=True, unpaid_rub__gt=0))
+    return _plans(codes, today, Q(owes=True, unpaid_rub__gt=0), estimated=False)
 
 
 def together(plans: Iterable[CashPlan]) -> list[CashDay]:
@@ -161,9 +167,10 @@ def _merged(days: Iterable[CashDay]) -> list[CashDay]:
     return [by_date[each] for each in sorted(by_date)]
 
 
-def _plan(company: str, owed: Sequence[Owed], balance: Balance | None, now: _Now) -> CashPlan:
+def _plan(
+    company: str, owed: Sequence[Owed], estimates: Iterable[CashDay], balance: Balance | None, now: _Now
+) -> CashPlan:
     billed = [_as_day(each, now) for each in owed if each.billed_rub or each.open_rub]
-    estimates = _estimates(owed, now.today, now.calendar, now.last_months.get(company))
     days = _merged([*billed, *estimates, *_arrears(owed, now)])
     return CashPlan(
         company,
@@ -200,7 +207,7 @@ def _with_top_ups(days: Iterable[CashDay], balance_rub: Decimal) -> Iterator[Cas
     for day in days:
         top_up_rub = max(NOTHING, day.needed_rub - balance_rub)
         balance_rub += top_up_rub - day.needed_rub
-        yield replace(day, top_up_rub=top_up_rub)
+        yield replace(day, top_up_rub=top_up_rub) if top_up_rub else day
 
 
 def _estimates(

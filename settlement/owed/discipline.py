@@ -190,20 +190,19 @@ class Discipline:
     @cached_property
     def creditors(self) -> list[Share]:
         """Of the same debts, so both lists have one total. Money through ЦФР counts for its final creditor."""
-        since = _dated_entries().filter(
-            self._counted("obligation__"),
-            day__gt=self.day,
-            operation__in=Operation.objects.filter(day__gt=self.day),
+        later = [each for each in self._moved if each.day > self.day]  # so only these debtors' months are read
+        obligations = Obligation.objects.filter(
+            self._counted(), period__in={each.period for each in later}, debtor__in={each.debtor for each in later}
         )
+        since = _dated_entries().filter(obligation__in=obligations, day__gt=self.day)
         moved = since.values_list("obligation__creditor", "movement").annotate(Sum("amount_rub"))
         taken_back = ((code, -_unpaid_change(movement, amount_rub)) for code, movement, amount_rub in moved)
         own = ((debt.creditor, amount_rub) for debt, amount_rub in self._own(self.day))
         return self._shares([*self._claims_now(), *taken_back, *own])
 
-    def _counted(self, path: str = "") -> Q:
-        counted = Q((f"{path}late_after__lt", self.day)) & ~Q((f"{path}market__in", self._other_markets))
-        counted &= ~Q((f"{path}debtor__in", self._left_out))
-        return counted if self._only is None else counted & Q((f"{path}debtor__in", self._only))
+    def _counted(self) -> Q:
+        counted = Q(late_after__lt=self.day) & ~Q(market__in=self._other_markets) & ~Q(debtor__in=self._left_out)
+        return counted if self._only is None else counted & Q(debtor__in=self._only)
 
     def _claims_now(self) -> Iterator[tuple[str, Decimal]]:
         """The totals do not say who the debtor is, so obligations are read for the few that are picked or left out."""
