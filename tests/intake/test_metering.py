@@ -156,6 +156,7 @@ HALF_HOUR = '<period start="0330" end="0400"><value>500</value></period>'
         ('class="80020"', 'class="51070"', "This is АТС's layout 51070, which is not read"),
         ('class="80020"', 'class="80040"', "This is АТС's layout 80040"),
         ('"80020" version="2" number="1">', '"REQ"><request direction="bid"/>', "This is a bid in АТС's XML"),
+        ('"windows-1251"', '"utf-8"', "not in the encoding that its first line declares"),
     ],
     ids=lambda text: text[:30],
 )
