@@ -6,8 +6,7 @@ from itertools import pairwise
 from random import Random
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from lxml.builder import E
-from lxml.etree import tostring
+from lxml.etree import Element, ElementTree, SubElement
 
 from portal.demo.stage import Rows
 from settlement.rules.period import Period
@@ -28,15 +27,17 @@ def metering_points() -> Rows:
 
 
 def _message(day: date, random: Random) -> bytes:
-    area = E.area(timezone="1")
+    message = Element("message", {"class": "80020", "version": "2"})
+    SubElement(SubElement(message, "datetime"), "day").text = f"{day:%Y%m%d}"
+    area = SubElement(message, "area", timezone="1")
     for code, (name, _, kwh) in _POINTS.items():
-        periods = [
-            E.period(E.value(str(kwh * random.randint(960, 1040) // 1000)), start=start, end=end)
-            for start, end in pairwise(_TIMES)
-        ]
-        area.append(E.measuringpoint(E.measuringchannel(*periods, code="01"), code=code, name=name))
-    message = E.message({"class": "80020", "version": "2"}, E.datetime(E.day(f"{day:%Y%m%d}")), area)
-    return bytes(tostring(message, encoding="windows-1251", pretty_print=True))
+        channel = SubElement(SubElement(area, "measuringpoint", code=code, name=name), "measuringchannel", code="01")
+        for start, end in pairwise(_TIMES):
+            period = SubElement(channel, "period", start=start, end=end)
+            SubElement(period, "value").text = str(kwh * random.randint(960, 1040) // 1000)
+    file = io.BytesIO()
+    ElementTree(message).write(file, encoding="windows-1251", pretty_print=True)
+    return file.getvalue()
 
 
 def first_week(period: Period) -> bytes:

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F
+from django.db.models import Exists, F, OuterRef
 from django.dispatch import receiver
 
 from registries import issuing
@@ -18,7 +18,7 @@ from registries.sheets import Column, Sheet, money
 from settlement.clearing import selectors
 from settlement.clearing.cover_standing import day_spent
 from settlement.clearing.covers import bank_defaulted, cover_spent
-from settlement.clearing.models import Call, Cover, Operation
+from settlement.clearing.models import Call, Cover, Entry, Operation
 from settlement.clearing.titles import market_title
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import phrase, say
@@ -131,12 +131,13 @@ def _due(period: Period, calendar: WorkingCalendar) -> Iterator[tuple[_Notice, C
     calls = Call.objects.select_related("cover").order_by("id")
     for call in calls.filter(month=period, amount_rub=F("cover_left_rub"), cover__kind=Cover.Kind.SURETY):
         yield _SURETY_SPENT, call, calendar.on_or_after(max(call.day, period.day(SURETY_NOTICE_DAY)))
-    paid = calls.filter(
-        cover__kind=Cover.Kind.GUARANTEE,
-        obligations__entries__operation__kind=Operation.Kind.OUTSIDE_PAYMENT,
-        obligations__entries__operation__day__range=(period.first_day, period.last_day),
+    # As a subquery, since SQLite would make the join by reading the whole ledger.
+    payments = Entry.objects.filter(
+        obligation__call=OuterRef("pk"),
+        operation__kind=Operation.Kind.OUTSIDE_PAYMENT,
+        operation__day__range=(period.first_day, period.last_day),
     )
-    for call in paid.distinct():
+    for call in calls.filter(Exists(payments), cover__kind=Cover.Kind.GUARANTEE):
         if (day := day_spent(call.cover)) and Period.of(day) == period:
             yield _GUARANTEE_SPENT, call, calendar.shift(day, 1)
     for call in calls.filter(defaulted_on__range=(period.first_day, period.last_day)):

@@ -21,6 +21,11 @@ def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def line_of(element: Element) -> int:
+    line: Any = element.sourceline  # lxml's stubs give it no type
+    return int(line or 0)
+
+
 def opening(file: InputFile) -> list[Element]:
     """The root and the few elements after it, which tell the layout. Only their names and attributes are sure."""
     return list(islice(_parse(file, events=("start",)), _OPENING_ELEMENTS))

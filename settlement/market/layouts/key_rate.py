@@ -7,7 +7,7 @@ from typing import Any
 
 from settlement.intake.blocks import Block
 from settlement.intake.finding.tables import Found
-from settlement.intake.formats.elements import elements, local_name, opening
+from settlement.intake.formats.elements import elements, line_of, local_name, opening
 from settlement.intake.formats.sheet import Book
 from settlement.intake.kinds import Day, Habits, Kind, Month
 from settlement.intake.layouts import layout, lookalike_of
@@ -29,7 +29,7 @@ def _read_service_answer(book: Book) -> list[Found]:
         return []
     rows = []
     for rate in islice(elements(book.xml_file, "KR"), MOST_RECORDS + 1):  # the loader refuses the one too many
-        line = rate.sourceline or 0
+        line = line_of(rate)
         day, _, time = rate.findtext("{*}DT", "").strip().partition("T")
         if time and not time.startswith("00:00:00"):  # moved to another zone, perhaps into the day before
             problem = say("Expected a day's midnight in DT, not %(time)s.", time=quote(f"{day}T{time}"))

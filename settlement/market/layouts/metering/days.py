@@ -10,7 +10,7 @@ from datetime import date
 from operator import add
 
 from settlement.intake.files import InputFile
-from settlement.intake.formats.elements import Element, elements, local_name, opening
+from settlement.intake.formats.elements import Element, elements, line_of, local_name, opening
 from settlement.intake.formats.opener import Opener
 from settlement.intake.problems import BadValue, Place, quote
 from settlement.rules.messages import Message, say
@@ -112,7 +112,7 @@ class _Reader:
         return self.metered
 
     def _at(self, element: Element) -> Place:
-        return Place(self.file.name, row=element.sourceline or 0)
+        return Place(self.file.name, row=line_of(element))
 
     def _day(self, element: Element, text: str) -> date:
         with suppress(ValueError):
