@@ -55,3 +55,7 @@ def test_everybody_ends_with_its_own_total_and_nobody_pays_itself(trades):
         net[seller] += kop
         net[buyer] -= kop
     assert all(net[code] == sold[code] - bought[code] for code in "ABCDEF")
+
+
+def test_what_a_company_would_buy_from_itself_is_left_out():
+    assert pair_off({"A": 600, "B": 400}, {"A": 500, "X": 500}) == {("B", "A"): 200, ("A", "X"): 300, ("B", "X"): 200}
