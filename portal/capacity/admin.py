@@ -29,9 +29,9 @@ class SupplyAdmin(TableAdmin):
             except Refusal as refusal:
                 self.message_user(request, " ".join(map(translated, refusal.problems)), messages.ERROR)
             else:
-                self._report(request, supply, count)
+                self._tell_concluded(request, supply, count)
 
-    def _report(self, request: HttpRequest, supply: Supply, count: int) -> None:
+    def _tell_concluded(self, request: HttpRequest, supply: Supply, count: int) -> None:
         facts = {"supply": supply, "count": count}
         if count:
             audit(request, "capacity:conclude", supply)

@@ -98,7 +98,9 @@ class _OnBalances(_MovingIn):
             facts[_("Rows")] = summary.rows
             facts[_("Unpaid")] = formats.roubles(summary.unpaid_rub)
             facts[_("Overpaid")] = formats.roubles(summary.overpaid_rub)
-        return facts | ({_("Why it is to be reversed"): record.reversal_reason} if record.reversal_waits else {})
+        if record.reversal_waits:
+            facts[_("Why it is to be reversed")] = record.reversal_reason
+        return facts
 
     def context(self) -> dict[str, Any]:
         return {"back": move_in_url(self.object)}

@@ -83,8 +83,8 @@ def _rows_of(month: Month, paper: Paper, companies: Companies) -> Iterator[Regis
     first_row = _first_row(month, paper, last)
     yield first_row
     for revision in drafted[1:]:
-        numbered = {"revision": revision.number, "own_number": str(revision.number), "number": paper.number}
-        yield replace(_revision_row(month, first_row, last, revision.content), day=revision.day, **numbered)
+        row = replace(_revision_row(month, first_row, last, revision.content), day=revision.day)
+        yield replace(row, revision=revision.number, own_number=str(revision.number), number=paper.number)
         last = revision.content
     if last.errors_against(right):
         row = _revision_row(month, first_row, last, right)

@@ -96,10 +96,10 @@ def _send_acts(work: Work) -> None:
 
 
 def _sign_year(work: Work) -> None:
-    asked = [work.arguments[name] for name in ("company", "year", "recipient")]
-    version, files = sign_statement(*asked)
+    company, year, recipient = (work.arguments[name] for name in ("company", "year", "recipient"))
+    version, files = sign_statement(company, year, recipient)
     with work.committing():
-        publication = issue_statement(*asked, version, files)
+        publication = issue_statement(company, year, recipient, version, files)
         work.result["documents"] = list(publication.documents.values_list("pk", flat=True))
 
 

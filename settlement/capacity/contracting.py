@@ -68,9 +68,9 @@ class Buyers:
     def __init__(self) -> None:
         self.ownership = Ownership()
         self._grid_companies = set(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
-        starting = Gtp.objects.exclude(trades_from=None).values_list("trades_from", flat=True)
+        starting = Gtp.objects.values_list("trades_from", flat=True)
         self._turns = {
-            *map(Period.of, starting),
+            *(Period.of(day) for day in starting if day),
             *map(Period.of, Transfer.objects.values_list("since", flat=True)),
             *(merger.first_period for merger in self.ownership.succession.mergers),
         }

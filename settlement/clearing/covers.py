@@ -180,10 +180,12 @@ def _call(work: Posting, planned: PlannedCall) -> Call:
         cover_left_rub=planned.cover_left_rub,
         amount_rub=planned.amount_rub,
     )
-    terms = {"kind": cover.kind, "payer": cover.surety_id or cover.debtor_id, "due": call.due, "call_id": call.pk}
+    payer = cover.surety_id or cover.debtor_id
     work.load_ids(planned.shares)
     for fine, kop in planned.shares.items():
-        rules.cover_fine(work.book, work.book.debts[fine], kop, **terms)
+        rules.cover_fine(
+            work.book, work.book.debts[fine], kop, kind=cover.kind, payer=payer, due=call.due, call_id=call.pk
+        )
     work.flush()
     _tell_of_call(call)
     return call

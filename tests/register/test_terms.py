@@ -176,6 +176,10 @@ def test_the_admin_follows_the_rules_of_a_load(closed, client):
     assert (frozen_number(MARCH), frozen_number(APRIL), Contract.objects.count()) == (OLD[0], "NEXT", 4)
     assert "2020-01 – 2030-12" in client.post("/admin/capacity/supply/add/", term(APRIL, "2025-12")).text
     assert len(spans()) == 1
+    assert client.post("/admin/capacity/supply/add/", term("2031-01", "2031-12")).status_code == 302
+    further = Supply.objects.get(starts="2031-01")
+    assert client.post(f"/admin/capacity/supply/{further.pk}/delete/", {"post": "yes"}).status_code == 302
+    assert len(spans()) == 1
 
 
 def test_a_contract_is_concluded_only_if_both_trade(example):
