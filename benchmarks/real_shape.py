@@ -24,33 +24,40 @@ class _Cost:
 
 
 def _worker_processes(site: Installation) -> list[Path]:
+    """Each worker, and its child of the moment: Celery replaces one that has grown."""
     masters = [process.pid for process in site.processes if "celery" in process.args]
-    children = (Path(f"/proc/{pid}/task/{pid}/children").read_text().split() for pid in masters)
-    return [Path("/proc", pid) for pids in children for pid in pids]
+    children = [pid for each in masters for pid in Path(f"/proc/{each}/task/{each}/children").read_text().split()]
+    return [Path("/proc", str(pid)) for pid in (*masters, *children)]
 
 
-def _busy_s(process: Path) -> float:
-    user, system = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+def _use_of(process: Path) -> tuple[float, int]:
+    """Its seconds on a processor, with those of its ended children, and the kilobytes that it holds now."""
+    try:
+        fields = (process / "stat").read_text().rpartition(")")[2].split()
+    except OSError:
+        return 0, 0
+    return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK"), int(fields[21]) * os.sysconf("SC_PAGE_SIZE") // 1024
 
 
-def _peak_kb(process: Path) -> int:
-    return int((process / "status").read_text().partition("VmHWM:")[2].split()[0])
+def _workers_use(site: Installation) -> tuple[float, int]:
+    seconds, kilobytes = zip(*map(_use_of, _worker_processes(site)), strict=True)
+    return sum(seconds), max(kilobytes)
 
 
 def _cost_of(site: Installation, *arguments: object) -> _Cost:
-    workers = _worker_processes(site)
-    for worker in workers:
-        (worker / "clear_refs").write_text("5")  # starts its peak of memory afresh
-    started, busy_before = time.perf_counter(), sum(map(_busy_s, workers))
-    with (site.home / "errors.txt").open("w+") as errors:
+    started, (busy_before, peak_kb) = time.perf_counter(), _workers_use(site)
+    with (site.home / "errors.txt").open("w") as errors:
         command = site.start(sys.executable, "manage.py", *arguments, stderr=errors)
-        _, command.returncode, usage = os.wait4(command.pid, 0)
+    while not (ended := os.wait4(command.pid, os.WNOHANG))[0]:
+        peak_kb = max(peak_kb, _workers_use(site)[1])
+        time.sleep(0.2)
+    _, command.returncode, usage = ended
     if command.returncode:
         raise RuntimeError((site.home / "errors.txt").read_text()[-2000:])
-    eventually(lambda: not site.sql("SELECT 1 FROM runs_job WHERE state IN ('queued', 'running', 'waiting')"), 1800)
-    busy_s = usage.ru_utime + usage.ru_stime + sum(map(_busy_s, workers)) - busy_before
-    return _Cost(time.perf_counter() - started, busy_s, max(usage.ru_maxrss, *map(_peak_kb, workers)) // 1024)
+    while site.sql("SELECT 1 FROM runs_job WHERE state IN ('queued', 'running', 'waiting')"):
+        time.sleep(1)
+    busy_s = usage.ru_utime + usage.ru_stime + _workers_use(site)[0] - busy_before
+    return _Cost(time.perf_counter() - started, busy_s, max(usage.ru_maxrss, peak_kb) // 1024)
 
 
 def _write_balances(site: Installation) -> Path:
@@ -85,7 +92,7 @@ def measure(folder: Path, postgres_url: str, sizes: tuple[str, ...] = ("shaped_q
             site.start_redis()
             for _ in range(2):
                 site.start_celery_worker(processes=1)
-            eventually(lambda site=site: len(_worker_processes(site)) == 2)
+            eventually(lambda site=site: len(_worker_processes(site)) == 4)
             for step, cost in _live(site):
                 yield f"{size}: {step}: {cost.seconds:.0f} s, busy {cost.busy_s:.1f} s, peak {cost.peak_mb} MB"
             lines, obligations = (site.sql(f"SELECT count(*) FROM {table}")[0][0] for table in _COUNTED)

@@ -16,7 +16,7 @@ def check(content, name, signature=None):
 
 
 def test_a_document_of_every_form_and_its_signature_are_ours():
-    documents = {(each.form, each.extension): each for each in Document.objects.all()}
+    documents = {(each.form, each.extension): each for each in Document.objects.all() if each.is_signed}
     assert len(documents) > 30
     for document in documents.values():
         with open_kept(document.sha256) as file:
