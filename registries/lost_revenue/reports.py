@@ -1,10 +1,12 @@
 """A calculation's documents: the covering summary, and each report as a workbook and a PDF."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from registries.forms import Draft, workbook_and_pdf
+from registries.forms import Draft, workbook
+from registries.layout import blocks_of, write_paper
 from registries.lost_revenue import capacity_sheets, energy_sheets, forms
 from registries.lost_revenue.context import RESERVATION, SEAL, Context
 from registries.sheets import Column, Sheet, Total, money
@@ -84,4 +86,8 @@ def drafts(context: Context, code: str) -> Iterator[Draft]:
         form = report.form
     request = context.request
     version = context.calculation.version
-    return workbook_and_pdf(form, request.participant_id, context.period, version, [sheet], str(request.pk))
+    book = workbook(form, request.participant_id, context.period, version, [sheet], reference=str(request.pk))
+    yield book
+    yield replace(
+        book, extension="pdf", write=lambda file: write_paper(file, sheet.title, blocks_of(sheet), landscape=True)
+    )

@@ -9,12 +9,6 @@ def example(db):
     load_example("lost_revenue")
 
 
-@pytest.fixture
-def quick_pdfs(monkeypatch):
-    """They take most of a request's time. The demo's request has real ones."""
-    monkeypatch.setattr("registries.forms.write_pdf", lambda file, sheet: file.write(sheet.title.encode()))
-
-
 def signed_in(user):
     client = Client()
     client.force_login(user)

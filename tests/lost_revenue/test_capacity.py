@@ -20,7 +20,7 @@ from tests.lost_revenue.cases import COMPANY, SCAN, TODAY, contracted, start
 from tests.remembering import remembered
 from tests.support import document_bytes, orem, sheet_rows
 
-pytestmark = pytest.mark.usefixtures("market", "quick_pdfs")
+pytestmark = pytest.mark.usefixtures("market")
 
 GTPS = {"dpm": "GDPM0001", "nuclear_hydro": "GATOM001", "forced": "GFORCED1", "kom": "GKOM0001", "kommod": "GKOMMOD1"}
 NAME = "АО «Продавец»"

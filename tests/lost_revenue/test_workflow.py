@@ -24,7 +24,7 @@ from tests.forms import fields_of, words_of
 from tests.lost_revenue.cases import EXAMPLE, PDF, SCAN, TOTALS, contracted, start
 from tests.support import body_of, document_bytes, read_csv, sheet_rows
 
-pytestmark = pytest.mark.usefixtures("example", "quick_pdfs")
+pytestmark = pytest.mark.usefixtures("example")
 
 CONTRACT = {"number": "УВ-7", "signed_on": "2024-05-06", "reports_due": "2024-06-06"}
 EXPECTED = read_csv(EXAMPLE / "expected_hours.csv")
