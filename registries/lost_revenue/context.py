@@ -20,6 +20,10 @@ RESERVATION = (
     "других часов и других участников) остались бы прежними, поэтому его результат может отличаться от величин, "
     "определенных без этого допущения."
 )
+CAVEATS = (
+    "Топливные затраты не учтены: упущенная выручка не равна упущенной выгоде, а служит для ее расчета.",
+    "Часть формул Методики восстановлена по ее тексту; допущения названы в каждом отчете.",
+)
 SEAL = "МП"
 
 
@@ -57,6 +61,7 @@ class Context:
         return [
             f"Участник: {self.name} ({request.participant_id}). ГТП: {self.gtp}",
             f"Обращение № {request.pk}. Договор № {request.contract_number} от {request.contract_signed_on:%d.%m.%Y}",
+            *([f"Часть сводного обращения № {request.case_id}"] if request.case_id else []),
             *([correction] if calculation.version > 1 else []),
         ]
 

@@ -45,6 +45,9 @@ def _capacity_report(part: Part, key: str) -> Report:
 
 
 SUMMARY = _form("SUMMARY", say("Lost-revenue estimate: summary"))
+CASE_SUMMARY = Form(
+    "LOST_REVENUE_CASE_SUMMARY", say("Lost-revenue case: summary"), route="lost_revenue:case_of_document"
+)
 PURCHASE = Report(
     _form("4", say("Extra day-ahead purchase"), "4"),
     Part.PURCHASE,

@@ -12,7 +12,7 @@ from registries.deadlines import Deadline, deadline_source
 from registries.lost_revenue import reports
 from registries.lost_revenue.context import Context
 from settlement.lost_revenue import workflow
-from settlement.lost_revenue.models import Calculation, Request
+from settlement.lost_revenue.models import Calculation, Case, Request
 from settlement.rules.messages import Refusal, phrase, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -24,8 +24,8 @@ from settlement.runs.models import Job
 State = Request.State
 
 
-def series_of(request: Request) -> str:
-    return f"lost revenue {request.pk}"
+def series_of(request: Request | Case) -> str:
+    return f"lost revenue case {request.pk}" if isinstance(request, Case) else f"lost revenue {request.pk}"
 
 
 def _calculate(work: Work) -> None:
@@ -43,17 +43,22 @@ def _render(work: Work) -> None:
     work.result["documents"] = issuing.prepare_all(reports.drafts(context, work.arguments["form"]))
 
 
+def take_reports(request: Request, calculation: Calculation, written: list[issuing.Prepared], *, user: Any) -> None:
+    if request.state == State.DELIVERED:
+        request.delivered_calculation = request.calculation
+        request.delivered_reports = request.reports
+    request.calculation = calculation
+    request.reports = written
+    workflow.move(request, State.CALCULATED, user=user, comment=calculation.reason)
+
+
 def _finish(work: Work) -> None:
     calculation = Calculation.objects.get(pk=work.result["calculation"])
     results = work.job.parts.order_by("id").values_list("result", flat=True)
     with work.committing():
         request = workflow.locked_for(calculation.request, State.CALCULATED)
-        if request.state == State.DELIVERED:
-            request.delivered_calculation = request.calculation
-            request.delivered_reports = request.reports
-        request.calculation = calculation
-        request.reports = [each for result in results for each in result["documents"]]
-        workflow.move(request, State.CALCULATED, user=work.job.requested_by, comment=calculation.reason)
+        written = [each for result in results for each in result["documents"]]
+        take_reports(request, calculation, written, user=work.job.requested_by)
         work.job.parts.update(result={})
 
 
@@ -61,19 +66,17 @@ CALCULATE = JobKind("lost_revenue.calculate", (_calculate, _finish))
 RENDER = JobKind("lost_revenue.render", (_render,))
 
 
-def unfinished_job(request: Request) -> Job | None:
+def unfinished_job(request: Request | Case) -> Job | None:
     return Job.objects.filter(key=series_of(request), state__in=Job.UNFINISHED).first()
 
 
 def check_calculation(request: Request, today: date) -> None:
     inputs = workflow.current_inputs(request, today)
-    last = request.calculation
-    is_unchanged = last and last.inputs_sha256 == inputs.sha256 and not workflow.reports_have_an_old_contract(request)
-    if request.state == State.DELIVERED and is_unchanged:
+    if request.state == State.DELIVERED and workflow.is_up_to_date(request, inputs):
         raise Refusal(say("Nothing has changed since the reports were delivered."))
 
 
-def check_not_calculating(request: Request) -> None:
+def check_not_calculating(request: Request | Case) -> None:
     if unfinished_job(request):
         raise Refusal(say("The request is being calculated. Wait for the new reports."))
 
@@ -102,7 +105,11 @@ def start_calculation(request: Request, *, user: Any, today: date, reason: str =
 @transaction.atomic
 def deliver(request: Request, *, user: Any, today: date) -> Request:
     request = workflow.locked_for(request, State.DELIVERED)
-    issuing.issue(series_of(request), deliverable_calculation(request, today).version, request.reports)
+    return issue_reports(request, deliverable_calculation(request, today).version, user=user)
+
+
+def issue_reports(request: Request, version: int, *, user: Any) -> Request:
+    issuing.issue(series_of(request), version, request.reports)
     request.delivered_at = request.delivered_at or timezone.now()
     return workflow.move(request, State.DELIVERED, user=user)
 
@@ -110,8 +117,12 @@ def deliver(request: Request, *, user: Any, today: date) -> Request:
 @deadline_source
 def report_deadlines(period: Period, calendar: WorkingCalendar) -> Iterator[Deadline]:
     """A contract's date belongs to the month in which it falls, however old the month of the estimate."""
-    requests = Request.objects.filter(reports_due__range=(period.first_day, period.last_day))
-    for number, due, delivered_at in requests.values_list("pk", "reports_due", "delivered_at"):
-        if due:
-            title = say("Reports of lost-revenue request № %(number)s", number=number)
-            yield Deadline(title, period, due, phrase("Lost-revenue method, 6"), delivered_at, for_participants=False)
+    for filed, words in (
+        (Request.objects.filter(case=None), phrase("Reports of lost-revenue request № %(number)s")),
+        (Case.objects.all(), phrase("Reports of lost-revenue case № %(number)s")),
+    ):
+        falling_due = filed.filter(reports_due__range=(period.first_day, period.last_day))
+        for number, due, delivered_at in falling_due.values_list("pk", "reports_due", "delivered_at"):
+            if due:
+                title, clause = say(words, number=number), phrase("Lost-revenue method, 6")
+                yield Deadline(title, period, due, clause, delivered_at, for_participants=False)

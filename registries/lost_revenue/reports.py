@@ -8,7 +8,7 @@ from typing import Any
 from registries.forms import Draft, workbook
 from registries.layout import blocks_of, write_paper
 from registries.lost_revenue import capacity_sheets, energy_sheets, forms
-from registries.lost_revenue.context import RESERVATION, SEAL, Context
+from registries.lost_revenue.context import CAVEATS, RESERVATION, SEAL, Context
 from registries.sheets import Column, Sheet, Total, money
 from settlement.rules.lost_revenue.claim import Part
 from settlement.rules.lost_revenue.figures import LOST_REVENUE_PARTS, OBLIGATION_PARTS
@@ -63,8 +63,7 @@ def summary_sheet(context: Context) -> Sheet:
         context.captions,
         [
             *warnings,
-            "Топливные затраты не учтены: упущенная выручка не равна упущенной выгоде, а служит для ее расчета.",
-            "Часть формул Методики восстановлена по ее тексту; допущения названы в каждом отчете.",
+            *CAVEATS,
             RESERVATION,
             SEAL,
         ],

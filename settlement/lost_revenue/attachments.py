@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from settlement.intake.limits import MEGABYTE
 from settlement.intake.reading import InputFile
-from settlement.lost_revenue.models import Attachment, Request
+from settlement.lost_revenue.models import Case, Request
 from settlement.rules.messages import Message, Refusal, say
 
 LARGEST_MB = 10
@@ -33,7 +33,7 @@ def fault_of_scan(file: InputFile) -> Message | None:
     return None
 
 
-def _fault(request: Request, file: InputFile) -> Message | None:
+def _fault(request: Request | Case, file: InputFile) -> Message | None:
     if fault := fault_of_scan(file):
         return fault
     if request.attachments.count() >= MOST_A_REQUEST:
@@ -41,11 +41,11 @@ def _fault(request: Request, file: InputFile) -> Message | None:
     return None
 
 
-def attach(request: Request, kind: str, file: InputFile) -> None:
+def attach(request: Request | Case, kind: str, file: InputFile) -> None:
     if fault := _fault(request, file):
         raise Refusal(file.place.problem(fault).at(kind))
     content = file.head(file.size)
     facts = {"file_name": file.name, "size_bytes": file.size, "content": content}
-    Attachment.objects.get_or_create(
-        request=request, kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts
+    request.attachments.get_or_create(
+        kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts
     )

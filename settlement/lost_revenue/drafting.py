@@ -10,19 +10,25 @@ from settlement.intake.reading import InputFile
 from settlement.lost_revenue import items, plans
 from settlement.lost_revenue.answers import Answers, at_field, read_kwh
 from settlement.lost_revenue.attachments import attach
-from settlement.lost_revenue.models import Attachment, Request, Transition
-from settlement.lost_revenue.workflow import locked
+from settlement.lost_revenue.models import Attachment, Case, Filing, Request, Transition
+from settlement.lost_revenue.workflow import locked, tell
 from settlement.market.models import Participant
 from settlement.rules.lost_revenue.claim import PLANNED_PARTS
-from settlement.rules.messages import Message, Refusal, refusals_at, refuse_if, say
+from settlement.rules.messages import Message, Refusal, phrase, refusals_at, refuse_if, say
 from settlement.rules.period import Period
 from settlement.runs.models import OPERATOR
-from settlement.runs.notices import notify
 
 PLAN_FILE = "plan_file"
 SAME_KWH = "same_kwh"
 SUBJECT_FIELDS = ("gtp", "period")
 TAKING_LATE_SCANS = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
+
+
+def company_named(participant: str) -> Participant:
+    company = Participant.objects.filter(code=participant).first()
+    if company is None:
+        raise Refusal(say("Your login acts for no company yet. Ask the operator to add it to one."))
+    return company
 
 
 def prefilled(participant: Participant) -> dict[str, Any]:
@@ -39,11 +45,11 @@ def prefilled(participant: Participant) -> dict[str, Any]:
     )
 
 
-def tidy(name: str, value: Any) -> Any:
+def tidy(name: str, value: Any, fields: Mapping[str, items.Item] = items.TYPED) -> Any:
     """Identifiers are often pasted in groups of digits."""
-    if items.TYPED[name].holds == "flag":
+    if fields[name].holds == "flag":
         return bool(value)
-    return "".join(value.split()) if items.TYPED[name].validate else value.replace("\r\n", "\n")
+    return "".join(value.split()) if fields[name].validate else value.replace("\r\n", "\n")
 
 
 def _take(request: Request, changes: Mapping[str, Any], today: date) -> Answers:
@@ -91,9 +97,7 @@ def start_request(
     remarks: list[Message] | None = None,
 ) -> Request:
     """Only the ГТП and the month must be right from the start."""
-    company = Participant.objects.filter(code=participant).first()
-    if company is None:
-        raise Refusal(say("Your login acts for no company yet. Ask the operator to add it to one."))
+    company = company_named(participant)
     request = Request(participant=company, answers=prefilled(company))
     answers = _take(request, typed, today)
     refuse_if(problem for problem in answers.problems if problem.place in SUBJECT_FIELDS)
@@ -138,7 +142,7 @@ def add_chosen_hours(request: Request, kwh: str, *, today: date) -> Request:
 
 
 @transaction.atomic
-def attach_after_submitting(request: Request, files: Mapping[str, InputFile]) -> Request:
+def attach_after_submitting(request: Filing, files: Mapping[str, InputFile]) -> Filing:
     """The letter is often signed after the form is sent. What is attached then cannot be removed."""
     request = locked(request, *TAKING_LATE_SCANS)
     if not files:
@@ -147,14 +151,17 @@ def attach_after_submitting(request: Request, files: Mapping[str, InputFile]) ->
     for kind, file in files.items():
         attach(request, kind, file)
     if request.attachments.count() > before:
-        facts = {"participant": request.participant_id, "number": request.pk}
-        notice = say("%(participant)s attached a scan to lost-revenue request № %(number)s.", **facts)
-        notify(OPERATOR, notice, "lost_revenue:detail", request.pk)
+        tell(
+            OPERATOR,
+            request,
+            phrase("%(participant)s attached a scan to lost-revenue request № %(number)s."),
+            phrase("%(participant)s attached a scan to lost-revenue case № %(number)s."),
+        )
     return request
 
 
 @transaction.atomic
-def remove_attachment(attachment: Attachment) -> Request:
-    request = locked(attachment.request, *Request.EDITABLE)
+def remove_attachment(attachment: Attachment) -> Request | Case:
+    request = locked(attachment.owner, *Request.EDITABLE)
     request.attachments.filter(pk=attachment.pk).delete()
     return request

@@ -128,7 +128,7 @@ def estimate_of(snapshot: Snapshot) -> Estimate:
 
 
 def answers_of(request: Request, today: date) -> Answers:
-    attached = set(request.attachments.values_list("kind", flat=True))
+    attached = set((request.case or request).attachments.values_list("kind", flat=True))
     return Answers(request.answers, request.participant_id, Period.of(today), attached)
 
 

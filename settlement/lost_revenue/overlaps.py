@@ -13,6 +13,8 @@ _STANDING = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
 
 def overlaps_of(request: Request, answers: Answers) -> Iterator[Message]:
     same_subject = Request.objects.filter(participant=request.participant_id, gtp=request.gtp, period=request.period)
+    if request.case_id:
+        same_subject = same_subject.exclude(case=request.case_id)
     for other in same_subject.filter(state__in=_STANDING).exclude(pk=request.pk).order_by("id"):
         for part, hours in answers.hours.items():
             if shared := set(hours) & set(read_hours(other.answers.get(part) or "", other.period)):

@@ -1,21 +1,24 @@
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from settlement.market.models import Participant, Zone
 from settlement.rules.lost_revenue.figures import Figures
+from settlement.rules.lost_revenue.outage import Subject
 from settlement.rules.messages import Message
 from settlement.runs.snapshot import Snapshot
-from settlement.storage.fields import PeriodField
+from settlement.storage.fields import PeriodField, money_field
 from settlement.storage.records import AppendOnly
 from settlement.storage.text import read_messages
 
 
-class Request(models.Model):
-    """A participant's request for an estimate. Its id is its number."""
+class Filed(models.Model):
+    """What a request and a case have alike. The id is the number."""
 
     class State(models.TextChoices):
         DRAFT = "draft", _("draft")
@@ -34,22 +37,31 @@ class Request(models.Model):
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DRAFT)
     # The form's fields as they were typed, right or wrong, so that a draft loses nothing.
     answers = models.JSONField(default=dict)
+    contract_number = models.CharField(_("contract"), max_length=100, blank=True)
+    contract_signed_on = models.DateField(_("signed on"), null=True)
+    reports_due = models.DateField(_("reports due"), null=True)
+    reports = models.JSONField(default=list)  # written and signed, but not yet issued as documents
+    # What the participant goes on seeing while the operator prepares a corrected version.
+    delivered_reports = models.JSONField(default=list)
+    submitted_at = models.DateTimeField(_("submitted at"), null=True)
+    delivered_at = models.DateTimeField(null=True)
+    changed_at = models.DateTimeField(_("changed at"), auto_now=True)
+
+    class Meta:
+        abstract = True
+
+
+class Request(Filed):
+    """A participant's request for an estimate of one ГТП and one month."""
+
+    case = models.ForeignKey("Case", models.PROTECT, null=True, related_name="requests")
     # The last valid ГТП and month among the answers, with what the register then said of that ГТП.
     gtp = models.CharField(_("ГТП"), max_length=8)
     station = models.CharField(_("station"), max_length=8, blank=True)
     zone = models.CharField(_("zone"), max_length=6, choices=Zone)
     period = PeriodField(_("period"))
-    contract_number = models.CharField(_("contract"), max_length=100, blank=True)
-    contract_signed_on = models.DateField(_("signed on"), null=True)
-    reports_due = models.DateField(_("reports due"), null=True)
     calculation = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
-    reports = models.JSONField(default=list)  # written and signed, but not yet issued as documents
-    # What the participant goes on seeing while the operator prepares a corrected version.
     delivered_calculation = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
-    delivered_reports = models.JSONField(default=list)
-    submitted_at = models.DateTimeField(_("submitted at"), null=True)
-    delivered_at = models.DateTimeField(null=True)
-    changed_at = models.DateTimeField(_("changed at"), auto_now=True)
 
     def __str__(self) -> str:
         return gettext("Request № %(number)s: %(gtp)s, %(period)s") % {
@@ -58,11 +70,21 @@ class Request(models.Model):
             "period": self.period,
         }
 
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.period, self.gtp)
+
+
+def _of_a_request_or_a_case(name: str) -> models.CheckConstraint:
+    of_one = Q(request__isnull=True, case__isnull=False) | Q(request__isnull=False, case__isnull=True)
+    return models.CheckConstraint(condition=of_one, name=name)
+
 
 class Transition(AppendOnly):
-    """A step of a request's history: who took it to which state, when and why."""
+    """A step in the history of a request or a case: who took it to which state, when and why."""
 
-    request = models.ForeignKey(Request, models.PROTECT, related_name="transitions")
+    request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="transitions")
+    case = models.ForeignKey("Case", models.PROTECT, null=True, related_name="transitions")
     state = models.CharField(_("state"), max_length=10, choices=Request.State)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     comment = models.TextField(blank=True)
@@ -70,9 +92,10 @@ class Transition(AppendOnly):
 
     class Meta:
         ordering = ["id"]
+        constraints = [_of_a_request_or_a_case("a_step_has_one_owner")]
 
     def __str__(self) -> str:
-        return f"{self.request_id} {self.state}"
+        return f"{self.request_id or self.case_id} {self.state}"
 
 
 class Attachment(models.Model):
@@ -83,7 +106,8 @@ class Attachment(models.Model):
         SIGNED_LETTER = "signed_letter", _("The signed letter")
         OTHER = "other_document", _("Another document")
 
-    request = models.ForeignKey(Request, models.PROTECT, related_name="attachments")
+    request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="attachments")
+    case = models.ForeignKey("Case", models.PROTECT, null=True, related_name="attachments")
     kind = models.CharField(max_length=20, choices=Kind)
     file_name = models.CharField(max_length=255)
     size_bytes = models.PositiveIntegerField()
@@ -93,10 +117,18 @@ class Attachment(models.Model):
 
     class Meta:
         ordering = ["id"]
-        constraints = [models.UniqueConstraint(fields=["request", "kind", "sha256"], name="a_scan_is_attached_once")]
+        constraints = [models.UniqueConstraint(fields=["request", "kind", "sha256"], name="a_scan_is_attached_once"),
+            models.UniqueConstraint(fields=["case", "kind", "sha256"], name="a_case_has_a_scan_once"),
+            _of_a_request_or_a_case("a_scan_has_one_owner"),
+        ]
 
     def __str__(self) -> str:
         return self.file_name
+
+    @property
+    def owner(self) -> Any:
+        """The request or the case."""
+        return self.request or self.case
 
 
 class Calculation(AppendOnly):
@@ -109,6 +141,7 @@ class Calculation(AppendOnly):
     inputs_sha256 = models.CharField(max_length=64)
     stored_figures = models.JSONField()
     stored_warnings = models.JSONField()
+    total_rub = money_field(signed=True, null=True)  # of the figures, for lists
     made_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
