@@ -1,4 +1,4 @@
-// The request's form: it saves itself, shows the server's verdict on each field, and picks hours in a grid.
+// The form of a request or a case: it saves itself, shows the server's verdict on each field, and picks hours in a grid.
 (() => {
   const SAVE_AFTER_MS = 700;
   const RETRY_AFTER_MS = 10000;
@@ -7,7 +7,7 @@
   const form = document.querySelector("form[data-save]");
   const status = form.querySelector("[data-status]");
   const pickers = [...form.querySelectorAll("[data-grid]")];
-  const known = JSON.parse(document.getElementById("request-data").textContent);
+  const known = JSON.parse(document.getElementById("request-data")?.textContent ?? "{}");
   const wholeFormChecked = new URLSearchParams(location.search).has("checked");
   const unsaved = new Set();
   const visited = new Set();
@@ -63,8 +63,9 @@
 
   function showSaved(draft) {
     form.elements.fingerprint.value = draft.fingerprint;
-    showMessages(draft.problems, [...draft.missing, ...draft.warnings]);
+    showMessages(draft.problems, [...(draft.missing ?? []), ...draft.warnings]);
     if (!draft.problems.length) document.querySelector("[data-summary]")?.remove();
+    if (!pickers.length) return; // a case takes its months and hours from its plan
     form.querySelector("#station").value = draft.station;
     form.querySelector("#zone").value = known.zones[draft.zone];
     const monthChanged = known.period !== draft.period;

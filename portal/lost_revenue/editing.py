@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import messages
 from django.http import HttpResponseBase
@@ -20,7 +20,7 @@ from portal.kit.offering import is_offered
 from portal.kit.scopes import OWN, Parties
 from portal.kit.ways_back import NoWayBack, WayBack
 from portal.lost_revenue.forms import LateScansForm, RequestForm, shown_fields
-from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of
+from portal.lost_revenue.scope import BOTH_SIDES, attachments_of, request_in, url_of
 from portal.lost_revenue.serializers import (
     LostRevenuePreviewSerializer,
     LostRevenueSavedSerializer,
@@ -30,7 +30,7 @@ from settlement.intake.reading import InputFile
 from settlement.lost_revenue import attachments, drafting, items
 from settlement.lost_revenue.drafting import tidy
 from settlement.lost_revenue.estimating import answers_of, review
-from settlement.lost_revenue.models import Attachment, Request
+from settlement.lost_revenue.models import Attachment, Case, Request
 from settlement.lost_revenue.workflow import wrong_state
 from settlement.market.models import Zone
 from settlement.rules.messages import Message, distinct
@@ -45,18 +45,18 @@ def reviewed(request: Request) -> dict[str, Any]:
 class _FormAction(Action):
     roles = PARTICIPANT
     scope = Parties("participant")
-    form_class = RequestForm
-    serializer = LostRevenueSavedSerializer
+    form_class: ClassVar[Any] = RequestForm
+    serializer: ClassVar[Any] = LostRevenueSavedSerializer
     way_back = WayBack("lost_revenue:edit")
 
     def form(self, data: Any, files: Any) -> Any:
         initial = self.object.answers if self.object else {"period": default_period()}
-        self.answers = RequestForm(data, files, initial=initial)
+        self.answers = self.form_class(data, files, initial=initial)
         self.answers.offer_gtps(self.object.participant_id if self.object else self.viewer.company)
         self.remarks: list[Message] = []  # how an uploaded plan was read
         return self.answers
 
-    def api_outcome(self, outcome: Request) -> dict[str, Any]:
+    def api_outcome(self, outcome: Any) -> dict[str, Any]:
         found = reviewed(outcome)
         found["review"].remarks.extend(remark.at(drafting.PLAN_FILE) for remark in self.remarks)
         return found | {"fingerprint": Shown.of(answer_facts(outcome)).fingerprint}
@@ -84,7 +84,7 @@ class StartLostRevenueRequest(_FormAction):
     def context(self) -> dict[str, Any]:
         return {"back": reverse("lost_revenue:list")}
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         form = self.answers
         user = self.viewer.user
         return drafting.start_request(
@@ -102,7 +102,7 @@ class EditLostRevenueRequest(_FormAction):
     template = "lost_revenue/edit.html"
     done = _("The draft is saved.")
 
-    def load(self) -> Request:
+    def load(self) -> Request | Case:
         return request_in(self)
 
     def facts(self) -> Facts:
@@ -115,19 +115,20 @@ class EditLostRevenueRequest(_FormAction):
         """What an older tab has left as it found it takes the newer text, so that saving again erases none."""
         if data is not None and (seen := data.get("fingerprint")):
             data = data.copy()
-            for name in items.TYPED.keys() & data.keys():
-                typed = data[name] == "True" if items.TYPED[name].holds == "flag" else tidy(name, data[name])
-                if is_as_shown(_(items.TYPED[name].title), typed, seen):
+            fields = self.form_class.answer_items
+            for name in fields.keys() & data.keys():
+                typed = data[name] == "True" if fields[name].holds == "flag" else tidy(name, data[name], fields)
+                if is_as_shown(_(fields[name].title), typed, seen):
                     data[name] = str(self.object.answers.get(name, ""))
         return super().form(data, files)
 
     def page(self) -> HttpResponseBase:
         request = self.load()
-        if self.request.method != "POST" and request.state not in Request.EDITABLE:
+        if self.request.method != "POST" and any(wrong_state(request, *Request.EDITABLE)):
             return redirect(url_of(request))
         return super().page()
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         today = timezone.localdate()
         form = self.answers
         request = drafting.save_draft(self.object, form.typed, form.uploads, today=today, remarks=self.remarks)
@@ -135,10 +136,12 @@ class EditLostRevenueRequest(_FormAction):
             drafting.add_chosen_hours(request, data[drafting.SAME_KWH], today=today) if data["add_hours"] else request
         )
 
+    def problems_of(self, outcome: Any) -> list[Message]:
+        return answers_of(outcome, timezone.localdate()).problems
+
     def next_url(self, outcome: Request) -> str:
         if "check" in self.request.POST:
-            problems = answers_of(outcome, timezone.localdate()).problems
-            if not problems:
+            if not self.problems_of(outcome):
                 return url_of(outcome, "preview")
             return f"{url_of(outcome, 'edit')}?checked=1"
         uploaded = items.PLAN if "add_hours" in self.request.POST else next(iter(self.answers.uploads), "")
@@ -148,28 +151,33 @@ class EditLostRevenueRequest(_FormAction):
         """A field that nobody has come to yet is not scolded until the whole form is checked."""
         return "checked" in self.request.GET or bool(self.object.answers.get(message.place))
 
-    def context(self) -> dict[str, Any]:
-        request = self.object
-        found = review(self.object, timezone.localdate())
-        scans = request.attachments.defer("content")
-        problems = list(filter(self._is_worth_showing, found.problems))
-        fields = shown_fields(self.answers, problems, filter(self._is_worth_showing, [*found.missing, *found.warnings]))
+    def form_context(self, problems: list[Message], warnings: list[Message]) -> dict[str, Any]:
+        scans = self.object.attachments.defer("content")
+        fields = shown_fields(self.answers, *(filter(self._is_worth_showing, each) for each in (problems, warnings)))
         return {
-            "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
-            "back": url_of(request),
+            "back": url_of(self.object),
+            "save_url": url_of(self.object, "edit", "api:"),
             "fields": fields,
-            "energy_fields": [fields[item.name] for item in items.ENERGY],
             "detail_fields": [fields[item.name] for item in items.DETAILS],
             "faulty": [shown for shown in fields.values() if shown.problems],
             "certified_copies": scans.filter(kind=Attachment.Kind.CERTIFIED_COPY),
             "attachments": scans.exclude(kind=Attachment.Kind.CERTIFIED_COPY),
             "largest_mb": attachments.LARGEST_MB,
-            "returned": request.transitions.filter(state=Request.State.RETURNED).last(),
+            "returned": self.object.transitions.filter(state=Request.State.RETURNED).last(),
+        }
+
+    def context(self) -> dict[str, Any]:
+        request = self.object
+        found = review(request, timezone.localdate())
+        context = self.form_context(found.problems, [*found.missing, *found.warnings])
+        return context | {
+            "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
+            "energy_fields": [context["fields"][item.name] for item in items.ENERGY],
             "script_data": {"period": str(request.period), "hours": found.answers.hours, "zones": dict(Zone.choices)},
         }
 
 
-class AttachToLostRevenueRequest(Action[Request]):
+class AttachToLostRevenueRequest(Action):
     """For a request that is already submitted. Send the files as multipart."""
 
     roles = PARTICIPANT
@@ -185,10 +193,10 @@ class AttachToLostRevenueRequest(Action[Request]):
     def obstacles(self) -> Iterator[Message]:
         return wrong_state(self.object, *drafting.TAKING_LATE_SCANS)
 
-    def load(self) -> Request:
+    def load(self) -> Request | Case:
         return request_in(self)
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         files = {kind: InputFile.from_upload(file) for kind, file in data.items() if file}
         return drafting.attach_after_submitting(self.object, files)
 
@@ -198,22 +206,21 @@ class AttachToLostRevenueRequest(Action[Request]):
 
 class RemoveLostRevenueAttachment(Action[Attachment]):
     roles = PARTICIPANT
-    scope = Parties("request__participant")
+    scope = Parties("owner__participant")
     title = _("Remove an attachment")
     submit = _("Remove")
     way_back = WayBack("lost_revenue:edit")
 
     def facts(self) -> Facts:
-        return {_("Request"): self.object.request}
+        return {_("Request"): self.object.owner}
 
     def obstacles(self) -> Iterator[Message]:
-        return wrong_state(self.object.request, *Request.EDITABLE)
+        return wrong_state(self.object.owner, *Request.EDITABLE)
 
     def load(self) -> Attachment:
-        own = Attachment.objects.filter(request__in=requests_of(self.viewer)).defer("content")
-        return get_object_or_404(own, pk=self.kwargs["pk"])
+        return get_object_or_404(attachments_of(self.viewer).defer("content"), pk=self.kwargs["pk"])
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         return drafting.remove_attachment(self.object)
 
     def next_url(self, outcome: Request) -> str:

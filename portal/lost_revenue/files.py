@@ -12,7 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.downloads import send_file, send_sheets, send_signed, send_written
 from portal.kit.endpoints import Download
 from portal.kit.scopes import Parties
-from portal.lost_revenue.scope import BOTH_SIDES, calculation_in, request_in, requests_of, visible_reports
+from portal.lost_revenue.scope import (
+    BOTH_SIDES,
+    attachments_of,
+    calculation_in,
+    request_in,
+    visible_reports,
+)
 from registries.files import open_kept
 from registries.lost_revenue.letter import plan_sheet, write_letter
 from settlement.lost_revenue import items
@@ -69,12 +75,12 @@ class LostRevenuePlan(_RequestFile):
 
 class LostRevenueAttachmentFile(Download):
     roles = BOTH_SIDES
-    scope = Parties("request__participant", of="attachment")
+    scope = Parties("owner__participant", of="attachment")
     title = _("Download an attachment")
 
     @cached_property
     def attachment(self) -> Attachment:
-        return get_object_or_404(Attachment, request__in=requests_of(self.viewer), pk=self.kwargs["pk"])
+        return get_object_or_404(attachments_of(self.viewer), pk=self.kwargs["pk"])
 
     def file(self) -> HttpResponseBase:
         return send_file(BytesIO(self.attachment.content), self.attachment.file_name)

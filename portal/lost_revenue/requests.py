@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from django.db.models import Case, QuerySet, When
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -13,29 +13,47 @@ from django_filters import FilterSet
 
 from portal.documents.views import visible_documents
 from portal.kit import formats
-from portal.kit.columns import Column
+from portal.kit.columns import MONEY, Column
 from portal.kit.endpoints import Detail
-from portal.kit.filters import ChoiceFilter, PeriodFilter
-from portal.kit.listing import Listing
-from portal.kit.offering import action_at, is_offered
+from portal.kit.filters import AwaitingFilter, ChoiceFilter, PeriodFilter
+from portal.kit.listing import Listing, table_of
+from portal.kit.offering import is_offered
 from portal.kit.scopes import Parties
-from portal.lost_revenue.scope import BOTH_SIDES, request_in, requests_of, url_of, visible_calculation, visible_reports
+from portal.lost_revenue.cases import LostRevenueCases
+from portal.lost_revenue.scope import (
+    BOTH_SIDES,
+    awaiting_requests,
+    in_the_queues_order,
+    request_in,
+    requests_of,
+    url_of,
+    visible_calculation,
+    visible_reports,
+    with_totals,
+)
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
 from portal.lost_revenue.showing import shown_figures
-from portal.lost_revenue.steps import STEPS
+from portal.lost_revenue.steps import STEPS, offered_steps, why_not_yet
 from registries.crypto import keys
 from registries.forms import FORMS
+from registries.lost_revenue.forms import CASE_SUMMARY
 from registries.lost_revenue.publisher import series_of, unfinished_job
 from settlement.lost_revenue import items
 from settlement.lost_revenue.models import Request
-from settlement.rules.messages import Message, distinct
+from settlement.rules.messages import distinct
 
 State = Request.State
+_CASES_SHOWN = 10
 
 
 class RequestFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=State.choices)
     period = PeriodFilter(label=_("Period"))
+    awaiting = AwaitingFilter(awaiting_requests)
+
+
+def _case_url(request: Request) -> str | None:
+    return reverse("lost_revenue:case_detail", args=[request.case_id]) if request.case_id else None
 
 
 class LostRevenueRequests(Listing[Request]):
@@ -44,30 +62,37 @@ class LostRevenueRequests(Listing[Request]):
     roles = BOTH_SIDES
     scope = Parties("participant")
     title = _("Lost revenue")
+    template = "lost_revenue/list.html"
     empty = _("There are no requests. A generator makes one when an outside company has cost it output.")
     filters = RequestFilters
     search = ("gtp", "participant__code", "participant__name", "contract_number")
     columns = (
         Column("id", _("Number"), 0, link=url_of),
+        Column("case", _("Case"), 0, read="case_id", link=_case_url),
         Column("participant", _("Participant"), read="participant_id"),
         Column("gtp", _("ГТП"), link=url_of),
         Column("period", _("Period")),
         Column("state", _("State"), labels=dict(State.choices), badge=True),
+        Column("total_rub", _("Without VAT"), MONEY, total=True),
         Column("submitted_at", _("submitted at"), "moment"),
         Column("contract_number", _("contract")),
         Column("reports_due", _("reports due"), "date"),
-        Column("changed_at", _("changed at"), "moment"),
+        Column("changed_at", _("changed at"), "moment", shown=False),
     )
 
     def rows(self) -> QuerySet[Request]:
-        requests = requests_of(self.viewer).defer("answers", "reports", "delivered_reports")
-        if self.viewer.is_participant:
-            return requests
-        waiting_since = Case(When(state__in=Request.WITH_THE_OPERATOR, then="submitted_at"))
-        return requests.order_by(waiting_since.asc(nulls_last=True), "-id")
+        return in_the_queues_order(with_totals(requests_of(self.viewer), "calculation", self.viewer), self.viewer)
 
     def context(self) -> dict[str, Any]:
-        return {"links": [(_("New request"), reverse("lost_revenue:new"))]}
+        cases = LostRevenueCases(self.request)
+        latest = Parties("participant").narrow(cases.rows(), self.viewer)[:_CASES_SHOWN]
+        return {
+            "cases": table_of(cases.page_columns(), [] if self.request.GET.keys() - {"company"} else latest),
+            "links": [
+                (_("New case"), reverse("lost_revenue:case_new")),
+                (_("New request"), reverse("lost_revenue:new")),
+            ],
+        }
 
 
 class LostRevenueRequest(Detail[dict[str, Any]]):
@@ -87,24 +112,12 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
         calculation = visible_calculation(request, self.viewer)
         return {
             "request": request,
-            "attachments": request.attachments.defer("content"),
+            "attachments": (request.case or request).attachments.defer("content"),
             "history": request.transitions.select_related("user"),
             "figures": calculation and calculation.figures,
             "warnings": calculation.warnings if calculation else [],
             "documents": visible_documents(self.viewer).filter(publication__series=series_of(request)),
         }
-
-    def _steps(self, request: Request) -> list[tuple[Any, str]]:
-        """A participant submits from the preliminary estimate, having seen it."""
-        steps = (step for step in STEPS if step.leads_to != State.SUBMITTED and request.state in step.states())
-        links = ((step.title, url_of(request, step.route)) for step in steps)
-        return [(title, url) for title, url in links if is_offered(url, self.request)]
-
-    def _why_not_yet(self, request: Request) -> list[Message]:
-        """The operator's usual step has no button while it would be refused, so the page says why."""
-        usual = {State.CONTRACTED: "calculate", State.CALCULATED: "deliver"}.get(State(request.state))
-        action = action_at(url_of(request, usual), self.request) if usual and self.viewer.is_operator else None
-        return list(action.obstacles()) if action and not unfinished_job(request) else []
 
     def _reports(self, request: Request) -> Iterator[dict[str, Any]]:
         issued = {document.file_name: document.pk for document in self.object["documents"]}
@@ -135,10 +148,9 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
             "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
             "subtitle": f"{request.answers['name']} · {request.gtp} · {formats.month(request.period)}",
             "back": reverse("lost_revenue:list"),
-            "editable": is_offered(url_of(request, "edit"), self.request),
             "may_attach": is_offered(url_of(request, "attach"), self.request),
-            "why_not_yet": self._why_not_yet(request),
-            "steps": self._steps(request),
+            "why_not_yet": [] if request.case_id else why_not_yet(request, self),
+            "steps": offered_steps(request, STEPS, self),
             "job": self.viewer.is_operator and unfinished_job(request),
             "shown": figures and shown_figures(figures, request.period),
             "warnings": distinct(self.object["warnings"]),
@@ -153,6 +165,8 @@ class LostRevenueRequestOfDocument(LostRevenueRequest):
     """The request that a delivered report answers."""
 
     def find(self) -> Request:
-        reports = visible_documents(self.viewer).filter(form__startswith="LOST_REVENUE_")
+        reports = (
+            visible_documents(self.viewer).filter(form__startswith="LOST_REVENUE_").exclude(form=CASE_SUMMARY.code)
+        )
         document = get_object_or_404(reports, pk=self.kwargs["pk"])
         return get_object_or_404(requests_of(self.viewer), pk=document.reference)

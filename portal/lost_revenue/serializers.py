@@ -7,6 +7,7 @@ from portal.documents.views import DocumentSerializer
 from portal.kit.api import Number, Words
 from settlement.lost_revenue.models import Attachment, Transition
 from settlement.rules.lost_revenue.figures import TOTAL_NAMES, Figures
+from settlement.rules.lost_revenue.outage import Outage
 
 
 class FieldMessageSerializer(serializers.Serializer[Any]):
@@ -16,7 +17,7 @@ class FieldMessageSerializer(serializers.Serializer[Any]):
 
 @extend_schema_field(serializers.DictField(child=Number()))
 class Totals(serializers.Field[Any, Any, Any, Any]):
-    def to_representation(self, value: Figures) -> dict[str, str]:
+    def to_representation(self, value: Figures | Outage) -> dict[str, str]:
         return {TOTAL_NAMES[part]: f"{rub:f}" for part, rub in value.totals.items()}
 
 
@@ -39,6 +40,7 @@ class LostRevenueStepSerializer(serializers.ModelSerializer[Transition]):
 class _Subject(serializers.Serializer[Any]):
     id = serializers.IntegerField(source="request.pk")
     state = serializers.CharField(source="request.state")
+    case = serializers.IntegerField(source="request.case_id", allow_null=True)
     participant = serializers.CharField(source="request.participant_id")
     gtp = serializers.CharField(source="request.gtp")
     station = serializers.CharField(source="request.station", allow_blank=True)
@@ -83,3 +85,53 @@ class LostRevenueSavedSerializer(LostRevenueReviewSerializer):
 
 class LostRevenuePreviewSerializer(LostRevenueReviewSerializer):
     outputs = OutputHourSerializer(many=True)
+
+
+class _CaseSubject(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="case.pk")
+    state = serializers.CharField(source="case.state")
+    participant = serializers.CharField(source="case.participant_id")
+
+
+class _CasePartSerializer(serializers.Serializer[Any]):
+    gtp = serializers.CharField(source="subject.gtp")
+    period = serializers.CharField(source="subject.period")
+    totals = Totals(source="figures", allow_null=True)
+
+
+class _CaseRequestSerializer(_CasePartSerializer):
+    id = serializers.IntegerField(source="request.pk")
+    state = serializers.CharField(source="request.state")
+    version = serializers.IntegerField(allow_null=True)
+
+
+class _CaseFigures(_CaseSubject):
+    totals = Totals(source="outage", allow_null=True)
+    total_rub = Number(source="outage.total_rub", allow_null=True)
+
+
+class LostRevenueCaseSerializer(_CaseFigures):
+    answers = serializers.DictField(source="case.answers")
+    attachments = LostRevenueAttachmentSerializer(many=True)
+    history = LostRevenueStepSerializer(many=True)
+    contract_number = serializers.CharField(source="case.contract_number", allow_blank=True)
+    contract_signed_on = serializers.DateField(source="case.contract_signed_on", allow_null=True)
+    reports_due = serializers.DateField(source="case.reports_due", allow_null=True)
+    version = serializers.IntegerField(source="summary.version", allow_null=True)
+    parts = _CaseRequestSerializer(many=True, help_text="Its requests")
+    postponed = serializers.ListField(child=Words(), help_text="What the totals lack, and why")
+    warnings = FieldMessageSerializer(many=True)
+    documents = DocumentSerializer(many=True)
+
+
+class LostRevenueCaseSavedSerializer(_CaseSubject):
+    problems = FieldMessageSerializer(source="answers.problems", many=True, help_text="They stop a submission")
+    warnings = FieldMessageSerializer(source="answers.warnings", many=True)
+    fingerprint = serializers.CharField(help_text="Send it with the next save, which then erases nobody's newer text")
+
+
+class LostRevenueCasePreviewSerializer(_CaseFigures):
+    problems = FieldMessageSerializer(source="review.answers.problems", many=True, help_text="They stop a submission")
+    warnings = FieldMessageSerializer(source="review.warnings", many=True)
+    missing = FieldMessageSerializer(source="review.missing", many=True, help_text="Market data yet to be loaded")
+    parts = _CasePartSerializer(many=True, help_text="The requests that it would make")

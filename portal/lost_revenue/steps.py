@@ -1,5 +1,6 @@
 """The steps of a request's workflow."""
 
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 from django import forms
@@ -9,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit import formats
 from portal.kit.access import OPERATOR, PARTICIPANT
 from portal.kit.dates import FieldBounds
-from portal.kit.endpoints import Action
+from portal.kit.endpoints import Action, Endpoint
 from portal.kit.facts import Facts, facts_of
 from portal.kit.forms import DateField, long_text
+from portal.kit.offering import action_at, is_offered
 from portal.kit.scopes import Parties
 from portal.kit.ways_back import NoWayBack, WayBack
 from portal.lost_revenue.scope import request_in, url_of
@@ -19,18 +21,18 @@ from portal.lost_revenue.showing import answer_facts, part_title
 from registries.lost_revenue import publisher
 from settlement.lost_revenue import workflow
 from settlement.lost_revenue.estimating import answers_of
-from settlement.lost_revenue.models import Request
+from settlement.lost_revenue.models import Case, Request
 from settlement.rules.messages import Message, Refusal, refuse_if
 from settlement.runs.models import Job
 
 
-class Step(Action[Request]):
+class Step(Action):
     roles = OPERATOR
     scope = Parties("participant")
     leads_to: ClassVar[Request.State]
     route: ClassVar[str]
 
-    def load(self) -> Request:
+    def load(self) -> Request | Case:
         return request_in(self)
 
     def facts(self) -> Facts:
@@ -86,7 +88,7 @@ class SubmitLostRevenueRequest(Step):
     def check(self) -> None:
         refuse_if(answers_of(self.object, timezone.localdate()).problems)
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         return workflow.submit(self.object, **self.now)
 
 
@@ -102,7 +104,7 @@ class WithdrawLostRevenueRequest(Step):
     way_back = NoWayBack(_("A withdrawn request cannot be reopened."))
     form_class = WithdrawalForm
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         return workflow.withdraw(self.object, user=self.viewer.user, **data)
 
 
@@ -118,7 +120,7 @@ class ReturnLostRevenueRequest(Step):
     form_class = ReasonForm
     way_back: ClassVar[WayBack | NoWayBack] = WayBack("lost_revenue:submit")
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         for_correction = self.leads_to == Request.State.RETURNED
         return workflow.turn_down(self.object, data["reason"], for_correction=for_correction, user=self.viewer.user)
 
@@ -149,7 +151,7 @@ class RecordLostRevenueContract(Step):
         signing = workflow.signing_bounds(self.object, today)
         return {"signed_on": signing, "reports_due": workflow.reports_bounds(signing.earliest, today)}
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         return workflow.record_contract(self.object, **data, **self.now)
 
 
@@ -157,7 +159,7 @@ class _ContractCorrectionForm(ContractForm):
     reason = long_text(_("Reason, for the participant"))
 
 
-class _CorrectLostRevenueContract(RecordLostRevenueContract):
+class CorrectLostRevenueContract(RecordLostRevenueContract):
     route = "correct_contract"
     title = submit = _("Correct the contract")
     explanation = _("Reports print the contract's number and date, so calculate the request again if it has any.")
@@ -179,7 +181,7 @@ class _CorrectLostRevenueContract(RecordLostRevenueContract):
         stored = {"number": request.contract_number, "signed_on": request.contract_signed_on}
         return self.form_class(data, initial=stored | {"reports_due": request.reports_due})
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         return workflow.correct_contract(self.object, **data, **self.now)
 
 
@@ -223,7 +225,7 @@ class DeliverLostRevenueReports(Step):
     def check(self) -> None:
         publisher.deliverable_calculation(self.object, timezone.localdate())
 
-    def perform(self, data: dict[str, Any]) -> Request:
+    def perform(self, data: dict[str, Any]) -> Request | Case:
         return publisher.deliver(self.object, **self.now)
 
 
@@ -233,8 +235,24 @@ STEPS: tuple[type[Step], ...] = (
     RecordLostRevenueContract,
     DeliverLostRevenueReports,
     CalculateLostRevenue,
-    _CorrectLostRevenueContract,
+    CorrectLostRevenueContract,
     ReturnLostRevenueRequest,
     RefuseLostRevenueRequest,
     WithdrawLostRevenueRequest,
 )
+
+
+def offered_steps(filed: Request | Case, steps: Iterable[type[Step]], page: Endpoint) -> list[tuple[Any, str]]:
+    """A participant submits from the preliminary estimate, having seen it."""
+    steps = (step for step in steps if step.leads_to != Request.State.SUBMITTED and filed.state in step.states())
+    links = ((step.title, url_of(filed, step.route)) for step in steps)
+    return [(title, url) for title, url in links if is_offered(url, page.request)]
+
+
+def why_not_yet(filed: Request | Case, page: Endpoint) -> list[Message]:
+    """The operator's usual step has no button while it would be refused, so the page says why."""
+    usual = {Request.State.CONTRACTED: "calculate", Request.State.CALCULATED: "deliver"}.get(Request.State(filed.state))
+    if filed.state == Request.State.DELIVERED and not filed.delivered_at:  # a case with a postponed month
+        usual = "calculate"
+    action = action_at(url_of(filed, usual), page.request) if usual and page.viewer.is_operator else None
+    return list(action.obstacles()) if action and not publisher.unfinished_job(filed) else []

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from registries import issuing
-from registries.lost_revenue import forms, publisher
+from registries.lost_revenue import publisher
 from registries.lost_revenue.case_summary import summary_drafts
 from registries.lost_revenue.context import Context
 from registries.lost_revenue.publisher import series_of

@@ -46,7 +46,11 @@ def _table(outage: Outage, name: str, by: str, rows: Mapping[str, Amounts]) -> S
     totals = outage.totals
     return Sheet(
         f"Итог {name.lower()}, без НДС",
-        [Column(by), *(money(f"{_ITEMS[part]} (п.\N{NO-BREAK SPACE}{NUMBERS[part]})") for part in totals), money("Всего")],
+        [
+            Column(by),
+            *(money(f"{_ITEMS[part]} (п.\N{NO-BREAK SPACE}{NUMBERS[part]})") for part in totals),
+            money("Всего"),
+        ],
         [*([label, *cells(amounts)] for label, amounts in rows.items()), Total(("Итого", *cells(totals)))],
         name=name,
     )
@@ -118,9 +122,13 @@ def _reports(summary: CaseSummary) -> Sheet:
     rows = []
     for each in summary.parts:
         context = Context(each)
-        appendices = ", ".join(report.appendix or report.form.code.removeprefix("LOST_REVENUE_") for report in context.reports)
+        appendices = ", ".join(
+            report.appendix or report.form.code.removeprefix("LOST_REVENUE_") for report in context.reports
+        )
         lost_mw = sum(loss.lost_mw for loss in each.figures.free_contracts) if each.figures.free_contracts else "—"
-        rows.append([in_russian(context.period), context.gtp, str(each.request_id), str(each.version), appendices, lost_mw])
+        rows.append(
+            [in_russian(context.period), context.gtp, str(each.request_id), str(each.version), appendices, lost_mw]
+        )
     warnings = (about(each.request.subject, warning) for each in summary.parts for warning in each.warnings)
     return Sheet(
         "Отчеты, из которых сложен итог",
@@ -137,7 +145,9 @@ def _reports(summary: CaseSummary) -> Sheet:
 def summary_drafts(summary: CaseSummary) -> Iterator[Draft]:
     case, outage = summary.case, summary.outage
     by_month = _table(outage, "По месяцам", "Месяц", {in_russian(key): row for key, row in outage.by_month.items()})
-    by_request = {f"{in_russian(subject.period)}, {subject.gtp}": each.totals for subject, each in outage.figures.items()}
+    by_request = {
+        f"{in_russian(subject.period)}, {subject.gtp}": each.totals for subject, each in outage.figures.items()
+    }
     details = [
         _table(outage, "По ГТП", "ГТП", outage.by_gtp),
         _table(outage, "По месяцам и ГТП", "Месяц и ГТП", by_request),
@@ -164,6 +174,8 @@ def summary_drafts(summary: CaseSummary) -> Iterator[Draft]:
 
     front = replace(by_month, title=_TITLE, captions=[*_facts(summary, grounds), total, *made_of], notes=[RESERVATION])
     period = case.standing_requests[0].period
-    book = workbook(forms.CASE_SUMMARY, case.participant_id, period, summary.version, [front, *details], None, str(case.pk))
+    book = workbook(
+        forms.CASE_SUMMARY, case.participant_id, period, summary.version, [front, *details], None, str(case.pk)
+    )
     yield replace(book, extension="pdf", write=lambda file: write_paper(file, _TITLE, blocks))
     yield book

@@ -130,11 +130,10 @@ def write_contract(file: IO[bytes], case: Case, claims: _Claims) -> None:
     """Until the operator records the contract, its number and dates are left to be written in."""
     title = "Выписка из договора на оказание услуг по проведению оценочного расчета"
     signed_on, due = (f"{day:%d.%m.%Y}" if day else _BLANK for day in (case.contract_signed_on, case.reports_due))
-    subjects = [
-        [request.gtp, in_russian(request.period), str(request.pk)]
-        + [", ".join(str(number) for part, number in items.NUMBERS.items() if part in claim.parts)]
-        for request, claim in claims
-    ]
+    subjects = []
+    for request, claim in claims:
+        asked = ", ".join(str(number) for part, number in items.NUMBERS.items() if part in claim.parts)
+        subjects.append([request.gtp, in_russian(request.period), str(request.pk), asked])
     columns = [*map(Column, ("Код ГТП", "Месяц", "Обращение №", "Пункты приложения 1 к Методике"))]
     blocks = [
         Text(title if case.contract_number else f"{title} (проект)", "title"),

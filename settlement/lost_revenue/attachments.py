@@ -46,6 +46,4 @@ def attach(request: Request | Case, kind: str, file: InputFile) -> None:
         raise Refusal(file.place.problem(fault).at(kind))
     content = file.head(file.size)
     facts = {"file_name": file.name, "size_bytes": file.size, "content": content}
-    request.attachments.get_or_create(
-        kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts
-    )
+    request.attachments.get_or_create(kind=kind, sha256=hashlib.sha256(content).hexdigest(), defaults=facts)

@@ -22,7 +22,9 @@ from settlement.rules.period import Period
 
 CAPACITY = "capacity"
 _MOST_REQUESTS = 36
-_COMMON = tuple(item for item in (*items.SUBJECT, *items.DETAILS) if item.name in ("name", "grounds") or item in items.DETAILS)
+_COMMON = tuple(
+    item for item in (*items.SUBJECT, *items.DETAILS) if item.name in ("name", "grounds") or item in items.DETAILS
+)
 # A case's hours are its plan's, so items 10 to 12 only say whether to calculate.
 _FLAG_OF = {part: TOTAL_NAMES[part] if part in ENERGY_PARTS else str(part) for part in Part}
 CASE_FLAGS = tuple(replace(items.TYPED[part], name=name, holds="flag") for part, name in _FLAG_OF.items())
@@ -77,7 +79,9 @@ class CaseAnswers(FormReader):
         self._check_details()
         self.requests = {subject: self._answers_of(subject) for subject in subjects[:_MOST_REQUESTS]}
 
-    def _read_if_used(self, name: str, parts: Collection[Part], read: Any, *, required: bool = True) -> dict[Subject, Any]:
+    def _read_if_used(
+        self, name: str, parts: Collection[Part], read: Any, *, required: bool = True
+    ) -> dict[Subject, Any]:
         if not self.asked.isdisjoint(parts):
             found = self._read(name, read, required=required)
             if found == {}:

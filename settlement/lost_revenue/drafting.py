@@ -21,7 +21,7 @@ from settlement.runs.models import OPERATOR
 PLAN_FILE = "plan_file"
 SAME_KWH = "same_kwh"
 SUBJECT_FIELDS = ("gtp", "period")
-TAKING_LATE_SCANS = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
+TAKING_LATE_SCANS = Request.STANDING
 
 
 def company_named(participant: str) -> Participant:

@@ -8,14 +8,12 @@ from settlement.rules.lost_revenue.claim import CAPACITY_PARTS
 from settlement.rules.lost_revenue.hours import name_hours, read_hours
 from settlement.rules.messages import Message, say
 
-_STANDING = (*Request.WITH_THE_OPERATOR, Request.State.DELIVERED)
-
 
 def overlaps_of(request: Request, answers: Answers) -> Iterator[Message]:
     same_subject = Request.objects.filter(participant=request.participant_id, gtp=request.gtp, period=request.period)
     if request.case_id:
         same_subject = same_subject.exclude(case=request.case_id)
-    for other in same_subject.filter(state__in=_STANDING).exclude(pk=request.pk).order_by("id"):
+    for other in same_subject.filter(state__in=Request.STANDING).exclude(pk=request.pk).order_by("id"):
         for part, hours in answers.hours.items():
             if shared := set(hours) & set(read_hours(other.answers.get(part) or "", other.period)):
                 facts = {"number": other.pk, "hours": name_hours(request.period, shared)}

@@ -25,7 +25,9 @@ def replay_estimates() -> Iterator[Message]:
 def _add_up_cases() -> Iterator[Message]:
     for summary in CaseSummary.objects.order_by("id").iterator(20):
         if summary.outage.total_rub != summary.total_rub:
-            yield say("Lost-revenue case № %(number)s: the total is not the sum of its requests.", number=summary.case_id)
+            yield say(
+                "Lost-revenue case № %(number)s: the total is not the sum of its requests.", number=summary.case_id
+            )
 
 
 @audit_check

@@ -1,4 +1,3 @@
-from decimal import Decimal
 from functools import cached_property
 
 from django.db import models
@@ -60,6 +59,3 @@ class CaseSummary(AppendOnly):
     def postponed(self) -> list[Message]:
         """Why each of the other requests follows later."""
         return read_messages(self.stored_postponed)
-
-    def rub_of(self, request: Request) -> Decimal | None:
-        return next((each.total_rub for each in self.parts if each.request_id == request.pk), None)

@@ -32,6 +32,7 @@ class Filed(models.Model):
 
     EDITABLE = (State.DRAFT, State.RETURNED)
     WITH_THE_OPERATOR = (State.SUBMITTED, State.CONTRACTED, State.CALCULATED)
+    STANDING = (*WITH_THE_OPERATOR, State.DELIVERED)
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"))
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DRAFT)
@@ -117,7 +118,8 @@ class Attachment(models.Model):
 
     class Meta:
         ordering = ["id"]
-        constraints = [models.UniqueConstraint(fields=["request", "kind", "sha256"], name="a_scan_is_attached_once"),
+        constraints = [
+            models.UniqueConstraint(fields=["request", "kind", "sha256"], name="a_scan_is_attached_once"),
             models.UniqueConstraint(fields=["case", "kind", "sha256"], name="a_case_has_a_scan_once"),
             _of_a_request_or_a_case("a_scan_has_one_owner"),
         ]
