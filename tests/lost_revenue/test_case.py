@@ -276,10 +276,11 @@ def test_the_plan_is_built_from_hours_downloaded_and_uploaded_again(save, get, s
         save(add_hours=True, stopped_gtp="GUNIT001", stopped_hours="с 31/01/24 22:00 до 01/02/24 1:00", same_kwh="7")
     plan = "GUNIT001\t31/01/24\t22-23\t7\nGUNIT001\t31/01/24\t23-00\t5\nGUNIT001\t01/02/24\t00-01\t7"
     assert Case.objects.get().answers["plan"] == plan
+    appendix_2 = "Код ГТП;Месяц;Объем мощности;Предел\nGUNIT001;январь 2024;9,5;10"
     files = {
         "plan_file": SimpleUploadedFile("plan.xlsx", body_of(get(seller, "plan"))),
         "capacity_file": SimpleUploadedFile(
-            "2.csv", "Код ГТП;Месяц;Объем мощности;Предел\nGUNIT001;январь 2024;9,5;10".encode()
+            "2.csv", appendix_2.encode()
         ),
         "signed_letter": SimpleUploadedFile("letter.pdf", PDF),
     }
