@@ -184,7 +184,7 @@ def test_the_summarys_first_page_stands_alone_however_long_the_grounds(save, tak
     ):
         assert words in page
     whole = pdf_text(body_of(get(seller, "summary", 1)))
-    assert "Конец." in whole and "Конец." not in page and "неготовность" in whole.lower()
+    assert "Конец." in whole and "Конец." not in page and "GUNIT002, 2024-02: " in whole
     total = next(row for row in sheet_rows(body_of(get(seller, "summary", 2))) if row[0] == "Итого")
     assert Decimal(str(total[-1])) == modelled_rub(1, 2)
 
