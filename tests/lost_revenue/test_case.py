@@ -279,9 +279,7 @@ def test_the_plan_is_built_from_hours_downloaded_and_uploaded_again(save, get, s
     appendix_2 = "Код ГТП;Месяц;Объем мощности;Предел\nGUNIT001;январь 2024;9,5;10"
     files = {
         "plan_file": SimpleUploadedFile("plan.xlsx", body_of(get(seller, "plan"))),
-        "capacity_file": SimpleUploadedFile(
-            "2.csv", appendix_2.encode()
-        ),
+        "capacity_file": SimpleUploadedFile("2.csv", appendix_2.encode()),
         "signed_letter": SimpleUploadedFile("letter.pdf", PDF),
     }
     assert save(plan="", **files)["problems"] == []
