@@ -110,7 +110,7 @@ class _CalculateLostRevenueCase(_OfCase, steps.CalculateLostRevenue):
 
 class _DeliverLostRevenueCase(_OfCase, steps.DeliverLostRevenueReports):
     def facts(self) -> Facts:
-        facts = {_("Company"): self.object.participant.name}
+        facts: Facts = {_("Company"): self.object.participant.name}
         if not (summary := self.object.summary):
             return facts
         return {

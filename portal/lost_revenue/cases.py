@@ -74,7 +74,7 @@ class LostRevenueCases(Listing[Case]):
         Column(
             "grounds",
             _("Grounds for the request"),
-            read=lambda case: shorten(case.grounds or "—", 70, placeholder="…"),
+            read=lambda case: shorten(case.grounds or "—", 45, placeholder="…"),
             link=url_of,
             wraps=True,
         ),
@@ -86,6 +86,9 @@ class LostRevenueCases(Listing[Case]):
         Column("contract_number", _("contract"), shown=False),
         Column("reports_due", _("reports due"), "date"),
     )
+
+    def page_columns(self) -> list[Column]:
+        return [each for each in super().page_columns() if each.name != "participant" or self.viewer.is_operator]
 
     def rows(self) -> QuerySet[Case]:
         cases = cases_of(self.viewer).annotate(grounds=KT("answers__grounds"))
@@ -117,7 +120,7 @@ class LostRevenueCase(Detail[dict[str, Any]]):
         case = self.find()
         summary = visible_summary(case, self.viewer)
         parts = summary.parts if summary else []
-        series = map(series_of, (case, *case.standing_requests))
+        series = [series_of(case), *map(series_of, case.standing_requests)]
         return {
             "case": case,
             "attachments": case.attachments.defer("content"),
@@ -127,7 +130,7 @@ class LostRevenueCase(Detail[dict[str, Any]]):
             "parts": list(self._requests(case)),
             "postponed": summary.postponed if summary else [],
             "warnings": distinct(about(each.request.subject, said) for each in parts for said in each.warnings),
-            "documents": visible_documents(self.viewer).filter(publication__series__in=list(series)),
+            "documents": visible_documents(self.viewer).filter(publication__series__in=series),
         }
 
     def _answers(self, case: Case) -> Iterator[tuple[items.Item, str, str]]:

@@ -182,7 +182,7 @@ def _submit_case(demo: Demo) -> None:
     grounds = "ООО «Демо-строй» при земляных работах повредило газопровод, и оба блока разгружены до минимума."
     case = _start_case(demo, grounds, f"с {spell_hour(first, before[0])} по {spell_hour(second, after[-1])}")
     appendix_2 = [f"{first} {_SECOND_GTP} 108 110", f"{second} {GTP} 210 215", f"{second} {_SECOND_GTP} 108 110"]
-    asked = {**dict.fromkeys(CAPACITY_PARTS, True), "capacity": "\n".join(appendix_2)}
+    asked: dict[str, Any] = {**dict.fromkeys(map(str, CAPACITY_PARTS), True), "capacity": "\n".join(appendix_2)}
     case = case_drafting.save_case(case, asked, {}, today=demo.today)
     case_workflow.submit_case(case, user=demo.user("seller"), today=demo.today)
 

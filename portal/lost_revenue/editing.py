@@ -17,7 +17,7 @@ from portal.kit.endpoints import Action, Detail
 from portal.kit.facts import Facts, Shown, is_as_shown, no_facts
 from portal.kit.navigation import default_period
 from portal.kit.offering import is_offered
-from portal.kit.scopes import OWN, Parties
+from portal.kit.scopes import OWN, Parties, Scope
 from portal.kit.ways_back import NoWayBack, WayBack
 from portal.lost_revenue.forms import LateScansForm, RequestForm, shown_fields
 from portal.lost_revenue.scope import BOTH_SIDES, attachments_of, request_in, url_of
@@ -44,7 +44,7 @@ def reviewed(request: Request) -> dict[str, Any]:
 
 class _FormAction(Action):
     roles = PARTICIPANT
-    scope = Parties("participant")
+    scope: ClassVar[Scope] = Parties("participant")
     form_class: ClassVar[Any] = RequestForm
     serializer: ClassVar[Any] = LostRevenueSavedSerializer
     way_back = WayBack("lost_revenue:edit")

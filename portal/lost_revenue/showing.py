@@ -73,5 +73,7 @@ def shown_outage(outage: Outage) -> dict[str, Any]:
     ]
     return _shown(outage, by_day=len(outage.hours) > MOST_BARS) | {
         "total_rub": outage.total_rub,
-        "by_request": table_of(columns, rows, {**totals, "total": outage.total_rub}),
+        "by_request": table_of(
+            columns, rows, {str(part): rub for part, rub in totals.items()} | {"total": outage.total_rub}
+        ),
     }

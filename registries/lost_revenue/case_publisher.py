@@ -56,7 +56,7 @@ def _render_summary(work: Work) -> None:
 
 def _finish(work: Work) -> None:
     summary = CaseSummary.objects.get(pk=work.result["summary"])
-    written = defaultdict(list)  # by calculation; the summary's own files have none
+    written: dict[int | None, list[issuing.Prepared]] = defaultdict(list)  # by calculation, and None for the summary
     for arguments, result in work.job.parts.order_by("id").values_list("arguments", "result"):
         written[arguments.get("calculation")] += result["documents"]
     user = work.job.requested_by

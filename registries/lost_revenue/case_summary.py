@@ -19,6 +19,7 @@ from settlement.lost_revenue.outages import about
 from settlement.rules.lost_revenue.claim import Part
 from settlement.rules.lost_revenue.figures import LOST_REVENUE_PARTS, NO_RUB, OBLIGATION_PARTS
 from settlement.rules.lost_revenue.outage import Amounts, Outage
+from settlement.rules.numbers import ZERO
 from settlement.storage.text import russian
 
 _TITLE = "Сводный результат оценочного расчета упущенной выручки и дополнительных обязательств"
@@ -97,24 +98,29 @@ def _result(summary: CaseSummary) -> list[str]:
     return lines
 
 
+def _output_chart(outage: Outage) -> list[Block]:
+    hourly = outage.outputs_mwh(by_day=False)
+    actual, assumed = (spell_number(sum(each), 0) for each in zip(*hourly.values(), strict=True))
+    legend = f"Фактический план: {actual} МВт·ч", f"Предполагаемое производство: {assumed} МВт·ч"
+    if len(hourly) <= _MOST_HOURS_CHARTED:
+        chart = Shortfall([f"{day:%d.%m} {hour:02}:00" for day, hour in hourly], list(hourly.values()), legend)
+        return [Text("Производство в часы расчета, МВт·ч", "heading"), chart]
+    daily = {day: pair for (day, _), pair in outage.outputs_mwh(by_day=True).items()}
+    days = [min(daily) + timedelta(days=offset) for offset in range((max(daily) - min(daily)).days + 1)]
+    chart = Shortfall([f"{day:%d.%m.%y}" for day in days], [daily.get(day) for day in days], legend)
+    return [Text("Производство в часы расчета, МВт·ч за сутки", "heading"), chart]
+
+
 def _chart(outage: Outage) -> list[Block]:
-    """Of the output, or for a case of capacity alone, of the capacity sold."""
-    if hourly := outage.outputs_mwh(by_day=False):
-        if len(hourly) <= _MOST_HOURS_CHARTED:
-            by, labels, pairs = "по часам", [f"{day:%d.%m} {hour:02}:00" for day, hour in hourly], [*hourly.values()]
-        else:
-            daily = {day: pair for (day, _), pair in outage.outputs_mwh(by_day=True).items()}
-            days = [min(daily) + timedelta(days=offset) for offset in range((max(daily) - min(daily)).days + 1)]
-            by, labels, pairs = "по суткам", [f"{day:%d.%m.%y}" for day in days], [*map(daily.get, days)]
-        sums = (spell_number(sum(each), 0) for each in zip(*hourly.values(), strict=True))
-        legend = f"Фактический план: {next(sums)} МВт·ч", f"Предполагаемое производство: {next(sums)} МВт·ч"
-        return [Text(f"Производство в часы расчета, МВт·ч {by}", "heading"), Shortfall(labels, pairs, legend)]
-    sold = {
-        str(subject): (sum(one.sold_mw for one in each.supplies), sum(one.assumed_sold_mw for one in each.supplies))
-        for subject, each in outage.figures.items()
-        if each.supplies
-    }
-    chart = Shortfall([*sold], [*sold.values()], ("Фактически", "Предполагаемая"))
+    """Of the output, or for a case with no plan, of the capacity sold."""
+    if outage.outputs_mwh(by_day=True):
+        return _output_chart(outage)
+    sold = {str(subject): each.supplies for subject, each in outage.figures.items() if each.supplies}
+    pairs = [
+        (sum((each.sold_mw for each in supplies), ZERO), sum((each.assumed_sold_mw for each in supplies), ZERO))
+        for supplies in sold.values()
+    ]
+    chart = Shortfall(list(sold), pairs, ("Фактическая", "Предполагаемая"))
     return [Text("Проданная мощность, МВт", "heading"), chart] if sold else []
 
 

@@ -135,7 +135,7 @@ def write_contract(file: IO[bytes], case: Case, claims: _Claims) -> None:
         asked = ", ".join(str(number) for part, number in items.NUMBERS.items() if part in claim.parts)
         subjects.append([request.gtp, in_russian(request.period), str(request.pk), asked])
     columns = [*map(Column, ("Код ГТП", "Месяц", "Обращение №", "Пункты приложения 1 к Методике"))]
-    blocks = [
+    blocks: list[Block] = [
         Text(title if case.contract_number else f"{title} (проект)", "title"),
         Text(f"Договор № {case.contract_number or _BLANK} от {signed_on}, по сводному обращению № {case.pk}."),
         Text("Исполнитель: АО «АТС»."),

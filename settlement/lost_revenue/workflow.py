@@ -5,7 +5,7 @@ A case goes the same way, and takes its requests with it.
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 from django.db import transaction
 from django.utils import timezone
@@ -19,7 +19,7 @@ from settlement.runs.notices import notify
 from settlement.runs.snapshot import Snapshot
 from settlement.storage.text import russian, stored_messages
 
-State = Request.State
+State: TypeAlias = Request.State
 
 # For each state: those that it may follow, and what the other side is told.
 STEPS: dict[str, tuple[tuple[State, ...], str]] = {
@@ -191,7 +191,8 @@ def correct_contract(
         was=before,
         now=_contract_of(request),
     )
-    for each in (request, *_requests_of(request)):
+    corrected: list[Request | Case] = [request, *_requests_of(request)]
+    for each in corrected:
         each.transitions.create(state=State.CONTRACTED, user=user, comment=f"{russian(notice)}\n{reason}")
     return request
 
