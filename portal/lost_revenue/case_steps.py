@@ -14,7 +14,8 @@ from portal.kit.ways_back import NoWayBack, WayBack
 from portal.lost_revenue import steps
 from portal.lost_revenue.scope import case_in
 from portal.lost_revenue.showing import answer_facts, part_title
-from registries.lost_revenue import case_publisher, publisher
+from registries.lost_revenue import publisher
+from registries.lost_revenue_cases import publisher as case_publisher
 from settlement.lost_revenue import case_workflow, items
 from settlement.lost_revenue.case_answers import CaseAnswers
 from settlement.lost_revenue.models import Case

@@ -9,7 +9,8 @@ from random import Random
 from typing import Any
 
 from portal.demo.stage import FINALS_DAY, Demo, Event, Rows, between, hours_of
-from registries.lost_revenue import case_publisher, publisher
+from registries.lost_revenue import publisher
+from registries.lost_revenue_cases import publisher as case_publisher
 from registries.sheets import Column, Sheet
 from registries.writers.pdf import write_pdf
 from settlement.capacity.models import CapacityVolume

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from settlement.lost_revenue.answers import Answers
+from settlement.lost_revenue.items import NUMBERS
 from settlement.lost_revenue.models import Request
 from settlement.rules.lost_revenue.claim import CAPACITY_PARTS
 from settlement.rules.lost_revenue.hours import name_hours, read_hours
@@ -20,4 +21,8 @@ def overlaps_of(request: Request, answers: Answers) -> Iterator[Message]:
                 yield say("Request № %(number)s already claims these hours: %(hours)s.", **facts).at(part)
         for part in CAPACITY_PARTS:
             if request.answers.get(part) and other.answers.get(part):
-                yield say("Request № %(number)s already claims this for the same month.", number=other.pk).at(part)
+                yield say(
+                    "Request № %(number)s already claims item %(item)s for the same month.",
+                    number=other.pk,
+                    item=NUMBERS[part],
+                ).at(part)

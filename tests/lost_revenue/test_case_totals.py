@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from registries.lost_revenue.case_publisher import start_case_calculation
+from registries.lost_revenue_cases.publisher import start_case_calculation
 from settlement.lost_revenue import case_drafting, case_workflow, workflow
 from settlement.lost_revenue.items import NUMBERS
 from settlement.runs.jobs.embedded import run_to_end

@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from registries import issuing
 from registries.lost_revenue import publisher
-from registries.lost_revenue.case_summary import summary_drafts
 from registries.lost_revenue.context import Context
 from registries.lost_revenue.publisher import series_of
+from registries.lost_revenue_cases.summary import summary_drafts
 from settlement.lost_revenue import workflow
 from settlement.lost_revenue.case_workflow import readiness_of
 from settlement.lost_revenue.models import Case, CaseSummary
