@@ -46,14 +46,14 @@ def _table(outage: Outage, name: str, by: str, rows: Mapping[str, Amounts]) -> S
 
     totals = outage.totals
     return Sheet(
-        f"Итог {name.lower()}, без НДС",
+        f"Итог {name}, без НДС",
         [
             Column(by),
             *(money(f"{_ITEMS[part]} (п.\N{NO-BREAK SPACE}{NUMBERS[part]})") for part in totals),
             money("Всего"),
         ],
         [*([label, *cells(amounts)] for label, amounts in rows.items()), Total(("Итого", *cells(totals)))],
-        name=name,
+        name=f"Итог {name}",
     )
 
 
@@ -64,7 +64,7 @@ def _when(outage: Outage) -> str:
         return spelled
     (first_day, first_hour), (last_day, last_hour) = hours[0], hours[-1]
     stretch = f"с {first_hour:02}:00 {first_day:%d.%m.%Y} до {last_hour + 1:02}:00 {last_day:%d.%m.%Y}"
-    return f"{spelled}. Часы расчета: {stretch}, всего {len(hours)}"
+    return f"{spelled}. Часы расчета: {stretch}, всего {len(hours)} ч"
 
 
 def _facts(summary: CaseSummary, grounds: str) -> list[str]:
@@ -150,13 +150,13 @@ def _reports(summary: CaseSummary) -> Sheet:
 
 def summary_drafts(summary: CaseSummary) -> Iterator[Draft]:
     case, outage = summary.case, summary.outage
-    by_month = _table(outage, "По месяцам", "Месяц", {in_russian(key): row for key, row in outage.by_month.items()})
+    by_month = _table(outage, "по месяцам", "Месяц", {in_russian(key): row for key, row in outage.by_month.items()})
     by_request = {
-        f"{in_russian(subject.period)}, {subject.gtp}": each.totals for subject, each in outage.figures.items()
+        f"{subject.period.first_day:%m.%Y}, {subject.gtp}": each.totals for subject, each in outage.figures.items()
     }
     details = [
-        _table(outage, "По ГТП", "ГТП", outage.by_gtp),
-        _table(outage, "По месяцам и ГТП", "Месяц и ГТП", by_request),
+        _table(outage, "по ГТП", "ГТП", outage.by_gtp),
+        _table(outage, "по месяцам и ГТП", "Месяц и ГТП", by_request),
         _reports(summary),
     ]
     grounds = " ".join(case.answers["grounds"].split())

@@ -16,7 +16,7 @@ from registries.writers.pdf_pages import BOLD, PLAIN
 _FONT_PT = 7
 _LEADING = 1.3  # this and the lengths below are in heights of the font, which shrinks if the figures need it
 _PADDING = 0.45
-_LONGEST_WORD = 12  # a longer one may be broken
+_LONGEST_WORD = 16  # a longer one may be broken
 _LONGEST_LINE = 45
 _TALLEST_WHOLE_ROW = 20  # lines; a taller row may run on over the page's end
 _FILLS = {"header": "#dde5ee", "total": "#f3f5f8"}
