@@ -24,7 +24,6 @@ class _Cost:
 
 
 def _worker_processes(site: Installation) -> list[Path]:
-    """Each worker, and its child of the moment: Celery replaces one that has grown."""
     masters = [process.pid for process in site.processes if "celery" in process.args]
     children = [pid for each in masters for pid in Path(f"/proc/{each}/task/{each}/children").read_text().split()]
     return [Path("/proc", str(pid)) for pid in (*masters, *children)]
