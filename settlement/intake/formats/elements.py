@@ -42,7 +42,7 @@ def elements(file: InputFile, *names: str) -> Iterator[Element]:
 
 
 def _parse(file: InputFile, **wanted: Any) -> Iterator[Element]:
-    parser = etree.XMLPullParser(resolve_entities=False, remove_comments=True, remove_pis=True, **wanted)
+    parser: Any = etree.XMLPullParser(resolve_entities=False, remove_comments=True, remove_pis=True, **wanted)
     held = 0
     try:
         with file.open() as stream:
@@ -61,7 +61,7 @@ def _parse(file: InputFile, **wanted: Any) -> Iterator[Element]:
                 piece = stream.read(_PIECE)
         parser.close()
     except etree.XMLSyntaxError as error:
-        if error.code == etree.ErrorTypes.ERR_INVALID_ENCODING:
+        if error.code == etree.ErrorTypes.ERR_INVALID_ENCODING:  # type: ignore[attr-defined]
             problem = say("The XML is not in the encoding that its first line declares. Export the file again.")
         else:
             problem = say("The XML is damaged at line %(line)s. Save the file again.", line=error.lineno)
