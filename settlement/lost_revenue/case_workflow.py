@@ -44,7 +44,7 @@ def requests_to_be(case: Case, answers: CaseAnswers) -> list[Request]:
 
 
 @dataclass(frozen=True)
-class CaseReview:
+class _CaseReview:
     answers: CaseAnswers
     reviews: dict[Subject, Review]
 
@@ -68,9 +68,9 @@ class CaseReview:
         return distinct([*self.answers.warnings, *of_requests])
 
 
-def review_case(case: Case, today: date) -> CaseReview:
+def review_case(case: Case, today: date) -> _CaseReview:
     answers = answers_of_case(case, today)
-    return CaseReview(answers, {each.subject: review(each, today) for each in requests_to_be(case, answers)})
+    return _CaseReview(answers, {each.subject: review(each, today) for each in requests_to_be(case, answers)})
 
 
 @transaction.atomic

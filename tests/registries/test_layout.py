@@ -18,6 +18,10 @@ def drawn(blocks, **options):
     return file.getvalue()
 
 
+def words_in(content):
+    return Counter(word for page in PdfReader(io.BytesIO(content)).pages for word in page.extract_text().split())
+
+
 def test_a_sheet_has_the_same_words_as_weasyprint_gives_it():
     columns = [Column("Наименование"), Column("Дата", holds="date"), Column("Объем", "МВт", 3), money("Стоимость")]
     rows = [["АО <Заря> & К", date(2024, 3, day), Decimal(day), Decimal("-1234567.8") * day] for day in (1, 2)]
@@ -25,7 +29,7 @@ def test_a_sheet_has_the_same_words_as_weasyprint_gives_it():
     sheet = Sheet("Отчет <за> март", columns, rows, ["Участник: Заря"], ["Примечание"], numbered_columns=True)
     write_pdf(file := io.BytesIO(), sheet)
     ours = drawn(blocks_of(sheet), landscape=True)
-    assert Counter(pdf_text(ours).split()) == Counter(pdf_text(file.getvalue()).split())
+    assert words_in(ours) == words_in(file.getvalue())
     assert ours == drawn(blocks_of(sheet), landscape=True)
 
 

@@ -12,7 +12,7 @@ from settlement.rules.period import HOURS_A_DAY, Period, day_of, hour_of_month
 Hours = tuple[int, ...]
 
 MOST_NAMED_SPANS = 4
-MOST_MONTHS = 24  # of one outage
+_MOST_MONTHS = 24  # of one outage
 _ANY_MONTH = Period(2011, 1)  # a text with no date is empty or wrong, whatever its month
 _DAY = r"[0-9]{1,2}[./][0-9]{1,2}[./](?:[0-9]{4}|[0-9]{2})(?![0-9])"
 _HOUR = r"[0-9]{1,2} ?- ?[0-9]{1,2}(?![0-9/]|\.[0-9])"
@@ -219,6 +219,6 @@ def read_hours_by_month(text: str) -> dict[Period, Hours]:
 
 def too_many_months(periods: Sequence[Period]) -> Iterator[Message]:
     first, last = min(periods), max(periods)
-    if last.months_since(first) >= MOST_MONTHS:
-        facts = {"first": first, "last": last, "most": MOST_MONTHS}
+    if last.months_since(first) >= _MOST_MONTHS:
+        facts = {"first": first, "last": last, "most": _MOST_MONTHS}
         yield say("The dates run from %(first)s to %(last)s, and the limit is %(most)s months.", **facts)
