@@ -141,7 +141,7 @@ def _by_month(
 def _rows_in(upload: Any) -> list[dict[str, Any]]:
     fields = [field for field in fields_of(TABLES["bilateral_terms"]) if field.name != "contract"]
     with refusals_at("terms_file"):
-        rows = read_table(InputFile.from_upload(upload), fields, key=("station", "period"))
+        rows = read_table(InputFile.from_upload(upload), fields, key=("station", "period"), strict=True)
     names = ("station", "limit_mwh", "price")
     return [{name: row[name] for name in names} | dict.fromkeys(("starts", "ends"), row["period"]) for row in rows]
 

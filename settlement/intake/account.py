@@ -53,6 +53,7 @@ class Account:
     notes: dict[str, Message] = field(default_factory=dict)
     warnings: dict[str, Message] = field(default_factory=dict)
     faults: dict[str, Message] = field(default_factory=dict)
+    doubts: list[Message] = field(default_factory=list)  # among the warnings
     struck_rows: set[int] = field(default_factory=set)
     # The text that was not read, with the one field that it belongs to, if any. `finding.skipped` sets it against
     # the fields that were read: their codes and dates, and the powers of ten that their numbers were converted by.
@@ -80,6 +81,11 @@ class Account:
 
     def warn(self, message: Message) -> None:
         self.warnings[str(message)] = message
+
+    def doubt(self, message: Message) -> None:
+        """Warn that every number may be wrong."""
+        self.warn(message)
+        self.doubts.append(message)
 
     def object_to(self, message: Message) -> None:
         self.faults[str(message)] = message

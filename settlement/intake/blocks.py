@@ -192,9 +192,8 @@ def _read_rows(
                 problems.add(block.at(number).problem(problem))
                 continue
             values = list(map(call, readers, cells_to_read(cells)))
-            for index in needed:
-                if values[index] is None:
-                    raise BadValue(say("A value is required."))
+            if None in values and any(values[index] is None for index in needed):
+                raise BadValue(say("A value is required."))
         except BadValue:
             readable = _explain(block, in_cells, number, cells, problems, told)
             if faulty is not None:

@@ -14,7 +14,7 @@ from settlement.intake.formats.opener import Opener
 from settlement.intake.hints import Hints
 from settlement.intake.problems import Place, Problems, repeated_key
 from settlement.intake.report import Report
-from settlement.rules.messages import Message, say, spell
+from settlement.rules.messages import Message, refuse_if, say, spell
 
 __all__ = ["Field", "InputFile", "Row", "each_row", "read_table"]
 
@@ -53,11 +53,13 @@ def read_table(
     constants: Mapping[str, str] | None = None,
     within: limits.Limits = limits.FORM,
     remarks: list[Message] | None = None,
+    strict: bool = False,
 ) -> list[Row]:
     """The typed rows of every sheet that has these fields, or a `Refusal` with every fault.
 
     Rows with one `key` must agree, and count once. `constants` gives the value of a column that the file lacks.
     `remarks` gains what the user should be told: converted units, doubts, and what was not read.
+    A caller with nowhere to show them is `strict`: a doubt about VAT or a multiplier then refuses the file.
     """
     problems = Problems()
     report = Report()
@@ -72,6 +74,9 @@ def read_table(
         if len(rows) > within.rows:  # hours across the page make many rows of one
             limits.Budget(within).spend(block.place, rows=len(rows))
     problems.refuse_if_any()
+    if strict:
+        accounts = {row.block.place: row.block.account for row in rows.values()}
+        refuse_if(doubt for account in accounts.values() if account for doubt in account.doubts)
     if not rows:
         raise file.place.refusal(say("The table has no rows."))
     if remarks is not None:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from settlement.intake.schema import Column, HourlyColumn, HourlyTable, Table, register
 from settlement.market import bank_details, checks, dating
-from settlement.market.layouts.production_calendar import list_changed_days
+from settlement.market.layouts.production_calendar import check_calendar, list_changed_days
 from settlement.market.models import (
     CalendarDay,
     Cpi,
@@ -170,6 +170,7 @@ register(
         CalendarDay,
         key=("date",),
         columns=(DATE, Column("working", "Рабочий день")),
+        check=check_calendar,
         on_change=list_changed_days,
     ),
     Table(

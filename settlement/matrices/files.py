@@ -34,9 +34,9 @@ def one_without_the_other() -> Message:
     return say("A position needs both a volume and a cost, or neither.")
 
 
-def read_markets(file: InputFile) -> list[Market]:
+def read_markets(file: InputFile, remarks: list[Message] | None = None) -> list[Market]:
     """One for each matrix that the file's sectors make."""
-    rows = read_table(file, FIELDS, key=("participant", "sector", "side"))
+    rows = read_table(file, FIELDS, key=("participant", "sector", "side"), remarks=remarks)
     refuse_if(row.problem(one_without_the_other()) for row in rows if bool(row["volume_kwh"]) != bool(row["cost_rub"]))
     positions = defaultdict(list)
     for row in rows:
@@ -46,11 +46,11 @@ def read_markets(file: InputFile) -> list[Market]:
     return [Market.of(positions[sector]) for sector in sorted(positions)]
 
 
-def matrices_as_csv(path: Path) -> Iterator[str]:
+def matrices_as_csv(path: Path, remarks: list[Message] | None = None) -> Iterator[str]:
     """Every matrix is built, or refused, before the first line is given. Django need not be set up."""
     from settlement.rules.matrices.building import build_matrix  # NumPy is slow to load
 
-    matrices = [build_matrix(market) for market in read_markets(InputFile.from_path(path))]
+    matrices = [build_matrix(market) for market in read_markets(InputFile.from_path(path), remarks)]
     return chain([HEADER], *map(_lines, matrices))
 
 

@@ -54,6 +54,7 @@ def test_read_rightly_and_without_a_warning(case, options, values):
         ("local-time/day_ahead_prices.csv", {"columns": {"hour": "C"}}, "“Час (UTC)”: This speaks of another time"),
         ("unit-spellings/scaled-format.xlsx", {"table": "consumption_hours"}, "The format #,##0.000, shows"),
         ("regional-cpi/ipc.xlsx", {}, "a territory, “Омской области”, but the table is for all of Russia"),
+        ("inverted-calendar/calendar.csv", {}, "The public holiday 2024-06-12 cannot be a working day"),
     ],
 )
 def test_refused_with_its_cause(case, options, cause):
@@ -75,3 +76,10 @@ def test_refused_with_its_cause(case, options, cause):
 def test_loaded_with_one_warning(case, options, warning):
     (told,) = load_paths([CASES / case], **options).warnings
     assert warning in str(told)
+
+
+def test_a_calendar_turned_inside_out_is_refused_in_a_month_with_no_holiday(tmp_path):
+    days = "".join(f"{day}.07.2024;{int(day % 7 in (6, 0))}\n" for day in range(1, 32))
+    (path := tmp_path / "calendar.csv").write_text("Дата;Рабочий день\n" + days)
+    with pytest.raises(Refusal, match="Most weekends of 2024-07 would become working days"):
+        load_paths([path])

@@ -5,7 +5,7 @@ import pytest
 from settlement.intake import kinds, limits
 from settlement.intake.hints import Hints
 from settlement.intake.problems import Problems
-from settlement.intake.reading import Field, InputFile, each_row
+from settlement.intake.reading import Field, InputFile, each_row, read_table
 from settlement.intake.report import Report
 from settlement.rules.messages import Refusal
 from tests.intake import writers
@@ -102,7 +102,8 @@ def test_units_that_were_not_obeyed_are_warned_of():
 def test_a_heading_may_confirm_what_the_table_assumes():
     values, told = outcome(csv(["ГТП", "Дата", "Час (МСК)", "Цена без учета НДС, руб./кВт·ч"], [*ROW[:3], "1,2"]))
     assert (values[0][3], told) == (1200, "")
-    billed = [PEAKS[1], Field("billed_rub", "Сумма с НДС, руб.", kinds.Number(2), aliases=("Сумма",))]
+    billed = [PEAKS[1], Field("billed_rub", "Сумма, руб.", kinds.Number(2), aliases=("Сумма с НДС",))]
+    assert outcome(csv(["ГТП", "Сумма с НДС"], ["PTEST001", 5]), billed) == ([("PTEST001", 5)], "")
     assert "lacks these columns: billed_rub" in outcome(csv(["ГТП", "Сумма без НДС"], ["PTEST001", 5]), billed)[1]
     assert "includes it" in outcome(csv(["Всё без НДС"], ["ГТП", "Сумма"], ["PTEST001", 5]), billed)[1]
 
@@ -142,3 +143,12 @@ def test_an_evening_time_may_be_the_next_midnight(times, is_warned):
     rows = [[f"29.02.2024 {time}", f"PTEST00{number}", 5] for number, time in enumerate(times)]
     assert ("The time was dropped" in outcome(csv(["Период", "ГТП", "План"], *rows), PEAKS)[1]) == is_warned
     assert outcome(csv(["ГТП", "Дата", "Цена"], ["PTEST001", "29.02.2024 21:00", 900]))[1] == ""
+
+
+def test_a_caller_that_cannot_show_warnings_gets_a_refusal_where_every_number_is_in_doubt():
+    def read(title):
+        return read_table(InputFile.from_bytes("a", csv([title], HEADER, ROW)), PRICES, strict=True)
+
+    assert read("АО «Сбыт Омской области»")[0]["price"] == 1200
+    with pytest.raises(Refusal, match="with VAT"):
+        read("Цены с НДС")

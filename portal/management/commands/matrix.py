@@ -5,6 +5,7 @@ from django.core.management import CommandParser
 
 from portal.kit import commands
 from settlement.matrices import files
+from settlement.rules.messages import Message
 
 
 class Command(commands.Command):
@@ -16,5 +17,9 @@ class Command(commands.Command):
         parser.add_argument("positions", type=Path, metavar="POSITIONS_FILE", help=f"columns: {columns}")
 
     def handle(self, *args: Any, positions: Path, **options: Any) -> None:
-        for lines in files.matrices_as_csv(positions):
+        remarks: list[Message] = []
+        matrices = files.matrices_as_csv(positions, remarks)
+        for remark in remarks:
+            self.stderr.write(str(remark))
+        for lines in matrices:
             self.stdout.write(lines)

@@ -124,7 +124,7 @@ class Body:
         for number, cells in source:
             if number <= after:
                 continue
-            if len(cells) < width:
+            if (length := len(cells)) < width:
                 cells = self._padded(cells)
             if cells[day] in days and cells[hour] in hours:
                 pass
@@ -153,7 +153,7 @@ class Body:
                     return
                 yield from self.pass_over(gap)
                 gap = []
-            if unread or len(cells) > width:
+            if unread or length > width:
                 cells = self._with_others_checked(number, cells)
             yield number, cells
         yield from self.pass_over(gap, last=True)

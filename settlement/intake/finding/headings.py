@@ -97,7 +97,7 @@ class Shape:
         if field := whole.get(key) or stems.get(stem):
             return field
         field = stems.get(_bare_stem(heading))
-        return field if field and "НДС" not in field.russian else None
+        return field if field and "НДС" not in "".join((field.russian, *field.aliases)) else None
 
     def known_keys(self) -> set[str]:
         return {key for vocabulary in self._vocabulary for key in vocabulary}

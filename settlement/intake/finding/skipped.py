@@ -97,8 +97,9 @@ class _Review:
         return None
 
     def vat(self, text: str, numbers: list[Field]) -> Message | None:
-        titles = [field.russian for field in numbers if "руб" in field.russian or field.name == "price"]
-        with_vat = [title for title in titles if _WITH_VAT.search(title)]
+        money = [field for field in numbers if "руб" in field.russian or field.name == "price"]
+        titles = [field.russian for field in money]
+        with_vat = [field.russian for field in money if any(map(_WITH_VAT.search, (field.russian, *field.aliases)))]
         if titles and not with_vat and _WITH_VAT.search(text):
             return say(
                 "This speaks of amounts with VAT, but “%(title)s” is without VAT. None was taken out.", title=titles[0]
@@ -163,9 +164,9 @@ def review_skipped(account: Account) -> None:
     review = _Review(account)
     numbers = [field for field in review.fields if isinstance(field.kind.bare, Number)]
     topics: dict[Callable[[str, list[Field]], Message | None], Callable[[Message], None]] = {
-        review.multiplier: account.warn,
+        review.multiplier: account.doubt,
         review.time_zone: account.object_to if review.is_hourly else account.warn,
-        review.vat: account.warn,
+        review.vat: account.doubt,
         review.territory: account.object_to if review.is_nationwide else account.warn,
         review.month: account.warn,
         review.code: account.warn,

@@ -179,7 +179,7 @@ class HourStore:
             for hour in [hour for hour in new if written >> hour & 1] if written & given else ():
                 problem = say("This load already gives %(value)s for the same hour.", value=shown(series[hour]))
                 self._blame(block, hours[hour][-1], problem, name, hours[hour][index])
-            if blanked := {hour for hour in new if hours[hour][index] is None}:
+            if name in before and (blanked := {hour for hour in new if hours[hour][index] is None}):
                 self.loading.blanked[self.table.name, name] += len(blanked)
                 new = [hour for hour in new if hour not in blanked] if self.loading.keep_blanks else new
             for hour in new:
