@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from benchmarks import crowd, month, pages, real_shape
+from benchmarks import crowd, metering, month, pages, real_shape
 from benchmarks.installation import own_environment
 
 
@@ -26,6 +26,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "tenfold": month.tenfold,
     "celery": _on_postgresql(month.on_celery),
     "real_shape": _on_postgresql(real_shape.measure),
+    "metering": metering.a_month,
     "crowd": crowd.on_deadline_day,
     "pages": pages.with_a_year_stored,
     **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "papers", "mail")},
