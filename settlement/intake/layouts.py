@@ -31,11 +31,11 @@ class Gatherer(Protocol):
 
 
 # Objects to a file that has a table's header, but holds another series.
-Lookalike = Callable[[Block], Message | None]
+_Lookalike = Callable[[Block], Message | None]
 
 LAYOUTS: list[Layout] = []
 GATHERERS: list[type[Gatherer]] = []
-LOOKALIKES: dict[str, Lookalike] = {}
+LOOKALIKES: dict[str, _Lookalike] = {}
 
 
 def layout(read: Layout) -> Layout:
@@ -43,8 +43,8 @@ def layout(read: Layout) -> Layout:
     return read
 
 
-def lookalike_of(table: str) -> Callable[[Lookalike], Lookalike]:
-    def declared(objection: Lookalike) -> Lookalike:
+def lookalike_of(table: str) -> Callable[[_Lookalike], _Lookalike]:
+    def declared(objection: _Lookalike) -> _Lookalike:
         declare(LOOKALIKES, table, objection)
         return objection
 

@@ -35,6 +35,24 @@ def test_a_cells_format(write, number_format, struck, loads, told):
     assert told in remarks if told else not remarks
 
 
+def test_thousands_as_libreoffice_saves_them():
+    style = '<number-style name="N144"><number display-factor="1000"/></number-style>'
+    ods = writers.repacked(writers.as_ods(ROWS), "styles.xml", lambda _: style)
+    ods = writers.repacked(
+        ods,
+        "content.xml",
+        lambda xml: xml.replace(b"<office:body>", b'<style name="ce1" data-style-name="N144"/><office:body>').replace(
+            b'"12500"', b'"12500" table:style-name="ce1"'
+        ),
+    )
+    pages = [
+        writers.as_html(ROWS).replace(b"<td>12500", f'<td sdval="12500" sdnum="{code}">12,500'.encode("cp1251"))
+        for code in ("1033;0;#,##0.000,", "1049;0;#\xa0##0,000\xa0")
+    ]
+    for content in (ods, *pages):
+        assert "shows this number in thousands" in outcome(content, HOURS)[1]
+
+
 def test_the_look_of_a_cell_that_is_not_read_does_not_matter():
     book = writers.workbook([[*ROWS[0], "Прежний объем"], [*ROWS[1], 5]])
     book.active["E2"].font, book.active["E2"].number_format = Font(strike=True), "0,"

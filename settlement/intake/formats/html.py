@@ -24,12 +24,14 @@ _SHOWN_NUMBER = re.compile(
 _EXACT_NUMBER = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,30})?(?:E[-+]?[0-9]{1,2})?", re.IGNORECASE)
 _CLASS = re.compile(r"\.(\w{1,30})\s{0,9}\{([^{}]{0,2000})\}")
 _FORMAT = re.compile(r"""mso-number-format:\s*["']((?:\\.|[^"'\\]){0,500})""")
+_IN_THOUSANDS = re.compile(r"0[.,]0{1,9}[.,\xa0]{1,3}\Z")  # LibreOffice's format, with its own language's marks
 _ESCAPE = re.compile(r"\\(?:([0-9A-F]{4})|(.))")
 
 
-def _cell(shown: str, exact: str, style: str) -> str:
+def _cell(shown: str, attributes: dict[str, str | None], style: str) -> str:
     """Excel and LibreOffice show a number rounded, and keep all its digits in an attribute."""
-    number_format = ""
+    exact = attributes.get("x:num") or attributes.get("sdval") or ""
+    number_format = "0," if _IN_THOUSANDS.search(attributes.get("sdnum") or "") else ""
     if declared := _FORMAT.search(style):
         number_format = _ESCAPE.sub(lambda escape: escape[2] or chr(int(escape[1], 16)), declared[1])
     if _EXACT_NUMBER.fullmatch(exact) and (number := _SHOWN_NUMBER.fullmatch(shown[:100])):
@@ -52,7 +54,7 @@ class _Table:
 
     def close_cell(self) -> None:
         if self.cell is not None:
-            text = _cell(self.text.strip(), self.cell.get("x:num") or self.cell.get("sdval") or "", self.style)
+            text = _cell(self.text.strip(), self.cell, self.style)
             across, down = (max(count(self.cell.get(span)), 1) for span in ("colspan", "rowspan"))
             self.grid.add_cell(text, across=across, down=down)
         self.cell = None

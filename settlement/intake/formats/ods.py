@@ -201,6 +201,9 @@ def read_ods(file: InputFile, archive: ZipFile, budget: limits.Budget) -> list[S
             with archive.open("META-INF/manifest.xml") as manifest:
                 if _is_encrypted(manifest):
                     raise password_protected(file.place)
-        with archive.open("content.xml") as stream:
-            markup.parse(stream, content, file.place)
+        for part in ("styles.xml", "content.xml"):  # a number's format may be in either
+            if part in archive.namelist():
+                content.sheets = []  # a page's header may hold a table
+                with archive.open(part) as stream:
+                    markup.parse(stream, content, file.place)
     return content.sheets
