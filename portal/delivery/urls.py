@@ -10,7 +10,7 @@ from portal.kit import formats
 from portal.kit.access import Viewer
 from portal.kit.navigation import SERVICE
 from portal.kit.routes import MenuEntry, Route, Tile
-from registries.delivery.models import Delivery, EncryptionCertificate
+from registries.delivery.models import EncryptionCertificate
 
 WARNING_TIME = timedelta(days=30)
 
@@ -27,10 +27,9 @@ MENU = [MenuEntry(SERVICE, _("Mail log"), "delivery:log", 540)]
 
 def mail_tiles(viewer: Viewer) -> Iterator[Tile]:
     if viewer.is_operator:
-        failed = Delivery.objects.filter(state=Delivery.State.FAILED, created_at__gt=timezone.now() - WARNING_TIME)
-        if count := failed.count():
+        if count := views.lately_failed(viewer).count():
             yield Tile(
-                _("E-mail not sent"), str(count), reverse("delivery:log", query={"state": "failed"}), urgent=True
+                _("E-mail not sent"), str(count), reverse("delivery:log", query={"awaiting": "true"}), urgent=True
             )
     elif viewer.is_participant:
         ending = EncryptionCertificate.objects.filter(valid_until__lt=timezone.now() + WARNING_TIME)

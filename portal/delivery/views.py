@@ -1,22 +1,24 @@
 """The mail log, and sending again."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
 from portal.delivery import queueing
-from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT
+from portal.kit.access import CFR, COUNCIL, OPERATOR, PARTICIPANT, Viewer
 from portal.kit.columns import Column, action_column
 from portal.kit.endpoints import Action
 from portal.kit.facts import Facts
-from portal.kit.filters import ChoiceFilter, CodeFilter
+from portal.kit.filters import AwaitingFilter, ChoiceFilter, CodeFilter
 from portal.kit.listing import Listing
 from portal.kit.scopes import Parties
 from portal.kit.ways_back import NoWayBack
@@ -24,6 +26,7 @@ from registries.delivery.models import Delivery
 from settlement.rules.messages import Message, say
 
 UNSENT = (Delivery.State.FAILED, Delivery.State.QUEUED)
+_WORTH_SENDING_FOR = timedelta(days=30)
 
 
 def _content(delivery: Delivery) -> str:
@@ -40,10 +43,16 @@ def _retry_url(delivery: Delivery) -> str | None:
     return reverse("delivery:retry", args=[delivery.pk]) if delivery.state in UNSENT else None
 
 
+def lately_failed(viewer: Viewer) -> QuerySet[Delivery]:
+    """An older failure is no longer worth sending again."""
+    return Delivery.objects.filter(state=Delivery.State.FAILED, created_at__gt=timezone.now() - _WORTH_SENDING_FOR)
+
+
 class DeliveryFilters(FilterSet):
     state = ChoiceFilter(label=_("State"), choices=Delivery.State.choices)
     kind = ChoiceFilter(label=_("Kind"), choices=Delivery.Kind.choices)
     recipient = CodeFilter(label=_("Recipient"))
+    awaiting = AwaitingFilter(lately_failed)
 
 
 class MailLog(Listing[Delivery]):

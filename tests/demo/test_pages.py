@@ -7,10 +7,12 @@ from urllib.parse import parse_qs, urlencode
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 from lxml import html
 
 from portal.identity.models import User
 from portal.kit.listing import Listing
+from registries.delivery.models import Delivery
 from settlement.capacity.models import Charge, KommodMeasure
 from settlement.clearing.models import Obligation
 from settlement.runs.models import Dispute
@@ -56,6 +58,13 @@ def test_home_lists_what_waits_with_the_most_urgent_first(demo, as_user):
         str(unanswered.count()),
         {"tile", "urgent", "late"},
     )
+
+
+def test_a_count_on_home_opens_only_the_rows_that_it_counts(demo, as_user):
+    operator, failed = as_user("operator"), Delivery.objects.filter(state="failed")
+    failed.filter(pk=failed.first().pk).update(created_at=timezone.now() - timedelta(days=99))
+    [tile] = [each for each in read(operator, "home:home")["tiles"] if each["title"] == "E-mail not sent"]
+    assert int(tile["value"]) == operator.get(f"/api/v1{tile['url']}").json()["count"] == failed.count() - 1
 
 
 @pytest.mark.parametrize(
