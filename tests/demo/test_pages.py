@@ -61,10 +61,11 @@ def test_home_lists_what_waits_with_the_most_urgent_first(demo, as_user):
 
 
 def test_a_count_on_home_opens_only_the_rows_that_it_counts(demo, as_user):
-    operator, failed = as_user("operator"), Delivery.objects.filter(state="failed")
-    failed.filter(pk=failed.first().pk).update(created_at=timezone.now() - timedelta(days=99))
+    operator, letter = as_user("operator"), {"user": demo.user("buyer"), "kind": "password", "state": "failed"}
+    old, _new = (Delivery.objects.create(**letter) for _ in range(2))
+    Delivery.objects.filter(pk=old.pk).update(created_at=timezone.now() - timedelta(days=99))
     [tile] = [each for each in read(operator, "home:home")["tiles"] if each["title"] == "E-mail not sent"]
-    assert int(tile["value"]) == operator.get(f"/api/v1{tile['url']}").json()["count"] == failed.count() - 1
+    assert int(tile["value"]) == operator.get(f"/api/v1{tile['url']}").json()["count"] == 1
 
 
 @pytest.mark.parametrize(
@@ -98,9 +99,11 @@ def test_only_a_lists_own_table_has_headings_that_sort(pages):
     assert sum(sorting.values()) > 50
 
 
-def test_staff_are_not_spoken_to_as_a_party(pages, as_user):
+def test_staff_are_not_spoken_to_as_a_party(demo, pages, as_user):
     texts = {str(visit): visit.main.text_content() for visit in pages if visit.actor in ("cfr", "council", "operator")}
-    unpaid = Obligation.objects.filter(debtor="FAKELSBT", open_rub__gt=0).earliest("due", "id")
+    unpaid = Obligation.objects.filter(debtor="FAKELSBT", open_rub__gt=0, period__in=demo.closed_periods).earliest(
+        "due", "id"
+    )
     texts["unpaid"] = as_user("cfr").get(reverse("clearing:obligation", args=[unpaid.pk])).text
     assert "The debtor did not pay it" in texts["unpaid"]
     said = {page: SPOKEN_TO_A_PARTY.findall(text) for page, text in texts.items() if not page.startswith("help:")}
