@@ -20,7 +20,10 @@ from settlement.storage.prepared import prepared
 
 PUBLIC = ("anyone",)
 EVERY_ROLE = tuple(Role)
-PARTICIPANT, OPERATOR, CFR, COUNCIL = (Role.PARTICIPANT,), (Role.OPERATOR,), (Role.CFR,), (Role.COUNCIL,)
+PARTICIPANT: tuple[Role, ...] = (Role.PARTICIPANT,)
+OPERATOR: tuple[Role, ...] = (Role.OPERATOR,)
+CFR: tuple[Role, ...] = (Role.CFR,)
+COUNCIL: tuple[Role, ...] = (Role.COUNCIL,)
 RECIPIENT_OF_ROLE: dict[str, str] = {Role.OPERATOR: runs.OPERATOR, Role.CFR: runs.CFR, Role.COUNCIL: runs.COUNCIL}
 
 ACTING_FOR = "acting_for"  # the hidden field in which a form carries the company that it was opened for
