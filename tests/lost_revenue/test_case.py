@@ -11,6 +11,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from pypdf import PdfReader
 
+from registries.checking import check_file
 from registries.deadlines import deadlines_of
 from registries.models import Document
 from registries.spelling import spell_number
@@ -136,6 +137,8 @@ def test_each_step_is_taken_once_for_all_and_a_month_without_its_final_follows_l
     assert desk.get(reverse("api:lost_revenue:cases"), {"awaiting": "true"}).json()["count"] == 0
     names = archive_of(get(seller, "reports")).namelist()
     assert (len(names), sum("SUMMARY" in name for name in names)) == (2 * (2 + 6 * 8), 4)
+    found = check_file(io.BytesIO(body_of(get(seller, "reports"))), "", "case.zip", ["SELLER01"])
+    assert [each.finding.verdict for each in found.members if not each.name.endswith(".p7s")] == ["current"] * 50
     orem("verify")
 
 
