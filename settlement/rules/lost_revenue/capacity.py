@@ -265,11 +265,17 @@ def _share_out(total_mw: Decimal, actual_mw: Sequence[Decimal], months: Sequence
     return [from_units(had + share, places).normalize() for had, share in zip(actual, shares, strict=True)]
 
 
+def _unready_mw(month: SupplyMonth) -> Decimal:
+    if month.volumes.unreadiness_mw is None:
+        raise ValueError("the capacity part needs a final run")
+    return month.volumes.unreadiness_mw
+
+
 def _stated_unreadiness_mw(months: Sequence[SupplyMonth], total_mw: Decimal | None) -> Sequence[Decimal | None]:
     if total_mw is None:
         return [None] * len(months)
     places = amounts.VOLUME_PLACES
-    actual = [to_units(month.volumes.unreadiness_mw or ZERO, places) for month in months]
+    actual = [to_units(_unready_mw(month), places) for month in months]
     shares = apportion(to_units(total_mw, places), actual if any(actual) else [1] * len(months))
     return [from_units(share, places).normalize() for share in shares]
 
@@ -277,7 +283,7 @@ def _stated_unreadiness_mw(months: Sequence[SupplyMonth], total_mw: Decimal | No
 def _unreadiness_mw(month: SupplyMonth, delivered_mw: Decimal, stated_mw: Decimal | None, trace: Trace) -> Decimal:
     if stated_mw is not None:
         return trace.record(STATED_UNREADINESS, stated_mw, inputs=[("assumed_capacity", month.supply.gtp)])
-    unready_mw, actual_mw = month.volumes.unreadiness_mw or ZERO, _actual_delivery_mw(month)
+    unready_mw, actual_mw = _unready_mw(month), _actual_delivery_mw(month)
     mw = max(ZERO, unready_mw - (delivered_mw - actual_mw))
     terms = unready_mw, delivered_mw, actual_mw
     inputs = [("capacity_volumes", month.supply.key)]
@@ -333,7 +339,7 @@ def _compare(month: SupplyMonth, as_assumed: SupplyMonth, assumed_trace: Trace, 
         assumed_fines_rub=assumed.fines_rub,
         extra_obligations_rub=extra,
     )
-    unready_mw, assumed_unready_mw = (each.volumes.unreadiness_mw or ZERO for each in (month, as_assumed))
+    unready_mw, assumed_unready_mw = (_unready_mw(each) for each in (month, as_assumed))
     return Comparison(loss, free, actual_trace, assumed_trace, trace, unready_mw, assumed_unready_mw)
 
 
@@ -367,7 +373,7 @@ def compare_supplies(
         for rule, mw in zip(rules, (delivered_mw, limit_mw), strict=True):
             trace.record(rule, mw, inputs=[("assumed_capacity", month.supply.gtp)])
         if keeps_unreadiness:
-            unready_mw = trace.record(SAME_UNREADINESS, month.volumes.unreadiness_mw or ZERO)
+            unready_mw = trace.record(SAME_UNREADINESS, _unready_mw(month))
         else:
             unready_mw = _unreadiness_mw(month, delivered_mw, stated_mw, trace)
         as_assumed = _as_assumed(month, AssumedCapacity(delivered_mw, limit_mw, unready_mw), trace)

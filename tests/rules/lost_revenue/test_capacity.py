@@ -187,3 +187,8 @@ def test_a_stated_unreadiness_is_shared_by_the_actual_ones(actual, shares):
     months = [month(key, (100, 100, 50, mw)) for key, mw in zip(("dpm", "kom"), actual, strict=True)]
     found = capacity.compare_supplies(months, AssumedCapacity(D(100), D(200), D(8)))
     assert [each.assumed_unreadiness_mw for each in found] == shares
+
+
+def test_unreadiness_falls_only_by_the_rise_and_grows_with_a_fall():
+    months = [month("dpm", (100, 100, 60, 40))]
+    assert [compare(months, mw, 100)[0].assumed_unreadiness_mw for mw in (70, 50)] == [30, 50]
