@@ -23,7 +23,7 @@ from tests.desk.support import by_date, client_of, on, read, subscribed_events, 
 from tests.support import make_user
 
 MONTHS = Period(2025, 2).through(Period(2025, 4))
-PAID_BY_OTHERS = ("guarantee", "cfr_gain")
+NOT_COLLECTED = ("guarantee", "cfr_gain", "credit")
 
 
 def codes_of(company, day):
@@ -32,9 +32,9 @@ def codes_of(company, day):
 
 
 def open_amounts(codes):
-    """By date, added up from single obligations with none of the pages' code."""
+    """By date, added up from single obligations with none of the pages' code. Credits are shown apart."""
     pays, receives = Counter(), Counter()
-    for each in Obligation.objects.all():
+    for each in Obligation.objects.exclude(kind="credit"):
         if each.debtor in codes:
             pays[str(each.due)] += each.open_rub - each.blocked_rub
         if each.creditor in codes:
@@ -91,7 +91,7 @@ def check_funding(company, today, parties):
     with on(payment.date), transaction.atomic():
         sessions.pay(payment.date, dict.fromkeys(parties, 0) | {company: int(funds_rub * 100)})
         due = Obligation.objects.filter(debtor__in=codes_of(company, today), due__lte=payment.date)
-        assert [each for each in due.exclude(kind__in=PAID_BY_OTHERS) if each.unpaid_rub] == []
+        assert [each for each in due.exclude(kind__in=NOT_COLLECTED) if each.unpaid_rub] == []
         transaction.set_rollback(True)
     return True
 
