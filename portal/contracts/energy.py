@@ -69,7 +69,8 @@ class EnterEnergyContract(Action):
         )
 
     def bounds(self) -> FieldBounds:
-        return {"signed_on": believable_days(timezone.localdate())}
+        today = timezone.localdate()
+        return {"signed_on": believable_days(today, likely=today)}
 
     def effect(self, data: dict[str, Any]) -> Facts:
         editing.rehearse(_edit(data), reason=data["reason"])
