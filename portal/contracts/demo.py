@@ -16,6 +16,7 @@ from settlement.capacity.models import Contract, Supply
 from settlement.capacity.patterns import USUAL_PATTERN
 from settlement.intake.reading import InputFile
 from settlement.register import editing
+from settlement.rules.capacity.layouts import CFR_BY_CONTRACT
 from settlement.runs.jobs.embedded import run_to_end
 
 _RENEWED = "GATOM001"
@@ -38,7 +39,11 @@ def tables(demo: Demo) -> Rows:
             | {"number": f"{prefix}-{count:03}", "signed_on": signed_on}
             for (sector, side, prefix), codes in _ENERGY.items()
             for count, code in enumerate(codes, 1)
-        ]
+        ],
+        "parameters": [
+            {"key": CFR_BY_CONTRACT.key, "valid_from": demo.open_period.first_day, "value": 1}
+            | {"reason": "ЦФР принимает реестры 28.6 и 28.8 по договорам (демо)"}
+        ],
     }
 
 
