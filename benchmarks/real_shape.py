@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.installation import Installation, eventually
 
 PERIOD = "2024-01"
-_PAYMENT_DAYS = ("2024-01-15", "2024-01-29", "2024-02-21")
+_PAYMENT_DAYS = ("2024-01-22", "2024-01-29", "2024-02-21")
 
 
 @dataclass(frozen=True)

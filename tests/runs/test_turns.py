@@ -67,3 +67,12 @@ def test_a_company_may_have_fifty_jobs_waiting():
 def test_two_workers_do_not_both_take_one_companys_jobs():
     first, second = ask("A", 2)
     assert race(lambda: queue.claim(first.pk), lambda: queue.claim(second.pk)) is None
+
+
+def test_work_of_a_newer_release_fails_with_its_cause_and_stops_no_worker():
+    newer = Job.objects.create(kind="test.not_yet_written", arguments={})
+    (known,) = ask("")
+    drain()
+    newer.refresh_from_db(), known.refresh_from_db()
+    assert (newer.state, known.state) == ("failed", "done")
+    assert "does not know this kind of work" in str(newer.problems[0])

@@ -147,7 +147,7 @@ def _record_end(job: Job, state: Job.State, problems: Iterable[Message]) -> None
     Job.objects.filter(pk=job.pk).update(
         state=state, claim=None, finished_at=timezone.now(), stored_problems=job.stored_problems
     )
-    if state == Job.State.FAILED and (on_failure := KINDS[job.kind].on_failure):
+    if state == Job.State.FAILED and job.kind in KINDS and (on_failure := KINDS[job.kind].on_failure):
         on_failure(job)
 
 

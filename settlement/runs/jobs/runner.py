@@ -34,6 +34,9 @@ def run_job(job_id: int) -> bool:
 
 def _attempt(work: Work) -> None:
     job = work.job
+    if job.kind not in KINDS:
+        queue.fail(job, [say("The worker does not know this kind of work. Restart the workers, and ask again.")])
+        return
     try:
         with watched(work):
             KINDS[job.kind].steps[job.step](work)
