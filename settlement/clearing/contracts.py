@@ -105,7 +105,9 @@ class ContractNames:
             )
             return energy.legs_from_parent(terms, parent, self._legs(parent))
         if terms.kind == CREDIT:  # it does not say which bill was overpaid
-            return energy.legs_of(terms, from_seller=self._has_bought(terms.creditor, terms.market, terms.contract))
+            has_bought = self._has_bought(terms.creditor, terms.market, terms.contract)
+            _, payers = energy.legs_of(terms, from_seller=has_bought)
+            return payers, payers  # a payee other than ЦФР took the bill over, and has no contract of its own
         return energy.legs_of(terms, from_seller=energy.seller_pays(terms))
 
     def _read_parents(self, period: str) -> dict[int, Terms]:

@@ -266,3 +266,12 @@ def test_an_overpayment_is_not_filed_under_a_credit_that_the_payer_holds(market)
     outside(BUYER, SELLER, 2, reference="2")
     outside(BUYER, SELLER, 3, reference="3", keep_excess=True)
     assert Obligation.objects.get(kind="credit", debtor=SELLER).contract == "Д-2"
+
+
+def test_a_credit_with_an_assignee_has_one_name_in_both_acts(market):
+    register()
+    publish(cell(BUYER, "CFR", 100))
+    services.assign(Obligation.objects.get(), day=DUE, creditor=SURETY, amount_rub=Decimal(100), reference="У-1")
+    outside(BUYER, SURETY, 130, keep_excess=True)
+    credit = Obligation.objects.get(kind="credit")
+    assert {ContractNames().of(credit.terms, owes)[1] for owes in (True, False)} == {"DD-101"}
