@@ -12,7 +12,7 @@ from settlement.intake import kinds
 from settlement.intake.reading import Field, InputFile, Row, read_table
 from settlement.rules.messages import Message, Refusal, refuse_if, say
 
-MOST_USERS = 500
+_MOST_USERS = 500
 
 _ROLES = {role.value: role.value for role in Role} | {
     "участник": Role.PARTICIPANT.value,
@@ -46,8 +46,8 @@ def invite_from_file(
     by_name = defaultdict(list)
     for row in read_table(file, _FIELDS, remarks=remarks):
         by_name[row["username"].casefold()].append(row)
-    if len(by_name) > MOST_USERS:
-        raise Refusal(say("A file invites at most %(most)s users.", most=MOST_USERS))
+    if len(by_name) > _MOST_USERS:
+        raise Refusal(say("A file invites at most %(most)s users.", most=_MOST_USERS))
     invitations, problems = [], []
     for rows in by_name.values():
         try:
