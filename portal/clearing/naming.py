@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.kit.columns import Column
 from settlement.clearing import selectors
-from settlement.clearing.contracts import ContractNames, registered_numbers
+from settlement.clearing.contracts import ContractNames
 from settlement.rules.clearing.debts import Terms
 
 CONTRACT_NAME_HELP = _("The contract as papers name it: a company's own, and for the whole market the debtor's")
@@ -18,7 +18,7 @@ CONTRACT_NAME = Column("contract_name", CONTRACT_NAME_HELP, read="contract", sho
 def namer(party: str | None) -> Callable[[Terms], str]:
     """It gives a company its own contract, never its counterparty's. With no company, it gives the debtor's."""
     codes = selectors.codes_of(party) if party else []
-    names = ContractNames(codes, registered_numbers())
+    names = ContractNames(codes).read_ahead()
     return lambda terms: names.of(terms, terms.debtor in codes or terms.creditor not in codes)[1]
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Self
 
 from django.db.models import Case, F, Q, QuerySet, When
 
@@ -69,9 +69,17 @@ class ContractNames:
     def __init__(self, companies: Collection[str] = (), numbers: Mapping[str, str] | None = None) -> None:
         self._companies = companies
         self._given = numbers
+        self._known_parents: dict[int, Terms] = {}
         self._parents = cache(self._read_parents)
         self._has_bought = cache(self._read_has_bought)
         self.name = cache(self._name)
+
+    def read_ahead(self) -> Self:
+        """For a list of the companies' debts, so that its queries do not grow with the months that it spans."""
+        self._given = self._numbers
+        if self._companies:
+            self._known_parents = self._read_parents(None)
+        return self
 
     @cached_property
     def _contracts(self) -> dict[str, EnergyContract]:
@@ -100,9 +108,8 @@ class ContractNames:
 
     def _legs(self, terms: Terms) -> Legs:
         if terms.parent_id:
-            parent = (
-                self._parents(terms.period).get(terms.parent_id) or Obligation.objects.get(pk=terms.parent_id).terms
-            )
+            parent = self._known_parents.get(terms.parent_id) or self._parents(terms.period).get(terms.parent_id)
+            parent = parent or Obligation.objects.get(pk=terms.parent_id).terms
             return energy.legs_from_parent(terms, parent, self._legs(parent))
         if terms.kind == CREDIT:  # it does not say which bill was overpaid
             has_bought = self._has_bought(terms.creditor, terms.market, terms.contract)
@@ -110,8 +117,10 @@ class ContractNames:
             return payers, payers  # a payee other than ЦФР took the bill over, and has no contract of its own
         return energy.legs_of(terms, from_seller=energy.seller_pays(terms))
 
-    def _read_parents(self, period: str) -> dict[int, Terms]:
-        children = Obligation.objects.filter(OF_MATRICES, period=period, parent__isnull=False)
+    def _read_parents(self, period: str | None) -> dict[int, Terms]:
+        children = Obligation.objects.filter(OF_MATRICES, parent__isnull=False)
+        if period:
+            children = children.filter(period=period)
         if self._companies:
             children = children.filter(Q(debtor__in=self._companies) | Q(creditor__in=self._companies))
         return {debt.id: debt.terms for debt in read_debts(Obligation.objects.filter(pk__in=children.values("parent")))}
