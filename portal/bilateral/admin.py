@@ -29,7 +29,7 @@ class FiledContractForm(ReasonedForm):
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
         # The terms' formset sees only the instance. With no date on it, it knows that the contract is not ready.
-        self.instance.filed_on = None if self.errors else self.cleaned_data["filed_on"]  # type: ignore[attr-defined]
+        self.instance.filed_on = None if self.errors else self.cleaned_data["filed_on"]
 
 
 class TermsFormSet(forms.BaseInlineFormSet[Term, Contract, Any]):

@@ -108,7 +108,7 @@ class Calendar(OfCompanies, Listing[Event]):
     names one. `arrears_rub` is what is left from earlier dates, on the date when it is collected.
     """
 
-    roles = EVERY_ROLE  # type: ignore[assignment]
+    roles = EVERY_ROLE
     title = _("Calendar")
     template = "home/calendar.html"
     empty = _("Nothing falls in this month. Choose another above.")

@@ -8,8 +8,9 @@ class ClearingConfig(AppConfig):
     verbose_name = _("Clearing")
 
     def ready(self) -> None:
+        from settlement.bilateral.correcting import contract_renumbered
         from settlement.capacity.signals import contracts_renumbered
-        from settlement.clearing.feeding import follow_corrected_numbers
+        from settlement.clearing.feeding import follow_corrected_bilateral_number, follow_corrected_numbers
         from settlement.clearing.mergers import keep_mergers_that_were_paid_under
         from settlement.clearing.selectors import overdue_debtors
         from settlement.matrices.markets import DEBTOR_SOURCES
@@ -17,4 +18,5 @@ class ClearingConfig(AppConfig):
 
         post_save.connect(keep_mergers_that_were_paid_under, sender=DataChange)
         contracts_renumbered.connect(follow_corrected_numbers)
+        contract_renumbered.connect(follow_corrected_bilateral_number)
         DEBTOR_SOURCES.append(overdue_debtors)

@@ -1,8 +1,6 @@
 """Moving in. In the portal each step takes two ЦФР users; `user=None` is the shell, which is its own approval."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -16,7 +14,7 @@ from settlement.intake import limits
 from settlement.intake.files import InputFile, files_at
 from settlement.intake.models import KeptFile
 from settlement.intake.services import keep
-from settlement.opening import posting, table
+from settlement.opening import posting
 from settlement.opening.checking import Opening
 from settlement.opening.models import MoveIn
 from settlement.opening.work import CHECK, POST
@@ -50,14 +48,6 @@ def move_in(
             posting.post(record, checker, change)
             record.files.set(KeptFile.objects.bulk_create(map(keep, given)))
     return record
-
-
-def move_in_rows(rows: Iterable[Mapping[str, object]], **options: Any) -> MoveIn:
-    """`move_in` for rows made in code. Values are spelled with `str`, and None is blank."""
-    writer = csv.DictWriter(text := io.StringIO(), [field.name for field in table.fields()])
-    writer.writeheader()
-    writer.writerows(rows)
-    return move_in([InputFile.from_text(f"{table.NAME}.csv", text.getvalue())], **options)
 
 
 def send(files: Sequence[InputFile], opening: Opening, *, user: Any) -> MoveIn:

@@ -12,7 +12,7 @@ from settlement.storage.text import read_messages, stored_messages
 
 
 @dataclass
-class MarketTotal:
+class _MarketTotal:
     """Kopecks. Billed less paid is unpaid less overpaid."""
 
     rows: int = 0
@@ -23,7 +23,7 @@ class MarketTotal:
 
 
 @dataclass
-class CompanyTotal:
+class _CompanyTotal:
     """Kopecks."""
 
     owes: int = 0
@@ -36,8 +36,8 @@ class CompanyTotal:
 class Summary:
     """Of the rows that have not moved in before."""
 
-    markets: defaultdict[str, MarketTotal] = field(default_factory=lambda: defaultdict(MarketTotal))
-    companies: defaultdict[str, CompanyTotal] = field(default_factory=lambda: defaultdict(CompanyTotal))
+    markets: defaultdict[str, _MarketTotal] = field(default_factory=lambda: defaultdict(_MarketTotal))
+    companies: defaultdict[str, _CompanyTotal] = field(default_factory=lambda: defaultdict(_CompanyTotal))
     advances: set[tuple[str, str]] = field(default_factory=set)  # the months and stages whose advances they are
     already_in: int = 0  # how many of the file's rows have moved in before
     warnings: list[Message] = field(default_factory=list)
@@ -91,14 +91,14 @@ class Summary:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         summary = cls(already_in=stored["already_in"], advances={(month, stage) for month, stage in stored["advances"]})
-        summary.markets.update((market, MarketTotal(**total)) for market, total in stored["markets"].items())
-        summary.companies.update((code, CompanyTotal(**total)) for code, total in stored["companies"].items())
+        summary.markets.update((market, _MarketTotal(**total)) for market, total in stored["markets"].items())
+        summary.companies.update((code, _CompanyTotal(**total)) for code, total in stored["companies"].items())
         summary.warnings = read_messages(stored["warnings"])
         summary.notes = read_messages(stored["notes"])
         return summary
 
 
-def _in_roubles(total: MarketTotal | CompanyTotal) -> dict[str, Any]:
+def _in_roubles(total: _MarketTotal | _CompanyTotal) -> dict[str, Any]:
     figures = asdict(total)
     counts = {"rows": figures.pop("rows")} if "rows" in figures else {}
     return counts | {f"{name}_rub": from_units(kop, 2) for name, kop in figures.items()}

@@ -14,7 +14,7 @@ from settlement.rules.period import Period
 
 
 @dataclass
-class StatementMonth:
+class _StatementMonth:
     """`None` on a side where there is no obligation."""
 
     period: Period
@@ -29,13 +29,13 @@ class StatementMonth:
     overpaid_to_it_rub: Decimal | None = None
 
 
-def statement_of(party: str | None, today: date) -> list[StatementMonth]:
+def statement_of(party: str | None, today: date) -> list[_StatementMonth]:
     """The latest month first."""
     months = {month.period: month for month in (_of_company(party, today) if party else _of_market(today))}
     credits = DebtTotal.objects.filter(IS_CREDIT, unpaid_rub__gt=0)
     credits = credits.filter(participant__in=codes_of(party, today)) if party else credits
     for period, owes, amount_rub in credits.values_list("period", "owes").annotate(Sum("unpaid_rub")):
-        month = months.setdefault(period, StatementMonth(period))
+        month = months.setdefault(period, _StatementMonth(period))
         if owes:
             month.overpaid_to_it_rub = amount_rub
         else:
@@ -43,9 +43,9 @@ def statement_of(party: str | None, today: date) -> list[StatementMonth]:
     return [months[period] for period in sorted(months, reverse=True)]
 
 
-def _of_company(party: str, today: date) -> list[StatementMonth]:
+def _of_company(party: str, today: date) -> list[_StatementMonth]:
     owed = owed_by_and_to(Companies([party], today))
-    months = [StatementMonth(period) for period in {each.period for each in owed}]
+    months = [_StatementMonth(period) for period in {each.period for each in owed}]
     for month in months:
         if debts := [each for each in owed if each.period == month.period and each.owes]:
             month.charged_rub = total(each.billed_rub for each in debts)
@@ -59,11 +59,11 @@ def _of_company(party: str, today: date) -> list[StatementMonth]:
     return months
 
 
-def _of_market(today: date) -> list[StatementMonth]:
+def _of_market(today: date) -> list[_StatementMonth]:
     billed = {month["period"]: month["pays"] for month in billed_by_month(None)}
     debts = with_owed(DebtTotal.objects.filter(~IS_CREDIT, owes=True), today).values_list("period")
     sums = debts.annotate(Sum("unpaid_rub"), Sum("held_rub"), late=Sum("owed_rub", filter=late_on(today), default=0))
     return [
-        StatementMonth(period, billed[period], unpaid, overdue, billed[period], unpaid + held, overdue, held)
+        _StatementMonth(period, billed[period], unpaid, overdue, billed[period], unpaid + held, overdue, held)
         for period, unpaid, held, overdue in sums
     ]

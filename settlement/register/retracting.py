@@ -13,6 +13,7 @@ from settlement.runs.notices import notify
 
 def announce(load_id: int | None, recipients: Sequence[str], news: Message) -> None:
     notify(recipients, news)
+    assert load_id is not None  # a rehearsal announces nothing
     Load.objects.filter(pk=load_id).update(options={"announced": {"to": recipients, "message": news.as_json()}})
 
 

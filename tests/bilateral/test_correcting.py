@@ -59,6 +59,7 @@ def test_a_closed_month_keeps_the_number_that_it_printed(example, quick_acts, cl
             billed,
         )
         assert ("A typo", "DD-3", "DD-3/24") in [(row["why"], row["before"], row["after"]) for row in seen["history"]]
+        assert set(Obligation.objects.filter(contract__startswith="DD-3").values_list("contract")) == {("DD-3/2024",)}
         orem("verify")
         orem("reopen", MARCH, "--reason", "To print the right number")
         assert not has_current_inputs(published_run(MARCH, "final"))

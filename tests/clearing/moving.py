@@ -1,5 +1,7 @@
 """A market that runs to a plain timetable, and can be moved into an empty store on any of its days."""
 
+import csv
+import io
 from collections import Counter, defaultdict
 from datetime import date
 from decimal import Decimal
@@ -10,7 +12,9 @@ import time_machine
 from settlement.clearing import services
 from settlement.clearing.auditing import faults_of_ledger
 from settlement.clearing.models import Obligation
-from settlement.opening.services import move_in_rows
+from settlement.intake.files import InputFile
+from settlement.opening import table
+from settlement.opening.services import move_in
 from settlement.rules.period import Period
 from tests.clearing.facts import BUYERS, CFR, MONTHS, SELLER, Facts, Month
 from tests.clearing.life import RICH, Life
@@ -109,3 +113,10 @@ class Market(Life):
         finals = sum("final" in (stages or "") for _, _, stages in TIMETABLE[: after_step + 1])
         with time_machine.travel(f"{day_of(after_step)} 18:00+03:00"):
             move_in_rows(rows, first_month=Period.parse(MARCH) + finals, day=day_of(after_step))
+
+
+def move_in_rows(rows, **options):
+    writer = csv.DictWriter(text := io.StringIO(), [field.name for field in table.fields()])
+    writer.writeheader()
+    writer.writerows(rows)
+    return move_in([InputFile.from_text(f"{table.NAME}.csv", text.getvalue())], **options)

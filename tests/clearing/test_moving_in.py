@@ -10,12 +10,13 @@ from settlement.capacity.models import TrueUp
 from settlement.clearing.models import Obligation, Operation
 from settlement.intake.services import load_rows
 from settlement.matrices.models import Cell
-from settlement.opening.services import move_in_rows, take_back
+from settlement.opening.services import take_back
 from settlement.rules.messages import Refusal
 from settlement.rules.period import Period
 from tests.clearing import moving
 from tests.clearing.cases import seeds, unpaid
 from tests.clearing.life import publish_without_documents, set_the_scene
+from tests.clearing.moving import move_in_rows
 from tests.clearing.test_worked_cases import FIRST, SECOND, SELLER, THIRD, fees
 from tests.clearing.test_worked_cases import market as market
 from tests.support import orem

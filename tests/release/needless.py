@@ -18,7 +18,9 @@ def _own_names(module):
 
 
 def _is_registered_with_django(member):
-    """A model's name is stored in the database, and an app's class is found by Django."""
+    """A model's name is stored in the database, and an app's class and a setting are found by Django."""
+    if member.path.startswith("portal.settings.") and member.name.isupper():
+        return True
     is_app = member.is_class and "AppConfig" in map(str, member.bases)
     return is_app or (member.is_class and "models" in member.path.split("."))
 

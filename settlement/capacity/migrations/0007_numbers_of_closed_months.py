@@ -5,7 +5,7 @@ from typing import Any
 from django.db import migrations
 
 
-def keep_numbers(apps: Any, schema_editor: Any) -> None:
+def _keep_numbers(apps: Any, schema_editor: Any) -> None:
     """No release let a closed month's contracts change, so today's are the ones that it was closed with."""
     supplies = apps.get_model("capacity", "Supply").objects
     contracts = apps.get_model("capacity", "Contract").objects
@@ -21,4 +21,4 @@ def keep_numbers(apps: Any, schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [("capacity", "0006_terms_and_successors")]
 
-    operations = [migrations.RunPython(keep_numbers, migrations.RunPython.noop, elidable=True)]
+    operations = [migrations.RunPython(_keep_numbers, migrations.RunPython.noop, elidable=True)]

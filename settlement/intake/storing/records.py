@@ -235,12 +235,12 @@ class RecordStore:
             else:
                 report.unchanged += 1
                 continue
-            record.load_id, record.source = self.loading.load.pk, source_of(row.place)  # type: ignore[union-attr]
+            record.load_id, record.source = self.loading.load.pk, source_of(row.place)
             self._doubt(row, before or row.values)
             self.changes.append(Change(record, before))
             self.loading.report.unread_by_runs += self.table.is_unread_change(record, before)
             self.row_of[id(record)] = row
-            record.overwritten = before  # type: ignore[union-attr]
+            record.overwritten = before
             self.loading.report.touch(first_month_reached(self.table, key, self.changes[-1]))
             if report.wants_example(added=before is None):
                 report.show(self._example(key, row, before))

@@ -63,7 +63,7 @@ REVERSAL = Rule(
     Mark.ASSUMED,
     note=phrase("The debt stands as if it was never paid. What ЦФР had already passed on, the debtor owes to ЦФР."),
 )
-WRITE_OFF = Rule(
+_WRITE_OFF = Rule(
     "clearing.write_off",
     phrase("What was written off is never refunded"),
     "",
@@ -73,7 +73,7 @@ WRITE_OFF = Rule(
         "Its refund lapses, or goes to ЦФР if ЦФР had paid the creditor. A debtor that has had the refund returns it."
     ),
 )
-CREDITS = Rule(
+_CREDITS = Rule(
     "clearing.credits",
     phrase("An overpayment pays the next bills"),
     "",
@@ -81,7 +81,7 @@ CREDITS = Rule(
     Mark.ASSUMED,
     note=phrase("It pays what the payer owes the same payee: under that contract first, then in the order of payment."),
 )
-OPENING_BALANCES = Rule(
+_OPENING_BALANCES = Rule(
     "clearing.opening_balances",
     phrase("Debts that the old system billed"),
     "",
