@@ -71,7 +71,7 @@ def changes_since_preview(session: Session) -> list[Message]:
 def _grounds(conditions: Conditions, last_operation: int, energy_contracts: dict[str, str]) -> Facts:
     return {
         _("The ledger's last operation"): last_operation,
-        _("Order of payment"): {_worded_rank(*key.split(), rank) for key, rank in conditions.ranks.items()},
+        _("Order of payment"): {_worded_rank(key, rank) for key, rank in conditions.ranks.items()},
         _("Accounts in the session"): set(conditions.balances),
         _("Parties whose fines are not settled"): conditions.stopped,
         _("Letters of credit"): conditions.credited,
@@ -80,6 +80,7 @@ def _grounds(conditions: Conditions, last_operation: int, energy_contracts: dict
     }
 
 
-def _worded_rank(market: str, nature: str, rank: int) -> str:
+def _worded_rank(key: str, rank: int) -> str:
+    market, nature = key.split()
     titles = (market_title(market), say(NATURE_TITLES[nature]))
     return f"{', '.join(map(formats.anything, titles))}: {rank}"

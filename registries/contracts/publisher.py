@@ -82,14 +82,14 @@ def _series_of(period: Period) -> str:
     return f"contracts register {period}"
 
 
-def register_version(period: Period) -> int:
+def _register_version(period: Period) -> int:
     """0 until one is issued."""
     return Publication.objects.filter(series=_series_of(period)).count()
 
 
 def _issue_register(work: Work) -> None:
     period = Period.parse(work.arguments["period"])
-    version = register_version(period) + 1
+    version = _register_version(period) + 1
     with one_moment():
         movements = movements_in(period)
         names = party_names() | {OPERATOR: "Оператор"}
@@ -124,7 +124,7 @@ def _issue_last_months_register() -> None:
     """Once: a job that failed is for a person to look at."""
     today = timezone.localdate()
     period = Period.of(today) - 1
-    if not settings.OREM_SCHEDULE or register_version(period) or Job.objects.filter(key=_series_of(period)).exists():
+    if not settings.OREM_SCHEDULE or _register_version(period) or Job.objects.filter(key=_series_of(period)).exists():
         return
     if any(month <= period for month in published_months()):
         start_register(period, today=today)

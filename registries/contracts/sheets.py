@@ -106,7 +106,7 @@ def extract_sheets(dossier: Dossier, today: date) -> list[Sheet]:
 
 def application_sheets(application: Application) -> list[Sheet]:
     title = f"{_APPLICATION_TITLES[application.kind]} № {application.number}"
-    facts = {
+    facts: dict[str, Any] = {
         "Продавец": _company(application.seller),
         "Покупатель": _company(application.buyer),
         "Действует с": in_russian(application.since),

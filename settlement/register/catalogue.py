@@ -70,7 +70,7 @@ def _of_supplies(keys: Iterable[SupplyKey]) -> Q:
     return Q(*(Q(mechanism=key, gtp__in=codes) for key, codes in gtps.items()), Q(pk__in=[]), _connector=Q.OR)
 
 
-def spans_by_supply() -> dict[SupplyKey, list[tuple[Period, Period]]]:
+def _spans_by_supply() -> dict[SupplyKey, list[tuple[Period, Period]]]:
     """Each term's first month and its last, which a withdrawal or the end of trading may bring forward."""
     withdrawn = set(ExitSum.objects.filter(kind=ExitSum.Kind.WITHDRAWAL).values_list("gtp", flat=True))
     return {
@@ -102,7 +102,7 @@ def _by_supply(months: dict[SupplyKey, Period]) -> Case:
 
 def capacity_contracts(party: str | None, today: date) -> QuerySet[Any]:
     month = Period.of(today)
-    spans = spans_by_supply()
+    spans = _spans_by_supply()
     ends = {key: max(last for _first, last in terms) for key, terms in spans.items()}
     paused = [key for key, terms in spans.items() if not any(first <= month <= last for first, last in terms)]
     successors = Contract.objects.filter(
