@@ -278,7 +278,9 @@ _MEANINGS = {
     "station_hours.actual_mwh generation_hours.metered_mwh": _Meaning(phrase("The metered output."), _NOT_KNOWN),
     "station_hours.actual_own_use_mwh": _Meaning(phrase("What the station used itself."), _NOT_KNOWN),
     "metering_points.point": _Meaning(phrase("The point's code in the metering files. Format the column as text.")),
-    "metering_points.sign": _Meaning(phrase("1 adds the point's energy to the ГТП's, and -1 subtracts it.")),
+    "metering_points.sign": _Meaning(
+        phrase("1 adds the point's energy to the ГТП's, and -1 subtracts it."), phrase("The energy is added.")
+    ),
     "consumption_hours.actual_mwh": _Meaning(phrase("The metered consumption."), _NOT_KNOWN),
     "positions.stage single_buyer_supplies.stage": _Meaning(
         phrase("Which payment the position is for: an advance, or the whole month.")

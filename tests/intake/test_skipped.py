@@ -64,6 +64,7 @@ TELLING = {
 HARMLESS = (
     *("время московское", "МСК", "UTC+3", "Часовой пояс: МСК", "фактическое время", "без НДС", "за март 2024 г."),
     *("январь–март", "за 2024 год", "отчет от 05.04.2024", "на 1 апреля 2024 г.", "ГТП PTEST001", "участник PERMSBYT"),
+    *("ПАО «Северная генерация»", "Северная ТЭЦ", "АО «Сбыт Омской области»"),
     *("Московская биржа", "ООО «Маяк»", "выгружено в 10:00", "приказ № 1000", "лист 1 из 10", "SEVERGEN", "КОМ"),
 )
 
@@ -149,6 +150,6 @@ def test_a_caller_that_cannot_show_warnings_gets_a_refusal_where_every_number_is
     def read(title):
         return read_table(InputFile.from_bytes("a", csv([title], HEADER, ROW)), PRICES, strict=True)
 
-    assert read("АО «Сбыт Омской области»")[0]["price"] == 1200
+    assert read("Цены по Омской области")[0]["price"] == 1200
     with pytest.raises(Refusal, match="with VAT"):
         read("Цены с НДС")

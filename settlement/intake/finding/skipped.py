@@ -40,7 +40,7 @@ _WITH_VAT = re.compile(
     r"|\b(?:ндс|vat)[ (0-9%)]{1,8}(?:включ|учт[её]н|includ)",
     re.IGNORECASE,
 )
-_REPUBLICS = [name.split()[1] for name in REGIONS.values() if name.startswith("Республика ")]
+_REPUBLICS = [each[1] for name in REGIONS.values() if (each := re.fullmatch(r"Республика (\w+)", name))]
 _TERRITORY = re.compile(
     r"\b\w{2,20}[сц]к(?:ая|ой|ий|ого|ому|ом) (?:обл\b|област|кра[йюяе]\b|республик|автономн|ао\b)\w*"
     r"|\b\w{2,20} федеральн\w+ округ\w*|\bреспублик\w+ (?-i:[А-Я])\w+|\bпо (?:г\. ?|городу )\w+"
@@ -48,7 +48,8 @@ _TERRITORY = re.compile(
     rf"|\b(?:{'|'.join(name[:-1] for name in _REPUBLICS if len(name) > 5)})\w{{1,2}}\b",
     re.IGNORECASE,
 )
-_LEFT_OUT = re.compile(r"без уч[её]та.*", re.IGNORECASE)  # as Rosstat says of the country's own indices
+# What Rosstat leaves out of the country's own indices, and a company's name.
+_LEFT_OUT = re.compile(r'без уч[её]та.*|\b(?:[ПОЗ]?АО|ООО) ?[«"][^»"]*', re.IGNORECASE)
 _PRICE_ZONE = re.compile(r"\b(?:(перв|1)|втор|2)[-а-я]{0,3} (?:ценов|цз)|(?:ценов\w+ зон\w|\bцз)[ :№]*([12])\b", re.I)
 _CODE = re.compile(r"(?<![A-Z0-9])[A-Z][A-Z0-9]{7}(?![A-Z0-9])")
 _OF_A_COMPANY = re.compile("участник|покупател|продав|получател|participant", re.IGNORECASE)

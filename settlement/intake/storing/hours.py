@@ -22,6 +22,7 @@ from settlement.storage.bulk import batched
 
 MOST_HELD_ROWS = 100_000
 MONTHS_A_QUERY = 100
+_Row = Sequence[Any]
 
 
 @dataclass(slots=True)
@@ -57,7 +58,8 @@ class HourStore:
         hours: dict[int, Any] = {}
         count = start = 0
         stepped = bool(self.table.stepped_by)
-        for number, row in read_block(block, self.fields, self.loading.problems):
+        for number, values in read_block(block, self.fields, self.loading.problems):
+            row = (*values, number)  # the garbage collector soon ignores a tuple, but would walk every held list
             if row[day_at] != day or row[owner_at] != owner:
                 if count >= MOST_HELD_ROWS and not stepped:  # an hour's steps may lie anywhere in the file
                     self._write(block, columns, held, count)
@@ -72,7 +74,6 @@ class HourStore:
                 if month is None:
                     month = held[owner, period] = _Month({}, number)
                 hours = month.hours
-            row.append(number)
             count += 1
             if stepped:
                 hours.setdefault(start + row[hour_at], []).append(row)
@@ -80,7 +81,7 @@ class HourStore:
                 self._compare_repeat(block, columns, earlier, row)
         self._write(block, columns, held, count)
 
-    def _compare_repeat(self, block: Block, columns: dict[str, int], earlier: list[Any], row: list[Any]) -> None:
+    def _compare_repeat(self, block: Block, columns: dict[str, int], earlier: _Row, row: _Row) -> None:
         for name, index in columns.items():
             if earlier[index] != row[index]:
                 problem = say(
@@ -91,10 +92,10 @@ class HourStore:
     def _blame(self, block: Block, number: int, problem: Message, column: str, value: object) -> None:
         self.loading.problems.add(block.at(number).problem(problem, block.header(column), shown(value)))
 
-    def _steps(self, block: Block, columns: dict[str, int], rows: list[list[Any]]) -> list[Any]:
+    def _steps(self, block: Block, columns: dict[str, int], rows: list[_Row]) -> list[Any]:
         """An hour's steps as one row whose values are lists. A lone blank row clears the hour."""
         order = columns[self.table.stepped_by]
-        steps: dict[Decimal, list[Any]] = {}
+        steps: dict[Decimal, _Row] = {}
         for row in rows:
             blank = [name for name, index in columns.items() if row[index] is None]
             if blank and len(blank) < len(columns):
