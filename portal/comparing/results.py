@@ -112,6 +112,9 @@ class _FindingSerializer(serializers.Serializer[Any]):
     words = serializers.CharField()
     lines = serializers.IntegerField(source="finding.lines")
     differences_rub = serializers.DictField(child=Number(), source="finding.differences_rub", help_text="By kind")
+    shifted_rub = serializers.DictField(
+        child=Number(), source="finding.shifted_rub", help_text="By kind: what some lines gain and others lose"
+    )
     first_step = serializers.CharField(help_text="Of a price, if the components of its official report are loaded")
     rule = serializers.CharField(help_text="The formula of that step")
 

@@ -55,6 +55,7 @@ class _Amount:
     kind: str
     title: str
     difference_rub: Decimal
+    shifted_rub: Decimal
     url: str
 
 
@@ -96,7 +97,7 @@ def _table_link(table: str) -> str:
 def _amount(finding: Finding, kind: str, difference_rub: Decimal) -> _Amount:
     query = {"finding": finding.pk, "kind": kind}
     url = reverse("comparing:differences", args=[finding.comparison_id], query=query) if finding.pk else ""
-    return _Amount(kind, gettext(CLAIM_TITLES[kind]), difference_rub, url)
+    return _Amount(kind, gettext(CLAIM_TITLES[kind]), difference_rub, finding.shifted_rub[kind], url)
 
 
 def _price_behind(finding: Finding, runs: Sequence[Run], viewer: Viewer) -> SupplyPrice | None:

@@ -40,12 +40,21 @@ class Found:
     words: Message
     mismatches: list[Mismatch] = field(default_factory=list)
 
-    def kopecks_by_kind(self) -> dict[str, int]:
-        """A final holds its advances and its true-up, so the kinds have no common total."""
-        sums: dict[str, int] = defaultdict(int)
+    def kopecks_by_kind(self) -> dict[str, tuple[int, int]]:
+        """Theirs less ours, and what shifts between lines: a wrong peak moves millions, and leaves the total alone.
+
+        A final holds its advances and its true-up, so the kinds have no common total.
+        """
+        more: Counter[str] = Counter()
+        less: Counter[str] = Counter()
         for each in self.mismatches:
-            sums[str(each.kind)] += each.difference_kop
-        return dict(sums)
+            more[str(each.kind)] += max(each.difference_kop, 0)
+            less[str(each.kind)] += max(-each.difference_kop, 0)
+        return {kind: (more[kind] - less[kind], min(more[kind], less[kind])) for kind in more}
+
+    @property
+    def size_kop(self) -> int:
+        return max(abs(difference) + shifted for difference, shifted in self.kopecks_by_kind().values())
 
 
 def _supply(terms: Terms) -> Message:

@@ -96,7 +96,7 @@ class Finding(models.Model):
     subject = models.CharField(max_length=100, blank=True)
     stored_words = models.JSONField()
     lines = models.PositiveIntegerField()
-    kopecks_by_kind = models.JSONField()  # pairs of a kind and theirs less ours
+    kopecks_by_kind = models.JSONField()  # pairs of a kind and what `Found.kopecks_by_kind` gives for it
 
     class Meta:
         ordering = ["id"]
@@ -110,7 +110,11 @@ class Finding(models.Model):
 
     @property
     def differences_rub(self) -> dict[str, Decimal]:
-        return {kind: from_units(kopecks, 2) for kind, kopecks in self.kopecks_by_kind}
+        return {kind: from_units(difference, 2) for kind, (difference, _shifted) in self.kopecks_by_kind}
+
+    @property
+    def shifted_rub(self) -> dict[str, Decimal]:
+        return {kind: from_units(shifted, 2) for kind, (_difference, shifted) in self.kopecks_by_kind}
 
 
 class Difference(models.Model):

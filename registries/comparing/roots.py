@@ -344,4 +344,4 @@ def roots_of(matched: Matched, ours: Ours) -> list[Found]:
         _true_ups(roots, true_ups, matched)
     found = [*roots.found.values(), *findings.numbers(renumbered)]
     found += (each for root, loose in roots.loose.items() for each in findings.by_place(root, loose))
-    return sorted(found, key=lambda each: -max(map(abs, each.kopecks_by_kind().values())))
+    return sorted(found, key=lambda each: -each.size_kop)
