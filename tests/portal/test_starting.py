@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from settlement.intake.fields import fields_of as columns_of
 from settlement.intake.schema import TABLES
+from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.runs.jobs.embedded import drain
 from tests.forms import fields_of, posted_forms, words_of
 from tests.intake.writers import saved
@@ -62,3 +63,8 @@ def test_one_load_of_the_filled_workbook_leads_to_the_first_draft(client):
     orem("settle", "2025-03")
     assert done(client) == {"tables", "inputs", "draft"}
     assert "Invite a second operator" in words_of(client.get("/start/"))
+
+
+def test_every_mechanism_has_a_russian_name_of_its_own_for_the_workbook():
+    names = [mechanism.spellings[0] for mechanism in MECHANISMS.values()]
+    assert len(set(names)) == len(MECHANISMS)

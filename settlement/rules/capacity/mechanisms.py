@@ -149,6 +149,7 @@ REGULATED_PRICE = Mechanism(
     periods_without_advances=(Period(2025, 1), Period(2025, 2), Period(2025, 3)),
     ranks=_assumed_ranks(principal=12, late_fee=2),
     cost_component="later_contracts",
+    spellings=("по регулируемым ценам",),
 )
 TERRITORY_KOMMOD = Mechanism(
     "territory_kommod",
@@ -158,6 +159,7 @@ TERRITORY_KOMMOD = Mechanism(
     periods_without_advances=(Period(2025, 1), Period(2025, 2)),
     ranks=_assumed_ranks(principal=11, late_fee=1),
     cost_component="later_contracts",
+    spellings=("модернизация на отдельных территориях",),
 )
 UNREGULATED_PRICE = Mechanism(
     "unregulated_price",
@@ -167,6 +169,7 @@ UNREGULATED_PRICE = Mechanism(
     periods_without_advances=(Period(2025, 1),),
     ranks=_assumed_ranks(principal=13, late_fee=3),
     cost_component="later_contracts",
+    spellings=("по нерегулируемым ценам",),
 )
 
 MECHANISMS = {
