@@ -181,6 +181,8 @@ class ContractPage(OfContract, Detail[Dossier]):
 
     def _lines_of(self, month: dossiers.MonthOfContract) -> str:
         query = {"q": month.number}
+        if not month.has_lines:
+            return reverse("clearing:obligations", args=[month.period], query=query)
         if self.object.kind == catalogue.ENERGY:
             whose = "company" if self.viewer.is_participant else "participant"
             query[whose] = self.contract.participant_id

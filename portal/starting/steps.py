@@ -58,7 +58,7 @@ def steps_of(profile: MarketProfile) -> Iterator[Step]:
         "tables",
         say("Fill in the starter workbook, and load it"),
         not empty,
-        say("Load it as often as you like: rows that are already stored stay as they are."),
+        say("Load it as often as you like: no row is doubled, and one that you changed is updated."),
         reverse("intake:send"),
         [say("Still empty: %(tables)s.", tables=", ".join(empty))] if empty else [],
     )
@@ -118,5 +118,5 @@ def _people(profile: MarketProfile) -> Iterator[Step]:
         why = say("Opening balances, reversals and waivers take two.")
         yield Step("cfr", say("Invite two users of ЦФР"), has_two(Role.CFR), why, users)
     if profile.has_clearing:
-        why = say("Payments cannot be made without its name and account. A user of ЦФР enters them under Clearing.")
+        why = say("Payments need its name and account. A user of ЦФР enters them under Payment sessions.")
         yield Step("centre", say("Have ЦФР enter its own details"), CentreDetails.objects.exists(), why, "")

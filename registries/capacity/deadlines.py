@@ -49,6 +49,6 @@ def _dpm_price_deadlines(period: Period, first_at: datetime | None, final_at: da
     days = {deadlines.dpm_price_due(each.terms, period) for each in supplies_in(period).filter(mechanism=DPM.key)}
     for due in sorted(filter(None, days)):
         if due <= period.last_day:
-            yield Deadline(say("ДПМ price report"), period, due, clause, first_at)
+            yield Deadline(say("ДПМ price report"), period, due, clause, first_at, stage=Stage.ADVANCE)
         else:
             yield Deadline(say("ДПМ price report, after the month's end"), period, due, clause, final_at)

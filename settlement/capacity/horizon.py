@@ -10,7 +10,9 @@ from settlement.market.selectors import working_calendar
 from settlement.rules.capacity.mechanisms import MECHANISMS
 from settlement.rules.messages import Message, say
 from settlement.rules.period import Period
+from settlement.runs.models import Stage
 from settlement.runs.omissions import some_of
+from settlement.runs.selectors import published_run
 
 _MONTHS_AHEAD = 2
 _NOVEMBER = 11
@@ -30,10 +32,14 @@ def gaps_ahead(this_month: Period) -> list[Gap]:
 
 
 def _ending_terms(this_month: Period) -> list[Gap]:
-    """From November this takes in every term that ends with the year. One that was cut short needs no renewal."""
+    """From November this takes in every term that ends with the year. One that was cut short needs no renewal.
+
+    A term that ended last month is the most urgent, until this month is billed without it.
+    """
     later = Supply.objects.filter(gtp=OuterRef("gtp"), mechanism=OuterRef("mechanism"), starts__gt=OuterRef("ends"))
     gaps = []
-    for month in this_month.through(this_month + _MONTHS_AHEAD):
+    is_billed = any(published_run(this_month, stage) for stage in (Stage.ADVANCE, Stage.FINAL))
+    for month in (this_month if is_billed else this_month - 1).through(this_month + _MONTHS_AHEAD):
         ending = supplies_in(month).filter(~Exists(later), ends=month).exclude(gtp__trades_until__lte=month.last_day)
         if gtps := list(ending.values_list("gtp", flat=True)):
             text = say(

@@ -67,11 +67,12 @@ def first_month_bounds(day: date) -> Bounds[Period]:
         why = say("The market has moved in with %(first)s as its first month.", first=first)
         return Bounds(first, first, first, why, why)
     month = Period.of(day)
+    likely = min(selectors.planned_first_month() or month, month + _MONTHS_AHEAD)
     billed = Run.objects.filter(state=Run.State.PUBLISHED).exclude(stage=Stage.PRICE).order_by("period").first()
     if billed and billed.period < month + _MONTHS_AHEAD:
         why = say("%(period)s is already published here.", period=billed.period)
-        return Bounds(MARKET_BEGAN, billed.period, min(month, billed.period), why_not_later=why)
-    return Bounds(MARKET_BEGAN, month + _MONTHS_AHEAD, month)
+        return Bounds(MARKET_BEGAN, billed.period, min(likely, billed.period), why_not_later=why)
+    return Bounds(MARKET_BEGAN, month + _MONTHS_AHEAD, likely)
 
 
 @dataclass(slots=True)
@@ -185,6 +186,7 @@ class Checker:
         if not self.problems:
             self.problems.add(*self._check_total())
         self.summary.warnings += [
+            *self._check_first_month(),
             *self._repeated.told(say("Rows that repeat an earlier row exactly count once.")),
             *self._misnamed.told(say("The register has these contracts under another mechanism or other parties.")),
             *self._unsupplied.told(
@@ -198,6 +200,16 @@ class Checker:
             ),
         ]
         self._seen.clear()
+
+    def _check_first_month(self) -> _Faults:
+        planned, first = selectors.planned_first_month(), self.opening.first_month
+        if planned and planned != first and not self._before:
+            yield say(
+                "The operator chose %(planned)s as the first month, and these files say %(first)s. "
+                "Months before the first are never published here.",
+                planned=planned,
+                first=first,
+            )
 
     def _check_names(self, values: Mapping[str, Any]) -> _Faults:
         market, parties = values["market"], (values["debtor"], values["creditor"])

@@ -1,5 +1,6 @@
 from django.db.models import Q, QuerySet
 
+from settlement.market.models import MarketProfile
 from settlement.opening.models import MoveIn
 from settlement.rules.period import Period
 from settlement.runs.moving_in import MovedIn
@@ -12,6 +13,12 @@ def standing() -> QuerySet[MoveIn]:
 
 def first_month() -> Period | None:
     return standing().values_list("first_month", flat=True).first()
+
+
+def planned_first_month() -> Period | None:
+    """What the operator answered when getting started, for a market that runs in another system."""
+    profile = MarketProfile.objects.last()
+    return profile.first_month if profile and profile.is_running else None
 
 
 def moved_in() -> MovedIn | None:

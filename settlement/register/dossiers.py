@@ -26,10 +26,12 @@ from settlement.register import catalogue, histories
 from settlement.register.histories import Revision
 from settlement.register.timelines import Companies
 from settlement.rules.capacity.supply import ADVANCES, PAID_BY_SELLER, Kind
+from settlement.rules.clearing.debts import OPENING
 from settlement.rules.matrices.positions import Side
 from settlement.rules.numbers import ZERO, from_units
 from settlement.rules.period import Period
 from settlement.runs.models import Run, Stage
+from settlement.runs.moving_in import billed_by_old_system
 from settlement.runs.old_advances import ADVANCE_KINDS
 from settlement.storage.bulk import raw_rows
 
@@ -47,6 +49,7 @@ class MonthOfContract:
     fines_rub: Decimal | None = None  # and whatever else the seller pays
     buyer_owes_rub: Decimal = ZERO
     seller_owes_rub: Decimal = ZERO
+    has_lines: bool = True  # or else only the ledger knows of it, as of a month that the old system billed
 
     def add(self, name: str, value: Decimal | None) -> None:
         if value is not None:
@@ -104,19 +107,29 @@ def _published(months: Iterable[Period]) -> QuerySet[Run]:
     return Run.objects.filter(state=Run.State.PUBLISHED, period__in=set(published_months()).intersection(months))
 
 
-def _add_unpaid(
+def _add_from_ledger(
     money: dict[Period, MonthOfContract],
+    months: Sequence[Period],
     debts: Q,
     buyers: Collection[str],
     sellers: Collection[str],
     companies: Companies,
 ) -> list[MonthOfContract]:
-    """Late fees that have been charged count too. The latest month comes first."""
-    unpaid = Obligation.objects.filter(debts, period__in=list(money), debtor__in=[*buyers, *sellers], open_rub__gt=0)
+    """What is unpaid, with charged late fees, and the old system's advances. The latest month comes first."""
+
+    def of(period: Period, number: str) -> MonthOfContract:
+        return money.setdefault(period, MonthOfContract(period, number, has_lines=False))
+
+    owed = Obligation.objects.filter(debts, period__in=months, debtor__in=[*buyers, *sellers])
     if companies is not None:
-        unpaid = unpaid.filter(Q(debtor__in=companies) | Q(creditor__in=companies))
-    for period, debtor, open_rub in unpaid.values_list("period", "debtor", "open_rub"):
-        money[period].add("buyer_owes_rub" if debtor in buyers else "seller_owes_rub", open_rub)
+        owed = owed.filter(Q(debtor__in=companies) | Q(creditor__in=companies))
+    unpaid = owed.filter(open_rub__gt=0)
+    for period, number, debtor, rub in unpaid.values_list("period", "contract", "debtor", "open_rub"):
+        of(period, number).add("buyer_owes_rub" if debtor in buyers else "seller_owes_rub", rub)
+    old_advances = owed.filter(stage=OPENING, kind__in=ADVANCE_KINDS, parent=None, amount_rub__gt=0)
+    for period, number, rub in old_advances.values_list("period", "contract", "amount_rub"):
+        if not billed_by_old_system(period):  # of an earlier month, only the unpaid ones moved in
+            of(period, number).add("advances_rub", rub)
     return [money[period] for period in sorted(money, reverse=True)]
 
 
@@ -153,7 +166,7 @@ def of_capacity_contract(contract: Contract, companies: Companies) -> Dossier:
         state=catalogue.capacity_contracts(None, today).values_list("state", flat=True).get(pk=contract.pk),
         months=months,
         numbers=numbers,
-        money=_add_unpaid(money, debts, buyers, set(sellers.values()), companies),
+        money=_add_from_ledger(money, months, debts, buyers, set(sellers.values()), companies),
         history=history if buys or sells else _while_selling(history, ownership, contract.gtp_id, companies or ()),
         terms=[term for term in Supply.objects.filter(**supply) if any(map(term.covers, months))],
         related=list(related) if buys or sells else [],
@@ -206,6 +219,7 @@ def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) ->
         )
         for period, legs in by_month.items()
     }
+    debts = Q(market=bilateral.MARKET, contract__in=numbers)
     return Dossier(
         contract=contract,
         kind=bilateral.MARKET,
@@ -215,7 +229,7 @@ def of_bilateral_contract(contract: bilateral.Contract, companies: Companies) ->
         state=catalogue.bilateral_contracts(None, today).values_list("state", flat=True).get(pk=contract.pk),
         months=months,
         numbers=numbers,
-        money=_add_unpaid(money, Q(market=bilateral.MARKET, contract__in=numbers), buyers, sellers, companies),
+        money=_add_from_ledger(money, months, debts, buyers, sellers, companies),
         history=histories.of_bilateral_contract(contract, months),
     )
 

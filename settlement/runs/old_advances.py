@@ -12,6 +12,7 @@ from settlement.rules.clearing.debts import OPENING
 from settlement.rules.messages import phrase
 from settlement.rules.period import Period
 from settlement.runs.models import Stage
+from settlement.runs.moving_in import billed_by_old_system
 from settlement.runs.snapshot import LABELS
 from settlement.storage.bulk import raw_rows
 
@@ -42,6 +43,9 @@ def _stored() -> QuerySet[Any]:
 
 
 def old_advances(period: Period, markets: Collection[str]) -> Iterator[OldAdvance]:
+    """None for a month before the first: only its unpaid advances moved in, as debts like any other."""
+    if billed_by_old_system(period):
+        return
     columns = "market", "contract", "gtp", "debtor", "creditor", "amount_rub", "vat_rub", "reverse"
     rows = _stored().filter(period=period, market__in=markets).order_by("id").values_list(*columns)
     for market, contract, gtp, debtor, creditor, kop, vat_kop, reverse in raw_rows(rows):
@@ -55,5 +59,7 @@ def old_stages(since: Period) -> frozenset[tuple[Period, str]]:
     """The months from `since` on, and their stages, whose advances the old system billed."""
     found = _stored().filter(period__gte=since).values_list("period", "market", "kind").distinct()
     return frozenset(
-        (period, Stage.ADVANCE if market in MECHANISMS else _MATRIX_STAGES[kind]) for period, market, kind in found
+        (period, Stage.ADVANCE if market in MECHANISMS else _MATRIX_STAGES[kind])
+        for period, market, kind in found
+        if not billed_by_old_system(period)
     )

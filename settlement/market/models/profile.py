@@ -4,7 +4,7 @@ from settlement.storage.fields import PeriodField
 
 
 class MarketProfile(models.Model):
-    """What the operator says that the market has. It only shapes the starter workbook and the checklist."""
+    """What the operator says that the market has. It guides people through the start, and no run reads it."""
 
     first_month = PeriodField()
     mechanisms = models.JSONField(default=list)
