@@ -6,8 +6,9 @@ import pytest
 
 from registries.clearing.papers import reconciliation_act
 from settlement.clearing import services
-from tests.centre.support import as_company, may
-from tests.clearing.cases import BUYER, BUYER2, DUE, SELLER, claim, outside, publish, told
+from settlement.clearing.models import Obligation
+from tests.centre.support import as_company, may, page
+from tests.clearing.cases import BUYER, BUYER2, DUE, SELLER, claim, outside, pay, publish, told
 from tests.desk.support import on, read
 
 pytestmark = pytest.mark.usefixtures("market")
@@ -27,6 +28,16 @@ def test_both_parties_are_told_of_netting():
     [news] = told(BUYER)
     assert news.endswith("netted 7.00 RUB of your debts against 7.00 RUB owed to you.")
     assert (told(SELLER), told(BUYER2)) == ([news], [])
+
+
+def test_only_the_debtor_is_told_to_top_up_its_account(centre):
+    publish(claim(BUYER, SELLER, 100))
+    pay()
+    with on(may(23)):
+        address = page("obligation", Obligation.objects.get().pk)
+        to_debtor, to_staff = as_company(BUYER).get(address).text, centre().get(address).text
+    assert "Top up your trading account" in to_debtor
+    assert "The debtor did not pay it" in to_staff and "your" not in to_staff.partition("<main")[2].lower()
 
 
 def test_the_summary_by_due_date_says_why_counterparties_has_the_opposite_balance():

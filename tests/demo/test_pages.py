@@ -14,7 +14,6 @@ from portal.identity.models import User
 from portal.kit.listing import Listing
 from registries.delivery.models import Delivery
 from settlement.capacity.models import Charge, KommodMeasure
-from settlement.clearing.models import Obligation
 from settlement.runs.models import Dispute
 from tests.demo.walking import visits
 from tests.desk.support import read
@@ -99,13 +98,8 @@ def test_only_a_lists_own_table_has_headings_that_sort(pages):
     assert sum(sorting.values()) > 50
 
 
-def test_staff_are_not_spoken_to_as_a_party(demo, pages, as_user):
+def test_staff_are_not_spoken_to_as_a_party(pages):
     texts = {str(visit): visit.main.text_content() for visit in pages if visit.actor in ("cfr", "council", "operator")}
-    unpaid = Obligation.objects.filter(debtor="FAKELSBT", open_rub__gt=0, period__in=demo.closed_periods).earliest(
-        "due", "id"
-    )
-    texts["unpaid"] = as_user("cfr").get(reverse("clearing:obligation", args=[unpaid.pk])).text
-    assert "The debtor did not pay it" in texts["unpaid"]
     said = {page: SPOKEN_TO_A_PARTY.findall(text) for page, text in texts.items() if not page.startswith("help:")}
     assert {page: words for page, words in said.items() if words} == {}
 
