@@ -177,7 +177,7 @@ class CounterpartyUnpaid(_OfCounterparty, Listing[Obligation]):
         return owed.order_by("due", "id")
 
     def page_columns(self) -> list[Column]:
-        names = ContractNames(Companies(self.companies, self.today).codes)
+        names = ContractNames(Companies(self.companies, self.today).codes).read_ahead()
 
         def as_papers_name_it(row: Any) -> str:
             return names.of(row.terms, owes=row.i_owe_rub is not None)[1]
