@@ -168,7 +168,7 @@ class OverdueDebts(PartyListing):
     title = _("Overdue")
     empty = _("Nothing is overdue.")
     filters = OverdueFilters
-    columns = (
+    columns: tuple[Column, ...] = (
         Column("due", _("Due"), "date", link=_overdue_url),
         Column("days", _("Days overdue"), 0, lambda total: (timezone.localdate() - total.late_after).days),
         Column("participant", _("Participant")),

@@ -240,11 +240,13 @@ class _Step(Action[SentAct]):
     def facts(self) -> Facts:
         act = self.object
         last = act.replies.last()
+        reply: Facts = {_("Last reply"): last.text} if last and last.text else {}
         return {
             _("Reconciliation act"): f"{act}, {_('version')} {act.publication.version}",
             _("Balance in the sender's favour"): formats.roubles(act.closing_rub),
             _("State"): act.get_state_display(),
-        } | ({_("Last reply"): last.text} if last and last.text else {})
+            **reply,
+        }
 
     def obstacles(self) -> Iterator[Message]:
         return acts.obstacles_to_step(self.object, self.open_in)
