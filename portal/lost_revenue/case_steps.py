@@ -121,6 +121,7 @@ class _DeliverLostRevenueCase(_OfCase, steps.DeliverLostRevenueReports):
             **{part_title(part): formats.roubles(rub) for part, rub in summary.outage.totals.items()},
             _("Total"): formats.roubles(summary.total_rub),
             **({_("Postponed"): summary.postponed} if summary.postponed else {}),
+            **self.overlap_facts(),
         }
 
     def check(self) -> None:

@@ -33,7 +33,7 @@ from portal.lost_revenue.scope import (
 )
 from portal.lost_revenue.serializers import LostRevenueCaseSerializer
 from portal.lost_revenue.showing import shown_outage
-from portal.lost_revenue.steps import offered_steps, why_not_yet
+from portal.lost_revenue.steps import cautions, offered_steps, why_not_yet
 from registries.crypto import keys
 from registries.lost_revenue.forms import CASE_SUMMARY
 from registries.lost_revenue.publisher import series_of, unfinished_job
@@ -144,12 +144,14 @@ class LostRevenueCase(Detail[dict[str, Any]]):
     def context(self) -> dict[str, Any]:
         case, summary = self.object["case"], self.object["summary"]
         files = visible_reports(case, self.viewer)
+        steps = offered_steps(case, CASE_STEPS, self)
         return {
             "title": case,
             "subtitle": " · ".join(filter(None, (case.answers["name"], case.gtps))),
             "back": reverse("lost_revenue:list"),
             "why_not_yet": why_not_yet(case, self),
-            "steps": offered_steps(case, CASE_STEPS, self),
+            "steps": steps,
+            "cautions": cautions(case, steps),
             "job": self.viewer.is_operator and unfinished_job(case),
             "shown": summary and shown_outage(summary.outage),
             "requests": table_of(_REQUEST_COLUMNS, self.object["parts"], summary and {"total_rub": summary.total_rub}),

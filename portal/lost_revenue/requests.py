@@ -33,7 +33,7 @@ from portal.lost_revenue.scope import (
 )
 from portal.lost_revenue.serializers import LostRevenueRequestSerializer
 from portal.lost_revenue.showing import shown_figures
-from portal.lost_revenue.steps import STEPS, offered_steps, why_not_yet
+from portal.lost_revenue.steps import STEPS, cautions, offered_steps, why_not_yet
 from registries.crypto import keys
 from registries.forms import FORMS
 from registries.lost_revenue.forms import CASE_SUMMARY
@@ -144,13 +144,15 @@ class LostRevenueRequest(Detail[dict[str, Any]]):
     def context(self) -> dict[str, Any]:
         request = self.object["request"]
         figures = self.object["figures"]
+        steps = offered_steps(request, STEPS, self)
         return {
             "title": gettext("Lost-revenue request № %(number)s") % {"number": request.pk},
             "subtitle": f"{request.answers['name']} · {request.gtp} · {formats.month(request.period)}",
             "back": reverse("lost_revenue:list"),
             "may_attach": is_offered(url_of(request, "attach"), self.request),
             "why_not_yet": [] if request.case_id else why_not_yet(request, self),
-            "steps": offered_steps(request, STEPS, self),
+            "steps": steps,
+            "cautions": cautions(request, steps),
             "job": self.viewer.is_operator and unfinished_job(request),
             "shown": figures and shown_figures(figures, request.period),
             "warnings": distinct(self.object["warnings"]),

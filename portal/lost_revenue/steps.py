@@ -20,9 +20,10 @@ from portal.lost_revenue.scope import request_in, url_of
 from portal.lost_revenue.showing import answer_facts, part_title
 from registries.lost_revenue import publisher
 from settlement.lost_revenue import workflow
+from settlement.lost_revenue.case_workflow import claimed_twice
 from settlement.lost_revenue.estimating import answers_of
 from settlement.lost_revenue.models import Case, Request
-from settlement.rules.messages import Message, Refusal, refuse_if
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 from settlement.runs.models import Job
 
 
@@ -43,6 +44,11 @@ class Step(Action):
             **facts_of(request, "state"),
             _("submitted at"): [each.made_at for each in submissions],
         }
+
+    def overlap_facts(self) -> Facts:
+        """For the steps that cannot be taken back."""
+        overlaps = claimed_twice(self.object, timezone.localdate())
+        return {_("Claimed twice"): overlaps} if overlaps else {}
 
     @classmethod
     def states(cls) -> tuple[Request.State, ...]:
@@ -146,6 +152,9 @@ class RecordLostRevenueContract(Step):
     form_class = ContractForm
     way_back = WayBack("lost_revenue:correct_contract")
 
+    def facts(self) -> Facts:
+        return {**super().facts(), **self.overlap_facts()}
+
     def bounds(self) -> FieldBounds:
         today = timezone.localdate()
         signing = workflow.signing_bounds(self.object, today)
@@ -199,6 +208,11 @@ class CalculateLostRevenue(Step):
     form_class = _CorrectionForm
     way_back = WayBack("lost_revenue:calculate")
 
+    def form(self, data: Any, files: Any) -> forms.BaseForm:
+        """Until a correction is delivered, calculating it again starts from its reason."""
+        last = self.object.transitions.filter(state__in=[Request.State.CALCULATED, Request.State.DELIVERED]).last()
+        return self.form_class(data, initial={"reason": last.comment if last else ""})
+
     def check(self) -> None:
         publisher.check_calculation(self.object, timezone.localdate())
 
@@ -220,6 +234,7 @@ class DeliverLostRevenueReports(Step):
             _("Company"): self.object.participant.name,
             _("Calculated"): made and made.made_at,
             **{part_title(part): formats.roubles(rub) for part, rub in totals},
+            **self.overlap_facts(),
         }
 
     def check(self) -> None:
@@ -247,6 +262,14 @@ def offered_steps(filed: Request | Case, steps: Iterable[type[Step]], page: Endp
     steps = (step for step in steps if step.leads_to != Request.State.SUBMITTED and filed.state in step.states())
     links = ((step.title, url_of(filed, step.route)) for step in steps)
     return [(title, url) for title, url in links if is_offered(url, page.request)]
+
+
+def cautions(filed: Request | Case, offered: list[tuple[Any, str]]) -> list[Message]:
+    """What has come about since the request was checked or delivered, given its `offered_steps`."""
+    found = claimed_twice(filed, timezone.localdate())
+    if filed.state == Request.State.DELIVERED and any(url == url_of(filed, "calculate") for _title, url in offered):
+        found.append(say("The data or the contract has changed since these reports were delivered. Calculate again."))
+    return found
 
 
 def why_not_yet(filed: Request | Case, page: Endpoint) -> list[Message]:

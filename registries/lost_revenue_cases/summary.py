@@ -7,6 +7,8 @@ from decimal import Decimal
 from textwrap import shorten
 from typing import Any
 
+from django.utils import timezone
+
 from registries.forms import Draft, workbook
 from registries.layout import Block, Grid, NewPage, OnePage, Shortfall, Text, blocks_of, write_paper
 from registries.lost_revenue import forms
@@ -75,7 +77,7 @@ def _facts(summary: CaseSummary, grounds: str) -> list[str]:
         f"Период: {_when(outage)}.",
         f"Причина, как ее указал участник: {grounds}",
         f"Основание: сводное обращение № {case.pk}, договор № {case.contract_number} "
-        f"от {case.contract_signed_on:%d.%m.%Y}.",
+        f"от {case.contract_signed_on:%d.%m.%Y}. Дата расчета: {timezone.localdate(summary.made_at):%d.%m.%Y}.",
     ]
     if summary.version > 1:
         why = f"Причина исправления: {summary.reason}" if summary.reason else "В нее вошли отложенные месяцы."

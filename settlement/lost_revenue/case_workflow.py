@@ -13,6 +13,7 @@ from settlement.lost_revenue.case_answers import CaseAnswers
 from settlement.lost_revenue.estimating import Review, answers_of, review
 from settlement.lost_revenue.models import Attachment, Case, Request
 from settlement.lost_revenue.outages import about
+from settlement.lost_revenue.overlaps import overlaps_of, rivals_of
 from settlement.market.models import Gtp
 from settlement.rules.lost_revenue.outage import Outage, Subject
 from settlement.rules.messages import Message, Refusal, distinct, refuse_if, say
@@ -92,6 +93,17 @@ def submit_case(case: Case, *, user: Any, today: date) -> Case:
     return workflow.move(case, _State.SUBMITTED, user=user)
 
 
+def claimed_twice(filed: Request | Case, today: date) -> list[Message]:
+    """What other requests claim too, for as long as the operator has this one in hand."""
+    requests = filed.standing_requests if isinstance(filed, Case) else [filed]
+    return distinct(
+        about(request.subject, overlap)
+        for request in requests
+        if request.state in Request.WITH_THE_OPERATOR and rivals_of(request).exists()
+        for overlap in overlaps_of(request, answers_of(request, today))
+    )
+
+
 @dataclass
 class Readiness:
     """What a calculation started now would do with each request."""
@@ -102,7 +114,9 @@ class Readiness:
 
     @property
     def corrects_delivered(self) -> bool:
-        return any(map(workflow.times_delivered, self.to_calculate))
+        """A correction that is calculated and not yet delivered is part of the new summary too."""
+        undelivered = [request for request in self.unchanged if request.state == _State.CALCULATED]
+        return any(map(workflow.times_delivered, [*self.to_calculate, *undelivered]))
 
 
 def _why_postponed(request: Request) -> Iterator[Message]:

@@ -91,10 +91,11 @@ def tell(recipient: str, request: Request | Case, of_request: str, of_case: str,
 
 def move(request: Filing, state: State, *, user: Any, comment: str = "") -> Filing:
     """For a request that `locked_for` gave, or one of a case that it gave."""
+    is_news = request.state != state  # calculating again before delivery is not
     request.state = state
     request.save()
     request.transitions.create(state=state, user=user, comment=comment)
-    if request.submitted_at:  # the operator never hears of a draft
+    if is_news and request.submitted_at:  # the operator never hears of a draft
         other_side = OPERATOR if state in PARTICIPANTS_STEPS else request.participant_id
         tell(other_side, request, STEPS[state][1], _TOLD_OF_A_CASE[state])
     return request

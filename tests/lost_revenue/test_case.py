@@ -17,6 +17,7 @@ from registries.models import Document
 from registries.spelling import spell_number
 from settlement.intake.services import load_rows
 from settlement.lost_revenue import case_drafting
+from settlement.lost_revenue.case_workflow import submit_case
 from settlement.lost_revenue.models import Case, Imbalance, Request
 from settlement.market.selectors import working_calendar
 from settlement.rules.period import Period
@@ -171,6 +172,37 @@ def test_a_correction_of_one_month_gives_the_case_a_second_version(delivered, ta
     orem("verify")
 
 
+def test_a_correction_that_is_calculated_twice_keeps_its_reason(delivered, case, take, get, seller, desk):
+    page, calculate = (reverse(f"lost_revenue:case_{name}", args=[case.pk]) for name in ("detail", "calculate"))
+    assert "since these reports were delivered" not in words_of(desk.get(page))
+    load_rows({"imbalances": [{"period": "2024-02", "gtp": "GUNIT002", "day_ahead_rub": 0}]})
+    assert "since these reports were delivered" in words_of(desk.get(page))
+    assert take("calculate", reason="Уточнён небаланс.") == ""
+    notices = Notice.objects.count()
+
+    assert "needs a reason" in take("calculate")
+    assert desk.post(calculate, fields_of(desk.get(calculate))).status_code == 302
+    drain()
+    assert (case.summaries.count(), Notice.objects.count(), take("deliver")) == (3, notices, "")
+    assert "Причина исправления: Уточнён небаланс." in first_page(get(seller, "summary", 1))
+
+
+def test_hours_that_are_claimed_twice_are_named_before_the_contract_and_the_delivery(case, take, desk):
+    def shown(page):
+        return words_of(desk.get(reverse(f"lost_revenue:case_{page}", args=[case.pk])))
+
+    take("submit")
+    assert "already claims" not in shown("detail") + shown("contract")
+    other = case_drafting.start_case(
+        "SELLER01", COMPANY | {"plan": "GUNIT002 31.01.2024 10-11 5000"}, {}, user=None, today=TODAY
+    )
+    number = submit_case(other, user=None, today=TODAY).requests.get().pk
+    twice = f"GUNIT002, 2024-01: Request № {number} already claims these hours: 31/01/24 10-11."
+    assert twice in shown("detail") and twice in shown("contract")
+    assert [take("contract", **CONTRACT), take("calculate")] == ["", ""]
+    assert twice in shown("deliver")
+
+
 def test_the_summarys_first_page_stands_alone_however_long_the_grounds(save, take, get, seller):
     save(grounds="Брак в ремонте <b>блока</b>. " + "Очень длинное описание. " * 160 + "Конец.")
     assert [take("submit"), take("contract", **CONTRACT), take("calculate"), take("deliver")] == [""] * 4
@@ -178,6 +210,7 @@ def test_the_summarys_first_page_stands_alone_however_long_the_grounds(save, tak
     for words in (
         "АО «Продавец», ИНН 0000000018",
         "GUNIT001, GUNIT002",
+        "Дата расчета: 06.05.2024",
         "с 15:00 30.01.2024 до 24:00 01.02.2024",
         "Брак в ремонте <b>блока</b>.",
         f"Всего по оценке: {spelled(modelled_rub(1, 2))} руб.",
