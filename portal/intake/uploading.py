@@ -142,6 +142,7 @@ class CheckUploadAgain(_UploadAction):
     title = _("Check again")
     submit = _("Check again")
     form_class = ReadingForm
+    template = "intake/check_again.html"
     facts = no_facts
     way_back = CHANGES_NOTHING
 
@@ -157,6 +158,9 @@ class CheckUploadAgain(_UploadAction):
 
     def obstacles(self) -> Iterable[Message]:
         return uploads.obstacles_to_checking(self.object)
+
+    def context(self) -> dict[str, Any]:
+        return {"subtitle": file_names(self.object), "back": upload_url(self.object)}
 
 
 class ConfirmUpload(_UploadAction):

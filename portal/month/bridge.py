@@ -36,7 +36,7 @@ CAUSES = {
     "new": _("New contracts"),
     "ended": _("Ended contracts"),
     "rest": _("VAT and rounding"),
-    "fines": _("Fines"),
+    "fines": _("Fines and other charges"),
 }
 
 

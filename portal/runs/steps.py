@@ -1,6 +1,6 @@
 """From a started run to a published one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
@@ -21,12 +21,13 @@ from portal.runs.omissions import omissions_of_run
 from registries.services import start_publication
 from settlement.market.believable import believable_months
 from settlement.rules.messages import Message
+from settlement.rules.numbers import ZERO
 from settlement.runs import decisions, services
 from settlement.runs.calculators import CLAIM_TITLES, MARKET_TITLES
 from settlement.runs.comparing import netted_payments
 from settlement.runs.models import Job, Run, Stage
 from settlement.runs.readiness import readiness_of
-from settlement.runs.selectors import published_run
+from settlement.runs.selectors import previous_version, published_run
 
 
 class StartForm(forms.Form):
@@ -65,6 +66,19 @@ class StartRun(Action[str]):
         return reverse("runs:board", args=[self.period])
 
 
+def _payments(run: Run) -> Iterator[str]:
+    """The month's totals. Those that a correction moves say by how much."""
+    earlier = previous_version(run)
+    now, before = netted_payments(run), netted_payments(earlier)
+    for market, kind in sorted({*now, *before}):
+        total_rub, earlier_rub = (totals.get((market, kind), ZERO) for totals in (now, before))
+        words = f"{gettext(MARKET_TITLES[market])} · {gettext(CLAIM_TITLES[kind])}: {formats.roubles(total_rub)}"
+        if earlier and total_rub != earlier_rub:
+            moved = {"change": formats.signed(total_rub - earlier_rub), "version": earlier.version}
+            words += " " + gettext("(%(change)s against version %(version)s)") % moved
+        yield words
+
+
 class RunAction(Action[Run]):
     roles = OPERATOR
     template = "runs/action.html"
@@ -74,10 +88,7 @@ class RunAction(Action[Run]):
 
     def facts(self) -> Facts:
         run = self.object
-        payments = [
-            f"{gettext(MARKET_TITLES[market])} · {gettext(CLAIM_TITLES[kind])}: {formats.roubles(total_rub)}"
-            for (market, kind), total_rub in sorted(netted_payments(run).items())
-        ]
+        payments = list(_payments(run))
         missed = [each.as_sentence() for each in omissions_of_run(run)]
         return {**facts_of(run, "state"), _("Payments"): payments} | ({_("What is missed"): missed} if missed else {})
 

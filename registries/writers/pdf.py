@@ -70,7 +70,8 @@ def _cells(row: Sequence[Any], columns: Sequence[Column]) -> Iterator[dict[str, 
     for index, (value, column) in enumerate(zip(row, columns, strict=True)):
         if not 0 < index < label_span:
             span = label_span if index == 0 else 1
-            yield {"text": spell_cell(value, column), "number": not isinstance(value, str), "span": span}
+            is_figure = not isinstance(value, str) or (value == "—" and isinstance(column.holds, int))
+            yield {"text": spell_cell(value, column), "number": is_figure, "span": span}
 
 
 def table_of(sheet: Sheet) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from settlement.capacity.models import Line
 from settlement.runs.models import Dispute
 from tests.desk.support import by_date, client_of, on, read, subscribed_events
 from tests.forms import fields_of, words_of
-from tests.runs.support import APRIL, MARCH, SUPPLY, load, publish
+from tests.runs.support import APRIL, MARCH, SUPPLY, draft, load, publish
 from tests.support import load_example, make_user
 
 
@@ -51,6 +51,16 @@ def test_a_phone_shows_the_amount_of_the_cause_that_was_tapped(cause, amount):
     page = html.fromstring(buyer.get(reverse("month:bridge", args=[APRIL]), {"cause": cause}).text)
     on_a_phone = page.xpath("//tbody//td[contains(@class, 'number') and not(contains(@class, 'minor'))]")
     assert [" ".join(cell.text_content().split()) for cell in on_a_phone] == [amount]
+
+
+def test_approving_a_correction_shows_how_far_it_moves_the_totals(operator):
+    def approval():
+        return words_of(client_of(operator).get(reverse("runs:approve", args=[draft(MARCH, "final").pk])))
+
+    assert "against version" not in approval()
+    publish(MARCH, "final")
+    load(capacity_prices=[{"period": MARCH, **SUPPLY, "price": 101_000}])
+    assert "(+120 000.00 against version 1)" in approval()  # 100 MW, dearer by 1000, with VAT
 
 
 def test_a_double_click_posts_one_reply_and_nobody_answers_an_unread_one(operator):

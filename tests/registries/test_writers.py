@@ -101,6 +101,11 @@ def test_a_pdf_has_cyrillic_text_and_keeps_markup_as_text():
     assert "1234,50" in "".join(text.split())
 
 
+def test_a_dash_among_figures_stands_where_they_do():
+    (row,) = pdf.table_of(Sheet("", COLUMNS, [["—", "—", "—"]]))["rows"]
+    assert [cell["number"] for cell in row["cells"]] == [False, False, True]
+
+
 def test_a_pdf_can_load_nothing_but_its_font(tmp_path):
     (tmp_path / "note.txt").write_text("private")
     with pytest.raises(ValueError, match="may not load"):

@@ -37,6 +37,12 @@ def settled(client, upload):
     return client.get(upload["url"]).json()
 
 
+def test_a_refused_second_check_names_the_files(client):
+    upload = settled(client, send(client))
+    words = words_of(client.post(f"/uploads/{upload['id']}/check/", {"set": "nonsense=1"}))
+    assert "has a column nonsense" in words and "cpi.csv" in words
+
+
 def test_files_are_checked_then_confirmed_and_kept(client):
     upload = send(client)
     assert (upload["state"], upload["finished"]) == ("checking", False)
