@@ -126,7 +126,7 @@ class _ContractRevisionSerializer(serializers.Serializer[Any]):
 
 class ScanSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
-    title = serializers.CharField(allow_blank=True)  # type: ignore[assignment]
+    title = serializers.CharField(allow_blank=True)
     file_name = serializers.CharField()
     size_bytes = serializers.IntegerField()
     sha256 = serializers.CharField()

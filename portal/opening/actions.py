@@ -7,6 +7,7 @@ from django import forms
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from portal.intake.forms import SeveralFilesField
 from portal.intake.reports import file_names
@@ -88,7 +89,7 @@ class _OnBalances(_MovingIn):
 
     def facts(self) -> Facts:
         record, summary = self.object, self.object.summary
-        facts = {
+        facts: dict[StrOrPromise, Any] = {
             _("State"): record.state.label,
             _("Files"): file_names(record),
             _("Day of moving in"): record.day,
@@ -115,6 +116,10 @@ class ApproveBalances(_OnBalances):
     )
     submit = _("Approve")
     way_back = WayBack("opening:reverse", _("They can be reversed until something is paid on them."))
+
+    def facts(self) -> Facts:
+        warnings = self.object.summary.warnings if self.object.summary else []
+        return {**super().facts(), **({_("Take note"): warnings} if warnings else {})}
 
     def obstacles(self) -> Iterable[Message]:
         return services.obstacles_to_approving(self.object, self.viewer.user)

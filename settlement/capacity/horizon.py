@@ -19,19 +19,19 @@ _NOVEMBER = 11
 
 
 @dataclass(frozen=True)
-class Gap:
+class _Gap:
     table: str
     text: Message
 
 
-def gaps_ahead(this_month: Period) -> list[Gap]:
+def gaps_ahead(this_month: Period) -> list[_Gap]:
     gaps = _ending_terms(this_month)
     if this_month.month >= _NOVEMBER:
         gaps += _next_years_inputs(this_month.year + 1)
     return gaps
 
 
-def _ending_terms(this_month: Period) -> list[Gap]:
+def _ending_terms(this_month: Period) -> list[_Gap]:
     """From November this takes in every term that ends with the year. One that was cut short needs no renewal.
 
     A term that ended last month is the most urgent, until this month is billed without it.
@@ -45,22 +45,22 @@ def _ending_terms(this_month: Period) -> list[Gap]:
             text = say(
                 "Supplies that end in %(period)s with no further term: %(names)s.", period=month, names=some_of(gtps)
             )
-            gaps.append(Gap("supplies", text))
+            gaps.append(_Gap("supplies", text))
     return gaps
 
 
-def _next_years_inputs(year: int) -> list[Gap]:
+def _next_years_inputs(year: int) -> list[_Gap]:
     gaps = []
     if not working_calendar().knows(year):
         text = say("The production calendar of %(year)s is not loaded, so a payment date may be wrong.", year=year)
-        gaps.append(Gap("calendar", text))
+        gaps.append(_Gap("calendar", text))
     calculated = [key for key, mechanism in MECHANISMS.items() if mechanism.calculated_price]
     months = Period(year, 1), Period(year, 12)
     priced = Supply.objects.filter(mechanism__in=calculated, starts__lte=months[1], ends__gte=months[0])
     terms = list(priced.values_list("gtp__zone", "starts", "ends"))
     if terms and not BondYield.objects.filter(year=year - 1).exists():
         text = say("Modernisation prices of %(year)s need the bond yield of %(last)s.", year=year, last=year - 1)
-        gaps.append(Gap("bond_yields", text))
+        gaps.append(_Gap("bond_yields", text))
     needed = {
         (zone, month) for zone, starts, ends in terms for month in max(starts, months[0]).through(min(ends, months[1]))
     }
@@ -68,5 +68,5 @@ def _next_years_inputs(year: int) -> list[Gap]:
     for zone in sorted({zone for zone, _ in lacking}):
         names = some_of(month for its_zone, month in lacking if its_zone == zone)
         text = say("Price zone %(zone)s has no seasonal factors for %(names)s.", zone=zone, names=names)
-        gaps.append(Gap("seasonal_factors", text))
+        gaps.append(_Gap("seasonal_factors", text))
     return gaps

@@ -24,7 +24,7 @@ ADVANCE_KINDS = tuple(_MATRIX_STAGES)
 
 
 @dataclass(frozen=True, slots=True)
-class OldAdvance:
+class _OldAdvance:
     """With VAT. Below zero, the old system took some of an advance back."""
 
     market: str
@@ -42,7 +42,7 @@ def _stored() -> QuerySet[Any]:
     return obligations.filter(stage=OPENING, kind__in=ADVANCE_KINDS, amount_rub__gt=0)
 
 
-def old_advances(period: Period, markets: Collection[str]) -> Iterator[OldAdvance]:
+def old_advances(period: Period, markets: Collection[str]) -> Iterator[_OldAdvance]:
     """None for a month before the first: only its unpaid advances moved in, as debts like any other."""
     if billed_by_old_system(period):
         return
@@ -50,9 +50,9 @@ def old_advances(period: Period, markets: Collection[str]) -> Iterator[OldAdvanc
     rows = _stored().filter(period=period, market__in=markets).order_by("id").values_list(*columns)
     for market, contract, gtp, debtor, creditor, kop, vat_kop, reverse in raw_rows(rows):
         if reverse:
-            yield OldAdvance(market, contract, gtp, creditor, debtor, -kop, vat_kop and -vat_kop)
+            yield _OldAdvance(market, contract, gtp, creditor, debtor, -kop, vat_kop and -vat_kop)
         else:
-            yield OldAdvance(market, contract, gtp, debtor, creditor, kop, vat_kop)
+            yield _OldAdvance(market, contract, gtp, debtor, creditor, kop, vat_kop)
 
 
 def old_stages(since: Period) -> frozenset[tuple[Period, str]]:

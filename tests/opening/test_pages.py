@@ -48,6 +48,7 @@ def test_a_second_user_approves_and_a_second_agrees_to_reverse(clerks):
     assert f"{page}approve/" not in first.get(page).text
     assert first.post(f"{sent['url']}approve/").status_code == 400
 
+    assert "Contracts in force lack an advance" in words_of(second.get(f"{page}approve/"))
     act(second, f"{page}approve/")
     assert first.get(sent["url"]).json()["state"] == "executed"
     assert Notice.objects.filter(recipient="SBYT0001").exists()
