@@ -410,5 +410,15 @@ def _balance_of(values: Mapping[str, Any], block: Block, number: int) -> Balance
     parties = (values["creditor"], values["debtor"]) if is_turned else (values["debtor"], values["creditor"])
     market = values["market"]
     named = values["period"], market, KINDS_BY_MARKET[market][values["kind"]], values["contract"]
-    amounts = abs(_kopecks(billed)), abs(_kopecks(paid)), None if vat is None else abs(_kopecks(vat))
-    return Balance(*named, *parties, values["due"], values.get("gtp") or "", *amounts, block, number, is_turned)
+    return Balance(
+        *named,
+        *parties,
+        due=values["due"],
+        gtp=values.get("gtp") or "",
+        billed_kop=abs(_kopecks(billed)),
+        paid_kop=abs(_kopecks(paid)),
+        vat_kop=None if vat is None else abs(_kopecks(vat)),
+        block=block,
+        number=number,
+        is_owed_back=is_turned,
+    )
