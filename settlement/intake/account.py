@@ -95,6 +95,6 @@ class Account:
             numbers = [number for number, each in self.roles.items() if each is role and number]
             if numbers and role not in (Role.HEADER, Role.LABEL):
                 what = say(
-                    "Rows not read as data: %(rows)s (%(reason)s).", rows=runs_of(numbers), reason=say(role.value)
+                    "Rows not read as data: № %(rows)s (%(reason)s).", rows=runs_of(numbers), reason=say(role.value)
                 )
                 yield self.place.problem(what)

@@ -16,7 +16,7 @@ from settlement.intake.layouts import GATHERERS, LAYOUTS, LOOKALIKES, Gatherer
 from settlement.intake.problems import Stop, quote
 from settlement.intake.schema import TABLES, HourlyTable, Table
 from settlement.intake.spelling import fold
-from settlement.rules.messages import Refusal, refuse_if, say
+from settlement.rules.messages import Message, Refusal, refuse_if, say
 
 
 def table_named(name: str) -> Table | HourlyTable:
@@ -36,6 +36,15 @@ def _shape(table: Table | HourlyTable) -> Shape:
     return Shape(table.name, fields_of(table), any_of=values, found_by=found_by(table) if stored else ())
 
 
+def _no_such_column(name: str, shapes: Sequence[Shape]) -> Message:
+    """Options take a column's name, and people give its title."""
+    if meant := sorted({field.name for shape in shapes if (field := shape.field_headed(name))}):
+        return say(
+            "Write the column's name in place of “%(title)s”: %(names)s.", title=quote(name), names=", ".join(meant)
+        )
+    return say("No table of this load has a column %(name)s.", name=quote(name))
+
+
 class Recogniser:
     def __init__(self, table: str | None, hints: Hints) -> None:
         self.table = table
@@ -49,11 +58,8 @@ class Recogniser:
 
     def _check_hints(self, shapes: Sequence[Shape]) -> None:
         known = {field.name for shape in shapes for field in shape.fields}
-        refuse_if(
-            say("No table of this load has a column %(name)s.", name=quote(name))
-            for name in (*self.hints.constants, *self.hints.columns)
-            if name not in known
-        )
+        given = (*self.hints.constants, *self.hints.columns)
+        refuse_if(_no_such_column(name, shapes) for name in given if name not in known)
 
     def find(self, opener: Opener, files: list[InputFile]) -> list[Found]:
         found = list(self._find(opener, files))

@@ -12,6 +12,7 @@ from settlement.intake.problems import Problems
 from settlement.intake.reading import Field, InputFile, Row
 from settlement.lost_revenue.cells import cells_of, rows_in_file, rows_in_lines
 from settlement.lost_revenue.items import APPENDIX_3
+from settlement.lost_revenue.side_by_side import gtps_across, rows_side_by_side
 from settlement.market.models import Gtp
 from settlement.rules.lost_revenue.hours import interval, spell_day, spell_hour
 from settlement.rules.messages import Message, Refusal, say
@@ -81,9 +82,19 @@ def _with_settled_hours(rows: list[Row], chosen: _Moments, remarks: list[Message
     return rows
 
 
+def _rows_under_a_header(file: InputFile, fields: Sequence[Field], remarks: list[Message] | None) -> list[Row]:
+    """The appendix has one column of kWh. Where that is not so, each ГТП may have its own."""
+    try:
+        return rows_in_file(file, fields, remarks)
+    except Refusal:
+        if not (gtps := gtps_across(file, fields)):
+            raise
+    return rows_side_by_side(file, fields, gtps, remarks)
+
+
 def rows_of_file(file: InputFile, remarks: list[Message] | None = None, chosen: _Moments = ()) -> list[Row]:
     """`remarks` gains what the user should be told: converted units, and what was not read."""
-    return _with_settled_hours(rows_in_file(file, _leniently(FIELDS), remarks), chosen, remarks)
+    return _with_settled_hours(_rows_under_a_header(file, _leniently(FIELDS), remarks), chosen, remarks)
 
 
 def _without_the_hint(text: str) -> str:
@@ -115,7 +126,7 @@ def rows_of_text(
     """Cells with their header, or bare lines that end in the date, the hour and the kWh."""
     text = _without_the_hint(text)
     if re.search(r"(?i)\b(?:дата|date)\b", text):
-        rows = rows_in_file(InputFile.from_text(PASTED, text), _leniently(FIELDS, blank_kwh), remarks)
+        rows = _rows_under_a_header(InputFile.from_text(PASTED, text), _leniently(FIELDS, blank_kwh), remarks)
     else:
         rows = _rows_of_bare_lines(text, blank_kwh)
     return _with_settled_hours(rows, chosen, remarks)

@@ -248,11 +248,11 @@ def test_every_row_and_column_that_is_not_read_is_named():
         ", column “C”: This column has no heading, so it was not read.",
         ": Taken from the labels over the rows: period.",
         "a: Columns that were not read: Заметка.",
-        ": Rows not read as data: 4 (units or column numbers).",
-        ": Rows not read as data: 1 (a title or a remark).",
-        ": Rows not read as data: 8 (a footnote or a signature).",
-        ": Rows not read as data: 7 (a total).",
-        ": Rows not read as data: 6 (nothing in the columns that are read).",
+        ": Rows not read as data: № 4 (units or column numbers).",
+        ": Rows not read as data: № 1 (a title or a remark).",
+        ": Rows not read as data: № 8 (a footnote or a signature).",
+        ": Rows not read as data: № 7 (a total).",
+        ": Rows not read as data: № 6 (nothing in the columns that are read).",
     ]
 
 

@@ -168,6 +168,7 @@ def test_a_header_that_fits_two_tables_needs_a_name(folder, monkeypatch):
     [
         ({"table": "cpj"}, "There is no table cpj"),
         ({"constants": {"nonsense": "1"}}, "No table of this load has a column nonsense"),
+        ({"constants": {"ГТП": "GOUTAGE1"}, "table": "day_ahead_prices"}, "in place of “ГТП”: gtp."),
         ({"constants": {"gtp": "GOUTAGE1"}}, "No table of this load has a column gtp"),
         ({"constants": {"period": "2024-02"}}, "has its own column period"),
         ({"columns": {"to_previous_december": "Z"}}, "There is no column Z"),

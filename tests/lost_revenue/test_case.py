@@ -323,6 +323,21 @@ def test_the_plan_is_built_from_hours_downloaded_and_uploaded_again(save, get, s
     assert (answers["plan"], answers["capacity"]) == (plan, "2024-01\tGUNIT001\t9.5\t10")
 
 
+def test_a_plan_may_have_a_column_for_each_gtp(save, get, seller):
+    def estimated(plan):
+        assert save(plan=plan)["problems"] == []
+        return get(seller, "preview").json()["totals"]
+
+    lines = ["GUNIT001 31.01.2024 22-23 7500", "GUNIT001 31.01.2024 23-24 8000", "GUNIT002 31.01.2024 23-24 9000"]
+    across = "План\nДата\tЧас\tGUNIT001, МВт·ч\tGUNIT002, МВт·ч\n31.01.2024\t22-23\t7,5\t\n31.01.2024\t23-24\t8\t9\n"
+    assert estimated(across) == estimated("\n".join(lines))
+    save(plan="", plan_file=SimpleUploadedFile("plan.csv", across.replace(", МВт·ч", "").encode("cp1251")))
+    assert Case.objects.get().answers["plan"].split()[3::4] == ["7.5", "8", "9"]
+    assert "not one of your" in at("plan", save(plan=across.replace("GUNIT002", "GOTHER01"))["problems"])
+    assert "row 4, column “GUNIT002" in at("plan", save(plan=across.replace("\t9", "\tмного"))["problems"])
+    assert "UNIT2" in at("plan", save(plan=across.replace("GUNIT002", "UNIT2"))["warnings"])
+
+
 def test_a_stale_tab_submits_no_plan_that_it_did_not_show(case, save, seller):
     page = reverse("lost_revenue:case_submit", args=[case.pk])
     shown = fields_of(seller.get(page))

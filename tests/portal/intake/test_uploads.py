@@ -154,7 +154,7 @@ def test_the_preview_shows_the_sheet_with_each_rows_fate(client):
         ["title", "header", "data", "total"],
         [0, 1],
     )
-    assert "cpi.csv: Rows not read as data: 4 (a total)." in upload["report"]["skipped_rows"]
+    assert "cpi.csv: Rows not read as data: № 4 (a total)." in upload["report"]["skipped_rows"]
     page = client.get(f"/uploads/{upload['id']}/").text
     assert '<td colspan="3">Индексы &lt;b&gt;</td>' in page and '<td class="unread">x</td>' in page
 
