@@ -45,6 +45,7 @@ class Finding:
     document: Document | None = None  # only if the asker may see it
     printed_at: datetime | None = None
     members: tuple[Member, ...] = ()  # of a zip
+    is_withdrawn: bool = False  # it is `replaced`, but by nothing
 
 
 def check_file(
@@ -64,9 +65,11 @@ def check_file(
 
 def _finding_of(document: Document, sha256: str, recipients: Collection[str] | None) -> Finding:
     is_own = recipients is None or document.recipient in recipients
-    return Finding(
-        sha256, "current" if document.publication.current else "replaced", document=document if is_own else None
-    )
+    shown = document if is_own else None
+    if document.publication.current:
+        return Finding(sha256, "current", document=shown)
+    in_force = Document.objects.filter(publication__series=document.publication.series, publication__current=True)
+    return Finding(sha256, "replaced", document=shown, is_withdrawn=not in_force.exists())
 
 
 def _copies(sha256: str, recipients: Collection[str] | None) -> list[Document]:

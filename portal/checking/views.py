@@ -18,7 +18,7 @@ from registries.crypto import keys
 LARGEST_SIGNATURE_BYTES = 1 << 20
 VERDICTS = {
     "current": _("ours, current"),
-    "replaced": _("ours, replaced"),
+    "replaced": _("ours, replaced or withdrawn"),
     "printed": _("ours, printed on request"),
     "changed": _("differs from ours"),
     "unknown": _("not known here"),
@@ -48,6 +48,7 @@ class MemberFindingSerializer(serializers.Serializer[Any]):
 class FindingSerializer(serializers.Serializer[Any]):
     sha256 = serializers.CharField()
     verdict = serializers.ChoiceField(get_args(checking.Verdict))
+    withdrawn = serializers.BooleanField(source="is_withdrawn", help_text="It is `replaced`, but by nothing")
     signature = serializers.ChoiceField(get_args(checking.SignatureState), allow_null=True)
     document = serializers.IntegerField(source="document.pk", allow_null=True, help_text="Its id, if you may see it")
     file_name = serializers.CharField(source="document.file_name", allow_null=True)

@@ -90,6 +90,7 @@ class CallCovers(CentreAction):
         "Otherwise it is done by itself on the next working day."
     )
     submit = _("Call cover")
+    done = _("It is in the ledger.")
     form_class = _CallForm
     then = "calls"
     changes_ledger = True
@@ -251,6 +252,7 @@ class GuaranteeDemand(Download):
 
 class CallAction(CentreAction):
     submit = _("Record")
+    done = _("It is recorded.")
 
     def load(self) -> Call:
         return get_object_or_404(Call, pk=self.kwargs["pk"])

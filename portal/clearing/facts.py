@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit import formats
 from portal.kit.facts import Facts, Shown, changes_since, memo_of
 from settlement.clearing import selectors
-from settlement.clearing.contracts import registered_numbers
+from settlement.clearing.contracts import ContractNames, registered_numbers
 from settlement.clearing.models import Decision, Obligation, Operation, Session
 from settlement.clearing.titles import NATURE_TITLES, kind_title, market_title
 from settlement.rules.clearing.session import Conditions
@@ -14,6 +14,7 @@ from settlement.rules.messages import Message, say
 
 def obligation_facts(obligation: Obligation) -> Facts:
     return {
+        _("Contract"): ContractNames((obligation.debtor,)).of(obligation.terms, owes=True)[1],
         _("Payment"): kind_title(obligation.kind, obligation.reverse),
         _("Due"): obligation.due,
         _("Unpaid"): formats.roubles(obligation.unpaid_rub),
@@ -50,7 +51,7 @@ def decision_facts(decision: Decision) -> Facts:
         _("Debtor"): decision.participant,
         _("Date"): decision.day,
         **(operation_facts(decision.operation) if decision.operation else {}),
-        **({_("Unpaid"): formats.roubles(decision.obligation.unpaid_rub)} if decision.obligation else {}),
+        **(obligation_facts(decision.obligation) if decision.obligation else {}),
         **({_("Amount"): formats.roubles(decision.amount_rub)} if decision.amount_rub else {}),
         _("Reason"): decision.reason,
         _("Proposed by"): decision.proposed_by and decision.proposed_by.get_username(),

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from portal.clearing.common import CentreAction, PartyField, amount_field, day_field, text_field, url
 from portal.clearing.facts import obligation_facts, operation_facts, session_facts
@@ -20,6 +21,15 @@ from settlement.intake.files import InputFile
 from settlement.rules.messages import Refusal, say
 
 MOST_TICK_BOXES = 300
+_WHAT_A_REVERSAL_DOES: dict[str, StrOrPromise] = {
+    Operation.Kind.OUTSIDE_PAYMENT: _(
+        "Its debts open again, as if it had never been. A statement's line goes back to waiting."
+    ),
+    Operation.Kind.LATE_FEES: _(
+        "What is unpaid of these fees is cancelled, and what was paid is owed back. The next charging bills them again."
+    ),
+    Operation.Kind.CREDIT_REFUND: _("The refund is no longer owed, and the money is the payer's credit again."),
+}
 
 
 class ProposalForm(forms.Form):
@@ -54,10 +64,12 @@ class ReverseOperation(Proposal):
     kind = Decision.Kind.REVERSE_OPERATION
     about = "operation"
     title = _("Reverse the operation")
-    explanation = _("Its debts open again, as if it had never been. A statement's line goes back to waiting.")
+    explanation = _("The same entries are added with the opposite sign, as if it had never been.")
 
     def load(self) -> Operation:
-        return get_object_or_404(Operation, pk=self.kwargs["pk"])
+        operation = get_object_or_404(Operation, pk=self.kwargs["pk"])
+        self.explanation = _WHAT_A_REVERSAL_DOES.get(operation.kind, self.explanation)
+        return operation
 
     def facts(self) -> Facts:
         return operation_facts(self.object)

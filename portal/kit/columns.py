@@ -24,6 +24,8 @@ from settlement.storage.text import translated
 
 MONEY = 2
 LONG_FRACTION = 7  # a list rounds a number with this many places; its explanation, exports and the API do not
+# A record's number is searched for and typed into forms, so its digits are not grouped.
+_RECORD_NUMBERS = frozenset({"id", "number", "obligation", "operation", "session", "case", "finding"})
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ class Column:
             return ""
         if isinstance(value, str) and not self.labels:
             return keys.worded(str(value))
-        places = self.holds if isinstance(self.holds, int) else None
+        places = self.holds if isinstance(self.holds, int) and self.name not in _RECORD_NUMBERS else None
         if isinstance(value, Decimal):
             return formats.rounded(value) if self.is_rounded else formats.number(value, places)
         if isinstance(value, Period | Message):

@@ -8,11 +8,11 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.text import capfirst
 from rest_framework import serializers
 
+from portal.kit import formats
 from settlement.intake.typed import read_month
 from settlement.rules.messages import Message, Refusal
 from settlement.rules.period import Period
 from settlement.storage.fields import MONTH_READERS
-from settlement.storage.text import translated
 
 
 def _month_as_in_files(text: str) -> Period | None:
@@ -64,7 +64,7 @@ def long_text(label: Any, *, longest: int = 4000, **kwargs: Any) -> forms.CharFi
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
     for problem in refusal.problems:
-        form.add_error(problem.place if problem.place in form.fields else None, translated(problem))
+        form.add_error(problem.place if problem.place in form.fields else None, formats.anything(problem))
 
 
 def refusal_of(form: forms.BaseForm) -> Refusal:

@@ -10,6 +10,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
+from portal.kit import formats
 from portal.kit.access import EVERY_ROLE, OPERATOR, Viewer
 from portal.kit.columns import Column
 from portal.kit.endpoints import Action, Detail
@@ -75,11 +76,16 @@ class JobProgress(Detail[Job]):
 
     def page(self) -> HttpResponseBase:
         job = self.load()
-        if job.state == Job.State.DONE and job.result.get("unchanged"):
+        if job.state != Job.State.DONE:
+            return super().page()
+        url = self._next_url()
+        if job.result.get("unchanged"):
             messages.info(self.request, _("The inputs have not changed, so no new version was made."))
-        if job.state == Job.State.DONE and (url := self._next_url()):
-            return redirect(url)
-        return super().page()
+        elif outcome := job.result.get("outcome"):
+            messages.success(self.request, formats.anything(Message.from_json(outcome)))
+        elif url and job.kind in KIND_TITLES:
+            messages.success(self.request, _("%(work)s: done.") % {"work": KIND_TITLES[job.kind]})
+        return redirect(url) if url else super().page()
 
     def context(self) -> dict[str, Any]:
         job = self.object

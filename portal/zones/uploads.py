@@ -72,6 +72,9 @@ class _ZipForm(forms.Form):
         help_text=_("Name each file by its recipient's code and its form, as in ABCDEFGH_38.2.xlsx."),
     )
     reason = long_text(_("Reason, if this replaces a published form"), longest=1000, required=False)
+    to_outsiders = forms.BooleanField(
+        label=_("Publish also to companies that trade in no non-price zone"), required=False
+    )
 
 
 class UploadForms(Action):
@@ -94,8 +97,14 @@ class UploadForms(Action):
         return {_("Period"): self.period, _("Forms published so far"): uploads.current_uploads(self.period).count()}
 
     def perform(self, data: dict[str, Any]) -> Job:
-        zipped, today = InputFile.from_upload(data["file"]), timezone.localdate()
-        return uploads.start_publication(zipped, self.period, reason=data["reason"], user=self.viewer.user, today=today)
+        return uploads.start_publication(
+            InputFile.from_upload(data["file"]),
+            self.period,
+            reason=data["reason"],
+            to_outsiders=data["to_outsiders"],
+            user=self.viewer.user,
+            today=timezone.localdate(),
+        )
 
     def next_url(self, outcome: Any) -> str:
         return reverse("zones:forms", args=[self.period])

@@ -4,18 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Min, Q
+from django.db.models import Min
 
 from registries.deadlines import Deadline, deadline_source
 from registries.forms import Form
 from registries.models import Document
 from registries.zones.forms import ADVANCE_MESSAGES, CALCULATED, ORDERS, UPLOADED
+from registries.zones.readers import readers_in
 from registries.zones.uploads import CODES, current_uploads
-from settlement.market.models import Participant
-from settlement.matrices.markets import NON_PRICE, SINGLE_BUYER
-from settlement.matrices.models import Position, Reorganisation, SingleBuyerSupply
+from settlement.matrices.markets import SINGLE_BUYER
+from settlement.matrices.models import Position, SingleBuyerSupply
 from settlement.rules.matrices import deadlines
-from settlement.rules.matrices.positions import successor_of
 from settlement.rules.messages import phrase, say
 from settlement.rules.period import Period
 from settlement.rules.workdays import WorkingCalendar
@@ -34,26 +33,13 @@ class Copy:
     first_at: datetime | None  # when its first version came, unless it stands withdrawn
 
 
-def _readers(period: Period) -> set[str]:
-    """Whoever trades in a non-price zone in the month, and then ФСК too."""
-    trading = Q(volume_kwh__gt=0) | Q(capacity_cost_rub__gt=0)
-    codes = set(Position.objects.filter(trading, period=period, sector=NON_PRICE).values_list("participant", flat=True))
-    codes.update(*SingleBuyerSupply.objects.filter(period=period, volume_kwh__gt=0).values_list("seller", "buyer"))
-    if not codes:
-        return codes
-    codes.update(Participant.objects.filter(grid_company=True).values_list("code", flat=True))
-    merged = Reorganisation.objects.filter(completed_on__lte=period.first_day)
-    successors = dict(merged.values_list("participant", "successor"))
-    return {successor_of(code, successors) for code in codes}
-
-
 def _due(form: Form, period: Period) -> date:
     return deadlines.zone_advance_forms_due(period) if form in ADVANCE_MESSAGES else deadlines.zone_reports_due(period)
 
 
 def copies_of(period: Period) -> list[Copy]:
     """Every reader's, and whatever else was uploaded."""
-    readers = _readers(period)
+    readers = readers_in(period)
     current = {(each.recipient, each.form): each for each in current_uploads(period)}
     issued = Document.objects.filter(period=period, form__in=CODES).values_list("recipient", "form")
     firsts = issued.annotate(at=Min("publication__published_at")) if current else ()

@@ -15,6 +15,7 @@ from registries.forms import Draft, Form
 from registries.models import Document, Publication
 from registries.selectors import current_documents
 from registries.zones.forms import ADVANCE_MESSAGES, UPLOADED
+from registries.zones.readers import readers_in
 from registries.zones.unpacking import Unpacked, unpack
 from settlement.intake.files import InputFile
 from settlement.rules.messages import Message, Refusal, refuse_if, say
@@ -48,7 +49,20 @@ def _too_early(forms: list[Form], period: Period, today: date) -> Iterator[Messa
         yield problem.at("file")
 
 
-def start_publication(zipped: InputFile, period: Period, *, reason: str = "", user: Any, today: date) -> Job:
+def _outsiders(recipients: set[str], period: Period) -> Iterator[Message]:
+    """A file cannot be taken back from its recipient. Advances' forms may come before the month's positions."""
+    if outsiders := recipients - readers_in(period) - readers_in(period - 1):
+        problem = say(
+            "These companies trade in no non-price zone this month or last: %(codes)s. "
+            "Correct the files' names, or confirm that the forms are theirs.",
+            codes=", ".join(sorted(outsiders)),
+        )
+        yield problem.at("to_outsiders")
+
+
+def start_publication(
+    zipped: InputFile, period: Period, *, reason: str = "", to_outsiders: bool = False, user: Any, today: date
+) -> Job:
     """A file that is published already is passed over. One that replaces another needs a reason."""
     refuse_if(untimely(period, today))
     unpacked = unpack(zipped, period)
@@ -57,6 +71,8 @@ def start_publication(zipped: InputFile, period: Period, *, reason: str = "", us
     new = [each for each in unpacked if published.get(_copy_of(each)) != each.sha256]
     if not new:
         raise Refusal(say("All of these files are published already.").at("file"))
+    if not to_outsiders:
+        refuse_if(_outsiders({each.recipient for each in new}, period))
     if not reason and (replacing := [each for each in new if _copy_of(each) in published]):
         first = replacing[0]
         problem = say(
@@ -109,6 +125,8 @@ def _publish(work: Work) -> None:
             facts = {"period": period, "forms": ", ".join(appendices), "reason": work.arguments["reason"]}
             notice = say("Non-price zones, %(period)s: these forms are published: %(forms)s. %(reason)s", **facts)
             notify(recipient, notice, _PAGE, period)
+        counts = {"forms": sum(map(len, news.values())), "recipients": len(news)}
+        work.conclude(say("Forms published: %(forms)s. Their recipients: %(recipients)s.", **counts))
 
 
 _PUBLISH = JobKind("zones.publish_forms", (_publish,))

@@ -44,6 +44,18 @@ def check_reversible(operation: Operation) -> None:
         raise Refusal(say("It is already reversed, by operation %(number)s.", number=earlier.pk))
     if operation.kind == Kind.LATE_FEES:
         late_fees.check_newest_charging(operation)
+    if refund := _refund_of_excess(operation):
+        problem = say(
+            "The excess of this payment is refunded by operation %(number)s. Reverse that first.", number=refund.pk
+        )
+        raise Refusal(problem)
+
+
+def _refund_of_excess(payment: Operation) -> Operation | None:
+    if payment.kind != Kind.OUTSIDE_PAYMENT:
+        return None
+    opened = payment.entries.filter(movement__in=reversing.OPENED).values("obligation")
+    return Operation.objects.filter(kind=Kind.CREDIT_REFUND, reversals=None, entries__obligation__in=opened).last()
 
 
 @transaction.atomic

@@ -191,7 +191,9 @@ def _unpaid_to(debtor: str, creditor: str) -> QuerySet[Obligation]:
 def net_counter_obligations(*, day: date, first: str = "", second: str = "", user: Any = None) -> Operation:
     """All that two parties owe each other and is due; with no parties, every refund against its contract's debts."""
     check_day(day)
-    if first or second:
+    if bool(first) != bool(second):
+        raise Refusal(say("Name both parties, or neither.").at("second" if first else "first"))
+    if first:
         check_parties(first=first, second=second)
     with posting(Kind.NETTING, day, user=user, payer=first, payee=second) as work:
         if first:

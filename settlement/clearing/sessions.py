@@ -25,7 +25,7 @@ from settlement.clearing.ledger import (
     rub,
     without_collecting,
 )
-from settlement.clearing.models import Operation, Payment, Session, SessionAccount
+from settlement.clearing.models import Decision, Operation, Payment, Session, SessionAccount
 from settlement.clearing.offsetting import offset_reopened
 from settlement.clearing.warnings import unplayable, warnings_about
 from settlement.market.selectors import working_calendar
@@ -181,12 +181,24 @@ def check_executable(session: Session) -> None:
         raise Refusal(say("The bank cannot have executed this session before its date, %(day)s.", day=session.day))
 
 
+def check_wholly_executable(session: Session) -> None:
+    """Otherwise the parties would be told that orders are paid, which ЦФР knows the bank to have refused."""
+    check_executable(session)
+    refusals = session.decisions.filter(kind=Decision.Kind.REFUSE_ORDERS, state=Decision.State.PROPOSED)
+    if session.state == State.RECORDED and (waiting := refusals.first()):
+        problem = say(
+            "Decision %(number)s says that the bank refused some orders. Approve or reject it first.", number=waiting.pk
+        )
+        raise Refusal(problem)
+
+
 @transaction.atomic
 def execute(session: Session, *, user: Any = None) -> None:
     """The bank has executed the whole registry, so the obligations count as paid. Saying so again does nothing."""
     _reread(session)
     if session.state == State.EXECUTED:
         return
+    check_wholly_executable(session)
     post_execution(session, user=user)
     follow_up(session.day, user=user)
     announce_execution(session)

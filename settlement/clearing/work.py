@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.utils import timezone
 
 from settlement.clearing import covers, dating, decisions, late_fees, sessions
 from settlement.clearing.auditing import faults_of_ledger
-from settlement.clearing.models import Decision, Session
-from settlement.rules.messages import Message, refuse_if
+from settlement.clearing.models import Decision, Operation, Session
+from settlement.rules.messages import Message, refuse_if, say, say_roubles
 from settlement.runs.jobs.kinds import JobKind, periodic
 from settlement.runs.jobs.queue import enqueue
 from settlement.runs.jobs.runner import Work
@@ -32,7 +33,19 @@ def _execute(work: Work) -> None:
 def _charge(work: Work) -> None:
     days = {name: date.fromisoformat(work.arguments[name]) for name in ("day", "due")}
     with work.committing():
-        late_fees.charge_late_fees(**days, user=work.job.requested_by)
+        charging = late_fees.charge_late_fees(**days, user=work.job.requested_by)
+        work.conclude(_outcome_of(charging, days["day"]))
+
+
+def _outcome_of(charging: Operation | None, day: date) -> Message:
+    if charging is None:
+        return say("No late fees are left to charge through %(day)s. Nothing is entered.", day=day)
+    return say(
+        "Late fees through %(day)s are charged, as operation %(number)s: %(amount)s RUB.",
+        day=day,
+        number=charging.pk,
+        amount=say_roubles(charging.amount_rub or Decimal(0)),
+    )
 
 
 def _approve(work: Work) -> None:
@@ -53,7 +66,7 @@ def start_preview(day: date, balances: dict[str, int], *, user: Any, remarks: Se
 
 
 def start_execution(session: Session, *, user: Any) -> Job:
-    sessions.check_executable(session)
+    sessions.check_wholly_executable(session)
     return enqueue(EXECUTE, {"session": session.pk}, key=f"execute session {session.pk}", user=user)
 
 

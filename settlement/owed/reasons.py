@@ -62,8 +62,10 @@ class Reasons:
         if obligation.late_after > obligation.due and not is_late(obligation, self.today):
             why = say("It was billed after its date, and can be paid until %(day)s.", day=obligation.late_after)
             return Reason(why, to_do)
-        if self.last is None or self.last.day < obligation.due or obligation.pk >= self._first_unseen:
+        if self.last is None or self.last.day < obligation.due:
             return Reason(say("No payment session has been held since it fell due."), to_do)
+        if obligation.pk >= self._first_unseen:
+            return Reason(say("It entered the ledger after the session of %(day)s.", day=self.last.day), to_do)
         return None
 
     def _failed(self, obligation: Obligation, to_debtor: bool) -> Reason:

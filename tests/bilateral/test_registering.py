@@ -125,7 +125,7 @@ def test_the_admin_holds_a_contract_and_its_terms_to_the_rules(client_of):
     admin = client_of("operator")
     page = admin.post("/admin/bilateral/contract/add/", form | {"priority": 2, "filed_on": "2024-02-26"}).text
     assert CLASH in page
-    assert "was due by 2024-02-25" in page
+    assert "was due by 25.02.2024" in page
     assert admin.post("/admin/bilateral/contract/add/", form | {"starts": "soon"}).status_code == 200
     assert admin.post("/admin/bilateral/contract/add/", form).status_code == 302
 
@@ -133,7 +133,7 @@ def test_the_admin_holds_a_contract_and_its_terms_to_the_rules(client_of):
     url = f"/admin/bilateral/contract/{contract.pk}/change/"
     form |= {f"terms-{index}-id": term.pk for index, term in enumerate(contract.terms.all())}
     form |= {"terms-INITIAL_FORMS": 4, "terms-0-limit_mwh": "7"}
-    assert "A change from 2024-03 was due by 2024-04-05" in admin.post(url, form | {"filed_on": "2024-04-06"}).text
+    assert "A change from March 2024 was due by 05.04.2024" in admin.post(url, form | {"filed_on": "2024-04-06"}).text
     assert admin.post(url, form).status_code == 302
     assert [each.conditions.terms["STEPLO01", contract.starts].limit_mwh for each in contract.versions.all()] == [
         100.5,

@@ -65,7 +65,7 @@ def test_a_debt_that_moved_in_is_an_ordinary_one_on_every_page(centre):
         assert figures(rows(as_role("council"), "debts")[0], "overdue", "within_90_days") == (70, 70)
         assert selectors.overdue_debtors(may(22)) == {BUYER}
         [unpaid] = read(buyer, "cash:counterparty", SELLER)["unpaid"]
-        assert unpaid["why"] == "No payment session has been held since it fell due."
+        assert unpaid["why"] == "It entered the ledger after the session of 2025-05-14."
         assert "Billed by the old system" in buyer.get(page("obligation", debt.pk)).text
         for name, argument in (("late_fee", debt.pk), ("entries", 1), ("waive", debt.pk), ("assign", debt.pk)):
             assert centre().get(page(name, argument)).status_code == 200

@@ -145,3 +145,26 @@ def test_every_slip_in_a_zip_is_named_and_nothing_is_published(operator):
     assert "has not ended" in upload(operator, whole, APRIL + 1)
     assert "next month at the latest" in upload(operator, whole, APRIL + 3)
     assert not Document.objects.exists()
+
+
+def test_a_form_goes_to_a_company_outside_the_zones_only_if_that_is_confirmed(operator):
+    files = {f"{SHOP_X}_38.4.xls": "its own", f"{SHOP_Y}_38.4.xls": "another's"}
+    assert f"this month or last: {SHOP_Y}." in upload(operator, files)
+    assert not Document.objects.exists()
+    assert upload(operator, files, to_outsiders=True) == ""
+    assert upload(operator, {f"{SHOP_X}_38.2.xls": "before May's positions"}, period=APRIL + 1) == ""
+    assert Document.objects.count() == 3
+
+
+def test_checking_a_file_tells_a_withdrawn_form_from_a_replaced_one(operator):
+    reader = signed_in(SHOP_X)
+
+    def checked(route):
+        return reader.post(reverse(route), {"file": SimpleUploadedFile("a.xls", b"first")})
+
+    upload(operator, {f"{SHOP_X}_38.4.xls": "first"})
+    operator.post(reverse("api:zones:withdraw", args=[Document.objects.get().pk]), {"reason": "Чужой файл"})
+    assert checked("api:checking:check").json()["withdrawn"] is True
+    assert "No version of it is in force" in checked("checking:check").text
+    upload(operator, {f"{SHOP_X}_38.4.xls": "second"})
+    assert "a later version has replaced it" in checked("checking:check").text

@@ -148,7 +148,7 @@ class PaymentSession(Detail[dict[str, Any]]):
             "refused_count": refused.count(),
             "owed_to_centre": debts_to_the_centre(session.operation),
             "steps": self._steps(),
-            "obstacles": self._obstacles_to_recording(),
+            "obstacles": self._obstacles_to_next_step(),
             "waiting": session.decisions.filter(state=Decision.State.PROPOSED),
         }
 
@@ -157,7 +157,9 @@ class PaymentSession(Detail[dict[str, Any]]):
         steps = ((title, url(route, session.pk)) for route, title, states in _STEPS if session.state in states)
         return [(title, address) for title, address in steps if is_offered(address, self.request)]
 
-    def _obstacles_to_recording(self) -> Iterable[Message]:
+    def _obstacles_to_next_step(self) -> Iterable[Message]:
+        """Why its button is missing."""
         session = self.object["session"]
-        recording = action_at(url("record", session.pk), self.request) if session.state == State.PREVIEW else None
-        return recording.obstacles() if recording else ()
+        route = {State.PREVIEW: "record", State.RECORDED: "execute"}.get(session.state)
+        step = action_at(url(route, session.pk), self.request) if route else None
+        return step.obstacles() if step else ()

@@ -99,7 +99,7 @@ class ExecuteSession(SessionAction):
     way_back = WayBack("clearing:reverse_session")
 
     def check(self) -> None:
-        sessions.check_executable(self.object)
+        sessions.check_wholly_executable(self.object)
 
     def perform(self, data: dict[str, Any]) -> Job:
         return work.start_execution(self.object, user=self.viewer.user)

@@ -13,6 +13,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from settlement.rules.clearing.debts import CFR_GAIN, CREDIT, OPENING, Nature, Terms, nature_of
+from settlement.rules.clearing.energy import is_of_a_matrix
 from settlement.runs.models import Run
 from settlement.storage.fields import PeriodField, money_field
 from settlement.storage.records import AppendOnly
@@ -115,7 +116,9 @@ class Obligation(AppendOnly):
         ]
 
     def __str__(self) -> str:
-        return f"№ {self.pk} {self.debtor} → {self.creditor} {self.contract}"
+        """Of energy the ledger holds only a key, which is not what either party calls its contract."""
+        contract = "" if is_of_a_matrix(self.terms) else f" {self.contract}"
+        return f"№ {self.pk} {self.debtor} → {self.creditor}{contract}"
 
     @property
     def terms(self) -> Terms:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 
+from settlement.rules.messages import Message
 from settlement.runs.jobs import queue
 from settlement.runs.jobs.kinds import JobKind
 from settlement.runs.models import Job
@@ -28,6 +29,10 @@ class Work:
     def report(self, done: int, total: int) -> None:
         """Note progress; the next heartbeat stores it."""
         self.progress = {"done": done, "total": total}
+
+    def conclude(self, outcome: Message) -> None:
+        """Say what came of the work, to whoever waits on its page. Call it before the step has committed."""
+        self.result["outcome"] = outcome.as_json()
 
     @contextmanager
     def committing(self) -> Iterator[None]:
