@@ -10,13 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from portal.identity.audit import audit
+from portal.kit import formats
 from portal.kit.admin import ReasonedForm, TableAdmin
 from portal.kit.forms import DateField
 from settlement.bilateral import registering, selectors
 from settlement.bilateral.models import Contract, PackageShare, Term
 from settlement.rules.bilateral import conditions
 from settlement.runs.changing import changing_inputs
-from settlement.storage.text import translated
 
 
 class FiledContractForm(ReasonedForm):
@@ -46,7 +46,7 @@ class TermsFormSet(forms.BaseInlineFormSet[Term, Contract, Any]):
         breaches = registering.breaches_of(
             [selectors.as_conditions(contract, terms, shares)], filed_on={contract.number: filed_on}
         )
-        if problems := [translated(breach.problem) for _, breach in breaches]:
+        if problems := [formats.anything(breach.problem) for _, breach in breaches]:
             raise forms.ValidationError(problems)
 
 
@@ -98,7 +98,7 @@ class ContractAdmin(NoRevertAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """A contract's terms go with it, though they cannot be deleted alone."""
         deleted, counts, _permissions_needed, protected = super().get_deleted_objects(objs, request)
-        return deleted, counts, set(), [*protected, *map(translated, registering.obstacles_to_deleting(objs))]
+        return deleted, counts, set(), [*protected, *map(formats.anything, registering.obstacles_to_deleting(objs))]
 
 
 @admin.register(Term, PackageShare)

@@ -28,7 +28,6 @@ from settlement.runs.changing import changing_inputs
 from settlement.runs.guarding import sparing_published_runs
 from settlement.storage.fields import PeriodField, ScaledField
 from settlement.storage.records import stored_values
-from settlement.storage.text import translated
 
 _REFUSAL = "portal.kit.admin.refusal"  # where `changeform_view` leaves it for `get_form`, in a request's `META`
 _SAVED = "portal.kit.admin.saved"
@@ -91,7 +90,7 @@ def _or_refused(view: Callable[..., Any], request: HttpRequest, *args: Any, **kw
             return view(request, *args, **kwargs)
     except Refusal as refusal:
         for problem in refusal.problems:
-            messages.error(request, translated(problem))
+            messages.error(request, formats.anything(problem))
         return redirect(request.get_full_path())
 
 
@@ -191,7 +190,7 @@ class TableAdmin(SimpleHistoryAdmin):
         self._tell_of_edits([(stored, obj)])
         request.META[_SAVED] = True
         for note in notes:
-            messages.warning(request, translated(note))
+            messages.warning(request, formats.anything(note))
 
     def _replaced_values(self, stored: models.Model, edited: models.Model) -> dict[str, Any]:
         names = (model_field(self.table, column.name).attname for column in self.table.columns)
