@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import Q, QuerySet
@@ -168,7 +168,7 @@ class OverdueDebts(PartyListing):
     title = _("Overdue")
     empty = _("Nothing is overdue.")
     filters = OverdueFilters
-    columns: tuple[Column, ...] = (
+    columns: ClassVar[tuple[Column, ...]] = (
         Column("due", _("Due"), "date", link=_overdue_url),
         Column("days", _("Days overdue"), 0, lambda total: (timezone.localdate() - total.late_after).days),
         Column("participant", _("Participant")),

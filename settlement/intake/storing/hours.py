@@ -59,7 +59,8 @@ class HourStore:
         count = start = 0
         stepped = bool(self.table.stepped_by)
         for number, values in read_block(block, self.fields, self.loading.problems):
-            row = (*values, number)  # the garbage collector soon ignores a tuple, but would walk every held list
+            # The garbage collector soon ignores a tuple, but would walk every held list.
+            row: tuple[Any, ...] = (*values, number)
             if row[day_at] != day or row[owner_at] != owner:
                 if count >= MOST_HELD_ROWS and not stepped:  # an hour's steps may lie anywhere in the file
                     self._write(block, columns, held, count)
