@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.forms.renderers import TemplatesSetting
 from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from portal.kit import formats
@@ -48,6 +49,7 @@ class NumberField(forms.DecimalField):
     """Takes `1 234,56` as well as `1234.56`."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal"})
+    default_error_messages = {"invalid": _("Expected a number such as 1234.56 or 1 234,56.")}
 
     def __init__(self, *, places: int, **kwargs: Any) -> None:
         super().__init__(decimal_places=places, max_digits=kwargs.pop("max_digits", 17), **kwargs)

@@ -64,7 +64,7 @@ def shown_outage(outage: Outage) -> dict[str, Any]:
     columns = [
         Column("period", gettext("Month")),
         Column("gtp", gettext("ГТП")),
-        *(Column(part, part_title(part), MONEY) for part in totals),
+        *(Column(part, part_title(part), MONEY, minor=True) for part in totals),
         Column("total", gettext("Total"), MONEY),
     ]
     rows = [

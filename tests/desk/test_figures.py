@@ -63,6 +63,13 @@ def test_approving_a_correction_shows_how_far_it_moves_the_totals(operator):
     assert "(+120 000.00 against version 1)" in approval()  # 100 MW, dearer by 1000, with VAT
 
 
+def test_an_amount_typed_with_its_unit_is_told_how_to_write_it():
+    line = Line.objects.get(run=publish(MARCH, "final"), buyer="SBYT0001")
+    buyer = client_of(make_user("buyer", companies=["SBYT0001"]))
+    typed = {"objection": "Пик завышен", "claimed_rub": "1 200,50 руб."}
+    assert "such as 1234.56" in words_of(buyer.post(reverse("capacity:dispute_line", args=[line.pk]), typed))
+
+
 def test_a_double_click_posts_one_reply_and_nobody_answers_an_unread_one(operator):
     line = Line.objects.get(run=publish(MARCH, "final"), buyer="SBYT0001")
     buyer, desk = client_of(make_user("buyer", companies=["SBYT0001"])), client_of(operator)

@@ -9,6 +9,7 @@ import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from lxml import html
 from pypdf import PdfReader
 
 from registries.checking import check_file
@@ -336,6 +337,12 @@ def test_a_plan_may_have_a_column_for_each_gtp(save, get, seller):
     assert "not one of your" in at("plan", save(plan=across.replace("GUNIT002", "GOTHER01"))["problems"])
     assert "row 4, column “GUNIT002" in at("plan", save(plan=across.replace("\t9", "\tмного"))["problems"])
     assert "UNIT2" in at("plan", save(plan=across.replace("GUNIT002", "UNIT2"))["warnings"])
+
+
+def test_a_phone_shows_each_requests_total_and_not_its_first_item(case, seller):
+    page = html.fromstring(seller.get(reverse("lost_revenue:case_preview", args=[case.pk])).text)
+    row = page.xpath("//tbody/tr")[0]
+    assert row.xpath("td[contains(@class, 'number') and not(contains(@class, 'minor'))]") == [row[-1]]
 
 
 def test_a_stale_tab_submits_no_plan_that_it_did_not_show(case, save, seller):
