@@ -16,6 +16,7 @@ from portal.clearing.facts import decision_facts
 from portal.clearing.obligations import ENTRY_COLUMNS, SECONDARY_MOVEMENTS
 from portal.clearing.sessions import ReasonForm, debts_to_the_centre
 from portal.clearing.statement import READERS, PartyListing
+from portal.kit import formats
 from portal.kit.access import CFR, COUNCIL, Viewer
 from portal.kit.api import Number
 from portal.kit.columns import Column
@@ -40,6 +41,16 @@ def _decisions_for(viewer: Viewer) -> QuerySet[Decision]:
     return Decision.objects.all() if is_centre(viewer) else Decision.objects.filter(state=Decision.State.DONE)
 
 
+def _subject_of(decision: Decision) -> str:
+    if operation := decision.operation:
+        named, amount_rub = f"{operation.get_kind_display()} № {operation.pk}", operation.amount_rub
+    elif decision.session_id:
+        named, amount_rub = f"{Operation.Kind.SESSION.label} № {decision.session_id}", None
+    else:
+        named, amount_rub = str(decision.obligation or decision.participant), decision.amount_rub
+    return named if amount_rub is None else f"{named} · {formats.roubles(amount_rub)}"
+
+
 class Decisions(Listing[Decision]):
     """Each takes two users of ЦФР. The Council reads those that were carried out."""
 
@@ -51,6 +62,7 @@ class Decisions(Listing[Decision]):
     columns = (
         Column("id", _("Number"), 0),
         Column("kind", _("Decision"), labels=dict(Decision.Kind.choices), link=lambda row: url("decision", row.pk)),
+        Column("subject", _("What it is about"), read=_subject_of, wraps=True),
         Column("reason", _("Reason"), wraps=True),
         Column("decided_at", _("Date"), "moment"),
         Column("proposed_by", _("Proposed by"), read="proposed_by__username"),
@@ -59,7 +71,8 @@ class Decisions(Listing[Decision]):
     )
 
     def rows(self) -> QuerySet[Decision]:
-        return _decisions_for(self.viewer).select_related("proposed_by", "decided_by").order_by("-id")
+        related = ("proposed_by", "decided_by", "operation", "obligation")
+        return _decisions_for(self.viewer).select_related(*related).order_by("-id")
 
     def context(self) -> dict[str, Any]:
         if not is_centre(self.viewer):

@@ -21,6 +21,7 @@ from settlement.intake.files import InputFile
 from settlement.rules.messages import Refusal, say
 
 MOST_TICK_BOXES = 300
+_ANY_REVERSAL = _("The same entries are added with the opposite sign, as if it had never been.")
 _WHAT_A_REVERSAL_DOES: dict[str, StrOrPromise] = {
     Operation.Kind.OUTSIDE_PAYMENT: _(
         "Its debts open again, as if it had never been. A statement's line goes back to waiting."
@@ -64,11 +65,10 @@ class ReverseOperation(Proposal):
     kind = Decision.Kind.REVERSE_OPERATION
     about = "operation"
     title = _("Reverse the operation")
-    explanation = _("The same entries are added with the opposite sign, as if it had never been.")
 
     def load(self) -> Operation:
         operation = get_object_or_404(Operation, pk=self.kwargs["pk"])
-        self.explanation = _WHAT_A_REVERSAL_DOES.get(operation.kind, self.explanation)
+        self.explanation = _WHAT_A_REVERSAL_DOES.get(operation.kind, _ANY_REVERSAL)
         return operation
 
     def facts(self) -> Facts:

@@ -10,7 +10,7 @@ from settlement.clearing.models import Obligation, Operation
 from settlement.intake.services import load_rows
 from settlement.market.models import KeyRate
 from settlement.runs.jobs.embedded import drain
-from tests.centre.support import as_company, may, page, post, refusal
+from tests.centre.support import as_company, may, page, post, refusal, rows
 from tests.clearing.cases import BUYER, DUE, SELLER, balances, claim, outside, pay, publish, reverse, unpaid
 from tests.desk.support import on
 from tests.forms import fields_of, words_of
@@ -98,3 +98,15 @@ def test_a_debt_that_came_after_a_session_does_not_deny_that_the_session_was_hel
 
 def test_netting_with_one_party_asks_for_the_other(centre):
     assert "Name both parties, or neither" in refusal(centre(), "net", day=DUE, first=BUYER)
+
+
+def test_the_list_of_decisions_says_what_each_is_about(centre):
+    publish(claim(BUYER, SELLER, 100))
+    post(centre(), "reverse_session", pay(BUYER001=20).pk, reason="Не тот файл")
+    post(centre(), "reverse", outside(BUYER, SELLER, 30).pk, reason="Возврат")
+    post(centre(), "waive", 1, day=DUE, amount_rub=10, reason="Суд")
+    assert [row["subject"].replace("\N{NO-BREAK SPACE}", " ") for row in rows(centre(), "decisions")] == [
+        f"№ 1 {BUYER} → {SELLER} Д-1 · 10.00 ₽",
+        "Payment outside the bank № 3 · 30.00 ₽",
+        "Payment session № 1",
+    ]
