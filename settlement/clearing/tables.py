@@ -41,6 +41,12 @@ def _tell_the_companies(changes: Sequence[Change]) -> list[Message]:
     return []
 
 
+def _tell_of_removal(contracts: Sequence[EnergyContract]) -> None:
+    for contract in contracts if published_months() else ():
+        news = say("Your energy contract with ЦФР, %(number)s, is taken out of the register.", number=contract.number)
+        notify(contract.participant_id, news, "contracts:list")
+
+
 register(
     Table(
         "energy_contracts",
@@ -58,6 +64,7 @@ register(
         check=_check_contracts,
         on_change=_tell_the_companies,
         on_undo=_tell_the_companies,
+        before_delete=_tell_of_removal,
         read_by_runs=(),
     )
 )
