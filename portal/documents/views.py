@@ -35,10 +35,6 @@ def _url(route: str) -> Any:
     return lambda document: reverse(route, args=[document.pk])
 
 
-def _signature_url(document: Document) -> str | None:
-    return reverse("api:documents:signature", args=[document.pk]) if document.is_signed else None
-
-
 class DocumentFilters(FilterSet):
     period = PeriodFilter(label=_("Period"))
     form = CharFilter(label=_("Form code"))
@@ -70,7 +66,7 @@ class Documents(Listing[Document]):
         Column("size_bytes", _("Size, bytes"), 0, shown=False),
         Column("sha256", "SHA-256", shown=False),
         Column("download_url", _("File"), read=_url("api:documents:download"), shown=False),
-        Column("signature_url", _("Signature"), read=_signature_url, shown=False),
+        Column("signature_url", _("Signature"), read=_url("api:documents:signature"), shown=False),
     )
 
     def rows(self) -> QuerySet[Document]:
@@ -86,15 +82,12 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
     current = serializers.BooleanField(source="publication.current")
     published_at = serializers.DateTimeField(source="publication.published_at")
     download_url = serializers.HyperlinkedIdentityField("api:documents:download")
-    signature_url = serializers.SerializerMethodField(help_text="Null for a form that is not signed")
+    signature_url = serializers.HyperlinkedIdentityField("api:documents:signature")
+    signed = serializers.BooleanField(source="is_signed", help_text="If false, the signature is an empty file")
 
     class Meta:
         model = Document
         exclude = ("publication", "signature")
-
-    def get_signature_url(self, document: Document) -> str | None:
-        path = _signature_url(document)
-        return path and self.context["request"].build_absolute_uri(path)
 
 
 class DocumentDetail(Detail[Document]):
@@ -174,7 +167,7 @@ class DocumentFile(Download):
 
 
 class DocumentSignature(Download):
-    """The detached CMS signature, in DER."""
+    """The detached CMS signature, in DER. It is empty for an unsigned form, since robots fetch every document's."""
 
     roles = EVERY_ROLE
     scope = Parties("recipient", of="document")
@@ -185,8 +178,6 @@ class DocumentSignature(Download):
         return get_object_or_404(visible_documents(self.viewer), pk=self.kwargs["pk"])
 
     def file(self) -> HttpResponseBase:
-        if not self.document.is_signed:
-            raise Http404
         return send_file(BytesIO(self.document.signature), f"{self.document.file_name}.p7s")
 
 

@@ -69,8 +69,9 @@ def test_forms_are_signed_only_where_the_text_says_so(operator, tmp_path):
     mailed = [name for name, _, _ in _attachments(Document.objects.all())]
     for names in (archive.namelist(), [path.name for path in (tmp_path / SHOP_X).iterdir()], mailed):
         assert (len(names), {name.removesuffix(".p7s") for name in names if name.endswith(".p7s")}) == (10, signed)
-    assert reader.get(reverse("api:documents:detail", args=[plain.pk])).json()["signature_url"] is None
-    assert reader.get(reverse("documents:signature", args=[plain.pk])).status_code == 404
+    listed = reader.get(reverse("api:documents:detail", args=[plain.pk])).json()
+    signature = reader.get(listed["signature_url"])  # as a robot written for a release does
+    assert (listed["signed"], signature.status_code, signature.getvalue()) == (False, 200, b"")
     assert signed_in(SHOP_Y).get(reverse("documents:download", args=[plain.pk])).status_code == 404
     found = reader.post(reverse("api:checking:check"), {"file": SimpleUploadedFile("a.xls", b"38.2")}).json()
     assert (found["verdict"], found["signature"]) == ("current", None)
