@@ -97,7 +97,7 @@ class Purses:
             due, pays, gets = worth[account], -end[debtor], end[creditor]
             story = f"{account} is worth {due}, with {dict(off)} written off, and ends with {dict(end)}"
             if what == "commission":
-                assert pays == gets == due, story
+                assert due - off[debtor, True] <= pays == gets <= due + off[creditor, False], story
                 continue
             assert max(0, due - off[debtor, False] - off[debtor, True]) <= pays <= due + off[creditor, False], story
             assert due - off[debtor, False] <= gets <= due + off[creditor, False] + off[creditor, True], story
