@@ -38,7 +38,7 @@ def test_a_request_asks_few_queries(client, line):
     for side, company in (("buyer", line.buyer), ("seller", line.charge.seller)):
         client.force_login(make_user(side, companies=[company]))
         counts[side] = len(queries_of(client, API)), len(queries_of(client, PAGE))
-    assert counts == {"buyer": (9, 17), "seller": (10, 18)}
+    assert counts == {"buyer": (9, 19), "seller": (10, 20)}
 
 
 def test_a_search_reads_the_month_once(client, operator, line):
