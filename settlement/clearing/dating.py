@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from settlement.clearing.ledger import Posting, kop_of
-from settlement.clearing.models import Entry, Obligation
+from settlement.clearing.models import Entry, Obligation, Operation
 from settlement.market.selectors import working_calendar
 from settlement.rules.bounds import Bounds, months_later
 from settlement.rules.clearing.debts import EFFECTS
@@ -53,7 +53,13 @@ def days_of_order() -> Bounds[date]:
 
 
 def days_of_session() -> Bounds[date]:
-    return replace(days_of_ledger(), latest=_ahead(_SOON), why_not_later=None)
+    days = replace(days_of_ledger(), latest=_ahead(_SOON), why_not_later=None)
+    moved_in = Operation.objects.filter(kind=Operation.Kind.OPENING, reversals=None).aggregate(day=Min("day"))["day"]
+    if moved_in and not Operation.objects.filter(kind=Operation.Kind.PUBLICATION, day__lt=moved_in).exists():
+        return replace(
+            days, earliest=moved_in, why_not_earlier=say("Until moving in, the old system took the payments.")
+        )
+    return days
 
 
 def days_to_pay(earliest: date) -> Bounds[date]:

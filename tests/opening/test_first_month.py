@@ -2,6 +2,7 @@
 
 import html
 import re
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -9,6 +10,8 @@ import pytest
 from registries.deadlines import deadlines_of
 from settlement.capacity.horizon import gaps_ahead
 from settlement.capacity.models import Contract, TrueUp
+from settlement.clearing.dating import days_of_session
+from settlement.clearing.models import Operation
 from settlement.intake.services import load_rows
 from settlement.market.models import MarketProfile
 from settlement.market.selectors import working_calendar
@@ -96,3 +99,11 @@ def test_a_term_that_ended_last_month_is_named_until_this_one_is_billed(market):
     ]
     orem("settle", "2025-03", "--stage", "advance", "--publish")
     assert gaps_ahead(MARCH) == []
+
+
+def test_a_session_cannot_be_dated_before_moving_in(clerk, movein):
+    movein(*BALANCES)
+    day = Operation.objects.get(kind="opening").day
+    assert list(days_of_session().problems(day, "day")) == []
+    (problem,) = days_of_session().problems(day - timedelta(days=1), "day")
+    assert "the old system took the payments" in str(problem)
