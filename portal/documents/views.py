@@ -67,6 +67,7 @@ class Documents(Listing[Document]):
         Column("sha256", "SHA-256", shown=False),
         Column("download_url", _("File"), read=_url("api:documents:download"), shown=False),
         Column("signature_url", _("Signature"), read=_url("api:documents:signature"), shown=False),
+        Column("signed", _("Has a signature"), "flag", lambda document: document.is_signed, shown=False),
     )
 
     def rows(self) -> QuerySet[Document]:

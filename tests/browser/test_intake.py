@@ -9,7 +9,7 @@ def test_an_operator_mends_a_refusal_previews_and_confirms(page_as):
     prices = {"name": "цены.csv", "mimeType": "text/csv", "buffer": b"date,h0,h1,h2\n2099-01-01,10,11,12\n"}
     page.set_input_files("[name=files]", prices)
     page.get_by_role("button", name="Check the files").click()
-    expect(page.get_by_text("The header lacks these columns")).to_be_visible(timeout=WORKER_MS)
+    expect(page.get_by_text("No table has this header")).to_be_visible(timeout=WORKER_MS)
 
     page.get_by_text("Check the same files again").click()
     page.select_option("[name=table]", "regional_prices")

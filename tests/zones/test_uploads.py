@@ -70,6 +70,7 @@ def test_forms_are_signed_only_where_the_text_says_so(operator, tmp_path):
     for names in (archive.namelist(), [path.name for path in (tmp_path / SHOP_X).iterdir()], mailed):
         assert (len(names), {name.removesuffix(".p7s") for name in names if name.endswith(".p7s")}) == (10, signed)
     listed = reader.get(reverse("api:documents:detail", args=[plain.pk])).json()
+    assert listed["signed"] in {each["signed"] for each in reader.get(reverse("api:documents:list")).json()["results"]}
     signature = reader.get(listed["signature_url"])  # as a robot written for a release does
     assert (listed["signed"], signature.status_code, signature.getvalue()) == (False, 200, b"")
     assert signed_in(SHOP_Y).get(reverse("documents:download", args=[plain.pk])).status_code == 404
