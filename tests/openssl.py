@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+import time_machine
 
 USAGE = "1.3.6.1.4.1.18545.1.2.1.7"
 KINDS = {
@@ -52,7 +53,9 @@ class Identity:
         return openssl("cms", *self.engine, "-decrypt", *keys, data=message, check=check).stdout
 
 
-def identity(folder, kind, name="Test", *, extensions=(f"extendedKeyUsage=emailProtection,{USAGE}",), issuer=None):
+def identity(
+    folder, kind, name="Test", *, extensions=(f"extendedKeyUsage=emailProtection,{USAGE}",), issuer=None, days=30
+):
     if kind == "gost" and openssl("engine", "gost", check=False).returncode:
         pytest.skip("The GOST engine is not installed: apt-get install libengine-gost-openssl")
     key, certificate = folder / f"{name}.key", folder / f"{name}.crt"
@@ -60,8 +63,14 @@ def identity(folder, kind, name="Test", *, extensions=(f"extendedKeyUsage=emailP
     if issuer:
         options += ["-CA", issuer.certificate, "-CAkey", issuer.key]
     files = "-keyout", key, "-out", certificate
-    openssl("req", "-x509", *KINDS[kind], "-nodes", "-days", 30, "-utf8", "-subj", f"/CN={name}", *files, *options)
+    openssl("req", "-x509", *KINDS[kind], "-nodes", "-days", days, "-utf8", "-subj", f"/CN={name}", *files, *options)
     return Identity(key, certificate, ["-engine", "gost"] if kind == "gost" else [])
+
+
+@time_machine.travel("2000-01-01")
+def tls_identity(folder):
+    """TLS libraries read the machine's own clock, so this is valid on any day of the century."""
+    return identity(folder, "ec", extensions=["subjectAltName=IP:127.0.0.1"], days=36_500)
 
 
 def verifies(folder, content, signature, trusted, engine=()):

@@ -17,7 +17,7 @@ import pytest
 from benchmarks.installation import ROOT, Installation, eventually, free_port
 from tests.faults.conftest import POSTGRES_URL
 from tests.faults.test_hangs import operators_token
-from tests.openssl import identity
+from tests.openssl import tls_identity
 from tests.support import EXAMPLES
 
 NGINX = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
@@ -49,7 +49,7 @@ def start_nginx(installation, port, portal_url, tls):
 def test_behind_the_shipped_nginx_file_at_a_cyrillic_address_with_a_port(loaded, tmp_path):
     port = free_port()
     host = f"xn--80awhdgm.xn--p1ai:{port}"
-    tls = identity(tmp_path, "ec", extensions=["subjectAltName=IP:127.0.0.1"])
+    tls = tls_identity(tmp_path)
 
     def ask(method, path, **headers):
         trusting = ssl.create_default_context(cafile=tls.certificate)
@@ -149,7 +149,7 @@ def test_documents_in_s3(tmp_path):
 
 def test_rediss_checks_the_servers_certificate(tmp_path):
     port = free_port()
-    tls = identity(tmp_path, "ec", extensions=["subjectAltName=IP:127.0.0.1"])
+    tls = tls_identity(tmp_path)
     connect = "from portal.operations.health import _broker_answers as ask, _state; print(_state(ask))"
     with Installation(tmp_path / "home") as site:
         listening = "--bind", "127.0.0.1", "--port", 0, "--tls-port", port, "--save", "", "--dir", site.home
