@@ -12,6 +12,7 @@ from tests.clearing.facts import CFR, MONTHS, SELLER
 
 PAYING = (M.PAID, M.PAID_OUTSIDE, M.SET_OFF, M.NETTED, M.KEPT, M.CREDITED)
 PASSING_ON = (M.PASSED_ON, M.RELEASED, M.RELEASED_OUTSIDE, M.USED_IN_SET_OFF, M.KEPT_BACK, M.KEPT_DEFERRED)
+PASSING_ON += (M.NETTED,)  # netting ends both steps of a debt through ЦФР, which then holds nothing
 WHAT = {"kom": "capacity", "day_ahead": "energy", "cfr_gain": "commission", "cfr_loss": "commission"}
 
 
