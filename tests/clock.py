@@ -20,6 +20,7 @@ def start():
         folders = (str(Path(__file__).parent / "site"), os.environ.get("PYTHONPATH"))
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
         time_machine.travel(NOW).start()
+        time.time()  # it ticks only from its first reading
 
 
 def is_moved():

@@ -8,3 +8,4 @@ with suppress(ImportError):  # a system program, such as LibreOffice, may bring 
     import time_machine
 
     time_machine.travel(time.time() + float(os.environ["TESTS_CLOCK_SHIFT_S"])).start()
+    time.time()  # the clock ticks only from its first reading, and processes must agree
