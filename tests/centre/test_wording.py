@@ -102,11 +102,12 @@ def test_netting_with_one_party_asks_for_the_other(centre):
 
 def test_the_list_of_decisions_says_what_each_is_about(centre):
     publish(claim(BUYER, SELLER, 100))
-    post(centre(), "reverse_session", pay(BUYER001=20).pk, reason="Не тот файл")
+    session = pay(BUYER001=20)
+    post(centre(), "reverse_session", session.pk, reason="Не тот файл")
     post(centre(), "reverse", outside(BUYER, SELLER, 30).pk, reason="Возврат")
     post(centre(), "waive", 1, day=DUE, amount_rub=10, reason="Суд")
     assert [row["subject"].replace("\N{NO-BREAK SPACE}", " ") for row in rows(centre(), "decisions")] == [
         f"№ 1 {BUYER} → {SELLER} Д-1 · 10.00 ₽",
         "Payment outside the bank № 3 · 30.00 ₽",
-        "Payment session № 1",
+        f"Payment session № {session.pk}",
     ]
