@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from django.db.models import Q, Sum
+from django.db.models import Q
 
-from settlement.capacity.models import Line
+from settlement.capacity.models import Charge, Line
 from settlement.clearing.ledger import read_debts, rub
 from settlement.clearing.models import Obligation
 from settlement.matrices.billing import frozen_of
@@ -29,10 +29,14 @@ ContractKey = tuple[str, str, str, str]  # the market, the ГТП or the matrix,
 
 def capacity_worth(final: Run) -> Counter[ContractKey]:
     """Kopecks with VAT, from the final's own lines and not from its true-ups."""
-    lines = Line.objects.filter(run=final, charge__kind=Kind.FINAL)
-    sums = lines.values_list("charge__mechanism", "charge__gtp", "buyer", "charge__seller")
-    rows = raw_rows(sums.annotate(Sum("net_rub"), Sum("vat_rub")))
-    return Counter({row[:4]: int(row[4]) + int(row[5] or 0) for row in rows})
+    worth: Counter[ContractKey] = Counter()
+    charges = Charge.objects.filter(run=final, kind=Kind.FINAL).values_list("id", "mechanism", "gtp", "seller")
+    # A charge at a time: one query over a month of a million lines takes PostgreSQL half a minute.
+    for charge_id, mechanism, gtp, seller in list(charges):
+        lines = Line.objects.filter(charge=charge_id).values_list("buyer", "net_rub", "vat_rub")
+        for buyer, net_kop, vat_kop in raw_rows(lines, streamed=False):
+            worth[mechanism, gtp, buyer, seller] += net_kop + (vat_kop or 0)
+    return worth
 
 
 def _matrices_worth(final: Run) -> tuple[Counter[ContractKey], list[str]]:
