@@ -26,7 +26,7 @@ class Migration(migrations.Migration):
                     "sign",
                     models.SmallIntegerField(
                         default=1,
-                        validators=[settlement.market.models.metering.validate_sign],
+                        validators=[settlement.market.models.metering._validate_sign],
                         verbose_name="sign in the sum",
                     ),
                 ),
@@ -89,7 +89,7 @@ class Migration(migrations.Migration):
                     "sign",
                     models.SmallIntegerField(
                         default=1,
-                        validators=[settlement.market.models.metering.validate_sign],
+                        validators=[settlement.market.models.metering._validate_sign],
                         verbose_name="sign in the sum",
                     ),
                 ),

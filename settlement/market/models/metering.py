@@ -8,7 +8,7 @@ from settlement.intake.models import Loaded
 from settlement.market.models.register import Gtp
 
 
-def validate_sign(value: int) -> None:
+def _validate_sign(value: int) -> None:
     if value not in (1, -1):
         raise ValidationError(_("Enter 1 or -1."))
 
@@ -18,7 +18,7 @@ class MeteringPoint(Loaded):
 
     point = models.CharField(_("measuring point"), max_length=32)
     gtp = models.ForeignKey(Gtp, models.PROTECT, related_name="+", verbose_name=_("ГТП"))
-    sign = models.SmallIntegerField(_("sign in the sum"), default=1, validators=[validate_sign])
+    sign = models.SmallIntegerField(_("sign in the sum"), default=1, validators=[_validate_sign])
     history = HistoricalRecords()
 
     class Meta:
