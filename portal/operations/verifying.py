@@ -6,7 +6,6 @@ These are no jobs: a restored store must be checked before its workers start, an
 import multiprocessing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from functools import partial
 
 from django.db import connection, connections
@@ -20,20 +19,16 @@ from settlement.storage.text import translated
 
 _DOCUMENTS_A_PIECE = 200
 
-
-@dataclass(frozen=True)
-class _Piece:
-    check: Callable[[Sequence[int]], Iterable[Message]]
-    ids: Sequence[int]
+_Piece = Callable[[], Iterable[Message]]  # sent to another process, so it names its records by their ids
 
 
 def pieces_of(run_ids: Sequence[int], document_ids: Sequence[int]) -> list[_Piece]:
     """The longest come first, so that the processes end together."""
     starts = range(0, len(document_ids), _DOCUMENTS_A_PIECE)
     return [
-        *(_Piece(_audit, [index]) for index in range(len(CHECKS))),
-        *(_Piece(_replay, [run_id]) for run_id in run_ids),
-        *(_Piece(_check_documents, document_ids[start : start + _DOCUMENTS_A_PIECE]) for start in starts),
+        *(partial(_audit, index) for index in range(len(CHECKS))),
+        *(partial(_replay, run_id) for run_id in run_ids),
+        *(partial(_check_documents, document_ids[start : start + _DOCUMENTS_A_PIECE]) for start in starts),
     ]
 
 
@@ -48,17 +43,16 @@ def faults_by_piece(pieces: Sequence[_Piece], processes: int) -> Iterator[list[s
 
 
 def _faults_of_piece(piece: _Piece) -> list[str]:
-    return [translated(fault) for fault in piece.check(piece.ids)]
+    return [translated(fault) for fault in piece()]
 
 
-def _audit(indexes: Sequence[int]) -> Iterator[Message]:
-    for index in indexes:
-        yield from _faults(CHECKS[index].__name__, CHECKS[index])
+def _audit(index: int) -> Iterator[Message]:
+    return _faults(CHECKS[index].__name__, CHECKS[index])
 
 
-def _replay(run_ids: Sequence[int]) -> Iterator[Message]:
-    for run in Run.objects.filter(pk__in=run_ids):
-        yield from _faults(run, partial(faults_of_run, run))
+def _replay(run_id: int) -> Iterator[Message]:
+    run = Run.objects.get(pk=run_id)
+    return _faults(run, partial(faults_of_run, run))
 
 
 def _check_documents(document_ids: Sequence[int]) -> Iterator[Message]:
