@@ -22,7 +22,7 @@ from portal.opening.pages import move_in_numbered, move_in_url
 from portal.opening.serializers import MoveInSerializer
 from settlement.intake.files import InputFile
 from settlement.opening import services
-from settlement.opening.checking import Opening, day_bounds, first_month_bounds
+from settlement.opening.dating import Opening, day_bounds, first_month_bounds
 from settlement.opening.models import MoveIn
 from settlement.rules.messages import Message
 from settlement.storage.fields import PeriodFormField

@@ -9,7 +9,7 @@ from django.utils import timezone
 from portal.demo.stage import Demo, Event
 from settlement.intake.files import InputFile
 from settlement.opening import services
-from settlement.opening.checking import Opening
+from settlement.opening.dating import Opening
 from settlement.opening.models import MoveIn
 from settlement.runs.jobs.embedded import run_to_end
 

@@ -8,15 +8,13 @@ from functools import cache
 from sys import intern
 from typing import Any
 
-from django.utils import timezone
-
 from settlement.bilateral.models import MARKET as BILATERAL
 from settlement.intake.blocks import Block
 from settlement.intake.problems import Problems
 from settlement.intake.spelling import nearest
-from settlement.market.believable import MARKET_BEGAN
 from settlement.matrices import markets
 from settlement.opening import selectors
+from settlement.opening.dating import Opening
 from settlement.opening.models import OpeningRow
 from settlement.opening.register import Register
 from settlement.opening.summary import Summary
@@ -33,7 +31,6 @@ from settlement.runs.models.run import STAGE_TITLES
 from settlement.storage.bulk import raw_rows
 
 _MONTHS_TO_PAY = 60  # a debt may have been put off by agreement
-_MONTHS_AHEAD = 3  # of the first month
 _MOST_SUGGESTIONS = 50
 _MOST_NAMED = 3
 _LARGEST_KOP = 500 * 10**9 * 100
@@ -41,38 +38,6 @@ _MATRIX_STAGES = {markets.ADVANCE_1: Stage.MATRIX_ADVANCE_1, markets.ADVANCE_2: 
 
 _Key = tuple[str, str, str, str, str, str, str, str]  # period, market, kind, contract, debtor, creditor, due, gtp
 _Faults = Iterator[Message]  # each is `at` its column
-
-
-@dataclass(frozen=True)
-class Opening:
-    """What is said about the files."""
-
-    first_month: Period
-    day: date
-    total_rub: Decimal | None = None
-
-    def problems(self) -> _Faults:
-        yield from day_bounds().problems(self.day, "day")
-        yield from first_month_bounds(self.day).problems(self.first_month, "first_month")
-
-
-def day_bounds() -> Bounds[date]:
-    today = timezone.localdate()
-    return Bounds(MARKET_BEGAN.first_day, today, likely=today)
-
-
-def first_month_bounds(day: date) -> Bounds[Period]:
-    """A further file keeps the first month, which cannot come after a month that was billed here."""
-    if first := selectors.first_month():
-        why = say("The market has moved in with %(first)s as its first month.", first=first)
-        return Bounds(first, first, first, why, why)
-    month = Period.of(day)
-    likely = min(selectors.planned_first_month() or month, month + _MONTHS_AHEAD)
-    billed = Run.objects.filter(state=Run.State.PUBLISHED).exclude(stage=Stage.PRICE).order_by("period").first()
-    if billed and billed.period < month + _MONTHS_AHEAD:
-        why = say("%(period)s is already published here.", period=billed.period)
-        return Bounds(MARKET_BEGAN, billed.period, min(likely, billed.period), why_not_later=why)
-    return Bounds(MARKET_BEGAN, month + _MONTHS_AHEAD, likely)
 
 
 @dataclass(slots=True)

@@ -11,7 +11,8 @@ from settlement.intake.problems import Problems, Stop
 from settlement.intake.reading import each_row
 from settlement.intake.report import Report
 from settlement.opening import table
-from settlement.opening.checking import Balance, Checker, Opening
+from settlement.opening.checking import Balance, Checker
+from settlement.opening.dating import Opening
 from settlement.opening.models import MoveIn, OpeningRow
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import Refusal, refuse_if, say

@@ -15,7 +15,7 @@ from settlement.intake.files import InputFile, files_at
 from settlement.intake.models import KeptFile
 from settlement.intake.services import keep
 from settlement.opening import posting
-from settlement.opening.checking import Opening
+from settlement.opening.dating import Opening
 from settlement.opening.models import MoveIn
 from settlement.opening.work import CHECK, POST
 from settlement.rules.clearing.debts import CFR

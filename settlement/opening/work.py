@@ -6,7 +6,8 @@ from django.db.models import Count, Sum
 
 from settlement.intake.services import reopen
 from settlement.opening import posting
-from settlement.opening.checking import Checker, Opening
+from settlement.opening.checking import Checker
+from settlement.opening.dating import Opening
 from settlement.opening.models import MoveIn
 from settlement.rules.clearing.debts import CFR
 from settlement.rules.messages import Message, Refusal, say
