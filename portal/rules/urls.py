@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.kit.access import Viewer
 from portal.kit.navigation import SERVICE
 from portal.kit.routes import MenuEntry, Route, Tile
-from portal.rules import assumptions, editions, handbook, prices, views
+from portal.rules import assumptions, editions, handbook, prices, proposing, views
 from settlement.editions.selectors import awaiting_approval
 
 ROUTES = [
@@ -20,8 +20,8 @@ ROUTES = [
     Route("rules/editions/<id:pk>/approve/", editions.ApproveEdition, "approve"),
     Route("rules/editions/<id:pk>/reject/", editions.RejectEdition, "reject"),
     Route("rules/<str:key>/", handbook.RulePage, "rule"),
-    Route("rules/<str:key>/try/", editions.TryEdition, "try"),
-    Route("rules/<str:key>/propose/", editions.ProposeEdition, "propose"),
+    Route("rules/<str:key>/try/", proposing.TryEdition, "try"),
+    Route("rules/<str:key>/propose/", proposing.ProposeEdition, "propose"),
     Route("periods/<period:period>/assumptions/", assumptions.AssumedMoney, "assumed"),
     Route("periods/<period:period>/capacity/live/", prices.LiveLines, "live_lines"),
     Route("capacity/prices/<id:pk>/live/", prices.LivePrice, "live_price"),
