@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from functools import cache
 from sys import intern
 from typing import Any
 
 from settlement.bilateral.models import MARKET as BILATERAL
+from settlement.clearing.ledger import kop_of
 from settlement.intake.blocks import Block
 from settlement.intake.problems import Problems
 from settlement.intake.spelling import nearest
@@ -74,10 +74,6 @@ class Balance:
 @cache
 def _spelt(when: Period | date) -> str:
     return str(when)
-
-
-def _kopecks(rub: Decimal) -> int:
-    return int(rub.scaleb(2))
 
 
 def _roubles(kop: int) -> Message:
@@ -342,7 +338,7 @@ class Checker:
         """An old system may take overpayments off its sum, or keep them apart."""
         if self.opening.total_rub is None:
             return
-        total_kop = _kopecks(self.opening.total_rub)
+        total_kop = kop_of(self.opening.total_rub)
         if total_kop == self._unpaid_kop:
             return
         if total_kop == self._unpaid_kop - self._overpaid_kop:
@@ -360,7 +356,7 @@ class Checker:
 def _check_amounts(values: Mapping[str, Any]) -> _Faults:
     billed, paid, vat = values["billed_rub"], values["paid_rub"], values.get("vat_rub")
     for column, amount in (("billed_rub", billed), ("paid_rub", paid)):
-        if abs(_kopecks(amount)) > _LARGEST_KOP:
+        if abs(kop_of(amount)) > _LARGEST_KOP:
             yield say("The limit is %(limit)s RUB.", limit=_roubles(_LARGEST_KOP)).at(column)
     if (billed < 0 < paid) or (paid < 0 < billed):
         yield say("What was paid has the sign of what was billed.").at("paid_rub")
@@ -380,9 +376,9 @@ def _balance_of(values: Mapping[str, Any], block: Block, number: int) -> Balance
         *parties,
         due=values["due"],
         gtp=values.get("gtp") or "",
-        billed_kop=abs(_kopecks(billed)),
-        paid_kop=abs(_kopecks(paid)),
-        vat_kop=None if vat is None else abs(_kopecks(vat)),
+        billed_kop=abs(kop_of(billed)),
+        paid_kop=abs(kop_of(paid)),
+        vat_kop=None if vat is None else abs(kop_of(vat)),
         block=block,
         number=number,
         is_owed_back=is_turned,
