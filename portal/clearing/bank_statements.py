@@ -139,7 +139,13 @@ class MatchLine(LineAction):
     way_back = WayBack("clearing:reverse")
 
     def form(self, data: Any, files: Any) -> MatchForm:
-        return MatchForm(data, initial={"payer": self.object.payer, "payee": self.object.payee})
+        line = self.object
+        initial = {"payer": line.payer, "payee": line.payee, "contract": statements.contract_named(line)}
+        return MatchForm(data, initial=initial)
+
+    def effect(self, data: dict[str, Any]) -> Facts:
+        counted = list(statements.maybe_counted(self.object, data["payer"], data["payee"]))
+        return {_("It may be counted twice"): counted} if counted else {}
 
     def perform(self, data: dict[str, Any]) -> StatementLine:
         statements.match(self.object, **data, user=self.viewer.user)

@@ -1,6 +1,7 @@
 """Matching a bank statement's payments to obligations. Whatever is in any doubt waits for a person."""
 
 import hashlib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
@@ -27,6 +28,7 @@ State = StatementLine.State
 
 # The start of the purpose of each payment order that a session exports.
 REGISTRY_MARK = "Сводный реестр"
+_REGISTRY_NUMBER = re.compile(rf"{REGISTRY_MARK}\D{{1,5}}([0-9]{{1,9}})")
 NEAR = timedelta(days=5)
 _PART_PAYMENT = fold("Платежный ордер")
 
@@ -125,17 +127,16 @@ def _doubts(document: BankDocument, namesakes: Sequence[StatementLine]) -> Itera
 
 
 def _match_unaided(line: StatementLine, document: BankDocument, user: Any) -> None:
+    same = {"payer": line.payer, "payee": line.payee, "amount_rub": line.amount_rub}
+    near = (line.day - NEAR, line.day + NEAR)
+    in_session = _paid_in_sessions(Q(day__range=near)).filter(**same).exists()
+    if in_session and line.purpose.startswith(REGISTRY_MARK):
+        _set_aside(line, say("It is a payment of a session."))
+        return
     if not document.executed_on:
         raise Refusal(say("The statement gives no date on which the bank carried it out."))
     if not line.payer or not line.payee:
         raise Refusal(say("The register does not tell the payer or the payee by account or ИНН."))
-    same = {"payer": line.payer, "payee": line.payee, "amount_rub": line.amount_rub}
-    near = (line.day - NEAR, line.day + NEAR)
-    sessions = list(Session.objects.filter(state=Session.State.EXECUTED, day__range=near))
-    in_session = Payment.objects.filter(session__in=sessions, refused=False, **same).exists()
-    if in_session and line.purpose.startswith(REGISTRY_MARK):
-        _set_aside(line, say("It is a payment of a session."))
-        return
     if in_session or line.purpose.startswith(REGISTRY_MARK):
         raise Refusal(say("It may be a payment of a session."))
     alike = _payments().filter(Q(**same) | Q(payer=line.payer, payee=line.payee, reference=line.number, day=line.day))
@@ -150,11 +151,36 @@ def _payments() -> QuerySet[Operation]:
     return Operation.objects.filter(kind=Operation.Kind.OUTSIDE_PAYMENT, reversals=None)
 
 
+def _paid_in_sessions(which: Q) -> QuerySet[Payment]:
+    sessions = list(Session.objects.filter(which, state=Session.State.EXECUTED))
+    return Payment.objects.filter(session__in=sessions, refused=False)
+
+
+def maybe_counted(line: StatementLine, payer: str, payee: str) -> Iterator[Message]:
+    """Where the ledger may have this money already. It may have come in since the line began to wait."""
+    same = {"payer": payer, "payee": payee, "amount_rub": line.amount_rub}
+    near = Q(day__range=(line.day - NEAR, line.day + NEAR))
+    named = _REGISTRY_NUMBER.match(line.purpose)
+    in_sessions = _paid_in_sessions(near | Q(pk=named[1]) if named else near).filter(**same)
+    for number in sorted(set(in_sessions.values_list("session", flat=True))):
+        yield say("Session %(number)s paid this amount between these parties.", number=number)
+    of_the_order = Q(reference=line.number, day__gte=line.dated or line.day)
+    for operation in _payments().filter(near | of_the_order, **same).order_by("id"):
+        yield say("It may be already recorded, as operation %(number)s.", number=operation.pk)
+
+
 def _other_parts(line: StatementLine) -> list[int]:
     """The payments made from lines of the same order that are plainly not this one again."""
     of_order = StatementLine.objects.filter(number=line.number, dated=line.dated, state=State.MATCHED)
     others = of_order.exclude(amount_rub=line.amount_rub, purpose=line.purpose)
     return list(others.values_list("operation", flat=True))
+
+
+def contract_named(line: StatementLine) -> str:
+    """The open contract between its parties that the purpose names, if it names just one."""
+    by_name = debts_by_name(services.owed_by(line.payer, line.payee), owes=line.payer != CFR)
+    named = contracts_named(line.purpose, by_name)
+    return named[0] if len(named) == 1 else ""
 
 
 def _debts_meant(line: StatementLine) -> dict[str, Any]:
