@@ -40,7 +40,7 @@ def settled_periods(most: int) -> list[Period]:
 
 
 class Deadlines(Listing[dict[str, Any]]):
-    """The deadlines of the last twelve settled periods, and whether each was kept."""
+    """The deadlines of this month, the last one and the last twelve settled, and whether each was kept."""
 
     roles = OPERATOR + CFR + COUNCIL
     title = _("Deadlines")
@@ -48,4 +48,5 @@ class Deadlines(Listing[dict[str, Any]]):
     columns = COLUMNS
 
     def rows(self) -> list[dict[str, Any]]:
-        return standings(settled_periods(MONTHS_LISTED))
+        settled, this_month = settled_periods(MONTHS_LISTED), Period.of(timezone.localdate())
+        return standings(sorted({*settled, this_month - 1, this_month}, reverse=True) if settled else [])

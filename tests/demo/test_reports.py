@@ -8,6 +8,7 @@ from settlement.capacity.models import SupplyPrice
 from settlement.market.selectors import working_calendar
 from settlement.matrices.models import Position
 from settlement.reports.models import SupplierPrice
+from tests.desk.support import on
 from tests.support import body_of, pdf_text
 
 
@@ -46,6 +47,14 @@ def test_the_demo_keeps_the_deadline_of_the_modernisation_price(demo):
     for period in demo.closed_periods:
         deadlines = {str(each.title): each for each in deadlines_of(period, working_calendar())}
         assert deadlines["Modernisation price report"].standing(demo.today) == Standing.KEPT
+
+
+def test_deadlines_show_a_month_that_has_begun_and_has_nothing_published(demo, as_user):
+    month = demo.open_period + 1
+    with on(month.first_day):
+        listed = as_user("council").get(reverse("api:runs:deadlines"), {"page_size": 1000}).json()["results"]
+    assert listed[0]["period"] == str(month)
+    assert "open" in {row["standing"] for row in listed if row["period"] == str(month)}
 
 
 def test_the_dpm_price_report_leads_to_its_page_and_its_parameters(demo, as_user):
