@@ -40,7 +40,9 @@ def _named(file: InputFile, period: Period, participants: Collection[str]) -> Un
         raise file.place.refusal(say("Name the file by its recipient's code and its form, as in ABCDEFGH_38.2.xlsx."))
     appendix = f"38.{name['number']}{'а' if name['letter'] else ''}"
     if appendix not in UPLOADED:
-        problem = say("Form %(form)s is not uploaded. These are: %(forms)s.", form=appendix, forms=", ".join(UPLOADED))
+        problem = say(
+            "Form %(form)s cannot be uploaded. Only these can: %(forms)s.", form=appendix, forms=", ".join(UPLOADED)
+        )
     elif name["recipient"] not in participants:
         problem = say("No participant has the code %(code)s.", code=name["recipient"])
     elif name["month"] and name["month"].replace("-", "") != period.compact:

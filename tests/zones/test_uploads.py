@@ -132,7 +132,7 @@ def test_every_slip_in_a_zip_is_named_and_nothing_is_published(operator):
     slips = {
         "отчет.xls": "Name the file",
         "NOBODY00_38.2.xls": "No participant has the code NOBODY00",
-        f"{SHOP_X}_38.5.xls": "Form 38.5 is not uploaded",
+        f"{SHOP_X}_38.5.xls": "Form 38.5 cannot be uploaded",
         f"{SHOP_X}_38.4_202503.xls": "Its name gives another month",
         f"{SHOP_X}_38.6.exe": "A form must be one of",
         f"{SHOP_X}_38.8.xls": "The file is empty",

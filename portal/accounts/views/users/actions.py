@@ -298,7 +298,9 @@ class LeaveCompany(MembershipAction):
     title = _("Remove from the company")
     explanation = _("The user and its tokens lose this company at once. A user left with no company is blocked.")
     submit = _("Remove from the company")
-    way_back = WayBack("accounts:join", _("Only the operator can add the user to the company again."))
+    way_back = WayBack(
+        "accounts:join", _("A user left with no company can be invited again. Only the operator can add any other.")
+    )
 
     def obstacles(self) -> Iterator[Message]:
         if problem := services.why_administrator_must_stay(self.object, self.viewer.user):
