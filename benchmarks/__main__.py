@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from benchmarks import crowd, metering, month, pages, real_shape
+from benchmarks import crowd, metering, month, pages, real_shape, verifying
 from benchmarks.installation import own_environment
 
 
@@ -29,6 +29,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "metering": metering.a_month,
     "crowd": crowd.on_deadline_day,
     "pages": pages.with_a_year_stored,
+    "verifying": verifying.with_years_stored,
     **{name: _module(name) for name in ("intake", "lost_revenue", "matrix", "session", "reports", "papers", "mail")},
     **{name: _module(name) for name in ("opening", "comparing", "contracts", "years")},
 }

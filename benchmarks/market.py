@@ -38,6 +38,21 @@ SIZES = {
 }
 
 
+def _indices(years: range, random: Random) -> Rows:
+    return {
+        "cpi": [
+            {
+                "period": Period(year, month),
+                "to_previous_month": "100.5",
+                "to_previous_december": "106.17" if month == 12 else None,
+            }
+            for year in years
+            for month in range(1, 13)
+        ],
+        "bond_yields": [{"year": year, "percent": between(random, 6, 12, 2)} for year in years],
+    }
+
+
 def register(size: Size, random: Random) -> Rows:
     buyers = [f"B{number:07}" for number in range(size.buyers)]
     sellers = {f"G{number:07}": f"S{number // GTPS_A_SELLER:07}" for number in range(size.generation_gtps)}
@@ -48,15 +63,7 @@ def register(size: Size, random: Random) -> Rows:
             | {"zone": 1, "region": "76"}
             for number in range(size.buyer_gtps)
         ],
-        "cpi": [
-            {
-                "period": month,
-                "to_previous_month": "100.5",
-                "to_previous_december": "106.17" if month.month == 12 else None,
-            }
-            for month in Period(2018, 1).through(Period(2024, 12))
-        ],
-        "bond_yields": [{"year": year, "percent": between(random, 6, 12, 2)} for year in range(2018, 2025)],
+        **_indices(range(2018, FIRST_PERIOD.year + 1), random),
         **{table: [] for table in ("supplies", "contracts", "kommod_projects", "kommod_measures")},
     }
     for gtp, seller in sellers.items():
@@ -143,6 +150,8 @@ def load_market(size: Size, months: int = 1) -> None:
     if size.at_loaded_prices:
         load_rows(_further_register(size))
     for period in FIRST_PERIOD.through(FIRST_PERIOD + (months - 1)):
+        if period.month == 1 and period != FIRST_PERIOD:
+            load_rows(_indices(range(period.year, period.year + 1), random))
         load_rows(month(size, period, random, [period - 1] if period != FIRST_PERIOD else [period - 2, period - 1]))
         if size.at_loaded_prices:
             load_rows(_further_month(size, period, random))
