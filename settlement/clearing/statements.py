@@ -128,8 +128,7 @@ def _doubts(document: BankDocument, namesakes: Sequence[StatementLine]) -> Itera
 
 def _match_unaided(line: StatementLine, document: BankDocument, user: Any) -> None:
     same = {"payer": line.payer, "payee": line.payee, "amount_rub": line.amount_rub}
-    near = (line.day - NEAR, line.day + NEAR)
-    in_session = _paid_in_sessions(Q(day__range=near)).filter(**same).exists()
+    in_session = _paid_in_sessions(_near(line)).filter(**same).exists()
     if in_session and line.purpose.startswith(REGISTRY_MARK):
         _set_aside(line, say("It is a payment of a session."))
         return
@@ -142,9 +141,13 @@ def _match_unaided(line: StatementLine, document: BankDocument, user: Any) -> No
     alike = _payments().filter(Q(**same) | Q(payer=line.payer, payee=line.payee, reference=line.number, day=line.day))
     if fold(document.kind) == _PART_PAYMENT:
         alike = alike.exclude(pk__in=_other_parts(line))
-    if earlier := alike.filter(day__range=near).first():
+    if earlier := alike.filter(_near(line)).first():
         raise Refusal(say("It may be already recorded, as operation %(number)s.", number=earlier.pk))
     _pay(line, payer=line.payer, payee=line.payee, **_debts_meant(line), user=user)
+
+
+def _near(line: StatementLine) -> Q:
+    return Q(day__range=(line.day - NEAR, line.day + NEAR))
 
 
 def _payments() -> QuerySet[Operation]:
@@ -159,7 +162,7 @@ def _paid_in_sessions(which: Q) -> QuerySet[Payment]:
 def maybe_counted(line: StatementLine, payer: str, payee: str) -> Iterator[Message]:
     """Where the ledger may have this money already. It may have come in since the line began to wait."""
     same = {"payer": payer, "payee": payee, "amount_rub": line.amount_rub}
-    near = Q(day__range=(line.day - NEAR, line.day + NEAR))
+    near = _near(line)
     named = _REGISTRY_NUMBER.match(line.purpose)
     in_sessions = _paid_in_sessions(near | Q(pk=named[1]) if named else near).filter(**same)
     for number in sorted(set(in_sessions.values_list("session", flat=True))):
