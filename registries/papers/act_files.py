@@ -133,7 +133,7 @@ def _contract(act: Reconciliation, market: str, number: str, turnover: Turnover)
     ]
     attributes = {
         "ИдДог": number[:_LONGEST_ID] or None,
-        "ОписТипДог": russian(market_title(market)),
+        "ОписТипДог": russian(market_title(market)) or None,
         "НомДог": number if 0 < len(number) <= _LONGEST_NUMBER else None,
     }
     return element("ДогСв", attributes | _balances(turnover), *documents)

@@ -65,6 +65,14 @@ def test_an_acts_balance_is_the_ledgers_less_the_advances_of_an_open_month(demo)
     assert {act.counterparty: act.total.closing_rub for act in acts if act.counterparty != "CFR"} == expected
 
 
+def test_no_act_has_an_empty_attribute(demo):
+    """The tax service's schema forbids one, and is not always at hand."""
+    companies = Companies()
+    acts = reconciliations("LUCHSBYT", demo.periods[0].first_day, demo.today)
+    files = [act_xml(act, companies) for act in acts]
+    assert files and [name for name, content in files if b'=""' in content] == []
+
+
 @pytest.mark.skipif(not tax_schemas.FOLDER.exists(), reason="needs the tax service's schemas")
 def test_every_xml_paper_passes_the_tax_services_schemas(demo):
     companies, kinds = Companies(), Counter()
